@@ -1,0 +1,98 @@
+"""Who may act: organisations, their users and their API tokens."""
+
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser
+from django.core.validators import RegexValidator
+from django.db import models
+
+
+class Role(models.TextChoices):
+    MIDP = "midp", "Market Index Data Provider"
+    BSCCO = "bscco", "BSCCo"
+    SAA = "saa", "Settlement Administration Agent"
+    BMRA = "bmra", "Balancing Mechanism Reporting Agent"
+    TRANSMISSION = "transmission", "Transmission Company"
+    AUDITOR = "auditor", "BSC Auditor"
+
+
+class Organisation(models.Model):
+    """A provider, or the one body that holds another role, whose id is the role's value."""
+
+    id = models.CharField(primary_key=True, max_length=16)
+    name = models.CharField(max_length=200)
+    role = models.CharField(max_length=16, choices=Role)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                name="one_organisation_per_central_role",
+                condition=models.Q(role=Role.MIDP) | models.Q(id=models.F("role")),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.id if self.role == Role.MIDP else self.name
+
+
+validate_provider_id = RegexValidator(
+    r"\A[A-Z0-9_]{1,8}\Z", "A provider id is up to 8 capital letters, digits or underscores."
+)
+
+
+class ProviderManager(models.Manager["Provider"]):
+    def get_queryset(self) -> models.QuerySet["Provider"]:
+        return super().get_queryset().filter(role=Role.MIDP)
+
+
+class Provider(Organisation):
+    """A Market Index Data Provider. Its id is the one that files carry, such as APXMIDP."""
+
+    objects = ProviderManager()  # type: ignore[misc]
+
+    class Meta:
+        proxy = True
+
+    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+        validate_provider_id(self.id)
+        self.role = Role.MIDP
+        super().save(**kwargs)
+
+
+class User(AbstractUser):
+    """A person or a program. What it may do follows from its organisation's role alone."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="users")
+
+    REQUIRED_FIELDS = ["email", "organisation"]
+
+    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+        self.is_staff = self.is_superuser = self.organisation_id == Role.BSCCO
+        super().save(**kwargs)
+
+    @property
+    def role(self) -> Role:
+        return Role(self.organisation.role)
+
+    @property
+    def provider_id(self) -> str | None:
+        return self.organisation_id if self.role is Role.MIDP else None
+
+
+class ApiToken(models.Model):
+    """Only the hash is kept, so a copy of the database lets no one in."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    sha256 = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField()
+    expires_at = models.DateTimeField(null=True, blank=True)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        verbose_name = "API token"
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.user})"

@@ -1,0 +1,26 @@
+"""The single order in which things are received, approved and cut off."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from django.db import connection, transaction
+
+Clock = Callable[[], datetime]
+
+_LOCK_KEY = 0x4D494450  # "MIDP"
+
+
+@contextmanager
+def ledger(clock: Clock) -> Iterator[datetime]:
+    """A transaction that has the record to itself, and the instant at which it got it.
+
+    The clock is read only once the lock is held. Otherwise a report could be stamped before a
+    run's cut-off and commit after the run had pinned its inputs. SQLite needs no lock of ours:
+    its transactions are immediate, so they already take turns.
+    """
+    with transaction.atomic():
+        if connection.vendor == "postgresql":
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_KEY])
+        yield clock()

@@ -1,0 +1,100 @@
+"""What we tell a person about their input, the same on a page, in the API and in a terminal."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from itertools import groupby
+from typing import Any, Self
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault or a caution. The message says what is wrong and how to put it right."""
+
+    code: str
+    severity: Severity
+    message: str
+    clause: str | None = None
+    line: int | None = None
+    column: str | None = None
+    provider: str | None = None
+    settlement_date: date | None = None
+    settlement_period: int | None = None
+    given: str | None = None
+    expected: str | None = None
+
+    @classmethod
+    def error(cls, code: str, message: str, **details: Any) -> Self:
+        return cls(code, Severity.ERROR, message, **details)
+
+    @classmethod
+    def warning(cls, code: str, message: str, **details: Any) -> Self:
+        return cls(code, Severity.WARNING, message, **details)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        fields = data | {"severity": Severity(data["severity"])}
+        if "settlement_date" in data:
+            fields["settlement_date"] = date.fromisoformat(data["settlement_date"])
+        return cls(**fields)
+
+    @property
+    def is_error(self) -> bool:
+        return self.severity is Severity.ERROR
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            name: value if isinstance(value, int) else str(value)
+            for name, value in vars(self).items()
+            if value is not None
+        }
+
+    def __str__(self) -> str:
+        place = [f"line {self.line}"] if self.line else []
+        place += [self.column] if self.column else []
+        where = f" ({', '.join(place)})" if place else ""
+        clause = f" [{self.clause}]" if self.clause else ""
+        return f"{self.severity} {self.code}{where}: {self.message}{clause}"
+
+
+class Refused(Exception):
+    """A use case turned its input down and stored nothing."""
+
+    def __init__(self, findings: Iterable[Finding]) -> None:
+        self.findings = list(findings)
+        super().__init__("\n".join(str(finding) for finding in self.findings if finding.is_error))
+
+    @classmethod
+    def because(cls, code: str, message: str, **details: Any) -> Self:
+        return cls([Finding.error(code, message, **details)])
+
+
+class Conflict(Refused):
+    """The input is sound, but what is stored does not allow it yet."""
+
+
+def refuse_errors(findings: list[Finding]) -> None:
+    if any(finding.is_error for finding in findings):
+        raise Refused(findings)
+
+
+def spans(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    """Runs of consecutive numbers, each as its first and last."""
+    runs = groupby(enumerate(sorted(set(numbers))), lambda pair: pair[1] - pair[0])
+    return [(run[0][1], run[-1][1]) for run in (list(run) for _, run in runs)]
+
+
+def name_periods(numbers: Iterable[int]) -> str:
+    """For a sentence: "period 4", "periods 49 and 50", "periods 2, 7 and 36-47"."""
+    parts: list[str] = []
+    for first, last in spans(numbers):
+        parts += [f"{first}-{last}"] if last - first > 1 else map(str, range(first, last + 1))
+    if len(parts) == 1:
+        return f"periods {parts[0]}" if "-" in parts[0] else f"period {parts[0]}"
+    return f"periods {', '.join(parts[:-1])} and {parts[-1]}"

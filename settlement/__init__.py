@@ -1,0 +1,1 @@
+"""The shared pricing engine. It knows no Django, no clock and no database."""

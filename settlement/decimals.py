@@ -1,0 +1,35 @@
+"""The one place where exact figures are rounded, which is on their way out."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+PRICE_PLACES = 2
+VOLUME_PLACES = 3
+SYSTEM_PRICE_PLACES = 5
+
+Exact = Decimal | Fraction | int
+
+
+def rounded(value: Exact, places: int) -> Decimal:
+    """Round halves away from zero, never to -0, whatever the decimal context."""
+    numerator, denominator = value.as_integer_ratio()
+    units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return Decimal(f"{-units if numerator < 0 else units}E-{places}")
+
+
+def text(value: Exact, places: int) -> str:
+    return f"{rounded(value, places):f}"
+
+
+def price_text(value: Exact) -> str:
+    """A Market Index Price."""
+    return text(value, PRICE_PLACES)
+
+
+def volume_text(value: Exact) -> str:
+    return text(value, VOLUME_PLACES)
+
+
+def system_price_text(value: Exact) -> str:
+    """A system price, the market price or a cost."""
+    return text(value, SYSTEM_PRICE_PLACES)
