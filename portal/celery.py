@@ -1,0 +1,13 @@
+"""The Celery application. Tasks live in each subject's tasks.py."""
+
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+app = Celery("portal")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+# The current app is per thread; without this, a web thread would publish to Celery's own default.
+app.set_default()

@@ -1,0 +1,77 @@
+"""The `midp-portal` command."""
+
+import os
+import sys
+from importlib import import_module
+
+from portal.home import home_folder
+
+USAGE = """\
+usage: midp-portal COMMAND [options]
+
+Run the portal:
+  demo        Set up a demonstration with made-up data, and serve it
+  init        Create or migrate the database
+  serve       Run the web server, the worker and the scheduler
+  token       Print a new API token for a role
+  import_mid  Load published Market Index Data as history
+
+Work on files, with no database:
+  validate    Check a Market Index Data report
+  price       Calculate imbalance prices for Settlement Periods
+
+`midp-portal COMMAND --help` gives a command's options. `midp-portal help` lists
+Django's commands too, such as createsuperuser.
+
+MIDP_HOME names the data folder, now {home}.
+DATABASE_URL and REDIS_URL switch to PostgreSQL and Redis."""
+
+OFFLINE = {"price", "validate"}
+NEEDS_DATABASE = {"token", "import_mid", "createsuperuser", "changepassword"}
+
+
+def main(argv: list[str] | None = None) -> int:
+    args = sys.argv[1:] if argv is None else argv
+    command = args[0] if args else "--help"
+    if command in {"-h", "--help"}:
+        print(USAGE.format(home=home_folder()))
+        return 0
+    if command in {"--version", "version"}:
+        from importlib.metadata import version
+
+        print(f"midp-portal {version('midp-portal')}")
+        return 0
+    if command in OFFLINE:
+        return import_module(f"portal.offline.{command}").main(args[1:])
+    if command == "demo":
+        _isolate_demo()
+    return _manage(args)
+
+
+def _isolate_demo() -> None:
+    """Keep made-up data out of the real database and queue."""
+    os.environ.update(MIDP_HOME=str(home_folder() / "demo"), MIDP_DEMO="1")
+    for name in ("DATABASE_URL", "REDIS_URL", "MIDP_HTTPS", "DJANGO_SETTINGS_MODULE"):
+        os.environ.pop(name, None)
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+
+
+def _manage(args: list[str]) -> int:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    # Imported here so that the offline commands never pay for Django.
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import CommandError, execute_from_command_line
+
+    from portal.database import require_migrated
+
+    try:
+        django.setup()
+        if args[0] in NEEDS_DATABASE and not {"-h", "--help"} & set(args):
+            require_migrated()
+        execute_from_command_line(["midp-portal", *args])
+    except (CommandError, ImproperlyConfigured) as error:
+        print(f"midp-portal: {error}", file=sys.stderr)
+        return 1
+    return 0
