@@ -1,0 +1,63 @@
+"""Checks on rows that have been read, for which the caller supplies what is known or stored."""
+
+from collections.abc import Callable, Collection, Iterable
+from datetime import date
+from decimal import Decimal
+
+from midp.findings import Finding, Severity, name_periods
+from midp.submissions.rows import Row
+from settlement import calendar
+from settlement.decimals import volume_text
+from settlement.market_index import MarketIndex, Status, effective_value
+
+
+def missing_periods(
+    provider: str, day: date, present: Collection[int], *, allow_gaps: bool
+) -> list[Finding]:
+    """One finding that names all the periods which a provider's day lacks."""
+    missing = [period for period in calendar.periods(day) if period not in present]
+    if not missing:
+        return []
+    alone = len(missing) == 1
+    remedy = (
+        "A period with no data is deemed zero (T4.4.4B(b))."
+        if allow_gaps
+        else "Add a row for each, with a volume of 0 if nothing traded, or allow gaps."
+    )
+    return [
+        Finding(
+            "missing_periods",
+            Severity.WARNING if allow_gaps else Severity.ERROR,
+            f"{day} has {calendar.period_count(day)} periods; {name_periods(missing)} "
+            f"{'is' if alone else 'are'} missing for {provider}. {remedy}",
+            clause="T1.5A.2",
+            provider=provider,
+            settlement_date=day,
+            settlement_period=missing[0] if alone else None,
+            expected=name_periods(missing),
+        )
+    ]
+
+
+def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]) -> list[Finding]:
+    """Warn of each row that its Individual Liquidity Threshold, where one is known, will zero."""
+    return [
+        Finding.warning(
+            "below_threshold",
+            f"{row.provider}'s volume of {volume_text(row.volume)} MWh for {row.settlement_date} "
+            f"period {row.settlement_period} is below the Individual Liquidity Threshold of "
+            f"{volume_text(limit)} MWh. It is kept as submitted, but its price and volume count "
+            "as zero.",
+            clause="T1.5A.3",
+            line=row.line,
+            provider=row.provider,
+            settlement_date=row.settlement_date,
+            settlement_period=row.settlement_period,
+            given=volume_text(row.volume),
+            expected=f"0, or at least {volume_text(limit)}",
+        )
+        for row in rows
+        if (limit := threshold(row)) is not None
+        and effective_value(MarketIndex(row.price, row.volume), limit).status
+        is Status.BELOW_THRESHOLD
+    ]

@@ -1,0 +1,304 @@
+"""From a table of cells to rows, with the checks that need nothing but the file."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from functools import cache, partial
+from typing import Any, TypeVar
+
+from midp.findings import Finding, Refused
+from midp.submissions.readers import cells, numbers
+from midp.submissions.readers.cells import Fault
+from midp.submissions.readers.tables import Field, Table, excerpt
+from midp.submissions.rows import Row
+from settlement import calendar
+from settlement.decimals import price_text, volume_text
+
+T = TypeVar("T")
+
+
+@dataclass
+class Reading:
+    rows: list[Row] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    # The periods of each provider's day that have a line, readable or not.
+    mentioned: dict[tuple[str, date], set[int]] = field(default_factory=dict)
+
+
+def assemble(table: Table, provider: str | None, settlement_date: date | None) -> Reading:
+    assembly = _Assembly(table, *_scope(table, provider, settlement_date))
+    for line, record in table.records:
+        assembly.add(line, record)
+    return assembly.finish()
+
+
+def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | None, date | None]:
+    """Check what the caller supplied, and that with it every row will have a provider and day."""
+    faults = [
+        Finding.error(
+            "missing_column",
+            f'The file has no {name} column. Add one headed "{name}", or give the '
+            f"{name.lower()} along with the file.",
+            expected=name,
+        )
+        for column, name, supplied in (
+            (Field.PROVIDER, "Provider", provider),
+            (Field.DATE, "Settlement Date", day),
+        )
+        if supplied is None and column not in table.columns
+    ]
+    if provider is not None:
+        sender = cells.read_provider(provider)
+        if isinstance(sender, Fault):
+            faults.append(_finding(sender, provider))
+        else:
+            provider = sender
+    if day is not None and isinstance(fault := cells.check_date(day), Fault):
+        faults.append(_finding(fault, day.isoformat()))
+    if faults:
+        raise Refused(table.findings + faults)
+    return provider, day
+
+
+def _finding(fault: Fault, cell: str, **place: Any) -> Finding:
+    if given := excerpt(cell):
+        code, message = fault.code, f'"{given}" {fault.problem}'
+    else:
+        code, message = "empty_value", f"The value is empty. Give {fault.expected}."
+    return Finding.error(code, message, given=given, expected=fault.expected, **place)
+
+
+class _Assembly:
+    def __init__(self, table: Table, provider: str | None, day: date | None) -> None:
+        self.table = table
+        self.provider = provider
+        self.day = day
+        self.rows: dict[tuple[str, date, int], Row] = {}
+        self.findings = list(table.findings)
+        self.mentioned: dict[tuple[str, date], set[int]] = {}
+        self.other_providers: Counter[str] = Counter()
+        self.other_days: Counter[date] = Counter()
+
+        prices, volumes = table.distinct(Field.PRICE), table.distinct(Field.VOLUME)
+        commas = numbers.shows_decimal_commas(prices | volumes)
+        month_first = cells.shows_month_first(table.distinct(Field.DATE))
+        self.provider_in = self._column(Field.PROVIDER, cells.read_provider, provider)
+        self.date_in = self._column(
+            Field.DATE, partial(cells.read_date, month_first_seen=month_first), day
+        )
+        self.period_in = self._column(Field.PERIOD, cells.read_period)
+        self.price_in = self._column(
+            Field.PRICE, numbers.NumberReader(numbers.PRICE, prices, commas)
+        )
+        self.volume_in = self._column(
+            Field.VOLUME, numbers.NumberReader(numbers.VOLUME, volumes, commas)
+        )
+
+    def _column(
+        self, column: Field, read: Callable[[str], T], absent: Any = None
+    ) -> Callable[[list[str]], T]:
+        """Read a column from any record. Cells repeat a great deal, so each is read once."""
+        if column not in self.table.columns:
+            return lambda record: absent
+        index, remembered = self.table.columns[column], cache(read)
+        return lambda record: remembered(record[index])
+
+    def add(self, line: int | None, record: list[str]) -> None:
+        provider, day = self.provider_in(record), self.date_in(record)
+        period = self.period_in(record)
+        if isinstance(period, Fault) and line is not None and self._is_blank(record):
+            return
+        if self.provider and provider != self.provider and isinstance(provider, str):
+            self.other_providers[provider] += 1
+            return
+        if self.day and day != self.day and isinstance(day, date):
+            self.other_days[day] += 1
+            return
+
+        key = None
+        if isinstance(day, date) and isinstance(period, int):
+            exists = self._check_period(line, record, day, period)
+            if isinstance(provider, str):
+                periods = self.mentioned.setdefault((provider, day), set())
+                if exists:
+                    periods.add(period)
+                    key = provider, day, period
+
+        if len(record) > len(self.table.headings) and self._overflows(line, record):
+            return
+        price, volume = self.price_in(record), self.volume_in(record)
+        if key is None or isinstance(price, Fault) or isinstance(volume, Fault):
+            self._report_cells(line, record)
+            return
+        row = Row(*key, price, volume, line)
+        if (first := self.rows.setdefault(key, row)) is not row:
+            self.findings.append(_repeat(first, row))
+
+    def finish(self) -> Reading:
+        self.findings.sort(key=lambda finding: finding.line or 0)
+        self.findings += [
+            Finding.warning(
+                "other_provider",
+                f"Left out {_rows(count)} for {other}: only {self.provider}'s are read.",
+                provider=other,
+                given=other,
+                expected=self.provider,
+            )
+            for other, count in self.other_providers.items()
+        ]
+        if self.other_days:
+            self.findings.append(
+                Finding.warning(
+                    "other_dates",
+                    f"Left out {_rows(self.other_days.total())} for days other than {self.day}.",
+                    expected=str(self.day),
+                )
+            )
+        if not self.rows and not any(finding.is_error for finding in self.findings):
+            self.findings.append(self._nothing_read())
+        return Reading(list(self.rows.values()), self.findings, self.mentioned)
+
+    def _nothing_read(self) -> Finding:
+        if self.other_days:
+            first, last = min(self.other_days), max(self.other_days)
+            held = str(first) if first == last else f"{first} to {last}"
+            return Finding.error(
+                "no_rows_for_date",
+                f"The file has no rows for {self.day}; it covers {held}. Check the date and file.",
+                settlement_date=self.day,
+                given=held,
+                expected=str(self.day),
+            )
+        if self.other_providers:
+            return Finding.error(
+                "no_rows_for_provider",
+                f"The file has no rows for {self.provider}. Check its Provider column.",
+                provider=self.provider,
+                given=excerpt(", ".join(self.other_providers)),
+                expected=self.provider,
+            )
+        return Finding.error(
+            "no_rows", "The file has a header but no rows. Add one for each Settlement Period."
+        )
+
+    def _is_blank(self, record: list[str]) -> bool:
+        """Blank in the columns that we read: an index column may still hold a number."""
+        return not any(record[index].strip() for index in self.table.columns.values())
+
+    def _overflows(self, line: int | None, record: list[str]) -> bool:
+        """An unquoted comma in a number shifts the cells after it, each of which may still read."""
+        width = len(self.table.headings)
+        if not any(cell.strip() for cell in record[width:]):
+            return False
+        self.findings.append(
+            Finding.error(
+                "too_many_cells",
+                f"The line has {len(record)} cells but the header names {width}. Remove any "
+                "commas from its numbers, or give every column a heading.",
+                line=line,
+                given=excerpt(",".join(record)),
+                expected=f"{width} cells",
+            )
+        )
+        return True
+
+    def _check_period(self, line: int | None, record: list[str], day: date, period: int) -> bool:
+        """Say whether the period exists, and check any start time against it."""
+        count = calendar.period_count(day)
+        if not 1 <= period <= count:
+            why = " because the clocks go forward" if count == 46 else ""
+            fault = Fault(
+                "no_such_period",
+                f"is out of range: {day} has {count} periods{why}, so period {period} does not "
+                "exist. Remove the row, or correct its period or date.",
+                f"1 to {count}",
+            )
+            self._report(fault, line, record, Field.PERIOD)
+            return False
+        index = self.table.columns.get(Field.START)
+        if index is not None and (wrong := _start_fault(record[index], day, period)):
+            self._report(wrong, line, record, Field.START)
+        return True
+
+    def _report_cells(self, line: int | None, record: list[str]) -> None:
+        for column, value in (
+            (Field.PROVIDER, self.provider_in(record)),
+            (Field.DATE, self.date_in(record)),
+            (Field.PERIOD, self.period_in(record)),
+            (Field.PRICE, self.price_in(record)),
+            (Field.VOLUME, self.volume_in(record)),
+        ):
+            if isinstance(value, Fault):
+                self._report(value, line, record, column)
+
+    def _report(self, fault: Fault, line: int | None, record: list[str], column: Field) -> None:
+        known = {
+            "provider": self.provider_in(record),
+            "settlement_date": self.date_in(record),
+            "settlement_period": self.period_in(record),
+        }
+        self.findings.append(
+            _finding(
+                fault,
+                record[self.table.columns[column]],
+                line=line,
+                column=self.table.heading(column),
+                **{name: value for name, value in known.items() if not isinstance(value, Fault)},
+            )
+        )
+
+
+def _start_fault(cell: str, day: date, period: int) -> Fault | None:
+    if not cell.strip():
+        return None
+    given = cells.read_start(cell)
+    if isinstance(given, Fault):
+        return given
+    start = calendar.period_start(day, period)
+    # A time with no zone may be by either clock.
+    zones = [given.tzinfo] if given.tzinfo else [start.tzinfo, calendar.LONDON]
+    shown = [start.astimezone(zone).replace(tzinfo=None) for zone in zones]
+    agreeing: list[datetime | time] = [*shown, *(each.time() for each in shown)]
+    if given.replace(tzinfo=None) in agreeing:
+        return None
+    expected = f"{start:%Y-%m-%dT%H:%M:%SZ}"
+    return Fault(
+        "start_time_mismatch",
+        f"is not the start of {day} period {period}, which is {expected}. Period 1 starts at "
+        "midnight in London, which in summer is 23:00Z the day before. Correct the time or the "
+        "period.",
+        expected,
+    )
+
+
+def _repeat(first: Row, again: Row) -> Finding:
+    subject = f"{again.provider}'s {again.settlement_date} period {again.settlement_period}"
+    place: dict[str, Any] = {
+        "line": again.line,
+        "provider": again.provider,
+        "settlement_date": again.settlement_date,
+        "settlement_period": again.settlement_period,
+    }
+    if (first.price, first.volume) == (again.price, again.volume):
+        return Finding.warning(
+            "repeated_row",
+            f"Line {again.line} repeats line {first.line}, {subject}. It counts once.",
+            **place,
+        )
+    return Finding.error(
+        "conflicting_rows",
+        f"{subject} is {_values(first)} on line {first.line} but {_values(again)} on line "
+        f"{again.line}. Remove the wrong one.",
+        given=_values(again),
+        expected=_values(first),
+        **place,
+    )
+
+
+def _values(row: Row) -> str:
+    return f"{volume_text(row.volume)} MWh at {price_text(row.price)}"
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"

@@ -1,0 +1,137 @@
+"""Reading one cell: a provider, a date, a period or a start time."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
+
+from settlement.calendar import FIRST_DAY, LAST_DAY
+
+
+class Fault(NamedTuple):
+    """Why a cell cannot be read. Returned, not raised, so that it can be remembered."""
+
+    code: str
+    problem: str  # Completes a sentence that begins with the cell.
+    expected: str
+
+
+_PROVIDER = re.compile("[A-Za-z0-9_]{1,8}")
+_PERIOD = re.compile(r"(-?[0-9]{1,6})(?:[.,]0+)?")
+
+_MONTHS = {
+    spelling: number
+    for number, name in enumerate(
+        (
+            *("january", "february", "march", "april", "may", "june", "july"),
+            *("august", "september", "october", "november", "december"),
+        ),
+        start=1,
+    )
+    for spelling in (name, name[:3])
+} | {"sept": 9}
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_MIDNIGHT = r"(?:[ t](?:0?0:00(?::00(?:\.0+)?)?(?:z|\+0[01]:?00)?|12:00(?::00)? ?am))?"
+# With dashes and a two-digit year, 24-05-07 could as well begin with its year.
+_DAY_FIRST = rf"(?!\d\d-\d\d-\d\d\b)(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}"
+_NUMERIC_DATE, *_OTHER_DATES = (
+    re.compile(spelling + _MIDNIGHT, re.ASCII)
+    for spelling in (
+        _DAY_FIRST,
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+        rf"{_WEEKDAY}{_DAY}[-/ ]?(?P<month>[a-z]+),?[-/ ]?{_YEAR}",
+        rf"{_WEEKDAY}(?P<month>[a-z]+) {_DAY},? (?P<year>\d{{4}})",
+    )
+)
+_SERIAL = re.compile(r"([3-7][0-9]{4})(?:[.,]0+)?")
+_SERIAL_ZERO = date(1899, 12, 30)
+
+_A_DATE = "a date such as 2024-05-07"
+_BAD_DATE = Fault("bad_date", "is not a date. Write it as YYYY-MM-DD, with no time.", _A_DATE)
+
+
+def read_provider(cell: str) -> str | Fault:
+    if _PROVIDER.fullmatch(text := cell.strip()):
+        return text.upper()
+    return Fault(
+        "bad_provider",
+        "is not a provider id. Use up to 8 letters, digits or underscores.",
+        "an id such as APXMIDP",
+    )
+
+
+def read_period(cell: str) -> int | Fault:
+    if match := _PERIOD.fullmatch(cell.strip()):
+        return int(match[1])
+    return Fault(
+        "bad_period",
+        "is not a Settlement Period. Number the half hours of the day from 1.",
+        "a whole number",
+    )
+
+
+def shows_month_first(cells: Iterable[str]) -> bool:
+    """Whether any date makes sense only with its month first, as 05/13/2024 does."""
+    matches = (_NUMERIC_DATE.fullmatch(_tidy(cell)) for cell in cells)
+    return any(match and int(match["day"]) <= 12 < int(match["month"]) <= 31 for match in matches)
+
+
+def read_date(cell: str, *, month_first_seen: bool = False) -> date | Fault:
+    text = _tidy(cell)
+    if month_first_seen and _NUMERIC_DATE.fullmatch(text):
+        return Fault(
+            "month_first_date",
+            "cannot be trusted: dates are read day first, but at least one here has its month "
+            "first. Write them as YYYY-MM-DD.",
+            _A_DATE,
+        )
+    day = _spelt_date(text)
+    if day is None:
+        return _BAD_DATE
+    return check_date(day)
+
+
+def check_date(day: date) -> date | Fault:
+    if FIRST_DAY <= day <= LAST_DAY:
+        return day
+    limits = f"{FIRST_DAY} to {LAST_DAY}"
+    return Fault("date_out_of_range", f"is outside {limits}. Check the year.", limits)
+
+
+def read_start(cell: str) -> datetime | time | Fault:
+    """An instant, or what a clock showed if the cell has no zone or no date."""
+    text = cell.strip().upper().removesuffix(" UTC") + ("Z" if " UTC" in cell.upper() else "")
+    first, _, clock = text.rpartition(" ")
+    try:
+        if not first and ":" in text[:3]:
+            return time.fromisoformat(text.zfill(5))
+        if first and isinstance(day := read_date(first), date):
+            return datetime.combine(day, time.fromisoformat(clock.zfill(5)))
+        return datetime.fromisoformat(text)
+    except ValueError:
+        return Fault(
+            "bad_start_time",
+            "is not a time. Write it as YYYY-MM-DDThh:mm:ssZ, or leave the column out.",
+            "a time such as 2024-05-06T23:00:00Z",
+        )
+
+
+def _tidy(cell: str) -> str:
+    return " ".join(cell.lower().split())
+
+
+def _spelt_date(text: str) -> date | None:
+    if serial := _SERIAL.fullmatch(text):
+        return _SERIAL_ZERO + timedelta(days=int(serial[1]))
+    for spelling in (_NUMERIC_DATE, *_OTHER_DATES):
+        if match := spelling.fullmatch(text):
+            year = int(match["year"]) + (2000 if len(match["year"]) == 2 else 0)
+            try:
+                month = _MONTHS.get(match["month"]) or int(match["month"])
+                return date(year, month, int(match["day"]))
+            except ValueError:
+                return None
+    return None

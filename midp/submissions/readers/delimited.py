@@ -1,0 +1,51 @@
+"""From delimited text to a table."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+
+from midp.findings import Finding
+from midp.submissions.readers import headers
+from midp.submissions.readers.tables import Record, Table
+
+_DELIMITERS = ",;\t|"
+# Enough text to hold any title and the header.
+_SAMPLE = 65_536
+
+
+def split(text: str) -> Table:
+    """Split on whichever delimiter reveals a header, which also steps over a `sep=` line."""
+    tops = {
+        delimiter: list(islice(_records(text[:_SAMPLE], delimiter, []), headers.SEARCH_DEPTH))
+        for delimiter in _DELIMITERS
+    }
+    delimiter = max(tops, key=lambda each: max(map(headers.score, tops[each]), default=0))
+    findings: list[Finding] = []
+    return headers.tabulate(list(_records(text, delimiter, findings)), findings)
+
+
+def _records(text: str, delimiter: str, findings: list[Finding]) -> Iterator[Record]:
+    # Strict, or a quotation mark left open would swallow the lines after it unnoticed.
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    line = 1
+    while True:
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            findings.append(
+                Finding.error(
+                    "unreadable_line",
+                    "The line cannot be split into cells. Check that each quotation mark is "
+                    "closed at the end of its cell.",
+                    line=line,
+                )
+            )
+        else:
+            if any(cells):
+                yield line, cells
+        line = reader.line_num + 1

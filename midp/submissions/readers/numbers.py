@@ -1,0 +1,116 @@
+"""Reading prices and volumes exactly, and never guessing what a comma or a point means."""
+
+import re
+from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from midp.submissions.readers.cells import Fault
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
+
+
+class Quantity(NamedTuple):
+    name: str
+    places: int
+    limit: int
+    signed: bool
+
+
+PRICE = Quantity("price", PRICE_PLACES, 10**6, signed=True)
+VOLUME = Quantity("volume", VOLUME_PLACES, 10**9, signed=False)
+
+_LONGEST = 64
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?", re.ASCII)
+_POINT = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?", re.ASCII)
+_COMMA = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}(?:[. ]\d{3})+),\d+", re.ASCII)
+# 1,234 and 1.234 are each a thousand times the other reading.
+_TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_POUNDS = re.compile(r"^([-+]?)£ ?")
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " "})
+
+# A binary float prints 15 to 17 digits, of which the last few may be noise.
+_FLOAT_DIGITS = 15
+_FLOAT_NOISE = Fraction(1, 10**14)
+
+
+def shows_decimal_commas(cells: Collection[str]) -> bool:
+    """Whether any number makes sense only with a decimal comma, as 41,25 does."""
+    texts = (_tidy(cell, PRICE) for cell in cells if "," in cell)
+    return any(_COMMA.fullmatch(text) and not _POINT.fullmatch(text) for text in texts)
+
+
+class NumberReader:
+    """Reads one column, in the light of how the file writes its other numbers."""
+
+    def __init__(self, quantity: Quantity, column: Collection[str], decimal_commas: bool) -> None:
+        self.quantity = quantity
+        self.commas = decimal_commas
+        self.points = any("." in cell and cell.rfind(".") > cell.rfind(",") for cell in column)
+        # Nearly every cell is a plain number within the limits, which this one match proves.
+        sign = "(?:-(?=[0.]*[1-9]))?" if quantity.signed else ""
+        digits = len(str(quantity.limit)) - 1
+        self.ordinary = re.compile(rf"{sign}[0-9]{{1,{digits}}}(?:\.[0-9]{{1,{quantity.places}}})?")
+
+    def __call__(self, cell: str) -> Decimal | Fault:
+        if not self.commas and self.ordinary.fullmatch(cell):
+            return Decimal(cell)
+        number = self._parse(_tidy(cell, self.quantity))
+        return number if isinstance(number, Fault) else self._check(number)
+
+    def _parse(self, text: str) -> Decimal | Fault:
+        if _TWO_WAYS.fullmatch(text):
+            if "," in text and self.commas != self.points:
+                return Decimal(text.replace(",", "." if self.commas else ""))
+            if "," in text or self.commas:
+                return Fault(
+                    "ambiguous_number",
+                    "could have a decimal mark or a thousands separator. Write every number "
+                    "with a decimal point and no separator.",
+                    "a number such as 1234.5",
+                )
+        if len(text) <= _LONGEST:
+            if _PLAIN.fullmatch(text) or _POINT.fullmatch(text):
+                return Decimal(re.sub("[, ]", "", text))
+            if _COMMA.fullmatch(text):
+                return Decimal(re.sub("[. ]", "", text).replace(",", "."))
+        return Fault(
+            "bad_number",
+            f"is not a number. Write the {self.quantity.name} in digits, or 0 if nothing traded.",
+            "a number such as 41.25",
+        )
+
+    def _check(self, number: Decimal) -> Decimal | Fault:
+        name, places, limit, signed = self.quantity
+        if number < 0 and not signed:
+            return Fault(
+                "negative_volume", "is negative. Give the volume traded, unsigned.", "0 or more"
+            )
+        value = rounded(number, places)
+        if value.copy_abs() >= limit:
+            return Fault(
+                "number_too_large",
+                f"is too large for a {name}. Check its unit and its decimal point.",
+                f"a size below {limit}",
+            )
+        if value != number and not _is_float_dust(number, value):
+            return Fault(
+                "too_many_places",
+                f"has more than {places} decimal places. Round the {name} to {places}.",
+                f"at most {places} decimal places",
+            )
+        return value
+
+
+def _tidy(cell: str, quantity: Quantity) -> str:
+    text = cell.translate(_TYPOGRAPHY).strip()
+    return _POUNDS.sub(r"\1", text) if quantity is PRICE else text
+
+
+def _is_float_dust(number: Decimal, value: Decimal) -> bool:
+    """As in 501.15000000000003, which is how a program prints 501.15 after arithmetic."""
+    noise = abs(Fraction(number) - Fraction(value))
+    return (
+        len(number.as_tuple().digits) >= _FLOAT_DIGITS
+        and noise <= abs(Fraction(value)) * _FLOAT_NOISE
+    )

@@ -1,0 +1,47 @@
+"""The shape to which every layout is brought before its values are read."""
+
+import re
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from midp.findings import Finding
+
+# A line number, and the cells on that line.
+Record = tuple[int | None, list[str]]
+
+_LONGEST_QUOTE = 60
+_UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+class Field(StrEnum):
+    PROVIDER = "provider"
+    DATE = "settlement_date"
+    PERIOD = "settlement_period"
+    PRICE = "price"
+    VOLUME = "volume"
+    START = "start_time"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Each record has at least as many cells as there are headings."""
+
+    headings: list[str]
+    columns: dict[Field, int]
+    records: list[Record]
+    findings: list[Finding] = field(default_factory=list)
+
+    def heading(self, column: Field) -> str:
+        return excerpt(self.headings[self.columns[column]])
+
+    def distinct(self, column: Field) -> set[str]:
+        index = self.columns.get(column)
+        return set() if index is None else {cells[index] for _, cells in self.records}
+
+
+def excerpt(text: str) -> str:
+    """A sender's text, made short and safe to store in a finding or to print on a terminal."""
+    text = text.strip()
+    if len(text) > _LONGEST_QUOTE:
+        text = text[:_LONGEST_QUOTE] + "..."
+    return _UNSTORABLE.sub("\ufffd", text)

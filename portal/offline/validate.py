@@ -1,0 +1,101 @@
+"""`midp-portal validate`: check a report with no database."""
+
+import argparse
+import json
+import sys
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+from midp.findings import Finding
+from midp.submissions.checks import missing_periods, thin_volumes
+from midp.submissions.readers import Reading, read_report
+from midp.submissions.rows import Row
+
+DEFAULT_THRESHOLD = Decimal(25)
+
+
+def main(argv: list[str]) -> int:
+    options = _parser().parse_args(argv)
+    reading = _read(options.file, options.provider, options.date)
+    findings = list(reading.findings)
+    for (provider, day), present in reading.mentioned.items():
+        findings += missing_periods(provider, day, present, allow_gaps=options.allow_gaps)
+    findings += thin_volumes(reading.rows, lambda row: options.threshold)
+
+    if options.json:
+        report = {
+            "rows": [row.as_json() for row in reading.rows],
+            "findings": [finding.as_json() for finding in findings],
+        }
+        print(json.dumps(report))
+    else:
+        text = "\n".join([*map(str, findings), _summary(reading.rows, findings)])
+        # Findings quote the file, which may hold characters that the terminal lacks.
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding))
+    return 1 if any(finding.is_error for finding in findings) else 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="midp-portal validate",
+        description="Check a report of Market Index Data. Exits 0, or 1 if it has errors.",
+    )
+    parser.add_argument("file", metavar="FILE", help="the report, or - for standard input")
+    parser.add_argument(
+        "--provider", metavar="ID", help="read only this provider's rows, or supply the provider"
+    )
+    parser.add_argument("--date", type=_date, help="read only this day's rows, or supply the date")
+    parser.add_argument(
+        "--threshold",
+        metavar="MWH",
+        type=_threshold,
+        default=DEFAULT_THRESHOLD,
+        help="the Individual Liquidity Threshold (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--allow-gaps", action="store_true", help="make missing periods a warning, not an error"
+    )
+    parser.add_argument("--json", action="store_true", help="print the rows and findings as JSON")
+    return parser
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2024-05-07") from None
+
+
+def _threshold(text: str) -> Decimal:
+    try:
+        if 0 <= (threshold := Decimal(text)) < 10**9:
+            return threshold
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a volume in MWh, such as 25")
+
+
+def _read(name: str, provider: str | None, day: date | None) -> Reading:
+    try:
+        content = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+    except OSError as error:
+        message = f"Cannot read {name}: {error.strerror}. Check the path."
+        return Reading(findings=[Finding.error("unreadable_file", message)])
+    return read_report(content, provider=provider, settlement_date=day)
+
+
+def _summary(rows: list[Row], findings: list[Finding]) -> str:
+    errors = sum(finding.is_error for finding in findings)
+    read = _count(len(rows), "row")
+    if rows:
+        providers = ", ".join(sorted({row.provider for row in rows}))
+        days = sorted({row.settlement_date for row in rows})
+        span = str(days[0]) if len(days) == 1 else f"{days[0]} to {days[-1]}"
+        read += f" for {providers}, {span}"
+    return f"Read {read}: {_count(errors, 'error')}, {_count(len(findings) - errors, 'warning')}."
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
