@@ -1,6 +1,6 @@
 """The one place where exact figures are rounded, which is on their way out."""
 
-from decimal import Decimal
+from decimal import Context, Decimal, Inexact, InvalidOperation
 from fractions import Fraction
 
 PRICE_PLACES = 2
@@ -8,6 +8,13 @@ VOLUME_PLACES = 3
 SYSTEM_PRICE_PLACES = 5
 
 Exact = Decimal | Fraction | int
+
+ZERO = Decimal(0)
+ONE = Decimal(1)
+
+# Wide enough for sums of volume * price * TLM at the longest that input allows. Should anything
+# still need rounding, it raises instead.
+EXACT = Context(prec=200, traps=[Inexact, InvalidOperation])
 
 
 def rounded(value: Exact, places: int) -> Decimal:
@@ -33,3 +40,8 @@ def volume_text(value: Exact) -> str:
 def system_price_text(value: Exact) -> str:
     """A system price, the market price or a cost."""
     return text(value, SYSTEM_PRICE_PLACES)
+
+
+def plain(value: Decimal) -> str:
+    """Every digit that matters and no other, so that equal values read the same."""
+    return f"{value.normalize(EXACT):f}" if value else "0"

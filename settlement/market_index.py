@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-ZERO = Decimal(0)
+from settlement.decimals import ZERO
 
 
 class MarketIndex(NamedTuple):

@@ -1,0 +1,42 @@
+"""System Buy Price and System Sell Price from the main and market prices (T4.4.5 to T4.4.6A)."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+
+class SystemPrices(NamedTuple):
+    sbp: Fraction
+    ssp: Fraction
+    derivation_code: str
+
+
+# Each code's clause and meaning. The text is silent on D, E, I and J, which follow the SAA.
+DERIVATIONS = {
+    "A": ("T4.4.6(b)", "The system is short: SBP is the main price and SSP the market price."),
+    "B": ("T4.4.6(b)", "The market price exceeds SBP, so SSP equals SBP."),
+    "C": ("T4.4.6A(a)", "There is no market volume, so SSP equals SBP."),
+    "D": ("T4.4.5(a)", "No priced buy volume is left, so both prices are the market price."),
+    "E": ("T4.4.6A(a)", "There is no priced buy volume and no market volume: both are zero."),
+    "F": ("T4.4.5(b)", "The system is long: SSP is the main price and SBP the market price."),
+    "G": ("T4.4.5(b)", "SSP exceeds the market price, so SBP equals SSP."),
+    "H": ("T4.4.6A(b)", "There is no market volume, so SBP equals SSP."),
+    "I": ("T4.4.6(a)", "No priced sell volume is left, so both prices are the market price."),
+    "J": ("T4.4.6A(b)", "There is no priced sell volume and no market volume: both are zero."),
+    "K": ("T4.4.5(b), T4.4.6(b)", "NIV is zero, so both prices are the market price."),
+    "L": ("T4.4.6A(c)", "NIV is zero and there is no market volume, so both prices are zero."),
+}
+
+
+def dual_prices(niv: Fraction, main: Fraction | None, market: Fraction | None) -> SystemPrices:
+    def both(price: Fraction, if_short: str, if_long: str) -> SystemPrices:
+        return SystemPrices(price, price, if_short if niv > 0 else if_long)
+
+    if not niv:
+        price = market or Fraction()
+        return SystemPrices(price, price, "L" if market is None else "K")
+    if main is None:
+        return both(Fraction(), "E", "J") if market is None else both(market, "D", "I")
+    if market is None:
+        return both(main, "C", "H")
+    normal = SystemPrices(main, market, "A") if niv > 0 else SystemPrices(market, main, "F")
+    return both(main, "B", "G") if normal.ssp > normal.sbp else normal

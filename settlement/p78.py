@@ -1,0 +1,131 @@
+"""The imbalance prices of Modification P78, as its legal text has them."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from settlement import tagging
+from settlement.book import Book, MainPrice, Untagged
+from settlement.derivation import dual_prices
+from settlement.explanation import Working
+from settlement.market_index import market_price
+from settlement.period import FLAGS, Bsad, Fault, Period
+from settlement.result import PricedPeriod, Stage
+from settlement.tagging import Side, Stack, total
+
+
+def unsupported(period: Period) -> Iterator[Fault]:
+    """Input that only later rules can honour. To ignore it would give a wrong price."""
+    for side, actions in (("offers", period.offers), ("bids", period.bids)):
+        for index, action in enumerate(actions):
+            flagged = action.so_flag or action.cadl_flag or action.stor_flag
+            if not (flagged or action.bsad_id or action.price is None):
+                continue
+            path = f"{side}[{index}]"
+            if action.price is None:
+                advice = f"Give a price, or move the volume to unpriced_{side[:-1]}_volume."
+                yield _unsupported(f"{path}.price", "null", "null prices", advice)
+            if action.bsad_id:
+                advice = "Give the period's net figures under bsad."
+                yield _unsupported(f"{path}.bsad_id", action.bsad_id, "itemised BSAD", advice)
+            for flag in FLAGS:
+                if getattr(action, flag):
+                    yield _unsupported(f"{path}.{flag}", "true", "flags", "Leave the flag out.")
+
+
+def _unsupported(path: str, given: str, what: str, advice: str) -> Fault:
+    return Fault("not_in_rules", path, f"These rules have no {what}. {advice}", given)
+
+
+def price(period: Period, rules: str, dmat: Decimal) -> PricedPeriod:
+    bsad = period.bsad
+    buy = Book(
+        Side.OFFERS,
+        period.offers,
+        unpriced=period.unpriced_offer_volume,
+        system=bsad.sbva,
+        energy=bsad.ebva,
+        energy_cost=bsad.ebca,
+        adjuster=bsad.bpa,
+    )
+    sell = Book(
+        Side.BIDS,
+        period.bids,
+        unpriced=period.unpriced_bid_volume,
+        system=bsad.ssva,
+        energy=bsad.esva,
+        energy_cost=bsad.esca,
+        adjuster=bsad.spa,
+    )
+    after_de_minimis = Stage(
+        *(tagging.rank(tagging.de_minimis(book.actions, dmat), book.side) for book in (buy, sell))
+    )
+    after_arbitrage = Stage(*tagging.arbitrage(*after_de_minimis))
+    ranked = Stage(buy.ranked(after_arbitrage.offers), sell.ranked(after_arbitrage.bids))
+    after_niv = Stage(*tagging.niv_tagging(*ranked))
+    bought, sold = _untagged(buy, after_niv.offers), _untagged(sell, after_niv.bids)
+
+    # NIV picks the side, even when de minimis volume leaves the other side the untagged one.
+    niv = Fraction(buy.volume + sell.volume)
+    book, stack, left = (buy, after_niv.offers, bought) if niv > 0 else (sell, after_niv.bids, sold)
+    cost, volume = tagging.loss_adjusted(stack)
+    main = MainPrice(cost + left.energy_cost, volume + left.energy, Fraction(book.adjuster))
+    market = market_price(entry.effective for entry in period.market_index)
+    prices = dual_prices(niv, main.price, market)
+
+    return PricedPeriod(
+        period,
+        rules,
+        sbp=prices.sbp,
+        ssp=prices.ssp,
+        niv=niv,
+        market_price=market,
+        derivation_code=prices.derivation_code,
+        warnings=_warnings(bsad),
+        volumes={
+            # Both sides lose the same volume, so T4.4.10's halved difference is minus that.
+            "tcq": Fraction(total(after_niv.bids) - total(ranked.bids)),
+            "tqpao": bought.accepted,
+            "tqpab": sold.accepted,
+            "tebva": Fraction(buy.energy) - bought.energy,
+            "tesva": Fraction(sell.energy) - sold.energy,
+            "tsbva": Fraction(buy.system) - bought.system,
+            "tssva": Fraction(sell.system) - sold.system,
+            "ttquao": Fraction(buy.unpriced) - bought.unpriced,
+            "ttquab": Fraction(sell.unpriced) - sold.unpriced,
+            "uebva": bought.energy,
+            "uesva": sold.energy,
+        },
+        costs={"uebca": bought.energy_cost, "uesca": sold.energy_cost},
+        stages={
+            "after_de_minimis": after_de_minimis,
+            "after_arbitrage": after_arbitrage,
+            "after_niv": after_niv,
+        },
+        steps=Working(dmat, buy, sell, ranked, main).steps,
+    )
+
+
+def _untagged(book: Book, stack: Stack) -> Untagged:
+    left = tagging.adjustments_left(stack)
+    accepted = Fraction(total(stack)) - sum(left.values())
+    sign = book.side.value
+    energy = sign * left["energy"]
+    return Untagged(
+        sign * accepted,
+        sign * left["unpriced"],
+        sign * left["system"],
+        energy,
+        energy * book.energy_price,
+    )
+
+
+def _warnings(bsad: Bsad) -> list[dict[str, str]]:
+    return [
+        {"code": code, "severity": "warning", "message": message, "clause": clause}
+        for code, clause, messages in (
+            ("bsad_inconsistent", "V2.5.3", bsad.inconsistencies()),
+            ("bsad_cost_without_volume", "Annex T-1 3.1(b)", bsad.costs_without_volume()),
+        )
+        for message in messages
+    ]

@@ -1,0 +1,246 @@
+"""A Settlement Period to price, and its JSON form."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from settlement import calendar
+from settlement.decimals import ONE, ZERO, plain
+from settlement.market_index import EffectiveValue, MarketIndex, effective_value
+from settlement.reading import MISSING, Fault, Reader, loads
+
+__all__ = [
+    "FLAGS",
+    "Action",
+    "Bsad",
+    "Fault",
+    "InvalidPeriod",
+    "Period",
+    "ProviderData",
+    "loads",
+    "parse_period",
+]
+
+FLAGS = ("so_flag", "cadl_flag", "stor_flag")
+
+
+class InvalidPeriod(ValueError):
+    """A period cannot be priced, for each of these reasons."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+def _json(record: "Action | Bsad | ProviderData") -> dict[str, Any]:
+    defaults = record._field_defaults
+    return {
+        key: plain(value) if isinstance(value, Decimal) else value
+        for key, value in record._asdict().items()
+        if value != defaults.get(key, MISSING)
+    }
+
+
+class Action(NamedTuple):
+    """An accepted Offer or Bid. The fields after tlm belong to rules later than P78."""
+
+    volume: Decimal
+    price: Decimal | None
+    bm_unit: str | None = None
+    pair: int | None = None
+    tlm: Decimal = ONE
+    acceptance: int | None = None
+    bsad_id: str | None = None
+    so_flag: bool = False
+    cadl_flag: bool = False
+    stor_flag: bool = False
+
+    def as_json(self) -> dict[str, Any]:
+        return _json(self)
+
+
+class Bsad(NamedTuple):
+    """Balancing Services Adjustment Data (Q6.3.2)."""
+
+    ebva: Decimal = ZERO
+    ebca: Decimal = ZERO
+    sbva: Decimal = ZERO
+    esva: Decimal = ZERO
+    esca: Decimal = ZERO
+    ssva: Decimal = ZERO
+    bpa: Decimal = ZERO
+    spa: Decimal = ZERO
+
+    def inconsistencies(self) -> list[str]:
+        """What fails V2.5.3: a net volume is a purchase or a sale, never both."""
+        return [
+            f"{buy} is {plain(bought)} MWh and {sell} is {plain(sold)} MWh, "
+            f"but one of the two {kind} volume adjustments must be zero."
+            for kind, buy, bought, sell, sold in (
+                ("energy", "EBVA", self.ebva, "ESVA", self.esva),
+                ("system", "SBVA", self.sbva, "SSVA", self.ssva),
+            )
+            if bought and sold
+        ]
+
+    def costs_without_volume(self) -> list[str]:
+        """Costs that have no price per MWh, and so no place in a stack."""
+        return [
+            f"{cost_name} is {plain(cost)} but {volume_name} is zero, so the cost is not priced."
+            for cost_name, cost, volume_name, volume in (
+                ("EBCA", self.ebca, "EBVA", self.ebva),
+                ("ESCA", self.esca, "ESVA", self.esva),
+            )
+            if cost and not volume
+        ]
+
+
+class ProviderData(NamedTuple):
+    """Market Index Data as submitted, with the provider's Individual Liquidity Threshold."""
+
+    provider: str
+    price: Decimal
+    volume: Decimal
+    threshold: Decimal = ZERO
+
+    @property
+    def effective(self) -> EffectiveValue:
+        return effective_value(MarketIndex(self.price, self.volume), self.threshold)
+
+
+@dataclass(frozen=True)
+class Period:
+    settlement_date: date
+    settlement_period: int
+    offers: tuple[Action, ...] = ()
+    bids: tuple[Action, ...] = ()
+    unpriced_offer_volume: Decimal = ZERO
+    unpriced_bid_volume: Decimal = ZERO
+    dmat: Decimal | None = None
+    bsad: Bsad = Bsad()
+    market_index: tuple[ProviderData, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        """The canonical form: equal periods give equal JSON, which parse_period reads back."""
+        unpriced = {key: getattr(self, key) for key in _UNPRICED_SIGNS}
+        data = {
+            "settlement_date": self.settlement_date.isoformat(),
+            "settlement_period": self.settlement_period,
+            "offers": [_json(offer) for offer in self.offers],
+            "bids": [_json(bid) for bid in self.bids],
+            **{key: plain(volume) for key, volume in unpriced.items() if volume},
+            "dmat": None if self.dmat is None else plain(self.dmat),
+            "bsad": _json(self.bsad),
+            "market_index": [_json(entry) for entry in self.market_index],
+        }
+        return {key: value for key, value in data.items() if value}
+
+
+_PERIOD_KEYS = frozenset(Period.__dataclass_fields__)
+_ACTION_KEYS = frozenset(Action._fields)
+_P78_ACTION_KEYS = frozenset({"bm_unit", "pair", "volume", "price", "tlm"})
+_BSAD_KEYS = frozenset(Bsad._fields)
+_PROVIDER_KEYS = frozenset(ProviderData._fields)
+_UNPRICED_SIGNS = {"unpriced_offer_volume": 1, "unpriced_bid_volume": -1}
+_BSAD_SIGNS = {"ebva": 1, "sbva": 1, "esva": -1, "ssva": -1}
+
+
+def parse_period(data: Mapping[str, Any]) -> Period:
+    """Read a period, or raise InvalidPeriod with every fault in it."""
+    read = Reader()
+    if read.fields(data, "", _PERIOD_KEYS) is None:
+        raise InvalidPeriod(read.faults)
+    day = read.day(data.get("settlement_date", MISSING), "settlement_date")
+    number = read.integer(data.get("settlement_period", MISSING), "", "settlement_period")
+    last = calendar.period_count(day) if day else 50
+    if number is not None and not 1 <= number <= last:
+        expected = f"a period from 1 to {last}" + (f" on {day}" if day else "")
+        read.refuse("no_such_period", "", "settlement_period", number, expected)
+    contents: dict[str, Any] = {
+        "offers": _actions(read, data, "offers", 1),
+        "bids": _actions(read, data, "bids", -1),
+        **{
+            key: read.number(data[key], "", key, sign)
+            for key, sign in (_UNPRICED_SIGNS | {"dmat": 1}).items()
+            if key in data
+        },
+        "bsad": _bsad(read, data),
+        "market_index": _market_index(read, data),
+    }
+    if read.faults or day is None or number is None:
+        raise InvalidPeriod(read.faults)
+    return Period(day, number, **contents)
+
+
+def _actions(read: Reader, data: Mapping[str, Any], side: str, sign: int) -> tuple[Action, ...]:
+    actions = []
+    for index, item in enumerate(read.items(data.get(side, ()), side)):
+        path = f"{side}[{index}]"
+        simple = type(item) is dict and item.keys() <= _P78_ACTION_KEYS
+        if not simple and read.fields(item, path, _ACTION_KEYS) is None:
+            continue
+        unit = pair = None
+        if simple or "bsad_id" not in item:
+            unit = read.name(item.get("bm_unit", MISSING), path, "bm_unit")
+            pair = read.integer(item.get("pair", MISSING), path, "pair")
+        volume = read.number(item.get("volume", MISSING), path, "volume", sign)
+        if (price := item.get("price", MISSING)) is not None:
+            price = read.number(price, path, "price")
+        tlm = read.positive(item["tlm"], path, "tlm") if "tlm" in item else ONE
+        if simple:
+            actions.append(Action(volume, price, unit, pair, tlm))
+        else:
+            actions.append(Action(volume, price, unit, pair, tlm, **_later(read, item, path)))
+    return tuple(actions)
+
+
+def _later(read: Reader, item: Mapping[str, Any], path: str) -> dict[str, Any]:
+    """The fields of an action that only rules later than P78 know."""
+    fields: dict[str, Any] = {key: read.flag(item[key], path, key) for key in FLAGS if key in item}
+    if item.get("acceptance") is not None:
+        fields["acceptance"] = read.integer(item["acceptance"], path, "acceptance")
+    if "bsad_id" in item:
+        name = item["bsad_id"]
+        if type(name) is int:
+            name = str(read.integer(name, path, "bsad_id"))
+        fields["bsad_id"] = read.name(name, path, "bsad_id")
+        for key in ("bm_unit", "pair"):
+            if key in item:
+                read.refuse("conflicting_keys", path, key, item[key], f"no {key} beside a bsad_id")
+    return fields
+
+
+def _bsad(read: Reader, data: Mapping[str, Any]) -> Bsad:
+    given = read.fields(data.get("bsad", {}), "bsad", _BSAD_KEYS) or {}
+    return Bsad(
+        **{
+            key: read.number(value, "bsad", key, _BSAD_SIGNS.get(key, 0))
+            for key, value in given.items()
+            if key in _BSAD_KEYS
+        }
+    )
+
+
+def _market_index(read: Reader, data: Mapping[str, Any]) -> tuple[ProviderData, ...]:
+    entries: dict[str, ProviderData] = {}
+    for index, item in enumerate(read.items(data.get("market_index", ()), "market_index")):
+        path = f"market_index[{index}]"
+        if read.fields(item, path, _PROVIDER_KEYS) is None:
+            continue
+        provider = read.name(item.get("provider", MISSING), path, "provider")
+        if provider and provider in entries:
+            read.refuse(
+                "duplicate_provider", path, "provider", provider, "a provider not yet listed"
+            )
+        entries[provider] = ProviderData(
+            provider,
+            read.number(item.get("price", MISSING), path, "price"),
+            read.number(item.get("volume", MISSING), path, "volume", 1),
+            read.number(item.get("threshold", "0"), path, "threshold", 1),
+        )
+    return tuple(entries.values())

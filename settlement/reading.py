@@ -1,0 +1,221 @@
+"""Strict reading of JSON values, which collects every fault instead of stopping at the first."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, NamedTuple, NoReturn
+
+from settlement import calendar
+from settlement.decimals import EXACT, ZERO
+
+WHOLE_DIGITS = 12
+DECIMAL_PLACES = 30
+NAME_LENGTH = 100
+
+MISSING: Any = object()
+
+_PLAIN = re.compile(rf"-?[0-9]{{1,{WHOLE_DIGITS}}}(?:\.[0-9]{{1,{DECIMAL_PLACES}}})?").fullmatch
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch
+_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
+_LAST_PLACE = Decimal(f"1E-{DECIMAL_PLACES}")
+_WHOLE_LIMIT = 10**WHOLE_DIGITS
+
+
+class Fault(NamedTuple):
+    """One thing wrong with an input, and where: a path such as offers[2].volume."""
+
+    code: str
+    path: str
+    message: str
+    given: str | None = None
+    expected: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.message}" if self.path else self.message
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        raise ValueError(f"the key {shown(key)!r} appears more than once in one object")
+    return result
+
+
+def _constant(name: str) -> NoReturn:
+    raise ValueError(f"{name} is not a number")
+
+
+_DECODER = json.JSONDecoder(
+    parse_float=Decimal, parse_constant=_constant, object_pairs_hook=_object
+)
+_SPACE = re.compile(r"[ \t\r\n]*")
+
+
+def skip_space(text: str, position: int) -> int:
+    match = _SPACE.match(text, position)
+    return match.end() if match else position
+
+
+def decode_at(text: str, position: int) -> tuple[Any, int]:
+    """The JSON value at a position, and where whatever follows it starts."""
+    try:
+        value, end = _DECODER.raw_decode(text, skip_space(text, position))
+    except RecursionError:
+        raise ValueError("the JSON is nested too deeply") from None
+    except ArithmeticError:
+        raise ValueError("a number has too large an exponent") from None
+    return value, skip_space(text, end)
+
+
+def loads(source: str | bytes) -> Any:
+    """Parse JSON with Decimals for floats. NaN and a repeated key are ValueErrors too."""
+    text = (source if isinstance(source, str) else source.decode()).removeprefix("\ufeff")
+    value, end = decode_at(text, 0)
+    if end < len(text):
+        raise json.JSONDecodeError("Extra data", text, end)
+    return value
+
+
+def shown(value: object) -> str:
+    """A value as a message may quote it: short, and safe to print and to store."""
+    if isinstance(value, Mapping):
+        return "an object"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    # Decimal has no limit on the digits that it prints, as int has.
+    text = str(Decimal(value) if isinstance(value, int) else value)
+    text = text if len(text) <= 40 else f"{text[:40]}..."
+    return text if text.isprintable() else ascii(text)[1:-1]
+
+
+@lru_cache(maxsize=8192)  # Prices and loss multipliers recur from row to row.
+def _plain_number(text: str) -> Decimal | None:
+    return Decimal(text) if _PLAIN(text) else None
+
+
+class Reader:
+    """Each method returns the value, or notes a fault and returns a harmless stand-in.
+
+    A place is given as its parent's path and a key, which are joined only if there is a fault.
+    """
+
+    def __init__(self) -> None:
+        self.faults: list[Fault] = []
+
+    def refuse(self, code: str, path: str, key: str, value: object, expected: str) -> None:
+        place = f"{path}.{key}" if path and key else path or key
+        if value is MISSING:
+            fault = Fault(
+                "missing_key", place, f"This is missing. Give {expected}.", None, expected
+            )
+        else:
+            given = shown(value)
+            fault = Fault(code, place, f"Expected {expected}, not '{given}'.", given, expected)
+        self.faults.append(fault)
+
+    def fields(self, value: Any, path: str, known: Set[str]) -> Mapping[str, Any] | None:
+        if type(value) is not dict and not isinstance(value, Mapping):
+            self.refuse("wrong_type", path, "", value, "an object")
+            return None
+        if not value.keys() <= known:
+            self._unknown((shown(key) for key in value if key not in known), path, sorted(known))
+        return value
+
+    def _unknown(self, keys: Iterable[str], path: str, known: list[str]) -> None:
+        expected = ", ".join(known)
+        for key in keys:
+            close = get_close_matches(key.lower(), known, n=1)
+            advice = f"Did you mean '{close[0]}'?" if close else f"The keys are {expected}."
+            place = f"{path}.{key}" if path else key
+            self.faults.append(
+                Fault("unknown_key", place, f"Unknown key '{key}'. {advice}", key, expected)
+            )
+
+    def items(self, value: Any, key: str) -> Sequence[Any]:
+        if isinstance(value, list | tuple):
+            return value
+        self.refuse("wrong_type", "", key, value, "a list")
+        return ()
+
+    def number(self, value: Any, path: str, key: str, sign: int = 0) -> Decimal:
+        """A decimal, which if sign is 1 or -1 must be zero or have that sign."""
+        number = _plain_number(value) if type(value) is str else None
+        if number is None and (number := self._any_number(value, path, key)) is None:
+            return ZERO
+        if sign and number and number.is_signed() != (sign < 0):
+            expected = "zero or a positive number" if sign > 0 else "zero or a negative number"
+            self.refuse("wrong_sign", path, key, value, expected)
+        return number
+
+    def _any_number(self, value: Any, path: str, key: str) -> Decimal | None:
+        if not (
+            (isinstance(value, Decimal) and value.is_finite())
+            or type(value) is int
+            or (isinstance(value, str) and _NUMBER(value))
+        ):
+            expected = "a string or a Decimal" if isinstance(value, float) else "a decimal number"
+            self.refuse("not_a_number", path, key, value, expected)
+            return None
+        with suppress(ArithmeticError):
+            number = Decimal(value)
+            if number.copy_abs() < _WHOLE_LIMIT:
+                return EXACT.normalize(EXACT.quantize(number, _LAST_PLACE))
+        expected = f"at most {WHOLE_DIGITS} digits before the point and {DECIMAL_PLACES} after it"
+        self.refuse("out_of_range", path, key, value, expected)
+        return None
+
+    def positive(self, value: Any, path: str, key: str) -> Decimal:
+        faults = len(self.faults)
+        number = self.number(value, path, key)
+        if number <= ZERO and len(self.faults) == faults:
+            self.refuse("wrong_sign", path, key, value, "a number above zero")
+        return number
+
+    def integer(self, value: Any, path: str, key: str) -> int | None:
+        if type(value) is int and abs(value) < _WHOLE_LIMIT:
+            return value
+        trial = Reader()
+        whole, denominator = trial.number(value, path, key).as_integer_ratio()
+        if denominator == 1 and not trial.faults:
+            return whole
+        expected = f"a whole number of at most {WHOLE_DIGITS} digits"
+        self.refuse("not_an_integer", path, key, value, expected)
+        return None
+
+    def name(self, value: Any, path: str, key: str) -> str:
+        # A stray space would make one BM Unit two, which changes what is de minimis.
+        if (
+            isinstance(value, str)
+            and 0 < len(value) <= NAME_LENGTH
+            and value.isprintable()
+            and value == value.strip()
+        ):
+            return value
+        expected = f"a name of 1 to {NAME_LENGTH} printable characters with no space around it"
+        self.refuse("bad_name", path, key, value, expected)
+        return ""
+
+    def flag(self, value: Any, path: str, key: str) -> bool:
+        if not isinstance(value, bool):
+            self.refuse("wrong_type", path, key, value, "true or false")
+        return value is True
+
+    def day(self, value: Any, key: str) -> date | None:
+        day = value if type(value) is date else None
+        if isinstance(value, str) and _DATE(value):
+            with suppress(ValueError):
+                day = date.fromisoformat(value)
+        if day and calendar.FIRST_DAY <= day <= calendar.LAST_DAY:
+            return day
+        expected = f"a date as YYYY-MM-DD from {calendar.FIRST_DAY} to {calendar.LAST_DAY}"
+        self.refuse("bad_date", "", key, value, expected)
+        return None

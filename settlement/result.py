@@ -1,0 +1,71 @@
+"""A priced period: exact figures, rounded only as they become JSON."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import localcontext
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from settlement.decimals import EXACT, system_price_text, text, volume_text
+from settlement.period import Period
+from settlement.tagging import Stack, volumes_left
+
+STAGE_PLACES = 5
+
+
+class Step(NamedTuple):
+    step: str
+    clause: str
+    description: str
+
+
+class Stage(NamedTuple):
+    """Both stacks as a tagging step left them."""
+
+    offers: Stack
+    bids: Stack
+
+
+@dataclass(frozen=True)
+class PricedPeriod:
+    period: Period
+    rules: str
+    sbp: Fraction
+    ssp: Fraction
+    niv: Fraction
+    market_price: Fraction | None
+    derivation_code: str
+    warnings: list[dict[str, str]]
+    volumes: Mapping[str, Fraction]
+    costs: Mapping[str, Fraction]
+    stages: Mapping[str, Stage]
+    steps: Callable[["PricedPeriod"], list[Step]]  # Put into words only on request.
+
+    def as_json(self, explain: bool = False) -> dict[str, Any]:
+        market = self.market_price
+        result = {
+            "settlement_date": self.period.settlement_date.isoformat(),
+            "settlement_period": self.period.settlement_period,
+            "rules": self.rules,
+            "sbp": system_price_text(self.sbp),
+            "ssp": system_price_text(self.ssp),
+            "niv": volume_text(self.niv),
+            "market_price": None if market is None else system_price_text(market),
+            "derivation_code": self.derivation_code,
+            "warnings": [dict(warning) for warning in self.warnings],
+            **{name: volume_text(volume) for name, volume in self.volumes.items()},
+            **{name: system_price_text(cost) for name, cost in self.costs.items()},
+        }
+        if explain:
+            with localcontext(EXACT):
+                result["steps"] = [step._asdict() for step in self.steps(self)]
+                result |= {side: self._rows(side) for side in Stage._fields}
+        return result
+
+    def _rows(self, side: str) -> list[dict[str, Any]]:
+        actions = getattr(self.period, side)
+        rows = [action.as_json() for action in actions]
+        for name, stage in self.stages.items():
+            for row, left in zip(rows, volumes_left(actions, getattr(stage, side)), strict=True):
+                row[name] = text(left, STAGE_PLACES)
+        return rows
