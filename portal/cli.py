@@ -64,6 +64,7 @@ def _manage(args: list[str]) -> int:
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import CommandError, execute_from_command_line
 
+    from midp.findings import Refused
     from portal.database import require_migrated
 
     try:
@@ -71,7 +72,7 @@ def _manage(args: list[str]) -> int:
         if args[0] in NEEDS_DATABASE and not {"-h", "--help"} & set(args):
             require_migrated()
         execute_from_command_line(["midp-portal", *args])
-    except (CommandError, ImproperlyConfigured) as error:
+    except (CommandError, ImproperlyConfigured, Refused) as error:
         print(f"midp-portal: {error}", file=sys.stderr)
         return 1
     return 0

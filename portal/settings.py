@@ -31,6 +31,7 @@ if env.bool("MIDP_HTTPS", False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
+WEB_PROCESSES = env.int("MIDP_WEB_PROCESSES", 2)
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
 DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
@@ -132,9 +133,10 @@ SPECTACULAR_SETTINGS = {
 _database: dict[str, Any] = (
     env.db_url("DATABASE_URL")
     if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": str(MIDP_HOME / "portal.sqlite3")}
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": "portal.sqlite3"}
 )
 if _database.get("ENGINE") == "django.db.backends.sqlite3":
+    _database["NAME"] = str(MIDP_HOME / _database["NAME"])
     # A transaction that starts by reading cannot wait for the write lock, so take it at once.
     _database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
@@ -155,9 +157,9 @@ if REDIS_URL := env.str("REDIS_URL", ""):
     CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "socket_timeout": 5}
 else:
-    CELERY_BROKER_URL = "filesystem://localhost"
+    CELERY_BROKER_URL = "localhost"  # No scheme, as that would override the transport.
     CELERY_BROKER_TRANSPORT = "portal.broker:Transport"
-    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(MIDP_HOME / "queue"), "polling_interval": 0.1}
+    CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(MIDP_HOME / "queue")}
 
 # The sweep finds whatever a lost message leaves undone, so a request never waits on the broker.
 CELERY_BROKER_TRANSPORT_OPTIONS["max_retries"] = 0
@@ -168,6 +170,8 @@ CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_CONCURRENCY = env.int("MIDP_WORKER_PROCESSES", 2)
+CELERY_BEAT_SCHEDULER = "portal.scheduler:Scheduler"
 CELERY_TIMEZONE = "UTC"
 
 

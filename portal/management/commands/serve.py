@@ -1,0 +1,22 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from portal.database import migrate
+from portal.serving import LOOPBACK, serve
+
+
+class Command(BaseCommand):
+    help = "Run the web server, the worker and the scheduler until stopped."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default: %(default)s")
+        parser.add_argument(
+            "--host", default=LOOPBACK, help="the address to listen on (default: %(default)s)"
+        )
+
+    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        migrate()
+        address = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+        serve(port, lambda: self.stdout.write(f"Serving at {address} (Ctrl-C stops it)"), host=host)

@@ -1,0 +1,128 @@
+"""The web server, the worker and the scheduler, run and stopped together."""
+
+import errno
+import os
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from http.client import HTTPConnection, HTTPException
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.db import connections
+
+from portal.children import Child, stop_all
+
+LOOPBACK = "127.0.0.1"
+GRACE_SECONDS = 5
+WILDCARDS = {"0.0.0.0": LOOPBACK, "::": "::1"}
+
+
+def serve(port: int, on_ready: Callable[[], None] | None = None, *, host: str = LOOPBACK) -> int:
+    """Serve until told to stop, and return the exit status. The database must be migrated."""
+    connections.close_all()
+    with _listen(host, port) as listener, _stop_signals() as signals:
+        children = web, *_ = _children(listener, host)
+        try:
+            for child in children:
+                child.start()
+            while not signals and not _healthy(WILDCARDS.get(host, host), port):
+                if not web.running:
+                    raise CommandError("The web server could not start. Its error is above.")
+                time.sleep(0.05)
+            if on_ready and not signals:
+                on_ready()
+                sys.stdout.flush()
+            while not signals:
+                for child in children:
+                    child.revive()
+                time.sleep(0.1)
+        finally:
+            stop_all(children, GRACE_SECONDS)
+    return 0
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """The supervisor holds the socket, so requests wait while the web server restarts."""
+    if not 1 <= port <= 65535:
+        raise CommandError(f"The port must be from 1 to 65535, not {port}.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise CommandError(
+                f"Port {port} is already in use. Choose another with --port."
+            ) from error
+        raise CommandError(f"Cannot listen on {host} port {port}: {error.strerror}") from error
+
+
+@contextmanager
+def _stop_signals() -> Iterator[list[int]]:
+    """A list that fills with any signals to stop."""
+    received: list[int] = []
+    numbers = [signal.SIGTERM, signal.SIGINT]
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # Respect nohup.
+        numbers.append(signal.SIGHUP)
+    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
+    try:
+        yield received
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _healthy(host: str, port: int) -> bool:
+    try:
+        with closing(HTTPConnection(host, port, timeout=1)) as connection:
+            connection.request("GET", "/healthz", headers={"Host": "localhost"})
+            return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+
+
+def _children(listener: socket.socket, host: str) -> list[Child]:
+    environment = os.environ | {
+        "MIDP_HOME": str(settings.MIDP_HOME),
+        "MIDP_ALLOWED_HOSTS": ",".join(
+            [*settings.ALLOWED_HOSTS, f"[{host}]" if ":" in host else host]
+        ),
+        # The same code as this process, even from a checkout that is not installed.
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "CELERY_SKIP_CHECKS": "1",
+        "OBJC_DISABLE_INITIALIZE_FORK_SAFETY": "YES",
+    }
+    python = [sys.executable, "-W", "ignore:You're running the worker with superuser", "-m"]
+    celery = [*python, "celery", "--quiet", "--app=portal.celery"]
+    web = [
+        *python,
+        "gunicorn",
+        f"--bind=fd://{listener.fileno()}",
+        f"--workers={settings.WEB_PROCESSES}",
+        "--threads=4",
+        "--preload",
+        "--timeout=300",
+        f"--graceful-timeout={GRACE_SECONDS}",
+        # An idle connection would otherwise hold up a stop.
+        "--keep-alive=0",
+        "--no-control-socket",
+        "--log-level=warning",
+        "portal.wsgi",
+    ]
+    worker = [
+        *celery,
+        "worker",
+        # Celery's process pool relies on fork, which is unsafe on macOS.
+        f"--pool={'threads' if sys.platform == 'darwin' else 'prefork'}",
+        "--without-gossip",
+        "--without-mingle",
+        "--without-heartbeat",
+    ]
+    return [
+        Child("web server", web, environment, settings.MIDP_HOME, [listener.fileno()]),
+        Child("worker", worker, environment, settings.MIDP_HOME),
+        Child("scheduler", [*celery, "beat"], environment, settings.MIDP_HOME),
+    ]
