@@ -1,0 +1,17 @@
+"""A one-off day that is not a Business Day. Regular bank holidays are in the calendar."""
+
+from django.db import models
+
+from midp.statements.models.days import validate_day
+
+
+class Holiday(models.Model):
+    date = models.DateField(unique=True, validators=[validate_day])
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        verbose_name = "one-off holiday"
+        ordering = ["-date"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.date})"
