@@ -18,10 +18,15 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy; \
 	DATABASE_URL= $(BIN)/midp-portal makemigrations --check --dry-run
 
-# Keeps the pins that still fit. ARGS=--upgrade moves them all to the latest releases.
-constraints: | .venv/.installed-dev
-	$(BIN)/uv pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 \
-		--no-header --no-annotate --output-file constraints.txt $(ARGS)
+# Keeps the present pins. `make constraints KEEP=` moves them all to the latest releases.
+# Run it on Python 3.11, so that every pin suits the oldest version supported.
+KEEP ?= -c constraints.txt
+constraints:
+	@set -e; scratch="$$(mktemp -d)"; trap 'rm -rf "$$scratch"' EXIT; \
+	$(PYTHON) -m venv "$$scratch"; \
+	"$$scratch/bin/pip" install --quiet --no-compile $(KEEP) -e '.[dev]'; \
+	"$$scratch/bin/pip" freeze --exclude-editable > "$$scratch/pins"; \
+	cp "$$scratch/pins" constraints.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \

@@ -1,4 +1,4 @@
-"""The data folder, MIDP_HOME. Free of Django, so that the command can use it before settings load."""
+"""The data folder, MIDP_HOME. Free of Django, as the command needs it before settings load."""
 
 import os
 import secrets

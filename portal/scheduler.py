@@ -6,7 +6,7 @@ from celery import beat
 
 
 class Scheduler(beat.Scheduler):
-    """Sends every task once at start-up, to catch up after an outage, and so needs no state file."""
+    """Sends every task at start-up, to catch up after an outage, and so needs no state file."""
 
     def setup_schedule(self) -> None:
         self.merge_inplace(self.app.conf.beat_schedule)
