@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 
-from midp.findings import Finding, Severity, name_periods
+from midp.findings import Finding, Severity, name_periods, spans
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import volume_text
@@ -30,13 +31,36 @@ def missing_periods(
             Severity.WARNING if allow_gaps else Severity.ERROR,
             f"{day} has {calendar.period_count(day)} periods; {name_periods(missing)} "
             f"{'is' if alone else 'are'} missing for {provider}. {remedy}",
-            clause="T1.5A.2",
+            clause="T1.5A.2(b)",
             provider=provider,
             settlement_date=day,
             settlement_period=missing[0] if alone else None,
             expected=name_periods(missing),
         )
     ]
+
+
+def missing_days(present: Collection[tuple[str, date]]) -> list[Finding]:
+    """Warn of whole days that a provider lacks between its first and its last in a file."""
+    ordinals: dict[str, list[int]] = {}
+    for provider, day in present:
+        ordinals.setdefault(provider, []).append(day.toordinal())
+    findings = []
+    for provider, days in ordinals.items():
+        for (_, before), (after, _) in pairwise(spans(days)):
+            first, last = date.fromordinal(before + 1), date.fromordinal(after - 1)
+            gap = str(first) if first == last else f"{first} to {last}"
+            findings.append(
+                Finding.warning(
+                    "missing_days",
+                    f"The file has no rows for {provider} for {gap}. Add them, unless they are "
+                    "reported separately.",
+                    provider=provider,
+                    settlement_date=first,
+                    expected=gap,
+                )
+            )
+    return findings
 
 
 def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]) -> list[Finding]:

@@ -4,7 +4,11 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from settlement.decimals import price_text, volume_text
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES
+
+# Readers refuse further places, so these only ever pad with zeros.
+_PRICE = f".{PRICE_PLACES}f"
+_VOLUME = f".{VOLUME_PLACES}f"
 
 
 class Row(NamedTuple):
@@ -20,6 +24,6 @@ class Row(NamedTuple):
             "settlement_date": self.settlement_date.isoformat(),
             "settlement_period": self.settlement_period,
             "provider": self.provider,
-            "price": price_text(self.price),
-            "volume": volume_text(self.volume),
+            "price": format(self.price, _PRICE),
+            "volume": format(self.volume, _VOLUME),
         }

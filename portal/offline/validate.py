@@ -1,6 +1,7 @@
 """`midp-portal validate`: check a report with no database."""
 
 import argparse
+import gc
 import json
 import sys
 from datetime import date
@@ -8,7 +9,7 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from midp.findings import Finding
-from midp.submissions.checks import missing_periods, thin_volumes
+from midp.submissions.checks import missing_days, missing_periods, thin_volumes
 from midp.submissions.readers import Reading, read_report
 from midp.submissions.rows import Row
 
@@ -17,10 +18,20 @@ DEFAULT_THRESHOLD = Decimal(25)
 
 def main(argv: list[str]) -> int:
     options = _parser().parse_args(argv)
+    # A large file makes many objects and no cycles, so the collector would search them in vain.
+    gc.disable()
+    try:
+        return _validate(options)
+    finally:
+        gc.enable()
+
+
+def _validate(options: argparse.Namespace) -> int:
     reading = _read(options.file, options.provider, options.date)
     findings = list(reading.findings)
     for (provider, day), present in reading.mentioned.items():
         findings += missing_periods(provider, day, present, allow_gaps=options.allow_gaps)
+    findings += missing_days(reading.mentioned)
     findings += thin_volumes(reading.rows, lambda row: options.threshold)
 
     if options.json:

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 from functools import cache, partial
 from typing import Any, TypeVar
 
 from midp.findings import Finding, Refused
 from midp.submissions.readers import cells, numbers
 from midp.submissions.readers.cells import Fault
-from midp.submissions.readers.tables import Field, Table, excerpt
+from midp.submissions.readers.tables import Field, Table, excerpt, named_width
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
@@ -72,6 +72,8 @@ def _finding(fault: Fault, cell: str, **place: Any) -> Finding:
 class _Assembly:
     def __init__(self, table: Table, provider: str | None, day: date | None) -> None:
         self.table = table
+        self.width = named_width(table.headings)
+        self.last_is_ignored = self.width - 1 not in table.columns.values()
         self.provider = provider
         self.day = day
         self.rows: dict[tuple[str, date, int], Row] = {}
@@ -82,7 +84,9 @@ class _Assembly:
 
         prices, volumes = table.distinct(Field.PRICE), table.distinct(Field.VOLUME)
         commas = numbers.shows_decimal_commas(prices | volumes)
-        month_first = cells.shows_month_first(table.distinct(Field.DATE))
+        dates = table.distinct(Field.DATE)
+        month_first = cells.shows_month_first(dates)
+        self.findings += _date_order(table, dates)
         self.provider_in = self._column(Field.PROVIDER, cells.read_provider, provider)
         self.date_in = self._column(
             Field.DATE, partial(cells.read_date, month_first_seen=month_first), day
@@ -125,7 +129,7 @@ class _Assembly:
                     periods.add(period)
                     key = provider, day, period
 
-        if len(record) > len(self.table.headings) and self._overflows(line, record):
+        if len(record) > self.width and self._overflows(line, record):
             return
         price, volume = self.price_in(record), self.volume_in(record)
         if key is None or isinstance(price, Fault) or isinstance(volume, Fault):
@@ -188,8 +192,11 @@ class _Assembly:
 
     def _overflows(self, line: int | None, record: list[str]) -> bool:
         """An unquoted comma in a number shifts the cells after it, each of which may still read."""
-        width = len(self.table.headings)
-        if not any(cell.strip() for cell in record[width:]):
+        width = self.width
+        spilt = any(cell.strip() for cell in record[width:])
+        # A trailing delimiter is harmless, unless an ignored last column could hide the shift.
+        hidden = len(record) > len(self.table.headings) and self.last_is_ignored
+        if not spilt and not hidden:
             return False
         self.findings.append(
             Finding.error(
@@ -249,6 +256,21 @@ class _Assembly:
         )
 
 
+def _date_order(table: Table, dates: set[str]) -> list[Finding]:
+    cell = cells.unproven_day_first(dates)
+    if cell is None or isinstance(day := cells.read_date(cell), Fault):
+        return []
+    return [
+        Finding.warning(
+            "date_read_day_first",
+            f'"{excerpt(cell)}" was read day first, as {day.day} {day:%B %Y}. If that is wrong, '
+            "write the dates as YYYY-MM-DD.",
+            column=table.heading(Field.DATE),
+            given=excerpt(cell),
+        )
+    ]
+
+
 def _start_fault(cell: str, day: date, period: int) -> Fault | None:
     if not cell.strip():
         return None
@@ -257,7 +279,7 @@ def _start_fault(cell: str, day: date, period: int) -> Fault | None:
         return given
     start = calendar.period_start(day, period)
     # A time with no zone may be by either clock.
-    zones = [given.tzinfo] if given.tzinfo else [start.tzinfo, calendar.LONDON]
+    zones = [given.tzinfo] if given.tzinfo else [UTC, calendar.LONDON]
     shown = [start.astimezone(zone).replace(tzinfo=None) for zone in zones]
     agreeing: list[datetime | time] = [*shown, *(each.time() for each in shown)]
     if given.replace(tzinfo=None) in agreeing:

@@ -79,6 +79,18 @@ def shows_month_first(cells: Iterable[str]) -> bool:
     return any(match and int(match["day"]) <= 12 < int(match["month"]) <= 31 for match in matches)
 
 
+def unproven_day_first(cells: Iterable[str]) -> str | None:
+    """A date such as 05/07/2024, if no other shows that the file puts the day first."""
+    orders = {
+        cell: (int(match["day"]), int(match["month"]))
+        for cell in cells
+        if (match := _NUMERIC_DATE.fullmatch(_tidy(cell)))
+    }
+    if any(max(order) > 12 for order in orders.values()):
+        return None
+    return min((cell for cell, (day, month) in orders.items() if day != month), default=None)
+
+
 def read_date(cell: str, *, month_first_seen: bool = False) -> date | Fault:
     text = _tidy(cell)
     if month_first_seen and _NUMERIC_DATE.fullmatch(text):

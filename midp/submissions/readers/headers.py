@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from midp.findings import Finding, Refused
-from midp.submissions.readers.tables import Field, Record, Table, excerpt
+from midp.submissions.readers.tables import Field, Record, Table, excerpt, named_width
 
 SEARCH_DEPTH = 50
 EXAMPLE = "Settlement Date,Settlement Period,Provider,Price,Volume"
@@ -46,14 +46,13 @@ def tabulate(records: list[Record], findings: list[Finding]) -> Table:
         raise Refused([*findings, _no_header(records)])
     # The first full header, so that a later one cannot hide the rows above it.
     position = next((i for i, n in enumerate(scores) if n > 3), scores.index(max(scores)))
-    line, header = records[position]
-    width = max(index for index, cell in enumerate(header) if cell.strip()) + 1
-    headings = header[:width]
+    line, headings = records[position]
+    width = named_width(headings)
     columns, faults = _columns(headings, line)
     if faults:
         raise Refused(findings + faults)
 
-    body = [record for record in records[position + 1 :] if record[1] != header]
+    body = [record for record in records[position + 1 :] if record[1] != headings]
     for _, cells in body:
         if len(cells) < width:
             cells.extend([""] * (width - len(cells)))

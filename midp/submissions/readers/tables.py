@@ -24,7 +24,7 @@ class Field(StrEnum):
 
 @dataclass(frozen=True)
 class Table:
-    """Each record has at least as many cells as there are headings."""
+    """Each record has at least one cell for every column up to the last that is named."""
 
     headings: list[str]
     columns: dict[Field, int]
@@ -37,6 +37,11 @@ class Table:
     def distinct(self, column: Field) -> set[str]:
         index = self.columns.get(column)
         return set() if index is None else {cells[index] for _, cells in self.records}
+
+
+def named_width(headings: list[str]) -> int:
+    """The number of columns, without the unnamed ones that spreadsheets leave at the end."""
+    return max(index for index, heading in enumerate(headings) if heading.strip()) + 1
 
 
 def excerpt(text: str) -> str:
