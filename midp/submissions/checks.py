@@ -9,7 +9,6 @@ from midp.findings import Finding, Severity, name_periods, spans
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import volume_text
-from settlement.market_index import MarketIndex, Status, effective_value
 
 
 def missing_periods(
@@ -81,7 +80,5 @@ def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]
             expected=f"0, or at least {volume_text(limit)}",
         )
         for row in rows
-        if (limit := threshold(row)) is not None
-        and effective_value(MarketIndex(row.price, row.volume), limit).status
-        is Status.BELOW_THRESHOLD
+        if (limit := threshold(row)) is not None and 0 < row.volume < limit
     ]

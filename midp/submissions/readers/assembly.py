@@ -1,10 +1,12 @@
 """From a table of cells to rows, with the checks that need nothing but the file."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
+from decimal import Decimal
 from functools import cache, partial
+from itertools import repeat
 from typing import Any, TypeVar
 
 from midp.findings import Finding, Refused
@@ -17,6 +19,10 @@ from settlement.decimals import price_text, volume_text
 
 T = TypeVar("T")
 
+# What the cells of one record were read as, in the order of _FIELDS.
+_Values = tuple[str | Fault, date | Fault, int | Fault, Decimal | Fault, Decimal | Fault]
+_FIELDS = (Field.PROVIDER, Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME)
+
 
 @dataclass
 class Reading:
@@ -27,10 +33,33 @@ class Reading:
 
 
 def assemble(table: Table, provider: str | None, settlement_date: date | None) -> Reading:
-    assembly = _Assembly(table, *_scope(table, provider, settlement_date))
-    for line, record in table.records:
-        assembly.add(line, record)
+    provider, day = _scope(table, provider, settlement_date)
+    assembly = _Assembly(table, provider, day)
+    for (line, record), values in zip(
+        table.records, _read_cells(table, provider, day), strict=True
+    ):
+        assembly.add(line, record, values)
     return assembly.finish()
+
+
+def _read_cells(table: Table, provider: str | None, day: date | None) -> Iterator[_Values]:
+    def column(name: Field, read: Callable[[str], T], absent: Any = None) -> Iterator[T]:
+        if name not in table.columns:
+            return repeat(absent, len(table.records))
+        # Cells repeat a great deal, so each spelling is read once.
+        return map(cache(read), table.cells(name))
+
+    prices, volumes = set(table.cells(Field.PRICE)), set(table.cells(Field.VOLUME))
+    commas = numbers.shows_decimal_commas(prices | volumes)
+    month_first = cells.shows_month_first(set(table.cells(Field.DATE)))
+    return zip(
+        column(Field.PROVIDER, cells.read_provider, provider),
+        column(Field.DATE, partial(cells.read_date, month_first_seen=month_first), day),
+        column(Field.PERIOD, cells.read_period),
+        column(Field.PRICE, numbers.NumberReader(numbers.PRICE, prices, commas)),
+        column(Field.VOLUME, numbers.NumberReader(numbers.VOLUME, volumes, commas)),
+        strict=True,
+    )
 
 
 def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | None, date | None]:
@@ -74,43 +103,17 @@ class _Assembly:
         self.table = table
         self.width = named_width(table.headings)
         self.last_is_ignored = self.width - 1 not in table.columns.values()
+        self.start_index = table.columns.get(Field.START)
         self.provider = provider
         self.day = day
         self.rows: dict[tuple[str, date, int], Row] = {}
-        self.findings = list(table.findings)
-        self.mentioned: dict[tuple[str, date], set[int]] = {}
+        self.findings = table.findings + _date_order(table)
+        self.mentioned: dict[tuple[str, date], set[int]] = defaultdict(set)
         self.other_providers: Counter[str] = Counter()
         self.other_days: Counter[date] = Counter()
 
-        prices, volumes = table.distinct(Field.PRICE), table.distinct(Field.VOLUME)
-        commas = numbers.shows_decimal_commas(prices | volumes)
-        dates = table.distinct(Field.DATE)
-        month_first = cells.shows_month_first(dates)
-        self.findings += _date_order(table, dates)
-        self.provider_in = self._column(Field.PROVIDER, cells.read_provider, provider)
-        self.date_in = self._column(
-            Field.DATE, partial(cells.read_date, month_first_seen=month_first), day
-        )
-        self.period_in = self._column(Field.PERIOD, cells.read_period)
-        self.price_in = self._column(
-            Field.PRICE, numbers.NumberReader(numbers.PRICE, prices, commas)
-        )
-        self.volume_in = self._column(
-            Field.VOLUME, numbers.NumberReader(numbers.VOLUME, volumes, commas)
-        )
-
-    def _column(
-        self, column: Field, read: Callable[[str], T], absent: Any = None
-    ) -> Callable[[list[str]], T]:
-        """Read a column from any record. Cells repeat a great deal, so each is read once."""
-        if column not in self.table.columns:
-            return lambda record: absent
-        index, remembered = self.table.columns[column], cache(read)
-        return lambda record: remembered(record[index])
-
-    def add(self, line: int | None, record: list[str]) -> None:
-        provider, day = self.provider_in(record), self.date_in(record)
-        period = self.period_in(record)
+    def add(self, line: int | None, record: list[str], values: _Values) -> None:
+        provider, day, period, price, volume = values
         if isinstance(period, Fault) and line is not None and self._is_blank(record):
             return
         if self.provider and provider != self.provider and isinstance(provider, str):
@@ -122,18 +125,25 @@ class _Assembly:
 
         key = None
         if isinstance(day, date) and isinstance(period, int):
-            exists = self._check_period(line, record, day, period)
+            exists = 1 <= period <= calendar.period_count(day)
+            if not exists:
+                self._report(_no_such_period(day, period), Field.PERIOD, line, record, values)
+            elif self.start_index is not None and (
+                fault := _start_fault(record[self.start_index], day, period)
+            ):
+                self._report(fault, Field.START, line, record, values)
             if isinstance(provider, str):
-                periods = self.mentioned.setdefault((provider, day), set())
+                periods = self.mentioned[provider, day]
                 if exists:
                     periods.add(period)
                     key = provider, day, period
 
         if len(record) > self.width and self._overflows(line, record):
             return
-        price, volume = self.price_in(record), self.volume_in(record)
         if key is None or isinstance(price, Fault) or isinstance(volume, Fault):
-            self._report_cells(line, record)
+            for column, value in zip(_FIELDS, values, strict=True):
+                if isinstance(value, Fault):
+                    self._report(value, column, line, record, values)
             return
         row = Row(*key, price, volume, line)
         if (first := self.rows.setdefault(key, row)) is not row:
@@ -161,7 +171,7 @@ class _Assembly:
             )
         if not self.rows and not any(finding.is_error for finding in self.findings):
             self.findings.append(self._nothing_read())
-        return Reading(list(self.rows.values()), self.findings, self.mentioned)
+        return Reading(list(self.rows.values()), self.findings, dict(self.mentioned))
 
     def _nothing_read(self) -> Finding:
         if self.other_days:
@@ -210,41 +220,12 @@ class _Assembly:
         )
         return True
 
-    def _check_period(self, line: int | None, record: list[str], day: date, period: int) -> bool:
-        """Say whether the period exists, and check any start time against it."""
-        count = calendar.period_count(day)
-        if not 1 <= period <= count:
-            why = " because the clocks go forward" if count == 46 else ""
-            fault = Fault(
-                "no_such_period",
-                f"is out of range: {day} has {count} periods{why}, so period {period} does not "
-                "exist. Remove the row, or correct its period or date.",
-                f"1 to {count}",
-            )
-            self._report(fault, line, record, Field.PERIOD)
-            return False
-        index = self.table.columns.get(Field.START)
-        if index is not None and (wrong := _start_fault(record[index], day, period)):
-            self._report(wrong, line, record, Field.START)
-        return True
-
-    def _report_cells(self, line: int | None, record: list[str]) -> None:
-        for column, value in (
-            (Field.PROVIDER, self.provider_in(record)),
-            (Field.DATE, self.date_in(record)),
-            (Field.PERIOD, self.period_in(record)),
-            (Field.PRICE, self.price_in(record)),
-            (Field.VOLUME, self.volume_in(record)),
-        ):
-            if isinstance(value, Fault):
-                self._report(value, line, record, column)
-
-    def _report(self, fault: Fault, line: int | None, record: list[str], column: Field) -> None:
-        known = {
-            "provider": self.provider_in(record),
-            "settlement_date": self.date_in(record),
-            "settlement_period": self.period_in(record),
-        }
+    def _report(
+        self, fault: Fault, column: Field, line: int | None, record: list[str], values: _Values
+    ) -> None:
+        known = dict(
+            zip(("provider", "settlement_date", "settlement_period"), values, strict=False)
+        )
         self.findings.append(
             _finding(
                 fault,
@@ -256,8 +237,19 @@ class _Assembly:
         )
 
 
-def _date_order(table: Table, dates: set[str]) -> list[Finding]:
-    cell = cells.unproven_day_first(dates)
+def _no_such_period(day: date, period: int) -> Fault:
+    count = calendar.period_count(day)
+    why = " because the clocks go forward" if count == 46 else ""
+    return Fault(
+        "no_such_period",
+        f"is out of range: {day} has {count} periods{why}, so period {period} does not exist. "
+        "Remove the row, or correct its period or date.",
+        f"1 to {count}",
+    )
+
+
+def _date_order(table: Table) -> list[Finding]:
+    cell = cells.unproven_day_first(set(table.cells(Field.DATE)))
     if cell is None or isinstance(day := cells.read_date(cell), Fault):
         return []
     return [

@@ -34,9 +34,9 @@ class Table:
     def heading(self, column: Field) -> str:
         return excerpt(self.headings[self.columns[column]])
 
-    def distinct(self, column: Field) -> set[str]:
+    def cells(self, column: Field) -> list[str]:
         index = self.columns.get(column)
-        return set() if index is None else {cells[index] for _, cells in self.records}
+        return [] if index is None else [cells[index] for _, cells in self.records]
 
 
 def named_width(headings: list[str]) -> int:
