@@ -1,7 +1,7 @@
 """A Settlement Period to price, and its JSON form."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -122,7 +122,7 @@ class Period:
     unpriced_offer_volume: Decimal = ZERO
     unpriced_bid_volume: Decimal = ZERO
     dmat: Decimal | None = None
-    bsad: Bsad = Bsad()
+    bsad: Bsad = field(default_factory=Bsad)
     market_index: tuple[ProviderData, ...] = ()
 
     def as_json(self) -> dict[str, Any]:

@@ -1,0 +1,34 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+
+from settlement.market_index import MarketIndex, effective_value, market_price
+
+THRESHOLD = Decimal(25)
+
+
+def value(price, volume):
+    return effective_value(MarketIndex(Decimal(price), Decimal(volume)), THRESHOLD)
+
+
+@pytest.mark.parametrize(
+    ("volume", "expected"),
+    [
+        ("25", (40, 25, "submitted")),
+        ("24.999", (0, 0, "below_threshold")),
+        ("0", (0, 0, "submitted_zero")),
+    ],
+)
+def test_only_a_volume_that_meets_the_threshold_counts(volume, expected):
+    assert value("40", volume) == expected
+
+
+def test_absent_data_is_awaited_until_due_and_then_deemed_zero():
+    assert effective_value(None, THRESHOLD, due=False).status == "awaited"
+    assert effective_value(None, THRESHOLD).clause == "T4.4.4B(b)"
+
+
+def test_the_market_price_is_weighted_by_the_volume_that_counts():
+    assert market_price([value(0, 50), value(100, 25), value(999, 1)]) == Fraction(100, 3)
+    assert market_price([value(999, 1)]) is None
