@@ -1,15 +1,16 @@
 """A Settlement Period to price, and its JSON form."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from settlement import calendar
 from settlement.decimals import ONE, ZERO, plain
 from settlement.market_index import EffectiveValue, MarketIndex, effective_value
-from settlement.reading import MISSING, Fault, Reader, loads
+from settlement.reading import MISSING, Fault, Reader, are_integers, are_names, loads, plain_numbers
 
 __all__ = [
     "FLAGS",
@@ -144,6 +145,7 @@ class Period:
 _PERIOD_KEYS = frozenset(Period.__dataclass_fields__)
 _ACTION_KEYS = frozenset(Action._fields)
 _P78_ACTION_KEYS = frozenset({"bm_unit", "pair", "volume", "price", "tlm"})
+_REQUIRED = itemgetter("bm_unit", "pair", "volume", "price")
 _BSAD_KEYS = frozenset(Bsad._fields)
 _PROVIDER_KEYS = frozenset(ProviderData._fields)
 _UNPRICED_SIGNS = {"unpriced_offer_volume": 1, "unpriced_bid_volume": -1}
@@ -178,25 +180,41 @@ def parse_period(data: Mapping[str, Any]) -> Period:
 
 
 def _actions(read: Reader, data: Mapping[str, Any], side: str, sign: int) -> tuple[Action, ...]:
-    actions = []
-    for index, item in enumerate(read.items(data.get(side, ()), side)):
-        path = f"{side}[{index}]"
-        simple = type(item) is dict and item.keys() <= _P78_ACTION_KEYS
-        if not simple and read.fields(item, path, _ACTION_KEYS) is None:
-            continue
-        unit = pair = None
-        if simple or "bsad_id" not in item:
-            unit = read.name(item.get("bm_unit", MISSING), path, "bm_unit")
-            pair = read.integer(item.get("pair", MISSING), path, "pair")
-        volume = read.number(item.get("volume", MISSING), path, "volume", sign)
-        if (price := item.get("price", MISSING)) is not None:
-            price = read.number(price, path, "price")
-        tlm = read.positive(item["tlm"], path, "tlm") if "tlm" in item else ONE
-        if simple:
-            actions.append(Action(volume, price, unit, pair, tlm))
-        else:
-            actions.append(Action(volume, price, unit, pair, tlm, **_later(read, item, path)))
-    return tuple(actions)
+    items = read.items(data.get(side, ()), side)
+    return _plain_actions(items, sign) or tuple(
+        _action(read, item, f"{side}[{index}]", sign)
+        for index, item in enumerate(items)
+        if read.fields(item, f"{side}[{index}]", _ACTION_KEYS) is not None
+    )
+
+
+def _plain_actions(items: Sequence[Any], sign: int) -> tuple[Action, ...] | None:
+    """Read by columns, which is several times quicker. Any doubt is left to _action."""
+    if set(map(type, items)) != {dict} or not _P78_ACTION_KEYS.issuperset(set().union(*items)):
+        return None
+    try:
+        units, pairs, given_volumes, given_prices = zip(*map(_REQUIRED, items), strict=True)
+    except KeyError:
+        return None
+    volumes, prices = plain_numbers(given_volumes), plain_numbers(given_prices)
+    tlms = plain_numbers([item.get("tlm", "1") for item in items])
+    if not (volumes and prices and tlms and are_names(units) and are_integers(pairs)):
+        return None
+    if min(tlms) <= 0 or (min(volumes) < 0 if sign > 0 else max(volumes) > 0):
+        return None
+    return tuple(map(Action, volumes, prices, units, pairs, tlms))
+
+
+def _action(read: Reader, item: Mapping[str, Any], path: str, sign: int) -> Action:
+    unit = pair = None
+    if "bsad_id" not in item:
+        unit = read.name(item.get("bm_unit", MISSING), path, "bm_unit")
+        pair = read.integer(item.get("pair", MISSING), path, "pair")
+    volume = read.number(item.get("volume", MISSING), path, "volume", sign)
+    if (price := item.get("price", MISSING)) is not None:
+        price = read.number(price, path, "price")
+    tlm = read.positive(item["tlm"], path, "tlm") if "tlm" in item else ONE
+    return Action(volume, price, unit, pair, tlm, **_later(read, item, path))
 
 
 def _later(read: Reader, item: Mapping[str, Any], path: str) -> dict[str, Any]:

@@ -8,11 +8,10 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
-from functools import lru_cache
 from typing import Any, NamedTuple, NoReturn
 
 from settlement import calendar
-from settlement.decimals import EXACT, ZERO
+from settlement.decimals import EXACT, ZERO, plain
 
 WHOLE_DIGITS = 12
 DECIMAL_PLACES = 30
@@ -20,7 +19,8 @@ NAME_LENGTH = 100
 
 MISSING: Any = object()
 
-_PLAIN = re.compile(rf"-?[0-9]{{1,{WHOLE_DIGITS}}}(?:\.[0-9]{{1,{DECIMAL_PLACES}}})?").fullmatch
+_DIGITS = rf"-?[0-9]{{1,{WHOLE_DIGITS}}}+(?:\.[0-9]{{1,{DECIMAL_PLACES}}}+)?+"
+_PLAIN = re.compile(rf"{_DIGITS}(?:,{_DIGITS})*+").fullmatch
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
 _LAST_PLACE = Decimal(f"1E-{DECIMAL_PLACES}")
@@ -97,9 +97,33 @@ def shown(value: object) -> str:
     return text if text.isprintable() else ascii(text)[1:-1]
 
 
-@lru_cache(maxsize=8192)  # Prices and loss multipliers recur from row to row.
-def _plain_number(text: str) -> Decimal | None:
-    return Decimal(text) if _PLAIN(text) else None
+def plain_numbers(column: Sequence[Any]) -> list[Decimal] | None:
+    """A whole column at once if every number is plainly written, which is the quick way."""
+    try:
+        try:
+            text = ",".join(column)
+        except TypeError:
+            if not set(map(type, column)) <= {str, int, Decimal}:
+                return None
+            text = ",".join(map(str, column))
+        return list(map(EXACT.create_decimal, column)) if _PLAIN(text) else None
+    except (ArithmeticError, ValueError):  # A comma inside a value, or an endless integer.
+        return None
+
+
+def are_integers(column: Sequence[Any]) -> bool:
+    return set(map(type, column)) == {int} and max(map(abs, column)) < _WHOLE_LIMIT
+
+
+def are_names(column: Sequence[Any]) -> bool:
+    # A stray space would make one BM Unit two, which changes what is de minimis.
+    return (
+        set(map(type, column)) == {str}
+        and all(column)
+        and max(map(len, column)) <= NAME_LENGTH
+        and "".join(column).isprintable()
+        and list(map(str.strip, column)) == list(column)
+    )
 
 
 class Reader:
@@ -148,8 +172,7 @@ class Reader:
 
     def number(self, value: Any, path: str, key: str, sign: int = 0) -> Decimal:
         """A decimal, which if sign is 1 or -1 must be zero or have that sign."""
-        number = _plain_number(value) if type(value) is str else None
-        if number is None and (number := self._any_number(value, path, key)) is None:
+        if (number := self._any_number(value, path, key)) is None:
             return ZERO
         if sign and number and number.is_signed() != (sign < 0):
             expected = "zero or a positive number" if sign > 0 else "zero or a negative number"
@@ -168,7 +191,7 @@ class Reader:
         with suppress(ArithmeticError):
             number = Decimal(value)
             if number.copy_abs() < _WHOLE_LIMIT:
-                return EXACT.normalize(EXACT.quantize(number, _LAST_PLACE))
+                return Decimal(plain(EXACT.quantize(number, _LAST_PLACE)))
         expected = f"at most {WHOLE_DIGITS} digits before the point and {DECIMAL_PLACES} after it"
         self.refuse("out_of_range", path, key, value, expected)
         return None
@@ -181,8 +204,6 @@ class Reader:
         return number
 
     def integer(self, value: Any, path: str, key: str) -> int | None:
-        if type(value) is int and abs(value) < _WHOLE_LIMIT:
-            return value
         trial = Reader()
         whole, denominator = trial.number(value, path, key).as_integer_ratio()
         if denominator == 1 and not trial.faults:
@@ -192,14 +213,8 @@ class Reader:
         return None
 
     def name(self, value: Any, path: str, key: str) -> str:
-        # A stray space would make one BM Unit two, which changes what is de minimis.
-        if (
-            isinstance(value, str)
-            and 0 < len(value) <= NAME_LENGTH
-            and value.isprintable()
-            and value == value.strip()
-        ):
-            return value
+        if isinstance(value, str) and are_names([str(value)]):
+            return str(value)
         expected = f"a name of 1 to {NAME_LENGTH} printable characters with no space around it"
         self.refuse("bad_name", path, key, value, expected)
         return ""

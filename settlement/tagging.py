@@ -9,6 +9,7 @@ difference of inputs, exact as a Decimal; quotients appear only when a level is 
 Call these under decimals.EXACT.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -93,14 +94,13 @@ def adjustment(name: str, volume: Decimal, price: Fraction | None = None) -> Sta
 def insert(stack: Stack, level: Level, side: Side) -> Stack:
     """Add a priced level to a priced stack, sharing with any level at its price (3.1(g))."""
     price: Any = level.price
-    for index, other in enumerate(stack):
-        if other.price == price:
-            both = other.left + level.left
-            tied = Level(other.price, both, both, parts=(other, level))
-            return [*stack[:index], tied, *stack[index + 1 :]]
-        if (other.price < price) == (side is Side.OFFERS):
-            return [*stack[:index], level, *stack[index:]]
-    return [*stack, level]
+    index = bisect_left(
+        stack, True, key=lambda at: at.price <= price if side is Side.OFFERS else at.price >= price
+    )
+    if index == len(stack) or (other := stack[index]).price != price:
+        return [*stack[:index], level, *stack[index:]]
+    both = other.left + level.left
+    return [*stack[:index], Level(price, both, both, parts=(other, level)), *stack[index + 1 :]]
 
 
 def tag(stack: Stack, volume: Decimal) -> Stack:

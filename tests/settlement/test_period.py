@@ -119,3 +119,20 @@ def test_v253_checks_energy_and_system_volumes_separately():
     energy, system = inconsistencies(ebva=1, esva=-2, sbva=3, ssva=-4)
     assert "EBVA is 1 MWh and ESVA is -2 MWh" in energy
     assert "SBVA is 3 MWh and SSVA is -4 MWh" in system
+
+
+@pytest.mark.parametrize("key", ["bm_unit", "pair", "volume", "price", "tlm"])
+def test_reading_by_columns_and_by_rows_give_the_same_actions_and_faults(key):
+    def outcome(side, row):
+        try:
+            return parse_period(WHEN | {side: [action("0", "1"), row]})
+        except InvalidPeriod as error:
+            return error.faults
+
+    texts = ["1", "-1", "0", "-0", "1,2", "", " 1", "1\n", "1_0", "1e3", "NaN", "9" * 13, "x" * 101]
+    others = [1, -1, 10**12, 10**5000, True, None, 1.5, [], {}, Decimal("1.5"), Decimal("NaN")]
+    for side in ("offers", "bids"):
+        for value in texts + others:
+            row = action("0", "1") | {key: value}
+            # A false flag changes nothing, but takes the list off the quick path.
+            assert outcome(side, row) == outcome(side, row | {"so_flag": False})
