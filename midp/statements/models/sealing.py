@@ -53,7 +53,7 @@ class Sealable(models.Model):
         abstract = True
 
     @transaction.atomic
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         self._require_unsealed()
         super().save(**kwargs)
 

@@ -2,14 +2,13 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.test import Client
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
 from midp.access.models import Provider, Role
 from midp.statements.governing import Terms
 from midp.statements.models import Contract, Statement
-from tests.factories import user
+from tests.factories import signed_in
 
 APPROVAL = {"reference": "AUTH-1", "effective_date": "2024-01-01"}
 
@@ -19,10 +18,9 @@ def url(name, *args):
 
 
 @pytest.fixture
-def staff(db, client):
+def staff(db):
     Provider.objects.create(id="APXMIDP", name="Made up")
-    client.force_login(user(Role.BSCCO))
-    return client
+    return signed_in(Role.BSCCO)
 
 
 def statement_form(*thresholds):
@@ -105,8 +103,7 @@ def test_the_list_shows_where_each_version_stands(staff, draft, approve):
 
 
 def test_no_other_role_can_record_an_approval(draft):
-    client = Client()
-    client.force_login(user(Role.SAA))
+    client = signed_in(Role.SAA)
     assert client.post(url("statement_approve", draft().pk), APPROVAL).status_code == 302
     assert not Statement.objects.get().is_approved
 
