@@ -1,7 +1,7 @@
 """A decimal column that is exact on every database."""
 
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -10,8 +10,13 @@ from django.db import models
 
 MAX_DIGITS = 18  # The most that always fit in 64 bits.
 
+if TYPE_CHECKING:
+    DecimalColumn = models.Field[Any, Decimal]
+else:
+    DecimalColumn = models.Field
 
-class ExactDecimalField(models.Field[Any, Decimal]):
+
+class ExactDecimalField(DecimalColumn):
     """Stored as a whole number of its last place, because SQLite keeps decimals as floats.
 
     So 41.25 with two places is 4125 in SQL, and sums and comparisons are exact.

@@ -1,0 +1,44 @@
+"""Token authentication and roles for the API."""
+
+from typing import Any, cast
+
+from django.utils import timezone
+from rest_framework import authentication, exceptions, permissions
+from rest_framework.request import Request
+
+from midp.access.models import ApiToken, User
+from midp.access.tokens import live_token
+
+
+class TokenAuthentication(authentication.TokenAuthentication):
+    def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
+        token = live_token(key, timezone.now())
+        if token is None:
+            raise exceptions.AuthenticationFailed("This token is unknown, expired or revoked.")
+        return token.user, token
+
+
+class HasRole(permissions.BasePermission):
+    """Lets in the view's `readers` to look and its `writers` to act. Naming none lets in no one."""
+
+    message = "Your role may not do this."
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not request.user.is_authenticated:
+            return False
+        if not hasattr(view, str(request.method).lower()):
+            return True  # So that the answer is 405.
+        group = "readers" if request.method in permissions.SAFE_METHODS else "writers"
+        return caller(request).role in getattr(view, group, ())
+
+
+class Public:
+    """For a view that anyone may read."""
+
+    authentication_classes: Any = ()
+    permission_classes: Any = (permissions.AllowAny,)
+
+
+def caller(request: Any) -> User:
+    """The user behind a request that has passed a role check."""
+    return cast(User, request.user)

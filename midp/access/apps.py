@@ -1,0 +1,29 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+
+CENTRAL_BODIES = {
+    "bscco": "BSCCo",
+    "saa": "SAA",
+    "bmra": "BMRA",
+    "transmission": "Transmission Company",
+    "auditor": "BSC Auditor",
+}
+
+
+def add_central_bodies(sender: AppConfig, using: str, **kwargs: Any) -> None:
+    try:
+        organisation = kwargs.get("apps", sender.apps).get_model("access", "Organisation")
+    except LookupError:
+        return  # Migrated back to nothing.
+    for role, name in CENTRAL_BODIES.items():
+        organisation.objects.using(using).get_or_create(id=role, role=role, defaults={"name": name})
+
+
+class AccessConfig(AppConfig):
+    name = "midp.access"
+    verbose_name = "Organisations and access"
+
+    def ready(self) -> None:
+        post_migrate.connect(add_central_bodies, sender=self)

@@ -1,0 +1,108 @@
+"""What every API route shares: exact JSON in, findings out, paged lists."""
+
+from collections.abc import Iterator
+from datetime import UTC, tzinfo
+from typing import IO, Any
+
+from django.core.exceptions import RequestDataTooBig
+from django.db import models
+from rest_framework import exceptions, pagination, parsers, serializers, status, views
+from rest_framework.response import Response
+
+from midp.findings import Conflict, Finding, Refused, Severity
+from settlement import calendar
+from settlement.period import loads
+
+
+class ExactJSONParser(parsers.BaseParser):
+    """Reads numbers as Decimals. The stock parser would pass them through a float."""
+
+    media_type = "application/json"
+
+    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
+        # By way of the body, so that Django's size limit applies and a view can keep the bytes.
+        return read_json(parser_context["request"].body)
+
+
+def read_json(content: bytes) -> Any:
+    try:
+        return loads(content)
+    except (ValueError, RecursionError) as error:
+        raise Refused.because("bad_json", f"This is not valid JSON: {error}.") from None
+
+
+class Pagination(pagination.PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class InstantField(serializers.DateTimeField):
+    def default_timezone(self) -> tzinfo:
+        return UTC
+
+
+class ModelSerializer(serializers.ModelSerializer[Any]):
+    """Gives instants in UTC, though pages and admin show UK time."""
+
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.DateTimeField: InstantField,
+    }
+
+
+class SettlementDateField(serializers.DateField):
+    def to_internal_value(self, value: Any) -> Any:
+        day = super().to_internal_value(value)
+        if not calendar.FIRST_DAY <= day <= calendar.LAST_DAY:
+            raise serializers.ValidationError(
+                f"Give a date from {calendar.FIRST_DAY} to {calendar.LAST_DAY}."
+            )
+        return day
+
+
+class FindingSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    severity = serializers.ChoiceField(list(Severity))
+    message = serializers.CharField()
+    clause = serializers.CharField(required=False)
+    line = serializers.IntegerField(required=False)
+    column = serializers.CharField(required=False)
+    provider = serializers.CharField(required=False)
+    settlement_date = serializers.DateField(required=False)
+    settlement_period = serializers.IntegerField(required=False)
+    given = serializers.CharField(required=False, allow_blank=True)
+    expected = serializers.CharField(required=False)
+
+
+class RefusalSerializer(serializers.Serializer[Any]):
+    findings = FindingSerializer(many=True)
+
+
+def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
+    bound = serializer(data=data)
+    bound.is_valid(raise_exception=True)
+    return dict(bound.validated_data)
+
+
+def _field_findings(detail: Any, field: str | None = None) -> Iterator[Finding]:
+    if isinstance(detail, dict):
+        for name, inner in detail.items():
+            yield from _field_findings(inner, field if name == "non_field_errors" else str(name))
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _field_findings(inner, field)
+    else:
+        message = f"{field}: {detail}" if field else str(detail)
+        yield Finding.error("bad_request", message, column=field)
+
+
+def exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, RequestDataTooBig):
+        error = Refused.because("file_too_large", "The request is too large. Send it in parts.")
+    elif isinstance(error, exceptions.ValidationError | exceptions.ParseError):
+        error = Refused(_field_findings(error.detail))
+    if not isinstance(error, Refused):
+        return views.exception_handler(error, context)
+    code = status.HTTP_409_CONFLICT if isinstance(error, Conflict) else status.HTTP_400_BAD_REQUEST
+    return Response({"findings": [finding.as_json() for finding in error.findings]}, code)
