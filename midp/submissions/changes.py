@@ -1,0 +1,68 @@
+"""What a set of rows would add to or alter in what stands, and storing that."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
+from midp.submissions.rows import Row
+from midp.submissions.standing import StandingDay, standing_in
+from settlement.market_index import MarketIndex
+
+
+@dataclass
+class DayChange:
+    settlement_date: date
+    values: dict[int, MarketIndex]
+    before: StandingDay
+    late: bool = False
+
+    @property
+    def added(self) -> list[int]:
+        return sorted(self.values.keys() - self.before.values.keys())
+
+    @property
+    def altered(self) -> list[int]:
+        held = self.before.values
+        return sorted(p for p, value in self.values.items() if held.get(p, value) != value)
+
+    @property
+    def is_news(self) -> bool:
+        return bool(self.added or self.altered)
+
+
+def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChange]:
+    """One provider's rows against what stands, a day at a time, in date order."""
+    given: defaultdict[date, dict[int, MarketIndex]] = defaultdict(dict)
+    for row in rows:
+        given[row.settlement_date][row.settlement_period] = MarketIndex(row.price, row.volume)
+    if not given:
+        return []
+    reports = DayReport.between(min(given), max(given), feed).filter(provider=provider)
+    standing = standing_in(reports)
+    return [DayChange(day, given[day], standing[provider, day]) for day in sorted(given)]
+
+
+def store(submission: Submission, changes: list[DayChange]) -> None:
+    """Save a receipt, with a new version of each day. The caller holds the ledger."""
+    submission.save()
+    reports = DayReport.objects.bulk_create(
+        DayReport(
+            submission=submission,
+            provider_id=submission.provider_id,
+            feed=submission.feed,
+            settlement_date=change.settlement_date,
+            version=change.before.version + 1,
+            late=change.late,
+        )
+        for change in changes
+    )
+    ReportedValue.objects.bulk_create(
+        (
+            ReportedValue(report=report, settlement_period=period, price=price, volume=volume)
+            for report, change in zip(reports, changes, strict=True)
+            for period, (price, volume) in sorted(change.values.items())
+        ),
+        batch_size=5000,
+    )

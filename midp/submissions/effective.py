@@ -1,0 +1,100 @@
+"""What each provider's data counts for, period by period."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from midp.statements.governing import Terms
+from midp.submissions.models import DayReport, Feed
+from midp.submissions.standing import Standing, standing_in
+from settlement import calendar
+from settlement.decimals import price_text, system_price_text, volume_text
+from settlement.market_index import EffectiveValue, MarketIndex, effective_value, market_price
+
+Thresholds = Mapping[str, Mapping[int, Decimal]]  # By nominated provider, then by period.
+
+_CHUNK = timedelta(days=31)
+
+
+class Contribution(NamedTuple):
+    provider: str
+    submitted: MarketIndex | None
+    threshold: Decimal
+    effective: EffectiveValue
+    submission_id: int | None
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "provider": self.provider,
+            "price": price_text(self.effective.price),
+            "volume": volume_text(self.effective.volume),
+            "status": self.effective.status.value,
+            "clause": self.effective.clause,
+            "threshold": volume_text(self.threshold),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class EffectivePeriod:
+    settlement_date: date
+    settlement_period: int
+    providers: list[Contribution]
+
+    @property
+    def market_price(self) -> Fraction | None:
+        return market_price(provider.effective for provider in self.providers)
+
+    def as_json(self) -> dict[str, Any]:
+        price = self.market_price
+        return {
+            "settlement_period": self.settlement_period,
+            "market_price": None if price is None else system_price_text(price),
+            "providers": [provider.as_json() for provider in self.providers],
+        }
+
+
+def deadline(feed: Feed, day: date, period: int, terms: Terms) -> datetime:
+    """The first instant at which a period's data is late on a feed (T1.5A.2)."""
+    if feed == Feed.PERIOD:
+        return calendar.period_end(day, period)
+    return terms.daily_report_deadline(day)
+
+
+def thresholds_on(day: date, terms: Terms) -> Thresholds:
+    return {provider: terms.thresholds(provider, day) for provider in terms.nominated_on(day)}
+
+
+def effective_periods(
+    day: date, thresholds: Thresholds, standing: Standing, due: Callable[[int], bool]
+) -> list[EffectivePeriod]:
+    """Only nominated providers count (T1.5A.10). `due` says if a period's absence means zero."""
+    held = [(provider, standing[provider, day]) for provider in sorted(thresholds)]
+    periods = []
+    for period in calendar.periods(day):
+        contributions = []
+        for provider, said in held:
+            submitted, threshold = said.values.get(period), thresholds[provider][period]
+            value = effective_value(submitted, threshold, due=submitted is None and due(period))
+            source = said.submission_ids.get(period)
+            contributions.append(Contribution(provider, submitted, threshold, value, source))
+        periods.append(EffectivePeriod(day, period, contributions))
+    return periods
+
+
+def effective_between(
+    first: date, last: date, *, terms: Terms, now: datetime, feed: Feed = Feed.DAILY
+) -> Iterator[EffectivePeriod]:
+    """Every period of these days as it stands now, read a month at a time."""
+    while first <= last:
+        end = min(last, first + _CHUNK)
+        standing = standing_in(DayReport.between(first, end, feed))
+        for day in calendar.days(first, end):
+
+            def due(period: int, day: date = day) -> bool:
+                return now >= deadline(feed, day, period, terms)
+
+            yield from effective_periods(day, thresholds_on(day, terms), standing, due)
+        first = end + calendar.DAY

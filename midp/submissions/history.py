@@ -1,0 +1,100 @@
+"""Loading published history for all providers. Gaps stay gaps, and no deadline applies."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from midp.access.models import Provider
+from midp.common.dates import name_days
+from midp.common.ledger import Clock, ledger
+from midp.findings import Finding, refuse_errors
+from midp.statements.governing import Terms
+from midp.submissions import admission
+from midp.submissions.changes import DayChange, changes_from, store
+from midp.submissions.models import Channel, DayReport, Feed, StoredFile, Submission
+from midp.submissions.readers import read_report
+from midp.submissions.rows import Row
+
+
+@dataclass
+class Imported:
+    rows: list[Row]
+    findings: list[Finding]
+    added: int = 0
+    altered: int = 0
+    submissions: list[Submission] = field(default_factory=list)
+
+
+def import_history(
+    content: bytes, file_name: str, *, clock: Clock, feed: Feed = Feed.DAILY
+) -> Imported:
+    """Store a file whole or not at all. A file loaded before is never applied again."""
+    reading = read_report(content)
+    refuse_errors(reading.findings)
+    result = Imported(reading.rows, list(reading.findings))
+    by_provider: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in reading.rows:
+        by_provider[row.provider].append(row)
+    with ledger(clock) as now:
+        terms = Terms.load()
+        for provider, rows in sorted(by_provider.items()):
+            changes = changes_from(rows, provider, feed)
+            result.findings += _assess(provider, changes, terms, now)
+            refuse_errors(result.findings)
+            news = _news(provider, feed, changes, result.findings)
+            if not news:
+                continue
+            source = {
+                "provider": Provider.objects.get_or_create(
+                    id=provider, defaults={"name": provider}
+                )[0],
+                "feed": feed,
+                "channel": Channel.IMPORT,
+                "file_id": StoredFile.keep(content),
+            }
+            if Submission.objects.filter(**source).exists():
+                continue
+            submission = Submission(**source, file_name=file_name, received_at=now, late=False)
+            store(submission, news)
+            result.submissions.append(submission)
+            result.added += sum(len(change.added) for change in news)
+            result.altered += sum(len(change.altered) for change in news)
+    return result
+
+
+def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime) -> list[Finding]:
+    findings = [f for change in changes for f in admission.gate_closure(provider, change, now)]
+    days = [change.settlement_date for change in changes]
+    if strange := [day for day in days if provider not in terms.nominated_on(day)]:
+        message = (
+            f"No statement nominates {provider} for {name_days(strange)}. Its values are kept, "
+            "and count once one does."
+        )
+        findings.append(
+            Finding.warning("not_nominated", message, clause="T1.5A.10", provider=provider)
+        )
+    return findings
+
+
+def _news(
+    provider: str, feed: Feed, changes: list[DayChange], findings: list[Finding]
+) -> list[DayChange]:
+    """The days that the file adds to or alters. Only a provider corrects what it sent itself."""
+    first, last = changes[0].settlement_date, changes[-1].settlement_date
+    reports = DayReport.between(first, last, feed).filter(provider=provider)
+    own = set(
+        reports.exclude(submission__channel=Channel.IMPORT).values_list("submission", flat=True)
+    )
+    disputed = []
+    for change in changes:
+        sent = [p for p in change.altered if change.before.submission_ids[p] in own]
+        for period in sent:
+            del change.values[period]
+        disputed += [change.settlement_date] if sent else []
+    if disputed:
+        message = (
+            f"{provider} itself submitted other values for {name_days(disputed)}. Those stand, "
+            "and the file's are left out."
+        )
+        findings.append(Finding.warning("submitted_stands", message, provider=provider))
+    return [change for change in changes if change.is_news]

@@ -1,0 +1,122 @@
+"""Submitting Market Index Data: the one use case behind the web form and the API."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+
+from midp.access.models import User
+from midp.common.ledger import Clock, ledger
+from midp.findings import Finding, refuse_errors
+from midp.statements.governing import Terms
+from midp.submissions import admission, checks
+from midp.submissions.changes import DayChange, changes_from, store
+from midp.submissions.effective import deadline
+from midp.submissions.models import Channel, Feed, StoredFile, Submission
+from midp.submissions.readers import Reading, read_report
+
+_DEADLINE_CLAUSES = {Feed.PERIOD: "T1.5A.2(a)", Feed.DAILY: "T1.5A.2(b)"}
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: bytes
+    file_name: str
+    sent_by: User
+    channel: Channel
+    reason: str = ""
+    allow_gaps: bool = False
+
+    @property
+    def provider(self) -> str:
+        return self.sent_by.organisation_id
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`submission` is the new receipt, or for a repeat the one that stands, or else None."""
+
+    submission: Submission | None
+    created: bool
+    findings: list[Finding]
+    changes: list[DayChange]
+
+    @property
+    def late(self) -> bool:
+        return any(change.late for change in self.changes)
+
+
+def submit_report(upload: Upload, *, clock: Clock, dry_run: bool = False) -> Outcome:
+    """Store a daily report whole, or raise Refused with every fault and store nothing."""
+    reading = read_report(upload.content, provider=upload.provider)
+    return _submit(upload, reading, Feed.DAILY, clock, dry_run)
+
+
+def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
+    with ledger(clock) as now:
+        terms = Terms.load()
+        changes = changes_from(reading.rows, upload.provider, feed)
+        news = [change for change in changes if change.is_news]
+        for change in news:
+            change.late = _is_late(change, feed, terms, now)
+        findings = reading.findings + _assess(upload, reading, feed, changes, terms, now)
+        refuse_errors(findings)
+        if not news:
+            repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
+            return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)
+        if dry_run:
+            return Outcome(None, False, findings, changes)
+        submission = Submission(
+            provider_id=upload.provider,
+            feed=feed,
+            channel=upload.channel,
+            file_id=StoredFile.keep(upload.content),
+            file_name=upload.file_name,
+            sent_by=upload.sent_by,
+            received_at=now,
+            late=any(change.late for change in news),
+            reason=upload.reason.strip(),
+            findings=[finding.as_json() for finding in findings],
+        )
+        store(submission, news)
+        return Outcome(submission, True, findings, changes)
+
+
+def _is_late(change: DayChange, feed: Feed, terms: Terms, now: datetime) -> bool:
+    """Correcting a value that came on time is a duty (T1.5A.6), not a missed deadline."""
+    owed = change.values.keys() - change.before.on_time
+    return bool(owed) and now >= deadline(feed, change.settlement_date, min(owed), terms)
+
+
+def _assess(
+    upload: Upload,
+    reading: Reading,
+    feed: Feed,
+    changes: list[DayChange],
+    terms: Terms,
+    now: datetime,
+) -> list[Finding]:
+    provider = upload.provider
+    days = [change.settlement_date for change in changes]
+    findings = list(admission.entitlement(provider, days, terms))
+    for change in changes:
+        day = change.settlement_date
+        findings += admission.gate_closure(provider, change, now)
+        findings += admission.reason_for(provider, change, upload.reason.strip())
+        if feed is Feed.DAILY and not change.before.version:
+            present = reading.mentioned[provider, day]
+            findings += checks.missing_periods(provider, day, present, allow_gaps=upload.allow_gaps)
+    thresholds = {day: terms.thresholds(provider, day) for day in days}
+    findings += checks.thin_volumes(
+        reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
+    )
+    findings += admission.lateness(provider, changes, _DEADLINE_CLAUSES[feed])
+    return findings
+
+
+def _standing_receipt(changes: list[DayChange]) -> Submission:
+    sources = (change.before.submission_ids[p] for change in changes for p in change.values)
+    return Submission.objects.get(id=max(sources))
