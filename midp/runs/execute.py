@@ -1,0 +1,79 @@
+"""Working out a run from the inputs that it pinned. Safe to repeat, and to do twice at once."""
+
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from midp.common.ledger import Clock, ledger
+from midp.common.queue import enqueue
+from midp.findings import Refused
+from midp.runs.engine import price_with_market
+from midp.runs.models import Run, RunPeriod, RunStatus
+from midp.runs.start import EXECUTE_RUN
+from midp.submissions.effective import EffectivePeriod, effective_periods
+from midp.submissions.standing import standing_in
+
+# Short, so that a dead worker's run soon moves on. A slow run that outlasts it is merely worked
+# out twice, and only the first to finish stores its results.
+LEASE = timedelta(seconds=30)
+
+
+def pinned_market(run: Run) -> list[EffectivePeriod]:
+    """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
+    thresholds = {
+        provider: {period: Decimal(volume) for period, volume in enumerate(volumes, start=1)}
+        for provider, volumes in run.thresholds.items()
+    }
+    standing = standing_in(run.reports.all())
+    return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
+
+
+def replay(run: Run) -> list[dict[str, Any]]:
+    """Every period's result, from the pinned inputs alone."""
+    balancing = dict(run.balancing.values_list("settlement_period", "data"))
+    return [
+        price_with_market(balancing[market.settlement_period], market, run.rules)
+        for market in pinned_market(run)
+    ]
+
+
+def explain(run: Run, period: int) -> dict[str, Any]:
+    balancing = run.balancing.get(settlement_period=period).data
+    return price_with_market(balancing, pinned_market(run)[period - 1], run.rules, explain=True)
+
+
+def execute(run_id: int, *, clock: Clock) -> None:
+    now = clock()
+    claim = _unclaimed(now).filter(id=run_id)
+    if not claim.update(status=RunStatus.RUNNING, claimed_until=now + LEASE):
+        return
+    run = Run.objects.get(id=run_id)
+    try:
+        _finish(run, RunStatus.COMPLETE, clock, results=replay(run))
+    except Refused as refusal:
+        # The inputs cannot change, so trying again is no use. Any other error leaves the run for
+        # the next sweep.
+        _finish(run, RunStatus.FAILED, clock, results=[], error=str(refusal))
+
+
+def requeue_unfinished(now: datetime) -> None:
+    """Ring again for runs whose message was lost or whose worker died."""
+    for run_id in _unclaimed(now).order_by("id").values_list("id", flat=True)[:100]:
+        enqueue(EXECUTE_RUN, run_id)
+
+
+def _unclaimed(now: datetime) -> QuerySet[Run]:
+    return Run.objects.unfinished().exclude(claimed_until__gt=now)
+
+
+def _finish(
+    run: Run, status: RunStatus, clock: Clock, *, results: list[dict[str, Any]], error: str = ""
+) -> None:
+    with ledger(clock) as now:
+        if Run.objects.filter(id=run.id).update(status=status, finished_at=now, error=error):
+            RunPeriod.objects.bulk_create(
+                RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
+                for result in results
+            )
