@@ -13,7 +13,7 @@ test: .venv/.installed-dev
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	@set -e; export MIDP_HOME="$$(mktemp -d)"; trap 'rm -rf "$$MIDP_HOME"' EXIT; set -x; \
 	$(BIN)/mypy; \
 	DATABASE_URL= $(BIN)/midp-portal makemigrations --check --dry-run

@@ -19,7 +19,8 @@ logger = logging.getLogger(__name__)
 
 class Channel(virtual.Channel):
     def _folder(self, queue: str) -> Path:
-        return Path(self.connection.client.transport_options["folder"]) / queue
+        client: Any = self.connection.client
+        return Path(client.transport_options["folder"]) / queue
 
     def _waiting(self, queue: str) -> list[Path]:
         return sorted(self._folder(queue).glob("*.json"))
@@ -58,7 +59,7 @@ class Transport(virtual.Transport):
     driver_type = driver_name = "folder"
     polling_interval = 0.05
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, **kwargs: Any) -> None:
         # Celery acknowledges tasks only between drains. Its own two-second drain would stall
         # a busy worker for that long each time it had taken its fill of messages.
-        super().drain_events(connection, timeout=min(timeout or 0.1, 0.1))
+        super().drain_events(connection, timeout=min(kwargs.get("timeout") or 0.1, 0.1))
