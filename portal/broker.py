@@ -59,7 +59,7 @@ class Transport(virtual.Transport):
     driver_type = driver_name = "folder"
     polling_interval = 0.05
 
-    def drain_events(self, connection: Any, **kwargs: Any) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **kwargs: Any) -> None:
         # Celery acknowledges tasks only between drains. Its own two-second drain would stall
         # a busy worker for that long each time it had taken its fill of messages.
-        super().drain_events(connection, timeout=min(kwargs.get("timeout") or 0.1, 0.1))
+        super().drain_events(connection, timeout=min(timeout or 0.1, 0.1))
