@@ -1,0 +1,1 @@
+"""A demonstration. Every figure in it is made up."""

@@ -1,0 +1,70 @@
+"""Plausible, made-up figures. A day's figures depend on its date alone."""
+
+from datetime import date
+from decimal import Decimal
+from random import Random
+from typing import Any
+
+from settlement import calendar
+from settlement.market_index import ZERO, MarketIndex
+
+# £/MWh through a day, hour by hour: a night trough, then morning and evening peaks.
+MORNING = (66, 62, 59, 57, 58, 64, 76, 90, 94, 88, 82, 78)
+AFTERNOON = (75, 73, 75, 84, 101, 118, 112, 98, 88, 80, 74, 69)
+SHAPE = MORNING + AFTERNOON
+
+
+def _pence(day: date, period: int) -> int:
+    hour = calendar.period_start(day, period).astimezone(calendar.LONDON).hour
+    level = Random(day.toordinal()).randint(82, 122) - (10 if day.weekday() > 4 else 0)
+    return SHAPE[hour] * level + Random(f"{day} {period}").randint(-450, 450)
+
+
+def market_index(provider: str, day: date) -> dict[int, MarketIndex]:
+    """One exchange trades all day. The other seldom reaches its threshold, and so sends zero."""
+    random = Random(f"{provider} {day}")
+    busy = provider == "APXMIDP"
+    values = {}
+    for period in calendar.periods(day):
+        price = Decimal(_pence(day, period) + random.randint(-150, 150)).scaleb(-2)
+        volume = Decimal("0.05") * (
+            random.randint(22000, 56000) if busy else random.randint(500, 3000)
+        )
+        traded = busy or random.randrange(25) == 0
+        values[period] = MarketIndex(price, volume) if traded else MarketIndex(ZERO, ZERO)
+    return values
+
+
+def report(provider: str, day: date, values: dict[int, MarketIndex]) -> bytes:
+    lines = ["Settlement Date,Settlement Period,Provider,Price,Volume"]
+    lines += [f"{day},{p},{provider},{v.price:.2f},{v.volume:.3f}" for p, v in values.items()]
+    return "\n".join(lines).encode() + b"\n"
+
+
+def balancing(day: date, period: int) -> dict[str, Any]:
+    random = Random(f"balancing {day} {period}")
+    pence = _pence(day, period)
+
+    def actions(unit: str, sign: int) -> list[dict[str, Any]]:
+        return [
+            {
+                "bm_unit": f"DEMO_{unit}-{number}",
+                "pair": sign,
+                "volume": str(sign * Decimal(random.randint(300, 110_000)).scaleb(-3)),
+                "price": str(Decimal(pence + sign * random.randint(-700, 5500)).scaleb(-2)),
+                "tlm": str(Decimal(random.randint(9800, 10100)).scaleb(-4)),
+            }
+            for number in range(1, random.randint(3, 10))
+        ]
+
+    data: dict[str, Any] = {
+        "settlement_period": period,
+        "offers": actions("GEN", 1),
+        "bids": actions("DEM", -1),
+    }
+    if random.randrange(4) == 0:
+        volume = random.randint(10, 80)
+        data["bsad"] = {"ebva": volume, "ebca": volume * (pence // 100 + 15), "bpa": "1.25"}
+    if random.randrange(5) == 0:
+        data["unpriced_bid_volume"] = -random.randint(2, 30)
+    return data

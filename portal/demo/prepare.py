@@ -1,0 +1,68 @@
+"""Setting the demonstration up, or bringing an earlier one up to date."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from django.db.models import Max
+
+from midp.access.models import ApiToken, Role, User
+from midp.access.tokens import issue_token
+from midp.common.ledger import Clock, ledger
+from midp.statements.starter import install_starter
+from midp.submissions.models import DayReport, Feed
+from midp.submissions.watch import watch_from
+from portal.demo import figures, story
+from settlement import calendar
+
+TOKEN_NAME = "Demonstration"
+
+
+@dataclass(frozen=True)
+class Account:
+    role: Role
+    username: str
+    password: str
+    token: str
+
+
+def prepare(clock: Clock) -> list[Account]:
+    """All or nothing, so an interrupted start leaves the next one a clean slate."""
+    with ledger(clock) as now:
+        # Each start issues tokens, so the latest says how far the story has been played.
+        tokens = ApiToken.objects.filter(name=TOKEN_NAME)
+        since = tokens.aggregate(latest=Max("created_at"))["latest"]
+        first = calendar.settlement_day(now) - story.LENGTH
+        install_starter(lambda: calendar.day_start(first))
+        watch_from(None, today=first)
+        story.play(since, now)
+        return [_account(role, lambda: now) for role in Role]
+
+
+def _account(role: Role, clock: Clock) -> Account:
+    organisation = story.PROVIDER if role is Role.MIDP else role.value
+    user, _ = User.objects.update_or_create(
+        username=role.value,
+        defaults={
+            "organisation_id": organisation,
+            "email": f"{role.value}@example.test",
+            "is_active": True,
+        },
+    )
+    password = secrets.token_hex(8)
+    user.set_password(password)
+    user.save()
+    return Account(role, user.username, password, issue_token(user, TOKEN_NAME, clock=clock))
+
+
+def write_sample(folder: Path, today: date) -> Path:
+    """A report for the latest finished day that the visitor's provider has not reported."""
+    reports = DayReport.objects.filter(provider=story.PROVIDER, feed=Feed.DAILY)
+    reported = set(reports.values_list("settlement_date", flat=True))
+    day = today - calendar.DAY
+    while day in reported:
+        day -= calendar.DAY
+    path = folder / f"made-up-{story.PROVIDER}-{day}.csv"
+    path.write_bytes(figures.report(story.PROVIDER, day, figures.market_index(story.PROVIDER, day)))
+    return path

@@ -1,0 +1,85 @@
+"""A made-up month, played through the same use cases that real work goes through."""
+
+import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import partial
+from operator import itemgetter
+
+from midp.access.models import Role
+from midp.access.tokens import service_user
+from midp.common.ledger import Clock
+from midp.findings import Refused
+from midp.runs.balancing import load_balancing
+from midp.runs.execute import execute
+from midp.runs.models import RunType
+from midp.runs.start import start_run
+from midp.statements.starter import PROVIDERS
+from midp.submissions.models import Channel
+from midp.submissions.submit import Upload, submit_report
+from portal.demo import figures
+from settlement import calendar
+from settlement.market_index import MarketIndex
+
+PROVIDER = "APXMIDP"  # The one that a visitor plays.
+LENGTH = timedelta(days=32)
+MORNING = timedelta(hours=8, minutes=20)
+
+Event = tuple[datetime, Callable[[Clock], object]]
+
+
+def play(since: datetime | None, now: datetime) -> None:
+    """Let everything happen that falls after `since` and by `now`, in order."""
+    today = calendar.settlement_day(now)
+    events = [event for day in calendar.days(today - LENGTH, today) for event in _day(day, today)]
+    for instant, act in sorted(events, key=itemgetter(0)):
+        if instant > now or (since and instant <= since):
+            continue
+        # On a later visit, what the visitor sent may already stand in an event's way.
+        with suppress(*([Refused] if since else [])):
+            act(partial(datetime.astimezone, instant))
+
+
+def _day(day: date, today: date) -> Iterator[Event]:
+    age = (today - day).days
+    next_morning = calendar.day_start(day + calendar.DAY) + MORNING
+    for provider in PROVIDERS:
+        values = figures.market_index(provider, day)
+        sent_at = next_morning
+        if provider == PROVIDER and age == 1:
+            continue  # Left for the visitor.
+        if provider == PROVIDER and age == 4:
+            values[7] = values[7]._replace(volume=Decimal("18.4"))
+        if provider != PROVIDER and age == 9:
+            sent_at = calendar.daily_report_deadline(day) + MORNING
+        yield sent_at, partial(_submit, provider, day, values, "")
+        if provider == PROVIDER and age == 28:
+            corrected = {35: values[35]._replace(price=values[35].price - Decimal("6.40"))}
+            reason = "Made-up example: a trade entered at the wrong price was reversed."
+            yield sent_at + timedelta(days=13), partial(_submit, provider, day, corrected, reason)
+    yield next_morning - MORNING, partial(_load_balancing, day)
+    for run_type, business_days in [(RunType.II, 5), (RunType.SF, 16)]:
+        due = calendar.day_start(calendar.add_business_days(day, business_days))
+        yield due + 2 * MORNING, partial(_run, day, run_type)
+
+
+def _submit(
+    provider: str, day: date, values: dict[int, MarketIndex], reason: str, clock: Clock
+) -> None:
+    content = figures.report(provider, day, values)
+    sender = service_user(Role.MIDP, provider)
+    upload = Upload(content, f"made-up-{provider}-{day}.csv", sender, Channel.API, reason)
+    submit_report(upload, clock=clock)
+
+
+def _load_balancing(day: date, clock: Clock) -> None:
+    body = {"periods": [figures.balancing(day, period) for period in calendar.periods(day)]}
+    sender = service_user(Role.TRANSMISSION)
+    load_balancing(day, body, json.dumps(body).encode(), sent_by=sender, clock=clock)
+
+
+def _run(day: date, run_type: RunType, clock: Clock) -> None:
+    run = start_run(day, run_type, started_by=service_user(Role.SAA), clock=clock)
+    execute(run.id, clock=clock)
