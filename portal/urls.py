@@ -1,20 +1,31 @@
+"""Each subject lists its own pages and API routes. Add routes, but never rename or remove one."""
+
 from django.contrib import admin
-from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path
 from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from midp.submissions import views as submissions
+from midp.access import urls as access
+from midp.runs import urls as runs
+from midp.submissions import urls as submissions
 from portal.health import healthz
+
+SUBJECTS = [access, submissions, runs]
+
+api = [
+    *(route for subject in SUBJECTS for route in subject.api_routes),
+    path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="api-schema"),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(url_name="api-schema", authentication_classes=[]),
+        name="api-docs",
+    ),
+]
 
 urlpatterns = [
     path("", TemplateView.as_view(template_name="home.html"), name="home"),
-    path("sign-in/", LoginView.as_view(template_name="access/sign_in.html"), name="sign-in"),
-    path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("submissions/", submissions.receipts, name="receipts"),
-    path("submissions/new/", submissions.upload, name="upload"),
-    path("submissions/<int:pk>/", submissions.receipt, name="receipt"),
-    path("submissions/<int:pk>/file/", submissions.original_file, name="original-file"),
+    *(route for subject in SUBJECTS for route in subject.pages),
     path("admin/", admin.site.urls),
-    path("api/v1/", include("portal.api_urls")),
+    path("api/v1/", include(api)),
     path("healthz", healthz, name="healthz"),
 ]

@@ -15,23 +15,23 @@ admin.site.site_header = admin.site.site_title = "MIDP Portal administration"
 admin.site.unregister(Group)  # Roles decide everything.
 
 
-class ProviderForm(forms.ModelForm):  # type: ignore[type-arg]
+class ProviderForm(forms.ModelForm):
     def clean_id(self) -> str:
         validate_provider_id(self.cleaned_data["id"])
         return str(self.cleaned_data["id"])
 
 
 @admin.register(Provider)
-class ProviderAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
+class ProviderAdmin(admin.ModelAdmin):
     form = ProviderForm
-    fields = list_display = search_fields = ["id", "name"]
+    fields = list_display = search_fields = ("id", "name")
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["id"] if obj else []
 
 
 @admin.register(User)
-class UserAdmin(auth_admin.UserAdmin):  # type: ignore[type-arg]
+class UserAdmin(auth_admin.UserAdmin):
     fieldsets = [
         (None, {"fields": ["username", "password", "organisation", "is_active"]}),
         ("Contact", {"fields": ["first_name", "last_name", "email"]}),
@@ -48,7 +48,7 @@ class UserAdmin(auth_admin.UserAdmin):  # type: ignore[type-arg]
 
 @admin.register(ApiToken)
 class ApiTokenAdmin(ReadOnlyAdmin):
-    fields = list_display = ["name", "user", "created_at", "expires_at", "revoked_at"]
+    fields = list_display = ("name", "user", "created_at", "expires_at", "revoked_at")
     list_filter = ["user__organisation"]
     search_fields = ["name", "user__username"]
     actions = ["revoke"]

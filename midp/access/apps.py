@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.apps import AppConfig
+from django.apps import AppConfig, apps
 from django.db.models.signals import post_migrate
 
 CENTRAL_BODIES = {
@@ -14,7 +14,7 @@ CENTRAL_BODIES = {
 
 def add_central_bodies(sender: AppConfig, using: str, **kwargs: Any) -> None:
     try:
-        organisation = kwargs.get("apps", sender.apps).get_model("access", "Organisation")
+        organisation = kwargs.get("apps", apps).get_model("access", "Organisation")
     except LookupError:
         return  # Migrated back to nothing.
     for role, name in CENTRAL_BODIES.items():

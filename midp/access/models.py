@@ -54,7 +54,7 @@ class Provider(Organisation):
     class Meta:
         proxy = True
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         validate_provider_id(self.id)
         self.role = Role.MIDP
         super().save(**kwargs)
@@ -65,9 +65,9 @@ class User(AbstractUser):
 
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="users")
 
-    REQUIRED_FIELDS = ["email", "organisation"]
-
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
+        if self.is_superuser and not self.organisation_id:  # As createsuperuser makes one.
+            self.organisation_id = Role.BSCCO
         self.is_staff = self.is_superuser = self.organisation_id == Role.BSCCO
         super().save(**kwargs)
 

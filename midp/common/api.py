@@ -1,7 +1,7 @@
 """What every API route shares: exact JSON in, findings out, paged lists."""
 
 from collections.abc import Iterator
-from datetime import UTC, tzinfo
+from datetime import UTC
 from typing import IO, Any
 
 from django.core.exceptions import RequestDataTooBig
@@ -38,7 +38,7 @@ class Pagination(pagination.PageNumberPagination):
 
 
 class InstantField(serializers.DateTimeField):
-    def default_timezone(self) -> tzinfo:
+    def default_timezone(self) -> Any:
         return UTC
 
 

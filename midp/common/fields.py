@@ -57,7 +57,7 @@ class ExactDecimalField(DecimalColumn):
         return int(units)
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        defaults = {
+        defaults: dict[str, Any] = {
             "form_class": forms.DecimalField,
             "max_digits": MAX_DIGITS,
             "decimal_places": self.places,

@@ -23,7 +23,7 @@ class AppendOnly(models.Model):
     class Meta:
         abstract = True
 
-    def save(self, **kwargs: Any) -> None:  # type: ignore[override]
+    def save(self, **kwargs: Any) -> None:
         if not self._state.adding:
             raise Immutable(f"{self._meta.verbose_name_plural} are never changed")
         super().save(**(kwargs | {"force_insert": True}))

@@ -7,12 +7,12 @@ from typing import Any
 from midp.access.models import User
 from midp.common.ledger import Clock, ledger
 from midp.findings import Finding, Refused, refuse_errors
-from midp.runs.engine import DEFAULT_RULES, faults_as_findings
+from midp.runs.engine import faults_as_findings
 from midp.runs.models import BalancingPeriod, BalancingVersion
 from midp.submissions.models import StoredFile
 from settlement import calendar
 from settlement.period import Period, parse_period
-from settlement.pricing import price_period
+from settlement.pricing import DEFAULT_RULES, price_period
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,6 @@ from midp.submissions.effective import EffectivePeriod
 from settlement.period import InvalidPeriod, parse_period
 from settlement.pricing import price_period
 
-DEFAULT_RULES = "p78"
-
 
 @contextmanager
 def faults_as_findings(prefix: str = "", **place: Any) -> Iterator[None]:

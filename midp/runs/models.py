@@ -100,7 +100,7 @@ class Run(AppendOnly):
     finished_at = models.DateTimeField(null=True)
     error = models.TextField(blank=True)
 
-    objects = RunQuerySet.as_manager()  # type: ignore[assignment]
+    objects = RunQuerySet.as_manager()  # type: ignore[assignment, misc]
 
     class Meta:
         ordering = ["-id"]

@@ -4,10 +4,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from midp.common.api import FindingSerializer, InstantField, ModelSerializer, SettlementDateField
-from midp.runs.engine import DEFAULT_RULES
 from midp.runs.models import Run, RunType
 from midp.submissions.serializers import ContributionSerializer
-from settlement.pricing import RULE_SETS
+from settlement.pricing import DEFAULT_RULES, RULE_SETS
 
 
 class PriceOptionsSerializer(serializers.Serializer[Any]):

@@ -7,14 +7,13 @@ from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.findings import Conflict, name_periods
 from midp.runs.balancing import standing_balancing
-from midp.runs.engine import DEFAULT_RULES
 from midp.runs.models import Run, RunType
 from midp.statements.governing import Terms
 from midp.submissions.effective import thresholds_on
 from midp.submissions.models import DayReport, Feed
 from settlement import calendar
 from settlement.decimals import volume_text
-from settlement.pricing import parameters
+from settlement.pricing import DEFAULT_RULES, parameters
 
 EXECUTE_RUN = "midp.runs.tasks.execute_run"
 

@@ -4,7 +4,7 @@ from midp.common.admin import ReadOnly, ReadOnlyAdmin
 from midp.submissions.models import DayReport, Submission
 
 
-class DayReportInline(ReadOnly, admin.TabularInline):  # type: ignore[type-arg]
+class DayReportInline(ReadOnly, admin.TabularInline):
     model = DayReport
     fields = ["settlement_date", "version", "late"]
 

@@ -55,3 +55,8 @@ def test_a_token_stops_working_when_revoked_expired_or_its_user_is_inactive(end)
     client = api("saa")
     end()
     assert client.get("/api/v1/runs/").status_code == 401
+
+
+def test_the_first_administrator_belongs_to_bscco():
+    call_command("createsuperuser", username="first", email="a@example.test", interactive=False)
+    assert User.objects.get(username="first").role is Role.BSCCO

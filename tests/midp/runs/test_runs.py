@@ -78,7 +78,7 @@ def test_missing_balancing_data_is_a_refusal_that_names_the_periods():
 def test_a_day_with_no_statement_cannot_be_run():
     day = date(2003, 3, 10)
     load(day=day)
-    with pytest.raises(Conflict, match="T1.5.1"):
+    with pytest.raises(Conflict, match=r"T1\.5\.1"):
         finished_run(day)
 
 
