@@ -39,6 +39,7 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
 INSTALLED_APPS = [
     "portal",
     "midp.access",
+    "midp.notices",
     "midp.statements",
     "midp.submissions",
     "midp.runs",
@@ -53,6 +54,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "rest_framework",
+    "simple_history",
 ]
 
 MIDDLEWARE = [
@@ -179,7 +181,13 @@ def _every(seconds: int, task: str) -> dict[str, Any]:
     return {"task": task, "schedule": seconds, "options": {"expires": seconds}}
 
 
-CELERY_BEAT_SCHEDULE = {"sweep-runs": _every(30, "midp.runs.tasks.sweep_runs")}
+CELERY_BEAT_SCHEDULE = {
+    "sweep-deadlines": _every(30, "midp.submissions.tasks.sweep_deadlines"),
+    "sweep-deliveries": _every(15, "midp.notices.tasks.sweep_deliveries"),
+    "sweep-indicative": _every(30, "midp.runs.tasks.sweep_indicative"),
+    "sweep-runs": _every(30, "midp.runs.tasks.sweep_runs"),
+    "sweep-standing-data": _every(600, "midp.statements.tasks.sweep_standing_data"),
+}
 
 LOGGING = {
     "version": 1,

@@ -6,11 +6,13 @@ from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from midp.access import urls as access
+from midp.notices import urls as notices
 from midp.runs import urls as runs
+from midp.statements import urls as statements
 from midp.submissions import urls as submissions
 from portal.health import healthz
 
-SUBJECTS = [access, submissions, runs]
+SUBJECTS = [access, notices, statements, submissions, runs]
 
 api = [
     *(route for subject in SUBJECTS for route in subject.api_routes),
