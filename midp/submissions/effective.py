@@ -16,6 +16,8 @@ from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 
 Thresholds = Mapping[str, Mapping[int, Decimal]]  # By nominated provider, then by period.
 
+DEADLINE_CLAUSES = {Feed.PERIOD: "T1.5A.2(a)", Feed.DAILY: "T1.5A.2(b)"}
+
 _CHUNK = timedelta(days=31)
 
 

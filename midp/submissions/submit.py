@@ -1,20 +1,22 @@
 """Submitting Market Index Data: the one use case behind the web form and the API."""
 
 import hashlib
+import json
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from decimal import Decimal
 
 from midp.access.models import User
 from midp.common.ledger import Clock, ledger
+from midp.common.queue import enqueue
 from midp.findings import Finding, refuse_errors
 from midp.statements.governing import Terms
-from midp.submissions import admission, checks
+from midp.submissions import admission, announce, checks, inability
 from midp.submissions.changes import DayChange, changes_from, store
-from midp.submissions.effective import deadline
+from midp.submissions.effective import DEADLINE_CLAUSES, deadline
 from midp.submissions.models import Channel, Feed, StoredFile, Submission
-from midp.submissions.readers import Reading, read_report
+from midp.submissions.readers import Reading, read_report, read_value
 
-_DEADLINE_CLAUSES = {Feed.PERIOD: "T1.5A.2(a)", Feed.DAILY: "T1.5A.2(b)"}
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,34 @@ def submit_report(upload: Upload, *, clock: Clock, dry_run: bool = False) -> Out
     return _submit(upload, reading, Feed.DAILY, clock, dry_run)
 
 
+def submit_period(
+    settlement_date: date | str,
+    settlement_period: int | str,
+    price: Decimal | str,
+    volume: Decimal | str,
+    *,
+    sent_by: User,
+    channel: Channel,
+    clock: Clock,
+    reason: str = "",
+    content: bytes | None = None,
+) -> Outcome:
+    """Store one period's data for the BMRA (T1.5A.2(a)), or raise Refused.
+
+    `content` is the request as received. Without it, the values as given are kept as JSON.
+    """
+    given = {
+        "settlement_date": str(settlement_date),
+        "settlement_period": str(settlement_period),
+        "price": str(price),
+        "volume": str(volume),
+    }
+    reading = read_value(**given, provider=sent_by.organisation_id)
+    kept = content or json.dumps(given).encode()
+    upload = Upload(kept, "period-data.json", sent_by, channel, reason)
+    return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
+
+
 def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
     with ledger(clock) as now:
         terms = Terms.load()
@@ -82,6 +112,10 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
             findings=[finding.as_json() for finding in findings],
         )
         store(submission, news)
+        announce.received(submission, news, terms)
+        inability.close_answered(submission, news)
+        if any(finding.code == "below_threshold" for finding in findings):
+            enqueue("midp.submissions.tasks.record_zeroings")
         return Outcome(submission, True, findings, changes)
 
 
@@ -113,7 +147,7 @@ def _assess(
     findings += checks.thin_volumes(
         reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
     )
-    findings += admission.lateness(provider, changes, _DEADLINE_CLAUSES[feed])
+    findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed])
     return findings
 
 
