@@ -180,7 +180,7 @@ class Zeroing(AppendOnly):
         ]
 
     def __str__(self) -> str:
-        return f"{self.provider_id} zeroed in {self.settlement_date} period {self.settlement_period}"
+        return f"{self.provider_id} zeroed {self.settlement_date} period {self.settlement_period}"
 
 
 class InabilityNotice(AppendOnly):

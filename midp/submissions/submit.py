@@ -18,7 +18,6 @@ from midp.submissions.models import Channel, Feed, StoredFile, Submission
 from midp.submissions.readers import Reading, read_report, read_value
 
 
-
 @dataclass(frozen=True)
 class Upload:
     content: bytes
