@@ -1,7 +1,7 @@
 from django.contrib import admin
 
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
-from midp.submissions.models import DayReport, Submission
+from midp.submissions.models import DayReport, InabilityNotice, Miss, Submission, Zeroing
 
 
 class DayReportInline(ReadOnly, admin.TabularInline):
@@ -17,3 +17,37 @@ class SubmissionAdmin(ReadOnlyAdmin):
     date_hierarchy = "received_at"
     exclude = ["findings"]
     inlines = [DayReportInline]
+
+
+@admin.register(Miss)
+class MissAdmin(ReadOnlyAdmin):
+    list_display = ["settlement_date", "settlement_period", "provider", "feed", "deadline_at"]
+    list_filter = ["provider", "feed"]
+    date_hierarchy = "settlement_date"
+    ordering = ["-settlement_date", "provider_id", "feed", "settlement_period"]
+
+
+@admin.register(Zeroing)
+class ZeroingAdmin(ReadOnlyAdmin):
+    list_display = [
+        "settlement_date",
+        "settlement_period",
+        "provider",
+        "feed",
+        "volume",
+        "threshold",
+        "clause",
+    ]
+    list_filter = ["provider", "feed"]
+    date_hierarchy = "settlement_date"
+    ordering = ["-settlement_date", "provider_id", "feed", "settlement_period"]
+
+
+@admin.register(InabilityNotice)
+class InabilityNoticeAdmin(ReadOnlyAdmin):
+    list_display = ["id", "provider", "affected", "received_at", "expected_at", "closed_at"]
+    list_filter = ["provider", ("closure", admin.EmptyFieldListFilter)]
+    list_select_related = ["provider", "closure__submission"]
+    readonly_fields = ["closed_at"]
+    search_fields = ["cause"]
+    date_hierarchy = "received_at"

@@ -11,16 +11,18 @@ from rest_framework.views import APIView
 
 from midp.access.api import Public, caller
 from midp.access.models import Role
-from midp.common.api import RefusalSerializer, validated
+from midp.common.api import ExactJSONParser, RefusalSerializer, validated
 from midp.common.dates import parse_day
+from midp.findings import Refused
 from midp.statements.governing import Terms
-from midp.submissions import serializers
+from midp.submissions import inability, serializers
 from midp.submissions.effective import effective_between
-from midp.submissions.models import Channel, Submission
-from midp.submissions.submit import Outcome, Upload, submit_report
+from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
+from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
 from settlement import calendar
 
 RECEIPT_READERS = (Role.MIDP, Role.BSCCO, Role.SAA, Role.AUDITOR)
+INABILITY_READERS = (*RECEIPT_READERS, Role.BMRA)
 SUBMIT_RESPONSES = {
     200: serializers.UnstoredSerializer,
     201: serializers.ReceiptSerializer,
@@ -28,9 +30,9 @@ SUBMIT_RESPONSES = {
 }
 
 
-def receipt_response(upload: Upload, outcome: Outcome) -> Response:
+def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
     if outcome.submission is None:
-        body = {"id": None, "sha256": upload.sha256, "received_at": None, "late": outcome.late}
+        body = {"id": None, "sha256": sha256, "received_at": None, "late": outcome.late}
     else:
         body = dict(serializers.ReceiptSerializer(outcome.submission).data)
     return Response(
@@ -68,15 +70,69 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         form = validated(serializers.UploadSerializer, request.data)
         file, dry_run = form.pop("file"), form.pop("dry_run")
         upload = Upload(file.read(), file.name, caller(request), Channel.API, **form)
-        return receipt_response(upload, submit_report(upload, clock=timezone.now, dry_run=dry_run))
+        outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
+        return receipt_response(outcome, upload.sha256)
+
+
+class PeriodData(APIView):
+    writers = (Role.MIDP,)
+    parser_classes = [ExactJSONParser]
+
+    @extend_schema(request=serializers.PeriodDataSerializer, responses=SUBMIT_RESPONSES)
+    def post(self, request: Request) -> Response:
+        """Submit one period's price and volume for the BMRA (T1.5A.2(a))."""
+        content, sender = request.body, caller(request)
+        given = validated(serializers.PeriodDataSerializer, request.data)
+        if given.pop("provider", sender.provider_id) != sender.provider_id:
+            message = f"This token submits for {sender.provider_id} only."
+            raise Refused.because("wrong_provider", message, column="provider")
+        outcome = submit_period(
+            **given, sent_by=sender, channel=Channel.API, clock=timezone.now, content=content
+        )
+        return receipt_response(outcome)
+
+
+class InabilityFilter(django_filters.FilterSet):
+    provider = django_filters.CharFilter("provider_id")
+    open = django_filters.BooleanFilter("closure", lookup_expr="isnull")
+
+
+class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
+    """Notices of inability to submit on time, newest first. A provider sees its own."""
+
+    readers = INABILITY_READERS
+    writers = (Role.MIDP,)
+    parser_classes = [ExactJSONParser]
+    serializer_class = serializers.InabilitySerializer
+    filterset_class = InabilityFilter
+    queryset = InabilityNotice.objects.none()
+
+    def get_queryset(self) -> QuerySet[InabilityNotice]:
+        return InabilityNotice.visible_to(caller(self.request))
+
+    @extend_schema(
+        request=serializers.GiveInabilitySerializer,
+        responses={201: serializers.InabilitySerializer, 400: RefusalSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        """Tell BSCCo, the BMRA and the SAA that data will be late (T1.5A.4(a))."""
+        given = validated(serializers.GiveInabilitySerializer, request.data)
+        notice = inability.give_notice(
+            **given, sent_by=caller(request), channel=Channel.API, clock=timezone.now
+        )
+        return Response(self.get_serializer(notice).data, status.HTTP_201_CREATED)
 
 
 class MarketIndexDay(Public, APIView):
-    @extend_schema(responses={200: serializers.MarketIndexDaySerializer, 400: RefusalSerializer})
+    @extend_schema(
+        parameters=[serializers.FeedSerializer],
+        responses={200: serializers.MarketIndexDaySerializer, 400: RefusalSerializer},
+    )
     def get(self, request: Request, date: str) -> Response:
         """Each nominated provider's effective price and volume (T4.4.4B), and the market price."""
         day = parse_day(date)
-        periods = effective_between(day, day, terms=Terms.load(), now=timezone.now())
+        feed = Feed(validated(serializers.FeedSerializer, request.query_params)["feed"])
+        periods = effective_between(day, day, terms=Terms.load(), now=timezone.now(), feed=feed)
         return Response({"settlement_date": day, "periods": [p.as_json() for p in periods]})
 
 

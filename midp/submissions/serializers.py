@@ -1,9 +1,10 @@
+from decimal import Decimal
 from typing import Any
 
 from rest_framework import serializers
 
-from midp.common.api import FindingSerializer, InstantField, ModelSerializer
-from midp.submissions.models import DayReport, Submission
+from midp.common.api import FindingSerializer, InstantField, ModelSerializer, SettlementDateField
+from midp.submissions.models import DayReport, Feed, InabilityNotice, Submission
 from settlement.market_index import Status
 
 
@@ -16,6 +17,67 @@ class UploadSerializer(serializers.Serializer[Any]):
     allow_gaps = serializers.BooleanField(
         default=False, help_text="Accept a first report that lacks some periods."
     )
+
+
+class CellField(serializers.CharField):
+    """A JSON string or number, as text for the checks that a file's cells get."""
+
+    def to_internal_value(self, data: Any) -> str:
+        if isinstance(data, Decimal):
+            # Written out in full, a huge exponent would fill the memory.
+            data = format(data, "f") if abs(data.adjusted()) < 30 else str(data)
+        return super().to_internal_value(data)
+
+
+class PeriodDataSerializer(serializers.Serializer[Any]):
+    settlement_date = CellField(help_text="YYYY-MM-DD.")
+    settlement_period = CellField(help_text="A whole number, from 1.")
+    price = CellField(help_text="£/MWh, as a string or a number.")
+    volume = CellField(help_text="MWh, as a string or a number.")
+    provider = serializers.CharField(required=False, help_text="If given, it must be the caller.")
+    reason = serializers.CharField(
+        default="", allow_blank=True, max_length=2000, help_text="Needed to change a value."
+    )
+
+
+class FeedSerializer(serializers.Serializer[Any]):
+    feed = serializers.ChoiceField(Feed.choices, default=Feed.DAILY.value)
+
+
+class GiveInabilitySerializer(serializers.Serializer[Any]):
+    cause = serializers.CharField(max_length=2000)
+    expected_at = InstantField(help_text="When the data is expected. UTC unless it has an offset.")
+    feeds = serializers.ListField(
+        child=serializers.ChoiceField(Feed.choices), required=False, help_text="Default: both."
+    )
+    settlement_date = SettlementDateField(help_text="The first day affected.")
+    first_period = serializers.IntegerField(required=False, help_text="Default: 1.")
+    last_date = SettlementDateField(required=False, help_text="Default: the first day.")
+    last_period = serializers.IntegerField(required=False, help_text="Default: the day's last.")
+
+
+class InabilitySerializer(ModelSerializer):
+    sent_by = serializers.CharField()
+    feeds = serializers.ListField(child=serializers.ChoiceField(Feed.choices))
+    closed_at = InstantField(allow_null=True, help_text="When the last of the data arrived.")
+
+    class Meta:
+        model = InabilityNotice
+        fields = [
+            "id",
+            "provider",
+            "cause",
+            "expected_at",
+            "feeds",
+            "settlement_date",
+            "first_period",
+            "last_date",
+            "last_period",
+            "channel",
+            "sent_by",
+            "received_at",
+            "closed_at",
+        ]
 
 
 class DayVersionSerializer(ModelSerializer):

@@ -14,11 +14,12 @@ PAUSE_SECONDS = 0.11
 @shared_task
 def sweep_deadlines(after: int | None = None) -> None:
     for _ in range(BATCHES_PER_TASK):
-        after = sweep.sweep(clock=timezone.now, after=after)
-        if after is None:
+        batch = sweep.sweep(clock=timezone.now, after=after)
+        if batch is None:
             return
+        after = batch
         time.sleep(PAUSE_SECONDS)
-    enqueue("midp.submissions.tasks.sweep_deadlines", after or 0)
+    enqueue("midp.submissions.tasks.sweep_deadlines", batch)
 
 
 @shared_task

@@ -8,13 +8,19 @@ pages = [
     path("submissions/new/", views.upload, name="upload"),
     path("submissions/<int:pk>/", views.receipt, name="receipt"),
     path("submissions/<int:pk>/file/", views.original_file, name="original-file"),
+    path("period-data/new/", views.period_data, name="period-data"),
+    path("inability-notices/", views.inability_notices, name="inability-notices"),
+    path("inability-notices/new/", views.give_inability_notice, name="give-inability-notice"),
+    path("inability-notices/<int:pk>/", views.inability_notice, name="inability-notice"),
 ]
 
 router = SimpleRouter()
 router.register("submissions", api.Submissions, basename="api-submission")
+router.register("inability-notices", api.InabilityNotices, basename="api-inability-notice")
 
 api_routes = [
     *router.urls,
+    path("period-data/", api.PeriodData.as_view()),
     path("market-index/<str:date>/", api.MarketIndexDay.as_view()),
     path("calendar/<str:date>/", api.CalendarDay.as_view()),
 ]

@@ -10,10 +10,12 @@ from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
 from midp.findings import Finding, Refused
-from midp.submissions.api import RECEIPT_READERS
-from midp.submissions.forms import UploadForm
-from midp.submissions.models import Channel, Submission
-from midp.submissions.submit import Upload, submit_report
+from midp.submissions import inability
+from midp.submissions.api import INABILITY_READERS, RECEIPT_READERS
+from midp.submissions.forms import InabilityForm, PeriodDataForm, UploadForm, show_refusal
+from midp.submissions.models import Channel, InabilityNotice, Submission
+from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
+from settlement import calendar
 
 
 @for_roles(Role.MIDP)
@@ -29,12 +31,39 @@ def upload(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             findings = refusal.findings
         else:
-            if not outcome.created:
-                messages.info(request, "These values already stand. This is their receipt.")
-            return redirect("receipt", outcome.submission and outcome.submission.pk)
+            return _to_receipt(request, outcome)
     context = {"form": form, "findings": findings}
     status = 400 if form.is_bound else 200
     return render(request, "submissions/upload.html", context, status=status)
+
+
+@for_roles(Role.MIDP)
+def period_data(request: HttpRequest) -> HttpResponse:
+    day, period = calendar.period_at(timezone.now())
+    form = PeriodDataForm(
+        request.POST if request.method == "POST" else None,
+        initial={"settlement_date": day, "settlement_period": period},
+    )
+    if form.is_valid():
+        try:
+            outcome = submit_period(
+                **form.cleaned_data,
+                sent_by=caller(request),
+                channel=Channel.WEB,
+                clock=timezone.now,
+            )
+        except Refused as refusal:
+            show_refusal(form, refusal)
+        else:
+            return _to_receipt(request, outcome)
+    status = 400 if form.is_bound else 200
+    return render(request, "submissions/period_data.html", {"form": form}, status=status)
+
+
+def _to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
+    if not outcome.created:
+        messages.info(request, "These values already stand. This is their receipt.")
+    return redirect("receipt", outcome.submission and outcome.submission.pk)
 
 
 @for_roles(*RECEIPT_READERS)
@@ -58,3 +87,36 @@ def original_file(request: HttpRequest, pk: int) -> FileResponse:
         filename=submission.file_name,
         content_type="application/octet-stream",
     )
+
+
+@for_roles(Role.MIDP)
+def give_inability_notice(request: HttpRequest) -> HttpResponse:
+    form = InabilityForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            notice = inability.give_notice(
+                **form.cleaned_data,
+                sent_by=caller(request),
+                channel=Channel.WEB,
+                clock=timezone.now,
+            )
+        except Refused as refusal:
+            show_refusal(form, refusal)
+        else:
+            messages.success(request, "BSCCo, the BMRA and the SAA have been told.")
+            return redirect("inability-notice", notice.pk)
+    status = 400 if form.is_bound else 200
+    return render(request, "submissions/give_inability_notice.html", {"form": form}, status=status)
+
+
+@for_roles(*INABILITY_READERS)
+def inability_notices(request: HttpRequest) -> HttpResponse:
+    visible = InabilityNotice.visible_to(caller(request))
+    page = Paginator(visible, 50).get_page(request.GET.get("page"))
+    return render(request, "submissions/inability_notices.html", {"page": page})
+
+
+@for_roles(*INABILITY_READERS)
+def inability_notice(request: HttpRequest, pk: int) -> HttpResponse:
+    notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
+    return render(request, "submissions/inability_notice.html", {"notice": notice})
