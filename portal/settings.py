@@ -1,5 +1,6 @@
 """Settings. With nothing in the environment, everything runs from MIDP_HOME on loopback."""
 
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 
@@ -151,6 +152,37 @@ else:
     raise ImproperlyConfigured("DATABASE_URL must begin postgresql:// or sqlite://.")
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Notices. The demonstration ignores whatever would let one leave this machine.
+
+BASE_URL = env.str("MIDP_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
+DEFAULT_FROM_EMAIL = env.str("MIDP_EMAIL_FROM", "MIDP Portal <midp-portal@localhost>")
+EMAIL_TIMEOUT = WEBHOOK_TIMEOUT = 10
+
+if env.str("EMAIL_URL", "") and not DEMO:
+    _SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
+    _scheme = env.url("EMAIL_URL").scheme
+    if _scheme not in _SMTP_PORTS:
+        raise ImproperlyConfigured("EMAIL_URL must begin smtp://, smtp+tls:// or smtp+ssl://.")
+    _smtp = env.email_url("EMAIL_URL")
+    EMAIL_HOST = _smtp["EMAIL_HOST"]
+    EMAIL_PORT = _smtp["EMAIL_PORT"] or _SMTP_PORTS[_scheme]
+    EMAIL_HOST_USER = _smtp["EMAIL_HOST_USER"]
+    EMAIL_HOST_PASSWORD = _smtp["EMAIL_HOST_PASSWORD"]
+    EMAIL_USE_TLS = _scheme == "smtp+tls"
+    EMAIL_USE_SSL = _scheme == "smtp+ssl"
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = MIDP_HOME / "mail"
+
+try:
+    WEBHOOK_NETWORKS = [
+        ip_network(network.strip()) for network in env.list("MIDP_WEBHOOK_NETWORKS", default=[])
+    ]
+except ValueError as error:
+    raise ImproperlyConfigured(
+        f"MIDP_WEBHOOK_NETWORKS takes networks such as 10.1.0.0/16: {error}."
+    ) from error
 
 # Queue
 

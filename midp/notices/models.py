@@ -1,7 +1,15 @@
+import base64
+import secrets
+import uuid
+from datetime import datetime
+
+from django.core.validators import URLValidator
 from django.db import models
+from django.db.models import Q
 
 from midp.access.models import Organisation, Provider
 from midp.common.models import AppendOnly
+from midp.notices.kinds import Kind
 
 
 class Notice(AppendOnly):
@@ -18,6 +26,139 @@ class Notice(AppendOnly):
 
     class Meta:
         ordering = ["-id"]
+        constraints = [
+            models.UniqueConstraint(fields=["kind", "key", "recipient"], name="told_once"),
+            # The constraint above counts nulls as distinct.
+            models.UniqueConstraint(
+                fields=["kind", "key"], condition=Q(recipient=None), name="parties_told_once"
+            ),
+        ]
 
     def __str__(self) -> str:
-        return f"{self.kind} to {self.recipient_id or 'Parties'}"
+        about = ", ".join(str(part) for part in (self.provider_id, self.settlement_date) if part)
+        return f"{self.title}: {about}" if about else self.title
+
+    @property
+    def title(self) -> str:
+        return Kind(self.kind).label
+
+
+class PartyAddress(models.Model):
+    """An entry in the Parties' distribution list."""
+
+    party = models.CharField(max_length=200)
+    address = models.EmailField(unique=True)
+
+    class Meta:
+        verbose_name = "Party's address"
+        verbose_name_plural = "Parties' distribution list"
+        ordering = ["party", "address"]
+
+    def __str__(self) -> str:
+        return f"{self.party} ({self.address})"
+
+
+class ExtraAddress(models.Model):
+    """A mailbox that gets an organisation's notices without being one of its users."""
+
+    organisation = models.ForeignKey(Organisation, models.CASCADE, related_name="+")
+    address = models.EmailField()
+
+    class Meta:
+        verbose_name_plural = "extra addresses"
+        ordering = ["organisation", "address"]
+        constraints = [
+            models.UniqueConstraint(fields=["organisation", "address"], name="address_listed_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.address
+
+
+def new_secret() -> str:
+    return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
+
+
+class Webhook(models.Model):
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    url = models.CharField("URL", max_length=500, validators=[URLValidator(["http", "https"])])
+    kinds = models.JSONField(default=list, blank=True)
+    secret = models.CharField(max_length=64, default=new_secret, editable=False)
+    active = models.BooleanField(
+        default=True, help_text="While this is off, new notices are skipped and waiting ones held."
+    )
+
+    class Meta:
+        ordering = ["organisation", "id"]
+
+    def __str__(self) -> str:
+        # Not the URL, which may hold a token.
+        return f"webhook {self.pk} of {self.organisation}"
+
+    def wants(self, kind: str) -> bool:
+        return not self.kinds or kind in self.kinds
+
+
+class Status(models.TextChoices):
+    PENDING = "pending"
+    DELIVERED = "delivered"
+    EXHAUSTED = "exhausted"
+
+
+class Delivery(models.Model):
+    """One email or webhook call. Mail to one person has a key, subject and body, and no notice."""
+
+    message_id = models.UUIDField(default=uuid.uuid4, unique=True, editable=False)
+    notice = models.ForeignKey(Notice, models.PROTECT, null=True, related_name="deliveries")
+    webhook = models.ForeignKey(Webhook, models.PROTECT, null=True, related_name="deliveries")
+    address = models.EmailField(blank=True)
+    key = models.CharField(max_length=200, blank=True)
+    subject = models.TextField(blank=True)
+    body = models.TextField(blank=True)
+    status = models.CharField(max_length=16, choices=Status, default=Status.PENDING)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    created_at = models.DateTimeField()
+    # While an attempt is under way, this is the end of its lease.
+    due_at = models.DateTimeField()
+    delivered_at = models.DateTimeField(null=True)
+    last_error = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name_plural = "deliveries"
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["status", "due_at"], name="deliveries_due")]
+        constraints = [
+            models.CheckConstraint(
+                name="delivery_has_one_destination",
+                condition=(Q(webhook=None) & ~Q(address=""))
+                | Q(webhook__isnull=False, notice__isnull=False, address=""),
+            ),
+            models.UniqueConstraint(fields=["notice", "webhook"], name="called_once"),
+            models.UniqueConstraint(
+                fields=["notice", "address"], condition=Q(webhook=None), name="mailed_once"
+            ),
+            models.UniqueConstraint(
+                fields=["key", "address"], condition=Q(notice=None), name="person_mailed_once"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.notice or self.subject} to {self.destination}"
+
+    @property
+    def destination(self) -> str:
+        return self.address or str(self.webhook)
+
+    @classmethod
+    def due(cls, now: datetime) -> models.QuerySet["Delivery"]:
+        pending = cls.objects.filter(status=Status.PENDING, due_at__lte=now)
+        return pending.exclude(webhook__in=Webhook.objects.filter(active=False))
+
+
+class Courier(models.Model):
+    """One row, leased by the worker process that is delivering, so that the rest stay free."""
+
+    leased_until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Leased until {self.leased_until}"

@@ -1,11 +1,12 @@
-"""Writing a notice, in the transaction of its cause."""
+"""Writing a notice and its deliveries, in the transaction of their cause."""
 
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from midp.access.models import Role
+from midp.access.models import Role, User
+from midp.common.queue import enqueue
 from midp.notices.kinds import Kind
-from midp.notices.models import Notice
+from midp.notices.models import Delivery, ExtraAddress, Notice, PartyAddress, Webhook
 
 PARTIES = None
 BSCCO_AND_AGENTS = (Role.BSCCO, Role.SAA, Role.BMRA)
@@ -27,15 +28,56 @@ def notify(
     `link` is a path in the portal.
     """
     told = set(Notice.objects.filter(kind=kind, key=key).values_list("recipient", flat=True))
+    deliveries = []
     for recipient in dict.fromkeys(to):
-        if recipient not in told:
-            Notice.objects.create(
-                recipient_id=recipient,
-                kind=kind,
-                key=key,
-                provider_id=provider,
-                settlement_date=settlement_date,
-                message=message,
-                link=link,
-                created_at=now,
-            )
+        if recipient in told:
+            continue
+        notice = Notice.objects.create(
+            recipient_id=recipient,
+            kind=kind,
+            key=key,
+            provider_id=provider,
+            settlement_date=settlement_date,
+            message=message,
+            link=link,
+            created_at=now,
+        )
+        deliveries += [Delivery(notice=notice, address=each) for each in _addresses(recipient)]
+        if recipient is not PARTIES:
+            hooks = Webhook.objects.filter(organisation=recipient, active=True)
+            deliveries += [Delivery(notice=notice, webhook=h) for h in hooks if h.wants(kind)]
+    _post(deliveries, now)
+
+
+def send_mail_to(address: str, subject: str, body: str, *, key: str, now: datetime) -> None:
+    """Mail one person, once for each key, or no one if the address is blank.
+
+    The caller holds the ledger.
+    """
+    if address and not Delivery.objects.filter(notice=None, key=key, address=address).exists():
+        _post([Delivery(address=address, key=key, subject=subject, body=body)], now)
+
+
+def call_courier() -> None:
+    enqueue("midp.notices.tasks.sweep_deliveries")
+
+
+def _addresses(recipient: str | None) -> Iterable[str]:
+    if recipient is None:
+        listed = list(PartyAddress.objects.values_list("address", flat=True))
+    else:
+        users = User.objects.filter(organisation=recipient, is_active=True)
+        extras = ExtraAddress.objects.filter(organisation=recipient)
+        listed = [*users.values_list("email", flat=True), *extras.values_list("address", flat=True)]
+    return {address.lower(): address for address in listed if address}.values()
+
+
+def _post(deliveries: list[Delivery], now: datetime) -> None:
+    if not deliveries:
+        return
+    # Whoever wrote the first of a backlog has called already, so a catch-up queues one task.
+    if not Delivery.due(now).exists():
+        call_courier()
+    for delivery in deliveries:
+        delivery.created_at = delivery.due_at = now
+    Delivery.objects.bulk_create(deliveries)

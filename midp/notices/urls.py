@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
 
-pages: list[URLPattern] = []
-api_routes: list[URLPattern] = []
+from midp.notices import api, views
+
+pages = [path("notices/", views.inbox, name="notices")]
+api_routes = [path("notices/", api.Notices.as_view(), name="api-notices")]

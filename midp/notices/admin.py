@@ -1,0 +1,115 @@
+from typing import Any
+from urllib.parse import urlsplit
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+
+from midp.common.admin import ReadOnly, ReadOnlyAdmin
+from midp.notices import deliver
+from midp.notices.kinds import Kind
+from midp.notices.models import (
+    Delivery,
+    ExtraAddress,
+    Notice,
+    PartyAddress,
+    Status,
+    Webhook,
+    new_secret,
+)
+
+
+@admin.register(PartyAddress)
+class PartyAddressAdmin(admin.ModelAdmin):
+    list_display = search_fields = ("party", "address")
+
+
+@admin.register(ExtraAddress)
+class ExtraAddressAdmin(admin.ModelAdmin):
+    list_display = ["address", "organisation"]
+    list_filter = ["organisation"]
+    search_fields = ["address"]
+
+
+class WebhookForm(forms.ModelForm):
+    kinds = forms.MultipleChoiceField(
+        choices=Kind.choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+        help_text="Tick none to send every kind.",
+    )
+
+    def clean_url(self) -> str:
+        url: str = self.cleaned_data["url"]
+        try:
+            parts = urlsplit(url)
+            port = parts.port
+        except ValueError:
+            raise forms.ValidationError("Enter a valid URL.") from None
+        if port == 0:
+            raise forms.ValidationError("Give a port from 1 to 65535.")
+        if parts.username is not None:
+            raise forms.ValidationError(
+                "Leave out the user and password. Calls are signed instead."
+            )
+        return url
+
+
+@admin.register(Webhook)
+class WebhookAdmin(admin.ModelAdmin):
+    form = WebhookForm
+    list_display = ["__str__", "url", "active"]
+    list_filter = ["organisation", "active"]
+    actions = ["replace_secret"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["organisation", "secret"] if obj else []
+
+    @admin.action(description="Replace the secrets of the selected webhooks")
+    def replace_secret(self, request: HttpRequest, webhooks: QuerySet[Webhook]) -> None:
+        for webhook in webhooks:
+            webhook.secret = new_secret()
+            webhook.save(update_fields=["secret"])
+            self.log_change(request, webhook, "Replaced the secret.")
+        self.message_user(request, f"Secrets replaced: {len(webhooks)}.")
+
+
+class DeliveryInline(ReadOnly, admin.TabularInline):
+    model = Delivery
+    fields = ["address", "webhook", "status", "attempts", "delivered_at", "last_error"]
+
+
+@admin.register(Notice)
+class NoticeAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "to", "created_at"]
+    list_filter = ["kind", "recipient", "provider"]
+    list_select_related = ["recipient"]
+    search_fields = ["message"]
+    fields = ["to", "kind", "provider", "settlement_date", "message", "link", "created_at"]
+    inlines = [DeliveryInline]
+
+    def to(self, notice: Notice) -> str:
+        return str(notice.recipient or "Parties")
+
+
+@admin.register(Delivery)
+class DeliveryAdmin(ReadOnlyAdmin):
+    list_display = ["__str__", "status", "attempts", "created_at", "last_error"]
+    list_filter = ["status", "webhook"]
+    list_select_related = ["notice", "webhook__organisation"]
+    search_fields = ["address", "message_id"]
+    actions = ["resend"]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if request.method == "GET" and (
+            count := Delivery.objects.filter(status=Status.EXHAUSTED).count()
+        ):
+            self.message_user(request, f"Exhausted deliveries: {count}.", messages.WARNING)
+        return super().changelist_view(request, extra_context)
+
+    @admin.action(description="Resend the selected exhausted deliveries")
+    def resend(self, request: HttpRequest, deliveries: QuerySet[Delivery]) -> None:
+        count = deliver.resend(deliveries, clock=timezone.now)
+        self.message_user(request, f"Deliveries to be sent again: {count}.")

@@ -1,0 +1,25 @@
+import django_filters
+from django import forms
+from django.db.models import QuerySet
+
+from midp.notices.kinds import Kind
+from midp.notices.models import Notice
+
+
+class IdFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField
+
+
+class InboxFilter(django_filters.FilterSet):
+    kind = django_filters.ChoiceFilter(choices=Kind.choices, empty_label="Any")
+    provider = django_filters.CharFilter("provider_id", label="Provider")
+    settlement_date = django_filters.DateFilter(
+        label="Settlement Day", widget=forms.DateInput({"type": "date"})
+    )
+
+
+class PollingFilter(InboxFilter):
+    after = IdFilter(method="following", label="Only notices after this id, oldest first")
+
+    def following(self, notices: QuerySet[Notice], name: str, after: int) -> QuerySet[Notice]:
+        return notices.filter(id__gt=after).order_by("id")

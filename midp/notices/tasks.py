@@ -1,0 +1,9 @@
+from celery import shared_task
+from django.utils import timezone
+
+from midp.notices.deliver import deliver_due
+
+
+@shared_task
+def sweep_deliveries() -> None:
+    deliver_due(timezone.now)

@@ -1,0 +1,15 @@
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from midp.access.api import caller
+from midp.access.models import Role
+from midp.access.pages import for_roles
+from midp.notices.filters import InboxFilter
+
+
+@for_roles(*Role)
+def inbox(request: HttpRequest) -> HttpResponse:
+    chosen = InboxFilter(request.GET, caller(request).organisation.notices.all())
+    page = Paginator(chosen.qs, 50).get_page(request.GET.get("page"))
+    return render(request, "notices/inbox.html", {"form": chosen.form, "page": page})
