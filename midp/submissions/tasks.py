@@ -14,12 +14,12 @@ PAUSE_SECONDS = 0.11
 @shared_task
 def sweep_deadlines(after: int | None = None) -> None:
     for _ in range(BATCHES_PER_TASK):
-        batch = sweep.sweep(clock=timezone.now, after=after)
-        if batch is None:
+        after = sweep.sweep(clock=timezone.now, after=after)
+        if after is None:
             return
-        after = batch
         time.sleep(PAUSE_SECONDS)
-    enqueue("midp.submissions.tasks.sweep_deadlines", batch)
+    if after:
+        enqueue("midp.submissions.tasks.sweep_deadlines", after)
 
 
 @shared_task
