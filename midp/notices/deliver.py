@@ -110,7 +110,7 @@ def _tell_bscco(delivery: Delivery, reason: str, now: datetime) -> None:
         Kind.DELIVERY_FAILED,
         [Role.BSCCO],
         f"A delivery to {delivery.destination} was given up after {delivery.attempts} attempts. "
-        f"{reason}\nIt can be resent from the list of exhausted deliveries, which shows any others.",
+        f"{reason}\nResend it from the list of exhausted deliveries, which shows any others.",
         key=f"{delivery.webhook_id or 'mail'}:{now.date()}",
         now=now,
         link=f"{reverse('admin:notices_delivery_changelist')}?status__exact={Status.EXHAUSTED}",
