@@ -1,7 +1,15 @@
 from django.contrib import admin
+from simple_history.admin import SimpleHistoryAdmin
 
 from midp.common.admin import ReadOnlyAdmin
-from midp.runs.models import BalancingVersion, Run
+from midp.runs.models import (
+    BalancingVersion,
+    Etlmo,
+    IndicativePrice,
+    PanelDecision,
+    Run,
+    RunSchedule,
+)
 
 
 @admin.register(Run)
@@ -14,5 +22,27 @@ class RunAdmin(ReadOnlyAdmin):
 
 @admin.register(BalancingVersion)
 class BalancingVersionAdmin(ReadOnlyAdmin):
-    list_display = ["settlement_date", "version", "sent_by", "received_at"]
+    list_display = ["settlement_date", "kind", "version", "sent_by", "received_at"]
+    list_filter = ["kind"]
+    date_hierarchy = "settlement_date"
+
+
+@admin.register(PanelDecision)
+class PanelDecisionAdmin(ReadOnlyAdmin):
+    list_display = ["reference", "run", "decision_date", "notification_date"]
+
+
+@admin.register(RunSchedule)
+class RunScheduleAdmin(SimpleHistoryAdmin):
+    list_display = ["run_type", "enabled", "from_date", "start_time"]
+
+
+@admin.register(Etlmo)
+class EtlmoAdmin(SimpleHistoryAdmin):
+    list_display = ["from_date", "delivering", "offtaking", "reference"]
+
+
+@admin.register(IndicativePrice)
+class IndicativePriceAdmin(ReadOnlyAdmin):
+    list_display = ["settlement_date", "settlement_period", "version", "calculated_at"]
     date_hierarchy = "settlement_date"

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -10,20 +11,29 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.api import caller
+from midp.access.api import Public, caller
 from midp.access.models import Role
 from midp.common.api import RefusalSerializer, validated
 from midp.common.dates import parse_day
 from midp.runs import engine, serializers
 from midp.runs.balancing import load_balancing
+from midp.runs.compare import compare
+from midp.runs.decisions import Decision, record_decision
 from midp.runs.execute import explain
-from midp.runs.models import Run
+from midp.runs.indicative import published
+from midp.runs.models import BalancingKind, Run
 from midp.runs.start import start_run
+from midp.runs.timetable import timetable_on
 from settlement import calendar
+
+RUN_READERS = (Role.SAA, Role.BSCCO, Role.AUDITOR)
+TIMETABLE_READERS = (*RUN_READERS, Role.BMRA, Role.TRANSMISSION)
+DECISION_WRITERS = (Role.SAA, Role.BSCCO)
 
 
 class Balancing(APIView):
     writers = (Role.TRANSMISSION, Role.SAA)
+    kind = BalancingKind.SETTLEMENT
 
     @extend_schema(
         request=OpenApiTypes.OBJECT,
@@ -32,17 +42,46 @@ class Balancing(APIView):
     def put(self, request: Request, date: str) -> Response:
         """Load `{"periods": [...]}`. Periods left out keep the data that they have."""
         loaded = load_balancing(
-            parse_day(date), request.data, request.body, sent_by=caller(request), clock=timezone.now
+            parse_day(date),
+            request.data,
+            request.body,
+            sent_by=caller(request),
+            clock=timezone.now,
+            kind=self.kind,
         )
         return Response(serializers.BalancingReceiptSerializer(loaded).data)
+
+
+class IndicativeBalancing(Balancing):
+    writers = (Role.TRANSMISSION, Role.BMRA)
+    kind = BalancingKind.INDICATIVE
+
+
+class IndicativePrices(Public, APIView):
+    @extend_schema(responses={200: serializers.IndicativeDaySerializer, 400: RefusalSerializer})
+    def get(self, request: Request, date: str) -> Response:
+        """INIV, ISBP and ISSP for each period (V2.6.5), with warnings and earlier versions."""
+        day = parse_day(date)
+        prices = {"settlement_date": day, "periods": published(day, timezone.now())}
+        return Response(serializers.IndicativeDaySerializer(prices).data)
+
+
+class Timetable(APIView):
+    readers = TIMETABLE_READERS
+
+    @extend_schema(responses={200: serializers.TimetableSerializer, 400: RefusalSerializer})
+    def get(self, request: Request, date: str) -> Response:
+        """The runs that fall due on a date, and those that settle it."""
+        timetable = timetable_on(parse_day(date), timezone.now())
+        return Response(serializers.TimetableSerializer(timetable).data)
 
 
 class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     """Settlement runs, newest first."""
 
-    readers = (Role.SAA, Role.BSCCO, Role.AUDITOR)
-    writers = (Role.SAA,)
-    queryset = Run.objects.select_related("statement")
+    readers = RUN_READERS
+    writers: tuple[Role, ...] = (Role.SAA,)
+    queryset = Run.objects.select_related("statement", "decision")
     filterset_fields = ["settlement_date", "run_type", "status"]
 
     def get_serializer_class(self) -> Any:
@@ -61,8 +100,38 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
             form["run_type"],
             started_by=caller(request),
             clock=timezone.now,
+            decision=Decision(**form["decision"]) if form.get("decision") else None,
         )
         return Response(serializers.RunSerializer(run).data, status.HTTP_202_ACCEPTED)
+
+    @extend_schema(
+        request=serializers.DecisionSerializer,
+        responses={
+            201: serializers.DecisionSerializer,
+            400: RefusalSerializer,
+            409: RefusalSerializer,
+        },
+    )
+    @action(detail=True, methods=["post"], writers=DECISION_WRITERS)
+    def decision(self, request: Request, pk: str) -> Response:
+        """Record the Panel's decision behind an ad hoc run that was started without it."""
+        run = self.get_object()
+        decision = Decision(**validated(serializers.DecisionSerializer, request.data))
+        recorded = record_decision(run, decision, recorded_by=caller(request), clock=timezone.now)
+        return Response(serializers.DecisionSerializer(recorded).data, status.HTTP_201_CREATED)
+
+    @extend_schema(
+        responses={
+            200: serializers.ComparisonSerializer,
+            400: RefusalSerializer,
+            409: RefusalSerializer,
+        }
+    )
+    @action(detail=True, url_path=r"compare/(?P<other>\d{1,18})")
+    def compare(self, request: Request, pk: str, other: str) -> Response:
+        """What moved from this run to another of the same day, and which input moved it."""
+        comparison = compare(self.get_object(), get_object_or_404(Run, pk=other))
+        return Response(serializers.ComparisonSerializer(comparison).data)
 
     @extend_schema(responses=serializers.RunResultSerializer)
     @action(detail=True, url_path=r"periods/(?P<period>\d{1,2})")

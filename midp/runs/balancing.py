@@ -4,15 +4,24 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from midp.access.models import User
+from midp.access.models import Role, User
 from midp.common.ledger import Clock, ledger
-from midp.findings import Finding, Refused, refuse_errors
+from midp.common.queue import enqueue
+from midp.findings import Finding, Refused, name_periods, refuse_errors
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
+from midp.runs.directions import take_directions
 from midp.runs.engine import faults_as_findings
-from midp.runs.models import BalancingPeriod, BalancingVersion
+from midp.runs.models import BalancingKind, BalancingPeriod, BalancingVersion
+from midp.runs.rules import rules_on
 from midp.submissions.models import StoredFile
 from settlement import calendar
 from settlement.period import Period, parse_period
-from settlement.pricing import DEFAULT_RULES, price_period
+from settlement.pricing import price_period
+
+SWEEP_INDICATIVE = "midp.runs.tasks.sweep_indicative"
+
+Given = dict[int, tuple[dict[str, Any], list[str]]]  # By period: its data, and offtaking units.
 
 
 @dataclass(frozen=True)
@@ -23,26 +32,34 @@ class Loaded:
     findings: list[Finding]
 
 
-def standing_balancing(day: date) -> dict[int, int]:
+def standing_balancing(day: date, kind: BalancingKind = BalancingKind.SETTLEMENT) -> dict[int, int]:
     """For each period that has balancing data, the id of the latest."""
-    held = BalancingPeriod.objects.filter(version__settlement_date=day)
+    held = BalancingPeriod.objects.filter(version__settlement_date=day, version__kind=kind)
     return dict(held.order_by("version__version").values_list("settlement_period", "id"))
 
 
-def load_balancing(day: date, body: Any, content: bytes, *, sent_by: User, clock: Clock) -> Loaded:
+def load_balancing(
+    day: date,
+    body: Any,
+    content: bytes,
+    *,
+    sent_by: User,
+    clock: Clock,
+    kind: BalancingKind = BalancingKind.SETTLEMENT,
+) -> Loaded:
     """Store every period of `body`, which was read from `content`, or refuse them all."""
-    periods, findings = _read(day, body)
+    given, findings = _read(day, body, kind)
     refuse_errors(findings)
-    given = {number: period.as_json() for number, period in periods.items()}
     with ledger(clock) as now:
-        standing = standing_balancing(day)
+        standing = standing_balancing(day, kind)
         replaced = BalancingPeriod.objects.filter(
             id__in=[standing[number] for number in given if number in standing]
         )
-        version = BalancingVersion.objects.filter(settlement_date=day).first()
-        created = dict(replaced.values_list("settlement_period", "data")) != given
+        version = BalancingVersion.objects.filter(settlement_date=day, kind=kind).first()
+        created = {row.settlement_period: (row.data, row.offtaking) for row in replaced} != given
         if created or version is None:
             version = BalancingVersion.objects.create(
+                kind=kind,
                 settlement_date=day,
                 version=version.version + 1 if version else 1,
                 file_id=StoredFile.keep(content),
@@ -50,14 +67,38 @@ def load_balancing(day: date, body: Any, content: bytes, *, sent_by: User, clock
                 received_at=now,
             )
             BalancingPeriod.objects.bulk_create(
-                BalancingPeriod(version=version, settlement_period=number, data=data)
-                for number, data in given.items()
+                BalancingPeriod(
+                    version=version, settlement_period=number, data=data, offtaking=offtaking
+                )
+                for number, (data, offtaking) in given.items()
             )
+            _report_inconsistent_bsad(version, findings)
+            if kind == BalancingKind.INDICATIVE:
+                enqueue(SWEEP_INDICATIVE)
     missing = [p for p in calendar.periods(day) if p not in standing and p not in given]
     return Loaded(version, created, missing, findings)
 
 
-def _read(day: date, body: Any) -> tuple[dict[int, Period], list[Finding]]:
+def _report_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]) -> None:
+    periods = [
+        finding.settlement_period
+        for finding in findings
+        if finding.code == "bsad_inconsistent" and finding.settlement_period
+    ]
+    if periods:
+        notify(
+            Kind.BSAD_INCONSISTENT,
+            [Role.TRANSMISSION],
+            f"The BSAD for {name_periods(periods)} of {version.settlement_date}, in version "
+            f"{version.version} of the {version.kind} balancing data, has both a buy and a sell "
+            "volume adjustment of one kind (V2.5.3). It is priced as given until you correct it.",
+            key=str(version.pk),
+            now=version.received_at,
+            settlement_date=version.settlement_date,
+        )
+
+
+def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Finding]]:
     shaped = (
         isinstance(body, dict)
         and body.keys() <= {"periods", "settlement_date"}
@@ -65,11 +106,15 @@ def _read(day: date, body: Any) -> tuple[dict[int, Period], list[Finding]]:
     )
     if not shaped or not body["periods"]:
         raise Refused.because("bad_request", 'Send {"periods": [...]} with at least one period.')
-    periods: dict[int, Period] = {}
+    periods: Given = {}
+    with_tlm = []
     findings = _other_day(day, body, "settlement_date")
     for index, data in enumerate(body["periods"]):
         place = f"periods[{index}]"
+        offtaking: list[str] = []
         try:
+            if kind == BalancingKind.INDICATIVE and isinstance(data, dict):
+                data, offtaking = take_directions(data, place)
             period = _read_period(day, data, place)
         except Refused as refusal:
             findings += refusal.findings
@@ -79,11 +124,16 @@ def _read(day: date, body: Any) -> tuple[dict[int, Period], list[Finding]]:
         if number in periods:
             message = f"Period {number} is given twice. Send each period once."
             findings.append(Finding.error("conflicting_period", message, **where))
-        periods[number] = period
+        periods[number] = period.as_json(), offtaking
+        if any(action.tlm != 1 for action in period.offers + period.bids):
+            with_tlm.append(number)
         findings += [
             Finding.warning("bsad_inconsistent", sentence, clause="V2.5.3", **where)
             for sentence in period.bsad.inconsistencies()
         ]
+    if with_tlm and kind == BalancingKind.INDICATIVE:
+        message = f"The tlm given in {name_periods(with_tlm)} is not used: ETLMO takes its place."
+        findings.append(Finding.warning("tlm_not_used", message, clause="V2.6.5"))
     return periods, findings
 
 
@@ -93,13 +143,13 @@ def _read_period(day: date, data: Any, place: str) -> Period:
     if "market_index" in data:
         raise Refused.because(
             "unknown_key",
-            "Leave out market_index: a run takes Market Index Data from the providers' reports.",
+            "Leave out market_index: Market Index Data comes from the providers.",
             column=f"{place}.market_index",
         )
     refuse_errors(_other_day(day, data, f"{place}.settlement_date"))
     with faults_as_findings(place, settlement_date=day):
         period = parse_period({"settlement_date": day.isoformat(), **data})
-        price_period(period, DEFAULT_RULES)  # Refuse now what a run could not price later.
+        price_period(period, rules_on(day))  # Refuse now what a run could not price later.
     return period
 
 

@@ -6,27 +6,35 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from midp.access.models import Role
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.findings import Refused
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
 from midp.runs.engine import price_with_market
+from midp.runs.links import day_page
 from midp.runs.models import Run, RunPeriod, RunStatus
 from midp.runs.start import EXECUTE_RUN
-from midp.submissions.effective import EffectivePeriod, effective_periods
+from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
 from midp.submissions.standing import standing_in
+from settlement.market_index import Status
 
 # Short, so that a dead worker's run soon moves on. A slow run that outlasts it is merely worked
 # out twice, and only the first to finish stores its results.
 LEASE = timedelta(seconds=30)
 
 
-def pinned_market(run: Run) -> list[EffectivePeriod]:
-    """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
-    thresholds = {
+def pinned_thresholds(run: Run) -> Thresholds:
+    return {
         provider: {period: Decimal(volume) for period, volume in enumerate(volumes, start=1)}
         for provider, volumes in run.thresholds.items()
     }
-    standing = standing_in(run.reports.all())
+
+
+def pinned_market(run: Run) -> list[EffectivePeriod]:
+    """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
+    thresholds, standing = pinned_thresholds(run), standing_in(run.reports.all())
     return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
 
 
@@ -77,3 +85,40 @@ def _finish(
                 RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
                 for result in results
             )
+            if status == RunStatus.FAILED:
+                _report_failure(run, error, now)
+            else:
+                _report_absent_providers(run, results, now)
+
+
+def _report_failure(run: Run, error: str, now: datetime) -> None:
+    notify(
+        Kind.RUN_BLOCKED,
+        [Role.SAA, Role.BSCCO],
+        f"{run} failed. Correct its inputs and start another run. {error}",
+        key=f"failed:{run.pk}",
+        now=now,
+        settlement_date=run.settlement_date,
+        link=day_page(run.settlement_date),
+    )
+
+
+def _report_absent_providers(run: Run, results: list[dict[str, Any]], now: datetime) -> None:
+    heard = {
+        each["provider"]
+        for result in results
+        for each in result["providers"]
+        if each["status"] != Status.DEEMED_ZERO
+    }
+    for provider in sorted(run.thresholds.keys() - heard):
+        notify(
+            Kind.RUN_WITHOUT_DATA,
+            [Role.BSCCO],
+            f"{run} found no Market Index Data from {provider} (T1.5A.5(b)). Its price and "
+            "volume were deemed zero in every period (T4.4.4B(b)).",
+            key=f"{run.pk}:{provider}",
+            now=now,
+            provider=provider,
+            settlement_date=run.settlement_date,
+            link=day_page(run.settlement_date),
+        )

@@ -4,7 +4,9 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from midp.common.api import FindingSerializer, InstantField, ModelSerializer, SettlementDateField
-from midp.runs.models import Run, RunType
+from midp.runs.decisions import decision_warnings
+from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType
+from midp.runs.timetable import State
 from midp.submissions.serializers import ContributionSerializer
 from settlement.pricing import DEFAULT_RULES, RULE_SETS
 
@@ -46,13 +48,23 @@ class BalancingReceiptSerializer(serializers.Serializer[Any]):
         return [finding.as_json() for finding in loaded.findings]
 
 
+class DecisionSerializer(ModelSerializer):
+    class Meta:
+        model = PanelDecision
+        fields = ["reference", "decision_date", "notification_date", "timetable", "recorded_at"]
+        read_only_fields = ["recorded_at"]
+
+
 class StartRunSerializer(serializers.Serializer[Any]):
     settlement_date = SettlementDateField()
     run_type = serializers.ChoiceField(RunType.choices)
+    decision = DecisionSerializer(required=False, allow_null=True, help_text="For an ad hoc run.")
 
 
 class RunSerializer(ModelSerializer):
     statement_version = serializers.IntegerField(source="statement.version")
+    decision = DecisionSerializer(allow_null=True)
+    findings = serializers.SerializerMethodField()
 
     class Meta:
         model = Run
@@ -67,7 +79,14 @@ class RunSerializer(ModelSerializer):
             "statement_version",
             "rules",
             "parameters",
+            "scheduled",
+            "decision",
+            "findings",
         ]
+
+    @extend_schema_field(FindingSerializer(many=True))
+    def get_findings(self, run: Run) -> list[dict[str, Any]]:
+        return [finding.as_json() for finding in decision_warnings(run)]
 
 
 class RunDetailSerializer(RunSerializer):
@@ -83,3 +102,80 @@ class RunDetailSerializer(RunSerializer):
     @extend_schema_field(RunResultSerializer(many=True))
     def get_periods(self, run: Run) -> list[dict[str, Any]]:
         return list(run.periods.values_list("result", flat=True))
+
+
+class DueRunSerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField()
+    run_type = serializers.ChoiceField(RunType.choices)
+    due_date = serializers.DateField()
+    state = serializers.ChoiceField(list(State))
+    run = serializers.IntegerField(source="run.pk", allow_null=True)
+    reason = serializers.CharField(help_text="Why it is blocked, or why it failed.")
+
+
+class TimetableSerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    due = DueRunSerializer(many=True, help_text="The runs that fall due on this date.")
+    settlement_day = DueRunSerializer(many=True, help_text="The runs that settle this day.")
+
+
+class MovementSerializer(serializers.Serializer[Any]):
+    figure = serializers.CharField()
+    old = serializers.CharField(allow_null=True)
+    new = serializers.CharField(allow_null=True)
+    change = serializers.CharField(allow_null=True)
+
+
+class InputChangeSerializer(serializers.Serializer[Any]):
+    input = serializers.CharField(
+        help_text="provider_data, threshold, nomination, balancing or rules."
+    )
+    provider = serializers.CharField(allow_null=True)
+    item = serializers.CharField()
+    old = serializers.CharField(allow_null=True)
+    new = serializers.CharField(allow_null=True)
+    moved = serializers.BooleanField(help_text="Whether this input moved the period.")
+
+
+class PeriodChangeSerializer(serializers.Serializer[Any]):
+    settlement_period = serializers.IntegerField()
+    movements = MovementSerializer(many=True)
+    inputs = InputChangeSerializer(many=True)
+
+
+class ComparisonSerializer(serializers.Serializer[Any]):
+    old = RunSerializer()
+    new = RunSerializer()
+    moved_periods = serializers.ListField(child=serializers.IntegerField())
+    periods = PeriodChangeSerializer(many=True)
+
+
+class IndicativePriceSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField()
+    calculated_at = InstantField()
+    iniv = serializers.CharField(source="result.niv")
+    isbp = serializers.CharField(source="result.sbp")
+    issp = serializers.CharField(source="result.ssp")
+    market_price = serializers.CharField(source="result.market_price", allow_null=True)
+    derivation_code = serializers.CharField(source="result.derivation_code")
+    rules = serializers.CharField(source="result.rules")
+    etlmo_plus = serializers.DecimalField(None, TLM_PLACES, allow_null=True)
+    etlmo_minus = serializers.DecimalField(None, TLM_PLACES, allow_null=True)
+    balancing_version = serializers.IntegerField(source="balancing.version.version")
+    providers = ContributionSerializer(source="result.providers", many=True)
+    warnings = FindingSerializer(source="result.warnings", many=True)
+
+
+class IndicativePeriodSerializer(serializers.Serializer[Any]):
+    settlement_period = serializers.IntegerField()
+    state = serializers.CharField(help_text="calculated, awaited or balancing_missing.")
+    iniv = serializers.CharField(source="latest.niv", allow_null=True)
+    isbp = serializers.CharField(source="latest.sbp", allow_null=True)
+    issp = serializers.CharField(source="latest.ssp", allow_null=True)
+    warnings = FindingSerializer(many=True)
+    versions = IndicativePriceSerializer(many=True, help_text="Oldest first.")
+
+
+class IndicativeDaySerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField()
+    periods = IndicativePeriodSerializer(many=True)

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from midp.runs import execute
+from midp.runs import execute, indicative_sweep, schedule
 
 
 @shared_task
@@ -12,3 +12,9 @@ def execute_run(run_id: int) -> None:
 @shared_task
 def sweep_runs() -> None:
     execute.requeue_unfinished(timezone.now())
+    schedule.start_due_runs(clock=timezone.now)
+
+
+@shared_task
+def sweep_indicative() -> None:
+    indicative_sweep.sweep(clock=timezone.now)

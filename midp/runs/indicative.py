@@ -1,0 +1,160 @@
+"""Indicative prices (V2.6.5): calculating a day's, and reading them back."""
+
+from collections import defaultdict
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from midp.access.models import Role
+from midp.findings import Finding, Refused, name_periods
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
+from midp.runs.balancing import standing_balancing
+from midp.runs.directions import SIDES
+from midp.runs.engine import price_with_market
+from midp.runs.models import BalancingKind, BalancingPeriod, Etlmo, IndicativePrice
+from midp.runs.rules import rules_on
+from midp.statements.governing import Terms
+from midp.submissions.effective import EffectivePeriod, effective_periods, thresholds_on
+from midp.submissions.models import DayReport, Feed
+from midp.submissions.standing import standing_in
+from settlement import calendar
+from settlement.decimals import ONE, plain
+from settlement.pricing import parameters
+
+
+class IndicativePeriod(NamedTuple):
+    settlement_period: int
+    state: str
+    warnings: list[dict[str, Any]]
+    versions: list[IndicativePrice]
+
+    @property
+    def latest(self) -> dict[str, Any] | None:
+        return self.versions[-1].result if self.versions else None
+
+
+def published(day: date, now: datetime) -> list[IndicativePeriod]:
+    held = standing_balancing(day, BalancingKind.INDICATIVE)
+    versions = defaultdict(list)
+    prices = IndicativePrice.objects.filter(settlement_date=day)
+    for price in prices.select_related("balancing__version").defer("balancing__data"):
+        versions[price.settlement_period].append(price)
+    periods = []
+    for period in calendar.periods(day):
+        state, warnings = "awaited", []
+        if versions[period]:
+            state, warnings = "calculated", versions[period][-1].result["warnings"]
+        elif period not in held and calendar.period_end(day, period) <= now:
+            state = "balancing_missing"
+            message = "There is no price, as the indicative balancing data has not arrived."
+            warnings = [Finding.warning(state, message, clause="V2.6.7").as_json()]
+        periods.append(IndicativePeriod(period, state, warnings, versions[period]))
+    return periods
+
+
+def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
+    """Price each ended period whose data is new or changed. The caller holds the ledger."""
+    held = standing_balancing(day, BalancingKind.INDICATIVE)
+    ended = [period for period in calendar.periods(day) if calendar.period_end(day, period) <= now]
+    if watched and (missing := [period for period in ended if period not in held]):
+        _report(day, f"there is no indicative balancing data for {name_periods(missing)}", now)
+    if not held:
+        return
+    balancing = BalancingPeriod.objects.in_bulk(held.values())
+    standing = standing_in(DayReport.between(day, day, Feed.PERIOD))
+    markets = effective_periods(day, thresholds_on(day, terms), standing, due=lambda _: True)
+    earlier = IndicativePrice.objects.filter(settlement_date=day).select_related("balancing")
+    latest = {price.settlement_period: price for price in earlier.defer("result")}
+    etlmo, rules = Etlmo.objects.filter(from_date__lte=day).first(), rules_on(day)
+    prices = []
+    for period in sorted(held.keys() & ended):
+        data, market, last = balancing[held[period]], markets[period - 1], latest.get(period)
+        if last and _is_current(last, data, market):
+            continue
+        try:
+            result = price_with_market(_with_losses(data, etlmo), market, rules)
+        except Refused as refusal:
+            _report(day, f"period {period} cannot be priced: {refusal}", now)
+            continue
+        result["warnings"] += [warning.as_json() for warning in _warnings(market, etlmo)]
+        prices.append(
+            IndicativePrice(
+                settlement_date=day,
+                settlement_period=period,
+                version=last.version + 1 if last else 1,
+                calculated_at=now,
+                balancing=data,
+                statement=terms.statement_on(day),
+                market_index=_submitted(market),
+                etlmo_plus=etlmo.delivering if etlmo else None,
+                etlmo_minus=etlmo.offtaking if etlmo else None,
+                parameters=parameters(rules, day),
+                result=result,
+            )
+        )
+    IndicativePrice.objects.bulk_create(prices)
+
+
+def _submitted(market: EffectivePeriod) -> dict[str, Any]:
+    return {
+        each.provider: {
+            "price": plain(each.submitted.price),
+            "volume": plain(each.submitted.volume),
+            "submission": each.submission_id,
+        }
+        for each in market.providers
+        if each.submitted
+    }
+
+
+def _is_current(price: IndicativePrice, data: BalancingPeriod, market: EffectivePeriod) -> bool:
+    """By content, so that reloading a day to correct one period leaves the others alone."""
+    used = price.balancing.data, price.balancing.offtaking, price.market_index
+    return used == (data.data, data.offtaking, _submitted(market))
+
+
+def _with_losses(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, Any]:
+    offtaking = set(balancing.offtaking)
+
+    def tlm(action: dict[str, Any]) -> Decimal:
+        if etlmo is None or "bm_unit" not in action:
+            return ONE
+        return ONE + (etlmo.offtaking if action["bm_unit"] in offtaking else etlmo.delivering)
+
+    return balancing.data | {
+        side: [action | {"tlm": tlm(action)} for action in balancing.data.get(side, [])]
+        for side in SIDES
+    }
+
+
+def _warnings(market: EffectivePeriod, etlmo: Etlmo | None) -> list[Finding]:
+    warnings = [
+        Finding.warning(
+            "market_index_missing",
+            f"No Market Index Data was received from {each.provider}, so zero was substituted.",
+            clause="V2.6.7",
+            provider=each.provider,
+        )
+        for each in market.providers
+        if each.submitted is None
+    ]
+    if not market.providers:
+        message = "No provider is nominated for this day, so there is no market price."
+        warnings.append(Finding.warning("no_statement", message, clause="T1.5.1"))
+    if etlmo is None:
+        message = "No ETLMO values are set for this day, so every loss multiplier was taken as 1."
+        warnings.append(Finding.warning("etlmo_missing", message, clause="V2.6.5"))
+    return warnings
+
+
+def _report(day: date, problem: str, now: datetime) -> None:
+    notify(
+        Kind.BALANCING_MISSING,
+        [Role.TRANSMISSION, Role.BSCCO],
+        f"Indicative prices for {day} are incomplete (V2.6.7): {problem}. Prices follow once "
+        "the data is loaded. No further notice is sent for this day.",
+        key=str(day),
+        now=now,
+        settlement_date=day,
+    )
