@@ -17,4 +17,4 @@ class Notices(generics.ListAPIView[Notice]):
     queryset = Notice.objects.none()
 
     def get_queryset(self) -> QuerySet[Notice]:
-        return caller(self.request).organisation.notices.all()
+        return Notice.objects.filter(recipient=caller(self.request).organisation_id)

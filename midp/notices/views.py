@@ -6,10 +6,12 @@ from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
 from midp.notices.filters import InboxFilter
+from midp.notices.models import Notice
 
 
 @for_roles(*Role)
 def inbox(request: HttpRequest) -> HttpResponse:
-    chosen = InboxFilter(request.GET, caller(request).organisation.notices.all())
+    own = Notice.objects.filter(recipient=caller(request).organisation_id)
+    chosen = InboxFilter(request.GET, own)
     page = Paginator(chosen.qs, 50).get_page(request.GET.get("page"))
     return render(request, "notices/inbox.html", {"form": chosen.form, "page": page})
