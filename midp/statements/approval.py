@@ -3,83 +3,80 @@
 from collections.abc import Iterator
 from datetime import date
 
-from django.db.models import Max
-
 from midp.access.models import User
 from midp.common.ledger import Clock, ledger
-from midp.findings import Conflict, Finding, name_periods, refuse_errors
-from midp.statements.governing import schedules
+from midp.findings import Conflict, Finding, refuse_errors
+from midp.notices.kinds import Kind
+from midp.statements.backdating import Alteration, alterations
+from midp.statements.checks import check_effective_date, check_given
+from midp.statements.governing import Terms
 from midp.statements.models import Statement
-from settlement.calendar import FIRST_DAY, LAST_DAY
-from settlement.thresholds import Fault
+from midp.statements.workflow import announce, log, seal, take
+from settlement.calendar import settlement_day
+
+
+class Backdated(Conflict):
+    """The approval would alter days, up to `last_date`, that have not been confirmed."""
+
+    def __init__(self, altered: list[Alteration]) -> None:
+        self.alterations = altered
+        self.last_date = altered[-1].last_date
+        message = (
+            f"This version is backdated. It alters the Settlement Days from "
+            f"{altered[0].first_date} to {self.last_date}. Confirm this to record the approval."
+        )
+        super().__init__([Finding.error("backdating_unconfirmed", message, clause="T1.5.6(a)")])
 
 
 def record_approval(
-    statement: Statement, *, reference: str, effective_date: date, by: User | None, clock: Clock
+    statement: Statement,
+    *,
+    reference: str,
+    effective_date: date,
+    by: User,
+    clock: Clock,
+    confirmed_date: date | None = None,
 ) -> Statement:
-    """Seal a draft, which then governs every day from its effective date. Returns it sealed."""
+    """Seal a determined version, which then governs every day from its effective date.
+
+    `confirmed_date` is the last day that the user agreed to alter, so that a confirmation
+    given before midnight does not cover the day that begins after it.
+    """
     with ledger(clock) as now:
-        statement = Statement.objects.select_for_update().get(pk=statement.pk)
-        if statement.is_approved:
-            raise Conflict.because("already_approved", f"{statement} is already approved.")
-        refuse_errors(list(_check(statement, reference, effective_date)))
-        latest = Statement.objects.aggregate(order=Max("approval_order", default=0))["order"]
-        statement.status = Statement.Status.APPROVED
-        statement.effective_date = effective_date
-        statement.approval_reference = reference.strip()
-        statement.approval_order = latest + 1
-        statement.approved_at = now
-        statement.approved_by = by
-        statement.save()
+        statement = take(statement, Statement.Status.DETERMINED)
+        terms, today = Terms.load(), settlement_day(now)
+        refuse_errors(list(_check(statement, reference, effective_date, by, terms)))
+        backdated = effective_date <= today
+        if backdated and confirmed_date != today:
+            raise Backdated(alterations(statement, effective_date, today, terms))
+        seal(statement, reference, effective_date, by, now)
+        message = (
+            f"The Authority has approved version {statement.version} of the Market Index "
+            f"Definition Statement ({statement.approval_reference}). It applies to Settlement "
+            f"Days from {effective_date} (T1.5.6)."
+        )
+        if backdated:
+            message += f" It is backdated over the days to {today}. Finished runs do not change."
+        step = log(statement, message, by, now)
+        announce(Kind.STATEMENT_EFFECTIVE, step, message, terms, effective_date)
     return statement
 
 
-def _check(statement: Statement, reference: str, effective_date: date) -> Iterator[Finding]:
-    if not reference.strip():
+def _check(
+    statement: Statement, reference: str, effective_date: date, by: User, terms: Terms
+) -> Iterator[Finding]:
+    if by.pk == statement.drafted_by_id:
         yield Finding.error(
-            "approval_reference_missing",
-            "Give the reference of the Authority's approval.",
-            clause="T1.5.1",
+            "approver_is_drafter", "You drafted this version. A colleague must record its approval."
         )
-    nominated = schedules(statement)
-    if not nominated:
+    yield from check_given("the reference of the Authority's approval", reference)
+    if effective_date == statement.effective_date:
+        # Again, because a holiday may have been added since the determination.
+        yield from check_effective_date(statement, effective_date, terms)
+    else:
         yield Finding.error(
-            "no_provider_nominated", "Nominate at least one provider.", clause="T1.5.2(a)"
+            "effective_date_not_determined",
+            f"The Panel determined {statement.effective_date} as the effective date. "
+            "For another, send the version back and record a new determination.",
+            clause="T1.5.6(a)",
         )
-    for provider_id in sorted({t.provider_id for t in statement.thresholds.all()} - {*nominated}):
-        yield Finding.error(
-            "threshold_without_nomination",
-            f"{provider_id} has a threshold but is not nominated. "
-            "Nominate it, or remove its thresholds.",
-            clause="T1.5.2(a)",
-            provider=provider_id,
-        )
-    if not FIRST_DAY <= effective_date <= LAST_DAY:
-        yield Finding.error(
-            "effective_date_out_of_range",
-            f"Give an effective date from {FIRST_DAY} to {LAST_DAY}.",
-            given=str(effective_date),
-        )
-        return
-    for provider_id, schedule in nominated.items():
-        for fault in schedule.faults(effective_date):
-            yield from _describe(provider_id, fault)
-
-
-def _describe(provider_id: str, fault: Fault) -> Iterator[Finding]:
-    when = f"{fault.day:%A} {fault.day}"
-    if fault.only_if_holiday:
-        when += ", were it declared a holiday"
-    for code, periods, problem, remedy in (
-        ("threshold_uncovered", fault.uncovered, "no threshold", "Add one; it may be zero."),
-        ("threshold_ambiguous", fault.ambiguous, "overlapping thresholds", "Leave only one."),
-    ):
-        if periods:
-            yield Finding.error(
-                code,
-                f"{provider_id} has {problem} for {name_periods(periods)}, "
-                f"first on {when}. {remedy}",
-                clause="T1.5.2(c)",
-                provider=provider_id,
-                settlement_date=fault.day,
-            )

@@ -10,6 +10,8 @@ from midp.statements.models import Contract, Holiday, Statement
 from settlement import calendar
 from settlement.thresholds import Schedule
 
+COMMENCEMENT_DATE = date(2003, 3, 11)  # T1.5.8
+
 
 def schedules(statement: Statement) -> dict[str, Schedule]:
     """The thresholds of each provider that a statement nominates."""
@@ -52,6 +54,15 @@ class Terms:
             (s for s in self._statements if s.effective_date and s.effective_date <= day), None
         )
 
+    def statements_from(self, day: date) -> list[tuple[date, Statement]]:
+        """Each version that governs the day or a later one, with the first such day, in order."""
+        starts = {max(day, s.effective_date or day) for s in self._statements}
+        firsts: dict[Statement, date] = {}
+        for start in sorted(starts):
+            if statement := self.statement_on(start):
+                firsts.setdefault(statement, start)
+        return [(start, statement) for statement, start in firsts.items()]
+
     def standing(self, approved: Statement, today: date) -> str:
         """A version overtaken before its effective date is superseded without ever governing."""
         if self.statement_on(today) == approved:
@@ -69,6 +80,11 @@ class Terms:
 
     def has_contract(self, provider_id: str, day: date) -> bool:
         return any(contract.covers(day) for contract in self._contracts.get(provider_id, ()))
+
+    def contract_on(self, provider_id: str, day: date) -> Contract | None:
+        """Where several cover the day, the one that began last."""
+        covering = (c for c in self._contracts.get(provider_id, ()) if c.covers(day))
+        return max(covering, key=lambda contract: (contract.first_date, contract.pk), default=None)
 
     def daily_report_deadline(self, day: date) -> datetime:
         return calendar.daily_report_deadline(day, self.holidays)

@@ -1,12 +1,19 @@
 """BSCCo's contract with a Market Index Data Provider (T1.5A.7)."""
 
 from datetime import date
+from typing import TYPE_CHECKING
 
 from django.db import models
 from django.db.models import F, Q
+from simple_history.models import HistoricalRecords
 
 from midp.access.models import Provider
 from midp.statements.models.days import validate_day
+from midp.statements.models.document import Document
+from settlement.calendar import DAY
+
+if TYPE_CHECKING:
+    from midp.statements.models.service_level import ServiceLevel
 
 
 class Contract(models.Model):
@@ -28,6 +35,22 @@ class Contract(models.Model):
         help_text="If it is ended early, the first Settlement Day that it no longer covers.",
     )
     termination_reason = models.TextField(blank=True)
+    renews = models.OneToOneField(
+        "self", models.PROTECT, null=True, editable=False, related_name="renewal"
+    )
+    document = models.ForeignKey(
+        Document, models.PROTECT, null=True, editable=False, related_name="+"
+    )
+    audit_scope = models.TextField(
+        blank=True, help_text="The records, systems and premises open to the BSC Auditor."
+    )
+    provider_is_party = models.BooleanField(
+        "the provider is also a Party",
+        default=False,
+        help_text="It still provides its data under this contract, not under the Code (T1.5A.8).",
+    )
+
+    history = HistoricalRecords()
 
     class Meta:
         ordering = ["provider_id", "-first_date"]
@@ -58,6 +81,15 @@ class Contract(models.Model):
     def __str__(self) -> str:
         return f"{self.reference} ({self.provider_id})"
 
+    @property
+    def final_date(self) -> date | None:
+        """The last day that it covers, allowing for termination. None if it has no end."""
+        return self.termination_date - DAY if self.termination_date else self.last_date
+
     def covers(self, day: date) -> bool:
-        terminated = self.termination_date is not None and day >= self.termination_date
-        return self.first_date <= day <= (self.last_date or day) and not terminated
+        return self.first_date <= day <= (self.final_date or day)
+
+    def service_level(self, feed: str, day: date) -> "ServiceLevel | None":
+        """Prefetch `service_levels` to ask about many days."""
+        begun = [s for s in self.service_levels.all() if s.feed == feed and s.first_date <= day]
+        return max(begun, key=lambda level: level.first_date, default=None)

@@ -1,6 +1,7 @@
 """A one-off day that is not a Business Day. Regular bank holidays are in the calendar."""
 
 from django.db import models
+from simple_history.models import HistoricalRecords
 
 from midp.statements.models.days import validate_day
 
@@ -8,6 +9,8 @@ from midp.statements.models.days import validate_day
 class Holiday(models.Model):
     date = models.DateField(unique=True, validators=[validate_day])
     name = models.CharField(max_length=200)
+
+    history = HistoricalRecords()
 
     class Meta:
         verbose_name = "one-off holiday"

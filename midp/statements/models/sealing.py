@@ -1,4 +1,4 @@
-"""Approval seals a statement and its parts against every write that Django offers."""
+"""The Panel's determination seals a statement and its parts against every write in Django."""
 
 from collections.abc import Iterable
 from typing import Any, ClassVar
@@ -9,12 +9,14 @@ from django.db import models, transaction
 from midp.common.models import Immutable
 
 
-def _require_unapproved(statement_ids: Iterable[Any]) -> None:
+def _require_editable(statement_ids: Iterable[Any]) -> None:
     # The row lock makes an edit and an approval take turns, so nothing slips in unchecked.
     statements = apps.get_model("statements", "Statement").objects.filter(pk__in=statement_ids)
     for statement in statements.select_for_update():
         if statement.is_approved:
             raise Immutable(f"{statement} is approved. Draft a new version instead.")
+        if statement.is_sealed:
+            raise Immutable(f"The Panel has determined {statement}. Send it back to change it.")
 
 
 class SealableQuerySet(models.QuerySet[Any]):
@@ -25,12 +27,12 @@ class SealableQuerySet(models.QuerySet[Any]):
     def update(self, **kwargs: Any) -> int:
         if kwargs.keys() & {"statement", "statement_id"}:
             raise Immutable("A part cannot be moved to another statement.")
-        _require_unapproved(self.statement_ids())
+        _require_editable(self.statement_ids())
         return super().update(**kwargs)
 
     @transaction.atomic
     def delete(self) -> tuple[int, dict[str, int]]:
-        _require_unapproved(self.statement_ids())
+        _require_editable(self.statement_ids())
         return super().delete()
 
     @transaction.atomic
@@ -38,7 +40,7 @@ class SealableQuerySet(models.QuerySet[Any]):
         if kwargs.get("update_conflicts"):
             raise Immutable("An upsert could overwrite an approved statement.")
         rows = list(objs)
-        _require_unapproved([getattr(row, self.model.statement_key) for row in rows])
+        _require_editable([getattr(row, self.model.statement_key) for row in rows])
         return super().bulk_create(rows, *args, **kwargs)
 
 
@@ -65,4 +67,4 @@ class Sealable(models.Model):
     def _require_unsealed(self) -> None:
         """Asks the database, as this object may have been read before the approval."""
         stored = SealableQuerySet(type(self)).filter(pk=self.pk).statement_ids()
-        _require_unapproved([*stored, getattr(self, self.statement_key)])
+        _require_editable([*stored, getattr(self, self.statement_key)])

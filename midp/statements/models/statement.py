@@ -1,11 +1,21 @@
 """A version of the Market Index Definition Statement (T1.5)."""
 
+from typing import Any
+
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 
+from midp.common.models import Immutable
 from midp.statements.models.days import validate_day
+from midp.statements.models.numbers import read_numbers, validate_numbers
 from midp.statements.models.sealing import Sealable
+from settlement.methodology import Methodology, Origin
+
+ORIGINS = [
+    (Origin.PERIOD_START.value, "The start of the Settlement Period"),
+    (Origin.GATE_CLOSURE.value, "Gate Closure"),
+]
 
 
 class Statement(Sealable):
@@ -13,6 +23,8 @@ class Statement(Sealable):
 
     class Status(models.TextChoices):
         DRAFT = "draft"
+        CONSULTATION = "consultation", "In consultation"
+        DETERMINED = "determined", "Determined by the Panel"
         APPROVED = "approved"
 
     statement_key = "pk"
@@ -23,9 +35,28 @@ class Statement(Sealable):
     methodology = models.TextField(
         help_text="The data and method by which providers determine Market Index Data (T1.5.2(b))."
     )
+    timeband_origin = models.CharField(
+        "timebands count back from",
+        max_length=16,
+        choices=ORIGINS,
+        default=Origin.PERIOD_START.value,
+    )
+    timeband_ends = models.CharField(
+        "timebands end (hours)",
+        max_length=200,
+        default="",
+        validators=[validate_numbers],
+        help_text="Nearest first, separated by commas. 1, 2, 4 makes the bands 0-1, 1-2 and 2-4.",
+    )
+    copied_from = models.ForeignKey(
+        "self", models.PROTECT, null=True, editable=False, related_name="+"
+    )
     drafted_by = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, editable=False, related_name="+"
     )
+    closing_date = models.DateField("consultation closes", null=True, editable=False)
+    determination_date = models.DateField(null=True, editable=False)
+    determination_reference = models.CharField(max_length=200, blank=True, editable=False)
     effective_date = models.DateField(null=True, editable=False, validators=[validate_day])
     approval_reference = models.CharField(max_length=200, blank=True, editable=False)
     # Two approvals can share an instant, so the order is kept apart from the time.
@@ -56,7 +87,25 @@ class Statement(Sealable):
                     )
                     | Q(~Q(status="approved"), approval_order=None, approved_at=None)
                 ),
-            )
+            ),
+            models.CheckConstraint(
+                name="statement_not_approved_by_its_drafter",
+                condition=~Q(approved_by=F("drafted_by")),
+            ),
+            models.CheckConstraint(
+                name="statement_consultation_has_a_closing_date",
+                condition=~Q(status="consultation", closing_date=None),
+            ),
+            models.CheckConstraint(
+                name="statement_determination_is_whole",
+                condition=~Q(status="determined")
+                | Q(
+                    ~Q(determination_reference=""),
+                    closing_date__isnull=False,
+                    determination_date__isnull=False,
+                    effective_date__isnull=False,
+                ),
+            ),
         ]
 
     def __str__(self) -> str:
@@ -65,3 +114,22 @@ class Statement(Sealable):
     @property
     def is_approved(self) -> bool:
         return self.status == self.Status.APPROVED
+
+    @property
+    def is_sealed(self) -> bool:
+        return self.status in (self.Status.DETERMINED, self.Status.APPROVED)
+
+    def methodology_data(self) -> Methodology:
+        """One query, unless `products` was prefetched."""
+        return Methodology(
+            Origin(self.timeband_origin),
+            read_numbers(self.timeband_ends),
+            tuple(product.as_data() for product in self.products.all()),
+        )
+
+    def move_to(self, status: Status, **record: Any) -> None:
+        """The workflow's way past the seal of a determination. Nothing passes that of approval."""
+        stored = models.QuerySet(Statement).filter(pk=self.pk).exclude(status=self.Status.APPROVED)
+        if not stored.update(status=status, **record):
+            raise Immutable(f"{self} is approved. Draft a new version instead.")
+        self.refresh_from_db()

@@ -2,15 +2,15 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from pytest_django.asserts import assertContains, assertNotContains
 
 from midp.access.models import Provider, Role
 from midp.statements.governing import Terms
-from midp.statements.models import Contract, Statement
+from midp.statements.models import Contract, Holiday, Review, Statement
 from tests.factories import signed_in
-
-APPROVAL = {"reference": "AUTH-1", "effective_date": "2024-01-01"}
+from tests.midp.statements.factories import approve, approved, consulted, determined, drafted
 
 
 def url(name, *args):
@@ -18,15 +18,18 @@ def url(name, *args):
 
 
 @pytest.fixture
-def staff(db):
-    Provider.objects.create(id="APXMIDP", name="Made up")
+def staff():
+    Provider.objects.get_or_create(id="APXMIDP", defaults={"name": "Made up"})
     return signed_in(Role.BSCCO)
 
 
-def statement_form(*thresholds):
-    form = {"version": 1, "title": "Made up", "methodology": "Made up"}
-    line = {"provider": "APXMIDP", "volume": "25", "day_type": "every_day", "first_period": 1}
-    parts = {"nominations": [{"provider": "APXMIDP"}], "thresholds": [line | t for t in thresholds]}
+@pytest.fixture
+def blank(staff):
+    return staff.post(url("statement_add"), {"title": "Made up"}).url
+
+
+def inlines(**parts):
+    form = {}
     for prefix, rows in parts.items():
         form |= {f"{prefix}-TOTAL_FORMS": len(rows), f"{prefix}-INITIAL_FORMS": 0}
         for number, row in enumerate(rows):
@@ -34,21 +37,24 @@ def statement_form(*thresholds):
     return form
 
 
-def test_staff_draft_a_statement_on_one_page_and_record_its_approval(staff):
-    assertContains(staff.get(url("statement_add")), 'name="version" value="1"')
+def statement_form(*thresholds, ends="4, 8", **product):
+    line = {"provider": "APXMIDP", "volume": "25", "day_type": "every_day", "first_period": 1}
+    form = {"title": "T", "methodology": "M", "timeband_origin": "gate_closure"}
+    return (form | {"timeband_ends": ends}) | inlines(
+        nominations=[{"provider": "APXMIDP"}],
+        thresholds=[line | t for t in thresholds],
+        products=[{"name": "Half-hour", "hours": "0.5", "weights": "1, 0.5"} | product],
+    )
+
+
+def test_staff_write_a_statement_on_one_page(staff, blank):
+    assertContains(staff.get(blank), "Nominate at least one provider")
     override = {"first_date": "2024-10-27", "last_date": "2024-10-27", "first_period": 50}
-    staff.post(url("statement_add"), statement_form({"volume": "12.345"}, override | {"volume": 0}))
-    statement = Statement.objects.get()
-    approve_url = url("statement_approve", statement.pk)
-    assertContains(staff.get(url("statement_change", statement.pk)), approve_url)
-    assertContains(staff.get(approve_url), "cannot be undone")
-
-    assertContains(staff.post(approve_url, APPROVAL, follow=True), "In force")
-
-    statement.refresh_from_db()
-    assert statement.drafted_by.role == statement.approved_by.role == Role.BSCCO
+    staff.post(blank, statement_form({"volume": "12.345"}, override | {"volume": 0}))
+    statement = approve(Statement.objects.get())
     thresholds = Terms.load().thresholds("APXMIDP", date(2024, 10, 27))
     assert (thresholds[49], thresholds[50]) == (Decimal("12.345"), 0)
+    assert statement.methodology_data().products[0].weights == (1, Decimal("0.5"))
 
 
 @pytest.mark.parametrize(
@@ -67,66 +73,166 @@ def test_staff_draft_a_statement_on_one_page_and_record_its_approval(staff):
         ({"first_date": "2024-05-01", "last_date": "2024-05-01", "day_type": "weekend"}, "Choose"),
     ],
 )
-def test_a_bad_threshold_is_explained_and_nothing_is_saved(staff, line, message):
-    assertContains(staff.post(url("statement_add"), statement_form(line)), message)
-    assert not Statement.objects.exists()
-
-
-def test_a_refused_approval_says_why_and_keeps_what_was_typed(staff, draft):
-    statement = draft()
-    statement.thresholds.update(last_period=47)
-    page = staff.post(url("statement_approve", statement.pk), APPROVAL)
-    assertContains(page, "APXMIDP has no threshold for period 48")
-    assertContains(page, 'value="AUTH-1"')
-
-
-def test_an_approved_version_can_only_be_read(staff, draft, approve):
-    pk = approve(draft()).pk
-    page = staff.get(url("statement_change", pk))
-    assertContains(page, "25.000")
-    assertNotContains(page, 'name="thresholds-0-volume"')
-    assertNotContains(page, url("statement_approve", pk))
-    assertContains(staff.post(url("statement_approve", pk), APPROVAL), "already approved")
-    assert staff.post(url("statement_change", pk), statement_form({})).status_code == 403
-    assert staff.post(url("statement_delete", pk), {"post": "yes"}).status_code == 403
-    bulk = {"action": "delete_selected", "_selected_action": [pk], "post": "yes"}
-    assert staff.post(url("statement_changelist"), bulk).status_code == 403
-
-
-def test_the_list_shows_where_each_version_stands(staff, draft, approve):
-    for year in (2020, 2021, 2099):
-        approve(draft(), date(year, 1, 1))
-    draft()
-    page = staff.get(url("statement_changelist"))
-    for standing in ("Superseded", "In force", "Approved, not yet in force", "Draft"):
-        assertContains(page, f'<td class="field-standing">{standing}</td>', count=1)
-
-
-def test_no_other_role_can_record_an_approval(draft):
-    client = signed_in(Role.SAA)
-    assert client.post(url("statement_approve", draft().pk), APPROVAL).status_code == 302
-    assert not Statement.objects.get().is_approved
-
-
-CONTRACT = {"provider": "APXMIDP", "reference": "C-1", "first_date": "2024-01-01"}
-
-
-def test_staff_add_a_contract_and_a_holiday(staff):
-    staff.post(url("contract_add"), CONTRACT)
-    staff.post(url("holiday_add"), {"date": "2024-05-08", "name": "Made up"})
-    terms = Terms.load()
-    assert terms.has_contract("APXMIDP", date(2024, 1, 1))
-    assert terms.holidays == {date(2024, 5, 8)}
+def test_a_bad_threshold_is_explained_and_nothing_is_saved(staff, blank, line, message):
+    assertContains(staff.post(blank, statement_form(line)), message)
+    assert not Statement.objects.get().thresholds.exists()
 
 
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"last_date": "2023-12-31"}, "cannot be before the first"),
-        ({"termination_date": "2024-06-01"}, "both a date and a reason"),
-        ({"termination_date": "2023-06-01", "termination_reason": "Closed"}, "within the term"),
+        ({"ends": "4, 72.5"}, "three Business Days"),
+        ({"ends": "4, x"}, "separated by commas, such as"),
+        ({"hours": "24.5"}, "T1.5.3(b)(v)"),
+        ({"hours": ""}, "This field is required"),
+        ({"weights": "1"}, "one weight for each timeband"),
+        ({"weights": "1, NaN"}, "separated by commas, such as"),
     ],
 )
-def test_a_bad_contract_is_explained(staff, fields, message):
-    assertContains(staff.post(url("contract_add"), CONTRACT | fields), message)
+def test_a_bad_methodology_is_explained_and_nothing_is_saved(staff, blank, fields, message):
+    assertContains(staff.post(blank, statement_form({}, **fields)), message)
+    assert not Statement.objects.get().products.exists()
+
+
+@pytest.mark.parametrize("seal", [determined, approve])
+def test_a_determined_or_approved_version_can_only_be_read(starter, staff, seal):
+    pk = seal(drafted(), date(2024, 6, 1)).pk
+    page = staff.get(url("statement_change", pk))
+    assertContains(page, "25.000")
+    assertNotContains(page, 'name="thresholds-0-volume"')
+    assert staff.post(url("statement_change", pk), statement_form({})).status_code == 403
+    assert staff.post(url("statement_delete", pk), {"post": "yes"}).status_code == 403
+    bulk = {"action": "delete_selected", "_selected_action": [pk], "post": "yes"}
+    staff.post(url("statement_changelist"), bulk)
+    assert Statement.objects.get(pk=pk).thresholds.exists()
+
+
+def test_the_list_shows_where_each_version_stands_and_what_is_due(staff):
+    approved(date(2021, 1, 1))
+    approve(drafted({"NEWMIDP": "0"}), date(2099, 1, 1))
+    drafted()
+    consulted(drafted())
+    page = staff.get(url("statement_changelist"))
+    standings = ("Superseded", "In force", "Approved, not yet in force", "Draft", "In consultation")
+    for standing in standings:
+        assertContains(page, f'<td class="field-standing">{standing}</td>', count=1)
+    assertContains(page, "NEWMIDP, which has no contract for 2099-01-01")
+
+
+@pytest.mark.parametrize(
+    ("day", "period", "expected"),
+    [
+        ("2024-03-31", 3, ("02:00 BST", "02:30 BST", 5)),
+        ("2024-10-27", 4, ("01:30 BST", "01:00 GMT", 4)),
+        ("2024-10-27", 5, ("01:00 GMT", "01:30 GMT", 3)),
+    ],
+)
+def test_the_preview_follows_the_clock_changes(staff, day, period, expected):
+    statement = drafted()
+    statement.thresholds.all().delete()
+    for n in (3, 4, 5):
+        statement.thresholds.create(provider_id="APXMIDP", volume=n, first_period=n, last_period=n)
+    page = staff.get(url("statement_preview", statement.pk), {"day": day})
+    row = page.context["periods"][period - 1]
+    assert (row.start, row.end, *row.volumes["APXMIDP"]) == expected
+    assertContains(page, "No threshold")
+
+
+@pytest.mark.parametrize(
+    ("day", "text"), [("2002-01-01", "No version governs"), ("9999-12-31", "Enter a date from")]
+)
+def test_the_preview_explains_a_day_that_it_cannot_show(starter, staff, day, text):
+    assertContains(staff.get(url("statement_thresholds"), {"day": day}), text)
+
+
+def test_no_other_role_can_take_a_step():
+    statement = drafted()
+    signed_in(Role.SAA).post(url("statement_consult", statement.pk), {"closing_date": "2099-01-01"})
+    assert Statement.objects.get().status == "draft"
+
+
+def test_staff_record_a_review(starter, staff):
+    form = {"trigger": "modification", "outcome": "revise", "conclusions": "Made up"}
+    page = staff.post(url("review_add"), form | {"review_date": "2024-01-01"}, follow=True)
+    assertContains(page, "An Approved Modification")
+    assert Review.objects.get().statement.version == 1
+
+
+LEVEL = {
+    "feed": "daily_report",
+    "first_date": "2024-01-01",
+    "target_percent": "99.5",
+    "late_credit": "100.10",
+    "missing_credit": "250",
+}
+
+
+def contract_form(*levels, **fields):
+    form = {"provider": "APXMIDP", "reference": "C-1", "first_date": "2024-01-01"}
+    return (form | {"last_date": "2024-12-31"} | fields) | inlines(
+        service_levels=[LEVEL | level for level in levels],
+        contacts=[{"name": "Made-up desk", "email": "desk@example.test"}],
+        amendments=[],
+    )
+
+
+def test_a_contracts_document_is_kept_and_only_staff_can_download_it(staff, client):
+    upload = SimpleUploadedFile("signed.html", b"<p>\xff")
+    staff.post(url("contract_add"), contract_form(attachment=upload))
+    address = url("document_download", Contract.objects.get().document_id)
+    response = staff.get(address)
+    assert response.getvalue() == b"<p>\xff"
+    assert response["Content-Disposition"] == 'attachment; filename="signed.html"'
+    assert client.get(address).status_code == 302
+    assert signed_in(Role.MIDP).get(address).status_code == 302
+    assertContains(staff.get(url("document_changelist")), address)
+
+
+def test_a_contract_is_amended_renewed_on_its_latest_rates_and_terminated(staff):
+    raised = {"first_date": "2024-07-01", "late_credit": "120"}
+    staff.post(url("contract_add"), contract_form({}, raised, provider_is_party="on"))
+    contract = Contract.objects.get()
+    assert contract.service_level("daily_report", date(2024, 6, 30)).late_credit == Decimal("100.1")
+    assert contract.service_level("period_data", date(2024, 6, 30)) is None
+    amendment = {"reference": "A-1", "effective_date": "2024-07-01", "summary": "Dearer"}
+    assertContains(staff.post(url("contract_amend", contract.pk), amendment, follow=True), "Dearer")
+    assertContains(staff.post(url("contract_amend", contract.pk), amendment), "already recorded")
+
+    staff.post(url("contract_renew", contract.pk), {"reference": "C-2"})
+    again = staff.post(url("contract_renew", contract.pk), {"reference": "C-3"})
+    assertContains(again, "already been renewed")
+    renewal = Terms.load().contract_on("APXMIDP", date(2025, 1, 1))
+    assert (renewal.renews, renewal.provider_is_party) == (contract, True)
+    assert renewal.service_levels.get().late_credit == 120
+    assert renewal.contacts.get().email == contract.contacts.get().email
+
+    end = url("contract_terminate", renewal.pk)
+    early = staff.post(end, {"termination_date": "2024-12-31", "reason": "Closed"})
+    assertContains(early, "a termination date from 2025-01-01")
+    staff.post(end, {"termination_date": "2025-02-01", "reason": "Closed"})
+    assert not Terms.load().has_contract("APXMIDP", date(2025, 2, 1))
+    assertContains(staff.get(url("contract_history", renewal.pk)), "Termination")
+    for records in (Contract.history, renewal.service_levels.model.history):
+        assert not records.filter(history_user=None).exists()
+
+
+@pytest.mark.parametrize(
+    ("form", "message"),
+    [
+        (contract_form(last_date="2023-12-31"), "cannot be before the first"),
+        (contract_form({"target_percent": "100.001"}), "from 0 to 100"),
+        (contract_form({"late_credit": "-1"}), "zero or more"),
+        (contract_form({}, {}), "duplicate"),
+    ],
+)
+def test_a_bad_contract_is_explained(staff, form, message):
+    assertContains(staff.post(url("contract_add"), form), message)
     assert not Contract.objects.exists()
+
+
+def test_a_holidays_history_names_who_added_and_who_removed_it(staff):
+    staff.post(url("holiday_add"), {"date": "2024-05-08", "name": "Made up"})
+    assert Terms.load().holidays == {date(2024, 5, 8)}
+    bulk = {"action": "delete_selected", "_selected_action": [Holiday.objects.get().pk]}
+    staff.post(url("holiday_changelist"), bulk | {"post": "yes"})
+    assert [entry.history_user.role for entry in Holiday.history.all()] == ["bscco", "bscco"]

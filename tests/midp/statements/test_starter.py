@@ -1,9 +1,11 @@
 from datetime import date
 
+from midp.notices.models import Notice
 from midp.statements.governing import Terms
 from midp.statements.models import Contract, Statement
 from midp.statements.starter import install_starter
 from tests.factories import clock_at
+from tests.midp.statements.factories import drafted
 
 CLOCK = clock_at("2024-05-08T09:00Z")
 
@@ -25,8 +27,23 @@ def test_installing_it_again_changes_nothing(db):
     assert (Statement.objects.count(), Contract.objects.count()) == (1, 2)
 
 
-def test_it_stays_away_once_staff_have_begun_a_draft(draft):
-    statement = draft()
+def test_it_stays_away_once_staff_have_begun_a_draft():
+    statement = drafted()
     install_starter(CLOCK)
     assert Statement.objects.get() == statement
     assert not Contract.objects.exists()
+
+
+def test_it_tells_no_one_and_weighs_short_products_within_eight_hours():
+    install_starter(CLOCK)
+    method = Statement.objects.get().methodology_data()
+    reach = {
+        product.name: max(
+            end * w for end, w in zip(method.timeband_ends, product.weights, strict=True)
+        )
+        for product in method.products
+        if any(product.weights)
+    }
+    assert reach == {"Half-hour": 8, "1-hour": 8, "2-hour": 8, "4-hour": 8}
+    assert (method.origin, method.breaches()) == ("period_start", [])
+    assert not Notice.objects.exists()

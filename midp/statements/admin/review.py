@@ -1,0 +1,33 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+
+from midp.common.admin import ReadOnly
+from midp.statements.admin.base import StandingDataAdmin, today
+from midp.statements.admin.forms import ReviewForm
+from midp.statements.models import Review
+from midp.statements.reviews import record_review, review_due_date
+
+
+@admin.register(Review)
+class ReviewAdmin(ReadOnly, StandingDataAdmin):
+    list_display = ["review_date", "trigger", "outcome", "statement"]
+    list_filter = ["trigger", "outcome"]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return StandingDataAdmin.has_add_permission(self, request)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        due_date = review_due_date()
+        return self.step(
+            request,
+            None,
+            ReviewForm,
+            record_review,
+            title="Record review",
+            guidance="Any review starts a new 12 months. It cannot be changed once recorded."
+            + (f" The next is due by {due_date}." if due_date else ""),
+            done="Recorded the review.",
+            initial={"review_date": today()},
+        )

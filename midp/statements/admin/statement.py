@@ -1,0 +1,142 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+
+from midp.common.models import Immutable
+from midp.statements import checks
+from midp.statements.admin import content
+from midp.statements.admin.base import today
+from midp.statements.admin.document import download
+from midp.statements.admin.forms import ComparisonForm, PreviewForm
+from midp.statements.admin.steps import StatementSteps
+from midp.statements.comparison import compare
+from midp.statements.consultation import representations_for_authority
+from midp.statements.governing import Terms
+from midp.statements.models import Statement
+from midp.statements.preview import preview
+from midp.statements.text import statement_text
+from settlement.calendar import is_business_day
+
+CONTENT = ["title", "methodology", "timeband_origin", "timeband_ends"]
+RECORD = [
+    "copied_from",
+    "drafted_by",
+    "closing_date",
+    "determination_reference",
+    "effective_date",
+    "approval_reference",
+    "approved_by",
+]
+
+
+@admin.register(Statement)
+class StatementAdmin(StatementSteps):
+    """Django makes the inlines read-only whenever the statement itself may not be changed."""
+
+    form = content.StatementForm
+    change_list_template = "admin/statements/statement/change_list.html"
+    list_display = ["version", "title", "standing", "effective_date", "providers"]
+    list_display_links = ["version", "title"]
+    list_filter = ["status"]
+    search_fields = ["title", "approval_reference"]
+    readonly_fields = ["standing", *RECORD]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Statement]:
+        return super().get_queryset(request).prefetch_related("nominations")
+
+    def get_fieldsets(self, request: HttpRequest, obj: Statement | None = None) -> Any:
+        known = [name for name in RECORD if getattr(obj, name, None)]
+        return [(None, {"fields": ["standing", *known]}), ("Content", {"fields": CONTENT})]
+
+    def get_inlines(self, request: HttpRequest, obj: Statement | None) -> Any:
+        parts = [content.ProductInline, content.NominationInline, content.ThresholdInline]
+        consulted = obj and obj.closing_date
+        return [*parts, content.RepresentationInline, content.StepInline] if consulted else parts
+
+    def has_change_permission(self, request: HttpRequest, obj: Statement | None = None) -> bool:
+        return not (obj and obj.is_sealed) and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Statement | None = None) -> bool:
+        private = obj is None or obj.status == Statement.Status.DRAFT
+        return private and super().has_delete_permission(request, obj)
+
+    def save_model(self, request: HttpRequest, obj: Statement, form: Any, change: bool) -> None:
+        obj.save(update_fields=CONTENT)  # Never the status: a colleague may just have moved it on.
+
+    def change_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().change_view(request, *args, **kwargs)
+        except Immutable as error:
+            self.message_user(request, f"Nothing was saved. {error}", "error")
+            return redirect(request.path)
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        statement = Statement.objects.get(pk=context["original"].pk)  # Without unsaved edits.
+        if not statement.is_approved:
+            day = statement.effective_date or today()
+            context["findings"] = [
+                *checks.check_content(statement),
+                *checks.check_thresholds(statement, day),
+                *checks.check_contracts(statement, max(day, today()), Terms.load()),
+            ]
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    @admin.display(description="status today")
+    def standing(self, statement: Statement) -> str:
+        if not statement.is_approved:
+            return statement.get_status_display()
+        return Terms.load().standing(statement, today())
+
+    @admin.display(description="nominates")
+    def providers(self, statement: Statement) -> str:
+        return ", ".join(nomination.provider_id for nomination in statement.nominations.all())
+
+    def get_urls(self) -> list[URLPattern]:
+        governing = self.admin_site.admin_view(self.preview_view)
+        return [
+            path("thresholds/", governing, name="statements_statement_thresholds"),
+            self.route("thresholds", self.preview_view, "preview"),
+            self.route("compare", self.compare_view, "compare"),
+            self.route("text", self.text_view, "text"),
+            self.route("representations", self.representations_view, "representations"),
+            *super().get_urls(),
+        ]
+
+    def preview_view(
+        self, request: HttpRequest, statement: Statement | None = None
+    ) -> HttpResponse:
+        """Under the version given, or else under the one that governs the day."""
+        form, terms = PreviewForm(request.GET or {"day": today()}), Terms.load()
+        context: dict[str, Any] = {"form": form}
+        if day := form.chosen():
+            governing = terms.statement_on(day)
+            shown = statement or governing
+            context |= {
+                "day": day,
+                "business_day": is_business_day(day, terms.holidays),
+                "governing": governing,
+                "shown": shown,
+                "periods": preview(shown, day, terms.holidays) if shown else [],
+            }
+        return self.page(request, "statement/preview", "Preview thresholds", statement, **context)
+
+    def compare_view(self, request: HttpRequest, statement: Statement) -> HttpResponse:
+        form = ComparisonForm(request.GET or {"against": statement.copied_from_id or statement.pk})
+        context: dict[str, Any] = {"form": form}
+        if form.is_valid():
+            rows = compare(form.cleaned_data["against"], statement)
+            context |= {"rows": rows, "changes": sum(bool(row.change) for row in rows)}
+        return self.page(request, "statement/compare", "Compare versions", statement, **context)
+
+    def text_view(self, request: HttpRequest, statement: Statement) -> FileResponse:
+        return download(f"statement-{statement.version}.txt", statement_text(statement).encode())
+
+    def representations_view(self, request: HttpRequest, statement: Statement) -> FileResponse:
+        name = f"statement-{statement.version}-representations.zip"
+        return download(name, representations_for_authority(statement))

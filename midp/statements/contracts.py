@@ -1,0 +1,131 @@
+"""Amending, renewing and terminating a contract (T1.5A.7)."""
+
+from datetime import date, datetime
+from typing import Any
+
+from midp.access.models import User
+from midp.common.ledger import Clock, ledger
+from midp.findings import Conflict, Refused, refuse_errors
+from midp.statements.checks import check_date, check_given
+from midp.statements.documents import Attachment, store
+from midp.statements.models import Amendment, Contract, ServiceLevel
+from settlement.calendar import DAY, LAST_DAY
+
+
+def amend_contract(
+    contract: Contract,
+    *,
+    reference: str,
+    effective_date: date,
+    summary: str,
+    attachment: Attachment | None = None,
+    by: User,
+    clock: Clock,
+) -> Amendment:
+    with ledger(clock) as now:
+        contract = _take(contract)
+        term = contract.first_date, contract.final_date or LAST_DAY
+        refuse_errors(
+            [
+                *check_given("the amendment's reference", reference),
+                *check_given("a summary", summary),
+                *check_date("an effective date", effective_date, *term),
+            ]
+        )
+        if contract.amendments.filter(reference=reference).exists():
+            raise Refused.because("reference_used", f"{reference} is already recorded.")
+        return contract.amendments.create(
+            reference=reference,
+            effective_date=effective_date,
+            summary=summary,
+            document=store(attachment, by, now),
+            recorded_at=now,
+            recorded_by=by,
+        )
+
+
+def renew_contract(
+    contract: Contract,
+    *,
+    reference: str,
+    last_date: date | None,
+    attachment: Attachment | None = None,
+    by: User,
+    clock: Clock,
+) -> Contract:
+    """A new contract from the day after this one's term, on the terms that it ends with."""
+    with ledger(clock) as now:
+        contract = _take_running(contract)
+        if contract.last_date is None:
+            raise Conflict.because("no_end", f"{contract} has no end, so it needs no renewal.")
+        first_date = contract.last_date + DAY
+        refuse_errors(
+            [
+                *check_given("the renewal's reference", reference),
+                *check_date("a last date", last_date or LAST_DAY, first_date, LAST_DAY),
+            ]
+        )
+        if contract.provider.contracts.filter(reference=reference).exists():
+            raise Refused.because("reference_used", f"{reference} is already recorded.")
+        renewal = Contract(
+            provider=contract.provider,
+            reference=reference,
+            first_date=first_date,
+            last_date=last_date,
+            renews=contract,
+            document=store(attachment, by, now),
+            audit_scope=contract.audit_scope,
+            provider_is_party=contract.provider_is_party,
+        )
+        reason = "Renewal"
+        _save(renewal, reason, by, now)
+        for contact in contract.contacts.all():
+            contact.pk, contact.contract = None, renewal
+            _save(contact, reason, by, now)
+        for feed in ServiceLevel.Feed:
+            if level := contract.service_level(feed, contract.last_date):
+                level.pk, level.contract, level.first_date = None, renewal, first_date
+                _save(level, reason, by, now)
+    return renewal
+
+
+def terminate_contract(
+    contract: Contract, *, termination_date: date, reason: str, by: User, clock: Clock
+) -> Contract:
+    """The termination date is the first day that the contract no longer covers."""
+    with ledger(clock) as now:
+        contract = _take(contract)
+        _refuse_if_terminated(contract)
+        term = contract.first_date, contract.last_date or LAST_DAY
+        refuse_errors(
+            [
+                *check_given("the reason", reason),
+                *check_date("a termination date", termination_date, *term),
+            ]
+        )
+        contract.termination_date, contract.termination_reason = termination_date, reason
+        _save(contract, "Termination", by, now)
+    return contract
+
+
+def _take(contract: Contract) -> Contract:
+    return Contract.objects.select_for_update().get(pk=contract.pk)
+
+
+def _take_running(contract: Contract) -> Contract:
+    contract = _take(contract)
+    _refuse_if_terminated(contract)
+    if Contract.objects.filter(renews=contract).exists():
+        raise Conflict.because("already_renewed", f"{contract} has already been renewed.")
+    return contract
+
+
+def _refuse_if_terminated(contract: Contract) -> None:
+    if contract.termination_date:
+        raise Conflict.because("already_terminated", f"{contract} has been terminated.")
+
+
+def _save(record: Any, reason: str, by: User, now: datetime) -> None:
+    """These are the attributes that django-simple-history reads."""
+    record._history_user, record._history_date, record._change_reason = by, now, reason
+    record.save()

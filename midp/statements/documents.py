@@ -1,0 +1,25 @@
+"""Keeping an uploaded file."""
+
+from datetime import datetime
+from hashlib import sha256
+from typing import NamedTuple
+
+from midp.access.models import User
+from midp.statements.models import Document
+
+
+class Attachment(NamedTuple):
+    name: str
+    content: bytes
+
+
+def store(attachment: Attachment | None, by: User, now: datetime) -> Document | None:
+    if attachment is None:
+        return None
+    return Document.objects.create(
+        name=attachment.name,
+        content=attachment.content,
+        sha256=sha256(attachment.content).hexdigest(),
+        stored_at=now,
+        stored_by=by,
+    )
