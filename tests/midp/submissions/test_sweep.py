@@ -9,13 +9,13 @@ from django.test.utils import CaptureQueriesContext
 
 from midp.access.models import Role
 from midp.notices.models import Notice
-from midp.statements.approval import record_approval
-from midp.statements.models import Holiday, Statement
+from midp.statements.models import Holiday
 from midp.submissions.history import import_history
 from midp.submissions.models import Feed, Miss, Zeroing
 from midp.submissions.sweep import record_zeroings, sweep
 from midp.submissions.watch import current_watch, last_swept_at, watch_from
 from tests.factories import DAY, ON_TIME, clock_at, report, signed_in, submit
+from tests.midp.statements.factories import approved
 from tests.midp.submissions.told import EVERYONE, notices, send, swept, told
 
 pytestmark = pytest.mark.usefixtures("starter")
@@ -32,13 +32,6 @@ def watch(day=DAY):
 def misses(feed, day=DAY, provider="APXMIDP"):
     found = Miss.objects.filter(feed=feed, settlement_date=day, provider=provider)
     return dict(found.values_list("settlement_period", "deadline_at"))
-
-
-def only_apx_from(day, threshold):
-    statement = Statement.objects.create(version=2, title="Made up", methodology="Made up")
-    statement.nominations.create(provider_id="APXMIDP")
-    statement.thresholds.create(provider_id="APXMIDP", volume=Decimal(threshold))
-    record_approval(statement, reference="A", effective_date=day, by=None, clock=clock_at(ON_TIME))
 
 
 @pytest.mark.parametrize(
@@ -84,7 +77,7 @@ def test_a_one_off_holiday_moves_the_deadline():
 
 def test_a_provider_dropped_at_midnight_still_owes_the_day_before():
     watch()
-    only_apx_from(date(2024, 5, 8), 25)
+    approved(date(2024, 5, 8), {"APXMIDP": "25"}, ON_TIME)
     swept("2024-05-10T09:00Z")
     dropped = Miss.objects.filter(provider="N2EXMIDP")
     assert list(dropped.values_list("settlement_date", flat=True)) == [DAY] * 96
@@ -209,7 +202,7 @@ def test_a_backdated_threshold_zeroes_what_stands_and_not_what_was_replaced():
     submit(report(values={1: ("50", "30"), 2: ("50", "30")}))
     submit(report(periods=[2]), reason="Trades were left out")
     swept(ON_TIME)
-    only_apx_from(DAY, 40)
+    approved(DAY, {"APXMIDP": "40"}, ON_TIME)
     swept(ON_TIME)
     assert list(Zeroing.objects.values_list("settlement_period", "threshold")) == [(1, 40)]
 
