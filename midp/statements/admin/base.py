@@ -89,7 +89,7 @@ class StandingDataAdmin(admin.ModelAdmin):
             except Refused as error:
                 refusal = error
             else:
-                shown = result if isinstance(result, self.model) else record
+                shown: Any = result if isinstance(result, self.model) else record
                 (self.log_change if shown == record else self.log_addition)(request, shown, done)
                 self.message_user(request, done, "success")
                 return redirect(f"admin:statements_{self.opts.model_name}_change", shown.pk)

@@ -64,7 +64,7 @@ class ThresholdInline(admin.TabularInline):
 
 class RepresentationInline(ReadOnly, admin.TabularInline):
     model = Representation
-    fields = readonly_fields = ["respondent", "received_date", "text", "file", "standing"]
+    fields = readonly_fields = ("respondent", "received_date", "text", "file", "standing")
 
     def get_queryset(self, request: HttpRequest) -> Any:
         related = ("withdrawal", "document", "statement")
@@ -85,4 +85,4 @@ class RepresentationInline(ReadOnly, admin.TabularInline):
 
 class StepInline(ReadOnly, admin.TabularInline):
     model = Step
-    fields = ["description", "recorded_by", "recorded_at"]
+    fields = ["description", "recorded_by"]

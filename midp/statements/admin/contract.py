@@ -29,7 +29,7 @@ class ContactInline(admin.TabularInline):
 
 class AmendmentInline(ReadOnly, admin.TabularInline):
     model = Amendment
-    fields = readonly_fields = ["effective_date", "summary", "file", "recorded_by", "recorded_at"]
+    fields = readonly_fields = ("effective_date", "summary", "file", "recorded_by", "recorded_at")
 
     @admin.display(description="document")
     def file(self, amendment: Amendment) -> str:

@@ -129,7 +129,8 @@ class Statement(Sealable):
 
     def move_to(self, status: Status, **record: Any) -> None:
         """The workflow's way past the seal of a determination. Nothing passes that of approval."""
-        stored = models.QuerySet(Statement).filter(pk=self.pk).exclude(status=self.Status.APPROVED)
+        unguarded: models.QuerySet[Statement] = models.QuerySet(Statement)
+        stored = unguarded.filter(pk=self.pk).exclude(status=self.Status.APPROVED)
         if not stored.update(status=status, **record):
             raise Immutable(f"{self} is approved. Draft a new version instead.")
         self.refresh_from_db()

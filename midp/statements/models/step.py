@@ -3,6 +3,7 @@
 from django.conf import settings
 from django.db import models
 
+from midp.common.dates import local_text
 from midp.common.models import AppendOnly
 from midp.statements.models.statement import Statement
 
@@ -17,4 +18,4 @@ class Step(AppendOnly):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return f"Step on {self.recorded_at:%Y-%m-%d}"
+        return local_text(self.recorded_at)

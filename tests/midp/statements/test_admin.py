@@ -236,3 +236,16 @@ def test_a_holidays_history_names_who_added_and_who_removed_it(staff):
     bulk = {"action": "delete_selected", "_selected_action": [Holiday.objects.get().pk]}
     staff.post(url("holiday_changelist"), bulk | {"post": "yes"})
     assert [entry.history_user.role for entry in Holiday.history.all()] == ["bscco", "bscco"]
+
+
+def test_an_earlier_state_of_a_contract_can_be_read(staff):
+    staff.post(url("contract_add"), contract_form())
+    entry = Contract.history.get()
+    assertContains(staff.get(url("contract_simple_history", entry.id, entry.history_id)), "C-1")
+
+
+def test_only_a_version_that_was_never_sent_out_can_be_deleted(staff):
+    private, public = drafted(), consulted(drafted())
+    for statement in (private, public):
+        staff.post(url("statement_delete", statement.pk), {"post": "yes"})
+    assert Statement.objects.get() == public

@@ -14,7 +14,7 @@ from midp.statements.documents import Attachment
 from midp.statements.drafting import start_draft
 from midp.statements.governing import COMMENCEMENT_DATE, Terms
 from midp.statements.text import content_lines
-from tests.factories import clock_at, codes
+from tests.factories import DAY, clock_at, codes, finished_run, load, report, submit
 from tests.midp.statements.factories import AT, approve, approved, consulted, determined, drafted
 
 TODAY, JUNE = date(2024, 5, 8), date(2024, 6, 1)
@@ -181,3 +181,13 @@ def test_the_authority_gets_only_representations_that_were_not_withdrawn(act):
     assert archive.namelist() == ["1-..Kept.pdf", "representations.txt"]
     assert archive.read("1-..Kept.pdf") == b"Kept"
     assert b"Gone" not in archive.read("representations.txt")
+
+
+def test_backdating_leaves_a_finished_run_on_its_own_version(starter):
+    submit(report())
+    load()
+    before = finished_run()
+    revised = approved(DAY, {"APXMIDP": "600"}, at="2024-06-03T09:00Z")
+    after = finished_run(run_type="R1", at="2024-07-01T09:00Z")
+    before.refresh_from_db()
+    assert (before.statement.version, after.statement) == (1, revised)
