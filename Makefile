@@ -8,7 +8,7 @@ demo: .venv/.installed
 	@exec $(BIN)/midp-portal demo --port $(PORT)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -51,7 +51,13 @@ def main(argv: list[str] | None = None) -> int:
 def _isolate_demo() -> None:
     """Keep made-up data out of the real database and queue."""
     os.environ.update(MIDP_HOME=str(home_folder() / "demo"), MIDP_DEMO="1")
-    for name in ("DATABASE_URL", "REDIS_URL", "MIDP_HTTPS", "DJANGO_SETTINGS_MODULE"):
+    for name in (
+        "DATABASE_URL",
+        "REDIS_URL",
+        "MIDP_HTTPS",
+        "MIDP_BASE_URL",
+        "DJANGO_SETTINGS_MODULE",
+    ):
         os.environ.pop(name, None)
     for name in [name for name in os.environ if name.startswith("CELERY_")]:
         del os.environ[name]

@@ -92,6 +92,8 @@ def _children(listener: socket.socket, host: str) -> list[Child]:
         ),
         # The same code as this process, even from a checkout that is not installed.
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+        "MIDP_BASE_URL": os.environ.get("MIDP_BASE_URL")
+        or f"http://{LOOPBACK}:{listener.getsockname()[1]}",
         "CELERY_SKIP_CHECKS": "1",
         "OBJC_DISABLE_INITIALIZE_FORK_SAFETY": "YES",
     }

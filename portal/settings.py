@@ -112,7 +112,7 @@ LOGOUT_REDIRECT_URL = "home"
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["midp.access.api.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["midp.access.api.HasRole"],
-    "DEFAULT_PARSER_CLASSES": ["midp.common.api.ExactJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["midp.common.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "midp.common.api.Pagination",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
@@ -125,6 +125,10 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Market Index Data and imbalance prices under Modification P78.",
     "VERSION": "1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "Feed": "midp.submissions.models.Feed",
+        "RunStatus": "midp.runs.models.RunStatus",
+    },
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",

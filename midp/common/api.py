@@ -1,34 +1,16 @@
-"""What every API route shares: exact JSON in, findings out, paged lists."""
+"""What every API route shares: findings for bad input, UTC instants and paged lists."""
 
 from collections.abc import Iterator
 from datetime import UTC
-from typing import IO, Any
+from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
 from django.db import models
-from rest_framework import exceptions, pagination, parsers, serializers, status, views
+from rest_framework import exceptions, pagination, serializers, status, views
 from rest_framework.response import Response
 
 from midp.findings import Conflict, Finding, Refused, Severity
 from settlement import calendar
-from settlement.period import loads
-
-
-class ExactJSONParser(parsers.BaseParser):
-    """Reads numbers as Decimals. The stock parser would pass them through a float."""
-
-    media_type = "application/json"
-
-    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
-        # By way of the body, so that Django's size limit applies and a view can keep the bytes.
-        return read_json(parser_context["request"].body)
-
-
-def read_json(content: bytes) -> Any:
-    try:
-        return loads(content)
-    except (ValueError, RecursionError) as error:
-        raise Refused.because("bad_json", f"This is not valid JSON: {error}.") from None
 
 
 class Pagination(pagination.PageNumberPagination):

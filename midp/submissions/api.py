@@ -11,8 +11,9 @@ from rest_framework.views import APIView
 
 from midp.access.api import Public, caller
 from midp.access.models import Role
-from midp.common.api import ExactJSONParser, RefusalSerializer, validated
+from midp.common.api import RefusalSerializer, validated
 from midp.common.dates import parse_day
+from midp.common.parsers import ExactJSONParser
 from midp.findings import Refused
 from midp.statements.governing import Terms
 from midp.submissions import inability, serializers

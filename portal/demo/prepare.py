@@ -3,6 +3,7 @@
 import secrets
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 from django.db.models import Max
@@ -10,6 +11,7 @@ from django.db.models import Max
 from midp.access.models import ApiToken, Role, User
 from midp.access.tokens import issue_token
 from midp.common.ledger import Clock, ledger
+from midp.runs.models import Etlmo
 from midp.statements.starter import install_starter
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.watch import watch_from
@@ -21,7 +23,6 @@ TOKEN_NAME = "Demonstration"
 
 @dataclass(frozen=True)
 class Account:
-    role: Role
     username: str
     password: str
     token: str
@@ -36,24 +37,33 @@ def prepare(clock: Clock) -> list[Account]:
         first = calendar.settlement_day(now) - story.LENGTH
         install_starter(lambda: calendar.day_start(first))
         watch_from(None, today=first)
+        if not Etlmo.objects.exists():
+            Etlmo.objects.create(
+                from_date=first,
+                delivering=Decimal("-0.009"),
+                offtaking=Decimal("0.011"),
+                reference="Made up",
+            )
         story.play(since, now)
-        return [_account(role, lambda: now) for role in Role]
+        # Whoever drafts a statement cannot record its approval, so BSCCo has two.
+        people = {role.value: role for role in Role} | {"bscco2": Role.BSCCO}
+        return [_account(name, role, lambda: now) for name, role in people.items()]
 
 
-def _account(role: Role, clock: Clock) -> Account:
+def _account(username: str, role: Role, clock: Clock) -> Account:
     organisation = story.PROVIDER if role is Role.MIDP else role.value
     user, _ = User.objects.update_or_create(
-        username=role.value,
+        username=username,
         defaults={
             "organisation_id": organisation,
-            "email": f"{role.value}@example.test",
+            "email": f"{username}@example.test",
             "is_active": True,
         },
     )
     password = secrets.token_hex(8)
     user.set_password(password)
     user.save()
-    return Account(role, user.username, password, issue_token(user, TOKEN_NAME, clock=clock))
+    return Account(user.username, password, issue_token(user, TOKEN_NAME, clock=clock))
 
 
 def write_sample(folder: Path, today: date) -> Path:

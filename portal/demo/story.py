@@ -14,11 +14,13 @@ from midp.common.ledger import Clock
 from midp.findings import Refused
 from midp.runs.balancing import load_balancing
 from midp.runs.execute import execute
-from midp.runs.models import RunType
+from midp.runs.models import BalancingKind, RunType
 from midp.runs.start import start_run
 from midp.statements.starter import PROVIDERS
-from midp.submissions.models import Channel
-from midp.submissions.submit import Upload, submit_report
+from midp.submissions.history import import_history
+from midp.submissions.inability import give_notice
+from midp.submissions.models import Channel, Feed
+from midp.submissions.submit import Upload, submit_period, submit_report
 from portal.demo import figures
 from settlement import calendar
 from settlement.market_index import MarketIndex
@@ -47,6 +49,7 @@ def _day(day: date, today: date) -> Iterator[Event]:
     next_morning = calendar.day_start(day + calendar.DAY) + MORNING
     for provider in PROVIDERS:
         values = figures.market_index(provider, day)
+        yield from _period_feed(provider, day, dict(values), live=not age)
         sent_at = next_morning
         if provider == PROVIDER and age == 1:
             continue  # Left for the visitor.
@@ -54,15 +57,49 @@ def _day(day: date, today: date) -> Iterator[Event]:
             values[7] = values[7]._replace(volume=Decimal("18.4"))
         if provider != PROVIDER and age == 9:
             sent_at = calendar.daily_report_deadline(day) + MORNING
+            yield next_morning, partial(_report_inability, provider, day, sent_at)
         yield sent_at, partial(_submit, provider, day, values, "")
         if provider == PROVIDER and age == 28:
             corrected = {35: values[35]._replace(price=values[35].price - Decimal("6.40"))}
             reason = "Made-up example: a trade entered at the wrong price was reversed."
             yield sent_at + timedelta(days=13), partial(_submit, provider, day, corrected, reason)
-    yield next_morning - MORNING, partial(_load_balancing, day)
+    yield calendar.day_start(day), partial(_load_balancing, day, BalancingKind.INDICATIVE)
+    yield next_morning - MORNING, partial(_load_balancing, day, BalancingKind.SETTLEMENT)
     for run_type, business_days in [(RunType.II, 5), (RunType.SF, 16)]:
         due = calendar.day_start(calendar.add_business_days(day, business_days))
         yield due + 2 * MORNING, partial(_run, day, run_type)
+
+
+def _period_feed(
+    provider: str, day: date, values: dict[int, MarketIndex], *, live: bool
+) -> Iterator[Event]:
+    """Earlier days are loaded as history, since thousands of single values would be slow."""
+    if not live:
+        content, name = figures.report(provider, day, values), f"made-up-period-data-{day}.csv"
+        end = calendar.day_start(day + calendar.DAY)
+        yield end, lambda clock: import_history(content, name, clock=clock, feed=Feed.PERIOD)
+        return
+
+    def send(period: int, clock: Clock) -> None:
+        sender = service_user(Role.MIDP, provider)
+        submit_period(
+            day, period, *values[period], sent_by=sender, channel=Channel.API, clock=clock
+        )
+
+    for period in values:
+        yield calendar.period_start(day, period), partial(send, period)
+
+
+def _report_inability(provider: str, day: date, expected_at: datetime, clock: Clock) -> None:
+    give_notice(
+        cause="Made-up example: the reporting database is being restored.",
+        expected_at=expected_at,
+        settlement_date=day,
+        feeds=[Feed.DAILY],
+        sent_by=service_user(Role.MIDP, provider),
+        channel=Channel.API,
+        clock=clock,
+    )
 
 
 def _submit(
@@ -74,10 +111,10 @@ def _submit(
     submit_report(upload, clock=clock)
 
 
-def _load_balancing(day: date, clock: Clock) -> None:
+def _load_balancing(day: date, kind: BalancingKind, clock: Clock) -> None:
     body = {"periods": [figures.balancing(day, period) for period in calendar.periods(day)]}
     sender = service_user(Role.TRANSMISSION)
-    load_balancing(day, body, json.dumps(body).encode(), sent_by=sender, clock=clock)
+    load_balancing(day, body, json.dumps(body).encode(), sent_by=sender, clock=clock, kind=kind)
 
 
 def _run(day: date, run_type: RunType, clock: Clock) -> None:
