@@ -30,6 +30,12 @@ def local_text(instant: datetime) -> str:
     return f"{local.day} {local:%B %Y at %H:%M:%S %Z}"
 
 
+def clock_times(day: date, period: int) -> str:
+    """A period by the UK clock at its start, such as "01:00 to 01:30 BST"."""
+    start = calendar.period_start(day, period).astimezone(calendar.LONDON)
+    return f"{start:%H:%M} to {start + calendar.PERIOD:%H:%M} {start:%Z}"
+
+
 def name_days(days: Iterable[date]) -> str:
     """For a sentence: "2024-05-01 to 2024-05-03, 2024-05-07"."""
     runs = [map(date.fromordinal, run) for run in spans(day.toordinal() for day in days)]

@@ -1,7 +1,9 @@
 from django.contrib import admin
+from django.http import HttpRequest
+from simple_history.admin import SimpleHistoryAdmin
 
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
-from midp.submissions.models import DayReport, InabilityNotice, Miss, Submission, Zeroing
+from midp.submissions.models import DayReport, InabilityNotice, Miss, PriceBand, Submission, Zeroing
 
 
 class DayReportInline(ReadOnly, admin.TabularInline):
@@ -51,3 +53,9 @@ class InabilityNoticeAdmin(ReadOnlyAdmin):
     readonly_fields = ["closed_at"]
     search_fields = ["cause"]
     date_hierarchy = "received_at"
+
+
+@admin.register(PriceBand)
+class PriceBandAdmin(SimpleHistoryAdmin):
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return not PriceBand.objects.exists()

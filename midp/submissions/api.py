@@ -20,6 +20,7 @@ from midp.submissions import inability, serializers
 from midp.submissions.effective import effective_between
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
+from midp.submissions.uploads import read_upload
 from settlement import calendar
 
 RECEIPT_READERS = (Role.MIDP, Role.BSCCO, Role.SAA, Role.AUDITOR)
@@ -70,7 +71,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         """Submit a daily report (T1.5A.2(b)). It is stored whole or not at all."""
         form = validated(serializers.UploadSerializer, request.data)
         file, dry_run = form.pop("file"), form.pop("dry_run")
-        upload = Upload(file.read(), file.name, caller(request), Channel.API, **form)
+        upload = Upload(read_upload(file), file.name, caller(request), Channel.API, **form)
         outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
         return receipt_response(outcome, upload.sha256)
 

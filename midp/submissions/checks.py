@@ -8,7 +8,7 @@ from itertools import pairwise
 from midp.findings import Finding, Severity, name_periods, spans
 from midp.submissions.rows import Row
 from settlement import calendar
-from settlement.decimals import volume_text
+from settlement.decimals import price_text, volume_text
 
 
 def missing_periods(
@@ -81,4 +81,24 @@ def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]
         )
         for row in rows
         if (limit := threshold(row)) is not None and 0 < row.volume < limit
+    ]
+
+
+def outside_band(rows: Iterable[Row], low: Decimal, high: Decimal) -> list[Finding]:
+    """Warn of each traded price outside the band. With no volume, a price is never used."""
+    band = f"{price_text(low)} to {price_text(high)}"
+    return [
+        Finding.warning(
+            "price_outside_band",
+            f"{row.provider}'s price of {price_text(row.price)} for {row.settlement_date} period "
+            f"{row.settlement_period} is outside the usual {band} £/MWh. Check it.",
+            line=row.line,
+            provider=row.provider,
+            settlement_date=row.settlement_date,
+            settlement_period=row.settlement_period,
+            given=price_text(row.price),
+            expected=band,
+        )
+        for row in rows
+        if row.volume and not low <= row.price <= high
     ]

@@ -3,8 +3,12 @@ from typing import Any
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
 
+from midp.access.models import User
 from midp.findings import Refused
-from midp.submissions.models import Feed
+from midp.submissions.models import Channel, Feed
+from midp.submissions.readers.limits import check_size
+from midp.submissions.submit import Upload
+from midp.submissions.uploads import read_upload
 from settlement import calendar
 
 
@@ -38,16 +42,58 @@ def show_refusal(form: forms.Form, refusal: Refused) -> None:
 class UploadForm(forms.Form):
     file = forms.FileField(
         label="Daily report",
-        help_text="A CSV file with a date, period, provider, price and volume in each row.",
+        help_text="CSV, a workbook, JSON or an IDD file, of up to 25 MB.",
+        required=False,
         allow_empty_file=True,
         max_length=255,
-        error_messages={"required": "Choose a file to upload."},
+    )
+    pasted = forms.CharField(
+        label="Or paste rows from a spreadsheet",
+        help_text="Include the row of headings.",
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 4, "spellcheck": "false"}),
+    )
+    settlement_date = _day_field(
+        "Settlement Day", help_text="Only needed if the rows have no dates.", required=False
+    )
+    sheet = forms.CharField(
+        help_text="Only needed if several sheets of a workbook hold a report.",
+        required=False,
+        max_length=100,
     )
     reason = _reason_field()
     allow_gaps = forms.BooleanField(
         label="Accept this report although some periods are missing",
         help_text="A missing period counts as zero until you send it.",
         required=False,
+    )
+
+    def clean(self) -> None:
+        file, pasted = self.cleaned_data.get("file"), self.cleaned_data.get("pasted", "")
+        if self.errors:
+            return
+        if (file is None) == (not pasted.strip()):
+            both = ", but not both" if file else ""
+            self.add_error("file", f"Choose a file or paste some rows{both}.")
+            return
+        try:
+            self.content = pasted.encode() if file is None else read_upload(file)
+            check_size(len(self.content))
+        except Refused as refusal:
+            self.add_error("pasted" if file is None else "file", refusal.findings[0].message)
+
+    def upload(self, sender: User) -> Upload:
+        answers = dict(self.cleaned_data)
+        file, _ = answers.pop("file"), answers.pop("pasted")
+        name = "pasted-rows.txt" if file is None else file.name
+        return Upload(self.content, name, sender, Channel.WEB, **answers)
+
+
+class BlankReportForm(forms.Form):
+    date = _day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    type = forms.ChoiceField(
+        label="File type", choices=[("csv", "CSV"), ("xlsx", "Excel")], widget=forms.RadioSelect
     )
 
 

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from midp.access.models import Provider
 from midp.common.dates import name_days
 from midp.common.ledger import Clock, ledger
 from midp.findings import Finding, refuse_errors
 from midp.statements.governing import Terms
-from midp.submissions import admission
+from midp.submissions import admission, plausibility
 from midp.submissions.changes import DayChange, changes_from, store
 from midp.submissions.models import Channel, DayReport, Feed, StoredFile, Submission
 from midp.submissions.readers import read_report
@@ -26,12 +27,15 @@ class Imported:
 
 
 def import_history(
-    content: bytes, file_name: str, *, clock: Clock, feed: Feed = Feed.DAILY
+    content: bytes, file_name: str, *, clock: Clock, feed: Feed = Feed.DAILY, **scope: Any
 ) -> Imported:
-    """Store a file whole or not at all. A file loaded before is never applied again."""
-    reading = read_report(content)
+    """Store a file whole or not at all. A file loaded before is never applied again.
+
+    `scope` is what `read_report` takes: a provider, a date or a sheet.
+    """
+    reading = read_report(content, **scope)
     refuse_errors(reading.findings)
-    result = Imported(reading.rows, list(reading.findings))
+    result = Imported(reading.rows, reading.findings + plausibility.outside_band(reading.rows))
     by_provider: defaultdict[str, list[Row]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)

@@ -13,6 +13,12 @@ class UploadSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(
         default="", allow_blank=True, max_length=2000, help_text="Needed to change a value."
     )
+    settlement_date = SettlementDateField(
+        default=None, help_text="For a file with no dates. Otherwise, take this day's rows alone."
+    )
+    sheet = serializers.CharField(
+        default="", allow_blank=True, max_length=100, help_text="Which sheet, if several fit."
+    )
     dry_run = serializers.BooleanField(default=False, help_text="Check it and store nothing.")
     allow_gaps = serializers.BooleanField(
         default=False, help_text="Accept a first report that lacks some periods."

@@ -11,7 +11,7 @@ from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.findings import Finding, refuse_errors
 from midp.statements.governing import Terms
-from midp.submissions import admission, announce, checks, inability
+from midp.submissions import admission, announce, checks, inability, plausibility
 from midp.submissions.changes import DayChange, changes_from, store
 from midp.submissions.effective import DEADLINE_CLAUSES, deadline
 from midp.submissions.models import Channel, Feed, StoredFile, Submission
@@ -26,6 +26,8 @@ class Upload:
     channel: Channel
     reason: str = ""
     allow_gaps: bool = False
+    settlement_date: date | None = None
+    sheet: str = ""
 
     @property
     def provider(self) -> str:
@@ -52,7 +54,12 @@ class Outcome:
 
 def submit_report(upload: Upload, *, clock: Clock, dry_run: bool = False) -> Outcome:
     """Store a daily report whole, or raise Refused with every fault and store nothing."""
-    reading = read_report(upload.content, provider=upload.provider)
+    reading = read_report(
+        upload.content,
+        provider=upload.provider,
+        settlement_date=upload.settlement_date,
+        sheet=upload.sheet or None,
+    )
     return _submit(upload, reading, Feed.DAILY, clock, dry_run)
 
 
@@ -146,6 +153,9 @@ def _assess(
     findings += checks.thin_volumes(
         reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
     )
+    findings += plausibility.outside_band(reading.rows)
+    if feed is Feed.DAILY:
+        findings += plausibility.copied_days(provider, changes)
     findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed])
     return findings
 

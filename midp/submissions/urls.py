@@ -1,11 +1,14 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from midp.submissions import api, views
+from midp.submissions import api, download_api, upload_views, views
 
 pages = [
     path("submissions/", views.receipts, name="receipts"),
-    path("submissions/new/", views.upload, name="upload"),
+    path("submissions/new/", upload_views.upload, name="upload"),
+    path("submissions/new/<uuid:pk>/findings/", upload_views.held_findings, name="held-findings"),
+    path("blank-report/", upload_views.blank, name="blank-report"),
+    path("submissions/<int:pk>/findings/", views.receipt_findings, name="receipt-findings"),
     path("submissions/<int:pk>/", views.receipt, name="receipt"),
     path("submissions/<int:pk>/file/", views.original_file, name="original-file"),
     path("period-data/new/", views.period_data, name="period-data"),
@@ -20,6 +23,9 @@ router.register("inability-notices", api.InabilityNotices, basename="api-inabili
 
 api_routes = [
     *router.urls,
+    path("submissions/<int:pk>/file/", download_api.OriginalFile.as_view()),
+    path("submissions/<int:pk>/findings/", download_api.ReceiptFindings.as_view()),
+    path("blank-report/<str:date>/", download_api.BlankReport.as_view()),
     path("period-data/", api.PeriodData.as_view()),
     path("market-index/<str:date>/", api.MarketIndexDay.as_view()),
     path("calendar/<str:date>/", api.CalendarDay.as_view()),

@@ -1,40 +1,21 @@
-from io import BytesIO
-
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.http import FileResponse, HttpRequest, HttpResponse
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
 from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
-from midp.findings import Finding, Refused
+from midp.common.downloads import csv_download, file_download
+from midp.findings import Refused
+from midp.findings_csv import findings_table
 from midp.submissions import inability
 from midp.submissions.api import INABILITY_READERS, RECEIPT_READERS
-from midp.submissions.forms import InabilityForm, PeriodDataForm, UploadForm, show_refusal
+from midp.submissions.forms import InabilityForm, PeriodDataForm, show_refusal
 from midp.submissions.models import Channel, InabilityNotice, Submission
-from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
+from midp.submissions.submit import Outcome, submit_period
 from settlement import calendar
-
-
-@for_roles(Role.MIDP)
-def upload(request: HttpRequest) -> HttpResponse:
-    form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
-    findings: list[Finding] = []
-    if form.is_valid():
-        options = dict(form.cleaned_data)
-        file = options.pop("file")
-        sent = Upload(file.read(), file.name, caller(request), Channel.WEB, **options)
-        try:
-            outcome = submit_report(sent, clock=timezone.now)
-        except Refused as refusal:
-            findings = refusal.findings
-        else:
-            return _to_receipt(request, outcome)
-    context = {"form": form, "findings": findings}
-    status = 400 if form.is_bound else 200
-    return render(request, "submissions/upload.html", context, status=status)
 
 
 @for_roles(Role.MIDP)
@@ -55,12 +36,12 @@ def period_data(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            return _to_receipt(request, outcome)
+            return to_receipt(request, outcome)
     status = 400 if form.is_bound else 200
     return render(request, "submissions/period_data.html", {"form": form}, status=status)
 
 
-def _to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
+def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
     if not outcome.created:
         messages.info(request, "These values already stand. This is their receipt.")
     return redirect("receipt", outcome.submission and outcome.submission.pk)
@@ -81,12 +62,13 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
 @for_roles(*RECEIPT_READERS)
 def original_file(request: HttpRequest, pk: int) -> FileResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
-    return FileResponse(
-        BytesIO(submission.file.content),
-        as_attachment=True,
-        filename=submission.file_name,
-        content_type="application/octet-stream",
-    )
+    return file_download(submission.file_name, submission.file.content)
+
+
+@for_roles(*RECEIPT_READERS)
+def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
+    submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
+    return csv_download(f"findings-{pk}.csv", findings_table(submission.warnings))
 
 
 @for_roles(Role.MIDP)

@@ -10,19 +10,25 @@ from midp.findings import Refused
 from midp.submissions.readers.assembly import Reading, assemble
 from midp.submissions.readers.decoding import decode
 from midp.submissions.readers.delimited import split
+from midp.submissions.readers.limits import check_size
 from midp.submissions.readers.tables import Field, Table
 
 __all__ = ["Reading", "read_report", "read_value"]
 
 
 def read_report(
-    content: bytes, *, provider: str | None = None, settlement_date: date | None = None
+    content: bytes,
+    *,
+    provider: str | None = None,
+    settlement_date: date | None = None,
+    sheet: str | None = None,
 ) -> Reading:
     """Read a file, reporting every fault and raising none.
 
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
     """
     try:
+        check_size(len(content))
         return assemble(split(decode(content)), provider, settlement_date)
     except Refused as refusal:
         return Reading(findings=refusal.findings)

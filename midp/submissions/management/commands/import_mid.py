@@ -6,8 +6,11 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from midp.common.commands import PortalCommand
+from midp.common.dates import parse_day
 from midp.findings import Refused
 from midp.submissions.history import Imported, import_history
+from midp.submissions.models import Feed
+from midp.submissions.readers.limits import MAX_BYTES
 from settlement.decimals import volume_text
 
 
@@ -16,12 +19,31 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
+        parser.add_argument(
+            "--feed",
+            choices=Feed.values,
+            default=Feed.DAILY,
+            help="daily for settlement (the default), or period for what the BMRA was sent",
+        )
+        parser.add_argument("--provider", metavar="ID", help="for a file that names none")
+        parser.add_argument("--date", type=parse_day, help="for a file that has no dates")
+        parser.add_argument("--sheet", help="which sheet of a workbook, if several fit")
 
-    def handle(self, *, files: list[Path], **_: Any) -> None:
+    def handle(self, *, files: list[Path], feed: str, **options: Any) -> None:
+        scope = {
+            "provider": options["provider"],
+            "settlement_date": options["date"],
+            "sheet": options["sheet"],
+        }
         refused = []
         for path in files:
             try:
-                self._report(path, import_history(path.read_bytes(), path.name, clock=timezone.now))
+                with path.open("rb") as file:
+                    content = file.read(MAX_BYTES + 1)  # Enough to know that it is too large.
+                result = import_history(
+                    content, path.name, clock=timezone.now, feed=Feed(feed), **scope
+                )
+                self._report(path, result)
             except (OSError, Refused) as error:
                 self.stderr.write(f"{path}: {error}")
                 refused.append(str(path))

@@ -1,0 +1,56 @@
+"""Writing CSV and xlsx so that text stays text when a spreadsheet opens it."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+
+# Give numbers as numbers. As text, a negative one would look like a formula and be escaped.
+Cell = str | int | Decimal | date | None
+Rows = Iterable[Sequence[Cell]]
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+
+
+def _csv_cell(cell: Cell) -> Cell:
+    if isinstance(cell, Decimal):
+        return f"{cell:f}"
+    if isinstance(cell, str) and (
+        cell.lstrip().startswith(_FORMULA_STARTS) or cell.startswith(("\t", "\r"))
+    ):
+        return f"'{cell}"
+    return cell
+
+
+def csv_lines(rows: Rows) -> Iterator[str]:
+    line = io.StringIO()
+    writer = csv.writer(line)
+    for row in rows:
+        writer.writerow(map(_csv_cell, row))
+        yield line.getvalue()
+        line.seek(0)
+        line.truncate()
+
+
+def xlsx(sheets: Mapping[str, Rows]) -> bytes:
+    """A workbook whose sheets each begin with their header."""
+    import xlsxwriter  # Slow to load, and the offline commands never need it.
+
+    output = io.BytesIO()
+    with xlsxwriter.Workbook(output, {"constant_memory": True}) as book:
+        bold, day = book.add_format({"bold": True}), book.add_format({"num_format": "yyyy-mm-dd"})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for line, row in enumerate(rows):
+                for column, cell in enumerate(row):
+                    if not line:
+                        sheet.set_column(column, column, max(14, len(str(cell)) + 3))
+                    if isinstance(cell, str):
+                        sheet.write_string(line, column, cell, None if line else bold)
+                    elif isinstance(cell, date):
+                        sheet.write_datetime(line, column, cell, day)
+                    elif cell is not None:
+                        sheet.write_number(line, column, cell)
+    return output.getvalue()

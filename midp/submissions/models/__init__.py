@@ -1,0 +1,27 @@
+from midp.submissions.models.deadlines import Miss, Watch, Zeroing
+from midp.submissions.models.inability import InabilityClosure, InabilityNotice
+from midp.submissions.models.receipts import (
+    Channel,
+    DayReport,
+    Feed,
+    ReportedValue,
+    StoredFile,
+    Submission,
+)
+from midp.submissions.models.uploads import HeldUpload, PriceBand
+
+__all__ = [
+    "Channel",
+    "DayReport",
+    "Feed",
+    "HeldUpload",
+    "InabilityClosure",
+    "InabilityNotice",
+    "Miss",
+    "PriceBand",
+    "ReportedValue",
+    "StoredFile",
+    "Submission",
+    "Watch",
+    "Zeroing",
+]

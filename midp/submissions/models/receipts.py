@@ -1,0 +1,121 @@
+"""What providers sent. No record is changed: a correction is a new version."""
+
+import hashlib
+from datetime import date
+
+from django.db import models
+
+from midp.access.models import Provider, User
+from midp.common.fields import ExactDecimalField
+from midp.common.models import AppendOnly
+from midp.findings import Finding
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES
+
+
+class Feed(models.TextChoices):
+    DAILY = "daily", "Daily report"  # T1.5A.2(b), for settlement runs
+    PERIOD = "period", "Period data"  # T1.5A.2(a), for indicative prices
+
+
+class Channel(models.TextChoices):
+    WEB = "web", "Web form"
+    API = "api", "API"
+    IMPORT = "import", "Imported history"
+
+
+class StoredFile(AppendOnly):
+    """Bytes as received. They live in the database so that they commit with what they said."""
+
+    sha256 = models.CharField(primary_key=True, max_length=64)
+    content = models.BinaryField()
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @classmethod
+    def keep(cls, content: bytes) -> str:
+        """Store the bytes, unless they are here already, and return their hash."""
+        sha256 = hashlib.sha256(content).hexdigest()
+        if not cls.objects.filter(sha256=sha256).exists():
+            cls.objects.create(sha256=sha256, content=content)
+        return sha256
+
+
+class Submission(AppendOnly):
+    """A receipt: one file from one provider, stored whole."""
+
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="submissions")
+    feed = models.CharField(max_length=8, choices=Feed)
+    channel = models.CharField(max_length=8, choices=Channel)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    file_name = models.CharField(max_length=255)
+    sent_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    received_at = models.DateTimeField(db_index=True)
+    late = models.BooleanField()
+    reason = models.TextField(blank=True)
+    findings = models.JSONField(default=list)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Submission {self.pk} from {self.provider_id}"
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["Submission"]:
+        own = {"provider": user.provider_id} if user.provider_id else {}
+        return cls.objects.filter(**own)
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [Finding.from_json(finding) for finding in self.findings]
+
+
+class DayReport(AppendOnly):
+    """One version of one provider's data for one Settlement Day. It may hold only some periods."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="days")
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
+    feed = models.CharField(max_length=8, choices=Feed)
+    settlement_date = models.DateField()
+    version = models.PositiveIntegerField()
+    late = models.BooleanField()
+
+    class Meta:
+        ordering = ["settlement_date", "provider_id", "version"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_order_of_versions",
+                fields=["feed", "settlement_date", "provider", "version"],
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.provider_id} {self.settlement_date} version {self.version}"
+
+    @classmethod
+    def between(cls, first: date, last: date, feed: Feed) -> models.QuerySet["DayReport"]:
+        return cls.objects.filter(feed=feed, settlement_date__range=(first, last))
+
+
+class ReportedValue(AppendOnly):
+    """A price and a volume as submitted. What they count for is worked out, never stored."""
+
+    report = models.ForeignKey(DayReport, models.PROTECT, related_name="values", db_index=False)
+    settlement_period = models.PositiveSmallIntegerField()
+    price = ExactDecimalField(places=PRICE_PLACES)
+    volume = ExactDecimalField(places=VOLUME_PLACES)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_value_per_period", fields=["report", "settlement_period"]
+            ),
+            models.CheckConstraint(
+                name="value_period_exists", condition=models.Q(settlement_period__range=(1, 50))
+            ),
+            models.CheckConstraint(name="volume_not_negative", condition=models.Q(volume__gte=0)),
+        ]
+
+    def __str__(self) -> str:
+        return f"Period {self.settlement_period}: {self.price} for {self.volume} MWh"
