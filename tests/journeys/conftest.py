@@ -34,9 +34,19 @@ def bare_portal(tmp_path, portal_env):
     print(portal.log)  # pytest shows it when the test has failed.
 
 
+@pytest.fixture(scope="session")
+def migrated_sqlite(tmp_path_factory):
+    """An empty database to copy, as migrating is the slowest part of starting a portal."""
+    first = Portal(tmp_path_factory.mktemp("migrated"))
+    first.run("migrate")
+    return first.home
+
+
 @pytest.fixture
-def portal(bare_portal):
+def portal(bare_portal, request):
     """A running portal with the starter statement."""
+    if "DATABASE_URL" not in bare_portal.env:
+        shutil.copytree(request.getfixturevalue("migrated_sqlite"), bare_portal.home)
     bare_portal.run("init", "--starter")
     bare_portal.start()
     return bare_portal

@@ -95,7 +95,14 @@ class Portal:
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.process = None
-        ours = ("MIDP_", "CELERY_", "DJANGO_", "DATABASE_URL", "REDIS_URL")
+        ours = (
+            "PYTHONDONTWRITEBYTECODE",
+            "MIDP_",
+            "CELERY_",
+            "DJANGO_",
+            "DATABASE_URL",
+            "REDIS_URL",
+        )
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.env |= {"MIDP_HOME": str(self.home), **(env or {})}
         self._sessions = {}
