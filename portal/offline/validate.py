@@ -4,6 +4,7 @@ import argparse
 import gc
 import json
 import sys
+from contextlib import nullcontext
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -11,6 +12,7 @@ from pathlib import Path
 from midp.findings import Finding
 from midp.submissions.checks import missing_days, missing_periods, thin_volumes
 from midp.submissions.readers import Reading, read_report
+from midp.submissions.readers.limits import MAX_BYTES
 from midp.submissions.rows import Row
 
 DEFAULT_THRESHOLD = Decimal(25)
@@ -27,7 +29,7 @@ def main(argv: list[str]) -> int:
 
 
 def _validate(options: argparse.Namespace) -> int:
-    reading = _read(options.file, options.provider, options.date)
+    reading = _read(options.file, options.provider, options.date, options.sheet)
     findings = list(reading.findings)
     for (provider, day), present in reading.mentioned.items():
         findings += missing_periods(provider, day, present, allow_gaps=options.allow_gaps)
@@ -40,6 +42,10 @@ def _validate(options: argparse.Namespace) -> int:
             "findings": [finding.as_json() for finding in findings],
         }
         print(json.dumps(report))
+    elif options.csv:
+        from midp.findings_csv import findings_csv  # It loads the workbook writer.
+
+        sys.stdout.buffer.write(findings_csv(findings).encode())
     else:
         text = "\n".join([*map(str, findings), _summary(reading.rows, findings)])
         # Findings quote the file, which may hold characters that the terminal lacks.
@@ -68,7 +74,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--allow-gaps", action="store_true", help="make missing periods a warning, not an error"
     )
-    parser.add_argument("--json", action="store_true", help="print the rows and findings as JSON")
+    parser.add_argument("--sheet", help="which sheet of a workbook, if several fit")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print the rows and findings as JSON")
+    output.add_argument("--csv", action="store_true", help="print the findings as CSV")
     return parser
 
 
@@ -88,13 +97,14 @@ def _threshold(text: str) -> Decimal:
     raise argparse.ArgumentTypeError(f"{text!r} is not a volume in MWh, such as 25")
 
 
-def _read(name: str, provider: str | None, day: date | None) -> Reading:
+def _read(name: str, provider: str | None, day: date | None, sheet: str | None) -> Reading:
     try:
-        content = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+        with nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as file:
+            content = file.read(MAX_BYTES + 1)  # Enough to know that it is too large.
     except OSError as error:
         message = f"Cannot read {name}: {error.strerror}. Check the path."
         return Reading(findings=[Finding.error("unreadable_file", message)])
-    return read_report(content, provider=provider, settlement_date=day)
+    return read_report(content, provider=provider, settlement_date=day, sheet=sheet)
 
 
 def _summary(rows: list[Row], findings: list[Finding]) -> str:

@@ -1,17 +1,17 @@
 """From the bytes of a report to its rows and findings.
 
-decoding makes text, delimited splits it into a Table, headers names the columns, cells and
-numbers read single values, and assembly makes the rows. A new layout only has to make a Table.
+records splits text, JSON or a workbook into records, headers names the columns of a Table, cells
+and numbers read single values, and assembly makes the rows. A new layout only has to make a Table.
 """
 
 from datetime import date
 
-from midp.findings import Refused
+from midp.findings import Finding, Refused
+from midp.submissions.readers import bmrs, headers, idd, limits, tibco, workbooks
 from midp.submissions.readers.assembly import Reading, assemble
 from midp.submissions.readers.decoding import decode
-from midp.submissions.readers.delimited import split
-from midp.submissions.readers.limits import check_size
-from midp.submissions.readers.tables import Field, Table
+from midp.submissions.readers.records import text_records
+from midp.submissions.readers.tables import Field, Record, Table
 
 __all__ = ["Reading", "read_report", "read_value"]
 
@@ -28,10 +28,30 @@ def read_report(
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
     """
     try:
-        check_size(len(content))
-        return assemble(split(decode(content)), provider, settlement_date)
+        limits.check_size(len(content))
+        table = _table(content, sheet)
+        limits.check_rows(len(table.records), limits.MAX_ROWS)
+        return assemble(table, provider, settlement_date)
     except Refused as refusal:
         return Reading(findings=refusal.findings)
+
+
+def _table(content: bytes, sheet: str | None) -> Table:
+    findings: list[Finding] = []
+    if workbooks.is_workbook(content):
+        records = workbooks.records(content, _score, sheet)
+    else:
+        text = decode(content)
+        if idd.is_idd(text):
+            return idd.table(text)
+        if tibco.is_tibco(text):
+            return tibco.table(text)
+        records, findings = text_records(text, _score)
+    return headers.tabulate(bmrs.unwrap(records, findings), findings)
+
+
+def _score(record: Record) -> int:
+    return max(headers.score(record), bmrs.score(record))
 
 
 def read_value(

@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 
 from midp.findings import Refused
 
@@ -13,10 +14,14 @@ _MARKS = {
 }
 _SIGNATURES = {
     b"%PDF": "a PDF",
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"{\\rtf": "a word processor's document",
+    b"PAR1": "a Parquet file",
+    b"7z\xbc\xaf": "a 7-Zip archive",
     b"\x1f\x8b": "a gzip archive",
 }
+_MARKUP = re.compile(r"\s*+<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 def decode(content: bytes) -> str:
@@ -34,6 +39,8 @@ def decode(content: bytes) -> str:
     text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if "\x00" in text:
         raise _wrong_file("binary data")
+    if _MARKUP.match(text):
+        raise _wrong_file("a web page or XML")
     if not text.strip():
         raise Refused.because("empty_file", "The file is empty. Send one that holds the report.")
     return text
@@ -54,7 +61,7 @@ def _encoding(content: bytes) -> str:
 def _wrong_file(kind: str) -> Refused:
     return Refused.because(
         "wrong_file_type",
-        f"The file looks like {kind}. Save the report as CSV and send that.",
+        f"The file looks like {kind}. Save the report as CSV or xlsx and send that.",
         given=kind,
-        expected="a CSV file",
+        expected="a CSV file, a workbook or JSON",
     )

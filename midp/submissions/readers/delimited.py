@@ -1,28 +1,31 @@
-"""From delimited text to a table."""
+"""From delimited text to records."""
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from midp.findings import Finding
-from midp.submissions.readers import headers
-from midp.submissions.readers.tables import Record, Table
+from midp.submissions.readers import headers, limits
+from midp.submissions.readers.tables import Record
 
 _DELIMITERS = ",;\t|"
 # Enough text to hold any title and the header.
 _SAMPLE = 65_536
 
 
-def split(text: str) -> Table:
+def records(text: str, score: Callable[[Record], int]) -> tuple[list[Record], list[Finding]]:
     """Split on whichever delimiter reveals a header, which also steps over a `sep=` line."""
     tops = {
         delimiter: list(islice(_records(text[:_SAMPLE], delimiter, []), headers.SEARCH_DEPTH))
         for delimiter in _DELIMITERS
     }
-    delimiter = max(tops, key=lambda each: max(map(headers.score, tops[each]), default=0))
+    delimiter = max(tops, key=lambda each: max(map(score, tops[each]), default=0))
     findings: list[Finding] = []
-    return headers.tabulate(list(_records(text, delimiter, findings)), findings)
+    found = list(islice(_records(text, delimiter, findings), limits.MAX_RECORDS + 1))
+    limits.check_rows(len(found))
+    limits.check_cells(len(found), max((len(cells) for _, cells in found), default=0))
+    return found, findings
 
 
 def _records(text: str, delimiter: str, findings: list[Finding]) -> Iterator[Record]:
@@ -37,6 +40,7 @@ def _records(text: str, delimiter: str, findings: list[Finding]) -> Iterator[Rec
         except StopIteration:
             return
         except csv.Error:
+            limits.check_rows(len(findings))
             findings.append(
                 Finding.error(
                     "unreadable_line",
