@@ -25,6 +25,9 @@ except OSError as error:
 DEBUG = env.bool("MIDP_DEBUG", False)
 DEMO = env.bool("MIDP_DEMO", False)
 
+# A provider's role code in the header of an IDD file.
+IDD_ROLE = env.str("MIDP_IDD_ROLE", "").strip() or "MI"
+
 # Web
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("MIDP_ALLOWED_HOSTS", default=[])]

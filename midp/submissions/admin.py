@@ -1,9 +1,23 @@
+from typing import Any
+
 from django.contrib import admin
 from django.http import HttpRequest
+from django.utils import timezone
 from simple_history.admin import SimpleHistoryAdmin
 
+from midp.access.api import caller
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
-from midp.submissions.models import DayReport, InabilityNotice, Miss, PriceBand, Submission, Zeroing
+from midp.submissions.idd import sequence
+from midp.submissions.models import (
+    DayReport,
+    IddExchange,
+    IddSequenceReset,
+    InabilityNotice,
+    Miss,
+    PriceBand,
+    Submission,
+    Zeroing,
+)
 
 
 class DayReportInline(ReadOnly, admin.TabularInline):
@@ -19,6 +33,26 @@ class SubmissionAdmin(ReadOnlyAdmin):
     date_hierarchy = "received_at"
     exclude = ["findings"]
     inlines = [DayReportInline]
+
+
+@admin.register(IddExchange)
+class IddExchangeAdmin(ReadOnlyAdmin):
+    list_display = ["id", "provider", "sequence", "code", "test", "file_name", "received_at"]
+    list_filter = ["provider", "code", "test"]
+    search_fields = ["file_name", "sha256"]
+    date_hierarchy = "received_at"
+
+
+@admin.register(IddSequenceReset)
+class IddSequenceResetAdmin(ReadOnlyAdmin):
+    list_display = ["provider", "expected", "reason", "made_by", "made_at"]
+    list_filter = ["provider"]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return admin.ModelAdmin.has_add_permission(self, request)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        sequence.reset(obj, made_by=caller(request), clock=timezone.now)
 
 
 @admin.register(Miss)

@@ -18,6 +18,7 @@ from midp.findings import Refused
 from midp.statements.governing import Terms
 from midp.submissions import inability, serializers
 from midp.submissions.effective import effective_between
+from midp.submissions.idd.exchange import Answered
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
 from midp.submissions.uploads import read_upload
@@ -27,16 +28,19 @@ RECEIPT_READERS = (Role.MIDP, Role.BSCCO, Role.SAA, Role.AUDITOR)
 INABILITY_READERS = (*RECEIPT_READERS, Role.BMRA)
 SUBMIT_RESPONSES = {
     200: serializers.UnstoredSerializer,
-    201: serializers.ReceiptSerializer,
-    400: RefusalSerializer,
+    201: serializers.NewReceiptSerializer,
+    400: serializers.RefusedReportSerializer,
 }
 
 
 def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
+    body: dict[str, Any]
     if outcome.submission is None:
         body = {"id": None, "sha256": sha256, "received_at": None, "late": outcome.late}
     else:
         body = dict(serializers.ReceiptSerializer(outcome.submission).data)
+    if outcome.exchange:
+        body["idd"] = serializers.IddAnswerSerializer(outcome.exchange).data
     return Response(
         body | {"findings": [finding.as_json() for finding in outcome.findings]},
         status.HTTP_201_CREATED if outcome.created else status.HTTP_200_OK,
@@ -72,7 +76,14 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         form = validated(serializers.UploadSerializer, request.data)
         file, dry_run = form.pop("file"), form.pop("dry_run")
         upload = Upload(read_upload(file), file.name, caller(request), Channel.API, **form)
-        outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
+        try:
+            outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
+        except Answered as refusal:
+            body = {
+                "findings": [finding.as_json() for finding in refusal.findings],
+                "idd": serializers.IddAnswerSerializer(refusal.exchange).data,
+            }
+            return Response(body, status.HTTP_400_BAD_REQUEST)
         return receipt_response(outcome, upload.sha256)
 
 

@@ -3,8 +3,13 @@ from typing import Any
 
 from rest_framework import serializers
 
-from midp.common.api import FindingSerializer, InstantField, ModelSerializer, SettlementDateField
-from midp.submissions.models import DayReport, Feed, InabilityNotice, Submission
+from midp.common.api import (
+    FindingSerializer,
+    InstantField,
+    ModelSerializer,
+    SettlementDateField,
+)
+from midp.submissions.models import DayReport, Feed, IddExchange, InabilityNotice, Submission
 from settlement.market_index import Status
 
 
@@ -116,13 +121,40 @@ class ReceiptSerializer(ModelSerializer):
         ]
 
 
+class IddExchangeSerializer(ModelSerializer):
+    findings = FindingSerializer(many=True)
+
+    class Meta:
+        model = IddExchange
+        exclude = ["sent_by"]
+
+
+class IddAnswerSerializer(ModelSerializer):
+    class Meta:
+        model = IddExchange
+        fields = ["id", "code", "response"]
+
+
+class NewReceiptSerializer(ReceiptSerializer):
+    idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
+
+    class Meta(ReceiptSerializer.Meta):
+        fields = [*ReceiptSerializer.Meta.fields, "idd"]
+
+
+class RefusedReportSerializer(serializers.Serializer[Any]):
+    findings = FindingSerializer(many=True)
+    idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
+
+
 class UnstoredSerializer(serializers.Serializer[Any]):
-    """A dry run, which has no id, or a repeat, which has the receipt that stands."""
+    """A dry run or test file, which has no id, or a repeat, which has the receipt that stands."""
 
     id = serializers.IntegerField(allow_null=True)
     sha256 = serializers.CharField()
     received_at = InstantField(allow_null=True)
     late = serializers.BooleanField()
+    idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
     findings = FindingSerializer(many=True)
 
 

@@ -2,20 +2,22 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
 from midp.access.models import User
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
-from midp.findings import Finding, refuse_errors
+from midp.findings import Finding, Refused, refuse_errors
 from midp.statements.governing import Terms
 from midp.submissions import admission, announce, checks, inability, plausibility
 from midp.submissions.changes import DayChange, changes_from, store
 from midp.submissions.effective import DEADLINE_CLAUSES, deadline
-from midp.submissions.models import Channel, Feed, StoredFile, Submission
+from midp.submissions.idd.exchange import Answered, Incoming
+from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
 from midp.submissions.readers import Reading, read_report, read_value
+from midp.submissions.readers.idd import TEST_FILE
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,16 @@ class Upload:
 
 @dataclass(frozen=True)
 class Outcome:
-    """`submission` is the new receipt, or for a repeat the one that stands, or else None."""
+    """`submission` is the new receipt, or for a repeat the one that stands, or else None.
+
+    `exchange` holds the response to an IDD file, unless this was a dry run.
+    """
 
     submission: Submission | None
     created: bool
     findings: list[Finding]
     changes: list[DayChange]
+    exchange: IddExchange | None = None
 
     @property
     def late(self) -> bool:
@@ -53,13 +59,15 @@ class Outcome:
 
 
 def submit_report(upload: Upload, *, clock: Clock, dry_run: bool = False) -> Outcome:
-    """Store a daily report whole, or raise Refused with every fault and store nothing."""
+    """Store a daily report whole, or raise Refused with every fault and store no value."""
     reading = read_report(
         upload.content,
         provider=upload.provider,
         settlement_date=upload.settlement_date,
         sheet=upload.sheet or None,
     )
+    if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
+        return _exchange(file, upload, reading, clock, dry_run)
     return _submit(upload, reading, Feed.DAILY, clock, dry_run)
 
 
@@ -91,6 +99,32 @@ def submit_period(
     return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
 
 
+def _exchange(
+    file: Incoming, upload: Upload, reading: Reading, clock: Clock, dry_run: bool
+) -> Outcome:
+    """Submit an IDD file and answer it, under one hold of the ledger."""
+    with ledger(clock) as now:
+        try:
+            if earlier := file.received_before():
+                message = "This file has been received before, so nothing is stored."
+                repeat = Finding.warning("repeat", message)
+                outcome = Outcome(earlier.submission, False, [repeat, *reading.findings], [])
+            else:
+                file.admit(reading.findings)
+                outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
+        except Refused as refusal:
+            if dry_run:
+                raise
+            answered = Answered(refusal.findings, file.answer(now, refusal.findings))
+        else:
+            if dry_run:
+                return outcome
+            answer = file.answer(now, outcome.findings, outcome.submission, duplicate=bool(earlier))
+            return replace(outcome, exchange=answer)
+    # Raised only now, so that the record of the refusal has been committed.
+    raise answered
+
+
 def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
     with ledger(clock) as now:
         terms = Terms.load()
@@ -100,6 +134,8 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
             change.late = _is_late(change, feed, terms, now)
         findings = reading.findings + _assess(upload, reading, feed, changes, terms, now)
         refuse_errors(findings)
+        if any(finding.code == TEST_FILE for finding in findings):
+            return Outcome(None, False, findings, changes)
         if not news:
             repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
             return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)

@@ -2,6 +2,8 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from midp.submissions import api, download_api, upload_views, views
+from midp.submissions.idd import api as idd_api
+from midp.submissions.idd import views as idd_views
 
 pages = [
     path("submissions/", views.receipts, name="receipts"),
@@ -11,6 +13,10 @@ pages = [
     path("submissions/<int:pk>/findings/", views.receipt_findings, name="receipt-findings"),
     path("submissions/<int:pk>/", views.receipt, name="receipt"),
     path("submissions/<int:pk>/file/", views.original_file, name="original-file"),
+    path("idd-exchanges/", idd_views.exchanges, name="idd-exchanges"),
+    path("idd-exchanges/<int:pk>/", idd_views.exchange, name="idd-exchange"),
+    path("idd-exchanges/<int:pk>/response/", idd_views.response, name="idd-response"),
+    path("idd-export/", idd_views.export, name="idd-export"),
     path("period-data/new/", views.period_data, name="period-data"),
     path("inability-notices/", views.inability_notices, name="inability-notices"),
     path("inability-notices/new/", views.give_inability_notice, name="give-inability-notice"),
@@ -20,12 +26,14 @@ pages = [
 router = SimpleRouter()
 router.register("submissions", api.Submissions, basename="api-submission")
 router.register("inability-notices", api.InabilityNotices, basename="api-inability-notice")
+router.register("idd-exchanges", idd_api.IddExchanges, basename="api-idd-exchange")
 
 api_routes = [
     *router.urls,
     path("submissions/<int:pk>/file/", download_api.OriginalFile.as_view()),
     path("submissions/<int:pk>/findings/", download_api.ReceiptFindings.as_view()),
     path("blank-report/<str:date>/", download_api.BlankReport.as_view()),
+    path("idd-export/<str:date>/<str:provider>/", idd_api.IddExport.as_view()),
     path("period-data/", api.PeriodData.as_view()),
     path("market-index/<str:date>/", api.MarketIndexDay.as_view()),
     path("calendar/<str:date>/", api.CalendarDay.as_view()),

@@ -42,6 +42,8 @@ def period_data(request: HttpRequest) -> HttpResponse:
 
 
 def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
+    if outcome.exchange and not outcome.created:
+        return redirect("idd-exchange", outcome.exchange.pk)
     if not outcome.created:
         messages.info(request, "These values already stand. This is their receipt.")
     return redirect("receipt", outcome.submission and outcome.submission.pk)

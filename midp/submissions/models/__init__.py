@@ -1,4 +1,5 @@
 from midp.submissions.models.deadlines import Miss, Watch, Zeroing
+from midp.submissions.models.idd import IddExchange, IddSequenceReset, ResponseCode
 from midp.submissions.models.inability import InabilityClosure, InabilityNotice
 from midp.submissions.models.receipts import (
     Channel,
@@ -15,11 +16,14 @@ __all__ = [
     "DayReport",
     "Feed",
     "HeldUpload",
+    "IddExchange",
+    "IddSequenceReset",
     "InabilityClosure",
     "InabilityNotice",
     "Miss",
     "PriceBand",
     "ReportedValue",
+    "ResponseCode",
     "StoredFile",
     "Submission",
     "Watch",

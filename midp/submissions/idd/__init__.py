@@ -1,0 +1,1 @@
+"""Exchanging IDD files with providers. Their layout is in readers/idd.py."""
