@@ -8,12 +8,13 @@ from typing import Any
 from midp.access.models import Provider
 from midp.common.dates import name_days
 from midp.common.ledger import Clock, ledger
-from midp.findings import Finding, refuse_errors
+from midp.findings import Finding, Refused, refuse_errors
 from midp.statements.governing import Terms
 from midp.submissions import admission, plausibility
 from midp.submissions.changes import DayChange, changes_from, store
 from midp.submissions.models import Channel, DayReport, Feed, StoredFile, Submission
 from midp.submissions.readers import read_report
+from midp.submissions.readers.idd import TEST_FILE
 from midp.submissions.rows import Row
 
 
@@ -35,6 +36,8 @@ def import_history(
     """
     reading = read_report(content, **scope)
     refuse_errors(reading.findings)
+    if any(finding.code == TEST_FILE for finding in reading.findings):
+        raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
     result = Imported(reading.rows, reading.findings + plausibility.outside_band(reading.rows))
     by_provider: defaultdict[str, list[Row]] = defaultdict(list)
     for row in reading.rows:
