@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
-from functools import cache, partial
+from functools import lru_cache, partial
 from itertools import repeat
 from typing import Any, TypeVar
 
 from midp.findings import Finding, Refused
 from midp.submissions.readers import cells, numbers
 from midp.submissions.readers.cells import Fault
-from midp.submissions.readers.tables import Field, Table, excerpt, named_width
+from midp.submissions.readers.tables import Field, Number, Table, excerpt, named_width
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
@@ -46,10 +46,14 @@ def _read_cells(table: Table, provider: str | None, day: date | None) -> Iterato
     def column(name: Field, read: Callable[[str], T], absent: Any = None) -> Iterator[T]:
         if name not in table.columns:
             return repeat(absent, len(table.records))
-        # Cells repeat a great deal, so each spelling is read once.
-        return map(cache(read), table.cells(name))
+        # Cells repeat a great deal, so each spelling is read once; a Number apart from equal text.
+        return map(lru_cache(maxsize=None, typed=True)(read), table.cells(name))
 
-    prices, volumes = set(table.cells(Field.PRICE)), set(table.cells(Field.VOLUME))
+    # Only text shows how the sender writes numbers.
+    prices, volumes = (
+        {cell for cell in table.cells(name) if not isinstance(cell, Number)}
+        for name in (Field.PRICE, Field.VOLUME)
+    )
     commas = numbers.shows_decimal_commas(prices | volumes)
     month_first = cells.shows_month_first(set(table.cells(Field.DATE)))
     return zip(

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from midp.submissions.readers.cells import Fault
+from midp.submissions.readers.tables import Number
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 
 
@@ -55,6 +56,8 @@ class NumberReader:
     def __call__(self, cell: str) -> Decimal | Fault:
         if not self.commas and self.ordinary.fullmatch(cell):
             return Decimal(cell)
+        if isinstance(cell, Number) and len(cell) <= _LONGEST and _PLAIN.fullmatch(cell):
+            return self._check(Decimal(cell))
         number = self._parse(_tidy(cell, self.quantity))
         return number if isinstance(number, Fault) else self._check(number)
 

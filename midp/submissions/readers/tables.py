@@ -13,6 +13,12 @@ _LONGEST_QUOTE = 60
 _UNSTORABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
+class Number(str):
+    """A cell that a workbook or JSON held as a number: "." is its decimal point."""
+
+    __slots__ = ()
+
+
 class Field(StrEnum):
     PROVIDER = "provider"
     DATE = "settlement_date"

@@ -1,0 +1,23 @@
+from datetime import date
+from decimal import Decimal
+
+from midp.submissions.readers.assembly import assemble
+from midp.submissions.readers.headers import tabulate
+from midp.submissions.readers.tables import Number
+
+
+def read(price, *volumes):
+    records = [(1, ["Period", "Price", "Volume"])]
+    records += [(n + 1, [str(n), price, volume]) for n, volume in enumerate(volumes, start=1)]
+    return assemble(tabulate(records, []), "APXMIDP", date(2024, 5, 7))
+
+
+def test_a_number_cell_is_read_where_the_same_text_is_ambiguous():
+    reading = read("41,25", Number("1.234"), "1.234")
+    assert [row.volume for row in reading.rows] == [Decimal("1.234")]
+    assert [(f.code, f.line) for f in reading.findings] == [("ambiguous_number", 3)]
+
+
+def test_a_number_cell_says_nothing_about_commas_in_text():
+    reading = read("41", Number("2.5"), "1,234")
+    assert [(f.code, f.line) for f in reading.findings] == [("ambiguous_number", 3)]
