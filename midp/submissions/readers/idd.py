@@ -10,7 +10,7 @@ from operator import xor
 from typing import Any, NamedTuple
 
 from midp.findings import Finding, Refused
-from midp.submissions.readers.tables import Field, Record, Table, excerpt
+from midp.submissions.readers.tables import Field, Number, Record, Table, excerpt
 
 FILE_TYPE = "S0301001"
 OPERATIONAL = "OPER"
@@ -154,7 +154,7 @@ def _body(lines: Sequence[Line], sender: str) -> list[Record]:
     day = None
     for index, (number, text) in enumerate(lines):
         if day and (match := _PERIOD.fullmatch(text)):
-            records.append((number, [sender, day, match[1], match[2], match[3]]))
+            records.append((number, [sender, day, match[1], Number(match[2]), Number(match[3])]))
         elif match := _DAY.fullmatch(text):
             if match[1] != sender:
                 message = (
