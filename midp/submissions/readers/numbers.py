@@ -27,8 +27,10 @@ _POINT = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?", re.ASCII)
 _COMMA = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}(?:[. ]\d{3})+),\d+", re.ASCII)
 # 1,234 and 1.234 are each a thousand times the other reading.
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_POUNDS = re.compile(r"^([-+]?)£ ?")
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " "})
+_POUNDS = re.compile(r"^([-+]?)Â?£ ?")  # Â£ is UTF-8 opened as Windows-1252.
+_KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*)""")
+_ACCOUNTING = re.compile(r"(£?) ?\((£?[0-9.][0-9., ]*)\)")
+_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 
 # A binary float prints 15 to 17 digits, of which the last few may be noise.
 _FLOAT_DIGITS = 15
@@ -107,6 +109,10 @@ class NumberReader:
 
 def _tidy(cell: str, quantity: Quantity) -> str:
     text = cell.translate(_TYPOGRAPHY).strip()
+    if kept := _KEPT_AS_TEXT.fullmatch(text):
+        text = kept[1] or kept[2] or ""
+    if negative := _ACCOUNTING.fullmatch(text):
+        text = f"-{negative[1]}{negative[2]}"
     return _POUNDS.sub(r"\1", text) if quantity is PRICE else text
 
 
