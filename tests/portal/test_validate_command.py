@@ -1,3 +1,4 @@
+import csv
 import json
 import subprocess
 import sys
@@ -6,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from portal.offline.validate import main
+from tests.midp.submissions.readers.layouts import HEADER, ROW, workbook
 
 
 @pytest.fixture
@@ -104,3 +106,15 @@ def test_validating_does_not_load_django(one_period):
     command = [sys.executable, "-c", script, *one_period]
     result = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
     assert (result.returncode, result.stderr) == (0, b"")
+
+
+def test_findings_go_out_as_csv(one_period, capsys):
+    assert main([*one_period, "--csv"]) == 1
+    findings = csv.DictReader(capsys.readouterr().out.lstrip("\ufeff").splitlines())
+    assert [(f["code"], f["provider"]) for f in findings] == [("missing_periods", "APXMIDP")]
+
+
+def test_a_sheet_can_be_named(validate, tmp_path):
+    path = tmp_path / "report.xlsx"
+    path.write_bytes(workbook({"A": [HEADER, (*ROW[:3], 9, 99)], "B": [HEADER, ROW]}))
+    assert validate(path, "--sheet=B")[1]["rows"][0]["price"] == "41.25"
