@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from itertools import groupby
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 
 class Severity(StrEnum):
@@ -98,3 +98,28 @@ def name_periods(numbers: Iterable[int]) -> str:
     if len(parts) == 1:
         return f"periods {parts[0]}" if "-" in parts[0] else f"period {parts[0]}"
     return f"periods {', '.join(parts[:-1])} and {parts[-1]}"
+
+
+class Group(NamedTuple):
+    """The first few findings of one code, and a count of the rest with their places."""
+
+    shown: list[Finding]
+    more: int
+    places: str
+
+
+def grouped(findings: Iterable[Finding], shown: int = 5) -> list[Group]:
+    """For a page: errors first, and no kind of fault crowding out another."""
+    by_code: dict[str, list[Finding]] = {}
+    for finding in sorted(findings, key=lambda finding: not finding.is_error):
+        by_code.setdefault(finding.code, []).append(finding)
+    return [
+        Group(alike[:shown], len(alike[shown:]), _name_lines(alike[shown:]))
+        for alike in by_code.values()
+    ]
+
+
+def _name_lines(findings: list[Finding], most: int = 8) -> str:
+    runs = spans(finding.line for finding in findings if finding.line)
+    parts = [f"{first}-{last}" if first < last else str(first) for first, last in runs[:most]]
+    return ", ".join(parts) + (" and later" if len(runs) > most else "")

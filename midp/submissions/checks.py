@@ -1,5 +1,6 @@
 """Checks on rows that have been read, for which the caller supplies what is known or stored."""
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from decimal import Decimal
@@ -9,6 +10,9 @@ from midp.findings import Finding, Severity, name_periods, spans
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
+
+_PRICE_LIKE_A_VOLUME = 200
+_FEWEST_TO_JUDGE = 6
 
 
 def missing_periods(
@@ -101,4 +105,26 @@ def outside_band(rows: Iterable[Row], low: Decimal, high: Decimal) -> list[Findi
         )
         for row in rows
         if row.volume and not low <= row.price <= high
+    ]
+
+
+def swapped_columns(rows: Iterable[Row]) -> list[Finding]:
+    """Warn of days on which most traded prices are high and over twice their volumes."""
+    odd: defaultdict[tuple[str, date], list[bool]] = defaultdict(list)
+    for provider, day, _, price, volume, _ in rows:
+        if volume:
+            odd[provider, day].append(price > _PRICE_LIKE_A_VOLUME and price > 2 * volume)
+    days: defaultdict[str, list[date]] = defaultdict(list)
+    for (provider, day), each in sorted(odd.items()):
+        if len(each) >= _FEWEST_TO_JUDGE and 4 * sum(each) >= 3 * len(each):
+            days[provider].append(day)
+    return [
+        Finding.warning(
+            "columns_swapped",
+            f"{provider}'s prices for {first}{f' and {len(more)} later days' if more else ''} "
+            "look like volumes, and its volumes like prices. Check the two headings.",
+            provider=provider,
+            settlement_date=first,
+        )
+        for provider, (first, *more) in days.items()
     ]

@@ -189,6 +189,7 @@ def _assess(
     findings += checks.thin_volumes(
         reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
     )
+    findings += checks.swapped_columns(reading.rows)
     findings += plausibility.outside_band(reading.rows)
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)

@@ -10,7 +10,7 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from midp.findings import Finding
-from midp.submissions.checks import missing_days, missing_periods, thin_volumes
+from midp.submissions.checks import missing_days, missing_periods, swapped_columns, thin_volumes
 from midp.submissions.readers import Reading, read_report
 from midp.submissions.readers.limits import MAX_BYTES
 from midp.submissions.rows import Row
@@ -34,6 +34,7 @@ def _validate(options: argparse.Namespace) -> int:
     for (provider, day), present in reading.mentioned.items():
         findings += missing_periods(provider, day, present, allow_gaps=options.allow_gaps)
     findings += missing_days(reading.mentioned)
+    findings += swapped_columns(reading.rows)
     findings += thin_volumes(reading.rows, lambda row: options.threshold)
 
     if options.json:

@@ -1,27 +1,23 @@
 """From a table of cells to rows, with the checks that need nothing but the file."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time
-from decimal import Decimal
-from functools import lru_cache, partial
-from itertools import repeat
-from typing import Any, TypeVar
+from datetime import date
+from typing import Any
 
-from midp.findings import Finding, Refused
-from midp.submissions.readers import cells, numbers
+from midp.findings import Finding, Refused, Severity
+from midp.submissions.readers import cells
+from midp.submissions.readers.asides import aside
 from midp.submissions.readers.cells import Fault
-from midp.submissions.readers.tables import Field, Number, Table, excerpt, named_width
+from midp.submissions.readers.columns import FIELDS, Values, date_order, read_columns
+from midp.submissions.readers.starts import start_fault
+from midp.submissions.readers.tables import Field, Table, excerpt, named_width
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
 
-T = TypeVar("T")
-
-# What the cells of one record were read as, in the order of _FIELDS.
-_Values = tuple[str | Fault, date | Fault, int | Fault, Decimal | Fault, Decimal | Fault]
-_FIELDS = (Field.PROVIDER, Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME)
+# Room for a fault on every row of a year, without a million of them filling the memory.
+MAX_FINDINGS = 50_000
 
 
 @dataclass
@@ -36,34 +32,10 @@ def assemble(table: Table, provider: str | None, settlement_date: date | None) -
     provider, day = _scope(table, provider, settlement_date)
     assembly = _Assembly(table, provider, day)
     for (line, record), values in zip(
-        table.records, _read_cells(table, provider, day), strict=True
+        table.records, read_columns(table, provider, day), strict=True
     ):
         assembly.add(line, record, values)
     return assembly.finish()
-
-
-def _read_cells(table: Table, provider: str | None, day: date | None) -> Iterator[_Values]:
-    def column(name: Field, read: Callable[[str], T], absent: Any = None) -> Iterator[T]:
-        if name not in table.columns:
-            return repeat(absent, len(table.records))
-        # Cells repeat a great deal, so each spelling is read once; a Number apart from equal text.
-        return map(lru_cache(maxsize=None, typed=True)(read), table.cells(name))
-
-    # Only text shows how the sender writes numbers.
-    prices, volumes = (
-        {cell for cell in table.cells(name) if not isinstance(cell, Number)}
-        for name in (Field.PRICE, Field.VOLUME)
-    )
-    commas = numbers.shows_decimal_commas(prices | volumes)
-    month_first = cells.shows_month_first(set(table.cells(Field.DATE)))
-    return zip(
-        column(Field.PROVIDER, cells.read_provider, provider),
-        column(Field.DATE, partial(cells.read_date, month_first_seen=month_first), day),
-        column(Field.PERIOD, cells.read_period),
-        column(Field.PRICE, numbers.NumberReader(numbers.PRICE, prices, commas)),
-        column(Field.VOLUME, numbers.NumberReader(numbers.VOLUME, volumes, commas)),
-        strict=True,
-    )
 
 
 def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | None, date | None]:
@@ -80,6 +52,7 @@ def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | 
             (Field.DATE, "Settlement Date", day),
         )
         if supplied is None and column not in table.columns
+        if not (column is Field.DATE and Field.START in table.columns)
     ]
     if provider is not None:
         sender = cells.read_provider(provider)
@@ -108,17 +81,25 @@ class _Assembly:
         self.width = named_width(table.headings)
         self.last_is_ignored = self.width - 1 not in table.columns.values()
         self.start_index = table.columns.get(Field.START)
+        self.utc = table.starts_in_utc
+        self.unlisted_errors = 0
         self.provider = provider
         self.day = day
         self.rows: dict[tuple[str, date, int], Row] = {}
-        self.findings = table.findings + _date_order(table)
+        self.findings = table.findings + date_order(table)
         self.mentioned: dict[tuple[str, date], set[int]] = defaultdict(set)
         self.other_providers: Counter[str] = Counter()
         self.other_days: Counter[date] = Counter()
 
-    def add(self, line: int | None, record: list[str], values: _Values) -> None:
+    def add(self, line: int | None, record: list[str], values: Values) -> None:
         provider, day, period, price, volume = values
-        if isinstance(period, Fault) and line is not None and self._is_blank(record):
+        if (
+            isinstance(period, Fault)
+            and line
+            and (said := aside(self.table, line, record)) is not None
+        ):
+            for finding in said:
+                self._note(finding)
             return
         if self.provider and provider != self.provider and isinstance(provider, str):
             self.other_providers[provider] += 1
@@ -133,7 +114,7 @@ class _Assembly:
             if not exists:
                 self._report(_no_such_period(day, period), Field.PERIOD, line, record, values)
             elif self.start_index is not None and (
-                fault := _start_fault(record[self.start_index], day, period)
+                fault := start_fault(record[self.start_index], day, period, utc=self.utc)
             ):
                 self._report(fault, Field.START, line, record, values)
             if isinstance(provider, str):
@@ -145,16 +126,26 @@ class _Assembly:
         if len(record) > self.width and self._overflows(line, record):
             return
         if key is None or isinstance(price, Fault) or isinstance(volume, Fault):
-            for column, value in zip(_FIELDS, values, strict=True):
-                if isinstance(value, Fault):
+            for column, value in zip(FIELDS, values, strict=True):
+                # A start time that stands for both date and period is one fault, not two.
+                if isinstance(value, Fault) and not (column is Field.DATE and value is period):
                     self._report(value, column, line, record, values)
             return
         row = Row(*key, price, volume, line)
         if (first := self.rows.setdefault(key, row)) is not row:
-            self.findings.append(_repeat(first, row))
+            self._note(_repeat(first, row))
 
     def finish(self) -> Reading:
         self.findings.sort(key=lambda finding: finding.line or 0)
+        if len(self.findings) >= MAX_FINDINGS:
+            self.findings.append(
+                Finding(
+                    "too_many_findings",
+                    Severity.ERROR if self.unlisted_errors else Severity.WARNING,
+                    f"Only the first {MAX_FINDINGS:,} findings are listed, which leaves out "
+                    f"{self.unlisted_errors:,} errors. Put these right and check the file again.",
+                )
+            )
         self.findings += [
             Finding.warning(
                 "other_provider",
@@ -200,9 +191,11 @@ class _Assembly:
             "no_rows", "The file has a header but no rows. Add one for each Settlement Period."
         )
 
-    def _is_blank(self, record: list[str]) -> bool:
-        """Blank in the columns that we read: an index column may still hold a number."""
-        return not any(record[index].strip() for index in self.table.columns.values())
+    def _note(self, finding: Finding) -> None:
+        if len(self.findings) < MAX_FINDINGS:
+            self.findings.append(finding)
+        elif finding.is_error:
+            self.unlisted_errors += 1
 
     def _overflows(self, line: int | None, record: list[str]) -> bool:
         """An unquoted comma in a number shifts the cells after it, each of which may still read."""
@@ -212,7 +205,7 @@ class _Assembly:
         hidden = len(record) > len(self.table.headings) and self.last_is_ignored
         if not spilt and not hidden:
             return False
-        self.findings.append(
+        self._note(
             Finding.error(
                 "too_many_cells",
                 f"The line has {len(record)} cells but the header names {width}. Remove any "
@@ -225,8 +218,13 @@ class _Assembly:
         return True
 
     def _report(
-        self, fault: Fault, column: Field, line: int | None, record: list[str], values: _Values
+        self, fault: Fault, column: Field, line: int | None, record: list[str], values: Values
     ) -> None:
+        if len(self.findings) >= MAX_FINDINGS:  # Spare the work of wording it.
+            self.unlisted_errors += 1
+            return
+        if column not in self.table.columns:
+            column = Field.START
         known = dict(
             zip(("provider", "settlement_date", "settlement_period"), values, strict=False)
         )
@@ -249,44 +247,6 @@ def _no_such_period(day: date, period: int) -> Fault:
         f"is out of range: {day} has {count} periods{why}, so period {period} does not exist. "
         "Remove the row, or correct its period or date.",
         f"1 to {count}",
-    )
-
-
-def _date_order(table: Table) -> list[Finding]:
-    cell = cells.unproven_day_first(set(table.cells(Field.DATE)))
-    if cell is None or isinstance(day := cells.read_date(cell), Fault):
-        return []
-    return [
-        Finding.warning(
-            "date_read_day_first",
-            f'"{excerpt(cell)}" was read day first, as {day.day} {day:%B %Y}. If that is wrong, '
-            "write the dates as YYYY-MM-DD.",
-            column=table.heading(Field.DATE),
-            given=excerpt(cell),
-        )
-    ]
-
-
-def _start_fault(cell: str, day: date, period: int) -> Fault | None:
-    if not cell.strip():
-        return None
-    given = cells.read_start(cell)
-    if isinstance(given, Fault):
-        return given
-    start = calendar.period_start(day, period)
-    # A time with no zone may be by either clock.
-    zones = [given.tzinfo] if given.tzinfo else [UTC, calendar.LONDON]
-    shown = [start.astimezone(zone).replace(tzinfo=None) for zone in zones]
-    agreeing: list[datetime | time] = [*shown, *(each.time() for each in shown)]
-    if given.replace(tzinfo=None) in agreeing:
-        return None
-    expected = f"{start:%Y-%m-%dT%H:%M:%SZ}"
-    return Fault(
-        "start_time_mismatch",
-        f"is not the start of {day} period {period}, which is {expected}. Period 1 starts at "
-        "midnight in London, which in summer is 23:00Z the day before. Correct the time or the "
-        "period.",
-        expected,
     )
 
 

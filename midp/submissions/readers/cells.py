@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from settlement.calendar import FIRST_DAY, LAST_DAY
@@ -111,24 +111,6 @@ def check_date(day: date) -> date | Fault:
         return day
     limits = f"{FIRST_DAY} to {LAST_DAY}"
     return Fault("date_out_of_range", f"is outside {limits}. Check the year.", limits)
-
-
-def read_start(cell: str) -> datetime | time | Fault:
-    """An instant, or what a clock showed if the cell has no zone or no date."""
-    text = cell.strip().upper().removesuffix(" UTC") + ("Z" if " UTC" in cell.upper() else "")
-    first, _, clock = text.rpartition(" ")
-    try:
-        if not first and ":" in text[:3]:
-            return time.fromisoformat(text.zfill(5))
-        if first and isinstance(day := read_date(first), date):
-            return datetime.combine(day, time.fromisoformat(clock.zfill(5)))
-        return datetime.fromisoformat(text)
-    except ValueError:
-        return Fault(
-            "bad_start_time",
-            "is not a time. Write it as YYYY-MM-DDThh:mm:ssZ, or leave the column out.",
-            "a time such as 2024-05-06T23:00:00Z",
-        )
 
 
 def _tidy(cell: str) -> str:

@@ -14,13 +14,26 @@ _REQUIRED = {Field.PERIOD: "Settlement Period", Field.PRICE: "Price", Field.VOLU
 # Matched against a heading's lower-case letters and digits.
 _INDEX = "(?:marketindex|market|index|mid)?"
 _UNIT = "(?:in)?(?P<unit>(?:gbp|pounds?|eur|euros?|usd|pence|p)?(?:per)?(?:[kmg]wh?)?)"
+_PLAIN_UNIT = re.compile(_UNIT)
 _NAMES = {
-    Field.PROVIDER: re.compile(f"(?:{_INDEX}(?:data)?provider|midp)(?:id|identifier|name)?"),
-    Field.DATE: re.compile("(?:settlement|sett)?date|settlementday|sd"),
-    Field.PERIOD: re.compile("(?:settlement|sett)?period(?:id|no|number)?|sp"),
-    Field.PRICE: re.compile(f"{_INDEX}price{_UNIT}"),
-    Field.VOLUME: re.compile(f"{_INDEX}vol(?:ume)?{_UNIT}"),
-    Field.START: re.compile("(?:period)?start(?:time)?(?:utc|gmt)?"),
+    Field.PROVIDER: re.compile(f"(?:{_INDEX}(?:data)?provider|midp)(?:id|identifier|name|code)?"),
+    Field.DATE: re.compile(
+        "(?:(?:settlement|sett?l?)?date|settlementday|sd)(?:ddmmyyyy|yyyymmdd|local|uk)?"
+    ),
+    Field.PERIOD: re.compile("(?:(?:settlement|sett?l?)?period|sp)(?:id|no|num|number|148|150)?"),
+    Field.PRICE: re.compile(f"(?:{_INDEX}price|mip){_UNIT}"),
+    Field.VOLUME: re.compile(f"(?:{_INDEX}vol(?:ume)?|miv){_UNIT}"),
+    Field.START: re.compile(
+        "(?:settlementperiod|period|delivery)?start(?:time|datetime)?(?:ofperiod)?(?:utc|gmt)?"
+    ),
+}
+# Taken only when no heading has one of the names above, as they could also mean something else.
+_OTHER_NAMES = {
+    Field.PROVIDER: re.compile("exchange"),
+    Field.DATE: re.compile("day|delivery(?:date|day)"),
+    Field.PERIOD: re.compile("(?:halfhour|hh)(?:period|no|number)?"),
+    Field.PRICE: re.compile(f"(?:apx|n2ex|epex|average|avg|traded)price{_UNIT}"),
+    Field.VOLUME: re.compile(f"(?:(?:apx|n2ex|epex|total|traded)volume|quantity|qty){_UNIT}"),
 }
 _UNITS = {
     Field.PRICE: ("£/MWh", re.compile("(?:gbp|pounds?)?(?:per)?(?:mwh)?")),
@@ -36,7 +49,7 @@ class _Heading(NamedTuple):
 
 def score(record: Record) -> int:
     """How many of our fields a record names."""
-    return len({heading.field for heading in map(_recognise, record[1][:256]) if heading})
+    return len({heading.field for _, heading in _recognised(record[1][:256])})
 
 
 def tabulate(records: list[Record], findings: list[Finding]) -> Table:
@@ -64,47 +77,70 @@ def tabulate(records: list[Record], findings: list[Finding]) -> Table:
         )
         for above, cells in records[:position]
         if len(cells) >= width
-        and all(re.search(r"\d", cells[columns[field]]) for field in _REQUIRED)
+        and all(re.search(r"\d", cells[columns[field]]) for field in _REQUIRED.keys() & columns)
     ]
     return Table(headings, columns, body, findings + stranded)
 
 
-def _recognise(cell: str) -> _Heading | None:
-    name = re.sub("[^a-z0-9]", "", cell[:100].lower().translate(_CURRENCIES))
-    for field, pattern in _NAMES.items():
-        if match := pattern.fullmatch(name):
-            return _Heading(field, match.groupdict().get("unit", ""))
-    return None
+def unit_in(cell: str) -> str:
+    """The unit that a cell under the header names, as in "(£/MWh)", or nothing."""
+    match = _PLAIN_UNIT.fullmatch(_letters(cell))
+    return match["unit"] if match else ""
+
+
+def unit_faults(field: Field, unit: str, text: str, line: int | None) -> list[Finding]:
+    if not unit or _UNITS[field][1].fullmatch(unit):
+        return []
+    expected = _UNITS[field][0]
+    return [
+        Finding.error(
+            "wrong_unit",
+            f"The {field} must be in {expected}. Convert the values and correct the heading.",
+            line=line,
+            column=excerpt(text),
+            given=excerpt(text),
+            expected=expected,
+        )
+    ]
+
+
+def _letters(cell: str) -> str:
+    return re.sub("[^a-z0-9]", "", cell[:100].lower().translate(_CURRENCIES))
+
+
+def _recognised(headings: list[str]) -> list[tuple[int, _Heading]]:
+    names = list(enumerate(map(_letters, headings)))
+    found: list[tuple[int, _Heading]] = []
+    for patterns in (_NAMES, _OTHER_NAMES):
+        taken = {heading.field for _, heading in found}
+        found += [
+            (index, _Heading(field, match.groupdict().get("unit", "")))
+            for field, pattern in patterns.items()
+            if field not in taken
+            for index, name in names
+            if (match := pattern.fullmatch(name))
+        ]
+    return sorted(found)
 
 
 def _columns(headings: list[str], line: int | None) -> tuple[dict[Field, int], list[Finding]]:
     columns: dict[Field, int] = {}
     faults = []
-    for index, text in enumerate(headings):
-        if not (heading := _recognise(text)):
+    for index, heading in _recognised(headings):
+        text = headings[index]
+        if (first := columns.setdefault(heading.field, index)) == index:
+            faults += unit_faults(heading.field, heading.unit, text, line)
             continue
-        place = {"line": line, "column": excerpt(text), "given": excerpt(text)}
-        if (first := columns.setdefault(heading.field, index)) != index:
-            faults.append(
-                Finding.error(
-                    "repeated_column",
-                    f"Columns {first + 1} and {index + 1} both look like the "
-                    f"{heading.field.replace('_', ' ')}. Remove or rename one of them.",
-                    **place,
-                )
+        faults.append(
+            Finding.error(
+                "repeated_column",
+                f"Columns {first + 1} and {index + 1} both look like the "
+                f"{heading.field.replace('_', ' ')}. Remove or rename one of them.",
+                line=line,
+                column=excerpt(text),
+                given=excerpt(text),
             )
-        elif heading.unit:
-            unit, spellings = _UNITS[heading.field]
-            if not spellings.fullmatch(heading.unit):
-                faults.append(
-                    Finding.error(
-                        "wrong_unit",
-                        f"The {heading.field} must be in {unit}. Convert the values and correct "
-                        "the heading.",
-                        expected=unit,
-                        **place,
-                    )
-                )
+        )
     faults += [
         Finding.error(
             "missing_column",
@@ -114,7 +150,7 @@ def _columns(headings: list[str], line: int | None) -> tuple[dict[Field, int], l
             expected=name,
         )
         for field, name in _REQUIRED.items()
-        if field not in columns
+        if field not in columns and not (field is Field.PERIOD and Field.START in columns)
     ]
     return columns, faults
 

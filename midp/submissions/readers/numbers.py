@@ -1,6 +1,7 @@
 """Reading prices and volumes exactly, and never guessing what a comma or a point means."""
 
 import re
+import struct
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
@@ -35,6 +36,7 @@ _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200
 # A binary float prints 15 to 17 digits, of which the last few may be noise.
 _FLOAT_DIGITS = 15
 _FLOAT_NOISE = Fraction(1, 10**14)
+_SINGLE_PRECISION_LIMIT = 8192  # From here on, four bytes cannot hold three decimal places.
 
 
 def shows_decimal_commas(cells: Collection[str]) -> bool:
@@ -87,11 +89,11 @@ class NumberReader:
 
     def _check(self, number: Decimal) -> Decimal | Fault:
         name, places, limit, signed = self.quantity
-        if number < 0 and not signed:
+        value = rounded(number, places)
+        if number < 0 and not signed and (value or not _is_float_dust(number, value)):
             return Fault(
                 "negative_volume", "is negative. Give the volume traded, unsigned.", "0 or more"
             )
-        value = rounded(number, places)
         if value.copy_abs() >= limit:
             return Fault(
                 "number_too_large",
@@ -99,9 +101,11 @@ class NumberReader:
                 f"a size below {limit}",
             )
         if value != number and not _is_float_dust(number, value):
+            like_volume = signed and number == rounded(number, VOLUME_PLACES)
             return Fault(
                 "too_many_places",
-                f"has more than {places} decimal places. Round the {name} to {places}.",
+                f"has more than {places} decimal places. Round the {name} to {places}"
+                f"{', or check that it is not a volume' if like_volume else ''}.",
                 f"at most {places} decimal places",
             )
         return value
@@ -118,8 +122,11 @@ def _tidy(cell: str, quantity: Quantity) -> str:
 
 def _is_float_dust(number: Decimal, value: Decimal) -> bool:
     """As in 501.15000000000003, which is how a program prints 501.15 after arithmetic."""
-    noise = abs(Fraction(number) - Fraction(value))
-    return (
-        len(number.as_tuple().digits) >= _FLOAT_DIGITS
-        and noise <= abs(Fraction(value)) * _FLOAT_NOISE
-    )
+    if len(number.as_tuple().digits) < _FLOAT_DIGITS:
+        return False
+    meant = [Fraction(value)]
+    if abs(value) < _SINGLE_PRECISION_LIMIT:  # 41.349998474121094 is 41.35 kept in four bytes.
+        meant += map(Fraction, struct.unpack("f", struct.pack("f", value)))
+    # What is left of a subtraction, such as 5.7e-14, is as large as the noise in its terms.
+    allowed = max(abs(meant[0]), Fraction(1000)) * _FLOAT_NOISE
+    return any(abs(Fraction(number) - each) <= allowed for each in meant)

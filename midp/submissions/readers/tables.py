@@ -37,6 +37,11 @@ class Table:
     records: list[Record]
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def starts_in_utc(self) -> bool:
+        named = self.heading(Field.START) if Field.START in self.columns else ""
+        return bool(re.search("utc|gmt", named, re.I))
+
     def heading(self, column: Field) -> str:
         return excerpt(self.headings[self.columns[column]])
 

@@ -44,7 +44,8 @@ def test_findings_are_capped_on_the_page_and_complete_and_inert_in_the_download(
     client = signed_in("midp")
     content = report(values=dict.fromkeys(range(1, 49), ("=1+1", "<b>x</b>")))
     page = client.post(URL, {"file": SimpleUploadedFile("r.csv", content)}).text
-    assert "the first 50 of 96 findings" in page
+    assert page.count("is not a number") == 5
+    assert "And 91 more like this" in page
     assert "<b>x" not in page
     link = re.search(r'href="([^"]+)">Download every', page)[1]
     header, *rows = table(client.get(link))
