@@ -13,7 +13,7 @@ _NOTE = re.compile(
 
 
 def aside(table: Table, line: int, record: list[str]) -> list[Finding] | None:
-    """What to say of a line that has no period, or None if it may be data with a fault."""
+    """What to say of a line with no date or no period, or None if it may be faulty data."""
     read = {field: record[index].strip() for field, index in table.columns.items()}
     if not any(read.values()):  # An index column may still hold a number.
         return []

@@ -93,11 +93,8 @@ class _Assembly:
 
     def add(self, line: int | None, record: list[str], values: Values) -> None:
         provider, day, period, price, volume = values
-        if (
-            isinstance(period, Fault)
-            and line
-            and (said := aside(self.table, line, record)) is not None
-        ):
+        placeless = isinstance(period, Fault) or isinstance(day, Fault)
+        if placeless and line and (said := aside(self.table, line, record)) is not None:
             for finding in said:
                 self._note(finding)
             return

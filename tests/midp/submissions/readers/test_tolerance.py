@@ -90,7 +90,9 @@ def test_a_row_of_units_is_checked_and_skipped():
     assert codes(read(",,,EUR/MWh,MW", LINE)) == ["wrong_unit"] * 2
 
 
-@pytest.mark.parametrize("line", ["Total,,,,501.15", ",Average,,41.25,501.15", "Source: made up"])
+@pytest.mark.parametrize(
+    "line", ["Total,1176,,3108,501.15", ",Average,,41.25,501.15", "Source: made up"]
+)
 def test_totals_and_notes_are_left_out_with_a_warning(line):
     reading = read(LINE, line)
     assert (values(reading), codes(reading)) == ([VALUE], ["line_skipped"])
