@@ -2,17 +2,19 @@
 
 from django.contrib import admin
 from django.urls import include, path
-from django.views.generic import TemplateView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from midp.access import urls as access
 from midp.notices import urls as notices
+from midp.oversight import urls as oversight
+from midp.publication import urls as publication
 from midp.runs import urls as runs
 from midp.statements import urls as statements
 from midp.submissions import urls as submissions
 from portal.health import healthz
+from portal.views import home
 
-SUBJECTS = [access, notices, statements, submissions, runs]
+SUBJECTS = [access, notices, statements, submissions, runs, oversight, publication]
 
 api = [
     *(route for subject in SUBJECTS for route in subject.api_routes),
@@ -25,7 +27,7 @@ api = [
 ]
 
 urlpatterns = [
-    path("", TemplateView.as_view(template_name="home.html"), name="home"),
+    path("", home, name="home"),
     *(route for subject in SUBJECTS for route in subject.pages),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),

@@ -1,6 +1,6 @@
 """The one place where exact figures are rounded, which is on their way out."""
 
-from decimal import Context, Decimal, Inexact, InvalidOperation
+from decimal import MAX_PREC, ROUND_HALF_UP, Context, Decimal, Inexact, InvalidOperation
 from fractions import Fraction
 
 PRICE_PLACES = 2
@@ -16,9 +16,14 @@ ONE = Decimal(1)
 # still need rounding, it raises instead.
 EXACT = Context(prec=200, traps=[Inexact, InvalidOperation])
 
+_HALF_AWAY = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
+_STEPS = [Decimal(f"1E-{places}") for places in range(31)]
+
 
 def rounded(value: Exact, places: int) -> Decimal:
     """Round halves away from zero, never to -0, whatever the decimal context."""
+    if isinstance(value, Decimal):
+        return _HALF_AWAY.plus(_HALF_AWAY.quantize(value, _STEPS[places]))  # Plus turns -0 to 0.
     numerator, denominator = value.as_integer_ratio()
     units = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
     return Decimal(f"{-units if numerator < 0 else units}E-{places}")

@@ -1,7 +1,7 @@
 """What every API route shares: findings for bad input, UTC instants and paged lists."""
 
 from collections.abc import Iterator
-from datetime import UTC
+from datetime import UTC, date
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
@@ -9,6 +9,7 @@ from django.db import models
 from rest_framework import exceptions, pagination, serializers, status, views
 from rest_framework.response import Response
 
+from midp.common.dates import check_range
 from midp.findings import Conflict, Finding, Refused, Severity
 from settlement import calendar
 
@@ -41,6 +42,20 @@ class SettlementDateField(serializers.DateField):
                 f"Give a date from {calendar.FIRST_DAY} to {calendar.LAST_DAY}."
             )
         return day
+
+
+class RangeSerializer(serializers.Serializer[Any]):
+    """Two Settlement Days, both included."""
+
+    def get_fields(self) -> dict[str, Any]:
+        days = {name: SettlementDateField(required=False) for name in ("from", "to")}
+        return days | super().get_fields()
+
+    @classmethod
+    def read(cls, request: Any, first: date, last: date, longest: int | None) -> dict[str, Any]:
+        query = {"from": first, "to": last} | validated(cls, request.query_params.dict())
+        check_range(query["from"], query["to"], longest=longest)
+        return query
 
 
 class FindingSerializer(serializers.Serializer[Any]):

@@ -1,7 +1,7 @@
 """Dates and instants as they cross the edge: in addresses, in output and in sentences."""
 
 from collections.abc import Iterable
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 from midp.findings import Refused, spans
 from settlement import calendar
@@ -20,6 +20,18 @@ def parse_day(text: str) -> date:
     return day
 
 
+def check_range(first: date, last: date, *, longest: int | None = None) -> None:
+    if last < first:
+        raise Refused.because("bad_range", "The last day is before the first.", column="to")
+    if longest and (last - first).days >= longest:
+        message = f"Ask for at most {longest} days at a time."
+        raise Refused.because("bad_range", message, column="to")
+
+
+def month_end(day: date) -> date:
+    return (day.replace(day=28) + timedelta(days=4)).replace(day=1) - calendar.DAY
+
+
 def utc_text(instant: datetime) -> str:
     return instant.astimezone(UTC).isoformat().replace("+00:00", "Z")
 
@@ -34,6 +46,13 @@ def clock_times(day: date, period: int) -> str:
     """A period by the UK clock at its start, such as "01:00 to 01:30 BST"."""
     start = calendar.period_start(day, period).astimezone(calendar.LONDON)
     return f"{start:%H:%M} to {start + calendar.PERIOD:%H:%M} {start:%Z}"
+
+
+def start_times(day: date) -> list[str]:
+    """Each period's start by the UK clock, with its zone on the day that repeats an hour."""
+    shape = "%H:%M %Z" if calendar.period_count(day) == 50 else "%H:%M"
+    starts = (calendar.period_start(day, period) for period in calendar.periods(day))
+    return [format(start.astimezone(calendar.LONDON), shape) for start in starts]
 
 
 def name_days(days: Iterable[date]) -> str:

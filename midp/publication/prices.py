@@ -23,3 +23,8 @@ def published_prices(first: date, last: date) -> Iterator[tuple[Run, dict[str, A
     for run in published_runs(first, last).values():
         for result in RunPeriod.objects.filter(run=run).values_list("result", flat=True):
             yield run, result
+
+
+def latest_published_day() -> date | None:
+    runs = Run.objects.filter(status=RunStatus.COMPLETE).exclude(run_type__in=["II", "AH"])
+    return runs.order_by("-settlement_date").values_list("settlement_date", flat=True).first()

@@ -1,11 +1,11 @@
 from typing import Any
 
-from django.http import Http404
+from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import status, viewsets
+from rest_framework import parsers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -15,46 +15,75 @@ from midp.access.api import Public, caller
 from midp.access.models import Role
 from midp.common.api import RefusalSerializer, validated
 from midp.common.dates import parse_day
-from midp.runs import engine, serializers
+from midp.common.parsers import ExactJSONParser
+from midp.runs import downloads, engine, indicative, serializers
 from midp.runs.balancing import load_balancing
+from midp.runs.balancing_files import load_file
 from midp.runs.compare import compare
 from midp.runs.decisions import Decision, record_decision
 from midp.runs.execute import explain
-from midp.runs.indicative import published
 from midp.runs.models import BalancingKind, Run
 from midp.runs.start import start_run
 from midp.runs.timetable import timetable_on
+from midp.submissions.uploads import read_upload
 from settlement import calendar
 
 RUN_READERS = (Role.SAA, Role.BSCCO, Role.AUDITOR)
 TIMETABLE_READERS = (*RUN_READERS, Role.BMRA, Role.TRANSMISSION)
 DECISION_WRITERS = (Role.SAA, Role.BSCCO)
+LOADERS = {
+    BalancingKind.SETTLEMENT: (Role.TRANSMISSION, Role.SAA),
+    BalancingKind.INDICATIVE: (Role.TRANSMISSION, Role.BMRA),
+}
 
 
 class Balancing(APIView):
-    writers = (Role.TRANSMISSION, Role.SAA)
     kind = BalancingKind.SETTLEMENT
+    writers = LOADERS[kind]
+    parser_classes = [ExactJSONParser, parsers.MultiPartParser]
 
     @extend_schema(
-        request=OpenApiTypes.OBJECT,
-        responses={200: serializers.BalancingReceiptSerializer, 400: RefusalSerializer},
+        request={
+            "application/json": OpenApiTypes.OBJECT,
+            "multipart/form-data": serializers.BalancingFileSerializer,
+        },
+        responses=serializers.BalancingReceiptSerializer,
     )
     def put(self, request: Request, date: str) -> Response:
-        """Load `{"periods": [...]}`. Periods left out keep the data that they have."""
-        loaded = load_balancing(
-            parse_day(date),
-            request.data,
-            request.body,
-            sent_by=caller(request),
-            clock=timezone.now,
-            kind=self.kind,
-        )
+        """Load `{"periods": [...]}`, or a `file`. Periods left out keep the data that they have."""
+        day = parse_day(date)
+        how: dict[str, Any] = {"sent_by": caller(request), "clock": timezone.now, "kind": self.kind}
+        if request.content_type.startswith("multipart/"):
+            file = validated(serializers.BalancingFileSerializer, request.data)["file"]
+            loaded = load_file(day, read_upload(file), **how)
+        else:
+            loaded = load_balancing(day, request.data, request.body, **how)
         return Response(serializers.BalancingReceiptSerializer(loaded).data)
 
 
 class IndicativeBalancing(Balancing):
-    writers = (Role.TRANSMISSION, Role.BMRA)
     kind = BalancingKind.INDICATIVE
+    writers = LOADERS[kind]
+
+
+class BalancingTemplate(APIView):
+    readers = TIMETABLE_READERS
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, date: str) -> HttpResponseBase:
+        """A table of balancing data to fill in."""
+        return downloads.balancing_template(parse_day(date))
+
+
+class IndicativeWorking(APIView):
+    readers = TIMETABLE_READERS
+
+    @extend_schema(operation_id="indicative_working", responses=serializers.RunResultSerializer)
+    def get(self, request: Request, date: str, period: int) -> Response:
+        """A period's latest indicative price with its working."""
+        if (price := indicative.latest(parse_day(date), period)) is None:
+            raise Http404
+        return Response(indicative.explain(price))
 
 
 class IndicativePrices(Public, APIView):
@@ -62,7 +91,7 @@ class IndicativePrices(Public, APIView):
     def get(self, request: Request, date: str) -> Response:
         """INIV, ISBP and ISSP for each period (V2.6.5), with warnings and earlier versions."""
         day = parse_day(date)
-        prices = {"settlement_date": day, "periods": published(day, timezone.now())}
+        prices = {"settlement_date": day, "periods": indicative.published(day, timezone.now())}
         return Response(serializers.IndicativeDaySerializer(prices).data)
 
 
@@ -132,6 +161,12 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
         """What moved from this run to another of the same day, and which input moved it."""
         comparison = compare(self.get_object(), get_object_or_404(Run, pk=other))
         return Response(serializers.ComparisonSerializer(comparison).data)
+
+    @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
+    @action(detail=True)
+    def results(self, request: Request, pk: str) -> HttpResponseBase:
+        """The periods' results as CSV."""
+        return downloads.run_results(self.get_object())
 
     @extend_schema(responses=serializers.RunResultSerializer)
     @action(detail=True, url_path=r"periods/(?P<period>\d{1,2})")

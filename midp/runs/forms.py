@@ -1,7 +1,9 @@
+from typing import Any
+
 from django import forms
 
-from midp.runs.models import PanelDecision, Run
-from midp.statements.models.days import validate_day
+from midp.common.forms import day_field
+from midp.runs.models import BalancingKind, PanelDecision, Run, RunStatus, RunType
 
 
 class DateInput(forms.DateInput):
@@ -9,7 +11,45 @@ class DateInput(forms.DateInput):
 
 
 class DayForm(forms.Form):
-    date = forms.DateField(validators=[validate_day], widget=DateInput(format="%Y-%m-%d"))
+    date = day_field("Date")
+
+
+class BalancingForm(forms.Form):
+    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    file = forms.FileField(
+        label="Balancing data",
+        help_text="JSON, CSV or a workbook, of up to 25 MB.",
+        error_messages={"required": "Choose a file."},
+    )
+
+    def __init__(self, kinds: list[BalancingKind], *data: Any) -> None:
+        super().__init__(*data)
+        uses = {"settlement": "Settlement runs", "indicative": "Indicative prices"}
+        self.fields["kind"] = forms.TypedChoiceField(
+            label="What is it for?",
+            choices=[(kind, uses[kind]) for kind in kinds],
+            coerce=BalancingKind,
+            initial=kinds[0],
+            widget=forms.RadioSelect,
+        )
+
+
+class StartRunForm(forms.Form):
+    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    run_type = forms.ChoiceField(
+        label="Type of run",
+        choices=[(each.value, f"{each.value}: {each.label}") for each in RunType],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose the type of run."},
+    )
+
+
+class RunFilterForm(forms.Form):
+    settlement_date = day_field("Settlement Day", required=False)
+    run_type = forms.ChoiceField(
+        label="Type", choices=[("", "Any"), *RunType.choices], required=False
+    )
+    status = forms.ChoiceField(choices=[("", "Any"), *RunStatus.choices], required=False)
 
 
 class CompareForm(forms.Form):

@@ -9,9 +9,9 @@ from midp.access.models import Role
 from midp.findings import Finding, Refused, name_periods
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
+from midp.runs import engine
 from midp.runs.balancing import standing_balancing
 from midp.runs.directions import SIDES
-from midp.runs.engine import price_with_market
 from midp.runs.models import BalancingKind, BalancingPeriod, Etlmo, IndicativePrice
 from midp.runs.rules import rules_on
 from midp.statements.governing import Terms
@@ -20,6 +20,7 @@ from midp.submissions.models import DayReport, Feed
 from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.decimals import ONE, plain
+from settlement.period import ProviderData
 from settlement.pricing import parameters
 
 
@@ -53,6 +54,26 @@ def published(day: date, now: datetime) -> list[IndicativePeriod]:
     return periods
 
 
+def latest(day: date, period: int) -> IndicativePrice | None:
+    return IndicativePrice.objects.filter(settlement_date=day, settlement_period=period).last()
+
+
+def explain(price: IndicativePrice) -> dict[str, Any]:
+    """Work the price out again from what it recorded."""
+    stored, held = price.result, price.market_index
+    etlmo = None
+    if price.etlmo_plus is not None and price.etlmo_minus is not None:
+        etlmo = Etlmo(delivering=price.etlmo_plus, offtaking=price.etlmo_minus)
+    market_index = [
+        {key: (each | held[each["provider"]])[key] for key in ProviderData._fields}
+        for each in stored["providers"]
+        if each["provider"] in held
+    ]
+    period = _with_losses(price.balancing, etlmo) | {"market_index": market_index}
+    working = engine.price(period, stored["rules"], explain=True)
+    return working | {key: stored[key] for key in ("providers", "warnings")}
+
+
 def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
     """Price each ended period whose data is new or changed. The caller holds the ledger."""
     held = standing_balancing(day, BalancingKind.INDICATIVE)
@@ -65,15 +86,15 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
     standing = standing_in(DayReport.between(day, day, Feed.PERIOD))
     markets = effective_periods(day, thresholds_on(day, terms), standing, due=lambda _: True)
     earlier = IndicativePrice.objects.filter(settlement_date=day).select_related("balancing")
-    latest = {price.settlement_period: price for price in earlier.defer("result")}
+    newest = {price.settlement_period: price for price in earlier.defer("result")}
     etlmo, rules = Etlmo.objects.filter(from_date__lte=day).first(), rules_on(day)
     prices = []
     for period in sorted(held.keys() & ended):
-        data, market, last = balancing[held[period]], markets[period - 1], latest.get(period)
+        data, market, last = balancing[held[period]], markets[period - 1], newest.get(period)
         if last and _is_current(last, data, market):
             continue
         try:
-            result = price_with_market(_with_losses(data, etlmo), market, rules)
+            result = engine.price_with_market(_with_losses(data, etlmo), market, rules)
         except Refused as refusal:
             _report(day, f"period {period} cannot be priced: {refusal}", now)
             continue

@@ -34,6 +34,10 @@ class RunResultSerializer(PriceResultSerializer):
     providers = ContributionSerializer(many=True)
 
 
+class BalancingFileSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(help_text="JSON, CSV or a workbook.")
+
+
 class BalancingReceiptSerializer(serializers.Serializer[Any]):
     settlement_date = serializers.DateField(source="version.settlement_date")
     version = serializers.IntegerField(source="version.version")

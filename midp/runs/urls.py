@@ -1,9 +1,20 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from midp.runs import api, views
+from midp.common import converters  # noqa: F401
+from midp.runs import api, run_views, views
 
 pages = [
+    path("balancing/", run_views.load, name="load-balancing"),
+    path("balancing/template/<day:day>/", run_views.template, name="balancing-template"),
+    path(
+        "indicative/<day:day>/<int:period>/", run_views.indicative_period, name="indicative-period"
+    ),
+    path("runs/", run_views.runs, name="runs"),
+    path("runs/new/", run_views.start, name="start-run"),
+    path("runs/<int:pk>/", run_views.run, name="run"),
+    path("runs/<int:pk>/results/", run_views.run_results, name="run-results"),
+    path("runs/<int:pk>/periods/<int:period>/", run_views.run_period, name="run-period"),
     path("timetable/", views.timetable, name="timetable"),
     path("runs/compare/", views.comparison, name="compare-runs"),
     path("runs/<int:pk>/decision/", views.decision, name="run-decision"),
@@ -17,6 +28,8 @@ api_routes = [
     path("balancing/<str:date>/", api.Balancing.as_view()),
     path("indicative-balancing/<str:date>/", api.IndicativeBalancing.as_view()),
     path("indicative-prices/<str:date>/", api.IndicativePrices.as_view()),
+    path("indicative-prices/<str:date>/<int:period>/", api.IndicativeWorking.as_view()),
+    path("balancing-template/<str:date>/", api.BalancingTemplate.as_view()),
     path("timetable/<str:date>/", api.Timetable.as_view()),
     path("price/", api.Price.as_view()),
 ]

@@ -56,4 +56,5 @@ def announce(kind: Kind, step: Step, message: str, terms: Terms, first_date: dat
         key=f"step:{step.pk}",
         now=step.recorded_at,
         settlement_date=step.statement.effective_date,
+        link=f"/statements/{step.statement.version}/" if step.statement.is_approved else "",
     )

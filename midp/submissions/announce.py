@@ -4,13 +4,14 @@ from collections.abc import Collection
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.conf import settings
 from django.urls import reverse
 
 from midp.access.models import Role
-from midp.common.dates import local_text
+from midp.common.dates import local_text, name_days
 from midp.findings import name_periods
 from midp.notices.kinds import Kind
-from midp.notices.outbox import BSCCO_AND_AGENTS, notify
+from midp.notices.outbox import BSCCO_AND_AGENTS, notify, send_mail_to
 from midp.statements.governing import Terms
 from midp.submissions.changes import DayChange
 from midp.submissions.effective import DEADLINE_CLAUSES, deadline
@@ -23,6 +24,8 @@ _MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA
 
 
 def received(submission: Submission, news: list[DayChange], terms: Terms) -> None:
+    if submission.feed == Feed.DAILY:
+        _mail_receipt(submission, news)
     for change in news:
         if change.late and change.added:
             _late(submission, change, terms)
@@ -77,6 +80,28 @@ def due(
         provider=provider,
         settlement_date=day,
         link=reverse("upload"),
+    )
+
+
+def _mail_receipt(submission: Submission, news: list[DayChange]) -> None:
+    lines = [
+        f"Your daily report was received{' late' if submission.late else ''}.",
+        "",
+        f"Receipt number: {submission.pk}",
+        f"Received: {local_text(submission.received_at)}",
+        f"Settlement Days: {name_days(change.settlement_date for change in news)}",
+        f"File: {submission.file_name}",
+        f"SHA-256: {submission.file_id}",
+        f"Warnings: {len(submission.findings)}",
+        "",
+        settings.BASE_URL + reverse("receipt", args=[submission.pk]),
+    ]
+    send_mail_to(
+        submission.sent_by.email if submission.sent_by else "",
+        f"Receipt {submission.pk} for {submission.provider_id}'s daily report",
+        "\n".join(lines),
+        key=f"receipt:{submission.pk}",
+        now=submission.received_at,
     )
 
 

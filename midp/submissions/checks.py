@@ -7,9 +7,12 @@ from decimal import Decimal
 from itertools import pairwise
 
 from midp.findings import Finding, Severity, name_periods, spans
+from midp.submissions.readers import Reading
 from midp.submissions.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
+
+DEFAULT_THRESHOLD = Decimal(25)
 
 _PRICE_LIKE_A_VOLUME = 200
 _FEWEST_TO_JUDGE = 6
@@ -128,3 +131,13 @@ def swapped_columns(rows: Iterable[Row]) -> list[Finding]:
         )
         for provider, (first, *more) in days.items()
     ]
+
+
+def without_database(reading: Reading, threshold: Decimal, *, allow_gaps: bool) -> list[Finding]:
+    """All that can be said of a file without knowing who sent it, or when."""
+    findings = list(reading.findings)
+    for (provider, day), present in reading.mentioned.items():
+        findings += missing_periods(provider, day, present, allow_gaps=allow_gaps)
+    findings += missing_days(reading.mentioned)
+    findings += swapped_columns(reading.rows)
+    return findings + thin_volumes(reading.rows, lambda row: threshold)

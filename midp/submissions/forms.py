@@ -1,42 +1,25 @@
 from typing import Any
 
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 
 from midp.access.models import User
+from midp.common.forms import day_field
 from midp.findings import Refused
 from midp.submissions.models import Channel, Feed
 from midp.submissions.readers.limits import check_size
-from midp.submissions.submit import Upload
+from midp.submissions.submit import Outcome, Upload
 from midp.submissions.uploads import read_upload
-from settlement import calendar
 
 
-def _reason_field() -> forms.CharField:
+def _reason_field(help_text: str, *, required: bool) -> forms.CharField:
     return forms.CharField(
         label="Reason for the change",
-        help_text="Only needed if this changes a value that you have already submitted.",
-        required=False,
+        help_text=help_text,
+        required=required,
+        error_messages={"required": "Give a reason for the change."},
         max_length=2000,
         widget=forms.Textarea({"rows": 2}),
     )
-
-
-def _day_field(label: str, **options: Any) -> forms.DateField:
-    return forms.DateField(
-        label=label,
-        widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
-        validators=[MinValueValidator(calendar.FIRST_DAY), MaxValueValidator(calendar.LAST_DAY)],
-        **options,
-    )
-
-
-def show_refusal(form: forms.Form, refusal: Refused) -> None:
-    """Put each error beside the field that it is about, or else at the top."""
-    for finding in refusal.findings:
-        if finding.is_error:
-            column = "reason" if finding.code == "reason_required" else finding.column
-            form.add_error(column if column in form.fields else None, finding.message)
 
 
 class UploadForm(forms.Form):
@@ -54,19 +37,13 @@ class UploadForm(forms.Form):
         strip=False,
         widget=forms.Textarea({"rows": 4, "spellcheck": "false"}),
     )
-    settlement_date = _day_field(
+    settlement_date = day_field(
         "Settlement Day", help_text="Only needed if the rows have no dates.", required=False
     )
     sheet = forms.CharField(
         help_text="Only needed if several sheets of a workbook hold a report.",
         required=False,
         max_length=100,
-    )
-    reason = _reason_field()
-    allow_gaps = forms.BooleanField(
-        label="Accept this report although some periods are missing",
-        help_text="A missing period counts as zero until you send it.",
-        required=False,
     )
 
     def clean(self) -> None:
@@ -83,15 +60,35 @@ class UploadForm(forms.Form):
         except Refused as refusal:
             self.add_error("pasted" if file is None else "file", refusal.findings[0].message)
 
+    @property
+    def file_name(self) -> str:
+        return getattr(self.cleaned_data["file"], "name", "pasted-rows.txt")
+
     def upload(self, sender: User) -> Upload:
-        answers = dict(self.cleaned_data)
-        file, _ = answers.pop("file"), answers.pop("pasted")
-        name = "pasted-rows.txt" if file is None else file.name
-        return Upload(self.content, name, sender, Channel.WEB, **answers)
+        options = {name: self.cleaned_data[name] for name in ("settlement_date", "sheet")}
+        return Upload(self.content, self.file_name, sender, Channel.WEB, **options)
+
+
+class ConfirmForm(forms.Form):
+    """Asks only what this report raises."""
+
+    def __init__(self, checked: Outcome, *data: Any) -> None:
+        super().__init__(*data)
+        if any(change.altered for change in checked.changes):
+            self.fields["reason"] = _reason_field(
+                "This changes values that you have submitted. BSCCo and the SAA will be told why.",
+                required=True,
+            )
+        if any(finding.code == "missing_periods" for finding in checked.findings):
+            self.fields["allow_gaps"] = forms.BooleanField(
+                label="Submit although some periods are missing",
+                help_text="A missing period counts as zero until you send it.",
+                error_messages={"required": "Add the missing periods, or agree to leave them out."},
+            )
 
 
 class BlankReportForm(forms.Form):
-    date = _day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
     type = forms.ChoiceField(
         label="File type", choices=[("csv", "CSV"), ("xlsx", "Excel")], widget=forms.RadioSelect
     )
@@ -100,7 +97,7 @@ class BlankReportForm(forms.Form):
 class PeriodDataForm(forms.Form):
     """The numbers stay text here, to be checked as a file's cells are."""
 
-    settlement_date = _day_field(
+    settlement_date = day_field(
         "Settlement Day", error_messages={"required": "Enter the Settlement Day."}
     )
     settlement_period = forms.IntegerField(
@@ -114,7 +111,7 @@ class PeriodDataForm(forms.Form):
         help_text="Enter 0 if nothing traded.",
         error_messages={"required": "Enter the volume."},
     )
-    reason = _reason_field()
+    reason = _reason_field("Only needed to change a value that you have submitted.", required=False)
 
 
 class InabilityForm(forms.Form):
@@ -136,13 +133,13 @@ class InabilityForm(forms.Form):
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose what will be late."},
     )
-    settlement_date = _day_field(
+    settlement_date = day_field(
         "First Settlement Day affected", error_messages={"required": "Enter the first day."}
     )
     first_period = forms.IntegerField(
         label="First period affected", help_text="Leave empty for period 1.", required=False
     )
-    last_date = _day_field(
+    last_date = day_field(
         "Last Settlement Day affected", help_text="Leave empty for the same day.", required=False
     )
     last_period = forms.IntegerField(

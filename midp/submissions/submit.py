@@ -58,8 +58,13 @@ class Outcome:
         return any(change.late for change in self.changes)
 
 
-def submit_report(upload: Upload, *, clock: Clock, dry_run: bool = False) -> Outcome:
-    """Store a daily report whole, or raise Refused with every fault and store no value."""
+def submit_report(
+    upload: Upload, *, clock: Clock, dry_run: bool = False, answer_refusal: bool = False
+) -> Outcome:
+    """Store a daily report whole, or raise Refused with every fault and store no value.
+
+    With `answer_refusal`, an IDD file that fails a dry run still gets its response.
+    """
     reading = read_report(
         upload.content,
         provider=upload.provider,
@@ -67,7 +72,7 @@ def submit_report(upload: Upload, *, clock: Clock, dry_run: bool = False) -> Out
         sheet=upload.sheet or None,
     )
     if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
-        return _exchange(file, upload, reading, clock, dry_run)
+        return _exchange(file, upload, reading, clock, dry_run, answer_refusal)
     return _submit(upload, reading, Feed.DAILY, clock, dry_run)
 
 
@@ -100,7 +105,12 @@ def submit_period(
 
 
 def _exchange(
-    file: Incoming, upload: Upload, reading: Reading, clock: Clock, dry_run: bool
+    file: Incoming,
+    upload: Upload,
+    reading: Reading,
+    clock: Clock,
+    dry_run: bool,
+    answer_refusal: bool,
 ) -> Outcome:
     """Submit an IDD file and answer it, under one hold of the ledger."""
     with ledger(clock) as now:
@@ -113,7 +123,7 @@ def _exchange(
                 file.admit(reading.findings)
                 outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
         except Refused as refusal:
-            if dry_run:
+            if dry_run and not answer_refusal:
                 raise
             answered = Answered(refusal.findings, file.answer(now, refusal.findings))
         else:

@@ -7,9 +7,10 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 
 from midp.access.models import User
+from midp.common.ledger import Clock
 from midp.submissions.models import Channel, HeldUpload
 from midp.submissions.readers.limits import check_size
-from midp.submissions.submit import Upload
+from midp.submissions.submit import Outcome, Upload, submit_report
 
 HELD_FOR = timedelta(days=1)
 HELD_PER_USER = 20
@@ -39,6 +40,20 @@ def held_for(user: User, now: datetime) -> QuerySet[HeldUpload]:
     return HeldUpload.objects.filter(sent_by=user, held_at__gte=now - HELD_FOR)
 
 
-def as_upload(held: HeldUpload, **answers: Any) -> Upload:
+def check(held: HeldUpload, *, clock: Clock, answer_refusal: bool = False) -> Outcome:
+    """A dry run that leaves the reason and the gaps for the sender to answer on confirming."""
+    upload = _as_upload(held, reason="To be given", allow_gaps=True)
+    return submit_report(upload, clock=clock, dry_run=True, answer_refusal=answer_refusal)
+
+
+def confirm(held: HeldUpload, *, clock: Clock, **answers: Any) -> Outcome:
+    """The second of two clicks waits for the ledger, and then finds that its values stand."""
+    outcome = submit_report(_as_upload(held, **answers), clock=clock)
+    # So that the Back button cannot send it again over a later correction.
+    HeldUpload.objects.filter(pk=held.pk).update(receipt=outcome.submission)
+    return outcome
+
+
+def _as_upload(held: HeldUpload, **answers: Any) -> Upload:
     options = {"settlement_date": held.settlement_date, "sheet": held.sheet} | answers
     return Upload(bytes(held.content), held.file_name, held.sent_by, Channel.WEB, **options)

@@ -1,11 +1,16 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from midp.submissions import api, download_api, upload_views, views
+from midp.common import converters  # noqa: F401
+from midp.submissions import api, day_api, day_views, download_api, upload_views, views
 from midp.submissions.idd import api as idd_api
 from midp.submissions.idd import views as idd_views
 
 pages = [
+    path("days/", day_views.provider_home, name="provider-home"),
+    path("days/<day:day>/", day_views.provider_home, name="provider-month"),
+    path("days/<slug:provider>/<day:day>/", day_views.provider_day, name="provider-day"),
+    path("submissions/new/<uuid:pk>/", upload_views.check, name="check-upload"),
     path("submissions/", views.receipts, name="receipts"),
     path("submissions/new/", upload_views.upload, name="upload"),
     path("submissions/new/<uuid:pk>/findings/", upload_views.held_findings, name="held-findings"),
@@ -30,6 +35,8 @@ router.register("idd-exchanges", idd_api.IddExchanges, basename="api-idd-exchang
 
 api_routes = [
     *router.urls,
+    path("days/", day_api.Days.as_view()),
+    path("days/<slug:provider>/<str:date>/", day_api.DayHistory.as_view()),
     path("submissions/<int:pk>/file/", download_api.OriginalFile.as_view()),
     path("submissions/<int:pk>/findings/", download_api.ReceiptFindings.as_view()),
     path("blank-report/<str:date>/", download_api.BlankReport.as_view()),

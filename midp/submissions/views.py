@@ -8,11 +8,12 @@ from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
 from midp.common.downloads import csv_download, file_download
+from midp.common.forms import show_refusal
 from midp.findings import Refused
 from midp.findings_csv import findings_table
 from midp.submissions import inability
 from midp.submissions.api import INABILITY_READERS, RECEIPT_READERS
-from midp.submissions.forms import InabilityForm, PeriodDataForm, show_refusal
+from midp.submissions.forms import InabilityForm, PeriodDataForm
 from midp.submissions.models import Channel, InabilityNotice, Submission
 from midp.submissions.submit import Outcome, submit_period
 from settlement import calendar

@@ -10,12 +10,10 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from midp.findings import Finding
-from midp.submissions.checks import missing_days, missing_periods, swapped_columns, thin_volumes
+from midp.submissions.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.readers import Reading, read_report
 from midp.submissions.readers.limits import MAX_BYTES
 from midp.submissions.rows import Row
-
-DEFAULT_THRESHOLD = Decimal(25)
 
 
 def main(argv: list[str]) -> int:
@@ -30,12 +28,7 @@ def main(argv: list[str]) -> int:
 
 def _validate(options: argparse.Namespace) -> int:
     reading = _read(options.file, options.provider, options.date, options.sheet)
-    findings = list(reading.findings)
-    for (provider, day), present in reading.mentioned.items():
-        findings += missing_periods(provider, day, present, allow_gaps=options.allow_gaps)
-    findings += missing_days(reading.mentioned)
-    findings += swapped_columns(reading.rows)
-    findings += thin_volumes(reading.rows, lambda row: options.threshold)
+    findings = without_database(reading, options.threshold, allow_gaps=options.allow_gaps)
 
     if options.json:
         report = {

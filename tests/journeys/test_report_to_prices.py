@@ -37,7 +37,8 @@ def test_a_visitor_uploads_the_demos_sample_and_the_demo_starts_again(bare_porta
         page.get_by_label("Password").fill(password)
         page.get_by_role("button", name="Sign in").click()
         page.get_by_label("Daily report").set_input_files(samples[-1])
-        page.get_by_role("button", name="Submit report").click()
+        page.get_by_role("button", name="Check report").click()
+        page.get_by_role("button", name="Confirm and submit").click()
         page.get_by_role("heading", name="Daily report received").wait_for()
         assert "made up" in page.content()
         assert portal.stop() == 0

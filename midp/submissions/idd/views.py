@@ -7,9 +7,10 @@ from django.utils import timezone
 from midp.access.api import caller
 from midp.access.models import Provider
 from midp.access.pages import for_roles
+from midp.common.forms import show_refusal
 from midp.findings import Refused
 from midp.submissions.api import RECEIPT_READERS
-from midp.submissions.forms import BlankReportForm, show_refusal
+from midp.submissions.forms import BlankReportForm
 from midp.submissions.idd import downloads
 from midp.submissions.models import IddExchange
 

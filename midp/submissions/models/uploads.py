@@ -11,7 +11,7 @@ from settlement.decimals import PRICE_PLACES
 
 
 class HeldUpload(models.Model):
-    """A file kept for a day while its sender reads the findings. It has not been submitted."""
+    """A file kept for a day while its sender reads the findings. Confirming it gives a receipt."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     sent_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -19,6 +19,7 @@ class HeldUpload(models.Model):
     file_name = models.CharField(max_length=255)
     settlement_date = models.DateField(null=True)
     sheet = models.CharField(max_length=100, blank=True)
+    receipt = models.ForeignKey("Submission", models.PROTECT, null=True, related_name="+")
     held_at = models.DateTimeField(db_index=True)
 
     def __str__(self) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from midp.findings import Finding, Refused, Severity
 from midp.submissions.readers import cells
 from midp.submissions.readers.asides import aside
-from midp.submissions.readers.cells import Fault
+from midp.submissions.readers.cells import Fault, fault_finding
 from midp.submissions.readers.columns import FIELDS, Values, date_order, read_columns
 from midp.submissions.readers.starts import start_fault
 from midp.submissions.readers.tables import Field, Table, excerpt, named_width
@@ -57,22 +57,14 @@ def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | 
     if provider is not None:
         sender = cells.read_provider(provider)
         if isinstance(sender, Fault):
-            faults.append(_finding(sender, provider))
+            faults.append(fault_finding(sender, provider))
         else:
             provider = sender
     if day is not None and isinstance(fault := cells.check_date(day), Fault):
-        faults.append(_finding(fault, day.isoformat()))
+        faults.append(fault_finding(fault, day.isoformat()))
     if faults:
         raise Refused(table.findings + faults)
     return provider, day
-
-
-def _finding(fault: Fault, cell: str, **place: Any) -> Finding:
-    if given := excerpt(cell):
-        code, message = fault.code, f'"{given}" {fault.problem}'
-    else:
-        code, message = "empty_value", f"The value is empty. Give {fault.expected}."
-    return Finding.error(code, message, given=given, expected=fault.expected, **place)
 
 
 class _Assembly:
@@ -226,7 +218,7 @@ class _Assembly:
             zip(("provider", "settlement_date", "settlement_period"), values, strict=False)
         )
         self.findings.append(
-            _finding(
+            fault_finding(
                 fault,
                 record[self.table.columns[column]],
                 line=line,

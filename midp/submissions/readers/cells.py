@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from midp.findings import Finding
+from midp.submissions.readers.tables import excerpt
 from settlement.calendar import FIRST_DAY, LAST_DAY
 
 
@@ -16,7 +18,16 @@ class Fault(NamedTuple):
     expected: str
 
 
+def fault_finding(fault: Fault, cell: str, **place: Any) -> Finding:
+    if given := excerpt(cell):
+        code, message = fault.code, f'"{given}" {fault.problem}'
+    else:
+        code, message = "empty_value", f"The value is empty. Give {fault.expected}."
+    return Finding.error(code, message, given=given, expected=fault.expected, **place)
+
+
 _PROVIDER = re.compile("[A-Za-z0-9_]{1,8}")
+_INTEGER = re.compile(r"([-+]?[0-9]{1,15})(?:[.,]0+)?")
 _PERIOD = re.compile(r"(-?[0-9]{1,6})(?:[.,]0+)?")
 
 _MONTHS = {
@@ -61,6 +72,19 @@ def read_provider(cell: str) -> str | Fault:
         "is not a provider id. Use up to 8 letters, digits or underscores.",
         "an id such as APXMIDP",
     )
+
+
+def read_integer(cell: str) -> int | Fault:
+    if match := _INTEGER.fullmatch(cell.strip()):
+        return int(match[1])
+    return Fault("bad_number", "is not a whole number.", "a whole number")
+
+
+def read_flag(cell: str) -> bool | Fault:
+    word = cell.strip().lower()
+    if word in ("true", "t", "yes", "y", "1", "false", "f", "no", "n", "0"):
+        return word[0] in "ty1"
+    return Fault("bad_flag", "is neither yes nor no.", "yes or no")
 
 
 def read_period(cell: str) -> int | Fault:

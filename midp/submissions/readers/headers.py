@@ -84,7 +84,7 @@ def tabulate(records: list[Record], findings: list[Finding]) -> Table:
 
 def unit_in(cell: str) -> str:
     """The unit that a cell under the header names, as in "(£/MWh)", or nothing."""
-    match = _PLAIN_UNIT.fullmatch(_letters(cell))
+    match = _PLAIN_UNIT.fullmatch(letters(cell))
     return match["unit"] if match else ""
 
 
@@ -104,12 +104,12 @@ def unit_faults(field: Field, unit: str, text: str, line: int | None) -> list[Fi
     ]
 
 
-def _letters(cell: str) -> str:
+def letters(cell: str) -> str:
     return re.sub("[^a-z0-9]", "", cell[:100].lower().translate(_CURRENCIES))
 
 
 def _recognised(headings: list[str]) -> list[tuple[int, _Heading]]:
-    names = list(enumerate(map(_letters, headings)))
+    names = list(enumerate(map(letters, headings)))
     found: list[tuple[int, _Heading]] = []
     for patterns in (_NAMES, _OTHER_NAMES):
         taken = {heading.field for _, heading in found}

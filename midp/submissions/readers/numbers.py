@@ -117,7 +117,7 @@ def _tidy(cell: str, quantity: Quantity) -> str:
         text = kept[1] or kept[2] or ""
     if negative := _ACCOUNTING.fullmatch(text):
         text = f"-{negative[1]}{negative[2]}"
-    return _POUNDS.sub(r"\1", text) if quantity is PRICE else text
+    return _POUNDS.sub(r"\1", text) if quantity.name != VOLUME.name else text
 
 
 def _is_float_dust(number: Decimal, value: Decimal) -> bool:

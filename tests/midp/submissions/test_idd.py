@@ -30,7 +30,10 @@ def answer(content, **options):
 
 
 def post(client, content, url="/api/v1/submissions/"):
-    return client.post(url, {"file": SimpleUploadedFile("MI01", content)}, follow=True)
+    reply = client.post(url, {"file": SimpleUploadedFile("MI01", content)}, follow=True)
+    if b"Confirm and submit" in reply.content:
+        return client.post(reply.redirect_chain[-1][0], follow=True)
+    return reply
 
 
 def test_the_checksum_is_that_of_a_real_file(shared):

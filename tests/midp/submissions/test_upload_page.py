@@ -25,8 +25,9 @@ def table(response):
 
 def test_pasted_rows_take_their_provider_and_date_from_the_form():
     pasted = "SP\tPrice\tVolume\r\n" + "".join(f"{p}\t£41.25\t1,501.15\r\n" for p in range(1, 49))
-    response = signed_in("midp").post(URL, {"pasted": pasted, "settlement_date": DAY})
-    assert response.status_code == 302
+    client = signed_in("midp")
+    check = client.post(URL, {"pasted": pasted, "settlement_date": DAY}).url
+    assert client.post(check).status_code == 302
     assert set(ReportedValue.objects.values_list("report__settlement_date", "price", "volume")) == {
         (DAY, Decimal("41.25"), Decimal("1501.15"))
     }

@@ -1,0 +1,87 @@
+"""What needs BSCCo's attention now."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from midp.common.dates import local_text, name_days
+from midp.notices.models import Delivery, Status
+from midp.runs.links import day_page
+from midp.runs.timetable import State, timetable_on
+from midp.statements.due import falling_due
+from midp.statements.governing import Terms
+from midp.submissions.days import DayState, owed
+from midp.submissions.models import InabilityNotice
+from midp.submissions.watch import last_swept_at
+from settlement import calendar
+
+SWEEP_STALE_AFTER = timedelta(minutes=5)
+
+
+class Matter(NamedTuple):
+    subject: str
+    urgent: bool
+    message: str
+    link: str
+
+
+def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
+    matters = [
+        *_sweep(now),
+        *_reports(terms, now),
+        *_inability(now),
+        *_runs(now),
+        *_deliveries(),
+    ]
+    today = calendar.settlement_day(now)
+    matters += [
+        Matter(due.kind.label, due.due_date <= today, due.message, due.link)
+        for due in falling_due(today)
+    ]
+    return sorted(matters, key=lambda matter: not matter.urgent)
+
+
+def _sweep(now: datetime) -> Iterator[Matter]:
+    swept_at = last_swept_at()
+    if swept_at is None or now - swept_at > SWEEP_STALE_AFTER:
+        since = f"since {local_text(swept_at)}" if swept_at else "yet"
+        message = f"Deadlines have not been checked {since}. See that the worker is running."
+        yield Matter("Worker", True, message, "")
+
+
+def _reports(terms: Terms, now: datetime) -> Iterator[Matter]:
+    overdue = [day for day in owed(terms=terms, now=now) if day.state is DayState.OVERDUE]
+    for provider in sorted({day.provider for day in overdue}):
+        days = [day.settlement_date for day in overdue if day.provider == provider]
+        message = f"{provider} has not reported in full for {name_days(days)}."
+        yield Matter(
+            "Report overdue", True, message, reverse("provider-day", args=[provider, days[0]])
+        )
+
+
+def _inability(now: datetime) -> Iterator[Matter]:
+    for notice in InabilityNotice.objects.filter(closure=None)[:50]:
+        message = (
+            f"{notice.provider_id} cannot submit {notice.affected}. "
+            f"Expected: {local_text(notice.expected_at)}."
+        )
+        link = reverse("inability-notice", args=[notice.pk])
+        yield Matter("Inability notice", notice.expected_at < now, message, link)
+
+
+def _runs(now: datetime) -> Iterator[Matter]:
+    for due in timetable_on(calendar.settlement_day(now), now).due:
+        if due.state in (State.BLOCKED, State.FAILED):
+            message = f"The {due.run_type} run for {due.settlement_date}: {due.reason}"
+            yield Matter(f"Run {due.state}", True, message, day_page(due.settlement_date))
+
+
+def _deliveries() -> Iterator[Matter]:
+    listing = reverse("admin:notices_delivery_changelist")
+    for status, outcome in ((Status.EXHAUSTED, "given up"), (Status.PENDING, "being tried again")):
+        if count := Delivery.objects.filter(status=status).exclude(last_error="").count():
+            message = f"Emails or webhook calls that failed and are {outcome}: {count}."
+            link = f"{listing}?status__exact={status}"
+            yield Matter("Failed deliveries", status == Status.EXHAUSTED, message, link)

@@ -1,0 +1,105 @@
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework import generics, parsers, serializers, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from midp.access.api import Public
+from midp.common.api import (
+    FindingSerializer,
+    ModelSerializer,
+    RangeSerializer,
+    SettlementDateField,
+    validated,
+)
+from midp.common.tables import as_json
+from midp.publication import views
+from midp.publication.datasets import Dataset
+from midp.publication.file_check import check_file
+from midp.statements.models import Statement
+from midp.statements.text import statement_text
+from midp.submissions.uploads import read_upload
+
+
+def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
+    """The routes that give a dataset as pages of JSON, and whole as CSV."""
+    fields: dict[str, Any] = {
+        key: serializers.CharField(allow_null=True, allow_blank=True, help_text=heading)
+        for key, heading in dataset.columns.items()
+    }
+    fields |= {
+        "settlement_date": serializers.DateField(),
+        "settlement_period": serializers.IntegerField(),
+    }
+    row = inline_serializer(dataset.name.title().replace("-", "") + "Row", fields)
+
+    @extend_schema(
+        description=f"{dataset.about} The last 30 days by default, and 366 at most.",
+        parameters=[RangeSerializer],
+    )
+    class Rows(Public, generics.ListAPIView[Any]):
+        serializer_class = type(row)
+        filter_backends = ()
+
+        def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+            query = RangeSerializer.read(request, *views.last_30_days(dataset), views.LONGEST_PAGE)
+            rows: Any = list(dataset.rows(query["from"], query["to"], timezone.now()))
+            return self.get_paginated_response(as_json(self.paginate_queryset(rows)))
+
+    class Csv(Public, APIView):
+        @extend_schema(
+            parameters=[RangeSerializer], responses={(200, "text/csv"): OpenApiTypes.STR}
+        )
+        def get(self, request: Request) -> HttpResponseBase:
+            """The same rows as CSV, for a range of any length."""
+            query = RangeSerializer.read(request, *views.last_30_days(dataset), None)
+            return views.download(dataset, query["from"], query["to"])
+
+    return Rows.as_view(), Csv.as_view()
+
+
+class StatementSerializer(ModelSerializer):
+    text = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Statement
+        fields = ["version", "title", "effective_date", "approval_reference", "text"]
+
+    def get_text(self, statement: Statement) -> str:
+        return statement_text(statement)
+
+
+class Statements(Public, viewsets.ReadOnlyModelViewSet[Statement]):
+    """Every approved version of the Market Index Definition Statement (T1.5.7)."""
+
+    queryset = views.approved_statements()
+    serializer_class = StatementSerializer
+    lookup_field = "version"
+
+
+class FileToCheckSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(allow_empty_file=True)
+    provider = serializers.CharField(default="", allow_blank=True, max_length=8)
+    settlement_date = SettlementDateField(default=None)
+    sheet = serializers.CharField(default="", allow_blank=True, max_length=100)
+
+
+class CheckedSerializer(serializers.Serializer[Any]):
+    rows = serializers.ListField(child=serializers.DictField())
+    findings = FindingSerializer(many=True)
+
+
+class Check(Public, APIView):
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=FileToCheckSerializer, responses=CheckedSerializer)
+    def post(self, request: Request) -> Response:
+        """What `midp-portal validate --json` says of a file. Nothing is stored."""
+        form = validated(FileToCheckSerializer, request.data)
+        checked = check_file(read_upload(form.pop("file")), **form)
+        return Response({key: [x.as_json() for x in each] for key, each in vars(checked).items()})

@@ -1,0 +1,147 @@
+"""What is published, each as rows in order of time. Pages, downloads and the API share them."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
+from functools import partial
+from typing import Any, NamedTuple
+
+from midp.common.dates import clock_times
+from midp.common.tables import Row, number
+from midp.publication.prices import published_prices
+from midp.runs import indicative, results
+from midp.runs.models import IndicativePrice
+from midp.statements.governing import Terms
+from midp.submissions.day_tables import status_tag
+from midp.submissions.effective import effective_between
+from midp.submissions.models import DayReport, Feed
+from settlement import calendar
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
+from settlement.market_index import Status
+
+PER_MWH, MWH = "£/MWh", "MWh"
+
+# A chart's title and unit, a line on it, and the line's value in one period.
+Point = tuple[str, str, str, Any]
+
+
+class Dataset(NamedTuple):
+    name: str
+    title: str
+    about: str
+    columns: dict[str, str]
+    rows: Callable[[date, date, datetime], Iterator[Row]]
+    points: Callable[[Row], list[Point]]
+
+
+def _market_rows(feed: Feed, first: date, last: date, now: datetime) -> Iterator[Row]:
+    # Before the first data that the portal holds, nothing is known: it is not deemed zero.
+    held = DayReport.objects.filter(feed=feed).values_list("settlement_date", flat=True)
+    first = max(first, held.order_by("settlement_date").first() or calendar.LAST_DAY)
+    last = min(last, calendar.settlement_day(now) + calendar.DAY)
+    for period in effective_between(first, last, terms=Terms.load(), now=now, feed=feed):
+        day, count = period.settlement_date, period.settlement_period
+        time = clock_times(day, count)
+        for each in period.providers:
+            price, volume, status = each.effective
+            awaited = status is Status.AWAITED
+            yield {
+                "settlement_date": day,
+                "settlement_period": count,
+                "time": time,
+                "provider": each.provider,
+                "price": None if awaited else rounded(price, PRICE_PLACES),
+                "volume": None if awaited else rounded(volume, VOLUME_PLACES),
+                "status": status_tag(status),
+            }
+
+
+def _market_points(row: Row) -> list[Point]:
+    if not row["volume"]:  # A zeroed or missing period is a gap, never a price of zero.
+        return []
+    return [
+        ("Market Index Price", PER_MWH, row["provider"], row["price"]),
+        ("Market Index Volume", MWH, row["provider"], row["volume"]),
+    ]
+
+
+def _price_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
+    for run, result in published_prices(first, last):
+        yield results.result_row(result) | {"run_type": run.run_type}
+
+
+def _price_points(prefix: str, row: Row) -> list[Point]:
+    key = prefix.lower()
+    if row[f"{key}niv"] is None:
+        return []
+    return [
+        (f"{prefix}SBP and {prefix}SSP", PER_MWH, f"{prefix}SBP", row[f"{key}sbp"]),
+        (f"{prefix}SBP and {prefix}SSP", PER_MWH, f"{prefix}SSP", row[f"{key}ssp"]),
+        (f"{prefix}NIV", MWH, f"{prefix}NIV", row[f"{key}niv"]),
+    ]
+
+
+def _indicative_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
+    priced = IndicativePrice.objects.filter(settlement_date__range=(first, last))
+    days = set(priced.order_by().values_list("settlement_date", flat=True).distinct())
+    for day in sorted(days | ({first} if first == last else set())):
+        for period in indicative.published(day, now):
+            result = period.latest or {}
+            if result or period.warnings:
+                yield {
+                    "settlement_date": day,
+                    "settlement_period": period.settlement_period,
+                    "time": clock_times(day, period.settlement_period),
+                    **{f"i{key}": number(result.get(key)) for key in ("sbp", "ssp", "niv")},
+                    "warnings": " ".join(warning["message"] for warning in period.warnings),
+                }
+
+
+_PLACE = {"settlement_date": "Settlement Date", "settlement_period": "Period", "time": "Time"}
+_MARKET = _PLACE | {
+    "provider": "Provider",
+    "price": "Price (£/MWh)",
+    "volume": "Volume (MWh)",
+    "status": "Status",
+}
+_GAPS = "A period that is zero or missing is a gap in the charts."
+
+MARKET_INDEX = Dataset(
+    "market-index",
+    "Market Index Data",
+    f"Each provider's daily report, as it counts in settlement (V4.2.8). {_GAPS}",
+    _MARKET,
+    partial(_market_rows, Feed.DAILY),
+    _market_points,
+)
+PERIOD_DATA = Dataset(
+    "period-feed",
+    "Market Index Data sent to the BMRA",
+    f"Sent period by period, and used only for indicative prices. {_GAPS}",
+    _MARKET,
+    partial(_market_rows, Feed.PERIOD),
+    _market_points,
+)
+SYSTEM_PRICES = Dataset(
+    "system-prices",
+    "System prices",
+    "System Buy Price, System Sell Price and Net Imbalance Volume, from each day's latest run. "
+    "A day appears once its Initial Settlement Run is complete (V4.2.6).",
+    _PLACE | results.COLUMNS | {"run_type": "Run", "rules": "Rules"},
+    _price_rows,
+    partial(_price_points, ""),
+)
+INDICATIVE_PRICES = Dataset(
+    "indicative-prices",
+    "Indicative prices",
+    "Estimates made as each period ends (V2.6.5). They are not used in settlement.",
+    _PLACE
+    | {
+        "isbp": "ISBP (£/MWh)",
+        "issp": "ISSP (£/MWh)",
+        "iniv": "INIV (MWh)",
+        "warnings": "Warnings",
+    },
+    _indicative_rows,
+    partial(_price_points, "I"),
+)
+DATASETS = (MARKET_INDEX, PERIOD_DATA, SYSTEM_PRICES, INDICATIVE_PRICES)

@@ -1,0 +1,46 @@
+"""Checking a file for someone with no account. Nothing is stored."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpResponseBase
+
+from midp.common.downloads import csv_download
+from midp.findings import Finding
+from midp.findings_csv import findings_table
+from midp.submissions.checks import DEFAULT_THRESHOLD, without_database
+from midp.submissions.forms import UploadForm
+from midp.submissions.readers import read_report
+from midp.submissions.rows import Row
+
+
+@dataclass(frozen=True)
+class Checked:
+    rows: list[Row]
+    findings: list[Finding]
+
+    @property
+    def errors(self) -> int:
+        return sum(finding.is_error for finding in self.findings)
+
+    def download(self) -> HttpResponseBase:
+        return csv_download("findings.csv", findings_table(self.findings))
+
+
+class CheckForm(UploadForm):
+    provider = forms.CharField(
+        help_text="Only needed if the rows name no provider.", required=False, max_length=8
+    )
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in ("provider", "settlement_date", "sheet")}
+
+
+def check_file(content: bytes, provider: str, settlement_date: date | None, sheet: str) -> Checked:
+    reading = read_report(
+        content, provider=provider or None, settlement_date=settlement_date, sheet=sheet or None
+    )
+    return Checked(reading.rows, without_database(reading, DEFAULT_THRESHOLD, allow_gaps=False))

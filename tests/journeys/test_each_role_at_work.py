@@ -1,0 +1,91 @@
+import json
+import re
+from datetime import date, timedelta
+from pathlib import Path
+
+from tests.factories import balancing
+from tests.journeys.browsing import Visitor
+
+
+def test_each_role_does_its_work_and_every_page_is_accessible(bare_portal, page):
+    portal = bare_portal
+    portal.start("demo")
+    portal.wait_for(lambda: "Ctrl-C" in portal.log, "the welcome")
+    sample = Path(re.search(r"sample report: (.+)", portal.log)[1])
+    day = re.search(r"\d{4}-\d\d-\d\d", sample.name)[0]
+    visitor = Visitor(portal, page)
+
+    page.goto(portal.url)
+    visitor.wander()
+
+    visitor.sign_in("midp")
+    visitor.wander()
+    provide(visitor, sample.read_text())
+    load(visitor, day)
+    settle(visitor, day)
+    for role in ("bscco", "auditor", "bmra"):
+        visitor.sign_in(role)
+        visitor.wander()
+    earlier = date.fromisoformat(day) - timedelta(days=3)
+    page.goto(f"{portal.url}/data/indicative-prices/?from={earlier}&to={earlier}")
+    why = page.get_by_role("link", name="Why this price?")
+    portal.wait_for(lambda: page.reload() and why.count(), "the indicative prices")
+    visitor.wander()
+    assert visitor.faults == []
+
+
+def provide(visitor, text):
+    page = visitor.page
+
+    def paste(rows):
+        page.goto(f"{visitor.portal.url}/submissions/new/")
+        page.get_by_label("Or paste rows").fill(rows.replace(",", "\t"))
+        visitor.press("Check report")
+
+    paste(re.sub(r"\.\d\d,", "x,", text))
+    assert page.get_by_role("alert").get_by_text("not accepted").is_visible()
+    visitor.examine("refused report")
+    paste(text)
+    visitor.examine("check")
+    with page.expect_navigation():
+        page.get_by_role("button", name="Confirm and submit").dblclick()
+    page.get_by_role("heading", name="Daily report received").wait_for()
+    receipts = visitor.portal.home / "demo" / "mail"
+    sha256 = page.locator("dd code").inner_text()
+    visitor.portal.wait_for(
+        lambda: any(sha256 in mail.read_text() for mail in receipts.glob("*")), "the receipt"
+    )
+    visitor.examine("receipt")
+
+    paste(re.sub(r"\d+\.\d\d,", "99.99,", text, count=2))
+    visitor.press("Confirm and submit")
+    visitor.examine("check of a correction")
+    page.get_by_label("Reason for the change").fill("Two trades were reversed.")
+    visitor.press("Confirm and submit")
+    assert "(version 2)" in page.inner_text("main")
+
+
+def load(visitor, day):
+    page = visitor.page
+    visitor.sign_in("transmission")
+    page.get_by_label("Settlement Day").fill(day)
+    content = json.dumps(balancing(date.fromisoformat(day), periods=[1], price="4321")).encode()
+    file = {"name": "b.json", "mimeType": "application/json", "buffer": content}
+    page.get_by_label("Balancing data").set_input_files(file)
+    visitor.press("Load")
+    assert "is loaded" in page.get_by_role("status").first.inner_text()
+    visitor.wander()
+
+
+def settle(visitor, day):
+    page = visitor.page
+    visitor.sign_in("saa")
+    visitor.wander()
+    page.goto(f"{visitor.portal.url}/runs/new/")
+    page.get_by_label("Settlement Day").fill(day)
+    page.get_by_label("Interim Information").check()
+    visitor.press("Start run")
+    why = page.get_by_role("link", name="Why this price?")
+    visitor.portal.wait_for(lambda: page.reload() and why.count(), "the run")
+    visitor.press("Why this price?", "link")
+    assert "4321.00000" in page.locator(".figures").inner_text()

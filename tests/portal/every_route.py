@@ -1,0 +1,95 @@
+"""Who belongs where, from the roles that the Code and the interface give."""
+
+from datetime import datetime
+from uuid import uuid4
+
+from midp.statements.starter import install_starter
+from midp.submissions.inability import give_notice
+from midp.submissions.models import Channel, Feed
+from tests import factories
+from tests.midp.submissions.test_idd import file as idd_file
+
+ROLES = ("midp", "bscco", "saa", "bmra", "transmission", "auditor")
+ANYONE = object()
+MIDP = ("midp",)
+RECEIPTS = ("midp", "bscco", "saa", "auditor")
+RUNS = ("bscco", "saa", "auditor")
+CENTRAL = ROLES[1:]
+OVERSEERS = ("bscco", "auditor")
+
+
+def made_up_records():
+    install_starter(factories.clock_at("2003-03-01T09:00Z"))
+    outcome = factories.submit(idd_file())
+    factories.load()
+    notice = give_notice(
+        cause="Made up",
+        expected_at=datetime.fromisoformat("2024-05-10T09:00Z"),
+        settlement_date=factories.DAY,
+        feeds=[Feed.PERIOD],
+        sent_by=outcome.submission.sent_by,
+        channel=Channel.API,
+        clock=factories.clock_at(factories.ON_TIME),
+    )
+    return {
+        "day": factories.DAY,
+        "receipt": outcome.submission.pk,
+        "exchange": outcome.exchange.pk,
+        "inability": notice.pk,
+        "run": factories.finished_run(run_type="AH").pk,
+        "uuid": uuid4(),
+    }
+
+
+def both(*paths):
+    return [f"{prefix}/{path}" for path in paths for prefix in ("", "/api/v1")]
+
+
+# A provider's own records.
+OWN = [
+    *both("submissions/{receipt}/", "submissions/{receipt}/file/"),
+    *both("submissions/{receipt}/findings/", "days/APXMIDP/{day}/"),
+    *both("idd-exchanges/{exchange}/", "idd-exchanges/{exchange}/response/"),
+    *both("inability-notices/{inability}/"),
+]
+DATASETS = ("market-index", "period-feed", "system-prices", "indicative-prices")
+
+_BY_ROLES = {
+    ANYONE: [
+        *("/", "/healthz", "/sign-in/", "/sign-out/", "/blank-report/", "/check/"),
+        *both("statements/", "statements/1/"),
+        *(f"/data/{name}/" for name in DATASETS),
+        *(f"/api/v1/published/{name}/{ending}" for name in DATASETS for ending in ("", "csv/")),
+        *("/api/v1/schema/", "/api/v1/docs/", "POST /api/v1/check/"),
+        *("/api/v1/market-index/{day}/", "/api/v1/calendar/{day}/"),
+        *("/api/v1/indicative-prices/{day}/", "/api/v1/blank-report/{day}/"),
+    ],
+    ROLES: [*both("notices/"), "POST /api/v1/price/"],
+    MIDP: [
+        *("/days/", "/days/{day}/", "/period-data/new/", "/inability-notices/new/"),
+        *("/submissions/new/", "/submissions/new/{uuid}/", "/submissions/new/{uuid}/findings/"),
+        *(f"POST /api/v1/{each}/" for each in ("submissions", "period-data", "inability-notices")),
+    ],
+    RECEIPTS: [
+        *OWN,
+        *both("submissions/", "idd-exchanges/"),
+        *("/idd-export/", "/api/v1/idd-export/{day}/APXMIDP/", "/api/v1/days/"),
+    ],
+    (*RECEIPTS, "bmra"): both("inability-notices/", "inability-notices/{inability}/"),
+    RUNS: [
+        *both("runs/", "runs/{run}/", "runs/{run}/results/", "runs/{run}/periods/1/"),
+        *("/runs/compare/?old={run}&new={run}", "/api/v1/runs/{run}/compare/{run}/"),
+    ],
+    ("saa",): ["/runs/new/", "POST /api/v1/runs/"],
+    ("saa", "bscco"): ["/runs/{run}/decision/", "POST /api/v1/runs/{run}/decision/"],
+    ("saa", "transmission"): ["PUT /api/v1/balancing/{day}/"],
+    ("bmra", "transmission"): ["PUT /api/v1/indicative-balancing/{day}/"],
+    ("saa", "bmra", "transmission"): ["/balancing/"],
+    CENTRAL: [
+        *("/timetable/", "/api/v1/timetable/{day}/"),
+        *("/balancing/template/{day}/", "/api/v1/balancing-template/{day}/"),
+        *("/indicative/{day}/1/", "/api/v1/indicative-prices/{day}/1/"),
+    ],
+    OVERSEERS: both("board/"),
+}
+ROUTES = {line: roles for roles, lines in _BY_ROLES.items() for line in lines}
