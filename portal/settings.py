@@ -31,9 +31,26 @@ IDD_ROLE = env.str("MIDP_IDD_ROLE", "").strip() or "MI"
 # Web
 
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("MIDP_ALLOWED_HOSTS", default=[])]
-if env.bool("MIDP_HTTPS", False):
+if _https := env.bool("MIDP_HTTPS", False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]  # Asked directly, not through the proxy.
+    SECURE_HSTS_SECONDS = env.int("MIDP_HSTS_SECONDS", 365 * 24 * 3600)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXIES = env.int("MIDP_PROXIES", int(_https))
+
+# Requests a minute, in each web process. Zero is no limit.
+RATE_LIMITS = {
+    name: env.int(f"MIDP_RATE_{name.upper()}", default)
+    for name, default in {"api": 6000, "anonymous": 3000, "form": 60}.items()
+    if env.bool("MIDP_RATE_LIMITS", True)
+}
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "OPTIONS": {"MAX_ENTRIES": 20_000},
+    }
+}
 
 WEB_PROCESSES = env.int("MIDP_WEB_PROCESSES", 2)
 ROOT_URLCONF = "portal.urls"
@@ -115,6 +132,7 @@ LOGOUT_REDIRECT_URL = "home"
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["midp.access.api.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["midp.access.api.HasRole"],
+    "DEFAULT_THROTTLE_CLASSES": ["midp.access.limits.ApiThrottle"],
     "DEFAULT_PARSER_CLASSES": ["midp.common.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "midp.common.api.Pagination",

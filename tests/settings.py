@@ -13,6 +13,10 @@ from portal.settings import DATABASES, MIDP_HOME
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 
+# The tests of accounts turn these on.
+RATE_LIMITS = {}
+REQUIRE_TOTP = False
+
 # Otherwise every test client lists all the static files afresh.
 WHITENOISE_AUTOREFRESH = True
 

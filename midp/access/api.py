@@ -6,11 +6,25 @@ from django.utils import timezone
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
+from midp.access.limits import client_address, spend
 from midp.access.models import ApiToken, User
 from midp.access.tokens import live_token
 
 
+def _count_stranger(request: Request) -> None:
+    """The throttle sees only requests that were let in, so those turned away are counted here."""
+    if seconds := spend("anonymous", client_address(request)):
+        raise exceptions.Throttled(seconds)
+
+
 class TokenAuthentication(authentication.TokenAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
+        try:
+            return super().authenticate(request)
+        except exceptions.AuthenticationFailed:
+            _count_stranger(request)
+            raise
+
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
         token = live_token(key, timezone.now())
         if token is None:
@@ -25,6 +39,7 @@ class HasRole(permissions.BasePermission):
 
     def has_permission(self, request: Request, view: Any) -> bool:
         if not request.user.is_authenticated:
+            _count_stranger(request)
             return False
         if not hasattr(view, str(request.method).lower()):
             return True  # So that the answer is 405.

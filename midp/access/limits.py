@@ -1,0 +1,74 @@
+"""Rate limits, counted by the minute in each web process's memory so that they cost no query."""
+
+from collections.abc import Callable
+from functools import wraps
+from ipaddress import ip_address
+from typing import Any
+
+from django.conf import settings
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone
+from rest_framework import permissions, throttling
+
+WINDOW = 60
+
+
+def client_address(request: Any) -> str | None:
+    """Only what our own proxies appended is believed: a caller can write the rest."""
+    forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
+    if 0 < settings.PROXIES <= len(forwarded):
+        try:
+            return str(ip_address(forwarded[-settings.PROXIES].strip()))
+        except ValueError:
+            pass
+    return request.META.get("REMOTE_ADDR") or None
+
+
+def spend(limit: str, who: object) -> int:
+    """Count a request, and return the seconds to wait if it is one too many, or else 0."""
+    allowed = settings.RATE_LIMITS.get(limit)
+    if not allowed:
+        return 0
+    window, elapsed = divmod(int(timezone.now().timestamp()), WINDOW)
+    key = f"{limit}:{who}:{window}"
+    try:
+        count = 1 if cache.add(key, 1, 2 * WINDOW) else cache.incr(key)
+    except ValueError:  # Evicted between the two calls.
+        return 0
+    return WINDOW - elapsed if count > allowed else 0
+
+
+class ApiThrottle(throttling.BaseThrottle):
+    """By user rather than by token, or making more tokens would raise the limit."""
+
+    def allow_request(self, request: Any, view: Any) -> bool:
+        if request.user.is_authenticated:
+            self.seconds = spend("api", request.user.pk)
+        else:
+            self.seconds = spend("anonymous", client_address(request))
+        return not self.seconds
+
+    def wait(self) -> int:
+        return self.seconds
+
+
+def too_many(request: HttpRequest, template: str, seconds: int) -> HttpResponse:
+    response = render(request, template, {"seconds": seconds, "minutes": seconds // 60}, status=429)
+    response["Retry-After"] = str(seconds)
+    return response
+
+
+def rate_limited(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpResponseBase]:
+    """Limit how often one address may send a page's form. Looking at the page is free."""
+
+    @wraps(view)
+    def limited(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if request.method not in permissions.SAFE_METHODS and (
+            seconds := spend("form", f"{id(view)}:{client_address(request)}")
+        ):
+            return too_many(request, "access/slow_down.html", seconds)
+        return view(request, *args, **kwargs)
+
+    return limited
