@@ -33,3 +33,5 @@ urlpatterns = [
     path("api/v1/", include(api)),
     path("healthz", healthz, name="healthz"),
 ]
+
+handler404 = "portal.views.not_found"

@@ -27,7 +27,6 @@ class Series(NamedTuple):
 class Tick(NamedTuple):
     at: str
     label: str
-    anchor: str = "middle"
 
 
 class Mark(NamedTuple):
@@ -124,13 +123,8 @@ def _x_ticks(labels: Sequence[str]) -> list[Tick]:
     most = max(2, 32 // (max(map(len, labels)) + 2))
     every = -(-len(labels) // most)
     return [
-        Tick(_centre(index, len(labels)), labels[index], _anchor(index, len(labels)))
-        for index in range(0, len(labels), every)
+        Tick(_centre(index, len(labels)), labels[index]) for index in range(0, len(labels), every)
     ]
-
-
-def _anchor(index: int, count: int) -> str:
-    return "start" if index == 0 and count > 12 else "middle"
 
 
 def _centre(index: int, count: int) -> str:

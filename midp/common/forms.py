@@ -34,6 +34,15 @@ def show_refusal(form: forms.BaseForm, refusal: Refused) -> None:
             form.add_error(column if column in form.fields else None, finding.message)
 
 
+class FilterForm(forms.Form):
+    """Its fields are named for the look-ups that narrow a list."""
+
+    def chosen(self) -> dict[str, Any]:
+        return (
+            {k: value for k, value in self.cleaned_data.items() if value} if self.is_valid() else {}
+        )
+
+
 class RangeForm(forms.Form):
     """Two Settlement Days, both included, which default to the ones given."""
 

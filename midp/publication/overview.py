@@ -23,6 +23,7 @@ Line = defaultdict[date, dict[int, Decimal]]
 
 class Overview:
     def __init__(self, dataset: Dataset, rows: Sequence[Row], first: date, last: date) -> None:
+        first = rows[0]["settlement_date"] if rows else first
         self.dataset, self.days = dataset, calendar.days(first, last)
         self.warned = {row["settlement_date"] for row in rows if row.get("warnings")}
         self.lines: dict[tuple[str, str], dict[str, Line]] = {}

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from midp.common.forms import day_field
+from midp.common.forms import FilterForm, day_field
 from midp.runs.models import BalancingKind, PanelDecision, Run, RunStatus, RunType
 
 
@@ -44,7 +44,7 @@ class StartRunForm(forms.Form):
     )
 
 
-class RunFilterForm(forms.Form):
+class RunFilterForm(FilterForm):
     settlement_date = day_field("Settlement Day", required=False)
     run_type = forms.ChoiceField(
         label="Type", choices=[("", "Any"), *RunType.choices], required=False

@@ -66,8 +66,7 @@ def template(request: HttpRequest, day: date) -> HttpResponseBase:
 @for_roles(*RUN_READERS)
 def runs(request: HttpRequest) -> HttpResponse:
     form = RunFilterForm(request.GET)
-    chosen = {k: v for k, v in form.cleaned_data.items() if v} if form.is_valid() else {}
-    listed = Run.objects.filter(**chosen).defer("thresholds")
+    listed = Run.objects.filter(**form.chosen()).defer("thresholds")
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
     columns = {
         "run": "Run",

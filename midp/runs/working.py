@@ -69,7 +69,7 @@ def stacks(result: dict[str, Any], balancing: dict[str, Any]) -> list[ShownStack
             for name in (_LEFT, *_STAGES.values())
             if name != _STAGES["after_par"] or "after_par" in stages
         ]
-        title = f"{side.title()} by price, and the step that removed each part"
+        title = f"{side.title()} by price, and what removed them"
         columns = {"unit": "BM Unit and pair", "price": "Price (£/MWh)", "volume": "Volume (MWh)"}
         columns |= {key: f"After {_STAGES[key]}" for key in stages}
         if any(row["flags"] for row in rows):

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from midp.access.models import User
-from midp.common.forms import day_field
+from midp.common.forms import FilterForm, day_field
 from midp.findings import Refused
 from midp.submissions.models import Channel, Feed
 from midp.submissions.readers.limits import check_size
@@ -92,6 +92,11 @@ class BlankReportForm(forms.Form):
     type = forms.ChoiceField(
         label="File type", choices=[("csv", "CSV"), ("xlsx", "Excel")], widget=forms.RadioSelect
     )
+
+
+class ReceiptFilterForm(FilterForm):
+    feed = forms.ChoiceField(choices=[("", "Both"), *Feed.choices], required=False)
+    days__settlement_date = day_field("Settlement Day", required=False)
 
 
 class PeriodDataForm(forms.Form):

@@ -13,7 +13,7 @@ from midp.findings import Refused
 from midp.findings_csv import findings_table
 from midp.submissions import inability
 from midp.submissions.api import INABILITY_READERS, RECEIPT_READERS
-from midp.submissions.forms import InabilityForm, PeriodDataForm
+from midp.submissions.forms import InabilityForm, PeriodDataForm, ReceiptFilterForm
 from midp.submissions.models import Channel, InabilityNotice, Submission
 from midp.submissions.submit import Outcome, submit_period
 from settlement import calendar
@@ -52,8 +52,10 @@ def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
 
 @for_roles(*RECEIPT_READERS)
 def receipts(request: HttpRequest) -> HttpResponse:
-    page = Paginator(Submission.visible_to(caller(request)), 50).get_page(request.GET.get("page"))
-    return render(request, "submissions/receipts.html", {"page": page})
+    form = ReceiptFilterForm(request.GET)
+    listed = Submission.visible_to(caller(request)).filter(**form.chosen())
+    page = Paginator(listed, 50).get_page(request.GET.get("page"))
+    return render(request, "submissions/receipts.html", {"form": form, "page": page})
 
 
 @for_roles(*RECEIPT_READERS)

@@ -25,8 +25,14 @@ def table(table: Table, *, heading: bool = True, most: int | None = None) -> dic
         "table": table,
         "heading": heading,
         "headings": [(text, numeric[key]) for key, text in table.columns.items()],
-        "rows": [[(cell(row.get(k)), numeric[k]) for k in numeric] for row in table.rows[:most]],
+        "rows": [[_shown(row.get(k), numeric[k]) for k in numeric] for row in table.rows[:most]],
     }
+
+
+def _shown(value: Any, numeric: bool) -> tuple[str, str]:
+    """A cell's text and class. A few words read badly when broken over lines."""
+    short = isinstance(value, str) and len(value) < 20
+    return cell(value), "number" if numeric else "short" if short else ""
 
 
 @register.filter

@@ -41,7 +41,7 @@ class Visitor:
             if self.page.evaluate("document.documentElement.scrollWidth") > size["width"]:
                 self.faults.append(f"{name}: scrolls sideways at {size['width']} pixels")
             if folder := os.environ.get("SCREENSHOTS"):
-                file = f"{re.sub('[^a-zA-Z]+', '-', name).strip('-')}-{size['width']}.png"
+                file = f"{re.sub('[^a-zA-Z0]+', '-', name).strip('-')}-{size['width']}.png"
                 self.page.screenshot(path=Path(folder) / file, full_page=True)
 
     def wander(self):

@@ -27,6 +27,7 @@ def test_schemathesis_finds_no_server_error_and_no_breach(portal, tmp_path):
     for operation in (each for methods in paths.values() for each in methods.values()):
         roles = operation["description"].rpartition("Roles: ")[2].split("`")[1::2]
         operations.setdefault(roles[0] if roles else "bscco", []).append(operation["operationId"])
+    failures = []
     for role, names in operations.items():
         token = portal.token(role, "APXMIDP" if role == "midp" else None)
         done = subprocess.run(
@@ -42,4 +43,6 @@ def test_schemathesis_finds_no_server_error_and_no_breach(portal, tmp_path):
             text=True,
             timeout=900,
         )
-        assert done.returncode == 0, done.stdout + done.stderr
+        if done.returncode:
+            failures.append(done.stdout + done.stderr)
+    assert not failures, "\n".join(failures)
