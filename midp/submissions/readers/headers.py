@@ -159,7 +159,7 @@ def _no_header(records: list[Record]) -> Finding:
     line, cells = records[0] if records else (None, [])
     return Finding.error(
         "no_header",
-        f'No line names the columns. Send a CSV file with a header such as "{EXAMPLE}".',
+        f'No line names the columns. Begin the rows with a header such as "{EXAMPLE}".',
         line=line,
         given=excerpt(",".join(cells)),
         expected=EXAMPLE,
