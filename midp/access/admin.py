@@ -5,14 +5,19 @@ from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
+from django_otp.plugins.otp_static.admin import StaticDevice
+from django_otp.plugins.otp_totp.admin import TOTPDevice
 
-from midp.access.models import ApiToken, Provider, User, validate_provider_id
+from midp.access import invitations, tokens, two_step
+from midp.access.models import ApiToken, Invitation, Provider, User, validate_provider_id
 from midp.common.admin import ReadOnlyAdmin
 
 admin.site.site_header = admin.site.site_title = "MIDP Portal administration"
 admin.site.unregister(Group)  # Roles decide everything.
+admin.site.unregister([StaticDevice, TOTPDevice])  # Their pages would show people's secret keys.
 
 
 class ProviderForm(forms.ModelForm):
@@ -41,6 +46,15 @@ class UserAdmin(auth_admin.UserAdmin):
     ]
     list_display = ["username", "email", "organisation", "is_active", "last_login"]
     list_filter = ["organisation", "is_active"]
+    actions = ["reset_two_step"]
+
+    @admin.action(description="Reset two-step sign-in for the selected users")
+    def reset_two_step(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        enrolled = [user for user in users if two_step.device_id(user)]
+        for user in enrolled:
+            two_step.turn_off(user)
+            self.log_change(request, user, "Reset two-step sign-in.")
+        self.message_user(request, f"Users reset: {len(enrolled)}.")
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False  # Receipts name their sender. Make the user inactive instead.
@@ -54,6 +68,32 @@ class ApiTokenAdmin(ReadOnlyAdmin):
     actions = ["revoke"]
 
     @admin.action(description="Revoke the selected tokens")
-    def revoke(self, request: HttpRequest, tokens: QuerySet[ApiToken]) -> None:
-        count = tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+    def revoke(self, request: HttpRequest, chosen: QuerySet[ApiToken]) -> None:
+        count = tokens.revoke(chosen, timezone.now())
         self.message_user(request, f"Tokens revoked: {count}.")
+
+
+@admin.register(Invitation)
+class InvitationAdmin(ReadOnlyAdmin):
+    fields = list_display = (
+        "email",
+        "organisation",
+        "invited_by",
+        "expires_at",
+        "withdrawn_at",
+        "accepted_as",
+    )
+    list_filter = ["organisation"]
+    search_fields = ["email"]
+    actions = ["withdraw"]
+
+    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return True
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect("invite")
+
+    @admin.action(description="Withdraw the selected invitations")
+    def withdraw(self, request: HttpRequest, chosen: QuerySet[Invitation]) -> None:
+        count = invitations.withdraw(chosen, timezone.now())
+        self.message_user(request, f"Invitations withdrawn: {count}.")

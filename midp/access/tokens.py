@@ -1,17 +1,18 @@
-"""Issuing API tokens and recognising them."""
+"""Issuing, recognising and revoking API tokens."""
 
 import hashlib
 import secrets
 from datetime import datetime
 
 from django.contrib.auth.hashers import make_password
+from django.db.models import QuerySet
 
 from midp.access.models import ApiToken, Provider, Role, User
 from midp.common.ledger import Clock, ledger
 from midp.findings import Refused
 
 
-def _digest(secret: str) -> str:
+def digest(secret: str) -> str:
     # A token is 256 random bits, so a fast hash is as safe as a slow one.
     return hashlib.sha256(secret.encode()).hexdigest()
 
@@ -21,16 +22,55 @@ def issue_token(user: User, name: str, *, clock: Clock, expires_at: datetime | N
     secret = f"midp_{secrets.token_urlsafe(32)}"
     with ledger(clock) as now:
         ApiToken.objects.create(
-            user=user, name=name, sha256=_digest(secret), created_at=now, expires_at=expires_at
+            user=user, name=name, sha256=digest(secret), created_at=now, expires_at=expires_at
         )
     return secret
 
 
+def create_token(
+    user: User,
+    name: str,
+    expires_at: datetime | None,
+    *,
+    clock: Clock,
+    latest: datetime | None = None,
+) -> tuple[ApiToken, str]:
+    """A token that a user asks for, and its secret.
+
+    `latest` is the expiry of the token that asks, which must not escape it by making another.
+    """
+    expires_at = expires_at or latest
+    with ledger(clock) as now:
+        if expires_at and expires_at <= now:
+            raise Refused.because("expiry_past", "Give an expiry in the future.")
+        if expires_at and latest and expires_at > latest:
+            raise Refused.because(
+                "expiry_too_late", "A token cannot outlive the token that creates it."
+            )
+        # This also stops a double click from leaving a live token that no one has seen.
+        if _live(now).filter(user=user, name=name).exists():
+            raise Refused.because(
+                "token_name_taken",
+                "You have a live token of that name. Choose another name, or revoke it first.",
+                column="name",
+            )
+        secret = issue_token(user, name, clock=lambda: now, expires_at=expires_at)
+        return ApiToken.objects.get(sha256=digest(secret)), secret
+
+
+def revoke(tokens: QuerySet[ApiToken], now: datetime) -> int:
+    return tokens.filter(revoked_at=None).update(revoked_at=now)
+
+
+def _live(now: datetime) -> QuerySet[ApiToken]:
+    return ApiToken.objects.filter(revoked_at=None).exclude(expires_at__lte=now)
+
+
 def live_token(secret: str, now: datetime) -> ApiToken | None:
     return (
-        ApiToken.objects.select_related("user__organisation")
-        .filter(sha256=_digest(secret), revoked_at=None, user__is_active=True)
-        .exclude(expires_at__lte=now)
+        _live(now)
+        .select_related("user__organisation")
+        .filter(sha256=digest(secret), user__is_active=True)
         .first()
     )
 

@@ -1,6 +1,7 @@
 from datetime import timedelta
 from zipfile import ZipFile
 
+import pytest
 from django.utils import timezone
 from playwright.sync_api import expect
 
@@ -14,6 +15,11 @@ for name in ("drafter", "approver"):
     client.force_login(User.objects.create_user(name, organisation_id="bscco"))
     print(client.cookies["sessionid"].value)
 """
+
+
+@pytest.fixture
+def portal_env():
+    return {"MIDP_REQUIRE_TOTP": "false"}
 
 
 def test_two_colleagues_take_a_backdated_version_from_draft_to_force(portal, page, tmp_path):

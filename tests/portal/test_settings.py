@@ -1,9 +1,13 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
 from django.conf import settings
 
 from portal.celery import app
 from portal.home import secret_key
+from tests import factories
+from tests.journeys.harness import Portal
 
 
 def test_racing_starts_agree_on_one_private_key(tmp_path):
@@ -29,3 +33,32 @@ def test_health_is_good_when_the_database_answers(client, db):
 
 def test_an_unknown_host_name_is_refused(client, db):
     assert client.get("/healthz", headers={"Host": "elsewhere.example"}).status_code == 400
+
+
+PRODUCTION = """
+from django.conf import settings
+from django.core.management import call_command
+from django.test import Client
+
+call_command("check", deploy=True, fail_level="WARNING")
+assert settings.REQUIRE_TOTP and all(settings.RATE_LIMITS.values()) and not settings.DEBUG
+client = Client(headers={"Host": "localhost"})
+assert client.get("/sign-in/").url == "https://localhost/sign-in/"
+secure = client.get("/sign-in/", headers={"X-Forwarded-Proto": "https"})
+assert secure["Strict-Transport-Security"] and secure.cookies["csrftoken"]["secure"]
+assert client.get("/healthz").json() == {"status": "database unavailable"}
+"""
+
+
+def test_production_settings_pass_the_deployment_check_and_spare_healthz(tmp_path):
+    done = Portal(tmp_path, {"MIDP_HTTPS": "true"}).run("shell", "-c", PRODUCTION)
+    assert "no issues (0 silenced)" in done.stdout
+
+
+@pytest.mark.parametrize("path", ["/account/", "/admin/", "/api/v1/docs/"])
+def test_pages_forbid_inline_script_and_style_and_have_none(db, path):
+    response = factories.signed_in("bscco").get(path)
+    assert response.status_code == 200
+    assert "default-src 'self'" in response["Content-Security-Policy"]
+    assert "unsafe" not in response["Content-Security-Policy"]
+    assert not re.search(r"<style|<script>| style=", response.text)

@@ -1,0 +1,99 @@
+"""Two-step sign-in: an authenticator app (RFC 6238), and recovery codes for when it is lost."""
+
+import math
+import secrets
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from midp.access.models import User
+from midp.access.tokens import digest
+from midp.common.ledger import Clock, ledger
+from midp.findings import Refused
+
+RECOVERY_CODES = 10
+_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"  # Nothing that is easily misread on paper.
+
+
+def is_required(user: User) -> bool:
+    return settings.REQUIRE_TOTP and user.is_staff
+
+
+def device_id(user: User) -> int | None:
+    return _apps(user).values_list("pk", flat=True).first()
+
+
+def codes_left(user: User) -> int:
+    return StaticToken.objects.filter(device__user=user).count()
+
+
+def turn_on(user: User, key: str, code: str, *, clock: Clock) -> list[str]:
+    """Keep the key once a code shows that the app has it, and return the recovery codes."""
+    with ledger(clock):
+        if device_id(user):
+            raise Refused.because("two_step_on", "Two-step sign-in is already on.")
+        device = TOTPDevice.objects.create(user=user, name="Authenticator app", key=key)
+        if not device.verify_token(_plain(code)):
+            raise _wrong()
+        return new_recovery_codes(user)
+
+
+@transaction.atomic
+def turn_off(user: User) -> None:
+    TOTPDevice.objects.filter(user=user).delete()
+    StaticDevice.objects.filter(user=user).delete()
+
+
+@transaction.atomic
+def new_recovery_codes(user: User) -> list[str]:
+    """Replace the old ones. They cannot be had again."""
+    StaticDevice.objects.filter(user=user).delete()
+    device = StaticDevice.objects.create(user=user, name="Recovery codes")
+    codes = [
+        "-".join("".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(3))
+        for _ in range(RECOVERY_CODES)
+    ]
+    StaticToken.objects.bulk_create(StaticToken(device=device, token=_hashed(c)) for c in codes)
+    return codes
+
+
+def check_code(user: User, code: str, *, clock: Clock) -> None:
+    """Use up a code of either kind, or refuse. Each wrong one doubles the wait for the next."""
+    from_app = len(_plain(code)) <= 8
+    devices = _apps(user) if from_app else StaticDevice.objects.filter(user=user)
+    with transaction.atomic():
+        device = devices.select_for_update().first()
+        if device is None:
+            raise _wrong()
+        allowed, why = device.verify_is_allowed()
+        if not allowed:
+            seconds = max(1, math.ceil((why["locked_until"] - clock()).total_seconds()))
+            raise Refused.because(
+                "code_too_soon",
+                f"The last code was wrong, so wait {seconds} s before you try again.",
+                column="code",
+            )
+        right = device.verify_token(_plain(code) if from_app else _hashed(code))
+    if not right:  # Raised out here, or the count of failures would be rolled back.
+        raise _wrong()
+
+
+def _apps(user: User) -> QuerySet[TOTPDevice]:
+    return TOTPDevice.objects.filter(user=user, confirmed=True)
+
+
+def _plain(code: str) -> str:
+    return "".join(code.split()).replace("-", "").lower()
+
+
+def _hashed(code: str) -> str:
+    return digest(_plain(code))[:16]  # All that the library's column holds.
+
+
+def _wrong() -> Refused:
+    return Refused.because(
+        "code_wrong", "That code is wrong, too old or already used.", column="code"
+    )
