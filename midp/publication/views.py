@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from midp.access.limits import rate_limited
 from midp.common.downloads import csv_download
 from midp.common.forms import RangeForm, posted
 from midp.common.tables import Link, Table, Tag, sheet
@@ -103,6 +104,7 @@ def statement(request: HttpRequest, version: int) -> HttpResponse:
     return render(request, "publication/statement.html", context)
 
 
+@rate_limited
 def check(request: HttpRequest) -> HttpResponseBase:
     form = CheckForm(*posted(request))
     context: dict[str, Any] = {"form": form}

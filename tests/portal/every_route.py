@@ -53,10 +53,16 @@ OWN = [
     *both("inability-notices/{inability}/"),
 ]
 DATASETS = ("market-index", "period-feed", "system-prices", "indicative-prices")
+INSIGHTS = (
+    *("datasets/MID", "datasets/MID/stream", "balancing/pricing/market-index"),
+    *("balancing/settlement/system-prices/{day}", "balancing/settlement/system-prices/{day}/1"),
+)
 
 _BY_ROLES = {
     ANYONE: [
         *("/", "/healthz", "/sign-in/", "/sign-out/", "/blank-report/", "/check/"),
+        *("/bmrs/api/v1/unknown", "/reset/", "/reset/sent/", "/reset/MQ/stale/", "/join/unknown/"),
+        *(f"/bmrs/api/v1/{path}?from={{day}}&to={{day}}" for path in INSIGHTS),
         *both("statements/", "statements/1/"),
         *(f"/data/{name}/" for name in DATASETS),
         *(f"/api/v1/published/{name}/{ending}" for name in DATASETS for ending in ("", "csv/")),
@@ -64,7 +70,14 @@ _BY_ROLES = {
         *("/api/v1/market-index/{day}/", "/api/v1/calendar/{day}/"),
         *("/api/v1/indicative-prices/{day}/", "/api/v1/blank-report/{day}/"),
     ],
-    ROLES: [*both("notices/"), "POST /api/v1/price/"],
+    ROLES: [
+        *both("notices/"),
+        *("/account/", "/account/password/", "/account/two-step/", "/account/two-step/off/"),
+        *("/account/recovery-codes/", "/account/tokens/new/", "/account/tokens/1/revoke/"),
+        *("/api/v1/tokens/", "DELETE /api/v1/tokens/9999/", "POST /api/v1/price/"),
+    ],
+    (): ["/sign-in/code/"],  # Only between a right password and its code.
+    ("bscco",): ["/invite/"],
     MIDP: [
         *("/days/", "/days/{day}/", "/period-data/new/", "/inability-notices/new/"),
         *("/submissions/new/", "/submissions/new/{uuid}/", "/submissions/new/{uuid}/findings/"),
