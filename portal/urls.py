@@ -8,6 +8,7 @@ from midp.access import urls as access
 from midp.notices import urls as notices
 from midp.oversight import urls as oversight
 from midp.publication import urls as publication
+from midp.publication.insights import urls as insights
 from midp.runs import urls as runs
 from midp.statements import urls as statements
 from midp.submissions import urls as submissions
@@ -31,6 +32,7 @@ urlpatterns = [
     *(route for subject in SUBJECTS for route in subject.pages),
     path("admin/", admin.site.urls),
     path("api/v1/", include(api)),
+    path("bmrs/api/v1/", include(insights.routes)),
     path("healthz", healthz, name="healthz"),
 ]
 

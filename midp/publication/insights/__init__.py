@@ -1,0 +1,1 @@
+"""The routes of the Elexon Insights API, so that its clients work by changing one address."""

@@ -1,0 +1,69 @@
+"""A body as JSON, CSV or XML, written a row at a time with every digit of each Decimal."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from decimal import Decimal
+from functools import lru_cache
+from itertools import chain
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+from midp.spreadsheets import csv_lines
+
+Value = str | int | bool | Decimal | None
+
+
+class Body(NamedTuple):
+    fields: Sequence[str]
+    rows: Iterable[Sequence[Value]]
+    dataset: str | None = None  # Named in the metadata, where a route has any.
+    bare: bool = False  # JSON is then an array with nothing around it.
+
+
+# Python's json module has no way to write a Decimal as a number. Typed, or True would be 1.
+_dumps = lru_cache(maxsize=256, typed=True)(json.dumps)
+
+
+def _literal(value: Value) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else _dumps(value)
+
+
+def _capitalised(fields: Sequence[str]) -> list[str]:
+    return [field[0].upper() + field[1:] for field in fields]
+
+
+def _json(body: Body) -> Iterator[str]:
+    metadata = f'"metadata":{{"datasets":[{_dumps(body.dataset)}]}},' if body.dataset else ""
+    yield "[" if body.bare else f'{{{metadata}"data":['
+    template = "{" + ",".join(f'"{field}":%s' for field in body.fields) + "}"
+    for index, row in enumerate(body.rows):
+        yield ("," if index else "") + template % tuple(map(_literal, row))
+    yield "]" if body.bare else "]}"
+
+
+def _csv(body: Body) -> Iterator[str]:
+    rows = ([_literal(x) if isinstance(x, bool) else x for x in row] for row in body.rows)
+    return csv_lines(chain([_capitalised(body.fields)], rows))
+
+
+def _xml(body: Body) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="utf-8"?><Response>'
+    if body.dataset:
+        yield f"<Metadata><Datasets><Dataset>{body.dataset}</Dataset></Datasets></Metadata>"
+    yield "<Data>"
+    tags = _capitalised(body.fields)
+    for row in body.rows:
+        cells = (
+            f"<{tag}>{escape(value) if isinstance(value, str) else _literal(value)}</{tag}>"
+            for tag, value in zip(tags, row, strict=True)
+            if value is not None
+        )
+        yield f"<Row>{''.join(cells)}</Row>"
+    yield "</Data></Response>"
+
+
+WRITERS: dict[str, tuple[str, Callable[[Body], Iterator[str]]]] = {
+    "json": ("application/json", _json),
+    "csv": ("text/csv", _csv),
+    "xml": ("application/xml", _xml),
+}

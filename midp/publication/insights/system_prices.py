@@ -1,0 +1,114 @@
+"""A published run's results as Insights prices."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from decimal import Decimal, localcontext
+from typing import Any
+
+from midp.common.dates import utc_text
+from midp.publication.insights.formats import Value
+from midp.publication.prices import published_runs
+from midp.runs.models import Run
+from settlement import calendar
+from settlement.decimals import EXACT, SYSTEM_PRICE_PLACES, VOLUME_PLACES, rounded
+from settlement.period import Action, Period, parse_period
+
+DATASET = "DISEBSP"
+FIELDS = (
+    "settlementDate",
+    "settlementPeriod",
+    "startTime",
+    "createdDateTime",
+    "systemSellPrice",
+    "systemBuyPrice",
+    "bsadDefaulted",
+    "priceDerivationCode",
+    "reserveScarcityPrice",
+    "netImbalanceVolume",
+    "sellPriceAdjustment",
+    "buyPriceAdjustment",
+    "replacementPrice",
+    "replacementPriceReferenceVolume",
+    "totalAcceptedOfferVolume",
+    "totalAcceptedBidVolume",
+    "totalAdjustmentSellVolume",
+    "totalAdjustmentBuyVolume",
+    "totalSystemTaggedAcceptedOfferVolume",
+    "totalSystemTaggedAcceptedBidVolume",
+    "totalSystemTaggedAdjustmentSellVolume",
+    "totalSystemTaggedAdjustmentBuyVolume",
+)
+
+_RESULT_KEYS = {
+    "systemSellPrice": "ssp",
+    "systemBuyPrice": "sbp",
+    "netImbalanceVolume": "niv",
+    "reserveScarcityPrice": "reserve_scarcity_price",
+    "replacementPrice": "replacement_price",
+    "replacementPriceReferenceVolume": "replacement_price_reference_volume",
+}
+
+
+def price_rows(day: date, only: int | None) -> Iterator[list[Value]]:
+    """The day's periods in order, or only one. Nothing until a run may be published."""
+    if (run := published_runs(day, day).get(day)) is None:
+        return
+    wanted = {"settlement_period": only} if only else {}
+    balancing = dict(run.balancing.filter(**wanted).values_list("settlement_period", "data"))
+    for number, result in run.periods.filter(**wanted).values_list("settlement_period", "result"):
+        row = price_row(run, parse_period(balancing[number]), result)
+        yield [row[field] for field in FIELDS]
+
+
+def price_row(run: Run, period: Period, result: Mapping[str, Any]) -> dict[str, Value]:
+    """A figure that the run's rules do not give is None."""
+    day, number, bsad = period.settlement_date, period.settlement_period, period.bsad
+    volumes = _volumes(period, result)
+    return {
+        "settlementDate": day.isoformat(),
+        "settlementPeriod": number,
+        "startTime": utc_text(calendar.period_start(day, number)),
+        "createdDateTime": utc_text((run.finished_at or run.cut_off_at).replace(microsecond=0)),
+        "bsadDefaulted": False,  # A run waits for its balancing data, and never stands in for it.
+        "priceDerivationCode": result.get("derivation_code"),
+        "sellPriceAdjustment": rounded(bsad.spa, SYSTEM_PRICE_PLACES),
+        "buyPriceAdjustment": rounded(bsad.bpa, SYSTEM_PRICE_PLACES),
+        **{field: _sum(result, key) for field, key in _RESULT_KEYS.items()},
+        **{key: None if v is None else rounded(v, VOLUME_PLACES) for key, v in volumes.items()},
+    }
+
+
+def _volumes(period: Period, result: Mapping[str, Any]) -> dict[str, Decimal | None]:
+    bsad = period.bsad
+    with localcontext(EXACT):
+        offers, bought = _accepted_and_itemised(period.offers)
+        bids, sold = _accepted_and_itemised(period.bids)
+        return {
+            "totalAcceptedOfferVolume": offers + period.unpriced_offer_volume,
+            "totalAcceptedBidVolume": bids + period.unpriced_bid_volume,
+            "totalAdjustmentSellVolume": sold + bsad.esva + bsad.ssva,
+            "totalAdjustmentBuyVolume": bought + bsad.ebva + bsad.sbva,
+            "totalSystemTaggedAcceptedOfferVolume": _tagged(offers, result, "tqpao", "ttquao"),
+            "totalSystemTaggedAcceptedBidVolume": _tagged(bids, result, "tqpab", "ttquab"),
+            "totalSystemTaggedAdjustmentSellVolume": _sum(result, "tesva", "tssva"),
+            "totalSystemTaggedAdjustmentBuyVolume": _sum(result, "tebva", "tsbva"),
+        }
+
+
+def _accepted_and_itemised(actions: Sequence[Action]) -> tuple[Decimal, Decimal]:
+    itemised = sum((action.volume for action in actions if action.bsad_id), Decimal())
+    return sum((action.volume for action in actions), Decimal()) - itemised, itemised
+
+
+def _tagged(
+    priced: Decimal, result: Mapping[str, Any], untagged_key: str, unpriced_key: str
+) -> Decimal | None:
+    untagged, unpriced = _sum(result, untagged_key), _sum(result, unpriced_key)
+    return None if untagged is None or unpriced is None else priced - untagged + unpriced
+
+
+def _sum(result: Mapping[str, Any], *keys: str) -> Decimal | None:
+    if any(result.get(key) is None for key in keys):
+        return None
+    with localcontext(EXACT):
+        return sum((Decimal(result[key]) for key in keys), Decimal())

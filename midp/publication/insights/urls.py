@@ -1,0 +1,24 @@
+import re
+
+from django.urls import re_path
+
+from midp.publication.insights import views
+
+
+def _route(words: str, tail: str = "") -> str:
+    """In any letter case, spelt out because Django refuses (?i), and with or without a slash."""
+    any_case = re.sub("[a-z]", lambda letter: f"[{letter[0]}{letter[0].upper()}]", words)
+    return f"^{any_case}{tail}/?$"
+
+
+_DAY_AND_PERIOD = "/(?P<settlementDate>[^/]+)(?:/(?P<settlementPeriod>[^/]+))?"
+
+routes = [
+    re_path(_route("datasets/mid"), views.Dataset.as_view()),
+    re_path(_route("datasets/mid/stream"), views.Dataset.as_view(bare=True)),
+    re_path(_route("balancing/pricing/market-index"), views.MarketIndex.as_view()),
+    re_path(
+        _route("balancing/settlement/system-prices", _DAY_AND_PERIOD), views.SystemPrices.as_view()
+    ),
+    re_path("", views.Unknown.as_view()),
+]

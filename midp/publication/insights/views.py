@@ -1,0 +1,90 @@
+from http import HTTPStatus
+from itertools import islice
+from typing import Any
+
+from django.http import StreamingHttpResponse
+from django.utils import timezone
+from rest_framework import exceptions, negotiation, views
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from midp.access.api import Public
+from midp.publication.insights import market, system_prices
+from midp.publication.insights.formats import WRITERS, Body
+from midp.publication.insights.query import MarketQuery, PriceQuery
+
+
+def problem(error: Exception, context: dict[str, Any]) -> Response | None:
+    """An error in the shape that Insights gives it, in place of findings."""
+    response = views.exception_handler(error, context)
+    if response is None:
+        return None
+    status = HTTPStatus(response.status_code)
+    invalid = isinstance(error, exceptions.ValidationError)
+    response.data = {
+        "type": "about:blank",  # RFC 9457: the status says it all.
+        "title": "One or more validation errors occurred." if invalid else status.phrase,
+        "status": status.value,
+        **({"errors": response.data} if invalid else response.data),
+    }
+    return response
+
+
+class ErrorsAsJson(negotiation.DefaultContentNegotiation):
+    """`format` is the views' to read. Left alone, DRF would answer 404 to `format=csv`."""
+
+    def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class InsightsView(Public, views.APIView):
+    schema = None  # Elexon's OpenAPI document describes these routes, not ours.
+    content_negotiation_class: Any = ErrorsAsJson
+    http_method_names = ["get", "head"]
+
+    def get_exception_handler(self) -> Any:
+        return problem
+
+
+def _respond(body: Body, query: dict[str, Any]) -> StreamingHttpResponse:
+    media_type, write = WRITERS[query["format"]]
+    pieces = write(body)
+    return StreamingHttpResponse(
+        iter(lambda: "".join(islice(pieces, 1000)), ""), content_type=f"{media_type}; charset=utf-8"
+    )
+
+
+class MarketIndex(InsightsView):
+    def get(self, request: Request) -> StreamingHttpResponse:
+        query = MarketQuery.read(request.query_params)
+        found = market.market_rows(
+            query["from"], query["to"], query["dataProviders"], timezone.now()
+        )
+        return _respond(self.body(found), query)
+
+    def body(self, rows: Any) -> Body:
+        return Body(market.FIELDS, rows, market.DATASET)
+
+
+class Dataset(MarketIndex):
+    """Names the dataset in each row, and has no metadata."""
+
+    bare = False
+
+    def body(self, rows: Any) -> Body:
+        named = ((market.DATASET, *row) for row in rows)
+        return Body(("dataset", *market.FIELDS), named, bare=self.bare)
+
+
+class SystemPrices(InsightsView):
+    def get(self, request: Request, **path: str) -> StreamingHttpResponse:
+        query = PriceQuery.read(request.query_params, **path)
+        rows = list(system_prices.price_rows(query["settlementDate"], query["settlementPeriod"]))
+        return _respond(Body(system_prices.FIELDS, rows, system_prices.DATASET), query)
+
+
+class Unknown(InsightsView):
+    def get(self, request: Request) -> Response:
+        raise exceptions.NotFound(
+            "This portal serves only the Insights routes for Market Index Data and system prices."
+        )
