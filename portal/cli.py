@@ -16,18 +16,32 @@ Run the portal:
   token       Print a new API token for a role
   import_mid  Load published Market Index Data as history
 
+Oversee it:
+  review      The figures for the annual review, and what another threshold would do
+  trades      Work out Market Index Data from a file of trades
+  verify      Find anything that has been tampered with
+
 Work on files, with no database:
   validate    Check a Market Index Data report
   price       Calculate imbalance prices for Settlement Periods
 
 `midp-portal COMMAND --help` gives a command's options. `midp-portal help` lists
-Django's commands too, such as createsuperuser.
+Django's commands too, such as createsuperuser and reset_two_step.
 
 MIDP_HOME names the data folder, now {home}.
 DATABASE_URL and REDIS_URL switch to PostgreSQL and Redis."""
 
 OFFLINE = {"price", "validate"}
-NEEDS_DATABASE = {"token", "import_mid", "createsuperuser", "changepassword"}
+NEEDS_DATABASE = {
+    "token",
+    "import_mid",
+    "reset_two_step",
+    "review",
+    "trades",
+    "verify",
+    "createsuperuser",
+    "changepassword",
+}
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -16,6 +16,7 @@ _PUBLIC = {
 }
 _RUNS = {"Runs": "runs", "Timetable": "timetable"}
 _RECORD = {"Receipts": "receipts", "Inability notices": "inability-notices"}
+_OVERSEE = {"Board": "board", "Oversight": "oversight"}
 _LOAD = {"Load balancing data": "load-balancing"}
 _OWN = {
     Role.MIDP: {
@@ -23,9 +24,10 @@ _OWN = {
         "Submit a report": "upload",
         "Submit period data": "period-data",
         **_RECORD,
+        "Oversight": "oversight",
     },
-    Role.BSCCO: {"Board": "board", **_RECORD, **_RUNS, "Administration": "admin:index"},
-    Role.AUDITOR: {"Board": "board", **_RECORD, **_RUNS},
+    Role.BSCCO: {**_OVERSEE, **_RECORD, **_RUNS, "Administration": "admin:index"},
+    Role.AUDITOR: {**_OVERSEE, **_RECORD, **_RUNS},
     Role.SAA: {**_RUNS, **_LOAD, **_RECORD},
     Role.BMRA: {**_LOAD, "Timetable": "timetable", "Inability notices": "inability-notices"},
     Role.TRANSMISSION: {**_LOAD, "Timetable": "timetable"},

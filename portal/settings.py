@@ -61,10 +61,12 @@ DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
 INSTALLED_APPS = [
     "portal",
     "midp.access",
+    "midp.audit",
     "midp.notices",
     "midp.statements",
     "midp.submissions",
     "midp.runs",
+    "midp.oversight",
     "django.contrib.admin",
     "django.contrib.auth",
     "django.contrib.contenttypes",
@@ -95,6 +97,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "midp.access.middleware.require_two_step",
+    "midp.audit.middleware.audit_requests",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -284,6 +287,7 @@ CELERY_BEAT_SCHEDULE = {
     "sweep-deadlines": _every(30, "midp.submissions.tasks.sweep_deadlines"),
     "sweep-deliveries": _every(15, "midp.notices.tasks.sweep_deliveries"),
     "sweep-indicative": _every(30, "midp.runs.tasks.sweep_indicative"),
+    "sweep-oversight": _every(600, "midp.oversight.tasks.sweep_oversight"),
     "sweep-runs": _every(30, "midp.runs.tasks.sweep_runs"),
     "sweep-standing-data": _every(600, "midp.statements.tasks.sweep_standing_data"),
 }

@@ -7,6 +7,8 @@ from django.contrib.auth.models import AbstractUser
 from django.core.validators import RegexValidator
 from django.db import models
 
+from midp.common.ledger import locked
+
 
 class Role(models.TextChoices):
     MIDP = "midp", "Market Index Data Provider"
@@ -70,7 +72,8 @@ class User(AbstractUser):
         if self.is_superuser and not self.organisation_id:  # As createsuperuser makes one.
             self.organisation_id = Role.BSCCO
         self.is_staff = self.is_superuser = self.organisation_id == Role.BSCCO
-        super().save(**kwargs)
+        with locked():  # With its audit entry, and taking the locks in the same order as all else.
+            super().save(**kwargs)
 
     @property
     def role(self) -> Role:

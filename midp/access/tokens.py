@@ -8,7 +8,7 @@ from django.contrib.auth.hashers import make_password
 from django.db.models import QuerySet
 
 from midp.access.models import ApiToken, Provider, Role, User
-from midp.common.ledger import Clock, ledger
+from midp.common.ledger import Clock, ledger, locked
 from midp.findings import Refused
 
 
@@ -59,7 +59,13 @@ def create_token(
 
 
 def revoke(tokens: QuerySet[ApiToken], now: datetime) -> int:
-    return tokens.filter(revoked_at=None).update(revoked_at=now)
+    """One by one, so that the audit trail hears of each."""
+    with locked():
+        live = list(tokens.filter(revoked_at=None))
+        for token in live:
+            token.revoked_at = now
+            token.save(update_fields=["revoked_at"])
+    return len(live)
 
 
 def _live(now: datetime) -> QuerySet[ApiToken]:

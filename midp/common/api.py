@@ -85,7 +85,9 @@ def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[
 def _field_findings(detail: Any, field: str | None = None) -> Iterator[Finding]:
     if isinstance(detail, dict):
         for name, inner in detail.items():
-            yield from _field_findings(inner, field if name == "non_field_errors" else str(name))
+            yield from _field_findings(
+                inner, field if name in ("non_field_errors", "__all__") else str(name)
+            )
     elif isinstance(detail, list):
         for inner in detail:
             yield from _field_findings(inner, field)

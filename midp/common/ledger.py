@@ -19,8 +19,14 @@ def ledger(clock: Clock) -> Iterator[datetime]:
     run's cut-off and commit after the run had pinned its inputs. SQLite needs no lock of ours:
     its transactions are immediate, so they already take turns.
     """
+    with locked():
+        yield clock()
+
+
+@contextmanager
+def locked() -> Iterator[None]:
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK_KEY])
-        yield clock()
+        yield

@@ -21,3 +21,7 @@ class Kind(models.TextChoices):
     RUN_BLOCKED = "run_blocked", "Run could not be carried out"
     AD_HOC_RUN = "ad_hoc_run", "Ad Hoc Settlement Run"
     DELIVERY_FAILED = "delivery_failed", "A notice could not be delivered"
+    PERFORMANCE_REPORT = "performance_report", "Monthly performance report"
+    CORRECTIVE_ACTION = "corrective_action", "Corrective action required"
+    AUTHORITY_REQUEST = "authority_request", "Request from the Authority"
+    QUERY = "query", "Query logged"

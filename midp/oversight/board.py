@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from midp.common.dates import local_text, name_days
 from midp.notices.models import Delivery, Status
+from midp.oversight.models import CorrectiveAction
 from midp.runs.links import day_page
 from midp.runs.timetable import State, timetable_on
 from midp.statements.due import falling_due
@@ -34,6 +35,7 @@ def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
         *_inability(now),
         *_runs(now),
         *_deliveries(),
+        *_corrective_actions(now),
     ]
     today = calendar.settlement_day(now)
     matters += [
@@ -85,3 +87,12 @@ def _deliveries() -> Iterator[Matter]:
             message = f"Emails or webhook calls that failed and are {outcome}: {count}."
             link = f"{listing}?status__exact={status}"
             yield Matter("Failed deliveries", status == Status.EXHAUSTED, message, link)
+
+
+def _corrective_actions(now: datetime) -> Iterator[Matter]:
+    today = calendar.settlement_day(now)
+    for action in CorrectiveAction.objects.filter(closed_at=None, due_date__lte=today):
+        message = f"{action}, owned by {action.owner_id}, fell due on {action.due_date}."
+        yield Matter(
+            "Corrective action", action.due_date < today, message, reverse("corrective-actions")
+        )

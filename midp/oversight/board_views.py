@@ -10,15 +10,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.models import Role
 from midp.access.pages import for_roles
 from midp.common.forms import RangeForm
 from midp.oversight.board import needing_attention
+from midp.oversight.report import OVERSEERS
 from midp.statements.governing import Terms
 from midp.submissions.days import provider_days
 from settlement import calendar
-
-OVERSEERS = (Role.BSCCO, Role.AUDITOR)
 
 
 @for_roles(*OVERSEERS)

@@ -5,6 +5,8 @@ from datetime import date
 from typing import Any
 
 from midp.access.models import Role, User
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.findings import Finding, Refused, name_periods, refuse_errors
@@ -72,6 +74,7 @@ def load_balancing(
                 )
                 for number, (data, offtaking) in given.items()
             )
+            trail.record(Event.BALANCING, f"{version}.", now=now, by=sent_by, about=version)
             _report_inconsistent_bsad(version, findings)
             if kind == BalancingKind.INDICATIVE:
                 enqueue(SWEEP_INDICATIVE)

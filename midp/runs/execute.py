@@ -7,6 +7,8 @@ from typing import Any
 from django.db.models import QuerySet
 
 from midp.access.models import Role
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.findings import Refused
@@ -32,9 +34,10 @@ def pinned_thresholds(run: Run) -> Thresholds:
     }
 
 
-def pinned_market(run: Run) -> list[EffectivePeriod]:
+def pinned_market(run: Run, instead: Thresholds | None = None) -> list[EffectivePeriod]:
     """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
-    thresholds, standing = pinned_thresholds(run), standing_in(run.reports.all())
+    thresholds = pinned_thresholds(run) if instead is None else instead
+    standing = standing_in(run.reports.all())
     return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
 
 
@@ -85,6 +88,7 @@ def _finish(
                 RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
                 for result in results
             )
+            trail.record(Event.RUN, f"{run} is {status}.", now=now, about=run)
             if status == RunStatus.FAILED:
                 _report_failure(run, error, now)
             else:

@@ -1,5 +1,7 @@
 """Balancing data as received, and runs and indicative prices with the inputs that they pinned."""
 
+from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 from typing import Any, NoReturn
 
@@ -85,6 +87,12 @@ class RunStatus(models.TextChoices):
 class RunQuerySet(models.QuerySet["Run"]):
     def unfinished(self) -> "RunQuerySet":
         return self.filter(status__in=[RunStatus.QUEUED, RunStatus.RUNNING])
+
+    def latest_complete(self, first: date, last: date) -> Iterator["Run"]:
+        """For each of these days that has one."""
+        complete = self.filter(settlement_date__range=(first, last), status=RunStatus.COMPLETE)
+        latest = complete.values("settlement_date").annotate(last=models.Max("id")).values("last")
+        return self.filter(id__in=latest).order_by("settlement_date").iterator()
 
     def update(self, **kwargs: Any) -> int:
         """Only a run's progress moves, and only until it finishes."""

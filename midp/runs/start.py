@@ -3,6 +3,8 @@
 from datetime import date
 
 from midp.access.models import User
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.findings import Conflict, name_periods
@@ -67,6 +69,7 @@ def start_run(
         )
         run.reports.set(DayReport.between(day, day, Feed.DAILY))
         run.balancing.set(balancing.values())
+        trail.record(Event.RUN, f"{run} was started.", now=now, by=started_by, about=run)
         if decision:
             record_decision(run, decision, recorded_by=started_by, clock=lambda: now)
         enqueue(EXECUTE_RUN, run.id)

@@ -5,6 +5,8 @@ from datetime import date, datetime
 from django.db.models import Max
 
 from midp.access.models import User
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.findings import Conflict
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
@@ -43,6 +45,8 @@ def seal(statement: Statement, reference: str, day: date, by: User | None, now: 
         approved_at=now,
         approved_by=by,
     )
+    description = f"{statement} was approved, effective from {day}."
+    trail.record(Event.APPROVAL, description, now=now, by=by, about=statement)
 
 
 def announce(kind: Kind, step: Step, message: str, terms: Terms, first_date: date) -> None:

@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.dates import name_days
 from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
 from midp.submissions.rows import Row
 from midp.submissions.standing import StandingDay, standing_in
@@ -65,4 +68,13 @@ def store(submission: Submission, changes: list[DayChange]) -> None:
             for period, (price, volume) in sorted(change.values.items())
         ),
         batch_size=5000,
+    )
+    days = name_days(change.settlement_date for change in changes)
+    trail.record(
+        Event.SUBMISSION,
+        f"{submission}: {submission.get_feed_display().lower()} for {days}.",
+        now=submission.received_at,
+        by=submission.sent_by,
+        provider=submission.provider_id,
+        about=submission,
     )

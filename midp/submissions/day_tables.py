@@ -43,10 +43,10 @@ def shown_day(
             {
                 "settlement_period": period,
                 "time": clock_times(day, period),
-                **_amounts("old_", old),
-                **_amounts("submitted_", new),
+                **amounts("old_", old),
+                **amounts("submitted_", new),
                 "change": "" if new == old else Tag("changed" if old else "new", "warning"),
-                **_amounts("", counts),
+                **amounts("", counts),
                 "status": status_tag(counts.status),
             }
         )
@@ -106,7 +106,7 @@ def versions(provider: str, day: date, feed: Feed) -> Table:
     return Table("Versions", columns, rows, "Nothing has been received for this day.")
 
 
-def _amounts(prefix: str, value: Any) -> dict[str, Any]:
+def amounts(prefix: str, value: Any) -> dict[str, Any]:
     return {
         f"{prefix}price": value and rounded(value.price, PRICE_PLACES),
         f"{prefix}volume": value and rounded(value.volume, VOLUME_PLACES),

@@ -87,9 +87,18 @@ def effective_periods(
 
 
 def effective_between(
-    first: date, last: date, *, terms: Terms, now: datetime, feed: Feed = Feed.DAILY
+    first: date,
+    last: date,
+    *,
+    terms: Terms,
+    now: datetime,
+    feed: Feed = Feed.DAILY,
+    thresholds: Callable[[date], Thresholds] | None = None,
 ) -> Iterator[EffectivePeriod]:
-    """Every period of these days as it stands now, read a month at a time."""
+    """Every period of these days as it stands now, read a month at a time.
+
+    `thresholds` stands in for the governing statement's.
+    """
     while first <= last:
         end = min(last, first + _CHUNK)
         standing = standing_in(DayReport.between(first, end, feed))
@@ -98,5 +107,6 @@ def effective_between(
             def due(period: int, day: date = day) -> bool:
                 return now >= deadline(feed, day, period, terms)
 
-            yield from effective_periods(day, thresholds_on(day, terms), standing, due)
+            chosen = thresholds(day) if thresholds else thresholds_on(day, terms)
+            yield from effective_periods(day, chosen, standing, due)
         first = end + calendar.DAY

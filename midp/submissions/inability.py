@@ -6,6 +6,8 @@ from datetime import date, datetime
 from django.urls import reverse
 
 from midp.access.models import User
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.dates import local_text
 from midp.common.ledger import Clock, ledger
 from midp.findings import Finding, Refused, refuse_errors
@@ -67,6 +69,14 @@ def give_notice(
                 clause="T1.5A.6",
             )
         notice.save()
+        trail.record(
+            Event.SUBMISSION,
+            f"{notice}.",
+            now=now,
+            by=sent_by,
+            provider=notice.provider_id,
+            about=notice,
+        )
         message = (
             f"{notice.provider_id} cannot submit on time for {notice.affected} (T1.5A.4(a)). It "
             f"expects to by {local_text(expected_at)}.\nCause: {cause}"

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 
-from midp.findings import Finding
+from midp.findings import Finding, name_periods
 from midp.submissions import checks
 from midp.submissions.changes import DayChange
 from midp.submissions.models import DayReport, Feed, PriceBand
 from midp.submissions.rows import Row
 from midp.submissions.standing import standing_in
 from settlement import calendar
+from settlement.decimals import price_text, volume_text
 
 
 def outside_band(rows: Iterable[Row]) -> list[Finding]:
@@ -35,4 +36,28 @@ def copied_days(provider: str, changes: list[DayChange]) -> Iterator[Finding]:
                 "day's data.",
                 provider=provider,
                 settlement_date=day,
+            )
+
+
+def against_period_feed(provider: str, changes: list[DayChange]) -> Iterator[Finding]:
+    """Warn where a daily report differs from what the provider sent the BMRA."""
+    if not changes:
+        return
+    reports = DayReport.between(
+        changes[0].settlement_date, changes[-1].settlement_date, Feed.PERIOD
+    )
+    sent = standing_in(reports.filter(provider=provider))
+    for change in changes:
+        day, live = change.settlement_date, sent[provider, change.settlement_date].values
+        if differing := [p for p, value in change.values.items() if live.get(p, value) != value]:
+            price, volume = live[first := min(differing)]
+            yield Finding.warning(
+                "differs_from_period_feed",
+                f"For {name_periods(differing)} of {day}, this differs from what you sent the "
+                f"BMRA, which has {volume_text(volume)} MWh at {price_text(price)} for period "
+                f"{first}. Settlement will use this report, so check that it is the right one.",
+                clause="T1.5A.2",
+                provider=provider,
+                settlement_date=day,
+                settlement_period=first,
             )

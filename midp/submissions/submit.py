@@ -203,6 +203,7 @@ def _assess(
     findings += plausibility.outside_band(reading.rows)
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)
+        findings += plausibility.against_period_feed(provider, changes)
     findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed])
     return findings
 

@@ -12,6 +12,7 @@ from midp.access.models import ApiToken, Role, User
 from midp.access.tokens import issue_token
 from midp.common.ledger import Clock, ledger
 from midp.runs.models import Etlmo
+from midp.statements.models import Contract, ServiceLevel
 from midp.statements.starter import install_starter
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.watch import watch_from
@@ -44,10 +45,25 @@ def prepare(clock: Clock) -> list[Account]:
                 offtaking=Decimal("0.011"),
                 reference="Made up",
             )
+        if not ServiceLevel.objects.exists():
+            _made_up_service_levels(first)
         story.play(since, now)
         # Whoever drafts a statement cannot record its approval, so BSCCo has two.
         people = {role.value: role for role in Role} | {"bscco2": Role.BSCCO}
         return [_account(name, role, lambda: now) for name, role in people.items()]
+
+
+def _made_up_service_levels(first: date) -> None:
+    rates = {ServiceLevel.Feed.DAILY_REPORT: (250, 1000), ServiceLevel.Feed.PERIOD_DATA: (5, 20)}
+    for contract in Contract.objects.all():
+        for feed, (late, missing) in rates.items():
+            contract.service_levels.create(
+                feed=feed,
+                first_date=first,
+                target_percent=99,
+                late_credit=late,
+                missing_credit=missing,
+            )
 
 
 def _account(username: str, role: Role, clock: Clock) -> Account:

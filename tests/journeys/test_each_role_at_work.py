@@ -23,9 +23,10 @@ def test_each_role_does_its_work_and_every_page_is_accessible(bare_portal, page)
     provide(visitor, sample.read_text())
     load(visitor, day)
     settle(visitor, day)
-    for role in ("bscco", "auditor", "bmra"):
+    for role in ("auditor", "bmra"):
         visitor.sign_in(role)
         visitor.wander()
+    oversee(visitor, day)
     earlier = date.fromisoformat(day) - timedelta(days=3)
     page.goto(f"{portal.url}/data/indicative-prices/?from={earlier}&to={earlier}")
     why = page.get_by_role("link", name="Why this price?")
@@ -89,3 +90,38 @@ def settle(visitor, day):
     visitor.portal.wait_for(lambda: page.reload() and why.count(), "the run")
     visitor.press("Why this price?", "link")
     assert "4321.00000" in page.locator(".figures").inner_text()
+
+
+def oversee(visitor, day):
+    page, url = visitor.page, f"{visitor.portal.url}/oversight"
+    visitor.sign_in("bscco")
+    page.goto(f"{url}/corrective-actions/new/")
+    page.get_by_label("Audit finding").fill("Made up 1")
+    page.get_by_label("Description").fill("Check the clock of the reporting server.")
+    page.get_by_label("Owner").select_option("N2EXMIDP")
+    page.get_by_label("Due date").fill(day)
+    visitor.press("Log it")
+    visitor.wander()
+
+    first = date.fromisoformat(day) - timedelta(days=30)
+    for job in ("performance", "reconciliation", "review"):
+        page.goto(f"{url}/{job}/?from={first}&to={day}&threshold=100")
+        visitor.examine(f"{job} of a month")
+    assert page.get_by_role("heading", name="What if: periods that change").is_visible()
+
+    page.goto(f"{url}/trades/")
+    trades = (
+        "Id,Time,Product,Delivery Start,Delivery End,MW,Price,Reversed\n"
+        f"1,{day}T08:00Z,4-hour,{day}T10:00Z,{day}T14:00Z,100,62.50,no\n"
+    )
+    file = {"name": "t.csv", "mimeType": "text/csv", "buffer": trades.encode()}
+    page.get_by_label("Trades").set_input_files(file)
+    page.get_by_label("Provider").select_option("APXMIDP")
+    visitor.press("Calculate")
+    assert "62.50" in page.inner_text("main")
+    visitor.examine("trades calculated")
+
+    page.goto(f"{url}/verifications/")
+    visitor.press("Verify now")
+    sound = page.get_by_text("Nothing tampered with")
+    visitor.portal.wait_for(lambda: page.reload() and sound.count(), "the verification")

@@ -26,9 +26,11 @@ def test_schemathesis_finds_no_server_error_and_no_breach(portal, tmp_path):
     operations = {}
     for operation in (each for methods in paths.values() for each in methods.values()):
         roles = operation["description"].rpartition("Roles: ")[2].split("`")[1::2]
-        operations.setdefault(roles[0] if roles else "bscco", []).append(operation["operationId"])
+        role, name = roles[0] if roles else "bscco", operation["operationId"]
+        # Revoking may hit the token in use, so that comes last, by a role with nothing else to do.
+        operations.setdefault("auditor" if name == "tokens_destroy" else role, []).append(name)
     failures = []
-    for role, names in operations.items():
+    for role, names in sorted(operations.items(), key=lambda each: each[0] == "auditor"):
         token = portal.token(role, "APXMIDP" if role == "midp" else None)
         done = subprocess.run(
             [

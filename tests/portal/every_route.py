@@ -53,6 +53,8 @@ OWN = [
     *both("inability-notices/{inability}/"),
 ]
 DATASETS = ("market-index", "period-feed", "system-prices", "indicative-prices")
+JOBS = ("performance", "reconciliation", "review", "audit", "evidence", "queries")
+REGISTERS = ("corrective-actions", "authority-requests", "queries")
 INSIGHTS = (
     *("datasets/MID", "datasets/MID/stream", "balancing/pricing/market-index"),
     *("balancing/settlement/system-prices/{day}", "balancing/settlement/system-prices/{day}/1"),
@@ -71,13 +73,18 @@ _BY_ROLES = {
         *("/api/v1/indicative-prices/{day}/", "/api/v1/blank-report/{day}/"),
     ],
     ROLES: [
-        *both("notices/"),
+        *both("notices/", "oversight/corrective-actions/"),
+        "/api/v1/oversight/corrective-actions/1/",
         *("/account/", "/account/password/", "/account/two-step/", "/account/two-step/off/"),
         *("/account/recovery-codes/", "/account/tokens/new/", "/account/tokens/1/revoke/"),
         *("/api/v1/tokens/", "DELETE /api/v1/tokens/9999/", "POST /api/v1/price/"),
     ],
     (): ["/sign-in/code/"],  # Only between a right password and its code.
-    ("bscco",): ["/invite/"],
+    ("bscco",): [
+        "/invite/",
+        *(f"/oversight/{name}/{end}" for name in REGISTERS for end in ("new/", "1/close/")),
+        *(f"POST /api/v1/oversight/{name}/{end}" for name in REGISTERS for end in ("", "1/close/")),
+    ],
     MIDP: [
         *("/days/", "/days/{day}/", "/period-data/new/", "/inability-notices/new/"),
         *("/submissions/new/", "/submissions/new/{uuid}/", "/submissions/new/{uuid}/findings/"),
@@ -103,6 +110,14 @@ _BY_ROLES = {
         *("/balancing/template/{day}/", "/api/v1/balancing-template/{day}/"),
         *("/indicative/{day}/1/", "/api/v1/indicative-prices/{day}/1/"),
     ],
-    OVERSEERS: both("board/"),
+    OVERSEERS: [
+        *both("board/", "oversight/verifications/", "oversight/authority-requests/"),
+        *("/api/v1/oversight/verifications/1/", "/api/v1/oversight/authority-requests/1/"),
+    ],
+    (*OVERSEERS, "midp"): [
+        *(line for job in JOBS for line in both(f"oversight/{job}/?from={{day}}&to={{day}}")),
+        *("/oversight/", "/oversight/trades/", "POST /api/v1/oversight/trades/"),
+        "/api/v1/oversight/queries/1/",
+    ],
 }
 ROUTES = {line: roles for roles, lines in _BY_ROLES.items() for line in lines}

@@ -1,0 +1,69 @@
+"""Account changes and work in admin. They have many ways in, so they are caught as they save."""
+
+from typing import Any
+
+from django.contrib.admin.models import LogEntry
+from django.db.models.signals import post_delete, post_save
+from django.utils import timezone
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from midp.access.models import ApiToken, Invitation, User
+from midp.audit.models import Event
+from midp.audit.trail import audited, record
+
+
+def listen() -> None:
+    audited(User, "username email organisation_id is_active is_superuser password")
+    audited(ApiToken, "user_id sha256 expires_at revoked_at")
+    for model, receiver in _ON_SAVE.items():
+        post_save.connect(receiver, model)
+    post_delete.connect(_device_removed, TOTPDevice)
+
+
+def _account(description: str, user: User, about: Any = None) -> None:
+    record(Event.ACCOUNT, description, now=timezone.now(), provider=user.provider_id, about=about)
+
+
+def _user(instance: User, created: bool, update_fields: Any, raw: bool, **_: Any) -> None:
+    if not raw and update_fields != {"last_login"}:
+        state = "active" if instance.is_active else "inactive"
+        what = f"{instance} was {'created' if created else 'changed'}"
+        _account(f"Account {what}: {instance.organisation_id}, {state}.", instance, instance)
+
+
+def _token(instance: ApiToken, raw: bool, **_: Any) -> None:
+    if not raw:
+        done = "revoked" if instance.revoked_at else "issued"
+        _account(f"Token {instance} was {done}.", instance.user, instance)
+
+
+def _invitation(instance: Invitation, created: bool, raw: bool, **_: Any) -> None:
+    if created and not raw:
+        description = f"{instance.email} was invited to {instance.organisation_id}."
+        record(Event.ACCOUNT, description, now=timezone.now())
+
+
+def _device(instance: TOTPDevice, created: bool, raw: bool, **_: Any) -> None:
+    if created and not raw:
+        _account(f"Two-step sign-in was turned on for {instance.user}.", instance.user)
+
+
+def _device_removed(instance: TOTPDevice, **_: Any) -> None:
+    _account(f"Two-step sign-in was turned off for {instance.user}.", instance.user)
+
+
+def _admin_action(instance: LogEntry, raw: bool, **_: Any) -> None:
+    if not raw:
+        kind = getattr(instance.content_type, "name", "record")
+        what = f"{instance.get_action_flag_display()} of {kind} {instance.object_repr}."
+        description = f"{what} {instance.get_change_message()}".strip()
+        record(Event.ADMINISTRATION, description, now=instance.action_time, by=instance.user)
+
+
+_ON_SAVE: dict[Any, Any] = {
+    User: _user,
+    ApiToken: _token,
+    Invitation: _invitation,
+    TOTPDevice: _device,
+    LogEntry: _admin_action,
+}

@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+
+
+class AuditConfig(AppConfig):
+    name = "midp.audit"
+
+    def ready(self) -> None:
+        from midp.audit import accounts
+
+        accounts.listen()

@@ -1,0 +1,29 @@
+"""Who is acting, and what they download."""
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+
+from midp.access.middleware import Handler
+from midp.audit import trail
+from midp.audit.models import Event
+
+
+def audit_requests(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        reset = trail.serving.set(request)
+        try:
+            response = get_response(request)
+            # What strangers download is public, and recording it would let them fill the trail.
+            saved = response.get("Content-Disposition", "").startswith("attachment")
+            if saved and request.user.is_authenticated:
+                trail.record(
+                    Event.EXPORT,
+                    f"Downloaded {request.get_full_path()[:500]}",
+                    now=timezone.now(),
+                    provider=request.user.provider_id,
+                )
+            return response
+        finally:
+            trail.serving.reset(reset)
+
+    return middleware

@@ -1,0 +1,10 @@
+from django.apps import AppConfig
+
+
+class OversightConfig(AppConfig):
+    name = "midp.oversight"
+
+    def ready(self) -> None:
+        from midp.oversight import vouched
+
+        vouched.declare()

@@ -1,0 +1,38 @@
+from argparse import ArgumentParser
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError
+
+from midp.common.commands import PortalCommand
+from midp.oversight.trade_files import MAX_BYTES, read_trades
+from midp.oversight.trades import Calculation
+from midp.spreadsheets import csv_lines
+
+
+class Command(PortalCommand):
+    help = "Print the daily report that a file of trades gives (T1.5.2(b)). Nothing is stored."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument("--provider", metavar="ID", required=True, type=str.upper)
+        for name in ("--from", "--to"):
+            parser.add_argument(name, metavar="DATE", type=date.fromisoformat)
+        parser.add_argument(
+            "--reasons", metavar="CSV", type=Path, help="write each trade's reason here"
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            with options["file"].open("rb") as file:
+                trades = read_trades(file.read(MAX_BYTES + 1))
+            calculation = Calculation(trades, options["provider"], options["from"], options["to"])
+            if options["reasons"]:
+                with options["reasons"].open("w", encoding="utf-8", newline="") as reasons:
+                    reasons.writelines(csv_lines(calculation.reasons()))
+        except OSError as error:
+            raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from None
+        self.stdout.write(calculation.daily_report().decode(), ending="")
+        for row in calculation.report().tables["reasons"].rows:
+            self.stderr.write(f"{row['trades']:>9,} {row['reason'].value}: {row['meaning']}", str)

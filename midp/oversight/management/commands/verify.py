@@ -1,0 +1,29 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management import CommandError
+
+from midp.audit.trail import head
+from midp.common.commands import PortalCommand
+from midp.oversight.verify import problems
+
+
+class Command(PortalCommand):
+    help = "Check the audit trail, the records and files, and replay every finished run."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--expect",
+            metavar="SHA256",
+            help="a hash noted earlier, which must still be in the trail",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        count = 0
+        for count, problem in enumerate(problems(options["expect"]), start=1):  # noqa: B007
+            self.stdout.write(problem)
+        if count:
+            raise CommandError(f"Problems found: {count}.")
+        self.stdout.write(
+            "Nothing has been tampered with. The trail ends at entry {}, {}.".format(*head())
+        )

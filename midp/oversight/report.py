@@ -1,0 +1,52 @@
+"""What every oversight job gives: one answer, as a page, a download or JSON."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from midp.access.models import Role
+from midp.common.charts import Chart, Series
+from midp.common.tables import Row, Table, as_json
+from settlement.decimals import SYSTEM_PRICE_PLACES, Exact, rounded
+
+OVERSEERS = (Role.BSCCO, Role.AUDITOR)
+READERS = (*OVERSEERS, Role.MIDP)
+
+
+@dataclass
+class Report:
+    """`summary` replaces or adds to the tables in JSON."""
+
+    tables: dict[str, Table]
+    charts: list[Chart] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    summary: dict[str, Any] = field(default_factory=dict)
+
+    def as_json(self) -> dict[str, Any]:
+        tables = {name: table.rows for name, table in self.tables.items()}
+        return as_json({"notes": self.notes} | tables | self.summary)
+
+
+def month_of(day: date) -> str:
+    return f"{day.year}-{day.month:02}"
+
+
+def by_provider(rows: Sequence[Row], along: str, value: str) -> tuple[list[str], list[Series]]:
+    """A chart's labels and its series, one for each provider."""
+    found = {(row["provider"], row[along]): row[value] for row in rows}
+    labels = sorted({label for _, label in found})
+    return list(map(str, labels)), [
+        Series(provider, [found.get((provider, label)) for label in labels])
+        for provider in sorted({provider for provider, _ in found})
+    ]
+
+
+def headings(*keys: str, **named: str) -> dict[str, str]:
+    """Columns headed by their own keys, and then those that need other words."""
+    return {key: key.replace("_", " ").capitalize() for key in keys} | named
+
+
+def system_price(value: Exact | None) -> Decimal | None:
+    return None if value is None else rounded(value, SYSTEM_PRICE_PLACES)

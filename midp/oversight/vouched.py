@@ -1,0 +1,78 @@
+"""What the audit trail vouches for in each kind of record."""
+
+from typing import Any
+
+from django.db.models import BigIntegerField
+from django.db.models.functions import Cast
+
+from midp.audit.trail import audited
+from midp.oversight.models import AuthorityRequest, CorrectiveAction, Query
+from midp.runs.models import BalancingVersion, Run
+from midp.statements.models import Statement
+from midp.submissions.models import InabilityNotice, ReportedValue, Submission
+
+
+def declare() -> None:
+    audited(
+        Submission,
+        "provider_id feed channel file_id file_name sent_by_id received_at late reason findings",
+        _values,
+    )
+    audited(
+        InabilityNotice,
+        "provider_id cause expected_at feeds settlement_date first_period last_date last_period "
+        "sent_by_id received_at",
+    )
+    audited(
+        Statement,
+        "version title status methodology timeband_origin timeband_ends effective_date "
+        "approval_reference approval_order approved_at approved_by_id",
+        _terms,
+    )
+    audited(
+        BalancingVersion,
+        "kind settlement_date version file_id sent_by_id received_at",
+        lambda version: _rows(version.periods, "settlement_period data offtaking"),
+    )
+    audited(
+        Run,
+        "settlement_date run_type started_by_id cut_off_at statement_id thresholds rules "
+        "parameters finished_at error",
+        _pins_and_results,
+    )
+    case = "description logged_by_id logged_at closed_at closed_by_id outcome"
+    audited(CorrectiveAction, f"{case} reference owner_id due_date")
+    audited(AuthorityRequest, f"{case} reference received_date standing party")
+    audited(Query, f"{case} kind raised_by provider_id settlement_date settlement_period run_id")
+
+
+def _rows(related: Any, fields: str) -> list[Any]:
+    return list(related.order_by("pk").values_list(*fields.split()))
+
+
+def _values(submission: Submission) -> Any:
+    values = ReportedValue.objects.filter(report__submission=submission)
+    # As the whole numbers that are stored, which spares making a Decimal of each.
+    stored = [Cast(name, BigIntegerField()) for name in ("price", "volume")]
+    return [
+        _rows(submission.days, "id provider_id feed settlement_date version late"),
+        sorted(values.values_list("report_id", "settlement_period", *stored)),
+    ]
+
+
+def _terms(statement: Statement) -> Any:
+    thresholds = "provider_id volume day_type first_date last_date first_period last_period"
+    return [
+        _rows(statement.nominations, "provider_id"),
+        _rows(statement.products, "name hours weights"),
+        _rows(statement.thresholds, thresholds),
+    ]
+
+
+def _pins_and_results(run: Run) -> Any:
+    return [
+        run.status if run.finished_at else None,
+        _rows(run.reports, "id"),
+        _rows(run.balancing, "id"),
+        _rows(run.periods, "settlement_period result"),
+    ]
