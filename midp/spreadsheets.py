@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
+from types import SimpleNamespace
 
 # Give numbers as numbers. As text, a negative one would look like a formula and be escaped.
 Cell = str | int | Decimal | date | None
@@ -24,13 +25,9 @@ def _csv_cell(cell: Cell) -> Cell:
 
 
 def csv_lines(rows: Rows) -> Iterator[str]:
-    line = io.StringIO()
-    writer = csv.writer(line)
-    for row in rows:
-        writer.writerow(map(_csv_cell, row))
-        yield line.getvalue()
-        line.seek(0)
-        line.truncate()
+    # A writer returns what its file's `write` does.
+    write = csv.writer(SimpleNamespace(write=str)).writerow
+    return (write(map(_csv_cell, row)) for row in rows)
 
 
 def xlsx(sheets: Mapping[str, Rows]) -> bytes:

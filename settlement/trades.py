@@ -3,12 +3,12 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal, localcontext
 from enum import StrEnum
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from settlement import calendar
 from settlement.decimals import EXACT, PRICE_PLACES, VOLUME_PLACES, ZERO, rounded
@@ -16,6 +16,7 @@ from settlement.market_index import MarketIndex
 from settlement.methodology import Methodology, Origin
 
 Place = tuple[date, int]
+_Weighting = tuple[list[timedelta], tuple[Decimal, ...]]  # Each timeband's end, and its weight.
 
 
 class Trade(NamedTuple):
@@ -64,13 +65,25 @@ def market_index(
     sums: defaultdict[Place, list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
 
     @cache
-    def slots(product: str, start_at: datetime, end_at: datetime) -> list[_Slot | Reason]:
-        starts = (
-            start_at + calendar.PERIOD * n for n in range((end_at - start_at) // calendar.PERIOD)
-        )
-        places = map(calendar.period_at, starts)
-        lengths = {end_at - start_at, _clock(end_at) - _clock(start_at)}
-        return [_slot(methodology_on(at[0]), product, lengths, at, sums[at]) for at in places]
+    def slot(name: str, lengths: frozenset[timedelta], start_at: datetime) -> _Slot | Reason:
+        day, period = place = calendar.period_at(start_at)
+        if (method := methodology_on(day)) is None:
+            return Reason.NO_STATEMENT
+        if isinstance(terms := weighting(day, name, lengths), Reason):
+            return terms
+        at_start = method.origin is Origin.PERIOD_START
+        origin = start_at if at_start else calendar.gate_closure(day, period)
+        return _Slot(origin, *terms, sums[place])
+
+    @cache
+    def weighting(day: date, name: str, lengths: frozenset[timedelta]) -> _Weighting | Reason:
+        return _weighting(cast(Methodology, methodology_on(day)), name, lengths)
+
+    @cache
+    def slots(name: str, start_at: datetime, end_at: datetime) -> list[_Slot | Reason]:
+        lengths = frozenset({end_at - start_at, _clock(end_at) - _clock(start_at)})
+        start_at, count = start_at.astimezone(UTC), (end_at - start_at) // calendar.PERIOD
+        return [slot(name, lengths, start_at + calendar.PERIOD * n) for n in range(count)]
 
     with localcontext(EXACT):
         reasons = [
@@ -99,42 +112,38 @@ def to_submit(index: Index, day: date, thresholds: Mapping[int, Decimal]) -> lis
 
 def _add(trade: Trade, slots: list[_Slot | Reason]) -> Reason:
     counted, why_not = False, None
+    traded_at, _, _, _, mw, price, _ = trade
     for slot in slots:
-        if isinstance(slot, Reason):
+        if not isinstance(slot, _Slot):
             why_not = why_not or slot
             continue
-        ahead = slot.origin - trade.traded_at
-        band = bisect_left(slot.ends, ahead)  # On an edge, the nearer band.
-        if ahead.days < 0:
+        origin, ends, weights, sums = slot
+        band = bisect_left(ends, origin - traded_at)  # On an edge, the nearer band.
+        if traded_at > origin:
             why_not = why_not or Reason.TOO_LATE
-        elif band == len(slot.ends):
+        elif band == len(ends):
             why_not = why_not or Reason.TOO_EARLY
-        elif not (weight := slot.weights[band]):
+        elif not weights[band]:
             why_not = why_not or Reason.ZERO_WEIGHT
         else:
-            counted, weighted = True, weight * trade.mw
-            slot.sums[0] += weighted
-            slot.sums[1] += weighted * trade.price
+            counted, weighted = True, weights[band] * mw
+            sums[0] += weighted
+            sums[1] += weighted * price
     if why_not:
         return Reason.PARTLY_COUNTED if counted else why_not
     return Reason.COUNTED
 
 
-def _slot(
-    method: Methodology | None, name: str, lengths: set[timedelta], at: Place, sums: list[Decimal]
-) -> _Slot | Reason:
-    if method is None:
-        return Reason.NO_STATEMENT
+def _weighting(
+    method: Methodology, name: str, lengths: frozenset[timedelta]
+) -> _Weighting | Reason:
     product = next((each for each in method.products if _key(each.name) == _key(name)), None)
     if product is None:
         return Reason.UNKNOWN_PRODUCT
     # Across a clock change, a block may keep either its hours or its clock times.
     if _span(product.hours) not in lengths:
         return Reason.WRONG_LENGTH
-    origin = (
-        calendar.period_start if method.origin is Origin.PERIOD_START else calendar.gate_closure
-    )
-    return _Slot(origin(*at), list(map(_span, method.timeband_ends)), product.weights, sums)
+    return list(map(_span, method.timeband_ends)), product.weights
 
 
 def _span(hours: Decimal) -> timedelta:
@@ -145,6 +154,5 @@ def _clock(instant: datetime) -> datetime:
     return instant.astimezone(calendar.LONDON).replace(tzinfo=None)
 
 
-@cache
 def _key(name: str) -> str:
     return "".join(letter for letter in name.casefold() if letter.isalnum() or letter == ".")

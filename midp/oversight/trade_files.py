@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
 
+from midp.common.bulk import collector_paused
 from midp.findings import Finding, refuse_errors
 from midp.submissions.readers import cells, limits, numbers, starts
 from midp.submissions.readers.cells import Fault
@@ -15,6 +16,7 @@ from settlement.trades import Trade
 MAX_BYTES = 200 * limits.MB
 LONGEST_DELIVERY = timedelta(days=7)
 
+_NO_TIME = timedelta()
 _ZONE = "(time)?(utc|gmt)?"
 _NAMES = {
     "id": "(trade|deal)?(id|ref|reference|number)",
@@ -35,13 +37,12 @@ class TradeFile(NamedTuple):
     findings: list[Finding]
 
 
+@collector_paused()
 def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
     """Raises Refused. Every column is needed: a misspelt Reversed would count reversed trades."""
     table = NamedTable(content, _NAMES, tuple(_NAMES), sheet=sheet, max_bytes=MAX_BYTES)
 
     def instants(key: str, *, whole: bool) -> list[datetime]:
-        if cells.shows_month_first({cell[:10] for cell in table.cells(key)}):
-            table.refuse("month_first_date", "A date has its month first. Write YYYY-MM-DD.")
         utc = bool(re.search("utc|gmt", table.headings[table.columns[key]], re.I))
         return table.read(key, partial(_read_instant, utc=utc, whole=whole))
 
@@ -57,8 +58,13 @@ def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
     refuse_errors(table.findings)
     by_id: dict[str, Trade] = {}
     repeats = 0
-    for line, name, trade in zip(table.lines, ids, map(Trade, *columns), strict=True):
-        if not timedelta() < trade.end_at - trade.start_at <= LONGEST_DELIVERY:
+    for line, name, trade in zip(
+        table.lines,
+        ids,
+        map(partial(tuple.__new__, Trade), zip(*columns, strict=True)),
+        strict=True,
+    ):
+        if not _NO_TIME < trade.end_at - trade.start_at <= LONGEST_DELIVERY:
             message = "Delivery must end after it starts, and within 7 days."
             table.refuse("bad_delivery", message, line=line)
         if (first := by_id.setdefault(name, trade)) is not trade:
@@ -86,7 +92,7 @@ def _read_instant(cell: str, *, utc: bool, whole: bool) -> datetime | Fault:
         given = starts.read_start(cell)
     expected = "a time such as 2024-05-07T09:30:00Z"
     if not isinstance(given, datetime) or not (given.tzinfo or utc) or not 2001 < given.year < 2099:
-        problem = "is not a date and time with a zone. Add the zone, or put UTC in the heading."
+        problem = "is not a time with a zone. Write it as YYYY-MM-DDThh:mm:ssZ."
         return Fault("bad_instant", problem, expected)
     instant = given.astimezone(UTC) if given.tzinfo else given.replace(tzinfo=UTC)
     if whole and (instant.minute % 30 or instant.second or instant.microsecond):

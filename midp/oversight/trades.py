@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
+from midp.common.bulk import collector_paused
 from midp.common.charts import Series, bar_chart, line_chart
 from midp.common.tables import Row, Table, Tag, sheet
 from midp.findings import Refused
@@ -41,6 +42,7 @@ _REPORT = _PLACE | headings("provider", "price", "volume")
 
 
 class Calculation:
+    @collector_paused()
     def __init__(
         self,
         file: TradeFile,
@@ -74,9 +76,8 @@ class Calculation:
         return "".join(csv_lines(sheet(_REPORT, self.rows))).encode()
 
     def reasons(self) -> Rows:
-        yield ["Trade", "Reason", "Meaning"]
-        for name, reason in zip(self.file.ids, self.index.reasons, strict=True):
-            yield name, reason.value, MEANINGS[reason]
+        yield ["Trade", "Reason"]
+        yield from zip(self.file.ids, self.index.reasons, strict=True)
 
     def report(self) -> Report:
         counts = Counter(self.index.reasons)

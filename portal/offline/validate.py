@@ -1,7 +1,6 @@
 """`midp-portal validate`: check a report with no database."""
 
 import argparse
-import gc
 import json
 import sys
 from contextlib import nullcontext
@@ -9,6 +8,7 @@ from datetime import date
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
+from midp.common.bulk import collector_paused
 from midp.findings import Finding
 from midp.submissions.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.readers import Reading, read_report
@@ -17,15 +17,10 @@ from midp.submissions.rows import Row
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_args(argv)
-    # A large file makes many objects and no cycles, so the collector would search them in vain.
-    gc.disable()
-    try:
-        return _validate(options)
-    finally:
-        gc.enable()
+    return _validate(_parser().parse_args(argv))
 
 
+@collector_paused()
 def _validate(options: argparse.Namespace) -> int:
     reading = _read(options.file, options.provider, options.date, options.sheet)
     findings = without_database(reading, options.threshold, allow_gaps=options.allow_gaps)

@@ -3,17 +3,28 @@
 import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
-from functools import lru_cache
+from itertools import islice
+from operator import itemgetter
 from typing import Any, TypeVar
 
 from midp.findings import Finding, Refused
-from midp.submissions.readers import headers, limits, numbers
+from midp.submissions.readers import headers, limits, numbers, workbooks
 from midp.submissions.readers.assembly import MAX_FINDINGS
 from midp.submissions.readers.cells import Fault, fault_finding
 from midp.submissions.readers.records import read_records
 from midp.submissions.readers.tables import Number, Record, excerpt, named_width
 
 T = TypeVar("T")
+
+_BATCH = 1000
+
+
+class _Remembering(dict[str, Any]):
+    def __init__(self, read: Callable[[str], Any]) -> None:
+        self.read = read
+
+    def __missing__(self, cell: str) -> Any:
+        return self.setdefault(cell, self.read(cell))
 
 
 class NamedTable:
@@ -36,41 +47,59 @@ class NamedTable:
         scores = [self._score(record) for record in records[: headers.SEARCH_DEPTH]]
         position = scores.index(max(scores)) if scores else 0
         line, self.headings = records[position] if records else (None, [])
+        self.has_numbers = line is None or workbooks.is_workbook(content)  # JSON has no line.
         self.columns = self._columns(line, required)
         width, wanted = named_width(self.headings), list(self.columns.values())
-        self.records = []
-        for record in records[position + 1 :]:
-            cells = record[1]
+        self.lines: list[int | None] = []
+        self._cells: dict[str, list[str]] = {key: [] for key in self.columns}
+        batch = []
+        for line, cells in islice(records, position + 1, None):
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
             elif len(cells) > width and "".join(cells[width:]).strip():
                 message = "The line has more cells than the header. Remove commas from its numbers."
-                self.refuse("too_many_cells", message, line=record[0])
+                self.refuse("too_many_cells", message, line=line)
             blank = not cells[wanted[0]].strip() and not any(cells[i].strip() for i in wanted)
             if not blank and cells != self.headings:
-                self.records.append(record)
-        if not self.records:
+                self.lines.append(line)
+                batch.append(cells)
+            if len(batch) == _BATCH:
+                self._transpose(batch)
+        self._transpose(batch)
+        if not self.lines:
             self.refuse("no_rows", "The file has a header but no rows.")
-        self.lines = [line for line, _ in self.records]
+
+    def _transpose(self, batch: list[list[str]]) -> None:
+        """While the rows are in the processor's cache, which a million are not."""
+        for key, index in self.columns.items():
+            self._cells[key] += map(itemgetter(index), batch)
+        batch.clear()
 
     def refuse(self, code: str, message: str, **place: Any) -> None:
         if len(self.findings) < MAX_FINDINGS:
             self.findings.append(Finding.error(code, message, **place))
 
     def cells(self, key: str) -> list[str]:
-        index = self.columns.get(key)
-        return [""] * len(self.records) if index is None else [c[index] for _, c in self.records]
+        return self._cells.get(key) or [""] * len(self.lines)
 
     def read(self, key: str, read: Callable[[str], T | Fault], *, blank: bool = False) -> list[Any]:
         """With `blank`, a cell or the whole column may be left out."""
 
-        @lru_cache(maxsize=None, typed=True)
         def once(cell: str) -> T | Fault | None:
-            return None if blank and not cell.strip() else read(cell)
+            return read(cell) if cell.strip() else None
 
         cells = self.cells(key)
-        values = list(map(once, cells))
-        if Fault in set(map(type, values)):
+        each: Callable[[str], T | Fault | None] = once if blank else read
+        values: list[Any]
+        # Each spelling is read once, unless they hardly repeat or a Number may equal some text.
+        if len(set(cells[:5000])) < 4000 and not self.has_numbers:
+            known = _Remembering(each)
+            values = list(map(known.__getitem__, cells))
+            kinds = set(map(type, known.values()))
+        else:
+            values = list(map(each, cells))
+            kinds = set(map(type, values))
+        if Fault in kinds:
             heading = excerpt(self.headings[self.columns[key]])
             for index, value in enumerate(values):
                 if isinstance(value, Fault):
@@ -84,12 +113,16 @@ class NamedTable:
         self, quantities: Mapping[str, numbers.Quantity], *, blank: bool = False
     ) -> list[list[Decimal | None]]:
         """Columns that are read together, as any of them may show a decimal comma."""
-        texts = {k: {c for c in self.cells(k) if not isinstance(c, Number)} for k in quantities}
+        texts = {k: self._texts(k) for k in quantities}
         commas = numbers.shows_decimal_commas(set().union(*texts.values()))
         return [
             self.read(key, numbers.NumberReader(quantity, texts[key], commas), blank=blank)
             for key, quantity in quantities.items()
         ]
+
+    def _texts(self, key: str) -> set[str]:
+        cells = self.cells(key)
+        return {c for c in cells if not isinstance(c, Number)} if self.has_numbers else set(cells)
 
     def _matches(self, cells: list[str]) -> list[tuple[str, int]]:
         return [

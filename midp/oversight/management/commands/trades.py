@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from midp.common.bulk import collector_paused
 from midp.common.commands import PortalCommand
 from midp.oversight.trade_files import MAX_BYTES, read_trades
 from midp.oversight.trades import Calculation
@@ -23,6 +24,7 @@ class Command(PortalCommand):
             "--reasons", metavar="CSV", type=Path, help="write each trade's reason here"
         )
 
+    @collector_paused()
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             with options["file"].open("rb") as file:
