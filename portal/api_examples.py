@@ -27,6 +27,7 @@ _BY_NAME: dict[str, Any] = {
 }
 _BODIES = {
     "/api/v1/price/": PERIOD | {"market_index": _MARKET},
+    "/api/v1/price/compare/": PERIOD | {"market_index": _MARKET},
     "/api/v1/balancing/{date}/": {"periods": [PERIOD]},
     "/api/v1/indicative-balancing/{date}/": {"periods": [PERIOD]},
 }

@@ -24,6 +24,7 @@ Oversee it:
 Work on files, with no database:
   validate    Check a Market Index Data report
   price       Calculate imbalance prices for Settlement Periods
+  reconcile   Recompute Elexon's published stacks, and report what differs
 
 `midp-portal COMMAND --help` gives a command's options. `midp-portal help` lists
 Django's commands too, such as createsuperuser and reset_two_step.
@@ -31,7 +32,7 @@ Django's commands too, such as createsuperuser and reset_two_step.
 MIDP_HOME names the data folder, now {home}.
 DATABASE_URL and REDIS_URL switch to PostgreSQL and Redis."""
 
-OFFLINE = {"price", "validate"}
+OFFLINE = {"price", "reconcile", "validate"}
 NEEDS_DATABASE = {
     "token",
     "import_mid",

@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from settlement import tagging
-from settlement.decimals import ZERO
 from settlement.period import Action
 from settlement.tagging import Side, Stack
 
@@ -24,8 +23,11 @@ class Book(NamedTuple):
     @property
     def volume(self) -> Decimal:
         """This side's part of NIV, which counts de minimis volume too (T4.4.4A)."""
-        accepted = sum([action.volume for action in self.actions], ZERO)
-        return accepted + self.energy + self.system + self.unpriced
+        return sum([action.volume for action in self.actions], self.adjustments)
+
+    @property
+    def adjustments(self) -> Decimal:
+        return self.energy + self.system + self.unpriced
 
     @property
     def energy_price(self) -> Fraction:

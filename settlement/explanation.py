@@ -1,10 +1,10 @@
-"""A dual price put into words, step by step, with the clause behind each."""
+"""A price put into words, step by step, with the clause behind each."""
 
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from settlement.book import Book, MainPrice
+from settlement.book import MainPrice
 from settlement.decimals import Exact, plain, system_price_text, volume_text
 from settlement.derivation import DERIVATIONS
 from settlement.market_index import Status
@@ -12,79 +12,118 @@ from settlement.result import PricedPeriod, Stage, Step
 from settlement.tagging import total
 
 
-def _mwh(volume: Exact) -> str:
+def mwh(volume: Exact) -> str:
     return f"{volume_text(volume)} MWh"
 
 
-def _per_mwh(amount: Exact) -> str:
+def per_mwh(amount: Exact) -> str:
     return f"{system_price_text(amount)} £/MWh"
 
 
+def market_steps(result: PricedPeriod) -> Iterator[Step]:
+    for entry in result.period.market_index:
+        outcome = {
+            Status.SUBMITTED: f"which meets its threshold of {mwh(entry.threshold)}",
+            Status.SUBMITTED_ZERO: "so its price is not used",
+            Status.BELOW_THRESHOLD: (
+                f"under its threshold of {mwh(entry.threshold)}, so both are deemed zero"
+            ),
+        }[entry.effective.status]
+        given = f"{entry.provider} has {mwh(entry.volume)} at {plain(entry.price)} £/MWh"
+        yield Step("market_index", entry.effective.clause or "T4.4.4B", f"{given}, {outcome}.")
+    if result.market_price is None:
+        yield Step("market_price", "T4.4.6A", "No Market Index Volume counts.")
+    else:
+        words = f"The market price, weighted by volume, is {per_mwh(result.market_price)}."
+        yield Step("market_price", "T4.4.5(b), T4.4.6(b)", words)
+
+
+def first_tagging_steps(result: PricedPeriod, dmat: Decimal) -> Iterator[Step]:
+    kept = result.stages["after_de_minimis"]
+    offers, bids = (
+        sum(abs(action.volume) for action in actions) - total(stack)
+        for actions, stack in zip((result.period.offers, result.period.bids), kept, strict=True)
+    )
+    yield Step(
+        "de_minimis",
+        "Annex T-1 (de minimis)",
+        f"{mwh(offers)} of Offers and {mwh(bids)} of Bids are left out, because the total "
+        f"for their BM Unit and pair is under {plain(dmat)} MWh.",
+    )
+    matched = total(kept.offers) - total(result.stages["after_arbitrage"].offers)
+    yield Step(
+        "arbitrage",
+        "Annex T-1 (arbitrage)",
+        f"{mwh(matched)} of Bids are priced at or above as much of Offers. Both are left out."
+        if matched
+        else "No Bid is priced at or above an Offer.",
+    )
+
+
+def par_steps(result: PricedPeriod, par: Decimal | None) -> Iterator[Step]:
+    if par is not None:
+        kept = sum(map(total, result.stages["after_par"]))
+        words = (
+            f"The dearest {mwh(kept)} sets the price, with ties pro rata. PAR is {plain(par)} MWh."
+        )
+        yield Step("par_tagging", "Annex T-1 (PAR tagging)", words)
+
+
+def main_price_steps(result: PricedPeriod, main: MainPrice, clause: str = "") -> Iterator[Step]:
+    if not result.niv or main.price is None:
+        return
+    own, actions, adjuster = (
+        ("T4.4.5(a)", "Offers", "BPA") if result.niv > 0 else ("T4.4.6(a)", "Bids", "SPA")
+    )
+    yield Step(
+        "main_price",
+        clause or own,
+        f"The {actions} left, weighted by TLM, and any priced BSAD left come to "
+        f"£{system_price_text(main.cost)} for {mwh(main.volume)}. With {adjuster} "
+        f"of {per_mwh(main.adjuster)}, the main price is {per_mwh(main.price)}.",
+    )
+
+
+def prices_step(result: PricedPeriod, clause: str = "") -> Step:
+    own, meaning = DERIVATIONS[result.derivation_code]
+    prices = f"SBP is {per_mwh(result.sbp)} and SSP is {per_mwh(result.ssp)}."
+    return Step(
+        "system_prices", clause or own, f"{meaning} {prices} Code {result.derivation_code}."
+    )
+
+
 class Working(NamedTuple):
-    """The intermediate figures that the explanation quotes beside the result's own."""
+    """While BSAD is net: the intermediate figures quoted beside the result's own."""
 
     dmat: Decimal
-    buy: Book
-    sell: Book
+    par: Decimal | None
+    bought_and_sold: tuple[Decimal, Decimal]
+    niv_counts_de_minimis: bool
     ranked: Stage
     main: MainPrice
 
     def steps(self, result: PricedPeriod) -> list[Step]:
-        clause, meaning = DERIVATIONS[result.derivation_code]
-        prices = f"SBP is {_per_mwh(result.sbp)} and SSP is {_per_mwh(result.ssp)}."
         return [
-            *self._market(result),
+            *market_steps(result),
             self._niv(result),
-            *self._tagging(result),
-            *self._main_price(result),
-            Step("system_prices", clause, f"{meaning} {prices} Code {result.derivation_code}."),
+            *first_tagging_steps(result, self.dmat),
+            *self._niv_tagging(result),
+            *par_steps(result, self.par),
+            *main_price_steps(result, self.main),
+            prices_step(result),
         ]
 
-    def _market(self, result: PricedPeriod) -> Iterator[Step]:
-        for entry in result.period.market_index:
-            outcome = {
-                Status.SUBMITTED: f"which meets its threshold of {_mwh(entry.threshold)}",
-                Status.SUBMITTED_ZERO: "so its price is not used",
-                Status.BELOW_THRESHOLD: (
-                    f"under its threshold of {_mwh(entry.threshold)}, so both are deemed zero"
-                ),
-            }[entry.effective.status]
-            given = f"{entry.provider} has {_mwh(entry.volume)} at {plain(entry.price)} £/MWh"
-            yield Step("market_index", entry.effective.clause or "T4.4.4B", f"{given}, {outcome}.")
-        if result.market_price is None:
-            yield Step("market_price", "T4.4.6A", "No Market Index Volume counts.")
-        else:
-            words = f"The market price, weighted by volume, is {_per_mwh(result.market_price)}."
-            yield Step("market_price", "T4.4.5(b), T4.4.6(b)", words)
-
     def _niv(self, result: PricedPeriod) -> Step:
+        bought, sold = map(mwh, self.bought_and_sold)
+        rest = " and" if self.niv_counts_de_minimis else " volume, but no"
         return Step(
             "niv",
             "T4.4.4A",
-            f"NIV is {_mwh(self.buy.volume)} bought less {_mwh(-self.sell.volume)} sold, which is "
-            f"{_mwh(result.niv)}. It counts BSAD, un-priced and de minimis volume.",
+            f"NIV is {bought} bought less {sold} sold, which is {mwh(result.niv)}. It counts "
+            f"BSAD, un-priced{rest} de minimis volume.",
         )
 
-    def _tagging(self, result: PricedPeriod) -> Iterator[Step]:
-        kept = result.stages["after_de_minimis"]
-        offers, bids = (
-            sum(abs(action.volume) for action in book.actions) - total(stack)
-            for book, stack in zip((self.buy, self.sell), kept, strict=True)
-        )
-        yield Step(
-            "de_minimis",
-            "Annex T-1 (de minimis)",
-            f"{_mwh(offers)} of Offers and {_mwh(bids)} of Bids are left out, because the total "
-            f"for their BM Unit and pair is under {plain(self.dmat)} MWh.",
-        )
-        matched = total(kept.offers) - total(result.stages["after_arbitrage"].offers)
-        yield Step(
-            "arbitrage",
-            "Annex T-1 (arbitrage)",
-            f"{_mwh(matched)} of Bids are priced at or above as much of Offers. Both are left out."
-            if matched
-            else "No Bid is priced at or above an Offer.",
-        )
+    def _niv_tagging(self, result: PricedPeriod) -> Iterator[Step]:
         offers, bids = map(total, self.ranked)
         if not offers or not bids:
             clause, outcome = "(a)", "One side is empty, so nothing is NIV tagged."
@@ -103,29 +142,13 @@ class Working(NamedTuple):
         yield Step(
             "niv_tagging",
             f"Annex T-1 3.1{clause}",
-            f"The Ranked Offer Volumes come to {_mwh(offers)} and the Ranked Bid Volumes to "
-            f"{_mwh(bids)}. {outcome}",
+            f"The Ranked Offer Volumes come to {mwh(offers)} and the Ranked Bid Volumes to "
+            f"{mwh(bids)}. {outcome}",
         )
-        volumes = result.volumes
+        volumes = {name: volume or 0 for name, volume in result.volumes.items()}
         yield Step(
             "totals",
             "T4.4.7, T4.4.8, T4.4.10",
-            f"{_mwh(volumes['tqpao'])} of Offers (TQPAO) and {_mwh(volumes['tqpab'])} of Bids "
-            f"(TQPAB) are left. The Total NIV Tagged Volume (TCQ) is {_mwh(volumes['tcq'])}.",
-        )
-
-    def _main_price(self, result: PricedPeriod) -> Iterator[Step]:
-        if not result.niv or (main := self.main.price) is None:
-            return
-        clause, actions, energy, adjuster = (
-            ("T4.4.5(a)", "Offers", "EBVA", "BPA")
-            if result.niv > 0
-            else ("T4.4.6(a)", "Bids", "ESVA", "SPA")
-        )
-        yield Step(
-            "main_price",
-            clause,
-            f"The {actions} left, weighted by TLM, and untagged {energy} come to "
-            f"£{system_price_text(self.main.cost)} for {_mwh(self.main.volume)}. With {adjuster} "
-            f"of {_per_mwh(self.main.adjuster)}, the main price is {_per_mwh(main)}.",
+            f"{mwh(volumes['tqpao'])} of Offers (TQPAO) and {mwh(volumes['tqpab'])} of Bids "
+            f"(TQPAB) are left. The Total NIV Tagged Volume (TCQ) is {mwh(volumes['tcq'])}.",
         )

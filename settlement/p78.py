@@ -1,4 +1,4 @@
-"""The imbalance prices of Modification P78, as its legal text has them."""
+"""The imbalance prices of Modification P78, as written and as operated until P217."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -24,20 +24,25 @@ def unsupported(period: Period) -> Iterator[Fault]:
             path = f"{side}[{index}]"
             if action.price is None:
                 advice = f"Give a price, or move the volume to unpriced_{side[:-1]}_volume."
-                yield _unsupported(f"{path}.price", "null", "null prices", advice)
+                yield Fault.not_in_rules(f"{path}.price", "null", "null prices", advice)
             if action.bsad_id:
                 advice = "Give the period's net figures under bsad."
-                yield _unsupported(f"{path}.bsad_id", action.bsad_id, "itemised BSAD", advice)
+                yield Fault.not_in_rules(f"{path}.bsad_id", action.bsad_id, "itemised BSAD", advice)
             for flag in FLAGS:
                 if getattr(action, flag):
-                    yield _unsupported(f"{path}.{flag}", "true", "flags", "Leave the flag out.")
+                    yield Fault.not_in_rules(
+                        f"{path}.{flag}", "true", "flags", "Leave the flag out."
+                    )
 
 
-def _unsupported(path: str, given: str, what: str, advice: str) -> Fault:
-    return Fault("not_in_rules", path, f"These rules have no {what}. {advice}", given)
-
-
-def price(period: Period, rules: str, dmat: Decimal) -> PricedPeriod:
+def price(
+    period: Period,
+    rules: str,
+    dmat: Decimal,
+    par: Decimal | None = None,
+    niv_counts_de_minimis: bool = True,
+) -> PricedPeriod:
+    """The last two arguments are the changes made while BSAD was still net."""
     bsad = period.bsad
     buy = Book(
         Side.OFFERS,
@@ -66,8 +71,23 @@ def price(period: Period, rules: str, dmat: Decimal) -> PricedPeriod:
     bought, sold = _untagged(buy, after_niv.offers), _untagged(sell, after_niv.bids)
 
     # NIV picks the side, even when de minimis volume leaves the other side the untagged one.
-    niv = Fraction(buy.volume + sell.volume)
+    counted = (
+        (buy.volume, -sell.volume)
+        if niv_counts_de_minimis
+        else _less_de_minimis(buy, sell, after_de_minimis)
+    )
+    niv = Fraction(counted[0] - counted[1])
+    stages = {
+        "after_de_minimis": after_de_minimis,
+        "after_arbitrage": after_arbitrage,
+        "after_niv": after_niv,
+    }
     book, stack, left = (buy, after_niv.offers, bought) if niv > 0 else (sell, after_niv.bids, sold)
+    if par is not None:
+        priced = ([level for level in each if level.price is not None] for each in after_niv)
+        stages["after_par"] = Stage(*(tagging.dearest(each, par) for each in priced))
+        stack = stages["after_par"][book is sell]
+        left = _untagged(book, stack)
     cost, volume = tagging.loss_adjusted(stack)
     main = MainPrice(cost + left.energy_cost, volume + left.energy, Fraction(book.adjuster))
     market = market_price(entry.effective for entry in period.market_index)
@@ -97,13 +117,13 @@ def price(period: Period, rules: str, dmat: Decimal) -> PricedPeriod:
             "uesva": sold.energy,
         },
         costs={"uebca": bought.energy_cost, "uesca": sold.energy_cost},
-        stages={
-            "after_de_minimis": after_de_minimis,
-            "after_arbitrage": after_arbitrage,
-            "after_niv": after_niv,
-        },
-        steps=Working(dmat, buy, sell, ranked, main).steps,
+        stages=stages,
+        steps=Working(dmat, par, counted, niv_counts_de_minimis, ranked, main).steps,
     )
+
+
+def _less_de_minimis(buy: Book, sell: Book, kept: Stage) -> tuple[Decimal, Decimal]:
+    return buy.adjustments + total(kept.offers), total(kept.bids) - sell.adjustments
 
 
 def _untagged(book: Book, stack: Stack) -> Untagged:

@@ -14,6 +14,7 @@ from settlement.reading import MISSING, Fault, Reader, are_integers, are_names, 
 
 __all__ = [
     "FLAGS",
+    "SCARCITY_KEYS",
     "Action",
     "Bsad",
     "Fault",
@@ -25,6 +26,7 @@ __all__ = [
 ]
 
 FLAGS = ("so_flag", "cadl_flag", "stor_flag")
+SCARCITY_KEYS = ("lolp", "reserve_scarcity_price")
 
 
 class InvalidPeriod(ValueError):
@@ -125,17 +127,20 @@ class Period:
     dmat: Decimal | None = None
     bsad: Bsad = field(default_factory=Bsad)
     market_index: tuple[ProviderData, ...] = ()
+    lolp: Decimal | None = None  # Loss of load probability
+    reserve_scarcity_price: Decimal | None = None
 
     def as_json(self) -> dict[str, Any]:
         """The canonical form: equal periods give equal JSON, which parse_period reads back."""
         unpriced = {key: getattr(self, key) for key in _UNPRICED_SIGNS}
+        optional = {key: getattr(self, key) for key in _OPTIONAL_SIGNS}
         data = {
             "settlement_date": self.settlement_date.isoformat(),
             "settlement_period": self.settlement_period,
             "offers": [_json(offer) for offer in self.offers],
             "bids": [_json(bid) for bid in self.bids],
             **{key: plain(volume) for key, volume in unpriced.items() if volume},
-            "dmat": None if self.dmat is None else plain(self.dmat),
+            **{key: plain(value) for key, value in optional.items() if value is not None},
             "bsad": _json(self.bsad),
             "market_index": [_json(entry) for entry in self.market_index],
         }
@@ -149,6 +154,7 @@ _REQUIRED = itemgetter("bm_unit", "pair", "volume", "price")
 _BSAD_KEYS = frozenset(Bsad._fields)
 _PROVIDER_KEYS = frozenset(ProviderData._fields)
 _UNPRICED_SIGNS = {"unpriced_offer_volume": 1, "unpriced_bid_volume": -1}
+_OPTIONAL_SIGNS = dict.fromkeys(("dmat", *SCARCITY_KEYS), 1)
 _BSAD_SIGNS = {"ebva": 1, "sbva": 1, "esva": -1, "ssva": -1}
 
 
@@ -168,12 +174,14 @@ def parse_period(data: Mapping[str, Any]) -> Period:
         "bids": _actions(read, data, "bids", -1),
         **{
             key: read.number(data[key], "", key, sign)
-            for key, sign in (_UNPRICED_SIGNS | {"dmat": 1}).items()
+            for key, sign in (_UNPRICED_SIGNS | _OPTIONAL_SIGNS).items()
             if key in data
         },
         "bsad": _bsad(read, data),
         "market_index": _market_index(read, data),
     }
+    if contents.get("lolp", ZERO) > ONE:
+        read.refuse("out_of_range", "", "lolp", data["lolp"], "a probability from 0 to 1")
     if read.faults or day is None or number is None:
         raise InvalidPeriod(read.faults)
     return Period(day, number, **contents)

@@ -36,6 +36,10 @@ class Fault(NamedTuple):
     given: str | None = None
     expected: str | None = None
 
+    @classmethod
+    def not_in_rules(cls, path: str, given: str, what: str, advice: str) -> "Fault":
+        return cls("not_in_rules", path, f"These rules have no {what}. {advice}", given)
+
     def __str__(self) -> str:
         return f"{self.path}: {self.message}" if self.path else self.message
 

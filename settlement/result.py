@@ -6,9 +6,9 @@ from decimal import localcontext
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from settlement.decimals import EXACT, system_price_text, text, volume_text
+from settlement.decimals import EXACT, Exact, system_price_text, text, volume_text
 from settlement.period import Period
-from settlement.tagging import Stack, volumes_left
+from settlement.tagging import Stack, prices_in, volumes_left
 
 STAGE_PLACES = 5
 
@@ -36,13 +36,13 @@ class PricedPeriod:
     market_price: Fraction | None
     derivation_code: str
     warnings: list[dict[str, str]]
-    volumes: Mapping[str, Fraction]
-    costs: Mapping[str, Fraction]
+    volumes: Mapping[str, Exact | None]
+    costs: Mapping[str, Exact | None]
     stages: Mapping[str, Stage]
     steps: Callable[["PricedPeriod"], list[Step]]  # Put into words only on request.
+    final_prices: bool = False  # Whether an action's price can change on the way.
 
     def as_json(self, explain: bool = False) -> dict[str, Any]:
-        market = self.market_price
         result = {
             "settlement_date": self.period.settlement_date.isoformat(),
             "settlement_period": self.period.settlement_period,
@@ -50,11 +50,11 @@ class PricedPeriod:
             "sbp": system_price_text(self.sbp),
             "ssp": system_price_text(self.ssp),
             "niv": volume_text(self.niv),
-            "market_price": None if market is None else system_price_text(market),
+            "market_price": _or_null(system_price_text, self.market_price),
             "derivation_code": self.derivation_code,
             "warnings": [dict(warning) for warning in self.warnings],
-            **{name: volume_text(volume) for name, volume in self.volumes.items()},
-            **{name: system_price_text(cost) for name, cost in self.costs.items()},
+            **{name: _or_null(volume_text, volume) for name, volume in self.volumes.items()},
+            **{name: _or_null(system_price_text, cost) for name, cost in self.costs.items()},
         }
         if explain:
             with localcontext(EXACT):
@@ -68,4 +68,12 @@ class PricedPeriod:
         for name, stage in self.stages.items():
             for row, left in zip(rows, volumes_left(actions, getattr(stage, side)), strict=True):
                 row[name] = text(left, STAGE_PLACES)
+        if self.final_prices:
+            prices = prices_in(actions, getattr(self.stages["after_niv"], side))
+            for row, price in zip(rows, prices, strict=True):
+                row["final_price"] = _or_null(system_price_text, price)
         return rows
+
+
+def _or_null(write: Callable[[Exact], str], value: Exact | None) -> str | None:
+    return None if value is None else write(value)

@@ -11,11 +11,12 @@ Call these under decimals.EXACT.
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
+from itertools import takewhile
 from operator import attrgetter
 from typing import Any
 
@@ -23,6 +24,7 @@ from settlement.decimals import ZERO
 from settlement.period import Action
 
 WHOLE = Fraction(1)
+_OWN_PRICE = attrgetter("price")
 
 
 class Side(Enum):
@@ -55,7 +57,10 @@ def total(stack: Stack) -> Decimal:
 
 
 def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
-    """One side's actions, less each BM Unit and pair whose total is strictly below DMAT."""
+    """One side's actions, less each BM Unit and pair whose total is strictly below DMAT.
+
+    BSAD items are judged one by one.
+    """
     # One side's volumes share a sign, so a row that reaches DMAT alone needs no adding up.
     small = {(action.bm_unit, action.pair) for action in actions if abs(action.volume) < dmat}
     if not small:
@@ -64,26 +69,38 @@ def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
     for action in actions:
         if (key := (action.bm_unit, action.pair)) in small:
             totals[key] += action.volume
-    dropped = {key for key, volume in totals.items() if abs(volume) < dmat}
-    return [action for action in actions if (action.bm_unit, action.pair) not in dropped]
+    return [
+        action
+        for action in actions
+        if abs(action.volume) >= dmat
+        or (not action.bsad_id and abs(totals[action.bm_unit, action.pair]) >= dmat)
+    ]
 
 
-def rank(actions: Iterable[Action], side: Side) -> Stack:
+def rank(
+    actions: Iterable[Action], side: Side, price_of: Callable[[Action], Any] = _OWN_PRICE
+) -> Stack:
     """Gather priced actions into levels (3.1(b))."""
     stack: Stack = []
     tied: list[Action] = []
     price = None
-    for action in sorted(actions, key=attrgetter("price"), reverse=side is Side.OFFERS):
+    for action in sorted(actions, key=price_of, reverse=side is Side.OFFERS):
         if not (volume := abs(action.volume)):
             continue
-        if tied and action.price == price:
+        if tied and price_of(action) == price:
             tied.append(action)
             level = stack[-1]
             level.size = level.left = level.size + volume
         else:
-            price, tied = action.price, [action]
+            price, tied = price_of(action), [action]
             stack.append(Level(price, volume, volume, tied))
     return stack
+
+
+def unpriced(actions: Sequence[Action]) -> Stack:
+    """Actions with a null price, as a stack of one level, or of none."""
+    volume = sum((abs(action.volume) for action in actions), ZERO)
+    return [Level(None, volume, volume, actions)] if volume else []
 
 
 def adjustment(name: str, volume: Decimal, price: Fraction | None = None) -> Stack:
@@ -126,6 +143,41 @@ def arbitrage(offers: Stack, bids: Stack) -> tuple[Stack, Stack]:
     return offers, bids
 
 
+def classify(stack: Stack) -> Stack:
+    """Take the price from flagged actions that are dearer than every unflagged one left.
+
+    They and any null-priced actions become one level, so that tagging shares among them pro rata.
+    """
+
+    def is_flagged(level: Level) -> bool:
+        return level.price is None or all(a.so_flag or a.cadl_flag for a in level.actions)
+
+    block = list(takewhile(is_flagged, stack))
+    volume = total(block)
+    return [Level(None, volume, volume, parts=block), *stack[len(block) :]] if block else stack
+
+
+def repriced(level: Level, price: Fraction) -> Level:
+    return replace(level, price=price, parts=[repriced(part, price) for part in level.parts])
+
+
+def dearest(stack: Stack, volume: Decimal) -> Stack:
+    """A volume from the front of a priced stack, as PAR tagging keeps it."""
+    kept: Stack = []
+    for level in stack:
+        if volume <= level.left:
+            return [*kept, level.less(level.left - volume)] if volume else kept
+        kept.append(level)
+        volume -= level.left
+    return kept
+
+
+def mean_price(stack: Stack) -> Fraction:
+    """By volume, with no TLM."""
+    cost = sum(Fraction(level.price or 0) * Fraction(level.left) for level in stack)
+    return cost / Fraction(total(stack))
+
+
 def niv_tagging(offers: Stack, bids: Stack) -> tuple[Stack, Stack]:
     """Tag the smaller side whole, and as much of the larger (3.1(a) and (c) to (f))."""
     volume = min(total(offers), total(bids))
@@ -157,16 +209,17 @@ def loss_adjusted(stack: Stack) -> tuple[Fraction, Fraction]:
     whole_cost = whole_volume = ZERO
     cost = volume = Fraction()
     for level, share in shares(stack):
-        if not level.actions or not isinstance(level.price, Decimal):
+        if not level.actions or level.price is None:
             continue
         weight = ZERO
         for action in level.actions:
             weight += action.volume * action.tlm
-        if share is WHOLE:  # All but a level or two, and Decimals are far quicker than Fractions.
+        # All but a level or two, and Decimals are far quicker than Fractions.
+        if share is WHOLE and isinstance(level.price, Decimal):
             whole_cost += weight * level.price
             whole_volume += weight
         else:
-            cost += Fraction(weight * level.price) * share
+            cost += Fraction(weight) * Fraction(level.price) * share
             volume += Fraction(weight) * share
     return cost + Fraction(whole_cost), volume + Fraction(whole_volume)
 
@@ -175,3 +228,9 @@ def volumes_left(actions: Iterable[Action], stack: Stack) -> list[Fraction]:
     """The signed volume that each action has left in a stack."""
     left = {id(action): share for level, share in shares(stack) for action in level.actions}
     return [Fraction(action.volume) * left.get(id(action), 0) for action in actions]
+
+
+def prices_in(actions: Iterable[Action], stack: Stack) -> list[Decimal | Fraction | None]:
+    """The price at which each action stands in a stack, if it is in it."""
+    found = {id(action): level.price for level, _ in shares(stack) for action in level.actions}
+    return [found.get(id(action)) for action in actions]

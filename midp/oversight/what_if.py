@@ -112,7 +112,9 @@ class WhatIf:
                     continue
                 own = {"settlement_period": market.settlement_period}
                 was = run.periods.get(**own).result
-                would = price_with_market(run.balancing.get(**own).data, market, run.rules)
+                would = price_with_market(
+                    run.balancing.get(**own).data, market, run.rules, recorded=run.parameters
+                )
                 if (was["sbp"], was["ssp"]) != (would["sbp"], would["ssp"]):
                     yield {
                         "settlement_date": run.settlement_date,

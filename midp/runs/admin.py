@@ -7,6 +7,7 @@ from midp.runs.models import (
     Etlmo,
     IndicativePrice,
     PanelDecision,
+    RuleChoice,
     Run,
     RunSchedule,
 )
@@ -35,6 +36,11 @@ class PanelDecisionAdmin(ReadOnlyAdmin):
 @admin.register(RunSchedule)
 class RunScheduleAdmin(SimpleHistoryAdmin):
     list_display = ["run_type", "enabled", "from_date", "start_time"]
+
+
+@admin.register(RuleChoice)
+class RuleChoiceAdmin(SimpleHistoryAdmin):
+    list_display = ["from_date", "rules", "reference"]
 
 
 @admin.register(Etlmo)

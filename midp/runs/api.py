@@ -27,6 +27,7 @@ from midp.runs.start import start_run
 from midp.runs.timetable import timetable_on
 from midp.submissions.uploads import read_upload
 from settlement import calendar
+from settlement.pricing import RULE_SETS
 
 RUN_READERS = (Role.SAA, Role.BSCCO, Role.AUDITOR)
 TIMETABLE_READERS = (*RUN_READERS, Role.BMRA, Role.TRANSMISSION)
@@ -190,3 +191,18 @@ class Price(APIView):
         """Price one period. Nothing is stored."""
         options = validated(serializers.PriceOptionsSerializer, request.query_params.dict())
         return Response(engine.price(request.data, options["rules"], explain=options["explain"]))
+
+
+class SideBySide(APIView):
+    writers = tuple(Role)
+
+    @extend_schema(
+        parameters=[serializers.SideBySideOptionsSerializer],
+        request=OpenApiTypes.OBJECT,
+        responses=serializers.SideBySideSerializer,
+    )
+    def post(self, request: Request) -> Response:
+        """Price one period under several rule sets, saying what converting it assumed."""
+        options = validated(serializers.SideBySideOptionsSerializer, request.query_params)
+        names = options.get("rules") or RULE_SETS
+        return Response({"rule_sets": engine.side_by_side(request.data, names)})

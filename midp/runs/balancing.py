@@ -110,7 +110,7 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
     if not shaped or not body["periods"]:
         raise Refused.because("bad_request", 'Send {"periods": [...]} with at least one period.')
     periods: Given = {}
-    with_tlm = []
+    with_tlm, rules = [], rules_on(day)
     findings = _other_day(day, body, "settlement_date")
     for index, data in enumerate(body["periods"]):
         place = f"periods[{index}]"
@@ -118,7 +118,7 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
         try:
             if kind == BalancingKind.INDICATIVE and isinstance(data, dict):
                 data, offtaking = take_directions(data, place)
-            period = _read_period(day, data, place)
+            period = _read_period(day, data, place, rules)
         except Refused as refusal:
             findings += refusal.findings
             continue
@@ -140,7 +140,7 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
     return periods, findings
 
 
-def _read_period(day: date, data: Any, place: str) -> Period:
+def _read_period(day: date, data: Any, place: str, rules: str) -> Period:
     if not isinstance(data, dict):
         raise Refused.because("bad_request", "Each period must be a JSON object.", column=place)
     if "market_index" in data:
@@ -152,7 +152,7 @@ def _read_period(day: date, data: Any, place: str) -> Period:
     refuse_errors(_other_day(day, data, f"{place}.settlement_date"))
     with faults_as_findings(place, settlement_date=day):
         period = parse_period({"settlement_date": day.isoformat(), **data})
-        price_period(period, rules_on(day))  # Refuse now what a run could not price later.
+        price_period(period, rules)  # Refuse now what a run could not price later.
     return period
 
 

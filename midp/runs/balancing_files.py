@@ -1,4 +1,4 @@
-"""Balancing data as a file: JSON as the API takes it, or a table with one item to a row."""
+"""Balancing data as a file: JSON as the API takes it, a table of items, or a published stack."""
 
 import re
 from dataclasses import replace
@@ -10,8 +10,10 @@ from midp.access.models import User
 from midp.common.ledger import Clock
 from midp.common.parsers import read_json
 from midp.findings import Finding, Refused, refuse_errors
+from midp.runs import stacks
 from midp.runs.balancing import Loaded, load_balancing
 from midp.runs.models import BalancingKind
+from midp.runs.rules import rules_on
 from midp.spreadsheets import Rows
 from midp.submissions.readers import cells, headers, limits, workbooks
 from midp.submissions.readers.cells import Fault
@@ -19,7 +21,8 @@ from midp.submissions.readers.decoding import decode
 from midp.submissions.readers.named import NamedTable
 from midp.submissions.readers.numbers import Quantity
 from settlement import calendar
-from settlement.period import FLAGS, Bsad
+from settlement.period import FLAGS, SCARCITY_KEYS, Bsad
+from settlement.pricing import parameters
 
 _HEADINGS = {
     "settlement_date": ("Settlement Date", "(settlement)?date"),
@@ -41,7 +44,7 @@ _HEADINGS = {
 _FIGURES = {
     key: Quantity(key.title(), 12, 10**12, True) for key in ("volume", "price", "tlm", "value")
 }
-_PERIOD_FIGURES = ("unpriced_offer_volume", "unpriced_bid_volume", "dmat")
+_PERIOD_FIGURES = ("unpriced_offer_volume", "unpriced_bid_volume", "dmat", *SCARCITY_KEYS)
 _ITEMS = {
     headers.letters(item): item
     for item in ("offer", "bid", "none", *Bsad._fields, *_PERIOD_FIGURES)
@@ -59,7 +62,10 @@ def load_file(
 ) -> Loaded:
     limits.check_size(len(content))
     lines: dict[str, int | None] = {}
-    if not workbooks.is_workbook(content) and (text := decode(content).lstrip()).startswith("{"):
+    text = "" if workbooks.is_workbook(content) else decode(content).lstrip()
+    if stacks.is_stack(text):
+        body = {"periods": _published(day, content)}
+    elif text.startswith("{"):
         body = read_json(text.encode())
     else:
         body = {"periods": _periods(day, content, lines)}
@@ -67,6 +73,21 @@ def load_file(
         return load_balancing(day, body, content, sent_by=sent_by, clock=clock, kind=kind)
     except Refused as refusal:
         raise Refused(_on_its_line(finding, lines) for finding in refusal.findings) from None
+
+
+def _published(day: date, content: bytes) -> list[dict[str, Any]]:
+    publications = stacks.Publications()
+    publications.read(content)
+    periods = [each for each in publications.with_stacks() if each.settlement_date == day]
+    if not periods:
+        raise Refused.because("no_rows_for_date", f"The file has no stack for {day}.")
+    # Insights gives each side as a download of its own, and one alone would give a wrong price.
+    for side in ("offers", "bids"):
+        if not any(each.rows(side) for each in periods):
+            message = f"The file has no {side}. Join the offer and bid stacks into one file."
+            raise Refused.because("one_sided_stack", message)
+    scarcity = "voll" in parameters(rules_on(day), day)
+    return [each.balancing(scarcity=scarcity) for each in periods]
 
 
 def _periods(day: date, content: bytes, lines: dict[str, int | None]) -> list[dict[str, Any]]:

@@ -123,7 +123,7 @@ def _figures(inputs: Inputs) -> list[str | None] | None:
     ]
     period = inputs["balancing", None] | {"market_index": market_index}
     try:
-        result = engine.price(period, inputs["rules", None]["rule set"])
+        result = engine.price(period, (rules := inputs["rules", None])["rule set"], recorded=rules)
     except Refused:  # One run's rules need not accept the other's balancing data.
         return None
     return [result[figure] for figure in FIGURES]

@@ -14,7 +14,7 @@ from midp.common.queue import enqueue
 from midp.findings import Refused
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
-from midp.runs.engine import price_with_market
+from midp.runs.engine import price_with_market, with_market
 from midp.runs.links import day_page
 from midp.runs.models import Run, RunPeriod, RunStatus
 from midp.runs.start import EXECUTE_RUN
@@ -45,14 +45,22 @@ def replay(run: Run) -> list[dict[str, Any]]:
     """Every period's result, from the pinned inputs alone."""
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
     return [
-        price_with_market(balancing[market.settlement_period], market, run.rules)
+        price_with_market(
+            balancing[market.settlement_period], market, run.rules, recorded=run.parameters
+        )
         for market in pinned_market(run)
     ]
 
 
 def explain(run: Run, period: int) -> dict[str, Any]:
     balancing = run.balancing.get(settlement_period=period).data
-    return price_with_market(balancing, pinned_market(run)[period - 1], run.rules, explain=True)
+    market = pinned_market(run)[period - 1]
+    return price_with_market(balancing, market, run.rules, explain=True, recorded=run.parameters)
+
+
+def pinned_period(run: Run, period: int) -> dict[str, Any]:
+    balancing = run.balancing.get(settlement_period=period).data
+    return with_market(balancing, pinned_market(run)[period - 1])
 
 
 def execute(run_id: int, *, clock: Clock) -> None:

@@ -62,3 +62,11 @@ class DecisionForm(forms.ModelForm):
         model = PanelDecision
         fields = ["reference", "decision_date", "notification_date", "timetable"]
         widgets = {"decision_date": DateInput, "notification_date": DateInput}
+
+
+class PeriodForm(forms.Form):
+    period = forms.CharField(
+        label="The period, as JSON",
+        widget=forms.Textarea({"rows": 12, "spellcheck": "false"}),
+        error_messages={"required": "Enter a period."},
+    )

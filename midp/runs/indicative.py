@@ -5,6 +5,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.db.models.fields.json import KT
+
 from midp.access.models import Role
 from midp.findings import Finding, Refused, name_periods
 from midp.notices.kinds import Kind
@@ -70,7 +72,7 @@ def explain(price: IndicativePrice) -> dict[str, Any]:
         if each["provider"] in held
     ]
     period = _with_losses(price.balancing, etlmo) | {"market_index": market_index}
-    working = engine.price(period, stored["rules"], explain=True)
+    working = engine.price(period, stored["rules"], explain=True, recorded=price.parameters)
     return working | {key: stored[key] for key in ("providers", "warnings")}
 
 
@@ -86,12 +88,15 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
     standing = standing_in(DayReport.between(day, day, Feed.PERIOD))
     markets = effective_periods(day, thresholds_on(day, terms), standing, due=lambda _: True)
     earlier = IndicativePrice.objects.filter(settlement_date=day).select_related("balancing")
-    newest = {price.settlement_period: price for price in earlier.defer("result")}
+    newest = {
+        price.settlement_period: price
+        for price in earlier.annotate(rules_used=KT("result__rules")).defer("result")
+    }
     etlmo, rules = Etlmo.objects.filter(from_date__lte=day).first(), rules_on(day)
     prices = []
     for period in sorted(held.keys() & ended):
         data, market, last = balancing[held[period]], markets[period - 1], newest.get(period)
-        if last and _is_current(last, data, market):
+        if last and _is_current(last, data, market) and last.rules_used == rules:
             continue
         try:
             result = engine.price_with_market(_with_losses(data, etlmo), market, rules)

@@ -8,12 +8,18 @@ from midp.runs.decisions import decision_warnings
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType
 from midp.runs.timetable import State
 from midp.submissions.serializers import ContributionSerializer
-from settlement.pricing import DEFAULT_RULES, RULE_SETS
+from settlement.pricing import DEFAULT_RULES, NAMES
 
 
 class PriceOptionsSerializer(serializers.Serializer[Any]):
-    rules = serializers.ChoiceField(list(RULE_SETS), default=DEFAULT_RULES)
+    rules = serializers.ChoiceField(NAMES, default=DEFAULT_RULES)
     explain = serializers.BooleanField(default=False)
+
+
+class SideBySideOptionsSerializer(serializers.Serializer[Any]):
+    rules = serializers.ListField(
+        child=serializers.ChoiceField(NAMES), required=False, help_text="Repeat it. Default: all."
+    )
 
 
 class PriceResultSerializer(serializers.Serializer[Any]):
@@ -28,6 +34,18 @@ class PriceResultSerializer(serializers.Serializer[Any]):
     market_price = serializers.CharField(allow_null=True)
     derivation_code = serializers.CharField()
     warnings = FindingSerializer(many=True)
+
+
+class PricedUnderSerializer(serializers.Serializer[Any]):
+    rules = serializers.CharField()
+    parameters = serializers.DictField(child=serializers.CharField())
+    assumptions = serializers.ListField(child=serializers.CharField())
+    result = PriceResultSerializer(allow_null=True)
+    findings = FindingSerializer(many=True, help_text="Why there is no result.")
+
+
+class SideBySideSerializer(serializers.Serializer[Any]):
+    rule_sets = PricedUnderSerializer(many=True)
 
 
 class RunResultSerializer(PriceResultSerializer):

@@ -2,13 +2,17 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from midp.common import converters  # noqa: F401
-from midp.runs import api, run_views, views
+from midp.runs import api, rule_views, run_views, views
 
 pages = [
     path("balancing/", run_views.load, name="load-balancing"),
     path("balancing/template/<day:day>/", run_views.template, name="balancing-template"),
     path(
         "indicative/<day:day>/<int:period>/", run_views.indicative_period, name="indicative-period"
+    ),
+    path("rules/", rule_views.side_by_side, name="side-by-side"),
+    path(
+        "runs/<int:pk>/periods/<int:period>/rules/", rule_views.run_period, name="run-period-rules"
     ),
     path("runs/", run_views.runs, name="runs"),
     path("runs/new/", run_views.start, name="start-run"),
@@ -31,5 +35,6 @@ api_routes = [
     path("indicative-prices/<str:date>/<int:period>/", api.IndicativeWorking.as_view()),
     path("balancing-template/<str:date>/", api.BalancingTemplate.as_view()),
     path("timetable/<str:date>/", api.Timetable.as_view()),
+    path("price/compare/", api.SideBySide.as_view()),
     path("price/", api.Price.as_view()),
 ]

@@ -72,6 +72,8 @@ def stacks(result: dict[str, Any], balancing: dict[str, Any]) -> list[ShownStack
         title = f"{side.title()} by price, and what removed them"
         columns = {"unit": "BM Unit and pair", "price": "Price (£/MWh)", "volume": "Volume (MWh)"}
         columns |= {key: f"After {_STAGES[key]}" for key in stages}
+        if any("final_price" in action for action in result[side]):
+            columns["final_price"] = "Final price"
         if any(row["flags"] for row in rows):
             columns["flags"] = "Flags"
         actions = Table(side.title(), columns, rows, f"No {side} were accepted.")
@@ -84,7 +86,7 @@ def _action(action: dict[str, Any], stages: list[str]) -> dict[str, Any]:
     return {
         "unit": f"BSAD {bsad}" if bsad else f"{action['bm_unit']}, {action['pair']}",
         "flags": ", ".join(flag.removesuffix("_flag").upper() for flag in FLAGS if flag in action),
-        **{key: number(action.get(key)) for key in ("price", "volume", *stages)},
+        **{key: number(action.get(key)) for key in ("price", "final_price", "volume", *stages)},
     }
 
 

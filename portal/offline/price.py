@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from settlement.period import InvalidPeriod, parse_period
-from settlement.pricing import DEFAULT_RULES, RULE_SETS, price_period, rule_set
+from settlement.pricing import DEFAULT_RULES, NAMES, price_period, rule_set
 from settlement.reading import decode_at, skip_space
 
 # A line number with the JSON value that starts there, or with the reason that it is unreadable.
@@ -29,7 +29,7 @@ def main(argv: list[str]) -> int:
         "--rules",
         metavar="NAME",
         default=DEFAULT_RULES,
-        help=f"one of {', '.join(RULE_SETS)} (default: %(default)s)",
+        help=f"one of {', '.join(NAMES)} (default: %(default)s)",
     )
     parser.add_argument(
         "--explain", action="store_true", help="add the steps, and what is left of each action"

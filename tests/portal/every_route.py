@@ -78,6 +78,7 @@ _BY_ROLES = {
         *("/account/", "/account/password/", "/account/two-step/", "/account/two-step/off/"),
         *("/account/recovery-codes/", "/account/tokens/new/", "/account/tokens/1/revoke/"),
         *("/api/v1/tokens/", "DELETE /api/v1/tokens/9999/", "POST /api/v1/price/"),
+        *("/rules/", "POST /api/v1/price/compare/"),
     ],
     (): ["/sign-in/code/"],  # Only between a right password and its code.
     ("bscco",): [
@@ -98,6 +99,7 @@ _BY_ROLES = {
     (*RECEIPTS, "bmra"): both("inability-notices/", "inability-notices/{inability}/"),
     RUNS: [
         *both("runs/", "runs/{run}/", "runs/{run}/results/", "runs/{run}/periods/1/"),
+        "/runs/{run}/periods/1/rules/",
         *("/runs/compare/?old={run}&new={run}", "/api/v1/runs/{run}/compare/{run}/"),
     ],
     ("saa",): ["/runs/new/", "POST /api/v1/runs/"],

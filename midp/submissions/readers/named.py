@@ -32,7 +32,7 @@ class NamedTable:
 
     def __init__(
         self,
-        content: bytes,
+        content: bytes | list[Record],
         names: Mapping[str, str],
         required: tuple[str, ...],
         *,
@@ -41,13 +41,18 @@ class NamedTable:
     ) -> None:
         """`names` gives each column a pattern for its heading's lower-case letters and digits."""
         self.patterns = {key: re.compile(pattern) for key, pattern in names.items()}
-        records, self.findings = read_records(
-            content, score=self._score, sheet=sheet, max_bytes=max_bytes
-        )
+        self.findings: list[Finding] = []
+        if isinstance(records := content, bytes):
+            records, self.findings = read_records(
+                records, score=self._score, sheet=sheet, max_bytes=max_bytes
+            )
         scores = [self._score(record) for record in records[: headers.SEARCH_DEPTH]]
         position = scores.index(max(scores)) if scores else 0
         line, self.headings = records[position] if records else (None, [])
-        self.has_numbers = line is None or workbooks.is_workbook(content)  # JSON has no line.
+        # JSON's keys have no line.
+        self.has_numbers = (
+            line is None or not isinstance(content, bytes) or workbooks.is_workbook(content)
+        )
         self.columns = self._columns(line, required)
         width, wanted = named_width(self.headings), list(self.columns.values())
         self.lines: list[int | None] = []

@@ -1,7 +1,8 @@
-"""TIBCO archives: one message a line, of which only those on Market Index Data are read."""
+"""TIBCO archives: one message a line, of which those on one subject are read."""
 
 import io
 import re
+from collections.abc import Iterator, Set
 
 from midp.findings import Finding, Refused
 from midp.submissions.readers import limits
@@ -15,7 +16,6 @@ _FIELDS = {
     "M2": Field.VOLUME,
 }
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
-_SUBJECT = re.compile(r"subject ?= ?BMRA\.SYSTEM\.MID\b")
 _MESSAGE = re.compile(r",\s*message ?= ?\{([^{}]*)\}")
 _MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
@@ -26,24 +26,11 @@ def is_tibco(text: str) -> bool:
 
 
 def table(text: str) -> Table:
-    records: list[Record] = []
     findings: list[Finding] = []
-    for line, content in enumerate(io.StringIO(text, newline=None), start=1):
-        # Archives that were joined can have two messages on a line.
-        for subject in _SUBJECT.finditer(content):
-            if cells := _cells(_MESSAGE.match(content, subject.end())):
-                records.append((line, cells))
-                continue
-            findings.append(
-                Finding.error(
-                    "unreadable_line",
-                    "The message must hold MI, SD, SP, M1 and M2 once each, between braces. "
-                    "Correct it, or fetch the archive again.",
-                    line=line,
-                    given=excerpt(content[subject.end() : subject.end() + 100]),
-                )
-            )
-        limits.check_rows(len(records) + len(findings))
+    records: list[Record] = [
+        (line, [values[name] for name in _FIELDS])
+        for line, values in messages(text, "MID", _FIELDS.keys(), findings)
+    ]
     if not records and not findings:
         raise Refused.because(
             "no_rows", "The TIBCO archive has no BMRA.SYSTEM.MID message. Check the file."
@@ -52,14 +39,38 @@ def table(text: str) -> Table:
     return Table(list(_FIELDS), columns, records, findings)
 
 
-def _cells(message: re.Match[str] | None) -> list[str] | None:
-    if not message:
-        return None
-    parts = [part.partition("=") for part in message[1].split(",")]
+def messages(
+    text: str, subject: str, required: Set[str], findings: list[Finding]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line and fields of each BMRA.SYSTEM message on a subject. Faults go to `findings`."""
+    wanted = re.compile(rf"subject ?= ?BMRA\.SYSTEM\.{subject}\b")
+    count = 0
+    for line, content in enumerate(io.StringIO(text, newline=None), start=1):
+        # Archives that were joined can have two messages on a line.
+        for found in wanted.finditer(content):
+            limits.check_rows(count := count + 1)
+            values = _fields(_MESSAGE.match(content, found.end()))
+            if values.keys() >= required:
+                yield line, values
+                continue
+            findings.append(
+                Finding.error(
+                    "unreadable_line",
+                    f"The message must hold {', '.join(sorted(required))} once each, between "
+                    "braces. Correct it, or fetch the archive again.",
+                    line=line,
+                    given=excerpt(content[found.end() : found.end() + 100]),
+                )
+            )
+
+
+def _fields(message: re.Match[str] | None) -> dict[str, str]:
+    parts = [part.partition("=") for part in message[1].split(",")] if message else []
     values = {name.strip(): value.strip() for name, equals, value in parts if equals}
-    if len(values) < len(parts) or not values.keys() >= _FIELDS.keys():
-        return None
-    if day := _MIDNIGHT.fullmatch(values["SD"]):
+    if len(values) < len(parts):
+        return {}
+    if day := _MIDNIGHT.fullmatch(values.get("SD", "")):
         values["SD"] = "-".join(day.groups())
-    cells = [values[name] for name in _FIELDS]
-    return [Number(cell) if _NUMBER.fullmatch(cell) else cell for cell in cells]
+    return {
+        name: Number(cell) if _NUMBER.fullmatch(cell) else cell for name, cell in values.items()
+    }

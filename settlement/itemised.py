@@ -1,0 +1,107 @@
+"""The imbalance prices from P217 on: BSAD item by item, flags and the replacement price."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
+
+from settlement import tagging
+from settlement.book import MainPrice
+from settlement.decimals import ONE, ZERO, plain
+from settlement.derivation import dual_prices, single_price
+from settlement.itemised_explanation import Working
+from settlement.market_index import market_price
+from settlement.period import Action, Fault, Period
+from settlement.result import PricedPeriod, Stage
+from settlement.tagging import Side, Stack, total
+
+_NET = ("ebva", "ebca", "sbva", "esva", "esca", "ssva")
+
+
+def unsupported(period: Period) -> Iterator[Fault]:
+    for name in _NET:
+        if given := getattr(period.bsad, name):
+            advice = "Give each item as an action with a bsad_id."
+            yield Fault.not_in_rules(f"bsad.{name}", plain(given), "net BSAD", advice)
+    for side, actions in (("offer", period.offers), ("bid", period.bids)):
+        if given := getattr(period, path := f"unpriced_{side}_volume"):
+            advice = "Give it as actions, flagged or with a null price."
+            yield Fault.not_in_rules(path, plain(given), "un-priced total", advice)
+        for index, action in enumerate(actions):
+            if action.bsad_id and action.tlm != ONE:
+                path = f"{side}s[{index}].tlm"
+                yield Fault.not_in_rules(path, plain(action.tlm), "TLM for BSAD", "Leave it out.")
+    if period.lolp is not None and period.reserve_scarcity_price is not None:
+        yield Fault("conflicting_keys", "lolp", "Give lolp or reserve_scarcity_price, not both.")
+
+
+def price(
+    period: Period,
+    rules: str,
+    dmat: Decimal,
+    par: Decimal,
+    rpar: Decimal,
+    voll: Decimal | None = None,
+) -> PricedPeriod:
+    """P305 brought both the Value of Lost Load and the single price."""
+    scarcity = period.reserve_scarcity_price
+    if voll is not None and period.lolp is not None:
+        scarcity = period.lolp * voll
+    after_de_minimis = Stage(
+        _ranked(period.offers, Side.OFFERS, dmat, scarcity),
+        _ranked(period.bids, Side.BIDS, dmat, None),  # STOR is reserve to buy.
+    )
+    after_arbitrage = Stage(*tagging.arbitrage(*after_de_minimis))
+    classified = Stage(*map(tagging.classify, after_arbitrage))
+    niv = total(classified.offers) - total(classified.bids)
+    side = Side.OFFERS if niv > 0 else Side.BIDS
+    left = tagging.niv_tagging(*classified)[side is Side.BIDS]
+
+    market = market_price(entry.effective for entry in period.market_index)
+    replacement, reference = None, None
+    if left and left[0].price is None:
+        dearest = tagging.dearest(left[1:], rpar)
+        reference = total(dearest)
+        replacement = tagging.mean_price(dearest) if dearest else market or Fraction()
+        left = tagging.insert(left[1:], tagging.repriced(left[0], replacement), side)
+    kept = tagging.dearest(left, par)
+
+    adjuster = period.bsad.bpa if niv > 0 else period.bsad.spa
+    main = MainPrice(*tagging.loss_adjusted(kept), Fraction(adjuster))
+    prices = (dual_prices if voll is None else single_price)(Fraction(niv), main.price, market)
+
+    def stage(stack: Stack) -> Stage:
+        return Stage(stack, []) if side is Side.OFFERS else Stage([], stack)
+
+    return PricedPeriod(
+        period,
+        rules,
+        sbp=prices.sbp,
+        ssp=prices.ssp,
+        niv=Fraction(niv),
+        market_price=market,
+        derivation_code=prices.derivation_code,
+        warnings=[],
+        volumes={"replacement_price_reference_volume": reference},
+        costs={"replacement_price": replacement}
+        | ({} if voll is None else {"reserve_scarcity_price": scarcity}),
+        stages={
+            "after_de_minimis": after_de_minimis,
+            "after_arbitrage": after_arbitrage,
+            "after_niv": stage(left),
+            "after_par": stage(kept),
+        },
+        steps=Working(dmat, par, rpar, classified, main).steps,
+        final_prices=True,
+    )
+
+
+def _ranked(
+    actions: tuple[Action, ...], side: Side, dmat: Decimal, scarcity: Decimal | None
+) -> Stack:
+    def own_price(action: Action) -> Decimal:
+        given = action.price or ZERO
+        return max(given, scarcity) if action.stor_flag and scarcity is not None else given
+
+    kept = tagging.de_minimis(actions, dmat)
+    priced = tagging.rank((a for a in kept if a.price is not None), side, own_price)
+    return tagging.unpriced([action for action in kept if action.price is None]) + priced
