@@ -2,13 +2,21 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: demo test lint constraints
+.PHONY: demo test bench lint constraints
 
 demo: .venv/.installed
 	@exec $(BIN)/midp-portal demo --port $(PORT)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+bench: .venv/.installed-dev .venv/frictionless/bin/frictionless
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# The yardstick has an environment of its own, so that its pins never meet ours.
+.venv/frictionless/bin/frictionless: | $(BIN)/pip
+	$(PYTHON) -m venv .venv/frictionless
+	.venv/frictionless/bin/pip install --quiet --disable-pip-version-check 'frictionless>=5,<6'
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -59,6 +59,11 @@ class Transport(virtual.Transport):
     driver_type = driver_name = "folder"
     polling_interval = 0.05
 
+    def establish_connection(self) -> Any:
+        client: Any = self.client
+        Path(client.transport_options["folder"]).mkdir(parents=True, exist_ok=True)
+        return super().establish_connection()
+
     def drain_events(self, connection: Any, timeout: float | None = None, **kwargs: Any) -> None:
         # Celery acknowledges tasks only between drains. Its own two-second drain would stall
         # a busy worker for that long each time it had taken its fill of messages.

@@ -1,9 +1,11 @@
 """The `midp-portal` command."""
 
+import gc
 import os
 import sys
 from importlib import import_module
 
+from midp.common.bulk import collector_paused
 from portal.home import home_folder
 
 USAGE = """\
@@ -15,6 +17,9 @@ Run the portal:
   serve       Run the web server, the worker and the scheduler
   token       Print a new API token for a role
   import_mid  Load published Market Index Data as history
+  rerun       Settle a range of days again, across the workers
+  backup      Write every record and file to one zip file
+  restore     Fill an empty database from a backup
 
 Oversee it:
   review      The figures for the annual review, and what another threshold would do
@@ -36,6 +41,7 @@ OFFLINE = {"price", "reconcile", "validate"}
 NEEDS_DATABASE = {
     "token",
     "import_mid",
+    "rerun",
     "reset_two_step",
     "review",
     "trades",
@@ -84,16 +90,22 @@ def _manage(args: list[str]) -> int:
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import CommandError, execute_from_command_line
+    from django.db import OperationalError
 
     from midp.findings import Refused
     from portal.database import require_migrated
 
     try:
-        django.setup()
-        if args[0] in NEEDS_DATABASE and not {"-h", "--help"} & set(args):
-            require_migrated()
+        with collector_paused():
+            django.setup()
+            if args[0] in NEEDS_DATABASE and not {"-h", "--help"} & set(args):
+                require_migrated()
+            gc.freeze()  # What has been loaded stays loaded.
         execute_from_command_line(["midp-portal", *args])
     except (CommandError, ImproperlyConfigured, Refused) as error:
         print(f"midp-portal: {error}", file=sys.stderr)
+        return 1
+    except OperationalError as error:
+        print(f"midp-portal: The database is unavailable or full: {error}", file=sys.stderr)
         return 1
     return 0

@@ -1,11 +1,17 @@
-"""Whether the portal can take a request."""
+"""Whether the portal can take a request, and whether its work is getting done."""
 
 import logging
+from typing import Any
 
 from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
+from kombu.exceptions import OperationalError
+
+from midp.submissions.watch import SWEEP_STALE_AFTER, last_swept_at
+from portal.celery import app
 
 logger = logging.getLogger(__name__)
 
@@ -21,3 +27,28 @@ def healthz(request: HttpRequest) -> JsonResponse:
         logger.error("The database is not answering: %s", error)
         return JsonResponse({"status": "database unavailable"}, status=503)
     return JsonResponse({"status": "ok"})
+
+
+@require_safe
+@never_cache
+def readyz(request: HttpRequest) -> JsonResponse:
+    """Whether work is also getting done. Alert on this, but keep routing requests by /healthz."""
+    checks: dict[str, Any] = {"database": True, "broker": _broker_answers(), "sweep": False}
+    age = None
+    try:
+        if swept_at := last_swept_at():
+            age = timezone.now() - swept_at
+            checks["sweep"] = age <= SWEEP_STALE_AFTER
+    except Error:
+        checks["database"] = False
+    body = checks | {"sweep_age_seconds": None if age is None else int(age.total_seconds())}
+    return JsonResponse(body, status=200 if all(checks.values()) else 503)
+
+
+def _broker_answers() -> bool:
+    try:
+        with app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+    except (OperationalError, OSError):
+        return False
+    return True

@@ -77,7 +77,7 @@ def _stop_signals() -> Iterator[list[int]]:
 
 def _healthy(host: str, port: int) -> bool:
     try:
-        with closing(HTTPConnection(host, port, timeout=1)) as connection:
+        with closing(HTTPConnection(host, port, timeout=3)) as connection:
             connection.request("GET", "/healthz", headers={"Host": "localhost"})
             return connection.getresponse().status == 200
     except (OSError, HTTPException):

@@ -12,7 +12,8 @@ from midp.publication.insights import urls as insights
 from midp.runs import urls as runs
 from midp.statements import urls as statements
 from midp.submissions import urls as submissions
-from portal.health import healthz
+from portal.health import healthz, readyz
+from portal.metrics import Metrics
 from portal.views import home
 
 SUBJECTS = [access, notices, statements, submissions, runs, oversight, publication]
@@ -34,6 +35,9 @@ urlpatterns = [
     path("api/v1/", include(api)),
     path("bmrs/api/v1/", include(insights.routes)),
     path("healthz", healthz, name="healthz"),
+    path("readyz", readyz),
+    path("metrics", Metrics.as_view()),
 ]
 
 handler404 = "portal.views.not_found"
+handler500 = "portal.views.failed"

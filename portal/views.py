@@ -1,7 +1,14 @@
+import errno
+import sys
+from typing import Any
+
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.views.defaults import page_not_found
 
+from midp.findings import Finding
 from midp.publication.views import front_page
 from portal.navigation import start_page
 
@@ -15,3 +22,24 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": "There is no such route."}, status=404)
     return page_not_found(request, exception)
+
+
+def failed(request: HttpRequest) -> HttpResponse:
+    """Say so when the cause is the database or its disk, as trying again later will then work."""
+    error = sys.exception()
+    storage = isinstance(error, OperationalError | InterfaceError) or (
+        isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+    )
+    finding = Finding.error("server_error", "Something went wrong at our end.")
+    if storage:
+        message = (
+            "The portal's database is unavailable or its disk is full. Nothing is half stored."
+        )
+        finding = Finding.error("storage_unavailable", message)
+    options: dict[str, Any] = (
+        {"status": 503, "headers": {"Retry-After": "60"}} if storage else {"status": 500}
+    )
+    if request.path.startswith(("/api/", "/bmrs/")):
+        return JsonResponse({"findings": [finding.as_json()]}, **options)
+    context = {"message": finding.message, "id": getattr(request, "id", "")}
+    return HttpResponse(render_to_string("500.html", context), **options)

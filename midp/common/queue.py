@@ -2,8 +2,9 @@
 
 import logging
 
-from celery import current_app
+from django.conf import settings
 from django.db import transaction
+from django.utils.module_loading import import_string
 
 logger = logging.getLogger(__name__)
 
@@ -17,7 +18,8 @@ def enqueue(task: str, *ids: int | str) -> None:
 
     def send() -> None:
         try:
-            current_app.send_task(task, args=ids)
+            # Loaded only now, as most commands never queue anything.
+            import_string(settings.QUEUE_APP).send_task(task, args=ids)
         except Exception as error:
             logger.warning("Could not queue %s, so it waits for a sweep: %s", task, error)
 

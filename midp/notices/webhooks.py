@@ -9,10 +9,12 @@ from midp.common.dates import utc_text
 from midp.notices import calling
 from midp.notices.failures import Undelivered
 from midp.notices.models import Notice, Webhook
-from midp.notices.serializers import NoticeSerializer
 
 
 def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> None:
+    # Admin loads this module in every command, and DRF takes a quarter of the start-up.
+    from midp.notices.serializers import NoticeSerializer
+
     body = json.dumps(
         {
             "type": notice.kind,

@@ -1,7 +1,7 @@
 """What needs BSCCo's attention now."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 from django.urls import reverse
@@ -15,10 +15,8 @@ from midp.statements.due import falling_due
 from midp.statements.governing import Terms
 from midp.submissions.days import DayState, owed
 from midp.submissions.models import InabilityNotice
-from midp.submissions.watch import last_swept_at
+from midp.submissions.watch import SWEEP_STALE_AFTER, last_swept_at
 from settlement import calendar
-
-SWEEP_STALE_AFTER = timedelta(minutes=5)
 
 
 class Matter(NamedTuple):

@@ -167,6 +167,19 @@ class RunPeriod(AppendOnly):
         return f"Period {self.settlement_period} of run {self.run_id}"
 
 
+class Rerun(models.Model):
+    """A range of days being settled again."""
+
+    first_date = models.DateField()
+    last_date = models.DateField()
+    run_type = models.CharField(max_length=2, choices=RunType)
+    runs = models.ManyToManyField(Run, related_name="+")
+    finished_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.run_type} runs from {self.first_date} to {self.last_date}"
+
+
 class PanelDecision(AppendOnly):
     """The decision behind an Ad Hoc Settlement Run, and the timetable set for it (U2.2.4)."""
 

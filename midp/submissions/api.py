@@ -2,6 +2,7 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import parsers, status, viewsets
@@ -17,8 +18,8 @@ from midp.common.parsers import ExactJSONParser
 from midp.findings import Refused
 from midp.statements.governing import Terms
 from midp.submissions import inability, serializers
-from midp.submissions.effective import effective_between
 from midp.submissions.idd.exchange import Answered
+from midp.submissions.market_day import market_day
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
 from midp.submissions.uploads import read_upload
@@ -141,12 +142,13 @@ class MarketIndexDay(Public, APIView):
         parameters=[serializers.FeedSerializer],
         responses={200: serializers.MarketIndexDaySerializer, 400: RefusalSerializer},
     )
-    def get(self, request: Request, date: str) -> Response:
+    def get(self, request: Request, date: str) -> HttpResponse:
         """Each nominated provider's effective price and volume (T4.4.4B), and the market price."""
         day = parse_day(date)
-        feed = Feed(validated(serializers.FeedSerializer, request.query_params)["feed"])
-        periods = effective_between(day, day, terms=Terms.load(), now=timezone.now(), feed=feed)
-        return Response({"settlement_date": day, "periods": [p.as_json() for p in periods]})
+        feed = Feed.DAILY
+        if request.query_params:
+            feed = Feed(validated(serializers.FeedSerializer, request.query_params)["feed"])
+        return HttpResponse(market_day(day, feed, timezone.now()), "application/json")
 
 
 class CalendarDay(Public, APIView):

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
+from django.db import connection
+
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import name_days
@@ -12,6 +14,8 @@ from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
 from midp.submissions.rows import Row
 from midp.submissions.standing import StandingDay, standing_in
 from settlement.market_index import MarketIndex
+
+_PRICE, _VOLUME = (ReportedValue._meta.get_field("price"), ReportedValue._meta.get_field("volume"))
 
 
 @dataclass
@@ -61,13 +65,10 @@ def store(submission: Submission, changes: list[DayChange]) -> None:
         )
         for change in changes
     )
-    ReportedValue.objects.bulk_create(
-        (
-            ReportedValue(report=report, settlement_period=period, price=price, volume=volume)
-            for report, change in zip(reports, changes, strict=True)
-            for period, (price, volume) in sorted(change.values.items())
-        ),
-        batch_size=5000,
+    _insert_values(
+        (report.pk, period, _PRICE.get_prep_value(price), _VOLUME.get_prep_value(volume))
+        for report, change in zip(reports, changes, strict=True)
+        for period, (price, volume) in sorted(change.values.items())
     )
     days = name_days(change.settlement_date for change in changes)
     trail.record(
@@ -78,3 +79,15 @@ def store(submission: Submission, changes: list[DayChange]) -> None:
         provider=submission.provider_id,
         about=submission,
     )
+
+
+def _insert_values(rows: Iterable[tuple[int, ...]]) -> None:
+    """Making a model of each value would take most of the time of a year's import."""
+    table = f"{ReportedValue._meta.db_table} (report_id, settlement_period, price, volume)"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {table} VALUES (%s, %s, %s, %s)", list(rows))

@@ -1,11 +1,13 @@
 """Loading published history for all providers. Gaps stay gaps, and no deadline applies."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
 from midp.access.models import Provider
+from midp.common.bulk import collector_paused
 from midp.common.dates import name_days
 from midp.common.ledger import Clock, ledger
 from midp.findings import Finding, Refused, refuse_errors
@@ -27,12 +29,20 @@ class Imported:
     submissions: list[Submission] = field(default_factory=list)
 
 
+@collector_paused()
 def import_history(
-    content: bytes, file_name: str, *, clock: Clock, feed: Feed = Feed.DAILY, **scope: Any
+    content: bytes,
+    file_name: str,
+    *,
+    clock: Clock,
+    feed: Feed = Feed.DAILY,
+    report: Callable[[int], object] = int,
+    **scope: Any,
 ) -> Imported:
     """Store a file whole or not at all. A file loaded before is never applied again.
 
-    `scope` is what `read_report` takes: a provider, a date or a sheet.
+    `scope` is what `read_report` takes: a provider, a date or a sheet. `report` is told the
+    percentage done.
     """
     reading = read_report(content, **scope)
     refuse_errors(reading.findings)
@@ -44,7 +54,8 @@ def import_history(
         by_provider[row.provider].append(row)
     with ledger(clock) as now:
         terms = Terms.load()
-        for provider, rows in sorted(by_provider.items()):
+        for done, (provider, rows) in enumerate(sorted(by_provider.items())):
+            report(30 + 70 * done // len(by_provider))
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)

@@ -1,10 +1,12 @@
 """Where the watch on deadlines starts, and how it is getting on."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from midp.common.ledger import ledger
 from midp.submissions.models import Watch
 from settlement import calendar
+
+SWEEP_STALE_AFTER = timedelta(minutes=5)
 
 
 def watch_from(day: date | None, *, today: date) -> date:

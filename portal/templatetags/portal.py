@@ -31,8 +31,9 @@ def table(table: Table, *, heading: bool = True, most: int | None = None) -> dic
 
 def _shown(value: Any, numeric: bool) -> tuple[str, str]:
     """A cell's text and class. A few words read badly when broken over lines."""
-    short = isinstance(value, str) and len(value) < 20
-    return cell(value), "number" if numeric else "short" if short else ""
+    if isinstance(value, str) and not numeric:
+        return cell(value), "short" if len(value) < 20 else "long"
+    return cell(value), "number" if numeric else ""
 
 
 @register.filter

@@ -44,10 +44,10 @@ class Visitor:
                 file = f"{re.sub('[^a-zA-Z0]+', '-', name).strip('-')}-{size['width']}.png"
                 self.page.screenshot(path=Path(folder) / file, full_page=True)
 
-    def wander(self):
-        """Follow links from here to one page of every kind not yet seen."""
+    def wander(self, *hubs):
+        """Follow links from here to one page of every kind not yet seen, and to `hubs` again."""
         waiting = [self.page.url]
-        self.seen.discard(_kind(self.page.url))
+        self.seen -= {_kind(self.page.url), *hubs}
         while waiting:
             url = waiting.pop(0)
             kind = _kind(url)

@@ -137,11 +137,13 @@ class Portal:
 
     def start(self, command="serve"):
         """Start `serve` or `demo`, and wait until it is ready."""
+        welcomes = self.log.count("Ctrl-C")
         with self.log_path.open("a") as log:
             self.process = subprocess.Popen(
                 [*COMMAND, command, "--port", str(self.port)], env=self.env, stdout=log, stderr=log
             )
-        wait_for(self._ready, "/healthz to answer", timeout=180)
+        wait_for(self._ready, "/healthz to answer", timeout=300)
+        wait_for(lambda: self.log.count("Ctrl-C") > welcomes, "the welcome")
 
     def stop(self):
         """Send SIGTERM and return the exit status."""

@@ -73,6 +73,7 @@ class WebhookReceiver(Receiver):
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}/hook"
         self.calls = []
+        self.answered = []
         self.status = 204
         self.trickle = False
 
@@ -83,7 +84,9 @@ class WebhookReceiver(Receiver):
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-                receiver.calls.append(Call(self.path, dict(self.headers), body))
+                receiver.calls.append(call := Call(self.path, dict(self.headers), body))
+                if not receiver.trickle:
+                    receiver.answered.append(call)
                 self.send_response(receiver.status)
                 self.send_header("Location", "/elsewhere")
                 try:

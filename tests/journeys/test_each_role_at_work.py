@@ -101,7 +101,7 @@ def oversee(visitor, day):
     page.get_by_label("Owner").select_option("N2EXMIDP")
     page.get_by_label("Due date").fill(day)
     visitor.press("Log it")
-    visitor.wander()
+    visitor.wander("/account/", "/oversight/", "/oversight/queries/")
 
     first = date.fromisoformat(day) - timedelta(days=30)
     for job in ("performance", "reconciliation", "review"):

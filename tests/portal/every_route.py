@@ -62,7 +62,7 @@ INSIGHTS = (
 
 _BY_ROLES = {
     ANYONE: [
-        *("/", "/healthz", "/sign-in/", "/sign-out/", "/blank-report/", "/check/"),
+        *("/", "/healthz", "/readyz", "/sign-in/", "/sign-out/", "/blank-report/", "/check/"),
         *("/bmrs/api/v1/unknown", "/reset/", "/reset/sent/", "/reset/MQ/stale/", "/join/unknown/"),
         *(f"/bmrs/api/v1/{path}?from={{day}}&to={{day}}" for path in INSIGHTS),
         *both("statements/", "statements/1/"),
@@ -82,7 +82,7 @@ _BY_ROLES = {
     ],
     (): ["/sign-in/code/"],  # Only between a right password and its code.
     ("bscco",): [
-        "/invite/",
+        *("/invite/", "/metrics"),
         *(f"/oversight/{name}/{end}" for name in REGISTERS for end in ("new/", "1/close/")),
         *(f"POST /api/v1/oversight/{name}/{end}" for name in REGISTERS for end in ("", "1/close/")),
     ],

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from midp.common.commands import PortalCommand
 from midp.common.dates import parse_day
+from midp.common.progress import progress
 from midp.findings import Refused
 from midp.submissions.history import Imported, import_history
 from midp.submissions.models import Feed
@@ -40,9 +41,16 @@ class Command(PortalCommand):
             try:
                 with path.open("rb") as file:
                     content = file.read(MAX_BYTES + 1)  # Enough to know that it is too large.
-                result = import_history(
-                    content, path.name, clock=timezone.now, feed=Feed(feed), **scope
-                )
+                with progress(100, "%") as report:
+                    result = import_history(
+                        content,
+                        path.name,
+                        clock=timezone.now,
+                        feed=Feed(feed),
+                        report=report,
+                        **scope,
+                    )
+                    report(100)
                 self._report(path, result)
             except (OSError, Refused) as error:
                 self.stderr.write(f"{path}: {error}")

@@ -1,0 +1,25 @@
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+from zlib import error as zlib_error
+
+from django.core.management import BaseCommand, CommandError, CommandParser
+
+from portal.backups import restore
+
+
+class Command(BaseCommand):
+    help = "Fill an empty database, SQLite or PostgreSQL, from a backup."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path)
+
+    def handle(self, *, file: Path, **options: Any) -> None:
+        try:
+            rows = restore(file)
+        except OSError as error:
+            raise CommandError(f"Cannot restore {file}: {error.strerror}.") from None
+        except (BadZipFile, KeyError, zlib_error):
+            raise CommandError(f"{file} is not a whole backup.") from None
+        self.stdout.write(f"Restored {rows:,} rows. Check them with: midp-portal verify")

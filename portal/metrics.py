@@ -1,0 +1,82 @@
+"""Prometheus metrics. They are read from the database, so every web process gives the same."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Count, Max, Min, QuerySet
+from django.http import HttpResponse
+from django.utils import timezone
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from rest_framework.authentication import SessionAuthentication
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.request import Request
+from rest_framework.views import APIView
+
+from midp.access.api import TokenAuthentication
+from midp.access.models import Role
+from midp.audit.trail import head
+from midp.notices.models import Delivery
+from midp.runs.models import Run
+from midp.statements.governing import Terms
+from midp.submissions.days import DayState, owed
+from midp.submissions.models import InabilityNotice, Submission
+from midp.submissions.watch import last_swept_at
+
+
+class PortalCollector(Collector):
+    def collect(self) -> Iterator[Metric]:
+        now = timezone.now()
+        receipts = CounterMetricFamily(
+            "midp_submissions", "Receipts issued.", labels=["provider", "feed", "late"]
+        )
+        yield _counted(receipts, Submission.objects.all(), "provider", "feed", "late")
+        runs = GaugeMetricFamily("midp_runs", "Settlement runs.", labels=["status"])
+        yield _counted(runs, Run.objects.all(), "status")
+        deliveries = GaugeMetricFamily(
+            "midp_deliveries", "Emails and webhook calls.", labels=["status"]
+        )
+        yield _counted(deliveries, Delivery.objects.all(), "status")
+        overdue = sum(day.state is DayState.OVERDUE for day in owed(terms=Terms.load(), now=now))
+        yield GaugeMetricFamily(
+            "midp_reports_overdue", "Daily reports past their deadline.", overdue
+        )
+        notices = InabilityNotice.objects.filter(closure=None).count()
+        yield GaugeMetricFamily(
+            "midp_inability_notices_open", "Inability notices not closed.", notices
+        )
+        yield CounterMetricFamily("midp_audit_entries", "Entries in the audit trail.", head()[0])
+        for name, since in {
+            "last_sweep": last_swept_at(),
+            "last_submission": Submission.objects.aggregate(at=Max("received_at"))["at"],
+            "oldest_unfinished_run": Run.objects.unfinished().aggregate(at=Min("cut_off_at"))["at"],
+        }.items():
+            if since:
+                about = f"Seconds since the {name.replace('_', ' ')}."
+                yield GaugeMetricFamily(
+                    f"midp_{name}_age_seconds", about, (now - since).total_seconds()
+                )
+
+
+def _counted(metric: Any, records: QuerySet[Any], *labels: str) -> Any:
+    for *values, count in records.order_by().values_list(*labels).annotate(Count("pk")):
+        metric.add_metric([str(value) for value in values], count)
+    return metric
+
+
+class _AnyAccept(DefaultContentNegotiation):
+    """Prometheus asks for its own formats, and a refusal is JSON whatever it asked for."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
+        return renderers[0], renderers[0].media_type
+
+
+class Metrics(APIView):
+    readers = (Role.BSCCO,)
+    authentication_classes = (TokenAuthentication, SessionAuthentication)
+    content_negotiation_class = _AnyAccept  # type: ignore[assignment]
+    schema = None
+
+    def get(self, request: Request) -> HttpResponse:
+        return HttpResponse(generate_latest(PortalCollector()), content_type=CONTENT_TYPE_LATEST)

@@ -1,0 +1,126 @@
+import re
+import shlex
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack, suppress
+from datetime import timedelta
+from pathlib import Path
+
+import requests
+
+from tests.factories import DAY, balancing, report
+from tests.journeys.harness import COMMAND, Portal, listening
+from tests.journeys.test_report_to_prices import settle
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+def test_a_sqlite_portal_is_backed_up_as_it_runs_and_moves_whole(bare_portal, tmp_path):
+    """Into PostgreSQL when the suite has it, and otherwise into another SQLite file."""
+    (tmp_path / "old").mkdir()
+    old, new, file = Portal(tmp_path / "old"), bare_portal, tmp_path / "backup.zip"
+    old.run("init", "--starter")
+    old.start()
+    try:
+        provider, saa = old.api("midp", "APXMIDP"), old.api("saa")
+        provider.post(
+            "submissions/", files={"file": ("r.csv", report(values={1: ("-0.01", "10")}))}
+        )
+        saa.put(f"balancing/{DAY}/", json=balancing())
+        periods = settle(old, saa, str(DAY))
+        old.wait_for(lambda: list(old.home.glob("mail/*")) or saa.get("notices/").json()["count"])
+        old.run("backup", file)
+    finally:
+        old.stop()
+    assert file.stat().st_mode & 0o077 == 0
+
+    new.run("restore", file)
+    assert new.run("verify").stdout == old.run("verify").stdout
+    assert (new.home / "secret-key").read_text() == (old.home / "secret-key").read_text()
+    assert "not empty" in new.run("restore", file, check=False).stderr
+    new.start()
+    provider.base = saa.base = f"{new.url}/api/v1/"  # The old tokens still work.
+    assert saa.get("runs/1/").json()["periods"] == periods
+    again = provider.post(
+        "submissions/", files={"file": ("r.csv", report(DAY + timedelta(days=1)))}
+    )
+    assert again.json()["id"] == 2
+
+
+def test_a_database_of_the_first_schema_is_migrated_and_found_whole(bare_portal):
+    """The backup is of made-up data. Never make it again: it stands for what is already stored."""
+    portal = bare_portal
+    portal.run("restore", Path(__file__).with_name("first-schema.zip"))
+    portal.run("migrate", "--check")
+    portal.run("verify")
+    portal.start()
+    auditor = portal.api("auditor")
+    assert auditor.get("submissions/1/file/").content == report()
+    first = auditor.get("runs/1/").json()["periods"][0]
+    assert (first["sbp"], first["ssp"]) == ("80.00000", "50.00000")
+    assert (
+        portal.api().get(f"market-index/{DAY}/").json()["periods"][0]["market_price"] == "55.50000"
+    )
+
+
+def test_a_damaged_backup_is_refused(bare_portal, tmp_path):
+    whole = Path(__file__).with_name("first-schema.zip").read_bytes()
+    (tmp_path / "cut.zip").write_bytes(whole[:-100])
+    assert (
+        "not a whole backup" in bare_portal.run("restore", tmp_path / "cut.zip", check=False).stderr
+    )
+
+
+def test_an_interrupted_rerun_resumes_and_settles_each_day_once(portal):
+    saa, days = portal.api("saa"), [DAY + timedelta(days=offset) for offset in range(20)]
+    for day in days[:-1]:
+        saa.put(f"balancing/{day}/", json=balancing(day))
+    rerun = ["rerun", f"--from={days[0]}", f"--to={days[-1]}", "--type=R1"]
+    with subprocess.Popen([*COMMAND, *rerun], env=portal.env) as first:
+        portal.wait_for(lambda: saa.get("runs/").json()["count"], "the first run")
+        first.send_signal(signal.SIGKILL)
+    assert f"{days[-1]}: There is no balancing data" in portal.run(*rerun, check=False).stderr
+    saa.put(f"balancing/{days[-1]}/", json=balancing(days[-1]))
+    assert "Resuming: 1 of 20" in portal.run(*rerun).stdout
+    runs = saa.get("runs/?status=complete").json()["results"]
+    assert sorted(run["settlement_date"] for run in runs) == list(map(str, days))
+
+
+def test_the_commands_of_the_compose_file_make_a_portal_behind_a_proxy(bare_portal, tmp_path):
+    portal = bare_portal
+    portal.env |= {"MIDP_HTTPS": "true", "MIDP_LOG_LEVEL": "INFO"}
+    lines = re.findall(r"command: (.+)", (ROOT / "compose.yaml").read_text())
+    init, *services = (
+        [Path(sys.executable).with_name(program), *args]
+        for program, *args in (
+            shlex.split(line.replace("0.0.0.0:8000", f"127.0.0.1:{portal.port}")) for line in lines
+        )
+    )
+    assert len(services) == 3
+    subprocess.run([*init, "--starter"], env=portal.env, cwd=tmp_path, check=True)
+    with ExitStack() as stack, portal.log_path.open("a") as log:
+        for service in services:
+            process = subprocess.Popen(
+                service, env=portal.env, cwd=tmp_path, stdout=log, stderr=log
+            )
+            stack.enter_context(process)
+            stack.callback(process.terminate)
+
+        def ready():
+            with suppress(requests.ConnectionError):
+                return listening(portal.port) and portal.api().get("/readyz").ok
+
+        portal.wait_for(ready, "the three parts", timeout=180)
+        saa, staff = portal.api("saa"), portal.api("bscco")
+        assert saa.get("runs/", allow_redirects=False).headers["Location"].startswith("https://")
+        for each in (saa, staff):
+            each.headers.update({"X-Forwarded-Proto": "https", "X-Request-ID": "made-up-request"})
+        saa.put(f"balancing/{DAY}/", json=balancing())
+        assert len(settle(portal, saa, str(DAY))) == 48
+        assert 'midp_runs{status="complete"} 1.0' in staff.get("/metrics").text
+        saa.get("/join/a-made-up-secret/")
+    assert "made-up-request portal.requests: PUT" in portal.log
+    assert "/join/[hidden]/" in portal.log
+    assert "a-made-up-secret" not in portal.log
+    assert saa.headers["Authorization"].split()[1] not in portal.log
