@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import repeat
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -210,7 +211,9 @@ def _plain_actions(items: Sequence[Any], sign: int) -> tuple[Action, ...] | None
         return None
     if min(tlms) <= 0 or (min(volumes) < 0 if sign > 0 else max(volumes) > 0):
         return None
-    return tuple(map(Action, volumes, prices, units, pairs, tlms))
+    later = map(repeat, list(Action._field_defaults.values())[3:])
+    rows = zip(volumes, prices, units, pairs, tlms, *later, strict=False)
+    return tuple(map(tuple.__new__, repeat(Action), rows))  # type: ignore[arg-type]
 
 
 def _action(read: Reader, item: Mapping[str, Any], path: str, sign: int) -> Action:

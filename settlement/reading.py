@@ -59,6 +59,7 @@ def _constant(name: str) -> NoReturn:
 _DECODER = json.JSONDecoder(
     parse_float=Decimal, parse_constant=_constant, object_pairs_hook=_object
 )
+_UNCHECKED = json.JSONDecoder(parse_float=Decimal, parse_constant=_constant)
 _SPACE = re.compile(r"[ \t\r\n]*")
 
 
@@ -67,10 +68,29 @@ def skip_space(text: str, position: int) -> int:
     return match.end() if match else position
 
 
+def _keys_in(value: Any) -> int:
+    """At most the number of keys in a value, and exactly that for one shaped like a period."""
+    if type(value) is not dict:
+        return 0
+    try:
+        parts = [
+            part if type(part) is list else [part]
+            for part in value.values()
+            if type(part) in (list, dict)
+        ]
+        return len(value) + sum(sum(map(dict.__len__, part)) for part in parts)
+    except TypeError:
+        return 0
+
+
 def decode_at(text: str, position: int) -> tuple[Any, int]:
     """The JSON value at a position, and where whatever follows it starts."""
     try:
-        value, end = _DECODER.raw_decode(text, skip_space(text, position))
+        start = skip_space(text, position)
+        value, end = _UNCHECKED.raw_decode(text, start)
+        # Every key has a colon. If each colon is accounted for, no key was repeated and lost.
+        if text.count(":", start, end) != _keys_in(value):
+            value, end = _DECODER.raw_decode(text, start)
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
     except ArithmeticError:

@@ -62,19 +62,14 @@ def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
     BSAD items are judged one by one.
     """
     # One side's volumes share a sign, so a row that reaches DMAT alone needs no adding up.
-    small = {(action.bm_unit, action.pair) for action in actions if abs(action.volume) < dmat}
-    if not small:
-        return list(actions)
+    floor = -dmat
+    small = [action for action in actions if floor < action.volume < dmat]
+    units = {action.bm_unit for action in small}
     totals: defaultdict[object, Decimal] = defaultdict(Decimal)
-    for action in actions:
-        if (key := (action.bm_unit, action.pair)) in small:
-            totals[key] += action.volume
-    return [
-        action
-        for action in actions
-        if abs(action.volume) >= dmat
-        or (not action.bsad_id and abs(totals[action.bm_unit, action.pair]) >= dmat)
-    ]
+    for action in [action for action in actions if action.bm_unit in units]:
+        totals[action.bm_unit, action.pair] += action.volume
+    dropped = {id(a) for a in small if a.bsad_id or abs(totals[a.bm_unit, a.pair]) < dmat}
+    return [action for action in actions if id(action) not in dropped]
 
 
 def rank(
@@ -85,14 +80,15 @@ def rank(
     tied: list[Action] = []
     price = None
     for action in sorted(actions, key=price_of, reverse=side is Side.OFFERS):
-        if not (volume := abs(action.volume)):
+        if not (volume := action.volume.copy_abs()):
             continue
-        if tied and price_of(action) == price:
+        own = price_of(action)
+        if tied and own == price:
             tied.append(action)
             level = stack[-1]
             level.size = level.left = level.size + volume
         else:
-            price, tied = price_of(action), [action]
+            price, tied = own, [action]
             stack.append(Level(price, volume, volume, tied))
     return stack
 

@@ -34,3 +34,10 @@ def test_every_link_in_the_manual_leads_somewhere():
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_the_table_of_settings_is_complete():
+    read = re.findall(r'env\.\w+\("([A-Z_]+)"', (ROOT / "portal" / "settings.py").read_text())
+    table = (ROOT / "docs" / "deployment.md").read_text()
+    assert "REDIS_URL" in read
+    assert [name for name in read if f"`{name}`" not in table] == []

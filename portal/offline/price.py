@@ -1,20 +1,28 @@
 """The price command, which needs neither Django nor a database."""
 
 import argparse
+import gc
 import json
 import os
+import signal
 import sys
-from collections.abc import Iterator
+import threading
+from collections import deque
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
+from io import BytesIO
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
+from portal.offline.json_values import Entry, entries, left_open
 from settlement.period import InvalidPeriod, parse_period
 from settlement.pricing import DEFAULT_RULES, NAMES, price_period, rule_set
-from settlement.reading import decode_at, skip_space
 
-# A line number with the JSON value that starts there, or with the reason that it is unreadable.
-Entry = tuple[int, Any]
+CHUNK_BYTES = 1 << 20
+MOST_PROCESSES = 4
+
+# Whether a period was priced, and its result or one of its faults.
+Outcome = tuple[bool, str]
 
 
 def main(argv: list[str]) -> int:
@@ -60,23 +68,76 @@ def _report(message: str) -> None:
 def _price_all(source: BinaryIO, name: str, rules: str, explain: bool) -> int:
     """Carry on past a bad period, so that one pass reports every fault."""
     found = failed = False
-    for line, value in _entries(source):
-        found = True
-        if isinstance(value, ValueError):
-            failed = True
-            _report(f"{name}, line {line}: {_unreadable(value)}")
-            continue
-        try:
-            result = price_period(parse_period(value), rules)
-        except InvalidPeriod as error:
-            failed = True
-            for fault in error.faults:
-                _report(f"{name}, line {line}: {fault}")
+    gc.set_threshold(100_000)  # A period's objects are freed as it ends, so searching is waste.
+    processes = min(os.cpu_count() or 1, MOST_PROCESSES)
+    if processes > 1 and _is_many_lines(source):
+        outcomes = _in_parallel(source, rules, explain, processes)
+    else:
+        outcomes = _outcomes(entries(source), rules, explain)
+    for priced, text in outcomes:
+        found, failed = True, failed or not priced
+        if priced:
+            print(text, flush=True)
         else:
-            print(json.dumps(result.as_json(explain)), flush=True)
+            _report(f"{name}, {text}")
     if not found:
         _report(f"There are no periods in {name}.")
     return int(failed or not found)
+
+
+def _outcomes(values: Iterable[Entry], rules: str, explain: bool) -> Iterator[Outcome]:
+    for line, value in values:
+        if isinstance(value, ValueError):
+            yield False, f"line {line}: {_unreadable(value)}"
+            continue
+        try:
+            yield True, json.dumps(price_period(parse_period(value), rules).as_json(explain))
+        except InvalidPeriod as error:
+            yield from ((False, f"line {line}: {fault}") for fault in error.faults)
+
+
+def _is_many_lines(source: BinaryIO) -> bool:
+    """A pipe is never shared out, as its writer may be waiting for each answer."""
+    if not source.seekable():
+        return False
+    start = source.tell()
+    first = source.readline(CHUNK_BYTES).decode("utf-8-sig", "replace").strip()
+    size = source.seek(0, os.SEEK_END) - start
+    source.seek(start)
+    return size > 2 * CHUNK_BYTES and first.startswith("{") and not left_open(first)
+
+
+def _in_parallel(source: BinaryIO, rules: str, explain: bool, processes: int) -> Iterator[Outcome]:
+    """In order, and with only a few chunks in memory at once."""
+    from concurrent.futures import Future, ProcessPoolExecutor
+
+    waiting: deque[Future[list[Outcome]]] = deque()
+    line = 1
+    with ProcessPoolExecutor(processes, initializer=_follow_parent) as pool:
+        while chunk := source.read(CHUNK_BYTES) + source.readline():
+            waiting.append(pool.submit(_price_chunk, chunk, line, rules, explain))
+            line += chunk.count(b"\n")
+            if len(waiting) > 2 * processes:
+                yield from waiting.popleft().result()
+        for future in waiting:
+            yield from future.result()
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    from multiprocessing import parent_process
+
+    def wait() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=wait, daemon=True).start()
+
+
+def _price_chunk(chunk: bytes, line: int, rules: str, explain: bool) -> list[Outcome]:
+    return list(_outcomes(entries(BytesIO(chunk), line), rules, explain))
 
 
 def _unreadable(error: ValueError) -> str:
@@ -85,60 +146,3 @@ def _unreadable(error: ValueError) -> str:
     if isinstance(error, json.JSONDecodeError):
         return f"Not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}."
     return f"Not valid JSON: {error}."
-
-
-def _entries(source: BinaryIO) -> Iterator[Entry]:
-    """Stream line by line, unless the first line opens a value that it does not close."""
-    first = True
-    for line, raw in enumerate(source, start=1):
-        try:
-            text = raw.decode("utf-8-sig").rstrip("\r\n")
-            if first and _left_open(text):
-                yield from _document((raw + source.read()).decode("utf-8-sig"), line)
-                return
-        except UnicodeDecodeError as error:
-            yield line + error.object.count(b"\n", 0, error.start), error
-            if first:  # The wrong encoding altogether, so every line would say the same.
-                return
-            continue
-        if text.strip():
-            first = False
-            yield from _document(text, line)
-
-
-def _left_open(text: str) -> bool:
-    if text.lstrip().startswith("["):
-        return True
-    try:
-        decode_at(text, 0)
-    except ValueError as error:
-        at_end = isinstance(error, json.JSONDecodeError) and error.pos >= len(text.rstrip())
-        return at_end and bool(text.strip())
-    return False
-
-
-def _document(text: str, first_line: int) -> Iterator[Entry]:
-    """Each value in a text, taking an array's items one by one so that each has its own line."""
-    position = skip_space(text, 0)
-    line, counted = first_line, 0
-    in_array = False
-    try:
-        while position < len(text) or in_array:
-            if not in_array and text[position] == "[":
-                position = skip_space(text, position + 1)
-                if text.startswith("]", position):
-                    position = skip_space(text, position + 1)
-                    continue
-                in_array = True
-            line, counted = line + text.count("\n", counted, position), position
-            value, position = decode_at(text, position)
-            yield line, value
-            if in_array:
-                if not text.startswith((",", "]"), position):
-                    raise json.JSONDecodeError("Expecting ',' or ']'", text, position)
-                in_array = text[position] == ","
-                position = skip_space(text, position + 1)
-    except json.JSONDecodeError as error:
-        yield first_line + error.lineno - 1, error
-    except ValueError as error:
-        yield line, error

@@ -86,7 +86,8 @@ def price():
         1,
     )
     show("price a year / only parsing it", ours.seconds, theirs.seconds, 2.5)
-    show("price a year: memory of the largest process / 150 MB", ours.megabytes, 150, 1, "MB")
+    show("price a year: processor time on all cores", ours.cpu_seconds, theirs.cpu_seconds, 2.5)
+    show("price a year: memory of all its processes / 150 MB", ours.megabytes, 150, 1, "MB")
 
 
 def import_mid():
@@ -104,7 +105,7 @@ def history():
     years = [made_up.report(Path(f"{n}.csv"), days[n : n + 365]) for n in range(0, len(days), 365)]
     with portal(*years) as long, portal(made_up.report(Path("month.csv"), days[-31:])) as short:
         script = [sys.executable, "-m", "tests.benchmarks.in_process"]
-        settings = {"DJANGO_SETTINGS_MODULE": "portal.settings"}
+        settings = {"DJANGO_SETTINGS_MODULE": "portal.settings", "MIDP_REQUIRE_TOTP": "false"}
         old, new = (
             json.loads(subprocess.check_output(script, env=each.env | settings, cwd=ROOT))
             for each in (long, short)

@@ -2,23 +2,43 @@
 
 import os
 import subprocess
+import threading
 import time
+from contextlib import suppress
 from statistics import median
 from typing import NamedTuple
+
+import psutil
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    cpu_seconds: float = 0
 
 
 def whole_process(command, **options):
     started = time.perf_counter()
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, **options)
+    peaks = {}
+    watcher = threading.Thread(target=_watch_memory, args=[process.pid, peaks], daemon=True)
+    watcher.start()
     _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - started
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0, f"{command} failed"
-    return Cost(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    watcher.join()
+    return Cost(seconds, sum(peaks.values()) / 2**20, usage.ru_utime + usage.ru_stime)
+
+
+def _watch_memory(pid, peaks):
+    """Sampled, as the kernel's own peak includes whatever this process held when it forked."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(pid)
+        while True:
+            time.sleep(0.2)
+            for each in (process, *process.children()):
+                peaks[each.pid] = max(peaks.get(each.pid, 0), each.memory_info().rss)
 
 
 def timed(work):

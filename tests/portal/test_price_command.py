@@ -106,3 +106,16 @@ def test_standard_input_streams_without_django_and_a_closed_pipe_ends_quietly():
         print(SECOND, file=process.stdin)
         process.stdin.close()
         assert process.stderr.read() == ""
+
+
+def test_a_large_file_shared_among_processes_keeps_its_order_and_line_numbers(tmp_path):
+    lines = [
+        json.dumps({"settlement_date": "2003-06-02", "settlement_period": number}) + " " * 100_000
+        for number in range(1, 50)
+    ]
+    (tmp_path / "many.jsonl").write_text("\n".join(lines))
+    done = subprocess.run([*COMMAND, tmp_path / "many.jsonl"], capture_output=True, text=True)
+    assert [json.loads(line)["settlement_period"] for line in done.stdout.splitlines()] == [
+        *range(1, 49)
+    ]
+    assert (done.returncode, "line 49: settlement_period" in done.stderr) == (1, True)
