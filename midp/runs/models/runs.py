@@ -1,0 +1,146 @@
+"""Settlement runs, with the inputs that they pinned."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NoReturn
+
+from django.db import models
+
+from midp.access.models import User
+from midp.common.models import AppendOnly, Immutable
+from midp.runs.models.balancing import BalancingPeriod
+from midp.statements.models import Statement
+from midp.statements.models.days import validate_day
+from midp.submissions.models import DayReport
+
+
+class RunType(models.TextChoices):
+    II = "II", "Interim Information"
+    SF = "SF", "Initial Settlement"
+    R1 = "R1", "First Reconciliation"
+    R2 = "R2", "Second Reconciliation"
+    R3 = "R3", "Third Reconciliation"
+    RF = "RF", "Final Reconciliation"
+    DF = "DF", "Post-Final (dispute)"
+    AH = "AH", "Ad Hoc"
+
+
+class RunStatus(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    COMPLETE = "complete"
+    FAILED = "failed"
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def unfinished(self) -> "RunQuerySet":
+        return self.filter(status__in=[RunStatus.QUEUED, RunStatus.RUNNING])
+
+    def latest_complete(self, first: date, last: date) -> Iterator["Run"]:
+        """For each of these days that has one."""
+        complete = self.filter(settlement_date__range=(first, last), status=RunStatus.COMPLETE)
+        latest = complete.values("settlement_date").annotate(last=models.Max("id")).values("last")
+        return self.filter(id__in=latest).order_by("settlement_date").iterator()
+
+    def update(self, **kwargs: Any) -> int:
+        """Only a run's progress moves, and only until it finishes."""
+        if not kwargs.keys() <= {"status", "claimed_until", "finished_at", "error"}:
+            raise Immutable("a run's inputs are never changed")
+        return super(RunQuerySet, self.unfinished()).update(**kwargs)
+
+    def delete(self) -> NoReturn:
+        raise Immutable("runs are never deleted")
+
+
+class Run(AppendOnly):
+    settlement_date = models.DateField(db_index=True)
+    run_type = models.CharField(max_length=2, choices=RunType)
+    started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    scheduled = models.BooleanField(default=False)
+
+    cut_off_at = models.DateTimeField()
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="+")
+    # Copied, not looked up again: a holiday added later could change the day's type.
+    thresholds = models.JSONField()
+    reports = models.ManyToManyField(DayReport, related_name="runs")
+    balancing = models.ManyToManyField(BalancingPeriod, related_name="runs")
+    rules = models.CharField(max_length=16)
+    parameters = models.JSONField()
+
+    status = models.CharField(max_length=8, choices=RunStatus, default=RunStatus.QUEUED)
+    claimed_until = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+
+    objects = RunQuerySet.as_manager()  # type: ignore[assignment, misc]
+
+    class Meta:
+        ordering = ["-id"]
+        indexes = [models.Index(fields=["status"])]
+        constraints = [
+            models.UniqueConstraint(
+                name="a_due_run_is_scheduled_once",
+                fields=["settlement_date", "run_type"],
+                condition=models.Q(scheduled=True),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.run_type} run {self.pk} for {self.settlement_date}"
+
+
+class RunPeriod(AppendOnly):
+    """`result` is the period's result as published, with each provider's contribution."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="periods", db_index=False)
+    settlement_period = models.PositiveSmallIntegerField()
+    result = models.JSONField()
+
+    class Meta:
+        ordering = ["settlement_period"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_result_per_period", fields=["run", "settlement_period"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Period {self.settlement_period} of run {self.run_id}"
+
+
+class Rerun(models.Model):
+    """A range of days being settled again."""
+
+    first_date = models.DateField()
+    last_date = models.DateField()
+    run_type = models.CharField(max_length=2, choices=RunType)
+    runs = models.ManyToManyField(Run, related_name="+")
+    finished_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.run_type} runs from {self.first_date} to {self.last_date}"
+
+
+class PanelDecision(AppendOnly):
+    """The decision behind an Ad Hoc Settlement Run, and the timetable set for it (U2.2.4)."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="decision")
+    reference = models.CharField("Panel reference", max_length=100)
+    decision_date = models.DateField("date of the decision", validators=[validate_day])
+    notification_date = models.DateField("Notification Date", validators=[validate_day])
+    timetable = models.TextField("timetable set by the Panel", max_length=4000)
+    recorded_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name = "Panel decision"
+        constraints = [
+            models.CheckConstraint(
+                name="notification_follows_decision",
+                condition=models.Q(notification_date__gte=models.F("decision_date")),
+                violation_error_message="The Notification Date cannot precede the decision.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
