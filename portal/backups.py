@@ -91,7 +91,7 @@ def _snapshot() -> Iterator[None]:
 
 
 def _models(executor: MigrationExecutor, migrations: list[tuple[str, str]]) -> list[Any]:
-    apps = executor.loader.project_state(migrations).apps  # type: ignore[arg-type]
+    apps = executor.loader.project_state(migrations).apps
     return [model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy]
 
 

@@ -75,7 +75,7 @@ class _AnyAccept(DefaultContentNegotiation):
 class Metrics(APIView):
     readers = (Role.BSCCO,)
     authentication_classes = (TokenAuthentication, SessionAuthentication)
-    content_negotiation_class = _AnyAccept  # type: ignore[assignment]
+    content_negotiation_class = _AnyAccept
     schema = None
 
     def get(self, request: Request) -> HttpResponse:

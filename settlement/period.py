@@ -213,7 +213,7 @@ def _plain_actions(items: Sequence[Any], sign: int) -> tuple[Action, ...] | None
         return None
     later = map(repeat, list(Action._field_defaults.values())[3:])
     rows = zip(volumes, prices, units, pairs, tlms, *later, strict=False)
-    return tuple(map(tuple.__new__, repeat(Action), rows))  # type: ignore[arg-type]
+    return tuple(map(tuple.__new__, repeat(Action), rows))
 
 
 def _action(read: Reader, item: Mapping[str, Any], path: str, sign: int) -> Action:

@@ -135,20 +135,18 @@ class Publications:
     def _add_rows(self, rows: Iterator[Row]) -> None:
         begun = set()
         for row in rows:
-            is_offer = (
-                row["side"] == "O"
-                if row["side"]
-                else row["volume"] > 0 or (not row["volume"] and (row["pair"] or 1) > 0)
-            )
-            place = row["day"], row["period"], "offers" if is_offer else "bids"
-            stack = self._at(*place[:2]).stacks[place[2]]
-            # A stack that is published again starts from its first row again.
-            if place not in begun or (row["sequence"] == 1 and row["side"] and 1 in stack):
+            side, sequence = _side(row), row["sequence"]
+            stack = self._at(row["day"], row["period"]).stacks[side]
+            # In an archive, a stack that is published again starts from its first row again.
+            if (place := (row["day"], row["period"], side)) not in begun or (
+                row["side"] and sequence == 1
+            ):
                 stack.clear()
                 begun.add(place)
-            stack[row["sequence"] if row["side"] and row["sequence"] else ("line", len(stack))] = (
-                row
-            )
+            # Downloads that were joined may overlap.
+            stack[
+                (sequence, row["id"], row["acceptance"], row["pair"]) if sequence else len(stack)
+            ] = row
 
     def _add_prices(self, rows: Iterator[Row]) -> None:
         for row in rows:
@@ -166,6 +164,12 @@ class Publications:
 
 def is_stack(text: str) -> bool:
     return bool(re.search(r"original ?_?price|SYSTEM\.ISPSTACK", text, re.I))
+
+
+def _side(row: Row) -> str:
+    """Insights leaves the side to the address, so there the sign tells it."""
+    is_offer = row["side"] == "O" if row["side"] else (row["volume"] or row["pair"] or 1) > 0
+    return "offers" if is_offer else "bids"
 
 
 def _action(row: Row) -> Row:

@@ -81,7 +81,7 @@ def store(submission: Submission, changes: list[DayChange]) -> None:
     )
 
 
-def _insert_values(rows: Iterable[tuple[int, ...]]) -> None:
+def _insert_values(rows: Iterable[tuple[int | None, ...]]) -> None:
     """Making a model of each value would take most of the time of a year's import."""
     table = f"{ReportedValue._meta.db_table} (report_id, settlement_period, price, volume)"
     with connection.cursor() as cursor:

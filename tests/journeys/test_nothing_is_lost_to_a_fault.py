@@ -122,7 +122,7 @@ def test_the_web_server_and_the_worker_are_killed_at_work(world):
     world.saa.put(f"balancing/{DAY}/", json=large, timeout=300).raise_for_status()
     world.hook.trickle = True
     world.send()
-    wait_for(lambda: world.hook.calls, "a delivery to begin")
+    wait_for(lambda: len(world.hook.calls) > len(world.hook.answered), "a delivery to begin")
     world.start_run()
     wait_for(lambda: world.run()["status"] == "running", "the run to begin")
     world.kill("worker")
@@ -130,18 +130,21 @@ def test_the_web_server_and_the_worker_are_killed_at_work(world):
     assert world.run()["status"] == "running"
 
     def upload_until_cut_off():
-        for _ in range(40):
+        for _ in range(28):
             days = [report(next(world.days)) for _ in range(10)]
             try:
                 world.send(b"".join(days))
-            except requests.ConnectionError:
+            except requests.RequestException:
                 return days
         return None
 
     with ThreadPoolExecutor() as pool:
         uploading = pool.submit(upload_until_cut_off)
-        wait_for(lambda: len(world.receipts) > 2, "uploads to be under way")
-        world.kill("gunicorn")
+        while not uploading.done():  # Again, should the kill fall between two uploads.
+            count = len(world.receipts)
+            wait_for(lambda n=count: len(world.receipts) > n + 1 or uploading.done(), "uploads")
+            if not uploading.done():
+                world.kill("gunicorn")
         interrupted = uploading.result()
     stored = world.saa.get(f"days/?from={DAY}&to={DAY + timedelta(days=300)}&page_size=1000")
     assert sum(day["periods_received"] for day in stored.json()["results"]) % 480 == 48

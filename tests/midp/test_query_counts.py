@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 import time_machine
+from django.db import connection
 from django.utils import timezone
 
 from midp.statements.models import Holiday
@@ -30,12 +31,12 @@ def test_the_counts_are_fixed(client, django_assert_num_queries):
     board, home = signed_in("bscco"), signed_in("midp")
     while sweep(clock=timezone.now):
         pass
-    for work, count in [
+    for work, count in [  # PostgreSQL takes the ledger's lock with a query.
         (lambda: client.get(URL), 7),
         (lambda: client.get(URL), 1),
         (lambda: board.get("/board/"), 34),
         (lambda: home.get("/days/"), 14),
-        (lambda: sweep(clock=timezone.now), 11),
+        (lambda: sweep(clock=timezone.now), 11 + (connection.vendor == "postgresql")),
     ]:
         with django_assert_num_queries(count):
             work()
