@@ -54,6 +54,14 @@ class ApiThrottle(throttling.BaseThrottle):
         return self.seconds
 
 
+class FormThrottle(ApiThrottle):
+    """For a public route that does as much work as a form."""
+
+    def allow_request(self, request: Any, view: Any) -> bool:
+        self.seconds = spend("form", f"{type(view).__name__}:{client_address(request)}")
+        return not self.seconds
+
+
 def too_many(request: HttpRequest, template: str, seconds: int) -> HttpResponse:
     response = render(request, template, {"seconds": seconds, "minutes": seconds // 60}, status=429)
     response["Retry-After"] = str(seconds)

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from midp.access.api import Public
+from midp.access.limits import FormThrottle
 from midp.common.api import (
     FindingSerializer,
     ModelSerializer,
@@ -96,6 +97,7 @@ class CheckedSerializer(serializers.Serializer[Any]):
 
 class Check(Public, APIView):
     parser_classes = [parsers.MultiPartParser]
+    throttle_classes = [FormThrottle]
 
     @extend_schema(request=FileToCheckSerializer, responses=CheckedSerializer)
     def post(self, request: Request) -> Response:

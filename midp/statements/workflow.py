@@ -3,6 +3,7 @@
 from datetime import date, datetime
 
 from django.db.models import Max
+from django.urls import reverse
 
 from midp.access.models import User
 from midp.audit import trail
@@ -60,5 +61,7 @@ def announce(kind: Kind, step: Step, message: str, terms: Terms, first_date: dat
         key=f"step:{step.pk}",
         now=step.recorded_at,
         settlement_date=step.statement.effective_date,
-        link=f"/statements/{step.statement.version}/" if step.statement.is_approved else "",
+        link=reverse("statement", args=[step.statement.version])
+        if step.statement.is_approved
+        else "",
     )

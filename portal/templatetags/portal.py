@@ -9,7 +9,7 @@ from django.template.defaultfilters import date as date_text
 from django.utils.html import format_html
 from django.utils.timezone import localtime
 
-from midp.common.tables import Link, Table, Tag
+from midp.common.tables import Link, Table, Tag, plain
 from midp.findings import grouped
 from portal.navigation import menus
 
@@ -31,8 +31,8 @@ def table(table: Table, *, heading: bool = True, most: int | None = None) -> dic
 
 def _shown(value: Any, numeric: bool) -> tuple[str, str]:
     """A cell's text and class. A few words read badly when broken over lines."""
-    if isinstance(value, str) and not numeric:
-        return cell(value), "short" if len(value) < 20 else "long"
+    if isinstance(text := plain(value), str) and not numeric:
+        return cell(value), "short" if len(text) < 21 else "long"
     return cell(value), "number" if numeric else ""
 
 

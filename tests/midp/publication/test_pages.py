@@ -1,9 +1,11 @@
 import pytest
+import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from midp.statements.drafting import start_draft
 from midp.submissions.models import HeldUpload, StoredFile
 from midp.submissions.readers import read_report
-from tests.factories import DAY, codes, finished_run, load, report, submit
+from tests.factories import DAY, clock_at, codes, finished_run, load, report, submit, user
 
 pytestmark = pytest.mark.usefixtures("starter")
 
@@ -54,3 +56,22 @@ def test_checking_a_file_stores_nothing(client):
     assert (len(answer["rows"]), codes(answer["findings"])) == (35, ["missing_periods"])
     assert not StoredFile.objects.exists()
     assert not HeldUpload.objects.exists()
+
+
+@pytest.mark.parametrize("address", ["/check/", "/api/v1/check/"])
+def test_a_stranger_may_check_only_so_many_files_a_minute(client, settings, address):
+    settings.RATE_LIMITS = {"form": 2}
+    with time_machine.travel(clock_at("2024-05-08T09:00:20Z")(), tick=False):
+        answers = [
+            client.post(address, {"file": SimpleUploadedFile("r", report())}) for _ in range(3)
+        ]
+    assert [answer.status_code for answer in answers] == [200, 200, 429]
+    assert answers[-1]["Retry-After"] == "40"
+
+
+def test_only_approved_statements_are_published(client):
+    start_draft(title="Not for the public", by=user("bscco"), clock=clock_at("2024-01-01T09:00Z"))
+    assert "Starter statement" in client.get("/statements/").text
+    assert "APXMIDP: 25 MWh" in client.get("/statements/1/").text
+    assert [each["version"] for each in client.get("/api/v1/statements/").json()["results"]] == [1]
+    assert client.get("/statements/2/").status_code == 404
