@@ -13,7 +13,10 @@ from midp.submissions.readers import limits
 from midp.submissions.readers.tables import Number, Record, excerpt
 
 # Not a title or a heading in brackets, such as "[Draft]".
-_START = re.compile(r"""\s*+(?:\{\s*+(?:["'}]|\Z)|\[\s*+(?:[\[\]{]|\Z))""")
+# A comment or a code fence before it is a fault in the JSON, and is reported as one.
+_START = re.compile(
+    r"""\s*+(?:(?:```|//|\#)[^\n]*+\s*+){0,20}(?:\{\s*+(?:["'}]|\Z)|\[\s*+(?:[\[\]{]|\Z))"""
+)
 _TO_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+(.?)', re.DOTALL)
 _BETWEEN = re.compile(r"\s*")
 _SMALL_EXPONENT = re.compile(r"[eE][-+]?\d\d?\Z")

@@ -150,3 +150,9 @@ def test_a_common_fault_does_not_crowd_out_a_rare_one():
 def test_any_start_time_gives_a_row_or_an_error(cells):
     reading = read(*(f'"{cell}",APXMIDP,1,30' for cell in cells), header=BY_START)
     assert reading.rows or any(finding.is_error for finding in reading.findings)
+
+
+@pytest.mark.parametrize("first", ["```json", "// Made up"])
+def test_json_after_a_comment_is_refused_as_json(first):
+    (finding,) = read_report(f'{first}\n[{{"price": 1}}]'.encode()).findings
+    assert (finding.code, finding.line) == ("bad_json", 1)
