@@ -103,12 +103,16 @@ def _dump(model: Any, file: Any) -> int:
     fields = model._meta.local_concrete_fields
     names = [field.attname for field in fields]
     file.write(json.dumps(names).encode() + b"\n")
-    large = any(field.get_internal_type() == "BinaryField" for field in fields)
-    rows = model._base_manager.order_by("pk").values_list(*names).iterator(8 if large else 2000)
+    rows = model._base_manager.order_by("pk").values_list(*names).iterator(_batch_size(fields))
     encode, count = json.JSONEncoder(default=_text).encode, 0
     for count, row in enumerate(rows, start=1):  # noqa: B007
         file.write(encode(row).encode() + b"\n")
     return count
+
+
+def _batch_size(fields: list[Any]) -> int:
+    """A row that holds a file can be 25 MB."""
+    return 8 if any(field.get_internal_type() == "BinaryField" for field in fields) else 2000
 
 
 def _text(value: Any) -> str:
@@ -129,8 +133,7 @@ def _load(model: Any, file: Any, cursor: Any) -> None:
         ]
         for line in file
     )
-    large = any(field.get_internal_type() == "BinaryField" for field in fields)
-    while batch := list(islice(rows, 8 if large else 2000)):
+    while batch := list(islice(rows, _batch_size(fields))):
         cursor.executemany(insert, batch)
 
 

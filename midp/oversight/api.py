@@ -1,6 +1,5 @@
 from typing import Any
 
-from django import forms
 from django.http import HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
@@ -63,7 +62,7 @@ _MORE: dict[str, Any] = {"review": [WhatIfSerializer], "audit": [EventSerializer
 
 
 def _valid(form: Any) -> Any:
-    if not isinstance(form, forms.Form) or not form.is_valid():
+    if not form.is_valid():
         raise serializers.ValidationError(form.errors)
     return form
 

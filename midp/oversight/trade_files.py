@@ -1,6 +1,5 @@
 """Reading a file of trades."""
 
-import re
 from datetime import UTC, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from midp.findings import Finding, refuse_errors
 from midp.submissions.readers import cells, limits, numbers, starts
 from midp.submissions.readers.cells import Fault
 from midp.submissions.readers.named import NamedTable
-from midp.submissions.readers.tables import excerpt
+from midp.submissions.readers.tables import excerpt, names_utc
 from settlement.trades import Trade
 
 MAX_BYTES = 200 * limits.MB
@@ -43,7 +42,7 @@ def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
     table = NamedTable(content, _NAMES, tuple(_NAMES), sheet=sheet, max_bytes=MAX_BYTES)
 
     def instants(key: str, *, whole: bool) -> list[datetime]:
-        utc = bool(re.search("utc|gmt", table.headings[table.columns[key]], re.I))
+        utc = names_utc(table.headings[table.columns[key]])
         return table.read(key, partial(_read_instant, utc=utc, whole=whole))
 
     columns = (

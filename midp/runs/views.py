@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from midp.access.api import caller
 from midp.access.pages import for_roles
+from midp.common.forms import posted
 from midp.findings import Refused
 from midp.runs.api import DECISION_WRITERS, RUN_READERS, TIMETABLE_READERS
 from midp.runs.compare import compare
@@ -51,7 +52,7 @@ def comparison(request: HttpRequest) -> HttpResponse:
 @for_roles(*DECISION_WRITERS)
 def decision(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, run_type=RunType.AH)
-    form = DecisionForm(request.POST) if request.method == "POST" else DecisionForm()
+    form = DecisionForm(*posted(request))
     if form.is_valid():
         decided = Decision(**form.cleaned_data)
         try:

@@ -8,7 +8,7 @@ from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
 from midp.common.downloads import csv_download, file_download
-from midp.common.forms import show_refusal
+from midp.common.forms import posted, show_refusal
 from midp.findings import Refused
 from midp.findings_csv import findings_table
 from midp.submissions import inability
@@ -78,7 +78,7 @@ def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @for_roles(Role.MIDP)
 def give_inability_notice(request: HttpRequest) -> HttpResponse:
-    form = InabilityForm(request.POST if request.method == "POST" else None)
+    form = InabilityForm(*posted(request))
     if form.is_valid():
         try:
             notice = inability.give_notice(

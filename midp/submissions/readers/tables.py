@@ -39,8 +39,7 @@ class Table:
 
     @property
     def starts_in_utc(self) -> bool:
-        named = self.heading(Field.START) if Field.START in self.columns else ""
-        return bool(re.search("utc|gmt", named, re.I))
+        return Field.START in self.columns and names_utc(self.heading(Field.START))
 
     def heading(self, column: Field) -> str:
         return excerpt(self.headings[self.columns[column]])
@@ -48,6 +47,10 @@ class Table:
     def cells(self, column: Field) -> list[str]:
         index = self.columns.get(column)
         return [] if index is None else [cells[index] for _, cells in self.records]
+
+
+def names_utc(heading: str) -> bool:
+    return bool(re.search("utc|gmt", heading, re.I))
 
 
 def named_width(headings: list[str]) -> int:
