@@ -60,11 +60,19 @@ def restore(path: Path) -> int:
             raise CommandError("This backup was made by a later version. Upgrade first.")
         if archive.testzip():
             raise CommandError("This backup is damaged. Nothing was changed.")
+        models = _models(executor, wanted)
+        for table in (model._meta.db_table for model in models):
+            with archive.open(f"tables/{table}.jsonl") as file:
+                held, listed = sum(1 for _ in file) - 1, manifest["rows"][table]
+            if held != listed:
+                raise CommandError(
+                    f"This backup is not whole: {table} has {held:,} rows, and should have "
+                    f"{listed:,}. Nothing was changed."
+                )
         if executor.loader.applied_migrations.keys() - set(wanted) or _in_use():
             raise CommandError("The database is not empty. Restore into a new one, without init.")
         graph = executor.loader.graph
         executor.migrate([key for key in wanted if not _has_successor(graph, key, wanted)])
-        models = _models(executor, wanted)
         with transaction.atomic(), connection.cursor() as cursor:
             for model in models:
                 cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")

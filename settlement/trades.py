@@ -156,3 +156,23 @@ def _clock(instant: datetime) -> datetime:
 
 def _key(name: str) -> str:
     return "".join(letter for letter in name.casefold() if letter.isalnum() or letter == ".")
+
+
+def whole_days(trades: Iterable[Trade]) -> set[date]:
+    """The days that a file of trades is about, as against those that a block only runs into.
+
+    A day is run into if all its deliveries lie in the part of it that blocks crossing midnight
+    take up. If every day is, the file is about the first that is mostly covered, or else the first.
+    """
+    own: defaultdict[date, set[int]] = defaultdict(set)
+    crossed: defaultdict[date, set[int]] = defaultdict(set)
+    for start_at, end_at in {(trade.start_at, trade.end_at) for trade in trades}:
+        count = (end_at - start_at) // calendar.PERIOD
+        places = [calendar.period_at(start_at + calendar.PERIOD * each) for each in range(count)]
+        for day, period in places:
+            (own if places[0][0] == places[-1][0] else crossed)[day].add(period)
+    whole = {day for day, periods in own.items() if periods - crossed[day]}
+    whole |= {day for day, periods in crossed.items() if len(periods) == calendar.period_count(day)}
+    return whole or {
+        min(crossed, key=lambda day: (len(crossed[day]) * 2 < calendar.period_count(day), day))
+    }

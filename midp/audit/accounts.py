@@ -3,11 +3,12 @@
 from typing import Any
 
 from django.contrib.admin.models import LogEntry
-from django.db.models.signals import post_delete, post_save
+from django.db.models.signals import post_delete, post_save, pre_save
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from midp.access.models import ApiToken, Invitation, User
+from midp.audit.following import check_first
 from midp.audit.models import Event
 from midp.audit.trail import audited, record
 
@@ -17,6 +18,8 @@ def listen() -> None:
     audited(ApiToken, "user_id sha256 expires_at revoked_at")
     for model, receiver in _ON_SAVE.items():
         post_save.connect(receiver, model)
+    for model in (User, ApiToken):
+        pre_save.connect(check_first, model)
     post_delete.connect(_device_removed, TOTPDevice)
 
 

@@ -14,6 +14,9 @@ class Event(models.TextChoices):
     ADMINISTRATION = "administration"
     OVERSIGHT = "oversight"
     EXPORT = "export"
+    DEADLINE = "deadline", "Deadlines and zeroings"
+    INDICATIVE = "indicative", "Indicative prices"
+    TAMPERING = "tampering", "Found altered"
 
 
 class Entry(AppendOnly):

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any
 
@@ -18,6 +18,8 @@ from settlement.decimals import plain
 serving: ContextVar[Any] = ContextVar("serving", default=None)
 
 CONTENTS: dict[type[Model], Callable[[Any], Any]] = {}
+BATCHES: dict[type[Model], list[str]] = {}
+REMOVED = ""  # The content hash of a record that was deleted in the open.
 
 
 def audited(model: type[Model], fields: str, more: Callable[[Any], Any] = lambda _: None) -> None:
@@ -29,6 +31,11 @@ def audited(model: type[Model], fields: str, more: Callable[[Any], Any] = lambda
     CONTENTS[model] = content
 
 
+def batched(model: type[Model], fields: str) -> None:
+    """The same for rows that come by the thousand, where one entry vouches for a range of ids."""
+    BATCHES[model] = ["id", *fields.split()]
+
+
 def record(
     event: Event,
     description: str,
@@ -37,25 +44,63 @@ def record(
     by: object = None,
     provider: str | None = None,
     about: Model | None = None,
+    removed: bool = False,
 ) -> None:
+    entry = _entry(event, description, now, by, provider)
+    with locked():
+        if about is not None:
+            entry.model, entry.record = about._meta.label_lower, str(about.pk)
+            entry.content_sha256 = REMOVED if removed else content_hash(_as_stored(about))
+        _append(entry)
+
+
+def add_batch(event: Event, description: str, rows: Sequence[Model], *, now: datetime) -> None:
+    """Store new rows of a `batched` model, with their entry. The caller holds the ledger."""
+    if not rows:
+        return
+    model = type(rows[0])
+    ids = [row.pk for row in model._base_manager.bulk_create(rows)]
+    entry = _entry(event, description, now, None, None)
+    entry.model, entry.record = model._meta.label_lower, f"{min(ids)}-{max(ids)}"
+    entry.content_sha256 = batch_hash(model, min(ids), max(ids))
+    _append(entry)
+
+
+def note_tampering(record: Model, now: datetime) -> None:
+    """Call before a record changes, or its next entry would vouch for whatever it was made."""
+    with locked():
+        model, key = type(record), str(record.pk)
+        last = Entry.objects.filter(model=model._meta.label_lower, record=key).first()
+        stored = model._base_manager.filter(pk=record.pk).first()
+        if stored and (last is None or last.content_sha256 != content_hash(stored)):
+            name = str(model._meta.verbose_name).capitalize()
+            description = f"{name} {key} had been altered or slipped in before it was next changed."
+            _append(_entry(Event.TAMPERING, description, now, None, None))
+
+
+def _as_stored(record: Model) -> Model:
+    """As the database holds it, which is how it will be read when it is verified."""
+    return type(record)._base_manager.get(pk=record.pk)
+
+
+def _entry(
+    event: Event, description: str, now: datetime, by: object, provider: str | None
+) -> Entry:
     user = getattr(serving.get(), "user", None)
-    entry = Entry(
+    return Entry(
         recorded_at=now,
         event=event,
         actor=str(by or (user if user and user.is_authenticated else "")),
         provider=provider or "",
         description=description.replace("\x00", ""),
     )
-    with locked():
-        if about is not None:
-            # As the database holds it, which is how it will be read when it is verified.
-            stored = type(about)._base_manager.get(pk=about.pk)
-            entry.model, entry.record = about._meta.label_lower, str(about.pk)
-            entry.content_sha256 = content_hash(stored)
-        number, previous = head()
-        entry.number = number + 1
-        entry.sha256 = entry_hash(entry, previous)
-        entry.save()
+
+
+def _append(entry: Entry) -> None:
+    number, previous = head()
+    entry.number = number + 1
+    entry.sha256 = entry_hash(entry, previous)
+    entry.save()
 
 
 def head() -> tuple[int, str]:
@@ -64,15 +109,20 @@ def head() -> tuple[int, str]:
 
 
 def content_hash(stored: Model) -> str:
-    return _hash(CONTENTS[type(stored)](stored))
+    return digest(CONTENTS[type(stored)](stored))
+
+
+def batch_hash(model: type[Model], first: int, last: int) -> str:
+    rows = model._base_manager.filter(pk__range=(first, last)).order_by("pk")
+    return digest(list(rows.values_list(*BATCHES[model])))
 
 
 def entry_hash(entry: Entry, previous: str) -> str:
     names = "number recorded_at event actor provider description model record content_sha256"
-    return _hash([previous, *(getattr(entry, name) for name in names.split())])
+    return digest([previous, *(getattr(entry, name) for name in names.split())])
 
 
-def _hash(content: Any) -> str:
+def digest(content: Any) -> str:
     text = json.dumps(content, default=_canonical, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()
 
@@ -82,6 +132,6 @@ def _canonical(value: object) -> str:
         return plain(value)
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
-    if isinstance(value, date):
+    if isinstance(value, date | time):
         return value.isoformat()
     raise TypeError(f"{type(value).__name__} has no canonical form")

@@ -20,12 +20,12 @@ def parse_day(text: str) -> date:
     return day
 
 
-def check_range(first: date, last: date, *, longest: int | None = None) -> None:
+def check_range(first: date, last: date, *, longest: int | None = None, column: str = "to") -> None:
     if last < first:
-        raise Refused.because("bad_range", "The last day is before the first.", column="to")
+        raise Refused.because("bad_range", "The last day is before the first.", column=column)
     if longest and (last - first).days >= longest:
         message = f"Ask for at most {longest} days at a time."
-        raise Refused.because("bad_range", message, column="to")
+        raise Refused.because("bad_range", message, column=column)
 
 
 def month_end(day: date) -> date:

@@ -5,7 +5,8 @@ from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 
 from midp.common.dates import check_range
 from midp.findings import Refused
@@ -32,6 +33,22 @@ def show_refusal(form: forms.BaseForm, refusal: Refused) -> None:
         if finding.is_error:
             column = "reason" if finding.code == "reason_required" else finding.column
             form.add_error(column if column in form.fields else None, finding.message)
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(
+        max_length=2000,
+        widget=forms.Textarea({"rows": 3}),
+        error_messages={"required": "Give the reason."},
+    )
+
+
+def ask(
+    request: HttpRequest, form: forms.BaseForm, title: str, button: str, about: str = ""
+) -> HttpResponse:
+    """A page that is one short form."""
+    context = {"form": form, "title": title, "button": button, "about": about}
+    return render(request, "ask.html", context, status=400 if form.is_bound else 200)
 
 
 class FilterForm(forms.Form):

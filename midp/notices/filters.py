@@ -19,6 +19,7 @@ class InboxFilter(django_filters.FilterSet):
 
 
 class PollingFilter(InboxFilter):
+    feed = django_filters.CharFilter(label="daily or period")
     after = IdFilter(method="following", label="Only notices after this id, oldest first")
 
     def following(self, notices: QuerySet[Notice], name: str, after: int) -> QuerySet[Notice]:

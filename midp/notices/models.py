@@ -20,6 +20,7 @@ class Notice(AppendOnly):
     key = models.CharField(max_length=200)
     provider = models.ForeignKey(Provider, models.PROTECT, null=True, related_name="+")
     settlement_date = models.DateField(null=True)
+    feed = models.CharField(max_length=8, blank=True)
     message = models.TextField()
     link = models.CharField(max_length=200, blank=True)
     created_at = models.DateTimeField()

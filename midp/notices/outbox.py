@@ -21,6 +21,7 @@ def notify(
     now: datetime,
     provider: str | None = None,
     settlement_date: date | None = None,
+    feed: str = "",
     link: str = "",
 ) -> None:
     """Tell each organisation, named by id, once for each kind and key. The caller holds the ledger.
@@ -38,6 +39,7 @@ def notify(
             key=key,
             provider_id=provider,
             settlement_date=settlement_date,
+            feed=feed,
             message=message,
             link=link,
             created_at=now,

@@ -1,10 +1,11 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import parsers, serializers, status, viewsets
+from rest_framework import generics, parsers, serializers, status, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -15,7 +16,7 @@ from midp.common.api import ModelSerializer, RangeSerializer, SettlementDateFiel
 from midp.common.downloads import XLSX, csv_download, file_download
 from midp.oversight import downloads, verify
 from midp.oversight.forms import REPORTS, DaysForm, TradesForm
-from midp.oversight.models import Verification
+from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.report import OVERSEERS, READERS
 
 
@@ -119,6 +120,26 @@ class Evidence(APIView):
         """Original files, receipts, statements and runs, with a manifest of hashes."""
         form = DaysForm(request.query_params, caller(request).provider_id, timezone.now())
         return downloads.evidence_file(_valid(form))
+
+
+class MonthlyReportSerializer(ModelSerializer):
+    credits = serializers.CharField(help_text="Pounds.")
+
+    class Meta:
+        model = MonthlyReport
+        exclude = ["opening_only"]
+
+
+class MonthlyReports(generics.ListAPIView[MonthlyReport]):
+    """Each provider's months as they were issued, latest first. A provider sees its own."""
+
+    readers = READERS
+    queryset = MonthlyReport.objects.none()
+    serializer_class = MonthlyReportSerializer
+    filterset_fields = ["month", "provider"]
+
+    def get_queryset(self) -> QuerySet[MonthlyReport]:
+        return MonthlyReport.visible_to(caller(self.request))
 
 
 class VerificationSerializer(ModelSerializer):

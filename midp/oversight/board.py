@@ -10,13 +10,17 @@ from midp.common.dates import local_text, name_days
 from midp.notices.models import Delivery, Status
 from midp.oversight.models import CorrectiveAction
 from midp.runs.links import day_page
-from midp.runs.timetable import State, timetable_on
+from midp.runs.models import Run, RunType
+from midp.runs.publishing import SERVING
+from midp.runs.timetable import held_up
 from midp.statements.due import falling_due
 from midp.statements.governing import Terms
 from midp.submissions.days import DayState, owed
 from midp.submissions.models import InabilityNotice
 from midp.submissions.watch import SWEEP_STALE_AFTER, last_swept_at
 from settlement import calendar
+
+MOST_RUNS = 20
 
 
 class Matter(NamedTuple):
@@ -31,7 +35,7 @@ def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
         *_sweep(now),
         *_reports(terms, now),
         *_inability(now),
-        *_runs(now),
+        *_runs(),
         *_deliveries(),
         *_corrective_actions(now),
     ]
@@ -71,11 +75,19 @@ def _inability(now: datetime) -> Iterator[Matter]:
         yield Matter("Inability notice", notice.expected_at < now, message, link)
 
 
-def _runs(now: datetime) -> Iterator[Matter]:
-    for due in timetable_on(calendar.settlement_day(now), now).due:
-        if due.state in (State.BLOCKED, State.FAILED):
-            message = f"The {due.run_type} run for {due.settlement_date}: {due.reason}"
-            yield Matter(f"Run {due.state}", True, message, day_page(due.settlement_date))
+def _runs() -> Iterator[Matter]:
+    waiting = held_up()
+    for day, run_type, state, reason in waiting[-MOST_RUNS:]:
+        message = f"The {run_type} run for {day}: {reason}"
+        yield Matter(f"Run {state}", True, message, day_page(day))
+    if older := waiting[:-MOST_RUNS]:
+        days = name_days(each.settlement_date for each in older)
+        link = day_page(older[0].settlement_date)
+        yield Matter("Runs held up", True, f"Runs are also held up for {days}.", link)
+    undecided = Run.objects.filter(SERVING, run_type=RunType.AH, decision=None)
+    for run in undecided.defer("thresholds")[:MOST_RUNS]:
+        message = f"{run} is not published until the Panel's decision is recorded (U2.2.4)."
+        yield Matter("Decision missing", False, message, day_page(run.settlement_date))
 
 
 def _deliveries() -> Iterator[Matter]:

@@ -31,6 +31,7 @@ def log(case: Case, *, by: User, clock: Clock) -> Case:
 
 def close(case: Case, outcome: str, *, by: User, clock: Clock) -> None:
     with ledger(clock) as now:
+        trail.note_tampering(case, now)
         still_open = type(case).objects.filter(pk=case.pk, closed_at=None)
         if not still_open.update(closed_by=by, closed_at=now, outcome=outcome):
             raise Conflict.because("already_closed", f"{case} is closed already.")

@@ -19,6 +19,7 @@ from midp.statements.governing import Terms
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
 from midp.submissions.models import DayReport, StoredFile, Submission
+from midp.submissions.originals import file_for, is_withheld
 from midp.submissions.serializers import ReceiptSerializer
 
 
@@ -49,12 +50,18 @@ def _parts(first: date, last: date, provider: str | None) -> Iterator[tuple[str,
     reports = DayReport.objects.filter(**days, **({"provider": provider} if provider else {}))
     runs = Run.objects.none() if provider else Run.objects.filter(**days)
     files: dict[str, str] = {}
+    shared: dict[str, Any] = {}  # What the receipts' serializers work out only once.
     receipts = Submission.objects.filter(pk__in=reports.values("submission"))
     for receipt in receipts.select_related("sent_by").prefetch_related("days").iterator(500):
-        # Only these characters, so that a sender's file name cannot leave the folder.
-        safe = re.sub(r"[^A-Za-z0-9._-]", "_", receipt.file_name)[-80:]
-        path = files.setdefault(receipt.file_id, f"files/{receipt.file_id[:16]}-{safe}")
-        yield f"receipts/{receipt.pk}.json", _json(ReceiptSerializer(receipt).data | {"file": path})
+        if is_withheld(receipt, provider):
+            name, content = file_for(receipt, provider)
+            yield (path := f"files/{name}"), content
+        else:
+            # Only these characters, so that a sender's file name cannot leave the folder.
+            safe = re.sub(r"[^A-Za-z0-9._-]", "_", receipt.file_name)[-80:]
+            path = files.setdefault(receipt.file_id, f"files/{receipt.file_id[:16]}-{safe}")
+        data = ReceiptSerializer(receipt, context=shared).data
+        yield f"receipts/{receipt.pk}.json", _json(data | {"file": path})
     for run in runs.iterator():
         yield f"runs/{run.pk}.json", _json(RunDetailSerializer(run).data)
     for version in BalancingVersion.objects.filter(periods__runs__in=runs).distinct():

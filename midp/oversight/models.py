@@ -6,6 +6,8 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from midp.access.models import Organisation, Provider, User
+from midp.common.fields import ExactDecimalField
+from midp.common.models import AppendOnly
 from midp.notices.models import PartyAddress
 from midp.runs.models import Run
 from midp.statements.models.days import validate_day
@@ -102,6 +104,43 @@ class Query(Case):
             raise ValidationError({"settlement_period": f"{day} has no period {period}."})
         if self.run and self.run.settlement_date != day:
             raise ValidationError({"run": f"That run settles {self.run.settlement_date}."})
+
+
+class MonthlyReport(AppendOnly):
+    """One provider's month as it was issued (B6.1.2(g)). A changed figure gives a new revision."""
+
+    month = models.DateField(help_text="Its first day.")
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="+")
+    revision = models.PositiveIntegerField()
+    issued_at = models.DateTimeField()
+    credits = ExactDecimalField(places=2)
+    summary = models.TextField()
+    opening_only = models.BooleanField(default=False)  # Issued with no service levels in it.
+
+    class Meta:
+        ordering = ["-month", "provider_id", "-revision"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_order_of_revisions", fields=["month", "provider", "revision"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.provider_id}'s report for {self.month:%B %Y}, revision {self.revision}"
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["MonthlyReport"]:
+        return cls.objects.filter(**({"provider": user.provider_id} if user.provider_id else {}))
+
+
+class IssuedMonth(models.Model):
+    """A month whose report has gone out, and the last audit entry that its figures allow for."""
+
+    month = models.DateField(primary_key=True)
+    checked_entry = models.PositiveBigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.month:%B %Y}"
 
 
 class Verification(models.Model):

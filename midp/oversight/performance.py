@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
+from django.db.models import prefetch_related_objects
 from django.urls import reverse
 
 from midp.common.charts import Series, bar_chart
@@ -15,6 +17,7 @@ from midp.oversight.report import Report, headings, month_of
 from midp.oversight.timeliness import DayRecord, Outcome, day_records
 from midp.runs.execute import pinned_market
 from midp.runs.models import Run, RunStatus, RunType
+from midp.runs.publishing import SERVING, published_runs
 from midp.statements.governing import Terms
 from midp.statements.models import ServiceLevel
 from midp.submissions.effective import deadline, effective_between
@@ -31,13 +34,21 @@ _COUNTS = ("zeroed_for_threshold", "days_missing_at_ii", "settled_on_zero")
 NOTES = [
     "The daily feed is counted in reports and the BMRA's feed in periods. A report is on time only "
     "if every period came by the deadline, and missing while any is still lacking.",
-    "Imported history is never late or missing, and nothing is missing from before deadlines were "
-    "watched.",
+    "Only what was owed is counted: not days that were never watched, nor days for which the "
+    "provider was nominated only afterwards, nor imported history with no miss on record. An "
+    "excused miss counts in no service level.",
 ]
 
 
-def performance(first: date, last: date, provider: str | None, *, now: datetime) -> Report:
-    terms = Terms.load()
+class Figures(NamedTuple):
+    """What a provider is held to."""
+
+    timeliness: list[Row]
+    service_levels: list[Row]
+    credits: dict[str, Decimal]
+
+
+def figures(first: date, last: date, provider: str | None, terms: Terms, now: datetime) -> Figures:
     records = [
         each
         for each in day_records(first, last, terms=terms, now=now)
@@ -45,16 +56,23 @@ def performance(first: date, last: date, provider: str | None, *, now: datetime)
     ]
     providers = sorted({each.provider for each in records})
     timeliness = [
-        _timeliness([r for r in records if (r.provider, r.feed) == (each, feed)])
+        _timeliness(each, feed, [r for r in records if (r.provider, r.feed) == (each, feed)])
         for each in providers
         for feed in Feed
     ]
     levels = list(_service_levels(records, terms, first, last))
-    counts = _saa_counts(first, last, terms, now)
     due = {
         p: sum((r["credits"] for r in levels if r["provider"] == p), rounded(0, 2))
         for p in providers
     }
+    return Figures(timeliness, levels, due)
+
+
+def performance(first: date, last: date, provider: str | None, *, now: datetime) -> Report:
+    terms = Terms.load()
+    timeliness, levels, due = figures(first, last, provider, terms, now)
+    providers = list(due)
+    counts = _saa_counts(first, last, terms, now)
     totals = [
         {"provider": p, **{key: counts[p, key] for key in _COUNTS}, "credits": due[p]}
         for p in providers
@@ -63,7 +81,7 @@ def performance(first: date, last: date, provider: str | None, *, now: datetime)
         "timeliness": Table(
             "Timeliness",
             headings(
-                *("provider", "feed", *Outcome, "resubmissions", "imported_days"),
+                *("provider", "feed", *Outcome, "excused", "resubmissions", "imported_days"),
                 on_time_percent="On time (%)",
                 mean_minutes_late="Mean minutes late",
                 most_minutes_late="Most minutes late",
@@ -124,16 +142,17 @@ def performance(first: date, last: date, provider: str | None, *, now: datetime)
     return Report(tables, charts, NOTES)
 
 
-def _timeliness(records: Sequence[DayRecord]) -> Row:
+def _timeliness(provider: str, feed: Feed, records: Sequence[DayRecord]) -> Row:
     counts = Counter(outcome for record in records for outcome in record.outcomes)
     delays = [delay for record in records for delay in record.delays]
     return {
-        "provider": records[0].provider,
-        "feed": records[0].feed.value,
+        "provider": provider,
+        "feed": feed.value,
         **{outcome.value: counts[outcome] for outcome in Outcome},
         "on_time_percent": rounded(_percent(counts), 3) if counts else None,
         "mean_minutes_late": sum(delays, timedelta()) // len(delays) // _MINUTE if delays else None,
         "most_minutes_late": max(delays) // _MINUTE if delays else None,
+        "excused": sum(record.excused for record in records),
         "resubmissions": sum(record.resubmissions for record in records),
         "imported_days": sum(record.imported for record in records),
     }
@@ -146,29 +165,33 @@ def _percent(counts: Counter[Outcome]) -> Fraction:
 def _service_levels(
     records: Sequence[DayRecord], terms: Terms, first: date, last: date
 ) -> Iterator[Row]:
-    """A month in which the terms changed has a row for each set of terms."""
-    counted: defaultdict[tuple[str, date, Feed, ServiceLevel], Counter[Outcome]] = defaultdict(
-        Counter
-    )
+    """A month has one row, unless its target changed. Each day is charged at its own rates."""
+    counted: defaultdict[tuple[str, date, Feed, Decimal], Counter[Outcome]] = defaultdict(Counter)
+    charged: defaultdict[tuple[str, date, Feed, Decimal], Decimal] = defaultdict(Decimal)
+    prefetch_related_objects(terms.contracts, "service_levels")
     for each in (record for record in records if record.outcomes):
         day = each.settlement_date
         contract = terms.contract_on(each.provider, day)
         if level := contract and contract.service_level(_CONTRACT_FEEDS[each.feed], day):
-            counted[each.provider, day.replace(day=1), each.feed, level].update(each.outcomes)
-    for (provider, month, feed, level), counts in sorted(counted.items(), key=lambda x: x[0][:3]):
-        met = _percent(counts) >= Fraction(level.target_percent)
+            key = each.provider, day.replace(day=1), each.feed, level.target_percent
+            counted[key].update(each.outcomes)
+            charged[key] += each.outcomes.count(Outcome.LATE) * level.late_credit
+            charged[key] += each.outcomes.count(Outcome.MISSING) * level.missing_credit
+    for key, counts in sorted(counted.items(), key=lambda x: x[0][:3]):
+        provider, month, feed, target = key
+        met = _percent(counts) >= Fraction(target)
         late, missing = counts[Outcome.LATE], counts[Outcome.MISSING]
         yield {
             "provider": provider,
             "month": month_of(month),
             "feed": feed.value,
-            "target_percent": level.target_percent,
+            "target_percent": target,
             "on_time_percent": rounded(_percent(counts), 3),
             "result": Tag("met", "success") if met else Tag("missed", "error"),
             "whole_month": first <= month and month_end(month) <= last,
             "late": late,
             "missing": missing,
-            "credits": Decimal(late * level.late_credit + missing * level.missing_credit),
+            "credits": charged[key],
         }
 
 
@@ -182,13 +205,12 @@ def _saa_counts(first: date, last: date, terms: Terms, now: datetime) -> Counter
     )
     runs = Run.objects.filter(settlement_date__range=(first, last), status=RunStatus.COMPLETE)
     # Newest first, so each day is left with its first II run.
-    interim = {
-        r.settlement_date: r for r in runs.filter(run_type=RunType.II).prefetch_related("reports")
-    }
+    interims = runs.filter(SERVING, run_type=RunType.II).prefetch_related("reports")
+    interim = {run.settlement_date: run for run in interims}
     for run in interim.values():
         heard = {report.provider_id for report in run.reports.all()}
         counts.update((provider, missing_at_ii) for provider in run.thresholds.keys() - heard)
-    for run in Run.objects.latest_complete(first, last):
+    for run in published_runs(first, last).values():
         counts.update(
             (each.provider, on_zero)
             for period in pinned_market(run)

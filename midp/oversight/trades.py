@@ -10,8 +10,9 @@ from functools import cache
 
 from midp.common.bulk import collector_paused
 from midp.common.charts import Series, bar_chart, line_chart
+from midp.common.dates import name_days
 from midp.common.tables import Row, Table, Tag, sheet
-from midp.findings import Refused
+from midp.findings import Finding, Refused
 from midp.oversight.report import Report, headings
 from midp.oversight.trade_files import TradeFile
 from midp.spreadsheets import Rows, csv_lines
@@ -23,7 +24,7 @@ from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.market_index import MarketIndex, effective_value
 from settlement.methodology import Methodology
-from settlement.trades import Index, Reason, market_index, to_submit
+from settlement.trades import Index, Reason, market_index, to_submit, whole_days
 
 LONGEST = 366
 MEANINGS = {
@@ -51,15 +52,18 @@ class Calculation:
         last: date | None = None,
         draft: Statement | None = None,
     ) -> None:
-        """By default, for every day on which something is delivered."""
+        """By default, for every day that the file covers whole."""
         self.file, self.provider, self.draft = file, provider, draft
         self.terms = Terms.load()
+        asked = [day for day in (first, last) if day]
         first = first or calendar.settlement_day(min(trade.start_at for trade in file.trades))
         last = last or calendar.settlement_day(max(t.end_at for t in file.trades) - calendar.PERIOD)
         if not 0 <= (last - first).days < LONGEST:
             message = f"Choose from 1 to {LONGEST} days of delivery, not {first} to {last}."
             raise Refused.because("bad_range", message, column="to")
-        self.days = calendar.days(first, last)
+        span, whole = calendar.days(first, last), whole_days(file.trades)
+        self.days = [day for day in span if day in whole or day in asked or len(asked) == 2]
+        self.partial_days = [day for day in span if day not in whole]
         if strange := [day for day in self.days if provider not in self.terms.nominated_on(day)]:
             message = f"No statement nominates {provider} for {strange[0]}."
             raise Refused.because("not_nominated", message, clause="T1.5A.10")
@@ -74,6 +78,21 @@ class Calculation:
 
     def daily_report(self) -> bytes:
         return "".join(csv_lines(sheet(_REPORT, self.rows))).encode()
+
+    def warnings(self) -> list[Finding]:
+        """A day reported from a part of its trades would be zero in all its other periods."""
+        found = list(self.file.findings)
+        left_out = set(self.partial_days) - set(self.days)
+        for days, outcome in (
+            (left_out, "It is left out. To report it anyway, give the first and last day."),
+            (set(self.partial_days) - left_out, "It is reported as you asked, with zeros."),
+        ):
+            if days:
+                message = (
+                    f"The file covers {name_days(days)} only in part, or not at all. {outcome}"
+                )
+                found.append(Finding.warning("partial_day", message, settlement_date=min(days)))
+        return found
 
     def reasons(self) -> Rows:
         yield ["Trade", "Reason"]
@@ -111,7 +130,7 @@ class Calculation:
             [
                 f"Periods that differ from what {self.provider} submitted: {differing}.",
                 "A period with no trade in the file is zero, so check that it covers whole days.",
-                *(finding.message for finding in self.file.findings),
+                *(finding.message for finding in self.warnings()),
             ],
         )
 

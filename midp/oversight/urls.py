@@ -10,6 +10,7 @@ pages = [
     path("board/", board_views.board, name="board"),
     path("oversight/", views.index, name="oversight"),
     *(path(f"oversight/{name}/", views.report, {"name": name}, name=name) for name in REPORTS),
+    path("oversight/monthly-reports/", views.monthly_reports, name="monthly-reports"),
     path("oversight/trades/", views.trades, name="trades"),
     path("oversight/evidence/", views.evidence, name="evidence"),
     path("oversight/verifications/", views.verification, name="verification"),
@@ -32,6 +33,7 @@ for each in REGISTERS:
 api_routes = [
     path("board/", board_views.Board.as_view()),
     *(path(f"oversight/{name}/", api.report_view(name)) for name in REPORTS),
+    path("oversight/monthly-reports/", api.MonthlyReports.as_view()),
     path("oversight/trades/", api.Trades.as_view()),
     path("oversight/evidence/", api.Evidence.as_view()),
     *router.urls,

@@ -9,13 +9,14 @@ from django.db.models.functions import Cast
 
 from midp.access.models import User
 from midp.audit import trail
-from midp.audit.models import Entry
+from midp.audit.models import Entry, Event
 from midp.common.ledger import Clock, ledger, locked
 from midp.common.queue import enqueue
-from midp.findings import Refused, name_periods
+from midp.findings import Refused, name_periods, spans
 from midp.oversight.models import Verification
+from midp.runs import indicative
 from midp.runs.execute import replay
-from midp.runs.models import Run, RunStatus
+from midp.runs.models import IndicativePrice, Run, RunStatus
 from midp.statements.models import Document, Statement
 from midp.submissions.models import StoredFile
 
@@ -27,8 +28,13 @@ def problems(expected: str | None = None) -> Iterator[str]:
         yield f"No audit entry has the hash {expected}: the trail was cut short or rewritten."
     for model in trail.CONTENTS:
         yield from _records(model)
+    for model in trail.BATCHES:
+        yield from _batches(model)
+    for entry in Entry.objects.filter(event=Event.TAMPERING).order_by("number"):
+        yield f"{entry.description} See audit entry {entry.number}."
     yield from _files()
     yield from _runs()
+    yield from _indicative_prices()
 
 
 def request(by: User, *, clock: Clock) -> Verification:
@@ -57,13 +63,10 @@ def _chain() -> Iterator[str]:
 def _records(model: Any) -> Iterator[str]:
     name, entries = model._meta.verbose_name, Entry.objects.filter(model=model._meta.label_lower)
     held = model._base_manager.annotate(key=Cast("pk", CharField()))
-    for key in (
-        entries.exclude(record__in=held.values("key"))
-        .order_by()
-        .values_list("record", flat=True)
-        .distinct()
-    ):
-        yield f"{name.capitalize()} {key} has been removed."
+    absent = entries.exclude(record__in=held.values("key")).order_by("number")
+    for key, last in dict(absent.values_list("record", "content_sha256")).items():
+        if last != trail.REMOVED:
+            yield f"{name.capitalize()} {key} has been removed."
     if model is Statement:  # A draft is not vouched for.
         vouched = Exists(entries.filter(record=OuterRef("key")))
         held = held.filter(vouched) | held.filter(status=Statement.Status.APPROVED)
@@ -80,9 +83,34 @@ def _mismatch(model: Any, key: int, entries: QuerySet[Entry]) -> str | None:
     entry = entries.filter(record=str(key)).first()
     if entry is None:
         return "is not in the audit trail"
-    if trail.content_hash(model._base_manager.get(pk=key)) != entry.content_sha256:
+    if (stored := model._base_manager.filter(pk=key).first()) is None:
+        return None if entry.content_sha256 == trail.REMOVED else "has been removed"
+    if trail.content_hash(stored) != entry.content_sha256:
         return f"has been altered since audit entry {entry.number}"
+    if model is Run and stored.finished_at:
+        # The entry for its end vouches for whatever the worker found, so look at its start too.
+        start = entries.filter(record=str(key)).last()
+        stored.finished_at, stored.error, stored.revision = None, "", None
+        if start and trail.content_hash(stored) != start.content_sha256:
+            return f"was altered between its start, audit entry {start.number}, and its end"
     return None
+
+
+def _batches(model: Any) -> Iterator[str]:
+    name = str(model._meta.verbose_name_plural).capitalize()
+    with locked():  # So that the last entry and the last row agree.
+        entries = list(Entry.objects.filter(model=model._meta.label_lower).order_by("number"))
+        ids = set(model._base_manager.values_list("pk", flat=True))
+    for entry in entries:
+        first, last = map(int, entry.record.split("-"))
+        ids.difference_update(range(first, last + 1))
+        if trail.batch_hash(model, first, last) != entry.content_sha256:
+            yield (
+                f"{name} {first} to {last} have been altered or removed since audit entry "
+                f"{entry.number}: {entry.description}"
+            )
+    for first, last in spans(ids):
+        yield f"{name} {first} to {last} are not in the audit trail."
 
 
 def _files() -> Iterator[str]:
@@ -107,3 +135,14 @@ def _runs() -> Iterator[str]:
             continue
         if moved := [period for period in again if stored.get(period) != again[period]]:
             yield f"{run} does not replay to the same digits in {name_periods(moved)}."
+
+
+def _indicative_prices() -> Iterator[str]:
+    prices = IndicativePrice.objects.select_related("balancing").order_by("id")
+    for price in prices.iterator(chunk_size=100):
+        try:
+            same = indicative.replay(price) == price.result
+        except (Refused, LookupError, ArithmeticError, TypeError):
+            same = False
+        if not same:
+            yield f"Indicative price {price.pk} ({price}) does not replay to the same digits."

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -11,11 +12,11 @@ from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
 from midp.common.downloads import csv_download
-from midp.common.forms import posted, show_refusal
+from midp.common.forms import ask, posted, show_refusal
 from midp.findings import Refused
 from midp.oversight import cases, downloads, verify
 from midp.oversight.forms import REPORTS, CloseForm, DaysForm, TradesForm
-from midp.oversight.models import Verification
+from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.registers import REGISTERS, Register
 from midp.oversight.report import OVERSEERS, READERS
 from midp.submissions import uploads
@@ -81,6 +82,14 @@ def evidence(request: HttpRequest) -> HttpResponseBase:
     )
 
 
+@for_roles(*READERS)
+def monthly_reports(request: HttpRequest) -> HttpResponse:
+    page = Paginator(MonthlyReport.visible_to(caller(request)), 50).get_page(
+        request.GET.get("page")
+    )
+    return render(request, "oversight/monthly.html", {"page": page})
+
+
 @for_roles(*OVERSEERS)
 def verification(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
@@ -114,7 +123,7 @@ def log_case(request: HttpRequest, register: Register) -> HttpResponse:
         case = cases.log(form.instance, by=caller(request), clock=timezone.now)
         messages.success(request, f"{case} is logged, and those concerned are told.")
         return redirect(register.name)
-    return _ask(request, form, f"Log a new {register.model._meta.verbose_name}", "Log it")
+    return ask(request, form, f"Log a new {register.model._meta.verbose_name}", "Log it")
 
 
 @for_roles(Role.BSCCO)
@@ -127,9 +136,4 @@ def close_case(request: HttpRequest, register: Register, pk: int) -> HttpRespons
             return redirect(register.name)
     except Refused as refusal:
         show_refusal(form, refusal)
-    return _ask(request, form, f"{case}: close it", "Close", case.description)
-
-
-def _ask(request: HttpRequest, form: Any, title: str, button: str, about: str = "") -> HttpResponse:
-    context = {"form": form, "title": title, "button": button, "about": about}
-    return render(request, "oversight/case.html", context, status=400 if form.is_bound else 200)
+    return ask(request, form, f"{case}: close it", "Close", case.description)

@@ -2,17 +2,63 @@
 
 from typing import Any
 
+from django.apps import apps
 from django.db.models import BigIntegerField
 from django.db.models.functions import Cast
 
-from midp.audit.trail import audited
+from midp.audit.following import followed
+from midp.audit.trail import audited, batched
 from midp.oversight.models import AuthorityRequest, CorrectiveAction, Query
 from midp.runs.models import BalancingVersion, Run
 from midp.statements.models import Statement
-from midp.submissions.models import InabilityNotice, ReportedValue, Submission
+from midp.submissions.models import InabilityNotice, ReportedValue, Submission, Watch, WatchMove
+
+# Standing data, which staff change in admin.
+FOLLOWED = {
+    "statements.Contract": "provider_id reference first_date last_date termination_date",
+    "statements.ServiceLevel": (
+        "contract_id feed first_date target_percent late_credit missing_credit"
+    ),
+    "statements.Holiday": "date",
+    "statements.HistoricalHoliday": "id date history_date history_type",
+    "runs.RuleChoice": "from_date rules",
+    "runs.Etlmo": "from_date delivering offtaking",
+    "runs.RunSchedule": "run_type enabled from_date start_time",
+    "runs.RunTimetable": "from_date ii sf r1 r2 r3 rf",
+}
+# Written once, each by the use case that adds its entry.
+RECORDED = {
+    "submissions.Excusal": (
+        "provider_id feed first_date last_date reason recorded_by_id recorded_at"
+    ),
+    "submissions.ExcusalWithdrawal": "excusal_id reason recorded_by_id recorded_at",
+    "runs.PanelDecision": (
+        "run_id reference decision_date notification_date timetable recorded_by_id recorded_at"
+    ),
+    "runs.EarlyCutOff": "run_id providers deadline_at",
+    "runs.Voiding": "run_id reason recorded_by_id recorded_at",
+    "oversight.MonthlyReport": "month provider_id revision issued_at credits summary opening_only",
+}
+BATCHED = {
+    "submissions.Miss": (
+        "provider_id feed settlement_date settlement_period deadline_at recorded_at"
+    ),
+    "submissions.Zeroing": (
+        "submission_id provider_id feed settlement_date settlement_period price volume threshold "
+        "clause recorded_at"
+    ),
+    "runs.IndicativePrice": (
+        "settlement_date settlement_period version calculated_at balancing_id statement_id "
+        "market_index etlmo_plus etlmo_minus parameters result"
+    ),
+}
 
 
 def declare() -> None:
+    for declaration, models in ((followed, FOLLOWED), (audited, RECORDED), (batched, BATCHED)):
+        for label, fields in models.items():
+            declaration(apps.get_model(label), fields)
+    audited(Watch, "from_date", lambda _: _rows(WatchMove.objects, "from_date moved_at"))
     audited(
         Submission,
         "provider_id feed channel file_id file_name sent_by_id received_at late reason findings",
@@ -70,9 +116,12 @@ def _terms(statement: Statement) -> Any:
 
 
 def _pins_and_results(run: Run) -> Any:
+    # A run that lacks these hashes as the first runs did.
+    later = [run.revision, run.warnings] if run.revision not in (None, 1) or run.warnings else []
     return [
         run.status if run.finished_at else None,
         _rows(run.reports, "id"),
         _rows(run.balancing, "id"),
-        _rows(run.periods, "settlement_period result"),
+        _rows(run.periods, "settlement_period result") if run.finished_at else [],
+        *later,
     ]

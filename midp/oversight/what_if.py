@@ -11,7 +11,7 @@ from midp.findings import Refused
 from midp.oversight.report import headings, system_price
 from midp.runs.engine import price_with_market
 from midp.runs.execute import pinned_market
-from midp.runs.models import Run
+from midp.runs.publishing import published_runs
 from midp.statements.governing import Terms, schedules
 from midp.statements.models import Statement
 from midp.submissions.effective import Thresholds, effective_between, thresholds_on
@@ -45,7 +45,7 @@ class WhatIf:
         self.draft = schedules(proposal.statement) if proposal.statement else None
         self.newly_zeroed: Counter[str] = Counter()
         self.periods = list(self._periods(first, last, now))
-        # Results of runs before the Initial Settlement Run are not for providers to see.
+        # A run's inputs are not for providers to see.
         self.runs = None if provider else list(self._runs(first, last))
 
     def thresholds(self, day: date) -> Thresholds:
@@ -60,7 +60,11 @@ class WhatIf:
                 raise Refused.because("draft_incomplete", message, column="statement") from None
         if self.proposal.threshold is None:
             return found
-        return dict.fromkeys(found, dict.fromkeys(calendar.periods(day), self.proposal.threshold))
+        # A provider tries only its own, or a lower threshold would show it a rival's thin trades.
+        proposed = dict.fromkeys(calendar.periods(day), self.proposal.threshold)
+        return {
+            name: proposed if self.provider in (None, name) else own for name, own in found.items()
+        }
 
     def notes(self) -> list[str]:
         weights = "A draft's products and weights can be tried only on a file of trades."
@@ -77,7 +81,7 @@ class WhatIf:
         if self.runs is not None:
             prices = {"run": "Run", "sbp": "SBP", "proposed_sbp": "Proposed SBP"}
             prices |= {"ssp": "SSP", "proposed_ssp": "Proposed SSP"}
-            empty = "None would move in the latest run of any day that has one."
+            empty = "None would move in the published run of any day that has one."
             tables["changed_prices"] = Table(
                 "What if: prices that move", place | prices, self.runs, empty
             )
@@ -104,8 +108,8 @@ class WhatIf:
                 }
 
     def _runs(self, first: date, last: date) -> Iterator[Row]:
-        """Each day's latest run, from the inputs that it pinned and under its own rules."""
-        for run in Run.objects.latest_complete(first, last):
+        """Each day's published run, from the inputs that it pinned and under its own rules."""
+        for run in published_runs(first, last).values():
             proposed = pinned_market(run, self.thresholds(run.settlement_date))
             for actual, market in zip(pinned_market(run), proposed, strict=True):
                 if actual.market_price == market.market_price:

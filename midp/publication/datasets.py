@@ -9,7 +9,6 @@ from midp.common.dates import clock_times
 from midp.common.tables import Row, number
 from midp.publication.prices import published_prices
 from midp.runs import indicative, results
-from midp.runs.models import IndicativePrice
 from midp.statements.governing import Terms
 from midp.submissions.day_tables import status_tag
 from midp.submissions.effective import effective_between
@@ -81,8 +80,7 @@ def _price_points(prefix: str, row: Row) -> list[Point]:
 
 
 def _indicative_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
-    priced = IndicativePrice.objects.filter(settlement_date__range=(first, last))
-    days = set(priced.order_by().values_list("settlement_date", flat=True).distinct())
+    days = indicative.days_worked_out(first, last)
     for day in sorted(days | ({first} if first == last else set())):
         for period in indicative.published(day, now):
             result = period.latest or {}
@@ -124,7 +122,7 @@ PERIOD_DATA = Dataset(
 SYSTEM_PRICES = Dataset(
     "system-prices",
     "System prices",
-    "System Buy Price, System Sell Price and Net Imbalance Volume, from each day's latest run. "
+    "System Buy Price, System Sell Price and Net Imbalance Volume, from each day's published run. "
     "A day appears once its Initial Settlement Run is complete (V4.2.6).",
     _PLACE | results.COLUMNS | {"run_type": "Run", "rules": "Rules"},
     _price_rows,

@@ -10,6 +10,7 @@ from midp.runs.models import (
     RuleChoice,
     Run,
     RunSchedule,
+    RunTimetable,
 )
 
 
@@ -36,6 +37,11 @@ class PanelDecisionAdmin(ReadOnlyAdmin):
 @admin.register(RunSchedule)
 class RunScheduleAdmin(SimpleHistoryAdmin):
     list_display = ["run_type", "enabled", "from_date", "start_time"]
+
+
+@admin.register(RunTimetable)
+class RunTimetableAdmin(SimpleHistoryAdmin):
+    list_display = ["from_date", "ii", "sf", "r1", "r2", "r3", "rf", "reference"]
 
 
 @admin.register(RuleChoice)

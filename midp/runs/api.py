@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 
 from midp.access.api import Public, caller
 from midp.access.models import Role
-from midp.common.api import RefusalSerializer, validated
+from midp.common.api import ReasonSerializer, RefusalSerializer, validated
 from midp.common.dates import parse_day
 from midp.common.parsers import ExactJSONParser
 from midp.runs import downloads, engine, indicative, serializers
@@ -25,6 +25,7 @@ from midp.runs.execute import explain
 from midp.runs.models import BalancingKind, Run
 from midp.runs.start import start_run
 from midp.runs.timetable import timetable_on
+from midp.runs.voiding import void_run
 from midp.submissions.uploads import read_upload
 from settlement import calendar
 from settlement.pricing import RULE_SETS
@@ -111,7 +112,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
 
     readers = RUN_READERS
     writers: tuple[Role, ...] = (Role.SAA,)
-    queryset = Run.objects.select_related("statement", "decision")
+    queryset = Run.objects.select_related("statement", "decision", "voiding__recorded_by")
     filterset_fields = ["settlement_date", "run_type", "status"]
 
     def get_serializer_class(self) -> Any:
@@ -123,7 +124,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
         responses={202: serializers.RunSerializer, 400: RefusalSerializer, 409: RefusalSerializer},
     )
     def create(self, request: Request) -> Response:
-        """Start a run whose cut-off is now."""
+        """Start a run whose cut-off is now. Anything odd about it is among its `findings`."""
         form = validated(serializers.StartRunSerializer, request.data)
         run = start_run(
             form["settlement_date"],
@@ -149,6 +150,16 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
         decision = Decision(**validated(serializers.DecisionSerializer, request.data))
         recorded = record_decision(run, decision, recorded_by=caller(request), clock=timezone.now)
         return Response(serializers.DecisionSerializer(recorded).data, status.HTTP_201_CREATED)
+
+    @extend_schema(
+        request=ReasonSerializer, responses={201: serializers.RunSerializer, 409: RefusalSerializer}
+    )
+    @action(detail=True, methods=["post"], writers=(Role.BSCCO,))
+    def void(self, request: Request, pk: str) -> Response:
+        """Set a run aside. It is kept, and is no longer published."""
+        run, reason = self.get_object(), validated(ReasonSerializer, request.data)["reason"]
+        void_run(run, reason, by=caller(request), clock=timezone.now)
+        return Response(serializers.RunSerializer(run).data, status.HTTP_201_CREATED)
 
     @extend_schema(
         responses={

@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 from midp.findings import Conflict, Refused
 from midp.runs import engine
 from midp.runs.directions import SIDES
-from midp.runs.execute import pinned_thresholds
+from midp.runs.execute import pinned_standing, pinned_thresholds
 from midp.runs.models import Run, RunStatus
-from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.decimals import EXACT, price_text, volume_text
 
@@ -90,7 +89,7 @@ def compare(old: Run, new: Run) -> Comparison:
 def _inputs(run: Run, providers: list[str]) -> Iterator[Inputs]:
     day = run.settlement_date
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
-    thresholds, standing = pinned_thresholds(run), standing_in(run.reports.all())
+    thresholds, standing = pinned_thresholds(run), pinned_standing(run)
     for period in calendar.periods(day):
         inputs: Inputs = {}
         for provider in providers:

@@ -4,6 +4,8 @@ from datetime import date
 from typing import NamedTuple
 
 from midp.access.models import User
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.findings import Conflict, Finding, Refused
 from midp.notices.kinds import Kind
@@ -27,6 +29,8 @@ def record_decision(
         recorded = PanelDecision.objects.create(
             run=run, recorded_by=recorded_by, recorded_at=now, **decision._asdict()
         )
+        description = f"The Panel's decision {recorded} was recorded for {run}."
+        trail.record(Event.RUN, description, now=now, by=recorded_by, about=recorded)
         notify(
             Kind.AD_HOC_RUN,
             [PARTIES, *BSCCO_AND_AGENTS],
@@ -43,7 +47,10 @@ def record_decision(
 def decision_warnings(run: Run) -> list[Finding]:
     if run.run_type != RunType.AH or hasattr(run, "decision"):
         return []
-    message = "Record the Panel's decision for this run. Parties and the agents are told then."
+    message = (
+        "Record the Panel's decision for this run. Only then is it published, and Parties and "
+        "the agents told."
+    )
     return [Finding.warning("decision_missing", message, clause="U2.2.4")]
 
 

@@ -19,12 +19,15 @@ from midp.runs.links import day_page
 from midp.runs.models import Run, RunPeriod, RunStatus
 from midp.runs.start import EXECUTE_RUN
 from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
-from midp.submissions.standing import standing_in
+from midp.submissions.models import Feed
+from midp.submissions.standing import Standing, standing_in
 from settlement.market_index import Status
 
 # Short, so that a dead worker's run soon moves on. A slow run that outlasts it is merely worked
 # out twice, and only the first to finish stores its results.
 LEASE = timedelta(seconds=30)
+# A run replays as the revision that finished it. 2: a provider's value outranks a later import.
+REVISION = 2
 
 
 def pinned_thresholds(run: Run) -> Thresholds:
@@ -34,10 +37,14 @@ def pinned_thresholds(run: Run) -> Thresholds:
     }
 
 
+def pinned_standing(run: Run) -> Standing:
+    return standing_in(run.reports.all(), by_origin=run.revision != 1)
+
+
 def pinned_market(run: Run, instead: Thresholds | None = None) -> list[EffectivePeriod]:
     """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
     thresholds = pinned_thresholds(run) if instead is None else instead
-    standing = standing_in(run.reports.all())
+    standing = pinned_standing(run)
     return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
 
 
@@ -91,7 +98,8 @@ def _finish(
     run: Run, status: RunStatus, clock: Clock, *, results: list[dict[str, Any]], error: str = ""
 ) -> None:
     with ledger(clock) as now:
-        if Run.objects.filter(id=run.id).update(status=status, finished_at=now, error=error):
+        outcome = {"status": status, "finished_at": now, "error": error, "revision": REVISION}
+        if Run.objects.filter(id=run.id).update(**outcome):
             RunPeriod.objects.bulk_create(
                 RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
                 for result in results
@@ -125,12 +133,13 @@ def _report_absent_providers(run: Run, results: list[dict[str, Any]], now: datet
     for provider in sorted(run.thresholds.keys() - heard):
         notify(
             Kind.RUN_WITHOUT_DATA,
-            [Role.BSCCO],
+            [Role.BSCCO, Role.SAA],
             f"{run} found no Market Index Data from {provider} (T1.5A.5(b)). Its price and "
             "volume were deemed zero in every period (T4.4.4B(b)).",
             key=f"{run.pk}:{provider}",
             now=now,
             provider=provider,
             settlement_date=run.settlement_date,
+            feed=Feed.DAILY,
             link=day_page(run.settlement_date),
         )

@@ -5,7 +5,9 @@ from datetime import date
 
 from midp.common.ledger import Clock, ledger
 from midp.findings import Conflict
-from midp.runs.models import Rerun, RunType
+from midp.runs import publishing
+from midp.runs.inputs import Inputs, prospect
+from midp.runs.models import Rerun, Run, RunType
 from midp.runs.start import start_run
 from settlement import calendar
 
@@ -14,7 +16,10 @@ IN_FLIGHT = 16
 
 
 class Progress:
-    """What has been started is in the database, so asking for the same range again resumes it."""
+    """What has been started is in the database, so asking for the same range again resumes it.
+
+    A day is run again if its inputs have changed since, or its run failed or is void.
+    """
 
     def __init__(self, first: date, last: date, run_type: RunType, *, clock: Clock) -> None:
         self.clock = clock
@@ -24,8 +29,7 @@ class Progress:
             )
         self.resumed = not created
         self.days = calendar.days(first, last)
-        started = set(self.rerun.runs.values_list("settlement_date", flat=True))
-        self.waiting = [day for day in reversed(self.days) if day not in started]
+        self.waiting = [day for day in reversed(self.days) if not self._is_done(day)]
         self.blocked: dict[date, str] = {}
 
     def carry_on(self, report: Callable[[int], object], pause: Callable[[], object]) -> None:
@@ -40,11 +44,22 @@ class Progress:
         if not self.blocked:
             Rerun.objects.filter(pk=self.rerun.pk).update(finished_at=self.clock())
 
+    def latest_runs(self) -> list[Run]:
+        by_day = {run.settlement_date: run for run in self.rerun.runs.order_by("id")}
+        return [by_day[day] for day in sorted(by_day) if day not in self.blocked]
+
+    def _is_done(self, day: date) -> bool:
+        run = self.rerun.runs.filter(publishing.SERVING, settlement_date=day).first()
+        return bool(
+            run
+            and Inputs.pinned_by(run) == prospect(day, RunType(run.run_type), self.clock()).inputs
+        )
+
     def _start(self, day: date) -> None:
         try:
             with ledger(self.clock) as now:
                 # The same command may be running twice.
-                if not self.rerun.runs.filter(settlement_date=day).exists():
+                if not self._is_done(day):
                     run_type = RunType(self.rerun.run_type)
                     self.rerun.runs.add(
                         start_run(day, run_type, started_by=None, clock=lambda: now)

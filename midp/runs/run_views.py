@@ -13,8 +13,10 @@ from django.utils import timezone
 from midp.access.api import caller
 from midp.access.models import Role
 from midp.access.pages import for_roles
+from midp.audit.trail import digest
 from midp.common.dates import clock_times
-from midp.common.forms import posted, show_refusal
+from midp.common.forms import ReasonForm, ask, posted, show_refusal
+from midp.common.ledger import ledger
 from midp.common.tables import Link, Table, Tag
 from midp.findings import Refused, name_periods
 from midp.runs import downloads, indicative, results, working
@@ -22,8 +24,11 @@ from midp.runs.api import LOADERS, RUN_READERS, TIMETABLE_READERS
 from midp.runs.balancing_files import load_file
 from midp.runs.execute import explain
 from midp.runs.forms import BalancingForm, RunFilterForm, StartRunForm
+from midp.runs.inputs import prospect
 from midp.runs.models import Run, RunStatus
-from midp.runs.start import start_run
+from midp.runs.publishing import EXPLANATIONS, standings_of
+from midp.runs.start import run_warnings, start_run
+from midp.runs.voiding import void_run
 from midp.submissions.uploads import read_upload
 
 _TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "error"}
@@ -74,7 +79,9 @@ def runs(request: HttpRequest) -> HttpResponse:
         "type": "Type",
         "cut_off": "Cut-off",
         "status": "Status",
+        "published": "Published",
     }
+    standings = standings_of(run.settlement_date for run in page)
     rows = [
         {
             "run": Link(f"Run {run.pk}", reverse("run", args=[run.pk])),
@@ -82,6 +89,7 @@ def runs(request: HttpRequest) -> HttpResponse:
             "type": f"{run.run_type}: {run.get_run_type_display()}",
             "cut_off": run.cut_off_at,
             "status": _status(run),
+            "published": Tag(f"no: {why}") if (why := standings[run]) else Tag("yes", "success"),
         }
         for run in page
     ]
@@ -93,21 +101,41 @@ def runs(request: HttpRequest) -> HttpResponse:
 def start(request: HttpRequest) -> HttpResponse:
     form = StartRunForm(*posted(request))
     form.initial = request.GET.dict()
+    context: dict[str, Any] = {"form": form}
     if form.is_valid():
         day, run_type = form.cleaned_data["date"], form.cleaned_data["run_type"]
         try:
-            run = start_run(day, run_type, started_by=caller(request), clock=timezone.now)
+            with ledger(timezone.now) as now:
+                warnings = prospect(day, run_type, now).to_confirm
+                # Agreeing covers only what was shown.
+                shown = digest([day, run_type, [each.message for each in warnings]])
+                if not warnings or request.POST.get("agreed") == shown:
+                    run = start_run(day, run_type, started_by=caller(request), clock=lambda: now)
+                    return redirect("run", run.pk)
+            context |= {"findings": warnings, "shown": shown}
         except Refused as refusal:
             show_refusal(form, refusal)
-        else:
-            return redirect("run", run.pk)
-    return render(request, "runs/start.html", {"form": form}, status=400 if form.is_bound else 200)
+    return render(request, "runs/start.html", context, status=400 if form.errors else 200)
+
+
+@for_roles(Role.BSCCO)
+def void(request: HttpRequest, pk: int) -> HttpResponse:
+    run, form = get_object_or_404(Run, pk=pk), ReasonForm(*posted(request))
+    try:
+        if form.is_valid():
+            void_run(run, form.cleaned_data["reason"], by=caller(request), clock=timezone.now)
+            messages.success(request, f"{run} is void, and the SAA is told.")
+            return redirect("run", pk)
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    about = "It is kept, and will never be published again. This cannot be undone."
+    return ask(request, form, f"Make {run} void", "Make it void", about)
 
 
 @for_roles(*RUN_READERS)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    rows = downloads.result_rows(run)
+    rows, why_not = downloads.result_rows(run), standings_of([run.settlement_date])[run]
     for row in rows:
         row["why"] = Link(
             "Why this price?", reverse("run-period", args=[pk, row["settlement_period"]])
@@ -115,6 +143,8 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "run": run,
         "status": _status(run),
+        "why_not": EXPLANATIONS.get(why_not) if why_not else None,
+        "findings": run_warnings(run),
         "receipts": sorted(run.reports.values_list("submission_id", flat=True)),
         "charts": results.day_charts(run.settlement_date, rows),
         "results": Table("Results", results.COLUMNS | {"why": "Working"}, rows),

@@ -2,10 +2,12 @@ from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.serializers import ListSerializer
 
 from midp.common.api import FindingSerializer, InstantField, ModelSerializer, SettlementDateField
-from midp.runs.decisions import decision_warnings
-from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType
+from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
+from midp.runs.publishing import Unpublished, standings_of
+from midp.runs.start import run_warnings
 from midp.runs.timetable import State
 from midp.submissions.serializers import ContributionSerializer
 from settlement.pricing import DEFAULT_RULES, NAMES
@@ -77,6 +79,14 @@ class DecisionSerializer(ModelSerializer):
         read_only_fields = ["recorded_at"]
 
 
+class VoidingSerializer(ModelSerializer):
+    recorded_by = serializers.CharField()
+
+    class Meta:
+        model = Voiding
+        fields = ["reason", "recorded_by", "recorded_at"]
+
+
 class StartRunSerializer(serializers.Serializer[Any]):
     settlement_date = SettlementDateField()
     run_type = serializers.ChoiceField(RunType.choices)
@@ -86,7 +96,10 @@ class StartRunSerializer(serializers.Serializer[Any]):
 class RunSerializer(ModelSerializer):
     statement_version = serializers.IntegerField(source="statement.version")
     decision = DecisionSerializer(allow_null=True)
+    voiding = VoidingSerializer(allow_null=True)
     findings = serializers.SerializerMethodField()
+    published = serializers.SerializerMethodField()
+    unpublished_because = serializers.SerializerMethodField()
 
     class Meta:
         model = Run
@@ -103,12 +116,27 @@ class RunSerializer(ModelSerializer):
             "parameters",
             "scheduled",
             "decision",
+            "voiding",
+            "revision",
             "findings",
+            "published",
+            "unpublished_because",
         ]
+
+    def get_published(self, run: Run) -> bool:
+        return self.get_unpublished_because(run) is None
+
+    @extend_schema_field(serializers.ChoiceField(list(Unpublished), allow_null=True))
+    def get_unpublished_because(self, run: Run) -> Unpublished | None:
+        known = self.context.setdefault("standings", {})
+        if run not in known:  # Once for a whole list.
+            listed = self.parent.instance if isinstance(self.parent, ListSerializer) else None
+            known |= standings_of(each.settlement_date for each in listed or [run])
+        return known[run]
 
     @extend_schema_field(FindingSerializer(many=True))
     def get_findings(self, run: Run) -> list[dict[str, Any]]:
-        return [finding.as_json() for finding in decision_warnings(run)]
+        return [finding.as_json() for finding in run_warnings(run)]
 
 
 class RunDetailSerializer(RunSerializer):
@@ -132,7 +160,7 @@ class DueRunSerializer(serializers.Serializer[Any]):
     due_date = serializers.DateField()
     state = serializers.ChoiceField(list(State))
     run = serializers.IntegerField(source="run.pk", allow_null=True)
-    reason = serializers.CharField(help_text="Why it is blocked, or why it failed.")
+    reason = serializers.CharField(help_text="Why it is blocked, failed or is void.")
 
 
 class TimetableSerializer(serializers.Serializer[Any]):
@@ -190,7 +218,7 @@ class IndicativePriceSerializer(serializers.Serializer[Any]):
 
 class IndicativePeriodSerializer(serializers.Serializer[Any]):
     settlement_period = serializers.IntegerField()
-    state = serializers.CharField(help_text="calculated, awaited or balancing_missing.")
+    state = serializers.CharField(help_text="calculated, awaited, balancing_missing or unpriced.")
     iniv = serializers.CharField(source="latest.niv", allow_null=True)
     isbp = serializers.CharField(source="latest.sbp", allow_null=True)
     issp = serializers.CharField(source="latest.ssp", allow_null=True)

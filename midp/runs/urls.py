@@ -17,6 +17,7 @@ pages = [
     path("runs/", run_views.runs, name="runs"),
     path("runs/new/", run_views.start, name="start-run"),
     path("runs/<int:pk>/", run_views.run, name="run"),
+    path("runs/<int:pk>/void/", run_views.void, name="void-run"),
     path("runs/<int:pk>/results/", run_views.run_results, name="run-results"),
     path("runs/<int:pk>/periods/<int:period>/", run_views.run_period, name="run-period"),
     path("timetable/", views.timetable, name="timetable"),

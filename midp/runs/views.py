@@ -15,6 +15,7 @@ from midp.runs.decisions import Decision, record_decision
 from midp.runs.forms import CompareForm, DayForm, DecisionForm
 from midp.runs.links import day_page
 from midp.runs.models import Run, RunStatus, RunType
+from midp.runs.publishing import EXPLANATIONS, standings_of
 from midp.runs.timetable import timetable_on
 from settlement import calendar
 
@@ -28,9 +29,10 @@ def timetable(request: HttpRequest) -> HttpResponse:
     day = form.cleaned_data["date"]
     context: dict[str, Any] = {"form": form, "timetable": timetable_on(day, now)}
     if role in RUN_READERS:
-        runs = Run.objects.filter(settlement_date=day).select_related("decision")
+        standings = standings_of([day])
+        runs = list(reversed(standings))
         context |= {
-            "runs": runs,
+            "runs": {run: EXPLANATIONS[why] if (why := standings[run]) else "" for run in runs},
             "complete": [run for run in runs if run.status == RunStatus.COMPLETE],
             "may_record": role in DECISION_WRITERS,
         }

@@ -1,6 +1,6 @@
 """Recording the Authority's approval of a statement (T1.5.1, T1.5.6)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 
 from midp.access.models import User
@@ -12,20 +12,39 @@ from midp.statements.checks import check_effective_date, check_given
 from midp.statements.governing import Terms
 from midp.statements.models import Statement
 from midp.statements.workflow import announce, log, seal, take
-from settlement.calendar import settlement_day
+from settlement.calendar import DAY, settlement_day
+
+Displaced = Sequence[tuple[date, Statement]]
 
 
-class Backdated(Conflict):
+class Unconfirmed(Conflict):
+    """The approval has consequences that the user must first confirm, today, on `last_date`."""
+
+    alterations: Sequence[Alteration] = ()
+
+    def __init__(self, findings: list[Finding], today: date, displaced: Displaced) -> None:
+        self.last_date, self.displaced = today, displaced
+        for day, version in displaced:
+            message = (
+                f"This would displace version {version.version}, which is approved to govern "
+                f"from {day}. Confirm this to record the approval."
+            )
+            findings.append(Finding.error("displacing_unconfirmed", message, clause="T1.5.6(a)"))
+        super().__init__(findings)
+
+
+class Backdated(Unconfirmed):
     """The approval would alter days, up to `last_date`, that have not been confirmed."""
 
-    def __init__(self, altered: list[Alteration]) -> None:
+    def __init__(self, altered: list[Alteration], displaced: Displaced = ()) -> None:
         self.alterations = altered
-        self.last_date = altered[-1].last_date
         message = (
             f"This version is backdated. It alters the Settlement Days from "
-            f"{altered[0].first_date} to {self.last_date}. Confirm this to record the approval."
+            f"{altered[0].first_date} to {altered[-1].last_date}. Confirm this to record the "
+            "approval."
         )
-        super().__init__([Finding.error("backdating_unconfirmed", message, clause="T1.5.6(a)")])
+        finding = Finding.error("backdating_unconfirmed", message, clause="T1.5.6(a)")
+        super().__init__([finding], altered[-1].last_date, displaced)
 
 
 def record_approval(
@@ -47,8 +66,11 @@ def record_approval(
         terms, today = Terms.load(), settlement_day(now)
         refuse_errors(list(_check(statement, reference, effective_date, by, terms)))
         backdated = effective_date <= today
+        displaced = _displaced(effective_date, today, terms)
         if backdated and confirmed_date != today:
-            raise Backdated(alterations(statement, effective_date, today, terms))
+            raise Backdated(alterations(statement, effective_date, today, terms), displaced)
+        if displaced and confirmed_date != today:
+            raise Unconfirmed([], today, displaced)
         seal(statement, reference, effective_date, by, now)
         message = (
             f"The Authority has approved version {statement.version} of the Market Index "
@@ -57,9 +79,17 @@ def record_approval(
         )
         if backdated:
             message += f" It is backdated over the days to {today}. Finished runs do not change."
+        for _, version in displaced:
+            message += f" Version {version.version} is displaced, and will not take effect."
         step = log(statement, message, by, now)
         announce(Kind.STATEMENT_EFFECTIVE, step, message, terms, effective_date)
     return statement
+
+
+def _displaced(effective_date: date, today: date, terms: Terms) -> Displaced:
+    """The approved versions still to take effect, which a later approval means never will."""
+    first = max(effective_date, today + DAY)
+    return [(day, each) for day, each in terms.statements_from(first) if each.effective_date == day]
 
 
 def _check(

@@ -7,6 +7,7 @@ from midp.common.dates import local_text, name_days
 from midp.findings import Finding, name_periods
 from midp.statements.governing import Terms
 from midp.submissions.changes import DayChange
+from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS
 from settlement import calendar
 
 
@@ -47,11 +48,11 @@ def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Fi
 
 
 def reason_for(provider: str, change: DayChange, reason: str) -> Iterator[Finding]:
-    if change.altered and not reason:
+    if change.needs_reason and not reason:
         yield Finding.error(
             "reason_required",
-            f"This changes {name_periods(change.altered)} of {change.settlement_date}, which you "
-            "have already submitted. Give a reason for the change.",
+            f"This changes {name_periods(change.altered)} of {change.settlement_date}, which the "
+            "portal already holds. Give a reason for the change.",
             clause="T1.5A.6",
             provider=provider,
             settlement_date=change.settlement_date,
@@ -60,11 +61,12 @@ def reason_for(provider: str, change: DayChange, reason: str) -> Iterator[Findin
 
 
 def lateness(provider: str, changes: list[DayChange], clause: str) -> Iterator[Finding]:
+    feed = next(feed for feed, each in DEADLINE_CLAUSES.items() if each == clause)
     if late := [change.settlement_date for change in changes if change.late]:
         yield Finding.warning(
             "late",
             f"The deadline has passed for {name_days(late)}. The data is accepted and marked "
-            "late, and counts from the next run.",
+            f"late. {LATE_EFFECTS[feed]}",
             clause=clause,
             provider=provider,
             settlement_date=late[0],

@@ -14,7 +14,7 @@ from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify, send_mail_to
 from midp.statements.governing import Terms
 from midp.submissions.changes import DayChange
-from midp.submissions.effective import DEADLINE_CLAUSES, deadline
+from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS, deadline
 from midp.submissions.models import Feed, Submission, Zeroing
 from settlement.decimals import price_text, volume_text
 from settlement.market_index import EffectiveValue, MarketIndex, effective_value
@@ -27,9 +27,9 @@ def received(submission: Submission, news: list[DayChange], terms: Terms) -> Non
     if submission.feed == Feed.DAILY:
         _mail_receipt(submission, news)
     for change in news:
-        if change.late and change.added:
+        if change.late and change.first_sent:
             _late(submission, change, terms)
-        if change.altered:
+        if change.needs_reason:
             _resubmitted(submission, change, terms)
 
 
@@ -43,7 +43,7 @@ def missed(
     )
     if feed is Feed.PERIOD:
         message += " Further misses on this day are recorded without another notice."
-    _once_a_day(_MISSING[feed], provider, day, message, now)
+    _once_a_day(_MISSING[feed], provider, feed, day, message, now)
 
 
 def zeroed(zeroings: list[Zeroing]) -> None:
@@ -62,7 +62,12 @@ def zeroed(zeroings: list[Zeroing]) -> None:
     ]
     message = "\n".join(lines)
     _once_a_day(
-        Kind.BELOW_THRESHOLD, first.provider_id, first.settlement_date, message, first.recorded_at
+        Kind.BELOW_THRESHOLD,
+        first.provider_id,
+        first.feed,
+        first.settlement_date,
+        message,
+        first.recorded_at,
     )
 
 
@@ -79,6 +84,7 @@ def due(
         now=now,
         provider=provider,
         settlement_date=day,
+        feed=Feed.DAILY,
         link=reverse("upload"),
     )
 
@@ -107,14 +113,14 @@ def _mail_receipt(submission: Submission, news: list[DayChange]) -> None:
 
 def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
     provider, feed, day = submission.provider_id, Feed(submission.feed), change.settlement_date
+    periods = change.first_sent
     message = (
-        f"{provider}'s {feed.label.lower()} for {name_periods(change.added)} of {day} arrived on "
+        f"{provider}'s {feed.label.lower()} for {name_periods(periods)} of {day} arrived on "
         f"{local_text(submission.received_at)}. It was late from "
-        f"{local_text(deadline(feed, day, change.added[0], terms))} ({DEADLINE_CLAUSES[feed]})."
+        f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
     )
-    if feed is Feed.DAILY:
-        message += " It counts from the next Settlement Run (T1.5A.4(b))."
-    _once_a_day(Kind.LATE_SUBMISSION, provider, day, message, submission.received_at)
+    message += f" {LATE_EFFECTS[feed]}"
+    _once_a_day(Kind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
 
 
 def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> None:
@@ -137,6 +143,7 @@ def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> Non
         now=submission.received_at,
         provider=provider,
         settlement_date=day,
+        feed=feed,
         # The BMRA may not read receipts.
         link=reverse("receipt", args=[submission.pk]) if feed is Feed.DAILY else "",
     )
@@ -154,13 +161,16 @@ def _amounts(value: MarketIndex | EffectiveValue) -> str:
     return f"{price_text(value.price)} £/MWh for {volume_text(value.volume)} MWh"
 
 
-def _once_a_day(kind: Kind, provider: str, day: date, message: str, now: datetime) -> None:
-    """The key leaves out the feed and the period, so that a bad day is one notice, not a flood."""
+def _once_a_day(
+    kind: Kind, provider: str, feed: str, day: date, message: str, now: datetime
+) -> None:
+    """The key leaves out the period, so that a bad day is one notice a feed, not a flood."""
     notify(
         kind,
         [provider, *BSCCO_AND_AGENTS],
         message,
-        key=f"{provider}:{day}",
+        key=f"{provider}:{day}:{feed}",
+        feed=feed,
         now=now,
         provider=provider,
         settlement_date=day,

@@ -19,6 +19,7 @@ from midp.findings import Refused
 from midp.statements.governing import Terms
 from midp.submissions import inability, serializers
 from midp.submissions.idd.exchange import Answered
+from midp.submissions.lateness import Lateness
 from midp.submissions.market_day import market_day
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.submit import Outcome, Upload, submit_period, submit_report
@@ -51,10 +52,17 @@ def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
 class SubmissionFilter(django_filters.FilterSet):
     provider = django_filters.CharFilter("provider_id")
     settlement_date = django_filters.DateFilter("days__settlement_date")
+    late = django_filters.BooleanFilter(method="by_lateness")
 
     class Meta:
         model = Submission
-        fields = ["feed", "late"]
+        fields = ["feed"]
+
+    def by_lateness(
+        self, receipts: QuerySet[Submission], _: str, late: bool
+    ) -> QuerySet[Submission]:
+        condition = Lateness(Terms.load(), timezone.now()).late_receipts
+        return receipts.filter(condition if late else ~condition)
 
 
 class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):

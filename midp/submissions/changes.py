@@ -24,6 +24,7 @@ class DayChange:
     values: dict[int, MarketIndex]
     before: StandingDay
     late: bool = False
+    due: bool = True  # Whether its first deadline has passed.
 
     @property
     def added(self) -> list[int]:
@@ -35,8 +36,19 @@ class DayChange:
         return sorted(p for p, value in self.values.items() if held.get(p, value) != value)
 
     @property
+    def needs_reason(self) -> bool:
+        """T1.5A.6. Until the deadline, no import can stand in the way of a first report."""
+        return any(self.due or period in self.before.own for period in self.altered)
+
+    @property
+    def first_sent(self) -> list[int]:
+        """The periods that the provider has not sent before, though an import may hold them."""
+        return sorted(self.values.keys() - self.before.own)
+
+    @property
     def is_news(self) -> bool:
-        return bool(self.added or self.altered)
+        """From the provider. An import is news only if it adds or alters."""
+        return bool(self.first_sent or self.altered)
 
 
 def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChange]:

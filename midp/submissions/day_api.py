@@ -34,6 +34,7 @@ class ProviderDaySerializer(serializers.Serializer[Any]):
     period_count = serializers.IntegerField()
     version = serializers.IntegerField(help_text="The latest, or 0.")
     deadline_at = InstantField(help_text="The first instant that is late.")
+    owed = serializers.BooleanField(help_text="Whether it counts for or against the provider.")
 
 
 class VersionSerializer(serializers.Serializer[Any]):

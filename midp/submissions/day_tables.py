@@ -1,17 +1,21 @@
 """One provider's day, for people to read: its values as they count, and its versions."""
 
 from collections.abc import Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.urls import reverse
+from django.utils import timezone
 
 from midp.common.charts import Chart, Series, bar_chart, line_chart
 from midp.common.dates import clock_times, start_times
 from midp.common.tables import Link, Table, Tag
 from midp.findings import name_periods
+from midp.statements.governing import Terms
+from midp.submissions.lateness import Lateness
 from midp.submissions.models import DayReport, Feed
+from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 from settlement.market_index import MarketIndex, Status, effective_value
@@ -71,15 +75,15 @@ def shown_day(
     return ShownDay(day, charts, Table(f"Values for {day.day} {day:%B %Y}", columns, rows))
 
 
-def versions(provider: str, day: date, feed: Feed) -> Table:
+def versions(provider: str, day: date, feed: Feed, now: datetime | None = None) -> Table:
     """Newest first. A version may hold only some periods, so several can stand at once."""
     reports = DayReport.between(day, day, feed).filter(provider=provider).order_by("-version")
+    sources = standing_in(reports)[provider, day].submission_ids
+    lateness = Lateness(Terms.load(), now or timezone.now())
     rows = []
-    replaced: set[int] = set()
-    for report in reports.select_related("submission").prefetch_related("values"):
-        held, receipt = {v.settlement_period for v in report.values.all()}, report.submission
-        standing = held - replaced
-        replaced |= held
+    for report in reports.select_related("submission"):
+        receipt = report.submission
+        standing = [period for period, source in sources.items() if source == receipt.pk]
         whole = len(standing) == calendar.period_count(day)
         words = "stands" if whole else f"stands for {name_periods(standing)}" if standing else ""
         rows.append(
@@ -88,7 +92,7 @@ def versions(provider: str, day: date, feed: Feed) -> Table:
                 "standing": Tag(words, "success") if standing else Tag("replaced"),
                 "standing_periods": sorted(standing),
                 "received_at": receipt.received_at,
-                "late": report.late,
+                "late": lateness.of_version(report),
                 "submission": Link(receipt.pk, reverse("receipt", args=[receipt.pk])),
                 "file_name": Link(receipt.file_name, reverse("original-file", args=[receipt.pk])),
                 "reason": receipt.reason,

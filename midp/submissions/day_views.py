@@ -58,7 +58,7 @@ def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse
         "provider": provider,
         "day": day,
         "state": states[0] if states else None,
-        "versions": day_tables.versions(provider, day, Feed.DAILY),
+        "versions": day_tables.versions(provider, day, Feed.DAILY, now),
         "shown": held.values
         and day_tables.shown_day(
             day, held.values, terms.thresholds(provider, day), due=due, before={}

@@ -4,11 +4,9 @@ from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
-from django.db.models import Count, Max, Q
-
 from midp.statements.governing import Terms
-from midp.submissions.models import DayReport, Feed, ReportedValue
-from midp.submissions.watch import current_watch
+from midp.submissions.models import Feed
+from midp.submissions.owing import Duty, Obligation, Verdict, obligations
 from settlement import calendar
 
 OWED_WINDOW = timedelta(days=62)
@@ -20,7 +18,8 @@ class DayState(StrEnum):
     OVERDUE = "overdue"
     DUE = "due"
     OPEN = "open"  # The day has not ended.
-    NO_DATA = "no_data"  # Incomplete, from before deadlines were watched.
+    EXCUSED = "excused"  # Late or overdue, and BSCCo has excused it.
+    NO_DATA = "no_data"  # Incomplete, and not owed.
 
 
 _TONES = {
@@ -39,6 +38,7 @@ class ProviderDay(NamedTuple):
     period_count: int
     version: int
     deadline_at: datetime
+    owed: bool = True
 
     @property
     def tone(self) -> str:
@@ -58,34 +58,34 @@ def provider_days(
     first: date, last: date, *, terms: Terms, now: datetime, provider: str | None = None
 ) -> list[ProviderDay]:
     """For each day, every provider nominated for it, or just the one named."""
-    values = ReportedValue.objects.filter(
-        report__in=DayReport.between(first, last, Feed.DAILY).order_by()
-    )
-    held = {
-        (provider_id, day): rest
-        for provider_id, day, *rest in values.values_list(
-            "report__provider_id", "report__settlement_date"
-        ).annotate(
-            received=Count("settlement_period", distinct=True),
-            on_time=Count("settlement_period", distinct=True, filter=Q(report__late=False)),
-            latest=Max("report__version"),
-        )
-    }
-    watch, today = current_watch(), calendar.settlement_day(now)
+    days, today = calendar.days(first, last), calendar.settlement_day(now)
     found = []
-    for day in calendar.days(first, last):
-        count, deadline_at = calendar.period_count(day), terms.daily_report_deadline(day)
-        for each in terms.nominated_on(day):
-            received, on_time, version = held.get((each, day), (0, 0, 0))
-            if received == count:
-                state = DayState.RECEIVED if on_time == count else DayState.LATE
-            elif now < deadline_at:
-                state = DayState.DUE if day < today else DayState.OPEN
-            else:
-                state = DayState.OVERDUE if watch and day >= watch.from_date else DayState.NO_DATA
-            if provider in (None, each):
-                found.append(ProviderDay(each, day, state, received, count, version, deadline_at))
+    for each in obligations(days, Feed.DAILY, terms=terms, now=now, provider=provider):
+        (report,) = each.submissions()
+        found.append(
+            ProviderDay(
+                each.provider,
+                each.settlement_date,
+                _state(each, report, today),
+                each.periods_held,
+                len(each.duties),
+                each.version,
+                report.deadline_at,
+                report.owed,
+            )
+        )
     return found
+
+
+def _state(each: Obligation, report: Duty, today: date) -> DayState:
+    if report.is_miss:
+        failure = DayState.LATE if report.verdict is Verdict.LATE else DayState.OVERDUE
+        return DayState.EXCUSED if each.excusal else failure
+    if report.verdict not in (Verdict.AWAITED, Verdict.MISSING):
+        return DayState.RECEIVED
+    if each.settlement_date >= today:
+        return DayState.OPEN
+    return DayState.DUE if report.owed else DayState.NO_DATA
 
 
 def owed(*, terms: Terms, now: datetime, provider: str | None = None) -> list[ProviderDay]:

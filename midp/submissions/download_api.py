@@ -2,6 +2,7 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -14,9 +15,12 @@ from midp.common.api import RefusalSerializer, validated
 from midp.common.dates import parse_day
 from midp.common.downloads import XLSX, csv_download, file_download
 from midp.findings_csv import findings_table
+from midp.statements.governing import Terms
 from midp.submissions import blank_report
 from midp.submissions.api import RECEIPT_READERS
+from midp.submissions.lateness import Lateness
 from midp.submissions.models import Submission
+from midp.submissions.originals import file_for
 
 
 class BlankReportSerializer(serializers.Serializer[Any]):
@@ -44,9 +48,9 @@ class OriginalFile(APIView):
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        """The bytes that were received."""
+        """The bytes that were received. Of an import, a provider gets its own rows as CSV."""
         submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
-        return file_download(submission.file_name, submission.file.content)
+        return file_download(*file_for(submission, caller(request).provider_id))
 
 
 class ReceiptFindings(APIView):
@@ -56,4 +60,7 @@ class ReceiptFindings(APIView):
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """A receipt's warnings, as CSV."""
         submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
-        return csv_download(f"findings-{pk}.csv", findings_table(submission.warnings))
+        return csv_download(
+            f"findings-{pk}.csv",
+            findings_table(Lateness(Terms.load(), timezone.now()).warnings(submission)),
+        )

@@ -18,6 +18,10 @@ Thresholds = Mapping[str, Mapping[int, Decimal]]  # By nominated provider, then 
 
 DEADLINE_CLAUSES = {Feed.PERIOD: "T1.5A.2(a)", Feed.DAILY: "T1.5A.2(b)"}
 
+LATE_EFFECTS = {
+    Feed.PERIOD: "The period's indicative prices are worked out again with it (V2.6.5).",
+    Feed.DAILY: "It counts from the next Settlement Run (T1.5A.4(b)).",
+}
 _CHUNK = timedelta(days=31)
 
 

@@ -74,7 +74,7 @@ class ConfirmForm(forms.Form):
 
     def __init__(self, checked: Outcome, *data: Any) -> None:
         super().__init__(*data)
-        if any(change.altered for change in checked.changes):
+        if any(change.needs_reason for change in checked.changes):
             self.fields["reason"] = _reason_field(
                 "This changes values that you have submitted. BSCCo and the SAA will be told why.",
                 required=True,

@@ -12,9 +12,9 @@ from midp.common.dates import name_days
 from midp.common.ledger import Clock, ledger
 from midp.findings import Finding, Refused, refuse_errors
 from midp.statements.governing import Terms
-from midp.submissions import admission, plausibility
+from midp.submissions import admission, deadlines, plausibility
 from midp.submissions.changes import DayChange, changes_from, store
-from midp.submissions.models import Channel, DayReport, Feed, StoredFile, Submission
+from midp.submissions.models import Channel, Feed, StoredFile, Submission
 from midp.submissions.readers import read_report
 from midp.submissions.readers.idd import TEST_FILE
 from midp.submissions.rows import Row
@@ -54,12 +54,15 @@ def import_history(
         by_provider[row.provider].append(row)
     with ledger(clock) as now:
         terms = Terms.load()
+        deadlines.record_before_import(
+            {row.settlement_date for row in reading.rows}, feed, terms, now
+        )
         for done, (provider, rows) in enumerate(sorted(by_provider.items())):
             report(30 + 70 * done // len(by_provider))
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            news = _news(provider, feed, changes, result.findings)
+            news = _news(provider, changes, result.findings)
             if not news:
                 continue
             source = {
@@ -94,25 +97,16 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
     return findings
 
 
-def _news(
-    provider: str, feed: Feed, changes: list[DayChange], findings: list[Finding]
-) -> list[DayChange]:
-    """The days that the file adds to or alters. Only a provider corrects what it sent itself."""
-    first, last = changes[0].settlement_date, changes[-1].settlement_date
-    reports = DayReport.between(first, last, feed).filter(provider=provider)
-    own = set(
-        reports.exclude(submission__channel=Channel.IMPORT).values_list("submission", flat=True)
-    )
-    disputed = []
+def _news(provider: str, changes: list[DayChange], findings: list[Finding]) -> list[DayChange]:
+    """The days that the file adds to or alters, less each period that the provider sent itself."""
+    disputed = [c.settlement_date for c in changes if c.before.own.intersection(c.altered)]
     for change in changes:
-        sent = [p for p in change.altered if change.before.submission_ids[p] in own]
-        for period in sent:
-            del change.values[period]
-        disputed += [change.settlement_date] if sent else []
+        for period in change.before.own:
+            change.values.pop(period, None)
     if disputed:
         message = (
             f"{provider} itself submitted other values for {name_days(disputed)}. Those stand, "
             "and the file's are left out."
         )
         findings.append(Finding.warning("submitted_stands", message, provider=provider))
-    return [change for change in changes if change.is_news]
+    return [change for change in changes if change.added or change.altered]

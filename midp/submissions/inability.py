@@ -132,7 +132,7 @@ def _has_arrived(notice: InabilityNotice) -> bool:
         reports = DayReport.between(notice.settlement_date, notice.last_date, feed)
         standing = standing_in(reports.filter(provider=notice.provider_id))
         for day in _days(notice):
-            if set(notice.periods_on(day)) - standing[notice.provider_id, day].values.keys():
+            if set(notice.periods_on(day)) - standing[notice.provider_id, day].own:
                 return False
     return True
 
@@ -146,5 +146,6 @@ def _tell(kind: Kind, notice: InabilityNotice, message: str, now: datetime) -> N
         now=now,
         provider=notice.provider_id,
         settlement_date=notice.settlement_date,
+        feed=notice.feeds[0] if len(notice.feeds) == 1 else "",
         link=reverse("inability-notice", args=[notice.pk]),
     )

@@ -1,6 +1,8 @@
 from decimal import Decimal
 from typing import Any
 
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from midp.common.api import (
@@ -9,6 +11,8 @@ from midp.common.api import (
     ModelSerializer,
     SettlementDateField,
 )
+from midp.statements.governing import Terms
+from midp.submissions.lateness import Lateness
 from midp.submissions.models import DayReport, Feed, IddExchange, InabilityNotice, Submission
 from settlement.market_index import Status
 
@@ -91,17 +95,38 @@ class InabilitySerializer(ModelSerializer):
         ]
 
 
+def _lateness(serializer: serializers.Serializer[Any]) -> Lateness:
+    """Worked out once for a whole list."""
+    shared = serializer.context
+    if "lateness" not in shared:
+        shared["lateness"] = Lateness(Terms.load(), timezone.now())
+    return shared["lateness"]
+
+
 class DayVersionSerializer(ModelSerializer):
+    late = serializers.SerializerMethodField()
+
     class Meta:
         model = DayReport
         fields = ["settlement_date", "version", "late"]
+
+    def get_late(self, report: DayReport) -> bool:
+        return _lateness(self).of_version(report)
 
 
 class ReceiptSerializer(ModelSerializer):
     sha256 = serializers.CharField(source="file_id")
     sent_by = serializers.CharField(allow_null=True)
+    late = serializers.SerializerMethodField(help_text="Allowing for holidays added since.")
     days = DayVersionSerializer(many=True)
-    findings = FindingSerializer(many=True)
+    findings = serializers.SerializerMethodField()
+
+    def get_late(self, receipt: Submission) -> bool:
+        return _lateness(self).of_receipt(receipt)
+
+    @extend_schema_field(FindingSerializer(many=True))
+    def get_findings(self, receipt: Submission) -> list[dict[str, Any]]:
+        return [finding.as_json() for finding in _lateness(self).warnings(receipt)]
 
     class Meta:
         model = Submission

@@ -13,9 +13,10 @@ from midp.findings import Finding, Refused, refuse_errors
 from midp.statements.governing import Terms
 from midp.submissions import admission, announce, checks, inability, plausibility
 from midp.submissions.changes import DayChange, changes_from, store
-from midp.submissions.effective import DEADLINE_CLAUSES, deadline
+from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.idd.exchange import Answered, Incoming
 from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
+from midp.submissions.owing import obligations
 from midp.submissions.readers import Reading, read_report, read_value
 from midp.submissions.readers.idd import TEST_FILE
 
@@ -140,8 +141,7 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
         terms = Terms.load()
         changes = changes_from(reading.rows, upload.provider, feed)
         news = [change for change in changes if change.is_news]
-        for change in news:
-            change.late = _is_late(change, feed, terms, now)
+        _time(news, upload.provider, feed, terms, now)
         findings = reading.findings + _assess(upload, reading, feed, changes, terms, now)
         refuse_errors(findings)
         if any(finding.code == TEST_FILE for finding in findings):
@@ -171,10 +171,12 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
         return Outcome(submission, True, findings, changes)
 
 
-def _is_late(change: DayChange, feed: Feed, terms: Terms, now: datetime) -> bool:
-    """Correcting a value that came on time is a duty (T1.5A.6), not a missed deadline."""
-    owed = change.values.keys() - change.before.on_time
-    return bool(owed) and now >= deadline(feed, change.settlement_date, min(owed), terms)
+def _time(news: list[DayChange], provider: str, feed: Feed, terms: Terms, now: datetime) -> None:
+    by_day = {change.settlement_date: change for change in news}
+    for owed in obligations(list(by_day), feed, terms=terms, now=now, provider=provider):
+        change = by_day[owed.settlement_date]
+        change.late = owed.is_late(change.values, now)
+        change.due = now >= owed.duties[min(change.values) - 1].deadline_at
 
 
 def _assess(
@@ -192,9 +194,11 @@ def _assess(
         day = change.settlement_date
         findings += admission.gate_closure(provider, change, now)
         findings += admission.reason_for(provider, change, upload.reason.strip())
-        if feed is Feed.DAILY and not change.before.version:
-            present = reading.mentioned[provider, day]
-            findings += checks.missing_periods(provider, day, present, allow_gaps=upload.allow_gaps)
+        if feed is Feed.DAILY and not change.before.own:
+            # Correcting imported history is allowed to leave its gaps, but is told of them.
+            present = {*reading.mentioned[provider, day], *change.before.values}
+            allowed = upload.allow_gaps or bool(change.before.values)
+            findings += checks.missing_periods(provider, day, present, allow_gaps=allowed)
     thresholds = {day: terms.thresholds(provider, day) for day in days}
     findings += checks.thin_volumes(
         reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)

@@ -2,7 +2,16 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from midp.common import converters  # noqa: F401
-from midp.submissions import api, day_api, day_views, download_api, upload_views, views
+from midp.submissions import (
+    api,
+    day_api,
+    day_views,
+    download_api,
+    excusal_views,
+    miss_api,
+    upload_views,
+    views,
+)
 from midp.submissions.idd import api as idd_api
 from midp.submissions.idd import views as idd_views
 
@@ -22,6 +31,9 @@ pages = [
     path("idd-exchanges/<int:pk>/", idd_views.exchange, name="idd-exchange"),
     path("idd-exchanges/<int:pk>/response/", idd_views.response, name="idd-response"),
     path("idd-export/", idd_views.export, name="idd-export"),
+    path("excusals/", excusal_views.listing, name="excusals"),
+    path("excusals/new/", excusal_views.excuse, name="excuse"),
+    path("excusals/<int:pk>/withdraw/", excusal_views.withdraw, name="withdraw-excusal"),
     path("period-data/new/", views.period_data, name="period-data"),
     path("inability-notices/", views.inability_notices, name="inability-notices"),
     path("inability-notices/new/", views.give_inability_notice, name="give-inability-notice"),
@@ -31,10 +43,13 @@ pages = [
 router = SimpleRouter()
 router.register("submissions", api.Submissions, basename="api-submission")
 router.register("inability-notices", api.InabilityNotices, basename="api-inability-notice")
+router.register("excusals", miss_api.Excusals, basename="api-excusal")
 router.register("idd-exchanges", idd_api.IddExchanges, basename="api-idd-exchange")
 
 api_routes = [
     *router.urls,
+    path("misses/", miss_api.Misses.as_view()),
+    path("zeroings/", miss_api.Zeroings.as_view()),
     path("days/", day_api.Days.as_view()),
     path("days/<slug:provider>/<str:date>/", day_api.DayHistory.as_view()),
     path("submissions/<int:pk>/file/", download_api.OriginalFile.as_view()),

@@ -11,10 +11,13 @@ from midp.common.downloads import csv_download, file_download
 from midp.common.forms import posted, show_refusal
 from midp.findings import Refused
 from midp.findings_csv import findings_table
+from midp.statements.governing import Terms
 from midp.submissions import inability
 from midp.submissions.api import INABILITY_READERS, RECEIPT_READERS
 from midp.submissions.forms import InabilityForm, PeriodDataForm, ReceiptFilterForm
+from midp.submissions.lateness import Lateness
 from midp.submissions.models import Channel, InabilityNotice, Submission
+from midp.submissions.originals import file_for, is_withheld
 from midp.submissions.submit import Outcome, submit_period
 from settlement import calendar
 
@@ -55,25 +58,37 @@ def receipts(request: HttpRequest) -> HttpResponse:
     form = ReceiptFilterForm(request.GET)
     listed = Submission.visible_to(caller(request)).filter(**form.chosen())
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
-    return render(request, "submissions/receipts.html", {"form": form, "page": page})
+    lateness = Lateness(Terms.load(), timezone.now())
+    context = {"form": form, "page": page, "late": list(filter(lateness.of_receipt, page))}
+    return render(request, "submissions/receipts.html", context)
 
 
 @for_roles(*RECEIPT_READERS)
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
-    return render(request, "submissions/receipt.html", {"submission": submission})
+    lateness = Lateness(Terms.load(), timezone.now())
+    context = {
+        "submission": submission,
+        "late": lateness.of_receipt(submission),
+        "warnings": lateness.warnings(submission),
+        "withheld": is_withheld(submission, caller(request).provider_id),
+    }
+    return render(request, "submissions/receipt.html", context)
 
 
 @for_roles(*RECEIPT_READERS)
 def original_file(request: HttpRequest, pk: int) -> FileResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
-    return file_download(submission.file_name, submission.file.content)
+    return file_download(*file_for(submission, caller(request).provider_id))
 
 
 @for_roles(*RECEIPT_READERS)
 def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
-    return csv_download(f"findings-{pk}.csv", findings_table(submission.warnings))
+    return csv_download(
+        f"findings-{pk}.csv",
+        findings_table(Lateness(Terms.load(), timezone.now()).warnings(submission)),
+    )
 
 
 @for_roles(Role.MIDP)

@@ -2,29 +2,71 @@
 
 from datetime import date, datetime, timedelta
 
-from midp.common.ledger import ledger
-from midp.submissions.models import Watch
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.ledger import Clock, ledger
+from midp.submissions.models import Watch, WatchMove
 from settlement import calendar
 
 SWEEP_STALE_AFTER = timedelta(minutes=5)
 
 
-def watch_from(day: date | None, *, today: date) -> date:
+# No run of holidays puts a deadline further than this from its Settlement Day.
+LONGEST_GRACE = timedelta(days=14)
+
+
+class Watched:
+    """Which deadlines count: those of the days watched now, and those that passed under watch."""
+
+    def __init__(self) -> None:
+        self._moves = list(WatchMove.objects.values_list("moved_at", "from_date"))
+
+    def covers(self, day: date, deadline_at: datetime) -> bool:
+        return bool(self._moves) and (day >= self._moves[-1][1] or self.was_live(day, deadline_at))
+
+    def was_live(self, day: date, deadline_at: datetime) -> bool:
+        then = [from_date for moved_at, from_date in self._moves if moved_at < deadline_at]
+        return bool(then) and day >= then[-1]
+
+    @property
+    def first_date(self) -> date:
+        """No earlier day has a deadline that counts."""
+        if not self._moves:
+            return calendar.LAST_DAY
+        live = (
+            max(from_date, calendar.settlement_day(moved_at) - LONGEST_GRACE)
+            for moved_at, from_date in self._moves
+        )
+        return min(self._moves[-1][1], *live)
+
+
+def watch_from(day: date | None, *, today: date, clock: Clock | None = None) -> date:
     """Watch deadlines from a day. With none given, keep the one chosen before, or take today."""
-    with ledger(lambda: calendar.day_start(today)):
-        watch = started_watch(day or today)
+    with ledger(clock or (lambda: calendar.day_start(today))) as now:
+        watch = started_watch(day or today, now)
         if day and day != watch.from_date:
+            trail.note_tampering(watch, now)
             if day < watch.from_date:
                 watch.daily_swept_date = watch.period_swept_at = watch.reminded_date = None
                 watch.caught_up = False
+            description = f"The watch on deadlines was moved from {watch.from_date} to {day}."
             watch.from_date = day
             watch.save()
+            _record_move(watch, description, now)
         return watch.from_date
 
 
-def started_watch(default_date: date) -> Watch:
+def started_watch(default_date: date, now: datetime | None = None) -> Watch:
     """The watch, begun on this day if it never was. The caller holds the ledger."""
-    return Watch.objects.get_or_create(id=1, defaults={"from_date": default_date})[0]
+    watch, created = Watch.objects.get_or_create(id=1, defaults={"from_date": default_date})
+    if created:
+        _record_move(watch, f"{watch}.", now or calendar.day_start(default_date))
+    return watch
+
+
+def _record_move(watch: Watch, description: str, now: datetime) -> None:
+    WatchMove.objects.create(from_date=watch.from_date, moved_at=now)
+    trail.record(Event.DEADLINE, description, now=now, about=watch)
 
 
 def current_watch() -> Watch | None:

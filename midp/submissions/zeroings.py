@@ -3,20 +3,32 @@
 Each step moves a mark on the Watch. The caller holds the ledger and saves the Watch.
 """
 
-from collections.abc import Iterable
-from datetime import date, datetime
+from collections.abc import Collection, Iterable
+from datetime import datetime
 from itertools import groupby
 
 from django.db.models import QuerySet
 
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.dates import name_days
 from midp.statements.governing import Terms
-from midp.statements.models import Statement
 from midp.submissions import announce
 from midp.submissions.models import Channel, DayReport, ReportedValue, Watch, Zeroing
+from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.market_index import MarketIndex, Status, effective_value
 
 BATCH = 100  # Versions of a day.
+_IDENTITY = (
+    "provider_id",
+    "feed",
+    "settlement_date",
+    "settlement_period",
+    "price",
+    "volume",
+    "threshold",
+)
 
 
 def examine_new(watch: Watch, terms: Terms, now: datetime) -> bool:
@@ -35,13 +47,7 @@ def examine_new(watch: Watch, terms: Terms, now: datetime) -> bool:
 
 
 def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
-    """Examine what stands on the next day that a backdated statement has come to govern."""
-    approved = Statement.objects.filter(approval_order__gt=watch.examined_approval)
-    for order, effective_date in approved.values_list("approval_order", "effective_date"):
-        if order and effective_date:
-            watch.examined_approval = max(watch.examined_approval, order)
-            if watch.examined_report:
-                watch.reexamine_date = min(effective_date, watch.reexamine_date or date.max)
+    """Examine what stands on the next day whose thresholds may have changed."""
     if watch.reexamine_date is None:
         return False
     later = _submitted(DayReport.objects.filter(settlement_date__gte=watch.reexamine_date))
@@ -58,6 +64,23 @@ def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
     return True
 
 
+def still_standing(zeroings: Collection[Zeroing], terms: Terms) -> set[Zeroing]:
+    """Those whose value and threshold are still the ones that count."""
+    days = {zeroing.settlement_date for zeroing in zeroings}
+    held = {
+        feed: standing_in(DayReport.objects.filter(feed=feed, settlement_date__in=days))
+        for feed in {zeroing.feed for zeroing in zeroings}
+    }
+    return {
+        z
+        for z in zeroings
+        if held[z.feed][z.provider_id, z.settlement_date].values.get(z.settlement_period)
+        == (z.price, z.volume)
+        and terms.thresholds(z.provider_id, z.settlement_date).get(z.settlement_period)
+        == z.threshold
+    }
+
+
 def _submitted(reports: QuerySet[DayReport]) -> QuerySet[DayReport]:
     return reports.exclude(submission__channel=Channel.IMPORT)
 
@@ -68,7 +91,7 @@ def _values(report_ids: Iterable[int]) -> QuerySet[ReportedValue]:
 
 
 def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> None:
-    zeroings: list[Zeroing] = []
+    zeroings: dict[tuple[object, ...], Zeroing] = {}
     for (provider, feed, day), held in groupby(
         values, lambda v: (v.report.provider_id, v.report.feed, v.report.settlement_date)
     ):
@@ -77,19 +100,27 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
             period = value.settlement_period
             effective = effective_value(MarketIndex(value.price, value.volume), thresholds[period])
             if effective.status is Status.BELOW_THRESHOLD:
-                thin[period] = Zeroing(
-                    submission_id=value.report.submission_id,
-                    provider_id=provider,
-                    feed=feed,
-                    settlement_date=day,
-                    settlement_period=period,
-                    price=value.price,
-                    volume=value.volume,
-                    threshold=thresholds[period],
-                    clause=str(effective.clause),
-                    recorded_at=now,
+                thin[provider, feed, day, period, value.price, value.volume, thresholds[period]] = (
+                    value.report.submission_id,
+                    effective.clause,
                 )
-                zeroings.append(thin[period])
-        if thin:
-            announce.zeroed(list(thin.values()))
-    Zeroing.objects.bulk_create(zeroings, ignore_conflicts=True)
+        if not thin:
+            continue
+        recorded = Zeroing.objects.filter(provider=provider, feed=feed, settlement_date=day)
+        known = zeroings.keys() | set(recorded.values_list(*_IDENTITY))
+        new = {
+            key: Zeroing(
+                **dict(zip(_IDENTITY, key, strict=True)),
+                submission_id=submission_id,
+                clause=str(clause),
+                recorded_at=now,
+            )
+            for key, (submission_id, clause) in thin.items()
+            if key not in known
+        }
+        zeroings |= new.items()
+        if new:
+            announce.zeroed(list({z.settlement_period: z for z in new.values()}.values()))
+    rows = list(zeroings.values())
+    days = name_days(zeroing.settlement_date for zeroing in rows)
+    trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)

@@ -14,7 +14,7 @@ from midp.common.ledger import Clock, ledger
 from midp.runs.models import Etlmo
 from midp.statements.models import Contract, ServiceLevel
 from midp.statements.starter import install_starter
-from midp.submissions.models import DayReport, Feed
+from midp.submissions.models import DayReport, Feed, Watch
 from midp.submissions.watch import watch_from
 from portal.demo import figures, story
 from settlement import calendar
@@ -47,6 +47,8 @@ def prepare(clock: Clock) -> list[Account]:
             )
         if not ServiceLevel.objects.exists():
             _made_up_service_levels(first)
+        # No worker was watching while the demonstration was stopped, so its history still counts.
+        Watch.objects.update(swept_at=None)
         story.play(since, now)
         # Whoever drafts a statement cannot record its approval, so BSCCo has two.
         people = {role.value: role for role in Role} | {"bscco2": Role.BSCCO}

@@ -6,6 +6,7 @@ import sys
 from contextlib import ExitStack, suppress
 from datetime import timedelta
 from pathlib import Path
+from zipfile import ZipFile
 
 import requests
 
@@ -36,7 +37,7 @@ def test_a_sqlite_portal_is_backed_up_as_it_runs_and_moves_whole(bare_portal, tm
     assert file.stat().st_mode & 0o077 == 0
 
     new.run("restore", file)
-    assert new.run("verify").stdout == old.run("verify").stdout
+    old.run("verify", "--expect", re.findall(r"[0-9a-f]{64}", new.run("verify").stdout)[0])
     assert (new.home / "secret-key").read_text() == (old.home / "secret-key").read_text()
     assert "not empty" in new.run("restore", file, check=False).stderr
     new.start()
@@ -62,6 +63,46 @@ def test_a_database_of_the_first_schema_is_migrated_and_found_whole(bare_portal)
     assert (
         portal.api().get(f"market-index/{DAY}/").json()["periods"][0]["market_price"] == "55.50000"
     )
+
+
+def test_the_faults_stored_in_format_1_are_mended_and_its_runs_stay_as_they_were(bare_portal):
+    """Made-up data, stored by the first release. Never make it again.
+
+    Runs 1 and 2 settled period 10 on an import at 20, over the provider's 50. Run 3 was cut off
+    while its reports were awaited, and run 5 was still queued.
+    """
+    portal = bare_portal
+    portal.run("restore", Path(__file__).with_name("format-1.zip"))
+    portal.run("verify")
+    portal.start()
+    auditor = portal.api("auditor")
+    portal.wait_for(lambda: auditor.get("runs/5/").json()["published"], "the queued run")
+    runs = [auditor.get(f"runs/{number}/").json() for number in (1, 2, 3, 5)]
+    assert [(run["periods"][9]["ssp"], run["unpublished_because"]) for run in runs] == [
+        ("20.00000", "superseded"),
+        ("20.00000", "superseded"),
+        ("80.00000", "before_deadline"),
+        ("50.00000", None),
+    ]
+    assert auditor.get(f"market-index/{DAY}/").json()["periods"][9]["market_price"] == "50.00000"
+    may = auditor.get("oversight/monthly-reports/?month=2024-05-01&provider=APXMIDP").json()
+    assert (may["results"][-1]["revision"], may["results"][-1]["credits"]) == (1, "1000.00")
+    late = portal.api("saa").get("notices/?kind=late_submission").json()["results"]
+    assert [notice["feed"] for notice in late] == ["period"]
+    portal.stop()
+    portal.run("verify")
+
+
+def test_a_backup_that_has_lost_rows_is_refused(bare_portal, tmp_path):
+    with (
+        ZipFile(Path(__file__).with_name("format-1.zip")) as whole,
+        ZipFile(tmp_path / "thin.zip", "w") as thin,
+    ):
+        for name in whole.namelist():
+            lines = whole.read(name).splitlines(keepends=True)
+            thin.writestr(name, b"".join(lines[:-1] if "notices_notice" in name else lines))
+    refused = bare_portal.run("restore", tmp_path / "thin.zip", check=False)
+    assert (refused.returncode, "notices_notice has" in refused.stderr) == (1, True)
 
 
 def test_a_damaged_backup_is_refused(bare_portal, tmp_path):

@@ -25,6 +25,20 @@ def test_a_report_goes_in_and_prices_come_out(portal):
     ]
 
 
+def test_a_correction_to_a_published_year_is_what_settles(portal, shared):
+    portal.run("import_mid", shared / "data/mid/portal-2024.csv")
+    correction = {"file": ("r.csv", report(values={10: ("61.25", "400")}, periods=[10]))}
+    sent = portal.api("midp", "APXMIDP").post(
+        "submissions/", {"reason": "Made up"}, files=correction
+    )
+    assert (sent.status_code, sent.json()["late"]) == (201, False)
+    portal.api("saa").put("balancing/2024-05-07/", json=balancing(price="900"))
+    settle(portal, portal.api("saa"), "2024-05-07")
+    prices = portal.api().get("published/system-prices/").json()["results"]
+    assert (len(prices), prices[9]["sbp"], prices[9]["ssp"]) == (48, "900.00000", "61.25000")
+    portal.run("verify")
+
+
 def test_a_visitor_uploads_the_demos_sample_and_the_demo_starts_again(bare_portal, page):
     portal, samples = bare_portal, []
     for start in (1, 2):

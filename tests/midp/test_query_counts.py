@@ -34,8 +34,8 @@ def test_the_counts_are_fixed(client, django_assert_num_queries):
     for work, count in [  # PostgreSQL takes the ledger's lock with a query.
         (lambda: client.get(URL), 7),
         (lambda: client.get(URL), 1),
-        (lambda: board.get("/board/"), 34),
-        (lambda: home.get("/days/"), 14),
+        (lambda: board.get("/board/"), 36),
+        (lambda: home.get("/days/"), 20),
         (lambda: sweep(clock=timezone.now), 11 + (connection.vendor == "postgresql")),
     ]:
         with django_assert_num_queries(count):

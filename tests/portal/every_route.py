@@ -82,7 +82,9 @@ _BY_ROLES = {
     ],
     (): ["/sign-in/code/"],  # Only between a right password and its code.
     ("bscco",): [
-        *("/invite/", "/metrics"),
+        *("/invite/", "/metrics", "/runs/{run}/void/", "POST /api/v1/runs/{run}/void/"),
+        *("/excusals/new/", "/excusals/1/withdraw/"),
+        *("POST /api/v1/excusals/", "POST /api/v1/excusals/1/withdraw/"),
         *(f"/oversight/{name}/{end}" for name in REGISTERS for end in ("new/", "1/close/")),
         *(f"POST /api/v1/oversight/{name}/{end}" for name in REGISTERS for end in ("", "1/close/")),
     ],
@@ -93,10 +95,14 @@ _BY_ROLES = {
     ],
     RECEIPTS: [
         *OWN,
-        *both("submissions/", "idd-exchanges/"),
+        *both("submissions/", "idd-exchanges/", "excusals/"),
+        "/api/v1/excusals/1/",
         *("/idd-export/", "/api/v1/idd-export/{day}/APXMIDP/", "/api/v1/days/"),
     ],
-    (*RECEIPTS, "bmra"): both("inability-notices/", "inability-notices/{inability}/"),
+    (*RECEIPTS, "bmra"): [
+        *both("inability-notices/", "inability-notices/{inability}/"),
+        *("/api/v1/misses/", "/api/v1/zeroings/"),
+    ],
     RUNS: [
         *both("runs/", "runs/{run}/", "runs/{run}/results/", "runs/{run}/periods/1/"),
         "/runs/{run}/periods/1/rules/",
@@ -120,6 +126,7 @@ _BY_ROLES = {
         *(line for job in JOBS for line in both(f"oversight/{job}/?from={{day}}&to={{day}}")),
         *("/oversight/", "/oversight/trades/", "POST /api/v1/oversight/trades/"),
         "/api/v1/oversight/queries/1/",
+        *both("oversight/monthly-reports/"),
     ],
 }
 ROUTES = {line: roles for roles, lines in _BY_ROLES.items() for line in lines}

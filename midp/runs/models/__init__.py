@@ -5,10 +5,20 @@ from midp.runs.models.indicative import (
     IndicativePrice,
     IndicativeProgress,
     StaleDay,
+    UnpricedPeriod,
 )
 from midp.runs.models.rules import RuleChoice, rule_choices
-from midp.runs.models.runs import PanelDecision, Rerun, Run, RunPeriod, RunStatus, RunType
-from midp.runs.models.schedule import BlockedRun, RunSchedule
+from midp.runs.models.runs import (
+    EarlyCutOff,
+    PanelDecision,
+    Rerun,
+    Run,
+    RunPeriod,
+    RunStatus,
+    RunType,
+    Voiding,
+)
+from midp.runs.models.schedule import BlockedRun, RunSchedule, RunTimetable
 
 __all__ = [
     "TLM_PLACES",
@@ -16,6 +26,7 @@ __all__ = [
     "BalancingPeriod",
     "BalancingVersion",
     "BlockedRun",
+    "EarlyCutOff",
     "Etlmo",
     "IndicativePrice",
     "IndicativeProgress",
@@ -26,7 +37,10 @@ __all__ = [
     "RunPeriod",
     "RunSchedule",
     "RunStatus",
+    "RunTimetable",
     "RunType",
     "StaleDay",
+    "UnpricedPeriod",
+    "Voiding",
     "rule_choices",
 ]

@@ -73,12 +73,14 @@ class IndicativePrice(AppendOnly):
 
 
 class IndicativeProgress(models.Model):
-    """How far the indicative sweep has read the clock and the two feeds. There is one row."""
+    """How far the sweep has read the clock, the feeds and the terms. There is one row."""
 
     ended_until = models.DateTimeField(null=True)
     watch_date = models.DateField(null=True)
     last_report = models.BigIntegerField(default=0)
     last_balancing = models.BigIntegerField(default=0)
+    last_entry = models.BigIntegerField(default=0)
+    terms = models.JSONField(default=list)  # As the sweep last saw them.
 
     def __str__(self) -> str:
         return f"Indicative prices until {self.ended_until}"
@@ -91,3 +93,14 @@ class StaleDay(models.Model):
 
     def __str__(self) -> str:
         return str(self.settlement_date)
+
+
+class UnpricedPeriod(models.Model):
+    """A period whose indicative data the rules for its day cannot price (V2.6.7)."""
+
+    settlement_date = models.DateField(db_index=True)
+    settlement_period = models.PositiveSmallIntegerField()
+    rules = models.CharField(max_length=16)
+
+    def __str__(self) -> str:
+        return f"{self.settlement_date} period {self.settlement_period}"

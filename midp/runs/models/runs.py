@@ -37,14 +37,14 @@ class RunQuerySet(models.QuerySet["Run"]):
         return self.filter(status__in=[RunStatus.QUEUED, RunStatus.RUNNING])
 
     def latest_complete(self, first: date, last: date) -> Iterator["Run"]:
-        """For each of these days that has one."""
+        """For each of these days that has one. Not for prices: see `publishing`."""
         complete = self.filter(settlement_date__range=(first, last), status=RunStatus.COMPLETE)
         latest = complete.values("settlement_date").annotate(last=models.Max("id")).values("last")
         return self.filter(id__in=latest).order_by("settlement_date").iterator()
 
     def update(self, **kwargs: Any) -> int:
         """Only a run's progress moves, and only until it finishes."""
-        if not kwargs.keys() <= {"status", "claimed_until", "finished_at", "error"}:
+        if not kwargs.keys() <= {"status", "claimed_until", "finished_at", "error", "revision"}:
             raise Immutable("a run's inputs are never changed")
         return super(RunQuerySet, self.unfinished()).update(**kwargs)
 
@@ -66,11 +66,13 @@ class Run(AppendOnly):
     balancing = models.ManyToManyField(BalancingPeriod, related_name="runs")
     rules = models.CharField(max_length=16)
     parameters = models.JSONField()
+    warnings = models.JSONField(default=list)  # What was odd about it when it started.
 
     status = models.CharField(max_length=8, choices=RunStatus, default=RunStatus.QUEUED)
     claimed_until = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
     error = models.TextField(blank=True)
+    revision = models.PositiveSmallIntegerField(null=True)  # Of the calculation that finished it.
 
     objects = RunQuerySet.as_manager()  # type: ignore[assignment, misc]
 
@@ -87,6 +89,29 @@ class Run(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.run_type} run {self.pk} for {self.settlement_date}"
+
+
+class EarlyCutOff(AppendOnly):
+    """A run was cut off while a report was awaited and not yet due."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="early_cut_off")
+    providers = models.JSONField()
+    deadline_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Early cut-off of run {self.run_id}"
+
+
+class Voiding(AppendOnly):
+    """BSCCo has set a run aside. It is kept, and is never published."""
+
+    run = models.OneToOneField(Run, models.PROTECT, related_name="voiding")
+    reason = models.TextField()
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Voiding of run {self.run_id}"
 
 
 class RunPeriod(AppendOnly):

@@ -1,11 +1,63 @@
 """Starting runs by the timetable."""
 
+from itertools import pairwise
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from simple_history.models import HistoricalRecords
 
 from midp.runs.models.runs import RunType
 from midp.statements.models.days import validate_day
 from settlement.timetable import BUSINESS_DAYS_AFTER
+
+
+def _business_days(run_type: str, *, optional: bool) -> Any:
+    return models.PositiveSmallIntegerField(
+        f"{run_type} (Business Days)",
+        default=BUSINESS_DAYS_AFTER[run_type],
+        null=optional,
+        blank=optional,
+        validators=[MinValueValidator(1), MaxValueValidator(1000)],
+        help_text="Blank if this run is not held." if optional else "",
+    )
+
+
+class RunTimetable(models.Model):
+    """How many Business Days after a Settlement Day each of its runs falls due."""
+
+    from_date = models.DateField(
+        "first Settlement Day",
+        unique=True,
+        validators=[validate_day],
+        help_text="It applies to the days from this one until a later timetable.",
+    )
+    ii = _business_days("II", optional=True)
+    sf = _business_days("SF", optional=False)
+    r1 = _business_days("R1", optional=True)
+    r2 = _business_days("R2", optional=True)
+    r3 = _business_days("R3", optional=True)
+    rf = _business_days("RF", optional=False)
+    reference = models.CharField(max_length=100, blank=True, help_text="Who decided it, and where.")
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["-from_date"]
+
+    def __str__(self) -> str:
+        return f"Timetable from {self.from_date}"
+
+    @property
+    def timings(self) -> dict[str, int]:
+        given = {name: getattr(self, name.lower()) for name in BUSINESS_DAYS_AFTER}
+        return {name: count for name, count in given.items() if count}
+
+    def clean(self) -> None:
+        for (before, earlier), (after, later) in pairwise(self.timings.items()):
+            if later <= earlier:
+                message = f"{after} must come after {before}. Leave blank a run that is not held."
+                raise ValidationError({after.lower(): message})
 
 
 class RunSchedule(models.Model):

@@ -116,6 +116,11 @@ class Statement(Sealable):
         return self.status == self.Status.APPROVED
 
     @property
+    def is_starter(self) -> bool:
+        """The one version that no person approved."""
+        return self.approval_order == 1 and self.approved_by_id is None
+
+    @property
     def is_sealed(self) -> bool:
         return self.status in (self.Status.DETERMINED, self.Status.APPROVED)
 

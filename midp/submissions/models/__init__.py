@@ -1,4 +1,11 @@
-from midp.submissions.models.deadlines import Miss, Watch, Zeroing
+from midp.submissions.models.deadlines import (
+    Excusal,
+    ExcusalWithdrawal,
+    Miss,
+    Watch,
+    WatchMove,
+    Zeroing,
+)
 from midp.submissions.models.idd import IddExchange, IddSequenceReset, ResponseCode
 from midp.submissions.models.inability import InabilityClosure, InabilityNotice
 from midp.submissions.models.receipts import (
@@ -14,6 +21,8 @@ from midp.submissions.models.uploads import HeldUpload, PriceBand
 __all__ = [
     "Channel",
     "DayReport",
+    "Excusal",
+    "ExcusalWithdrawal",
     "Feed",
     "HeldUpload",
     "IddExchange",
@@ -27,5 +36,6 @@ __all__ = [
     "StoredFile",
     "Submission",
     "Watch",
+    "WatchMove",
     "Zeroing",
 ]

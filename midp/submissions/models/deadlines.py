@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from midp.access.models import Provider
+from midp.access.models import Provider, User
 from midp.common.fields import ExactDecimalField
 from midp.common.models import AppendOnly
 from midp.submissions.models.receipts import Feed, Submission
@@ -30,6 +30,45 @@ class Miss(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.provider_id} missed {self.settlement_date} period {self.settlement_period}"
+
+
+class Excusal(AppendOnly):
+    """BSCCo's word that a provider's misses in a range of days are not held against it."""
+
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="excusals")
+    feed = models.CharField(max_length=8, choices=Feed, blank=True, help_text="Blank for both.")
+    first_date = models.DateField()
+    last_date = models.DateField()
+    reason = models.TextField()
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            models.CheckConstraint(
+                name="excusal_runs_forwards",
+                condition=models.Q(last_date__gte=models.F("first_date")),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Excusal {self.pk} of {self.provider_id}"
+
+    @classmethod
+    def visible_to(cls, user: User) -> models.QuerySet["Excusal"]:
+        own = {"provider": user.provider_id} if user.provider_id else {}
+        return cls.objects.filter(**own).select_related("recorded_by", "withdrawal")
+
+
+class ExcusalWithdrawal(AppendOnly):
+    excusal = models.OneToOneField(Excusal, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Withdrawal of excusal {self.excusal_id}"
 
 
 class Zeroing(AppendOnly):
@@ -83,10 +122,24 @@ class Watch(models.Model):
     daily_swept_date = models.DateField(null=True)
     period_swept_at = models.DateTimeField(null=True)
     reminded_date = models.DateField(null=True)
-    # Zeroings: the last DayReport and approval seen, and the next day that an approval reopened.
+    # Zeroings: the last DayReport and approval seen, and the next day that new terms reopened.
     examined_report = models.PositiveBigIntegerField(default=0)
     examined_approval = models.PositiveBigIntegerField(default=0)
     reexamine_date = models.DateField(null=True)
+    examined_holidays = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return f"Deadlines watched from {self.from_date}"
+
+
+class WatchMove(AppendOnly):
+    """Each setting of the watch. A deadline that passed under watch stays watched."""
+
+    from_date = models.DateField()
+    moved_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Watch moved to {self.from_date}"

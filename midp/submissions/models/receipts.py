@@ -51,7 +51,7 @@ class Submission(AppendOnly):
     file_name = models.CharField(max_length=255)
     sent_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     received_at = models.DateTimeField(db_index=True)
-    late = models.BooleanField()
+    late = models.BooleanField("late when received")
     reason = models.TextField(blank=True)
     findings = models.JSONField(default=list)
 
@@ -79,7 +79,7 @@ class DayReport(AppendOnly):
     feed = models.CharField(max_length=8, choices=Feed)
     settlement_date = models.DateField()
     version = models.PositiveIntegerField()
-    late = models.BooleanField()
+    late = models.BooleanField("late when received")
 
     class Meta:
         ordering = ["settlement_date", "provider_id", "version"]

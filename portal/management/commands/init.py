@@ -39,6 +39,6 @@ class Command(BaseCommand):
         migrate()
         if options["starter"]:
             install_starter(timezone.now)
-        watch_from(options["watch_from"], today=timezone.localdate())
+        watch_from(options["watch_from"], today=timezone.localdate(), clock=timezone.now)
         if options["verbosity"]:
             self.stdout.write(f"The database is ready. The data folder is {settings.MIDP_HOME}.")

@@ -42,6 +42,7 @@ def four_days(starter):
     import_history(report(date(2024, 5, 10)), "h.csv", clock=clock_at("2024-05-25T09:00Z"))
     load()
     finished_run(run_type="II")
+    finished_run()
 
 
 def test_each_feed_is_counted_and_imported_history_is_never_late():

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from midp.runs import start
+from midp.runs import inputs, start
 from midp.runs.compare import compare
 from tests.factories import api, balancing, clock_at, finished_run, load, report, signed_in, submit
 
@@ -37,7 +37,7 @@ def test_each_movement_is_traced_to_the_input_that_caused_it(old):
 
 def test_thresholds_and_nominations_are_told_apart(old, monkeypatch):
     raised = {"APXMIDP": dict.fromkeys(range(1, 49), Decimal(501))}
-    monkeypatch.setattr(start, "thresholds_on", lambda *_: raised)
+    monkeypatch.setattr(inputs, "thresholds_on", lambda *_: raised)
     period = compare(old, finished_run(run_type="R1")).periods[0]
     assert period.movements[0] == ("ssp", "50.00000", "80.00000")
     assert period.inputs == [

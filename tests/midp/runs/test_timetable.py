@@ -115,11 +115,11 @@ def test_blocked_runs_do_not_starve_the_rest():
     assert sweep("2024-05-14T08:01Z") == ["2024-05-07"]
 
 
-def test_a_run_tells_bscco_of_a_provider_with_no_data(told):
+def test_a_run_tells_bscco_and_the_saa_of_a_provider_with_no_data(told):
     submit(report())
     load()
     finished_run()
-    assert told("run_without_data") == ["bscco"]
+    assert told("run_without_data") == ["bscco", "saa"]
 
 
 def test_a_failed_run_is_reported(told, monkeypatch):

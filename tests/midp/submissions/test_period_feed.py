@@ -66,11 +66,12 @@ def test_a_changed_value_needs_a_reason_by_form_and_by_api():
     assert told("resubmission") == ["bmra", "bscco"]
 
 
-def test_a_late_day_is_one_notice_across_both_feeds():
+def test_a_late_day_is_one_notice_for_each_feed():
     send(1, ON_TIME)
     send(2, ON_TIME)
     submit(report(), "2024-05-09T09:00Z")
-    assert told("late_submission", settlement_date=DAY) == EVERYONE
+    for feed in ("period", "daily"):
+        assert told("late_submission", settlement_date=DAY, feed=feed) == EVERYONE
 
 
 def test_a_correction_is_not_late_and_tells_the_reason_and_the_effect():

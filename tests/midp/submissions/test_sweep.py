@@ -96,7 +96,7 @@ def test_what_a_report_lacked_is_missed_though_it_came_before_the_sweep():
 
 def test_imported_history_has_no_misses_zeroings_or_notices():
     watch()
-    history = report(values={2: ("50", "1")}, periods=[1, 2])
+    history = report(values={2: ("50", "1")})
     import_history(history, "history.csv", clock=clock_at("2024-06-01T09:00Z"))
     assert not Notice.objects.filter(settlement_date=DAY).exists()
     swept("2024-06-01T09:00Z")
@@ -188,7 +188,8 @@ def test_a_zeroing_is_recorded_once_with_its_clause_though_the_day_is_not_watche
         ("daily", 1, Decimal("24.999"), 25, "T4.4.4B(a)"),
         ("period", 9, 1, 25, "T4.4.4B(a)"),
     ]
-    assert told("below_threshold", settlement_date=DAY) == EVERYONE
+    for feed in Feed:
+        assert told("below_threshold", settlement_date=DAY, feed=feed) == EVERYONE
 
 
 def test_a_submitted_zero_raises_nothing():

@@ -36,5 +36,7 @@ class Command(PortalCommand):
         except OSError as error:
             raise CommandError(f"Cannot use {error.filename}: {error.strerror}.") from None
         self.stdout.write(calculation.daily_report().decode(), ending="")
+        for finding in calculation.warnings():
+            self.stderr.write(str(finding))
         for row in calculation.report().tables["reasons"].rows:
             self.stderr.write(f"{row['trades']:>9,} {row['reason'].value}: {row['meaning']}", str)

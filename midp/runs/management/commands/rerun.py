@@ -9,6 +9,7 @@ from midp.common.commands import PortalCommand
 from midp.common.dates import check_range, parse_day
 from midp.common.progress import progress
 from midp.runs.models import RunStatus, RunType
+from midp.runs.publishing import EXPLANATIONS, Unpublished, standings_of
 from midp.runs.reruns import Progress
 
 
@@ -35,8 +36,13 @@ class Command(PortalCommand):
                 work.carry_on(report, lambda: time.sleep(0.1))
         except KeyboardInterrupt:
             raise CommandError("Stopped. Give the same command to resume.") from None
-        failed = work.rerun.runs.filter(status=RunStatus.FAILED)
-        faults = work.blocked | dict(failed.values_list("settlement_date", "error"))
+        runs, standings = work.latest_runs(), standings_of(work.days)
+        failed = {run.settlement_date: run.error for run in runs if run.status == RunStatus.FAILED}
+        faults = work.blocked | failed
+        for run in runs:
+            why_not = standings[run]
+            if why_not and why_not not in (Unpublished.INTERIM, Unpublished.UNFINISHED):
+                self.stderr.write(f"{run} is not published. {EXPLANATIONS[why_not]}")
         for day, reason in sorted(faults.items()):
             self.stderr.write(f"{day}: {reason}")
         self.stdout.write(f"Days complete: {len(work.days) - len(faults)}.")

@@ -1,0 +1,45 @@
+"""Standing data that staff edit. It has many ways in, so each change is caught as it saves."""
+
+from typing import Any
+
+from django.db.models import Model
+from django.db.models.signals import post_delete, post_save, pre_delete, pre_save
+from django.utils import timezone
+
+from midp.audit import trail
+from midp.audit.models import Event
+
+
+def followed(model: type[Model], fields: str) -> None:
+    """Vouch for these fields after every change. As with `audited`, never alter them."""
+    trail.audited(model, fields)
+    pre_save.connect(check_first, model)
+    pre_delete.connect(check_first, model)
+    post_save.connect(_saved, model)
+    post_delete.connect(_deleted, model)
+
+
+def check_first(instance: Model, raw: bool = False, update_fields: Any = None, **_: Any) -> None:
+    if instance.pk and not raw and update_fields != {"last_login"}:
+        trail.note_tampering(instance, timezone.now())
+
+
+def _saved(instance: Model, created: bool, raw: bool, **_: Any) -> None:
+    if not raw:
+        _record(instance, "added" if created else "changed")
+
+
+def _deleted(instance: Model, **_: Any) -> None:
+    _record(instance, "deleted")
+
+
+def _record(instance: Model, done: str) -> None:
+    name = str(instance._meta.verbose_name)
+    description = f"{name[0].upper()}{name[1:]} {instance.pk} was {done}: {instance}."
+    trail.record(
+        Event.ADMINISTRATION,
+        description,
+        now=timezone.now(),
+        about=instance,
+        removed=done == "deleted",
+    )

@@ -1,0 +1,99 @@
+"""Which run is published (V4.2.6). Pages, Insights, reports and the schedule all ask here."""
+
+from collections.abc import Iterable
+from datetime import date
+from enum import StrEnum
+from itertools import groupby
+from operator import attrgetter
+
+from django.db.models import Q, QuerySet
+
+from midp.runs.models import Run, RunStatus, RunType
+
+# An ad hoc run can follow any of these, and any of these can follow it.
+ORDER: list[RunType] = [each for each in RunType if each is not RunType.AH]
+# A run that stands, or once it finishes will stand, as its day's run of its type.
+SERVING = Q(voiding=None, early_cut_off=None) & ~Q(status=RunStatus.FAILED)
+
+
+class Unpublished(StrEnum):
+    """Where several apply, the first."""
+
+    VOID = "void"
+    INTERIM = "interim"
+    UNFINISHED = "unfinished"
+    BEFORE_DEADLINE = "before_deadline"
+    DECISION_MISSING = "decision_missing"
+    OUT_OF_ORDER = "out_of_order"
+    SUPERSEDED = "superseded"
+
+
+EXPLANATIONS = {
+    Unpublished.VOID: "BSCCo has made it void.",
+    Unpublished.INTERIM: "An Interim Information run never is.",
+    Unpublished.UNFINISHED: "It has no results.",
+    Unpublished.BEFORE_DEADLINE: "It was cut off while a report was awaited and not yet due.",
+    Unpublished.DECISION_MISSING: "The Panel's decision has not been recorded (U2.2.4).",
+    Unpublished.OUT_OF_ORDER: "A run of a later type was published before it.",
+    Unpublished.SUPERSEDED: "A later run has taken its place.",
+}
+
+
+def standings(runs: QuerySet[Run]) -> dict[Run, Unpublished | None]:
+    """Why each run is not published, or None for the one that is. Give whole days of runs."""
+    found: dict[Run, Unpublished | None] = {}
+    listed = runs.select_related("decision", "voiding", "early_cut_off").defer("thresholds")
+    listed = listed.order_by("settlement_date", "id")
+    for _, of_day in groupby(listed, attrgetter("settlement_date")):
+        found |= _of_one_day(of_day)
+    return found
+
+
+def standings_of(days: Iterable[date]) -> dict[Run, Unpublished | None]:
+    return standings(Run.objects.filter(settlement_date__in=set(days)))
+
+
+def published_runs(first: date, last: date) -> dict[date, Run]:
+    """For each of these days that has one, in order."""
+    judged = standings(Run.objects.filter(settlement_date__range=(first, last)))
+    return {run.settlement_date: run for run, why_not in judged.items() if why_not is None}
+
+
+def latest_published_day() -> date | None:
+    complete = Run.objects.filter(status=RunStatus.COMPLETE).exclude(run_type=RunType.II)
+    days = complete.order_by("-settlement_date").values_list("settlement_date", flat=True)
+    return next((day for day in days.distinct() if published_runs(day, day)), None)
+
+
+def rank(run_type: str) -> int | None:
+    return ORDER.index(RunType(run_type)) if run_type in ORDER else None
+
+
+def _of_one_day(oldest_first: Iterable[Run]) -> dict[Run, Unpublished | None]:
+    found: dict[Run, Unpublished | None] = {}
+    reached, published = 0, None
+    for run in oldest_first:
+        place = rank(run.run_type)
+        found[run] = _bar(run)
+        if not found[run] and place is not None and place < reached:
+            found[run] = Unpublished.OUT_OF_ORDER
+        if not found[run]:
+            if published:
+                found[published] = Unpublished.SUPERSEDED
+            reached, published = place or reached, run
+    return found
+
+
+def _bar(run: Run) -> Unpublished | None:
+    """What keeps a run from being published, whatever other runs there are."""
+    if hasattr(run, "voiding"):
+        return Unpublished.VOID
+    if run.run_type == RunType.II:
+        return Unpublished.INTERIM
+    if run.status != RunStatus.COMPLETE:
+        return Unpublished.UNFINISHED
+    if hasattr(run, "early_cut_off"):
+        return Unpublished.BEFORE_DEADLINE
+    if run.run_type == RunType.AH and not hasattr(run, "decision"):
+        return Unpublished.DECISION_MISSING
+    return None

@@ -1,0 +1,188 @@
+from datetime import time
+
+import pytest
+from django.utils import timezone
+
+from midp.runs.execute import execute
+from midp.runs.models import Run, RunSchedule, RunTimetable
+from midp.runs.reruns import Progress
+from midp.runs.schedule import start_due_runs
+from tests.factories import DAY, api, clock_at, codes, finished_run, load, report, signed_in, submit
+from tests.midp.runs.test_timetable import DECISION
+from tests.workflows.acts import at, board, may, performance, published
+
+SF_DUE, R1_DUE = "2024-05-30T09:00Z", "2024-06-26T09:00Z"
+
+
+def work():
+    for run in Run.objects.unfinished().order_by("id"):
+        execute(run.pk, clock=timezone.now)
+
+
+def start(run_type):
+    """By API, and worked out. The answer is the run as it then reads."""
+    saa = api("saa")
+    started = saa.post("/api/v1/runs/", {"settlement_date": DAY, "run_type": run_type}, "json")
+    work()
+    return saa.get(f"/api/v1/runs/{started.json()['id']}/").json()
+
+
+def standings():
+    runs = api("saa").get("/api/v1/runs/").json()["results"]
+    assert all(run["published"] == (run["unpublished_because"] is None) for run in runs)
+    return [(run["run_type"], run["unpublished_because"]) for run in reversed(runs)]
+
+
+def schedule(**first_due):
+    for run_type, day in first_due.items():
+        RunSchedule.objects.create(run_type=run_type, from_date=day, start_time=time(9))
+
+
+def sweep(instant):
+    start_due_runs(clock=clock_at(instant))
+    work()
+
+
+def void(run_id, reason="Wrong balancing data"):
+    return api("bscco").post(f"/api/v1/runs/{run_id}/void/", {"reason": reason}, "json")
+
+
+@pytest.mark.parametrize(
+    ("now", "status"), [("2024-05-07T22:59Z", 409), ("2024-05-07T23:00Z", 202)]
+)
+def test_only_a_day_that_has_not_ended_is_refused(now, status):
+    load()
+    with at(now):
+        answer = api("saa").post(
+            "/api/v1/runs/", {"settlement_date": DAY, "run_type": "SF"}, "json"
+        )
+    assert answer.status_code == status
+    assert ("day_not_ended" in codes(answer.json()["findings"])) == (status == 409)
+
+
+def test_a_run_cut_off_while_a_report_is_awaited_is_not_published_and_the_scheduled_one_follows():
+    load(), schedule(SF="2024-05-30")
+    with at("2024-05-08T08:00Z"):
+        early = start("SF")
+    assert "before_deadline" in codes(early["findings"])
+    assert (early["status"], published()) == ("complete", None)
+    submit(report())
+    sweep(SF_DUE)
+    assert (standings(), published()) == ([("SF", "before_deadline"), ("SF", None)], ("SF", "50"))
+
+
+def test_a_run_before_the_deadline_is_published_if_every_report_is_in():
+    load(), submit(report()), submit(report(provider="N2EXMIDP"), provider="N2EXMIDP")
+    with at("2024-05-08T10:00Z"):
+        assert codes(start("SF")["findings"]) == ["before_due_date"]
+    assert published() == ("SF", "50")
+
+
+def test_an_earlier_type_never_replaces_a_later_one_unless_that_is_made_void(told):
+    load()
+    final = start("RF")
+    assert codes(final["findings"]) == ["earlier_run_missing"]
+    submit(report(), "2024-06-01T09:00Z")
+    assert codes(start("SF")["findings"]) == ["out_of_order"]
+    assert (standings(), published()) == ([("RF", None), ("SF", "out_of_order")], ("RF", "80"))
+    assert performance(f"from={DAY}&to={DAY}")["totals"][0]["settled_on_zero"] == 48
+    what_if = f"/api/v1/oversight/review/?from={DAY}&to={DAY}&threshold=999"
+    assert api("bscco").get(what_if).json()["changed_prices"] == []
+
+    answers = [void(final["id"], " "), void(final["id"]), void(final["id"])]
+    assert [answer.status_code for answer in answers] == [400, 201, 409]
+    assert (standings(), published()) == ([("RF", "void"), ("SF", None)], ("SF", "50"))
+    assert performance(f"from={DAY}&to={DAY}")["totals"][0]["settled_on_zero"] == 0
+    assert len(api("bscco").get(what_if).json()["changed_prices"]) == 48
+    assert told("run_void") == ["auditor", "bscco", "saa"]
+
+
+def test_a_schedule_that_catches_up_starts_a_days_runs_in_their_order():
+    schedule(R1="2024-06-26", SF="2024-05-30", II="2024-05-14")
+    sweep(SF_DUE)  # Blocked, so they wait behind whatever has not been tried.
+    load()
+    for _ in range(6):
+        sweep(R1_DUE)
+    assert standings() == [("II", "interim"), ("SF", "superseded"), ("R1", None)]
+
+
+def test_an_ad_hoc_run_is_published_once_its_decision_is_recorded():
+    load(), finished_run(), submit(report(), "2024-06-01T09:00Z")
+    ad_hoc = start("AH")
+    assert (ad_hoc["unpublished_because"], published()) == ("decision_missing", ("SF", "80"))
+    assert any(matter.startswith("Decision missing") for matter in board())
+    api("bscco").post(f"/api/v1/runs/{ad_hoc['id']}/decision/", DECISION, "json")
+    assert published() == ("AH", "50")
+    start("R1")
+    assert standings() == [("SF", "superseded"), ("AH", "superseded"), ("R1", None)]
+
+
+def test_a_resumed_rerun_runs_again_the_day_that_was_corrected_meanwhile():
+    def rerun():
+        Progress(may(6), may(8), "R1", clock=timezone.now).carry_on(int, work)
+        return sorted(run.settlement_date.day for run in Run.objects.all())
+
+    load(day=may(6)), load()
+    assert rerun() == [6, 7]
+    submit(report(), "2024-07-01T09:00Z"), load(day=may(8))
+    assert (rerun(), published()) == ([6, 7, 7, 8], ("R1", "50"))
+
+
+def test_a_blocked_run_stays_on_the_board_until_anyone_starts_it():
+    schedule(SF="2024-05-30")
+    sweep(SF_DUE)
+    with at("2024-05-31T07:00Z"):
+        assert any("Run blocked: The SF run for 2024-05-07" in matter for matter in board())
+        load(), start("SF")
+        assert not any(matter.startswith("Run") for matter in board())
+
+
+def test_a_void_scheduled_run_is_not_repeated_unasked_but_stays_on_the_board():
+    load(), schedule(SF="2024-05-30"), sweep(SF_DUE)
+    void(Run.objects.get().pk)
+    sweep(SF_DUE)
+    assert (standings(), published()) == ([("SF", "void")], None)
+    assert "Run void: The SF run for 2024-05-07: Wrong balancing data" in board()
+    start("SF")
+    assert not any(matter.startswith("Run") for matter in board())
+
+
+def test_the_page_shows_what_is_odd_and_asks_again_if_that_changes():
+    load(), submit(report())
+    saa, asked = signed_in("saa"), {"date": DAY, "run_type": "SF"}
+    first = saa.post("/runs/new/", asked)
+    assert "N2EXMIDP has sent nothing for periods 1-48" in first.text
+    finished_run(run_type="RF")
+    second = saa.post("/runs/new/", asked | {"agreed": first.context["shown"]})
+    assert ("has had its RF run" in second.text, Run.objects.count()) == (True, 1)
+    page = saa.post("/runs/new/", asked | {"agreed": second.context["shown"]}).url
+    work()
+    assert "A run of a later type was published before it" in saa.get(page).text
+    voided = signed_in("bscco").post(f"{page}void/", {"reason": "<i>Stray</i>"}, follow=True)
+    assert "made it void. Reason: &lt;i&gt;Stray" in voided.text
+
+
+def test_staff_shorten_the_timetable_from_a_date():
+    staff, url = signed_in("bscco"), "/admin/runs/runtimetable/add/"
+    shorter = {"from_date": may(8), "ii": 3, "sf": 7, "r1": 30, "r2": 80, "r3": 150, "rf": 147}
+    assert "RF must come after R3" in staff.post(url, shorter).text
+    assert staff.post(url, shorter | {"r3": ""}).status_code == 302
+
+    def due(day):
+        runs = api("saa").get(f"/api/v1/timetable/{day}/").json()["settlement_day"]
+        return {run["run_type"]: run["due_date"] for run in runs}
+
+    assert (due(DAY)["SF"], due(may(8))["SF"]) == ("2024-05-30", "2024-05-17")
+    assert "R3" in due(DAY).keys() - due(may(8)).keys()
+    load(), load(day=may(8)), schedule(SF="2024-05-17")
+    sweep("2024-05-17T09:00Z")
+    assert (published(), published(may(8))) == (None, ("SF", "80"))
+
+
+def test_the_schedule_waits_for_a_report_that_is_not_yet_due():
+    RunTimetable.objects.create(from_date=DAY, ii=None, sf=1)
+    load(), schedule(SF="2024-05-08")
+    sweep("2024-05-08T09:00Z")
+    assert not Run.objects.exists()
+    sweep("2024-05-08T23:00Z")
+    assert published() == ("SF", "80")
