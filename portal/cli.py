@@ -92,7 +92,7 @@ def _manage(args: list[str]) -> int:
     from django.core.management import CommandError, execute_from_command_line
     from django.db import OperationalError
 
-    from midp.findings import Refused
+    from midp.common.findings import Refused
     from portal.database import require_migrated
 
     try:

@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError
 
-from midp.submissions.watch import SWEEP_STALE_AFTER, last_swept_at
+from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from portal.celery import app
 
 logger = logging.getLogger(__name__)

@@ -14,15 +14,15 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from midp.access.api import TokenAuthentication
+from midp.access.api.authentication import TokenAuthentication
 from midp.access.models import Role
 from midp.audit.trail import head
 from midp.notices.models import Delivery
 from midp.runs.models import Run
 from midp.statements.governing import Terms
-from midp.submissions.days import DayState, owed
 from midp.submissions.models import InabilityNotice, Submission
-from midp.submissions.watch import last_swept_at
+from midp.submissions.obligations.days import DayState, owed
+from midp.submissions.obligations.watch import last_swept_at
 
 
 class PortalCollector(Collector):

@@ -127,7 +127,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "midp.access.context.site",
+                "midp.access.pages.context.site",
             ],
         },
     },
@@ -164,7 +164,7 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_CLIENT_IP_CALLABLE = "midp.access.limits.client_address"
-AXES_LOCKOUT_CALLABLE = "midp.access.sign_in.locked_out"
+AXES_LOCKOUT_CALLABLE = "midp.access.pages.sign_in.locked_out"
 
 REQUIRE_TOTP = env.bool("MIDP_REQUIRE_TOTP", not DEMO)
 OTP_TOTP_ISSUER = "MIDP Portal"
@@ -172,15 +172,15 @@ OTP_TOTP_ISSUER = "MIDP Portal"
 # API
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["midp.access.api.TokenAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["midp.access.api.HasRole"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["midp.access.api.authentication.TokenAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["midp.access.api.authentication.HasRole"],
     "DEFAULT_THROTTLE_CLASSES": ["midp.access.limits.ApiThrottle"],
-    "DEFAULT_PARSER_CLASSES": ["midp.common.parsers.ExactJSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["midp.common.api.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PAGINATION_CLASS": "midp.common.api.Pagination",
+    "DEFAULT_PAGINATION_CLASS": "midp.common.api.base.Pagination",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
-    "DEFAULT_SCHEMA_CLASS": "midp.common.schema.AutoSchema",
-    "EXCEPTION_HANDLER": "midp.common.api.exception_handler",
+    "DEFAULT_SCHEMA_CLASS": "midp.common.api.schema.AutoSchema",
+    "EXCEPTION_HANDLER": "midp.common.api.base.exception_handler",
 }
 
 SPECTACULAR_SETTINGS = {
@@ -190,7 +190,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "ENUM_NAME_OVERRIDES": {
         "Feed": "midp.submissions.models.Feed",
-        "DayState": "midp.submissions.days.DayState",
+        "DayState": "midp.submissions.obligations.days.DayState",
         "RunStatus": "midp.runs.models.RunStatus",
     },
     "POSTPROCESSING_HOOKS": [

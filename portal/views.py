@@ -8,8 +8,8 @@ from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.views.defaults import page_not_found
 
-from midp.findings import Finding
-from midp.publication.views import front_page
+from midp.common.findings import Finding
+from midp.publication.pages import front_page
 from portal.navigation import start_page
 
 

@@ -9,12 +9,12 @@ from rest_framework.test import APIClient
 
 from midp.access.models import Provider, Role, User
 from midp.access.tokens import issue_token, service_user
-from midp.runs.balancing import load_balancing
-from midp.runs.execute import execute
+from midp.runs.balancing.loading import load_balancing
 from midp.runs.models import Run
-from midp.runs.start import start_run
+from midp.runs.settling.execute import execute
+from midp.runs.settling.start import start_run
+from midp.submissions.intake.submit import Upload, submit_report
 from midp.submissions.models import Channel
-from midp.submissions.submit import Upload, submit_report
 from settlement import calendar
 
 DAY = date(2024, 5, 7)  # A Tuesday in summer time.

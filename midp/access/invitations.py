@@ -10,8 +10,8 @@ from django.urls import reverse
 from midp.access.mail import send_link
 from midp.access.models import Invitation, Organisation, Role, User
 from midp.access.tokens import digest
+from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger
-from midp.findings import Refused
 
 logger = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ from django.contrib.auth.hashers import make_password
 from django.db.models import QuerySet
 
 from midp.access.models import ApiToken, Provider, Role, User
+from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger, locked
-from midp.findings import Refused
 
 
 def digest(secret: str) -> str:

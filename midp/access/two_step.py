@@ -11,8 +11,8 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from midp.access.models import User
 from midp.access.tokens import digest
+from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger
-from midp.findings import Refused
 
 RECOVERY_CODES = 10
 _ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"  # Nothing that is easily misread on paper.

@@ -2,8 +2,9 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views.generic import TemplateView
 
-from midp.access import sign_in, token_api, two_step_views, views
+from midp.access.api import own_tokens
 from midp.access.limits import rate_limited
+from midp.access.pages import account, sign_in, two_step_pages
 
 pages = [
     path("sign-in/", rate_limited(sign_in.SignIn.as_view()), name="sign-in"),
@@ -19,20 +20,20 @@ pages = [
     path(
         "reset/<uidb64>/<token>/", rate_limited(sign_in.NewPassword.as_view()), name="new-password"
     ),
-    path("invite/", views.invite, name="invite"),
-    path("join/<slug:secret>/", views.join, name="invitation"),
-    path("account/", views.account, name="account"),
+    path("invite/", account.invite, name="invite"),
+    path("join/<slug:secret>/", account.join, name="invitation"),
+    path("account/", account.account, name="account"),
     path(
         "account/password/", rate_limited(sign_in.ChangePassword.as_view()), name="change-password"
     ),
-    path("account/two-step/", two_step_views.turn_on, name="two-step-on"),
-    path("account/two-step/off/", two_step_views.turn_off, name="two-step-off"),
-    path("account/recovery-codes/", two_step_views.new_recovery_codes, name="recovery-codes"),
-    path("account/tokens/new/", views.new_token, name="new-token"),
-    path("account/tokens/<int:pk>/revoke/", views.revoke_token, name="revoke-token"),
+    path("account/two-step/", two_step_pages.turn_on, name="two-step-on"),
+    path("account/two-step/off/", two_step_pages.turn_off, name="two-step-off"),
+    path("account/recovery-codes/", two_step_pages.new_recovery_codes, name="recovery-codes"),
+    path("account/tokens/new/", account.new_token, name="new-token"),
+    path("account/tokens/<int:pk>/revoke/", account.revoke_token, name="revoke-token"),
 ]
 
 api_routes = [
-    path("tokens/", token_api.Tokens.as_view(), name="api-tokens"),
-    path("tokens/<int:pk>/", token_api.Token.as_view(), name="api-token"),
+    path("tokens/", own_tokens.Tokens.as_view(), name="api-tokens"),
+    path("tokens/<int:pk>/", own_tokens.Token.as_view(), name="api-token"),
 ]

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from midp.findings import Refused
+from midp.common.findings import Refused
 
 
 class PortalCommand(BaseCommand):

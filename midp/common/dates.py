@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta
 
-from midp.findings import Refused, spans
+from midp.common.findings import Refused, spans
 from settlement import calendar
 
 

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
-from midp.notices import deliver
+from midp.notices.delivery import deliver
 from midp.notices.kinds import Kind
 from midp.notices.models import (
     Delivery,

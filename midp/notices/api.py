@@ -1,7 +1,7 @@
 from django.db.models import QuerySet
 from rest_framework import generics
 
-from midp.access.api import caller
+from midp.access.api.authentication import caller
 from midp.access.models import Role
 from midp.notices.filters import PollingFilter
 from midp.notices.models import Notice

@@ -1,7 +1,7 @@
 from celery import shared_task
 from django.utils import timezone
 
-from midp.notices.deliver import deliver_due
+from midp.notices.delivery.deliver import deliver_due
 
 
 @shared_task

@@ -5,6 +5,6 @@ class OversightConfig(AppConfig):
     name = "midp.oversight"
 
     def ready(self) -> None:
-        from midp.oversight import vouched
+        from midp.oversight.verification import vouched
 
         vouched.declare()

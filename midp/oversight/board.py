@@ -11,13 +11,13 @@ from midp.notices.models import Delivery, Status
 from midp.oversight.models import CorrectiveAction
 from midp.runs.links import day_page
 from midp.runs.models import Run, RunType
-from midp.runs.publishing import SERVING
-from midp.runs.timetable import held_up
+from midp.runs.settling.publishing import SERVING
+from midp.runs.timetable.due import held_up
 from midp.statements.due import falling_due
 from midp.statements.governing import Terms
-from midp.submissions.days import DayState, owed
 from midp.submissions.models import InabilityNotice
-from midp.submissions.watch import SWEEP_STALE_AFTER, last_swept_at
+from midp.submissions.obligations.days import DayState, owed
+from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from settlement import calendar
 
 MOST_RUNS = 20

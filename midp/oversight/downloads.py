@@ -2,11 +2,11 @@
 
 from django.http import FileResponse, HttpResponseBase
 
-from midp.common.downloads import csv_download, xlsx_download
-from midp.findings import Refused
-from midp.oversight.evidence import bundle
-from midp.oversight.forms import DaysForm
+from midp.common.findings import Refused
+from midp.common.output.downloads import csv_download, xlsx_download
 from midp.oversight.report import Report
+from midp.oversight.requests import DaysForm
+from midp.oversight.verification.evidence import bundle
 
 TYPES = ("csv", "xlsx")
 

@@ -7,8 +7,8 @@ from decimal import Decimal
 from typing import Any
 
 from midp.access.models import Role
-from midp.common.charts import Chart, Series
-from midp.common.tables import Row, Table, as_json
+from midp.common.output.charts import Chart, Series
+from midp.common.output.tables import Row, Table, as_json
 from settlement.decimals import SYSTEM_PRICE_PLACES, Exact, rounded
 
 OVERSEERS = (Role.BSCCO, Role.AUDITOR)

@@ -1,7 +1,8 @@
 from celery import shared_task
 from django.utils import timezone
 
-from midp.oversight import monthly, verify
+from midp.oversight.performance import monthly
+from midp.oversight.verification import verify
 
 
 @shared_task

@@ -1,13 +1,15 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from midp.oversight import api, board_views, views
-from midp.oversight.case_api import case_views
-from midp.oversight.forms import REPORTS
-from midp.oversight.registers import REGISTERS
+from midp.oversight.api import jobs
+from midp.oversight.api.registers import case_views
+from midp.oversight.pages import board_page
+from midp.oversight.pages import jobs as views
+from midp.oversight.registers.listing import REGISTERS
+from midp.oversight.requests import REPORTS
 
 pages = [
-    path("board/", board_views.board, name="board"),
+    path("board/", board_page.board, name="board"),
     path("oversight/", views.index, name="oversight"),
     *(path(f"oversight/{name}/", views.report, {"name": name}, name=name) for name in REPORTS),
     path("oversight/monthly-reports/", views.monthly_reports, name="monthly-reports"),
@@ -26,15 +28,15 @@ pages = [
 ]
 
 router = SimpleRouter()
-router.register("oversight/verifications", api.Verifications, basename="api-verification")
+router.register("oversight/verifications", jobs.Verifications, basename="api-verification")
 for each in REGISTERS:
     router.register(f"oversight/{each.name}", case_views(each), basename=f"api-{each.name}")
 
 api_routes = [
-    path("board/", board_views.Board.as_view()),
-    *(path(f"oversight/{name}/", api.report_view(name)) for name in REPORTS),
-    path("oversight/monthly-reports/", api.MonthlyReports.as_view()),
-    path("oversight/trades/", api.Trades.as_view()),
-    path("oversight/evidence/", api.Evidence.as_view()),
+    path("board/", board_page.Board.as_view()),
+    *(path(f"oversight/{name}/", jobs.report_view(name)) for name in REPORTS),
+    path("oversight/monthly-reports/", jobs.MonthlyReports.as_view()),
+    path("oversight/trades/", jobs.Trades.as_view()),
+    path("oversight/evidence/", jobs.Evidence.as_view()),
     *router.urls,
 ]

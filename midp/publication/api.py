@@ -9,22 +9,22 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.api import Public
+from midp.access.api.authentication import Public
 from midp.access.limits import FormThrottle
-from midp.common.api import (
+from midp.common.api.base import (
     FindingSerializer,
     ModelSerializer,
     RangeSerializer,
     SettlementDateField,
     validated,
 )
-from midp.common.tables import as_json
-from midp.publication import views
+from midp.common.output.tables import as_json
+from midp.publication import pages
 from midp.publication.datasets import Dataset
 from midp.publication.file_check import check_file
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
-from midp.submissions.uploads import read_upload
+from midp.submissions.intake.uploads import read_upload
 
 
 def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
@@ -48,7 +48,7 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         filter_backends = ()
 
         def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-            query = RangeSerializer.read(request, *views.last_30_days(dataset), views.LONGEST_PAGE)
+            query = RangeSerializer.read(request, *pages.last_30_days(dataset), pages.LONGEST_PAGE)
             rows: Any = list(dataset.rows(query["from"], query["to"], timezone.now()))
             return self.get_paginated_response(as_json(self.paginate_queryset(rows)))
 
@@ -58,8 +58,8 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         )
         def get(self, request: Request) -> HttpResponseBase:
             """The same rows as CSV, for a range of any length."""
-            query = RangeSerializer.read(request, *views.last_30_days(dataset), None)
-            return views.download(dataset, query["from"], query["to"])
+            query = RangeSerializer.read(request, *pages.last_30_days(dataset), None)
+            return pages.download(dataset, query["from"], query["to"])
 
     return Rows.as_view(), Csv.as_view()
 
@@ -78,7 +78,7 @@ class StatementSerializer(ModelSerializer):
 class Statements(Public, viewsets.ReadOnlyModelViewSet[Statement]):
     """Every approved version of the Market Index Definition Statement (T1.5.7)."""
 
-    queryset = views.approved_statements()
+    queryset = pages.approved_statements()
     serializer_class = StatementSerializer
     lookup_field = "version"
 

@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from midp.common.dates import clock_times
-from midp.common.tables import Row, number
+from midp.common.output.tables import Row, number
 from midp.publication.prices import published_prices
-from midp.runs import indicative, results
+from midp.runs import results
+from midp.runs.indicative import indicative_prices
 from midp.statements.governing import Terms
-from midp.submissions.day_tables import status_tag
 from midp.submissions.effective import effective_between
 from midp.submissions.models import DayReport, Feed
+from midp.submissions.output.day_tables import status_tag
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 from settlement.market_index import Status
@@ -80,9 +81,9 @@ def _price_points(prefix: str, row: Row) -> list[Point]:
 
 
 def _indicative_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
-    days = indicative.days_worked_out(first, last)
+    days = indicative_prices.days_worked_out(first, last)
     for day in sorted(days | ({first} if first == last else set())):
-        for period in indicative.published(day, now):
+        for period in indicative_prices.published(day, now):
             result = period.latest or {}
             if result or period.warnings:
                 yield {

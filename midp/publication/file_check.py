@@ -7,13 +7,13 @@ from typing import Any
 from django import forms
 from django.http import HttpResponseBase
 
-from midp.common.downloads import csv_download
-from midp.findings import Finding
-from midp.findings_csv import findings_table
-from midp.submissions.checks import DEFAULT_THRESHOLD, without_database
-from midp.submissions.forms import UploadForm
-from midp.submissions.readers import read_report
-from midp.submissions.rows import Row
+from midp.common.findings import Finding
+from midp.common.output.downloads import csv_download
+from midp.common.output.findings_csv import findings_table
+from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
+from midp.submissions.layouts import read_report
+from midp.submissions.layouts.rows import Row
+from midp.submissions.pages.forms import UploadForm
 
 
 @dataclass(frozen=True)

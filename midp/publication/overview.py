@@ -8,9 +8,9 @@ from statistics import mean
 
 from django.urls import reverse
 
-from midp.common.charts import Chart, Series, line_chart
 from midp.common.dates import start_times
-from midp.common.tables import Link, Row, Table
+from midp.common.output.charts import Chart, Series, line_chart
+from midp.common.output.tables import Link, Row, Table
 from midp.publication.datasets import MWH, Dataset
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded

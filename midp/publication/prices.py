@@ -5,7 +5,7 @@ from datetime import date
 from typing import Any
 
 from midp.runs.models import Run, RunPeriod
-from midp.runs.publishing import latest_published_day, published_runs
+from midp.runs.settling.publishing import latest_published_day, published_runs
 
 __all__ = ["latest_published_day", "published_prices", "published_runs"]
 

@@ -1,7 +1,8 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from midp.publication import api, views
+from midp.publication import api
+from midp.publication import pages as views
 from midp.publication.datasets import DATASETS
 
 pages = [

@@ -5,9 +5,10 @@ from typing import Any
 
 from django.http import HttpResponseBase
 
-from midp.common.downloads import csv_download
-from midp.common.tables import sheet
-from midp.runs import balancing_files, results
+from midp.common.output.downloads import csv_download
+from midp.common.output.tables import sheet
+from midp.runs import results
+from midp.runs.balancing import files
 from midp.runs.models import Run
 
 
@@ -22,4 +23,4 @@ def run_results(run: Run) -> HttpResponseBase:
 
 
 def balancing_template(day: date) -> HttpResponseBase:
-    return csv_download(f"balancing-{day}.csv", balancing_files.template(day))
+    return csv_download(f"balancing-{day}.csv", files.template(day))

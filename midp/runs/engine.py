@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from midp.findings import Finding, Refused
+from midp.common.findings import Finding, Refused
 from midp.submissions.effective import EffectivePeriod
 from settlement.conversion import convert
 from settlement.period import InvalidPeriod, parse_period

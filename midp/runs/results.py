@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from midp.common.charts import Chart, Series, bar_chart, line_chart
 from midp.common.dates import clock_times, start_times
-from midp.common.tables import Row, number
+from midp.common.output.charts import Chart, Series, bar_chart, line_chart
+from midp.common.output.tables import Row, number
 
 COLUMNS = {
     "settlement_period": "Period",

@@ -1,7 +1,9 @@
 from celery import shared_task
 from django.utils import timezone
 
-from midp.runs import execute, indicative_sweep, schedule
+from midp.runs.indicative import sweep
+from midp.runs.settling import execute
+from midp.runs.timetable import schedule
 
 
 @shared_task
@@ -17,4 +19,4 @@ def sweep_runs() -> None:
 
 @shared_task
 def sweep_indicative() -> None:
-    indicative_sweep.sweep(clock=timezone.now)
+    sweep.sweep(clock=timezone.now)

@@ -9,8 +9,8 @@ from midp.access.models import Role
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
-from midp.statements.checks import check_contracts
 from midp.statements.governing import Terms
+from midp.statements.life.checks import check_contracts
 from midp.statements.models import Contract
 from midp.statements.reviews import review_due_date
 from settlement.calendar import DAY, settlement_day

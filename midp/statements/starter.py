@@ -5,8 +5,8 @@ from decimal import Decimal
 from midp.access.models import Provider
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import COMMENCEMENT_DATE
+from midp.statements.life.workflow import seal
 from midp.statements.models import Contract, Statement
-from midp.statements.workflow import seal
 
 PROVIDERS = {"APXMIDP": "APX", "N2EXMIDP": "N2EX"}
 THRESHOLD = Decimal(25)

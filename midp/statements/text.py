@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from midp.findings import name_periods
+from midp.common.findings import name_periods
 from midp.statements.models import Statement, Threshold
 
 

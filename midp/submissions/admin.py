@@ -5,9 +5,9 @@ from django.http import HttpRequest
 from django.utils import timezone
 from simple_history.admin import SimpleHistoryAdmin
 
-from midp.access.api import caller
+from midp.access.api.authentication import caller
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
-from midp.submissions.idd import sequence
+from midp.submissions.intake import idd_sequence
 from midp.submissions.models import (
     DayReport,
     IddExchange,
@@ -52,7 +52,7 @@ class IddSequenceResetAdmin(ReadOnlyAdmin):
         return admin.ModelAdmin.has_add_permission(self, request)
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        sequence.reset(obj, made_by=caller(request), clock=timezone.now)
+        idd_sequence.reset(obj, made_by=caller(request), clock=timezone.now)
 
 
 @admin.register(Miss)

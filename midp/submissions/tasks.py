@@ -4,7 +4,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from midp.common.queue import enqueue
-from midp.submissions import sweep
+from midp.submissions.obligations import sweep
 
 BATCHES_PER_TASK = 5
 # SQLite has no queue of writers: one that waits tries again every tenth of a second.

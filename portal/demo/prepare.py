@@ -15,7 +15,7 @@ from midp.runs.models import Etlmo
 from midp.statements.models import Contract, ServiceLevel
 from midp.statements.starter import install_starter
 from midp.submissions.models import DayReport, Feed, Watch
-from midp.submissions.watch import watch_from
+from midp.submissions.obligations.watch import watch_from
 from portal.demo import figures, story
 from settlement import calendar
 

@@ -10,17 +10,17 @@ from operator import itemgetter
 
 from midp.access.models import Role
 from midp.access.tokens import service_user
+from midp.common.findings import Refused
 from midp.common.ledger import Clock
-from midp.findings import Refused
-from midp.runs.balancing import load_balancing
-from midp.runs.execute import execute
+from midp.runs.balancing.loading import load_balancing
 from midp.runs.models import BalancingKind, RunType
-from midp.runs.start import start_run
+from midp.runs.settling.execute import execute
+from midp.runs.settling.start import start_run
 from midp.statements.starter import PROVIDERS
-from midp.submissions.history import import_history
-from midp.submissions.inability import give_notice
+from midp.submissions.intake.history import import_history
+from midp.submissions.intake.submit import Upload, submit_period, submit_report
 from midp.submissions.models import Channel, Feed
-from midp.submissions.submit import Upload, submit_period, submit_report
+from midp.submissions.obligations.inability import give_notice
 from portal.demo import figures
 from settlement import calendar
 from settlement.market_index import MarketIndex

@@ -7,9 +7,9 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-from midp.findings import Refused
-from midp.runs.stacks import MAX_BYTES, STAGES, Publications, Published
-from midp.submissions.readers.tables import excerpt
+from midp.common.findings import Refused
+from midp.reading.tables import excerpt
+from midp.runs.balancing.stacks import MAX_BYTES, STAGES, Publications, Published
 from settlement.decimals import Exact, plain, text
 from settlement.period import InvalidPeriod, parse_period
 from settlement.pricing import HISTORICAL, NAMES, parameters, price_period

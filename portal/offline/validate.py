@@ -9,11 +9,11 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from midp.common.bulk import collector_paused
-from midp.findings import Finding
-from midp.submissions.checks import DEFAULT_THRESHOLD, without_database
-from midp.submissions.readers import Reading, read_report
-from midp.submissions.readers.limits import MAX_BYTES
-from midp.submissions.rows import Row
+from midp.common.findings import Finding
+from midp.reading.limits import MAX_BYTES
+from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
+from midp.submissions.layouts import Reading, read_report
+from midp.submissions.layouts.rows import Row
 
 
 def main(argv: list[str]) -> int:
@@ -32,7 +32,7 @@ def _validate(options: argparse.Namespace) -> int:
         }
         print(json.dumps(report))
     elif options.csv:
-        from midp.findings_csv import findings_csv  # It loads the workbook writer.
+        from midp.common.output.findings_csv import findings_csv
 
         sys.stdout.buffer.write(findings_csv(findings).encode())
     else:

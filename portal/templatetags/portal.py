@@ -9,8 +9,8 @@ from django.template.defaultfilters import date as date_text
 from django.utils.html import format_html
 from django.utils.timezone import localtime
 
-from midp.common.tables import Link, Table, Tag, plain
-from midp.findings import grouped
+from midp.common.findings import grouped
+from midp.common.output.tables import Link, Table, Tag, plain
 from portal.navigation import menus
 
 register = template.Library()

@@ -12,10 +12,10 @@ from django.utils import timezone  # noqa: E402
 
 from midp.access.models import Role  # noqa: E402
 from midp.access.tokens import service_user  # noqa: E402
-from midp.notices.deliver import deliver_due  # noqa: E402
+from midp.notices.delivery.deliver import deliver_due  # noqa: E402
 from midp.runs import tasks  # noqa: E402
-from midp.submissions import market_day  # noqa: E402
-from midp.submissions.sweep import sweep  # noqa: E402
+from midp.submissions.api import market_day  # noqa: E402
+from midp.submissions.obligations.sweep import sweep  # noqa: E402
 from settlement.calendar import DAY  # noqa: E402
 
 

@@ -8,8 +8,8 @@ from django.db import connection
 from django.utils import timezone
 
 from midp.statements.models import Holiday
-from midp.submissions.history import import_history
-from midp.submissions.sweep import sweep
+from midp.submissions.intake.history import import_history
+from midp.submissions.obligations.sweep import sweep
 from settlement import calendar
 from tests.factories import DAY, clock_at, report, signed_in, submit
 

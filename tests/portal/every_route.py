@@ -4,10 +4,10 @@ from datetime import datetime
 from uuid import uuid4
 
 from midp.statements.starter import install_starter
-from midp.submissions.inability import give_notice
 from midp.submissions.models import Channel, Feed
+from midp.submissions.obligations.inability import give_notice
 from tests import factories
-from tests.midp.submissions.test_idd import file as idd_file
+from tests.midp.submissions.intake.test_idd import file as idd_file
 
 ROLES = ("midp", "bscco", "saa", "bmra", "transmission", "auditor")
 ANYONE = object()

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from portal.offline.validate import main
-from tests.midp.submissions.readers.layouts import HEADER, ROW, workbook
+from tests.midp.submissions.layouts.spellings import HEADER, ROW, workbook
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import time_machine
 from django.test import Client
 
 from midp.statements.models import Contract
-from midp.submissions.history import import_history
+from midp.submissions.intake.history import import_history
 from tests.factories import DAY, api, clock_at
 
 MAY = "from=2024-05-01&to=2024-05-31"

@@ -8,12 +8,12 @@ from random import Random
 import pytest
 from django.utils import timezone
 
-from midp.findings import Refused
-from midp.oversight.verify import problems
-from midp.runs.execute import execute
+from midp.common.findings import Refused
+from midp.oversight.verification.verify import problems
+from midp.runs.settling.execute import execute
 from midp.statements.models import Holiday
 from midp.submissions.models import Miss
-from midp.submissions.watch import watch_from
+from midp.submissions.obligations.watch import watch_from
 from settlement.calendar import days
 from tests.factories import api, load, report, submit
 from tests.midp.statements.factories import approved

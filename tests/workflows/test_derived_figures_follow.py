@@ -2,14 +2,14 @@ from decimal import Decimal
 
 import pytest
 
-from midp.findings import Conflict
+from midp.common.findings import Conflict
 from midp.runs.models import Etlmo, RuleChoice
-from midp.statements.approval import record_approval
+from midp.statements.life.approval import record_approval
 from midp.statements.models import Holiday
 from midp.submissions.models import Zeroing
 from tests.factories import DAY, ON_TIME, api, clock_at, codes, report, signed_in, submit, user
-from tests.midp.oversight.test_trades import URL, file
-from tests.midp.runs.test_indicative import A, indicative, offers, swept
+from tests.midp.oversight.trades.test_trades import URL, file
+from tests.midp.runs.indicative.test_indicative import A, indicative, offers, swept
 from tests.midp.statements import factories as statements
 from tests.midp.submissions import told as deadlines
 from tests.workflows.acts import at, may

@@ -3,16 +3,16 @@ from django.apps import apps
 from django.db import connection
 
 from midp.audit import trail
-from midp.oversight.monthly import send_performance_reports
-from midp.oversight.verify import problems
-from midp.runs.execute import execute
+from midp.oversight.performance.monthly import send_performance_reports
+from midp.oversight.verification.verify import problems
 from midp.runs.models import Etlmo, RuleChoice, RunSchedule, RunTimetable
-from midp.runs.start import start_run
+from midp.runs.settling.execute import execute
+from midp.runs.settling.start import start_run
 from midp.statements.models import Holiday
-from midp.submissions.watch import watch_from
+from midp.submissions.obligations.watch import watch_from
 from tests.factories import DAY, ON_TIME, api, clock_at, finished_run, load, report, submit
-from tests.midp.runs import test_indicative
-from tests.midp.runs.test_timetable import DECISION
+from tests.midp.runs.indicative import test_indicative
+from tests.midp.runs.timetable.test_timetable import DECISION
 from tests.midp.submissions.told import swept
 from tests.workflows.acts import may, with_credits
 

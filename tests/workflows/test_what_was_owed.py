@@ -3,13 +3,13 @@ from datetime import date
 import pytest
 
 from midp.audit.models import Entry
-from midp.findings import Refused
+from midp.common.findings import Refused
 from midp.notices.models import Notice
-from midp.oversight.monthly import send_performance_reports
+from midp.oversight.performance.monthly import send_performance_reports
 from midp.statements.contracts import renew_contract
 from midp.statements.models import Contract, Holiday
 from midp.submissions.models import Miss
-from midp.submissions.watch import watch_from
+from midp.submissions.obligations.watch import watch_from
 from settlement.calendar import days
 from tests.factories import DAY, api, clock_at, codes, report, signed_in, submit, user
 from tests.midp.statements.factories import approved

@@ -3,12 +3,12 @@ from datetime import time
 import pytest
 from django.utils import timezone
 
-from midp.runs.execute import execute
 from midp.runs.models import Run, RunSchedule, RunTimetable
-from midp.runs.reruns import Progress
-from midp.runs.schedule import start_due_runs
+from midp.runs.settling.execute import execute
+from midp.runs.settling.reruns import Progress
+from midp.runs.timetable.schedule import start_due_runs
 from tests.factories import DAY, api, clock_at, codes, finished_run, load, report, signed_in, submit
-from tests.midp.runs.test_timetable import DECISION
+from tests.midp.runs.timetable.test_timetable import DECISION
 from tests.workflows.acts import at, board, may, performance, published
 
 SF_DUE, R1_DUE = "2024-05-30T09:00Z", "2024-06-26T09:00Z"

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from midp.findings import Refused
+from midp.common.findings import Refused
 from midp.submissions.models import InabilityNotice, Submission
 from tests.factories import DAY, ON_TIME, api, codes, finished_run, load, report, signed_in, submit
 from tests.workflows.acts import at, imported, published

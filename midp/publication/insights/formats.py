@@ -8,7 +8,7 @@ from itertools import chain
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-from midp.spreadsheets import csv_lines
+from midp.common.output.spreadsheets import csv_lines
 
 Value = str | int | bool | Decimal | None
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.http import QueryDict
 from rest_framework import serializers
 
-from midp.common.api import validated
+from midp.common.api.base import validated
 from midp.publication.insights.formats import WRITERS
 from settlement import calendar
 

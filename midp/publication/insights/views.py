@@ -8,7 +8,7 @@ from rest_framework import exceptions, negotiation, views
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from midp.access.api import Public
+from midp.access.api.authentication import Public
 from midp.publication.insights import market, system_prices
 from midp.publication.insights.formats import WRITERS, Body
 from midp.publication.insights.query import MarketQuery, PriceQuery

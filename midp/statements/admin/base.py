@@ -15,7 +15,7 @@ from django.urls import URLPattern, path, reverse
 from django.utils import timezone
 from django.utils.html import format_html
 
-from midp.findings import Refused
+from midp.common.findings import Refused
 from midp.statements.due import falling_due
 from midp.statements.models import Document
 from settlement.calendar import settlement_day

@@ -7,17 +7,17 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 
 from midp.common.models import Immutable
-from midp.statements import checks
 from midp.statements.admin import content
 from midp.statements.admin.base import today
 from midp.statements.admin.document import download
 from midp.statements.admin.forms import ComparisonForm, PreviewForm
 from midp.statements.admin.steps import StatementSteps
-from midp.statements.comparison import compare
-from midp.statements.consultation import representations_for_authority
 from midp.statements.governing import Terms
+from midp.statements.life import checks
+from midp.statements.life.comparison import compare
+from midp.statements.life.consultation import representations_for_authority
+from midp.statements.life.preview import preview
 from midp.statements.models import Statement
-from midp.statements.preview import preview
 from midp.statements.text import statement_text
 from settlement.calendar import is_business_day
 

@@ -7,12 +7,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 
-from midp.statements import consultation, determination
 from midp.statements.admin import forms
 from midp.statements.admin.base import StandingDataAdmin, today
-from midp.statements.approval import record_approval
-from midp.statements.drafting import start_draft
 from midp.statements.governing import Terms
+from midp.statements.life import consultation, determination
+from midp.statements.life.approval import record_approval
+from midp.statements.life.drafting import start_draft
 from midp.statements.models import Statement
 
 

@@ -3,8 +3,8 @@
 from django.db import models
 
 from midp.access.models import Provider, User
+from midp.common.findings import Finding
 from midp.common.models import AppendOnly
-from midp.findings import Finding
 from midp.submissions.models.receipts import Submission
 
 

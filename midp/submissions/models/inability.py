@@ -5,8 +5,8 @@ from datetime import date, datetime
 from django.db import models
 
 from midp.access.models import Provider, User
+from midp.common.findings import name_periods
 from midp.common.models import AppendOnly
-from midp.findings import name_periods
 from midp.submissions.models.receipts import Channel, Feed, Submission
 from settlement import calendar
 

@@ -7,8 +7,8 @@ from django.db import models
 
 from midp.access.models import Provider, User
 from midp.common.fields import ExactDecimalField
+from midp.common.findings import Finding
 from midp.common.models import AppendOnly
-from midp.findings import Finding
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES
 
 

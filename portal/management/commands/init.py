@@ -7,7 +7,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.utils import timezone
 
 from midp.statements.starter import install_starter
-from midp.submissions.watch import watch_from
+from midp.submissions.obligations.watch import watch_from
 from portal.database import migrate
 
 

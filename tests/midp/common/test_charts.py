@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from midp.common.charts import Series, bar_chart, line_chart
+from midp.common.output.charts import Series, bar_chart, line_chart
 
 
 def test_a_value_between_two_gaps_is_a_dot():

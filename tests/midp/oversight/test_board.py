@@ -3,7 +3,7 @@ from datetime import datetime
 import time_machine
 
 from midp.notices.models import Delivery
-from midp.submissions.watch import watch_from
+from midp.submissions.obligations.watch import watch_from
 from tests.factories import DAY, api, report, signed_in, submit
 
 

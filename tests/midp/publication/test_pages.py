@@ -2,9 +2,9 @@ import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from midp.statements.drafting import start_draft
+from midp.statements.life.drafting import start_draft
+from midp.submissions.layouts import read_report
 from midp.submissions.models import HeldUpload, StoredFile
-from midp.submissions.readers import read_report
 from tests.factories import DAY, clock_at, codes, finished_run, load, report, submit, user
 
 pytestmark = pytest.mark.usefixtures("starter")

@@ -4,11 +4,11 @@ from datetime import date
 from decimal import Decimal
 
 from midp.access.models import Provider, Role
-from midp.statements.approval import record_approval
-from midp.statements.consultation import open_consultation
-from midp.statements.determination import record_determination
-from midp.statements.drafting import start_draft
 from midp.statements.governing import COMMENCEMENT_DATE
+from midp.statements.life.approval import record_approval
+from midp.statements.life.consultation import open_consultation
+from midp.statements.life.determination import record_determination
+from midp.statements.life.drafting import start_draft
 from midp.statements.models import Contract
 from midp.statements.starter import install_starter
 from settlement.calendar import settlement_day

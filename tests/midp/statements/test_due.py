@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from midp.findings import Refused
+from midp.common.findings import Refused
 from midp.notices.models import Notice
 from midp.statements.contracts import renew_contract, terminate_contract
 from midp.statements.due import send_reminders

@@ -3,9 +3,9 @@
 from midp.access.models import Role
 from midp.access.tokens import service_user
 from midp.notices.models import Notice
+from midp.submissions.intake.submit import submit_period
 from midp.submissions.models import Channel
-from midp.submissions.submit import submit_period
-from midp.submissions.sweep import sweep
+from midp.submissions.obligations.sweep import sweep
 from tests.factories import DAY, clock_at
 
 CENTRAL = ["bmra", "bscco", "saa"]

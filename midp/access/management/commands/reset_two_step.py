@@ -4,7 +4,7 @@ from typing import Any
 from midp.access import two_step
 from midp.access.models import User
 from midp.common.commands import PortalCommand
-from midp.findings import Refused
+from midp.common.findings import Refused
 
 
 class Command(PortalCommand):

@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from django.utils import timezone
 
 from midp.common.commands import PortalCommand
-from midp.oversight.forms import ReviewForm
+from midp.oversight.requests import ReviewForm
 
 
 class Command(PortalCommand):

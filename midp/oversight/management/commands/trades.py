@@ -7,9 +7,9 @@ from django.core.management import CommandError
 
 from midp.common.bulk import collector_paused
 from midp.common.commands import PortalCommand
-from midp.oversight.trade_files import MAX_BYTES, read_trades
-from midp.oversight.trades import Calculation
-from midp.spreadsheets import csv_lines
+from midp.common.output.spreadsheets import csv_lines
+from midp.oversight.trades.calculation import Calculation
+from midp.oversight.trades.files import MAX_BYTES, read_trades
 
 
 class Command(PortalCommand):

@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from midp.audit.trail import head
 from midp.common.commands import PortalCommand
-from midp.oversight.verify import problems
+from midp.oversight.verification.verify import problems
 
 
 class Command(PortalCommand):

@@ -9,8 +9,8 @@ from midp.common.commands import PortalCommand
 from midp.common.dates import check_range, parse_day
 from midp.common.progress import progress
 from midp.runs.models import RunStatus, RunType
-from midp.runs.publishing import EXPLANATIONS, Unpublished, standings_of
-from midp.runs.reruns import Progress
+from midp.runs.settling.publishing import EXPLANATIONS, Unpublished, standings_of
+from midp.runs.settling.reruns import Progress
 
 
 class Command(PortalCommand):

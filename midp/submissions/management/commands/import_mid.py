@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from midp.common.commands import PortalCommand
 from midp.common.dates import parse_day
+from midp.common.findings import Refused
 from midp.common.progress import progress
-from midp.findings import Refused
-from midp.submissions.history import Imported, import_history
+from midp.reading.limits import MAX_BYTES
+from midp.submissions.intake.history import Imported, import_history
 from midp.submissions.models import Feed
-from midp.submissions.readers.limits import MAX_BYTES
 from settlement.decimals import volume_text
 
 

@@ -1,0 +1,29 @@
+"""Roles for pages."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponseBase
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+
+View = Callable[..., HttpResponseBase]
+
+
+def for_roles(*roles: Role) -> Callable[[View], View]:
+    """Send a stranger to sign in, and refuse any other role."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if caller(request).role not in roles:
+                raise PermissionDenied
+            return view(request, *args, **kwargs)
+
+        return login_required(guarded)
+
+    return decorate

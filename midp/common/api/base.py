@@ -1,0 +1,111 @@
+"""What every API route shares: findings for bad input, UTC instants and paged lists."""
+
+from collections.abc import Iterator
+from datetime import UTC, date
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig
+from django.db import models
+from rest_framework import exceptions, pagination, serializers, status, views
+from rest_framework.response import Response
+
+from midp.common.dates import check_range
+from midp.common.findings import Conflict, Finding, Refused, Severity
+from settlement import calendar
+
+
+class Pagination(pagination.PageNumberPagination):
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class InstantField(serializers.DateTimeField):
+    def default_timezone(self) -> Any:
+        return UTC
+
+
+class ModelSerializer(serializers.ModelSerializer[Any]):
+    """Gives instants in UTC, though pages and admin show UK time."""
+
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.DateTimeField: InstantField,
+    }
+
+
+class SettlementDateField(serializers.DateField):
+    def to_internal_value(self, value: Any) -> Any:
+        day = super().to_internal_value(value)
+        if not calendar.FIRST_DAY <= day <= calendar.LAST_DAY:
+            raise serializers.ValidationError(
+                f"Give a date from {calendar.FIRST_DAY} to {calendar.LAST_DAY}."
+            )
+        return day
+
+
+class RangeSerializer(serializers.Serializer[Any]):
+    """Two Settlement Days, both included."""
+
+    def get_fields(self) -> dict[str, Any]:
+        days = {name: SettlementDateField(required=False) for name in ("from", "to")}
+        return days | super().get_fields()
+
+    @classmethod
+    def read(cls, request: Any, first: date, last: date, longest: int | None) -> dict[str, Any]:
+        query = {"from": first, "to": last} | validated(cls, request.query_params.dict())
+        check_range(query["from"], query["to"], longest=longest)
+        return query
+
+
+class FindingSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    severity = serializers.ChoiceField(list(Severity))
+    message = serializers.CharField()
+    clause = serializers.CharField(required=False)
+    line = serializers.IntegerField(required=False)
+    column = serializers.CharField(required=False)
+    provider = serializers.CharField(required=False)
+    settlement_date = serializers.DateField(required=False)
+    settlement_period = serializers.IntegerField(required=False)
+    given = serializers.CharField(required=False, allow_blank=True)
+    expected = serializers.CharField(required=False)
+
+
+class RefusalSerializer(serializers.Serializer[Any]):
+    findings = FindingSerializer(many=True)
+
+
+class ReasonSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=2000)
+
+
+def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
+    bound = serializer(data=data)
+    bound.is_valid(raise_exception=True)
+    return dict(bound.validated_data)
+
+
+def _field_findings(detail: Any, field: str | None = None) -> Iterator[Finding]:
+    if isinstance(detail, dict):
+        for name, inner in detail.items():
+            yield from _field_findings(
+                inner, field if name in ("non_field_errors", "__all__") else str(name)
+            )
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _field_findings(inner, field)
+    else:
+        message = f"{field}: {detail}" if field else str(detail)
+        yield Finding.error("bad_request", message, column=field)
+
+
+def exception_handler(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, RequestDataTooBig):
+        error = Refused.because("file_too_large", "The request is too large. Send it in parts.")
+    elif isinstance(error, exceptions.ValidationError | exceptions.ParseError):
+        error = Refused(_field_findings(error.detail))
+    if not isinstance(error, Refused):
+        return views.exception_handler(error, context)
+    code = status.HTTP_409_CONFLICT if isinstance(error, Conflict) else status.HTTP_400_BAD_REQUEST
+    return Response({"findings": [finding.as_json() for finding in error.findings]}, code)

@@ -1,0 +1,73 @@
+"""One table for a page, a download and the API, so that the three cannot disagree."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from midp.common.dates import utc_text
+from midp.common.output.spreadsheets import Cell
+
+
+class Link(NamedTuple):
+    value: Cell
+    url: str
+
+
+class Tag(NamedTuple):
+    """A state. `tone` is success, warning, error or nothing, and only ever adds to the words."""
+
+    value: str
+    tone: str = ""
+
+
+Row = Mapping[str, Any]
+
+
+def plain(cell: Any) -> Cell:
+    if isinstance(cell, Link | Tag):
+        return cell.value
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return utc_text(cell) if isinstance(cell, datetime) else cell
+
+
+def as_json(value: Any) -> Any:
+    """Rows, or anything that holds them, with decimals as strings and instants in UTC."""
+    if isinstance(value, Link | Tag):
+        value = value.value
+    if isinstance(value, Mapping):
+        return {key: as_json(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [as_json(each) for each in value]
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return str(plain(value)) if isinstance(value, date) else value
+
+
+def sheet(columns: Mapping[str, str], rows: Iterable[Row]) -> Iterator[list[Cell]]:
+    yield list(columns.values())
+    for row in rows:
+        yield [plain(row.get(key)) for key in columns]
+
+
+def number(text: str | None) -> Decimal | None:
+    """A figure of a stored result."""
+    return None if text is None else Decimal(text)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` gives the heading of each key that is shown."""
+
+    title: str
+    columns: Mapping[str, str]
+    rows: Sequence[Row]
+    empty: str = "There are none."
+
+    def sheet(self) -> Iterator[list[Cell]]:
+        return sheet(self.columns, self.rows)
+
+    def is_numeric(self, key: str) -> bool:
+        return any(type(row.get(key)) in (Decimal, int) for row in self.rows)

@@ -1,0 +1,111 @@
+"""One HTTP POST to a URL that a user typed.
+
+It uses http.client, which follows no redirect and reads no proxy variable, over a socket of our
+own, so that a name cannot resolve to one address for the check and another for the call.
+"""
+
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection, HTTPException
+from ipaddress import IPv6Address, ip_address
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.utils.encoding import iri_to_uri
+
+from midp.notices.delivery.failures import Unreachable
+
+
+def post(url: str, body: bytes, headers: dict[str, str]) -> int:
+    """Return the answer's status. One time-out covers look-up, connection, TLS and answer."""
+    parts = urlsplit(url)
+    secure = parts.scheme == "https"
+    default_port = 443 if secure else 80
+    host, port = parts.hostname or "", parts.port or default_port
+    target = iri_to_uri((parts.path or "/") + (f"?{parts.query}" if parts.query else ""))
+    deadline = time.monotonic() + settings.WEBHOOK_TIMEOUT
+    try:
+        with (
+            _connect(_checked_addresses(host, port, deadline), port, deadline) as sock,
+            _cut_off(sock, deadline),
+            closing(HTTPConnection(host, port)) as connection,
+        ):
+            connection.default_port = default_port  # Left out of the Host header.
+            connection.sock = (
+                ssl.create_default_context().wrap_socket(sock, server_hostname=host)
+                if secure
+                else sock
+            )
+            connection.request("POST", target, body, headers)
+            with connection.getresponse() as response:
+                _time_left(deadline)  # Headers that were cut off look complete.
+                return response.status
+    except (OSError, HTTPException) as error:
+        if isinstance(error, TimeoutError) or time.monotonic() >= deadline:
+            raise Unreachable(f"No answer within {settings.WEBHOOK_TIMEOUT} seconds.") from error
+        raise Unreachable(f"The call failed: {error!r}") from error
+
+
+def _is_allowed(text: str) -> bool:
+    address = ip_address(text)
+    if isinstance(address, IPv6Address):
+        address = address.ipv4_mapped or address
+    if settings.DEMO:
+        return address.is_loopback
+    if any(address in network for network in settings.WEBHOOK_NETWORKS):
+        return True
+    if isinstance(address, IPv6Address) and (address.is_site_local or address.sixtofour):
+        return False
+    return address.is_global and not (address.is_multicast or address.is_reserved)
+
+
+def _checked_addresses(host: str, port: int, deadline: float) -> list[str]:
+    pool = ThreadPoolExecutor(1)  # getaddrinfo takes no time-out.
+    lookup = pool.submit(socket.getaddrinfo, host, port, type=socket.SOCK_STREAM)
+    pool.shutdown(wait=False)
+    addresses = [str(found[4][0]) for found in lookup.result(_time_left(deadline))]
+    for address in addresses:
+        if not _is_allowed(address):
+            raise Unreachable(
+                "The demonstration calls loopback addresses only."
+                if settings.DEMO
+                else f"{address} is not a public address, nor in MIDP_WEBHOOK_NETWORKS."
+            )
+    return addresses
+
+
+def _connect(addresses: list[str], port: int, deadline: float) -> socket.socket:
+    for address in addresses[:-1]:
+        with suppress(OSError):
+            return socket.create_connection((address, port), _time_left(deadline) / 2)
+    return socket.create_connection((addresses[-1], port), _time_left(deadline))
+
+
+@contextmanager
+def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
+    """A socket's own time-out starts again with each byte, so a trickle would outlast it."""
+    sock.settimeout(_time_left(deadline))
+    with sock.dup() as handle:  # TLS takes the original over.
+
+        def hang_up() -> None:
+            with suppress(OSError):
+                handle.shutdown(socket.SHUT_RDWR)
+
+        timer = threading.Timer(_time_left(deadline), hang_up)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+
+
+def _time_left(deadline: float) -> float:
+    if (left := deadline - time.monotonic()) <= 0:
+        raise TimeoutError
+    return left

@@ -1,0 +1,117 @@
+"""Emptying the outbox: at least once, with the same id each time."""
+
+import logging
+from datetime import datetime, timedelta
+
+from django.db.models import F, QuerySet
+from django.urls import reverse
+
+from midp.access.models import Role
+from midp.common.ledger import Clock, ledger
+from midp.notices.delivery import mail, webhooks
+from midp.notices.delivery.failures import Undelivered, Unreachable
+from midp.notices.kinds import Kind
+from midp.notices.models import Courier, Delivery, Status
+from midp.notices.outbox import call_courier, notify
+
+logger = logging.getLogger(__name__)
+
+BACK_OFF = [timedelta(minutes=n) for n in (0.25, 1, 5, 30, 120, 300, 600, 840)]
+LEASE = timedelta(minutes=2)
+# A channel is one webhook, or all mail. It is served for a turn, and rests if it is unreachable.
+TURN = timedelta(seconds=2)
+REST = timedelta(seconds=30)
+
+
+def deliver_due(clock: Clock) -> None:
+    """Give each channel a turn, unless another process is doing so already.
+
+    However many receivers hang, they hold one worker process, and deadlines keep the others.
+    """
+    now = clock()
+    channels = set(Delivery.due(now).order_by().values_list("webhook", flat=True).distinct())
+    if not channels:
+        return
+    Courier.objects.get_or_create(pk=1, defaults={"leased_until": now})
+    lease = now + LEASE
+    if not Courier.objects.filter(leased_until__lte=now).update(leased_until=lease):
+        return
+    try:
+        for channel in sorted(channels, key=lambda webhook: webhook or 0):
+            renewed = clock() + LEASE
+            if not Courier.objects.filter(leased_until=lease).update(leased_until=renewed):
+                return
+            lease = renewed
+            _take_turn(channel, clock)
+    finally:
+        Courier.objects.filter(leased_until=lease).update(leased_until=now)
+    # Asked after letting go, as calls that came meanwhile were turned away.
+    if Delivery.due(clock()).exists():
+        call_courier()
+
+
+def resend(deliveries: QuerySet[Delivery], *, clock: Clock) -> int:
+    """Start the exhausted ones afresh, under the ids they had, and say how many there were."""
+    with ledger(clock) as now:
+        call_courier()
+        exhausted = deliveries.filter(status=Status.EXHAUSTED)
+        return exhausted.update(status=Status.PENDING, attempts=0, due_at=now)
+
+
+def _take_turn(channel: int | None, clock: Clock) -> None:
+    ends_at = clock() + TURN
+    while (now := clock()) < ends_at:
+        delivery = Delivery.due(now).filter(webhook=channel).order_by("id").first()
+        if delivery is None:
+            return
+        attempt(delivery, clock)
+
+
+def attempt(delivery: Delivery, clock: Clock) -> None:
+    """Claim, send, and only then mark. If the process dies, the lease runs out and it is due."""
+    now = clock()
+    claim = Delivery.due(now).filter(pk=delivery.pk, attempts=delivery.attempts)
+    if not claim.update(due_at=now + LEASE, attempts=F("attempts") + 1):
+        return
+    delivery.due_at, delivery.attempts = now + LEASE, delivery.attempts + 1
+    try:
+        if delivery.webhook and delivery.notice:
+            webhooks.send(delivery.webhook, delivery.notice, str(delivery.message_id), now)
+        else:
+            mail.send(delivery)
+    except Exception as error:  # One bad delivery must not stop those behind it.
+        unforeseen = not isinstance(error, Undelivered)
+        logger.warning("Delivery %s failed: %s", delivery.pk, error, exc_info=unforeseen)
+        _record_failure(delivery, error, clock)
+    else:
+        Delivery.objects.filter(pk=delivery.pk).update(
+            status=Status.DELIVERED, delivered_at=clock(), last_error=""
+        )
+
+
+def _record_failure(delivery: Delivery, error: Exception, clock: Clock) -> None:
+    reason = str(error)[:500]
+    # Empty if the lease ran out and another process has taken over.
+    ours = Delivery.objects.filter(pk=delivery.pk, status=Status.PENDING, due_at=delivery.due_at)
+    with ledger(clock) as now:
+        if isinstance(error, Unreachable):
+            waiting = Delivery.due(now).filter(webhook=delivery.webhook_id)
+            waiting.exclude(pk=delivery.pk).update(due_at=now + REST)
+        if delivery.attempts <= len(BACK_OFF):
+            ours.update(due_at=now + BACK_OFF[delivery.attempts - 1], last_error=reason)
+        elif ours.update(status=Status.EXHAUSTED, last_error=reason):
+            _tell_bscco(delivery, reason, now)
+
+
+def _tell_bscco(delivery: Delivery, reason: str, now: datetime) -> None:
+    if delivery.notice and delivery.notice.kind == Kind.DELIVERY_FAILED:
+        return  # Or each failure to tell would be one more thing to tell.
+    notify(
+        Kind.DELIVERY_FAILED,
+        [Role.BSCCO],
+        f"A delivery to {delivery.destination} was given up after {delivery.attempts} attempts. "
+        f"{reason}\nResend it from the list of exhausted deliveries, which shows any others.",
+        key=f"{delivery.webhook_id or 'mail'}:{now.date()}",
+        now=now,
+        link=f"{reverse('admin:notices_delivery_changelist')}?status__exact={Status.EXHAUSTED}",
+    )

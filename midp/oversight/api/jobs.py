@@ -1,0 +1,165 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from django.utils import timezone
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, parsers, serializers, status, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from midp.access.api.authentication import caller
+from midp.audit.models import Event
+from midp.common.api.base import ModelSerializer, RangeSerializer, SettlementDateField, validated
+from midp.common.output.downloads import XLSX, csv_download, file_download
+from midp.oversight import downloads
+from midp.oversight.models import MonthlyReport, Verification
+from midp.oversight.report import OVERSEERS, READERS
+from midp.oversight.requests import REPORTS, DaysForm, TradesForm
+from midp.oversight.verification import verify
+
+
+class ScopeSerializer(RangeSerializer):
+    provider = serializers.CharField(required=False, help_text="A provider always gets its own.")
+
+
+class FileSerializer(serializers.Serializer[Any]):
+    type = serializers.ChoiceField(["json", *downloads.TYPES], default="json")
+    table = serializers.CharField(required=False, help_text="Which table, for CSV.")
+
+
+class WhatIfSerializer(serializers.Serializer[Any]):
+    threshold = serializers.CharField(required=False, help_text="MWh.")
+    statement = serializers.IntegerField(required=False, help_text="A version, such as a draft.")
+
+
+class EventSerializer(serializers.Serializer[Any]):
+    event = serializers.ChoiceField(Event.choices, required=False)
+
+
+class TradesSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField()
+    provider = serializers.CharField(required=False, help_text="Needed unless a provider asks.")
+    first_date = SettlementDateField(required=False)
+    last_date = SettlementDateField(required=False)
+    statement = serializers.IntegerField(required=False, help_text="A version to try as well.")
+
+
+class TradesOutputSerializer(serializers.Serializer[Any]):
+    give = serializers.ChoiceField(
+        ["json", "xlsx", "reasons", "report"],
+        default="json",
+        help_text="`reasons` is CSV with a row for each trade; `report` is CSV ready to submit.",
+    )
+
+
+_ANSWERS: Any = {
+    (200, "application/json"): OpenApiTypes.OBJECT,
+    (200, "text/csv"): OpenApiTypes.STR,
+    (200, XLSX): OpenApiTypes.BINARY,
+}
+_MORE: dict[str, Any] = {"review": [WhatIfSerializer], "audit": [EventSerializer]}
+
+
+def _valid(form: Any) -> Any:
+    if not form.is_valid():
+        raise serializers.ValidationError(form.errors)
+    return form
+
+
+def report_view(name: str) -> Any:
+    class ReportView(APIView):
+        readers = READERS
+
+        @extend_schema(
+            description=REPORTS[name].__doc__,
+            parameters=[ScopeSerializer, FileSerializer, *_MORE.get(name, [])],
+            responses=_ANSWERS,
+        )
+        def get(self, request: Request) -> HttpResponseBase:
+            query = request.query_params
+            file = validated(FileSerializer, query.dict())
+            form = _valid(REPORTS[name](query, caller(request).provider_id, timezone.now()))
+            if file["type"] == "json":
+                return Response(
+                    dict(zip(("from", "to"), form.days, strict=True)) | form.report().as_json()
+                )
+            return downloads.report_file(name, form.report(), file["type"], file.get("table"))
+
+    return ReportView.as_view()
+
+
+class Trades(APIView):
+    writers = READERS
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(
+        request=TradesSerializer, parameters=[TradesOutputSerializer], responses=_ANSWERS
+    )
+    def post(self, request: Request) -> HttpResponseBase:
+        """Market Index Data from a file of trades (T1.5.2(b)). Nothing is stored."""
+        give = validated(TradesOutputSerializer, request.query_params.dict())["give"]
+        calculation = _valid(TradesForm(caller(request), request.data, request.FILES)).calculate()
+        if give == "reasons":
+            return csv_download("trades.csv", calculation.reasons())
+        if give == "report":
+            return file_download("from-trades.csv", calculation.daily_report(), "text/csv")
+        if give == "xlsx":
+            return downloads.report_file("trades", calculation.report(), give, None)
+        return Response(calculation.report().as_json())
+
+
+class Evidence(APIView):
+    readers = READERS
+
+    @extend_schema(
+        parameters=[ScopeSerializer], responses={(200, "application/zip"): OpenApiTypes.BINARY}
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        """Original files, receipts, statements and runs, with a manifest of hashes."""
+        form = DaysForm(request.query_params, caller(request).provider_id, timezone.now())
+        return downloads.evidence_file(_valid(form))
+
+
+class MonthlyReportSerializer(ModelSerializer):
+    credits = serializers.CharField(help_text="Pounds.")
+
+    class Meta:
+        model = MonthlyReport
+        exclude = ["opening_only"]
+
+
+class MonthlyReports(generics.ListAPIView[MonthlyReport]):
+    """Each provider's months as they were issued, latest first. A provider sees its own."""
+
+    readers = READERS
+    queryset = MonthlyReport.objects.none()
+    serializer_class = MonthlyReportSerializer
+    filterset_fields = ["month", "provider"]
+
+    def get_queryset(self) -> QuerySet[MonthlyReport]:
+        return MonthlyReport.visible_to(caller(self.request))
+
+
+class VerificationSerializer(ModelSerializer):
+    problems = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Verification
+        fields = ["id", "requested_at", "finished_at", "problems"]
+
+
+class Verifications(viewsets.ReadOnlyModelViewSet[Verification]):
+    """Checks of the whole record for tampering, newest first."""
+
+    readers = writers = OVERSEERS
+    queryset = Verification.objects.all()
+    serializer_class = VerificationSerializer
+
+    @extend_schema(request=None, responses={202: VerificationSerializer})
+    def create(self, request: Request) -> Response:
+        """Ask a worker to do what `midp-portal verify` does."""
+        asked = verify.request(caller(request), clock=timezone.now)
+        return Response(VerificationSerializer(asked).data, status.HTTP_202_ACCEPTED)

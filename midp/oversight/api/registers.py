@@ -1,0 +1,76 @@
+from typing import Any
+
+import django_filters
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+from midp.common.api.base import ModelSerializer, RefusalSerializer, validated
+from midp.oversight.models import Query
+from midp.oversight.registers import cases
+from midp.oversight.registers.listing import Register
+
+
+class OutcomeSerializer(serializers.Serializer[Any]):
+    outcome = serializers.CharField(max_length=4000)
+
+
+class CaseSerializer(ModelSerializer):
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        model: Any = self.Meta.model
+        try:
+            model(**attrs).full_clean()
+        except ValidationError as error:
+            faults = {
+                name: said for name, said in error.message_dict.items() if name in self.fields
+            }
+            faults.pop("logged_at", None)
+            if faults:
+                raise serializers.ValidationError(faults) from None
+        return attrs
+
+
+class OpenFilter(django_filters.FilterSet):
+    open = django_filters.BooleanFilter("closed_at", lookup_expr="isnull")
+
+
+def case_views(register: Register) -> Any:
+    derived = {"may_be_trading_dispute": serializers.BooleanField(read_only=True)}
+    derived = derived if register.model is Query else {}
+    fields = ["id", *register.fields, *derived, "logged_at", "closed_at", "outcome"]
+    meta = type("Meta", (), {"model": register.model, "fields": fields})
+    serializer = type(
+        f"{register.model.__name__}Serializer", (CaseSerializer,), {"Meta": meta, **derived}
+    )
+
+    class Cases(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Any]):
+        __doc__ = register.about
+        readers, writers = register.readers, (Role.BSCCO,)
+        queryset = register.model.objects.none()
+        serializer_class = serializer
+        filterset_class = OpenFilter
+
+        def get_queryset(self) -> Any:
+            return register.visible_to(caller(self.request))
+
+        def perform_create(self, serializer: Any) -> None:
+            case = register.model(**serializer.validated_data)
+            serializer.instance = cases.log(case, by=caller(self.request), clock=timezone.now)
+
+        @extend_schema(
+            request=OutcomeSerializer, responses={200: serializer, 409: RefusalSerializer}
+        )
+        @action(detail=True, methods=["post"])
+        def close(self, request: Request, pk: str) -> Response:
+            """Close it, once, with its outcome."""
+            case, outcome = self.get_object(), validated(OutcomeSerializer, request.data)["outcome"]
+            cases.close(case, outcome, by=caller(request), clock=timezone.now)
+            return Response(serializer(case).data)
+
+    return Cases

@@ -1,0 +1,141 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+from midp.access.pages.guard import for_roles
+from midp.common.findings import Refused
+from midp.common.output.downloads import csv_download
+from midp.common.pages.forms import ask, posted, show_refusal
+from midp.oversight import downloads
+from midp.oversight.models import MonthlyReport, Verification
+from midp.oversight.registers import cases
+from midp.oversight.registers.listing import REGISTERS, Register
+from midp.oversight.report import OVERSEERS, READERS
+from midp.oversight.requests import REPORTS, CloseForm, DaysForm, TradesForm
+from midp.oversight.verification import verify
+from midp.submissions.intake import uploads
+from midp.submissions.intake.submit import Upload
+from midp.submissions.models import Channel
+
+
+@for_roles(*READERS)
+def index(request: HttpRequest) -> HttpResponse:
+    context = {
+        "reports": [(name, form.title, form.__doc__) for name, form in REPORTS.items()],
+        "registers": [each for each in REGISTERS if caller(request).role in each.readers],
+    }
+    return render(request, "oversight/index.html", context)
+
+
+@for_roles(*READERS)
+def report(request: HttpRequest, name: str) -> HttpResponseBase:
+    form = REPORTS[name](request.GET, caller(request).provider_id, timezone.now())
+    context: dict[str, Any] = {"title": form.title, "about": form.__doc__, "form": form}
+    try:
+        if form.is_valid():
+            context["report"] = form.report()
+            if (file_type := request.GET.get("type")) in downloads.TYPES:
+                file = "{}-{}-to-{}".format(name, *form.days)
+                return downloads.report_file(
+                    file, context["report"], str(file_type), request.GET.get("table")
+                )
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    return render(request, "oversight/report.html", context, status=400 if form.errors else 200)
+
+
+@for_roles(*READERS)
+def trades(request: HttpRequest) -> HttpResponseBase:
+    user = caller(request)
+    form = TradesForm(user, *posted(request))
+    context: dict[str, Any] = {"form": form}
+    try:
+        if form.is_valid():
+            calculation = form.calculate()
+            if "reasons" in request.POST:
+                return csv_download("trades.csv", calculation.reasons())
+            context["report"] = calculation.report()
+            if "xlsx" in request.POST:
+                return downloads.report_file("trades", context["report"], "xlsx", None)
+            if user.provider_id:
+                result = Upload(calculation.daily_report(), "from-trades.csv", user, Channel.WEB)
+                context["held"] = uploads.hold(result, timezone.now())
+    except Refused as refusal:
+        context["findings"] = refusal.findings
+    status = 400 if form.is_bound and "report" not in context else 200
+    return render(request, "oversight/trades.html", context, status=status)
+
+
+@for_roles(*READERS)
+def evidence(request: HttpRequest) -> HttpResponseBase:
+    form = DaysForm(request.GET, caller(request).provider_id, timezone.now())
+    if form.is_valid() and request.GET:
+        return downloads.evidence_file(form)
+    return render(
+        request, "oversight/evidence.html", {"form": form}, status=400 if form.errors else 200
+    )
+
+
+@for_roles(*READERS)
+def monthly_reports(request: HttpRequest) -> HttpResponse:
+    page = Paginator(MonthlyReport.visible_to(caller(request)), 50).get_page(
+        request.GET.get("page")
+    )
+    return render(request, "oversight/monthly.html", {"page": page})
+
+
+@for_roles(*OVERSEERS)
+def verification(request: HttpRequest) -> HttpResponse:
+    if request.method == "POST":
+        verify.request(caller(request), clock=timezone.now)
+        return redirect("verification")
+    return render(
+        request, "oversight/verification.html", {"recent": Verification.objects.all()[:10]}
+    )
+
+
+@for_roles(*Role)
+def register(request: HttpRequest, register: Register) -> HttpResponseBase:
+    if caller(request).role not in register.readers:
+        raise PermissionDenied
+    listed = register.report(caller(request), timezone.localdate())
+    if (file_type := request.GET.get("type")) in downloads.TYPES:
+        return downloads.report_file(register.name, listed, str(file_type), None)
+    context = {"title": register.title, "about": register.about, "report": listed}
+    return render(request, "oversight/report.html", context | {"log": f"log-{register.name}"})
+
+
+@for_roles(Role.BSCCO)
+def log_case(request: HttpRequest, register: Register) -> HttpResponse:
+    day = forms.DateInput({"type": "date"})
+    widgets: dict[str, Any] = {name: day for name in register.fields if name.endswith("_date")}
+    widgets |= {"description": forms.Textarea({"rows": 4}), "run": forms.NumberInput}
+    form = forms.modelform_factory(register.model, fields=register.fields, widgets=widgets)(
+        *posted(request)
+    )
+    if form.is_valid():
+        case = cases.log(form.instance, by=caller(request), clock=timezone.now)
+        messages.success(request, f"{case} is logged, and those concerned are told.")
+        return redirect(register.name)
+    return ask(request, form, f"Log a new {register.model._meta.verbose_name}", "Log it")
+
+
+@for_roles(Role.BSCCO)
+def close_case(request: HttpRequest, register: Register, pk: int) -> HttpResponse:
+    case, form = get_object_or_404(register.model, pk=pk), CloseForm(*posted(request))
+    try:
+        if form.is_valid():
+            cases.close(case, form.cleaned_data["outcome"], by=caller(request), clock=timezone.now)
+            messages.success(request, f"{case} is closed.")
+            return redirect(register.name)
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    return ask(request, form, f"{case}: close it", "Close", case.description)

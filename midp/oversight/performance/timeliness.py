@@ -1,0 +1,74 @@
+"""Each provider's days, counted as its contract counts them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+from enum import StrEnum
+from typing import NamedTuple
+
+from midp.statements.governing import Terms
+from midp.submissions.models import Channel, DayReport, Feed, ReportedValue
+from midp.submissions.obligations.owing import Verdict, obligations
+from settlement import calendar
+
+
+class Outcome(StrEnum):
+    ON_TIME = "on_time"
+    LATE = "late"
+    MISSING = "missing"
+
+
+class DayRecord(NamedTuple):
+    """A day owes one daily report, and one value a period to the BMRA."""
+
+    provider: str
+    feed: Feed
+    settlement_date: date
+    outcomes: list[Outcome]
+    delays: list[timedelta]
+    resubmissions: int
+    imported: bool
+    excused: int = 0
+
+
+def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iterator[DayRecord]:
+    days = calendar.days(first, min(last, calendar.settlement_day(now)))
+    for feed in Feed:
+        resent = _resubmissions(first, last, feed)
+        for each in obligations(days, feed, terms=terms, now=now):
+            owed = [duty for duty in each.submissions() if duty.owed]
+            counted = [duty for duty in owed if not (each.excusal and duty.is_miss)]
+            yield DayRecord(
+                each.provider,
+                feed,
+                each.settlement_date,
+                [Outcome(duty.verdict) for duty in counted if duty.verdict in tuple(Outcome)],
+                [
+                    duty.received_at - duty.deadline_at
+                    for duty in counted
+                    if duty.verdict is Verdict.LATE and duty.received_at
+                ],
+                resent[each.provider, each.settlement_date],
+                any(duty.verdict is Verdict.IMPORTED for duty in each.duties),
+                len(owed) - len(counted),
+            )
+
+
+def _resubmissions(first: date, last: date, feed: Feed) -> Counter[tuple[str, date]]:
+    """The versions that changed a value which the provider had sent."""
+    sent = DayReport.between(first, last, feed).exclude(submission__channel=Channel.IMPORT)
+    values = ReportedValue.objects.filter(report__in=sent.order_by()).order_by("report_id")
+    latest: dict[tuple[str, date, int], object] = {}
+    changes = set()
+    for provider, day, report, period, *value in values.values_list(
+        "report__provider_id",
+        "report__settlement_date",
+        "report_id",
+        "settlement_period",
+        "price",
+        "volume",
+    ):
+        if latest.get((provider, day, period), value) != value:
+            changes.add((provider, day, report))
+        latest[provider, day, period] = value
+    return Counter((provider, day) for provider, day, _ in changes)

@@ -1,0 +1,158 @@
+"""What each job asks. The pages, the API and the commands all use these."""
+
+from datetime import date, datetime, timedelta
+from typing import Any
+
+from django import forms
+
+from midp.access.models import Provider, User
+from midp.audit.models import Event
+from midp.common.pages.forms import RangeForm, day_field
+from midp.oversight.performance.service import performance
+from midp.oversight.report import Report
+from midp.oversight.review.pack import review, review_year
+from midp.oversight.review.reconciliation import reconciliation
+from midp.oversight.review.what_if import Proposal
+from midp.oversight.trades.calculation import Calculation
+from midp.oversight.trades.files import MAX_BYTES, read_trades
+from midp.oversight.verification.audit_report import audit_report
+from midp.reading.limits import check_size
+from midp.statements.models import Statement
+from settlement import calendar
+
+
+def _statement_field(label: str) -> forms.Field:
+    return forms.ModelChoiceField(
+        Statement.objects.all(),
+        label=label,
+        to_field_name="version",
+        required=False,
+        empty_label="None",
+    )
+
+
+class DaysForm(RangeForm):
+    """`own` is the asking provider, which sees only its own figures and no drafts."""
+
+    longest_range = 366
+
+    def __init__(self, query: Any, own: str | None, now: datetime) -> None:
+        default = self.default_days(calendar.settlement_day(now))
+        super().__init__(query, *default, longest=self.longest_range)
+        self.own, self.now = own, now
+        if own:
+            self.fields.pop("statement", None)
+        else:
+            self.fields["provider"] = forms.ModelChoiceField(
+                Provider.objects.all(), required=False, empty_label="All"
+            )
+
+    def default_days(self, today: date) -> tuple[date, date]:
+        return today - timedelta(days=29), today
+
+    @property
+    def scope(self) -> tuple[date, date, str | None]:
+        return *self.days, self.own or getattr(self.cleaned_data["provider"], "pk", None)
+
+
+class PerformanceForm(DaysForm):
+    """On time, late and missing for each feed, service levels and credits (B6.1.2(g))."""
+
+    title = "Provider performance"
+
+    def default_days(self, today: date) -> tuple[date, date]:
+        last = today.replace(day=1) - calendar.DAY
+        return last.replace(day=1), last
+
+    def report(self) -> Report:
+        return performance(*self.scope, now=self.now)
+
+
+class ReconciliationForm(DaysForm):
+    """Where a daily report differs from what the provider sent the BMRA."""
+
+    title = "Reconcile the two feeds"
+
+    def report(self) -> Report:
+        return reconciliation(*self.scope, now=self.now)
+
+
+class ReviewForm(DaysForm):
+    """Volumes, prices and zero periods, and what another threshold would have done (T1.5.4)."""
+
+    title = "Annual review pack"
+    longest_range = 3660
+    threshold = forms.DecimalField(
+        label="What if: threshold (MWh)",
+        required=False,
+        min_value=0,
+        max_digits=12,
+        decimal_places=3,
+    )
+    statement = _statement_field("What if: statement")
+
+    def default_days(self, today: date) -> tuple[date, date]:
+        return review_year(today)
+
+    def report(self) -> Report:
+        proposal = Proposal(self.cleaned_data["threshold"], self.cleaned_data.get("statement"))
+        return review(*self.scope, None if proposal == Proposal() else proposal, now=self.now)
+
+
+class AuditForm(DaysForm):
+    """Every submission, approval, run, account change and export, by day recorded (H5)."""
+
+    title = "Audit trail"
+    event = forms.ChoiceField(choices=[("", "All"), *Event.choices], required=False)
+
+    def report(self) -> Report:
+        return audit_report(*self.scope, self.cleaned_data["event"])
+
+
+REPORTS: dict[str, Any] = {
+    "performance": PerformanceForm,
+    "reconciliation": ReconciliationForm,
+    "review": ReviewForm,
+    "audit": AuditForm,
+}
+
+
+class TradesForm(forms.Form):
+    file = forms.FileField(
+        label="Trades",
+        help_text="CSV, JSON or a workbook with the columns Id, Time, Product, Delivery Start, "
+        "Delivery End, MW, Price and Reversed. Times need a zone, or UTC in their heading.",
+        error_messages={"required": "Choose a file of trades."},
+    )
+    provider = forms.ModelChoiceField(Provider.objects.all())
+    first_date = day_field(
+        "First Settlement Day", required=False, help_text="Leave both days empty for all."
+    )
+    last_date = day_field("Last Settlement Day", required=False)
+    statement = _statement_field("Also try the weights of")
+
+    def __init__(self, user: User, *data: Any) -> None:
+        super().__init__(*data)
+        self.own = user.provider_id
+        if self.own:
+            del self.fields["provider"], self.fields["statement"]
+
+    def calculate(self) -> Calculation:
+        given = self.cleaned_data
+        check_size(given["file"].size, MAX_BYTES)
+        return Calculation(
+            read_trades(given["file"].read()),
+            self.own or given["provider"].pk,
+            given["first_date"],
+            given["last_date"],
+            given.get("statement"),
+        )
+
+
+class CloseForm(forms.Form):
+    outcome = forms.CharField(
+        label="What was the outcome?",
+        max_length=4000,
+        widget=forms.Textarea({"rows": 4}),
+        error_messages={"required": "Say what the outcome was."},
+    )

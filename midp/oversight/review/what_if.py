@@ -1,0 +1,129 @@
+"""What another threshold, or a draft statement, would have done. Nothing stored changes."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from midp.common.findings import Refused
+from midp.common.output.tables import Row, Table, number
+from midp.oversight.report import headings, system_price
+from midp.runs.engine import price_with_market
+from midp.runs.settling.execute import pinned_market
+from midp.runs.settling.publishing import published_runs
+from midp.statements.governing import Terms, schedules
+from midp.statements.models import Statement
+from midp.submissions.effective import Thresholds, effective_between, thresholds_on
+from settlement import calendar
+
+LOWER_THRESHOLD = (
+    "A lower threshold cannot be judged from this data. Where its volume was under the threshold "
+    "of the day, the provider had already sent zero (T1.5A.3), so what traded is not known here."
+)
+
+
+class Proposal(NamedTuple):
+    """A threshold, if given, replaces every threshold, the draft's too."""
+
+    threshold: Decimal | None = None
+    statement: Statement | None = None
+
+
+class WhatIf:
+    def __init__(
+        self,
+        proposal: Proposal,
+        first: date,
+        last: date,
+        provider: str | None,
+        *,
+        terms: Terms,
+        now: datetime,
+    ) -> None:
+        self.proposal, self.terms, self.provider = proposal, terms, provider
+        self.draft = schedules(proposal.statement) if proposal.statement else None
+        self.newly_zeroed: Counter[str] = Counter()
+        self.periods = list(self._periods(first, last, now))
+        # A run's inputs are not for providers to see.
+        self.runs = None if provider else list(self._runs(first, last))
+
+    def thresholds(self, day: date) -> Thresholds:
+        found = thresholds_on(day, self.terms)
+        if self.draft is not None:
+            try:
+                found = {
+                    name: each.on(day, self.terms.holidays) for name, each in self.draft.items()
+                }
+            except ValueError as error:
+                message = f"In this statement, {error}. Correct its thresholds first."
+                raise Refused.because("draft_incomplete", message, column="statement") from None
+        if self.proposal.threshold is None:
+            return found
+        # A provider tries only its own, or a lower threshold would show it a rival's thin trades.
+        proposed = dict.fromkeys(calendar.periods(day), self.proposal.threshold)
+        return {
+            name: proposed if self.provider in (None, name) else own for name, own in found.items()
+        }
+
+    def notes(self) -> list[str]:
+        weights = "A draft's products and weights can be tried only on a file of trades."
+        return [LOWER_THRESHOLD, *([weights] if self.draft is not None else [])]
+
+    def tables(self) -> dict[str, Table]:
+        place = {"settlement_date": "Settlement Day", "settlement_period": "Period"}
+        market = headings("newly_zeroed", "newly_counted", "market_price", "proposed_market_price")
+        tables = {
+            "changed_periods": Table(
+                "What if: periods that change", place | market, self.periods, "None would."
+            )
+        }
+        if self.runs is not None:
+            prices = {"run": "Run", "sbp": "SBP", "proposed_sbp": "Proposed SBP"}
+            prices |= {"ssp": "SSP", "proposed_ssp": "Proposed SSP"}
+            empty = "None would move in the published run of any day that has one."
+            tables["changed_prices"] = Table(
+                "What if: prices that move", place | prices, self.runs, empty
+            )
+        return tables
+
+    def _periods(self, first: date, last: date, now: datetime) -> Iterator[Row]:
+        both = (
+            effective_between(first, last, terms=self.terms, now=now, thresholds=thresholds)
+            for thresholds in (None, self.thresholds)
+        )
+        for actual, proposed in zip(*both, strict=True):
+            was, would = (
+                {c.provider for c in p.providers if c.effective.volume} for p in (actual, proposed)
+            )
+            self.newly_zeroed.update(was - would)
+            if was != would and self.provider in (None, *(was ^ would)):
+                yield {
+                    "settlement_date": actual.settlement_date,
+                    "settlement_period": actual.settlement_period,
+                    "newly_zeroed": ", ".join(sorted(was - would)),
+                    "newly_counted": ", ".join(sorted(would - was)),
+                    "market_price": system_price(actual.market_price),
+                    "proposed_market_price": system_price(proposed.market_price),
+                }
+
+    def _runs(self, first: date, last: date) -> Iterator[Row]:
+        """Each day's published run, from the inputs that it pinned and under its own rules."""
+        for run in published_runs(first, last).values():
+            proposed = pinned_market(run, self.thresholds(run.settlement_date))
+            for actual, market in zip(pinned_market(run), proposed, strict=True):
+                if actual.market_price == market.market_price:
+                    continue
+                own = {"settlement_period": market.settlement_period}
+                was = run.periods.get(**own).result
+                would = price_with_market(
+                    run.balancing.get(**own).data, market, run.rules, recorded=run.parameters
+                )
+                if (was["sbp"], was["ssp"]) != (would["sbp"], would["ssp"]):
+                    yield {
+                        "settlement_date": run.settlement_date,
+                        **own,
+                        "run": run.pk,
+                        **{key: number(was[key]) for key in ("sbp", "ssp")},
+                        **{f"proposed_{key}": number(would[key]) for key in ("sbp", "ssp")},
+                    }

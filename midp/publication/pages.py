@@ -1,0 +1,115 @@
+"""The pages that anyone may read."""
+
+from datetime import date, timedelta
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.views.decorators.http import require_safe
+
+from midp.access.limits import rate_limited
+from midp.common.output.downloads import csv_download
+from midp.common.output.tables import Link, Table, Tag, sheet
+from midp.common.pages.forms import RangeForm, posted
+from midp.publication.datasets import INDICATIVE_PRICES, MARKET_INDEX, Dataset
+from midp.publication.file_check import CheckForm, check_file
+from midp.publication.overview import Overview
+from midp.publication.prices import latest_published_day
+from midp.runs.api.routes import TIMETABLE_READERS
+from midp.statements.governing import Terms
+from midp.statements.models import Statement
+from midp.statements.text import statement_text
+from settlement import calendar
+
+LONGEST_PAGE = 366
+
+
+def last_30_days(dataset: Dataset) -> tuple[date, date]:
+    """V4.2.6 counts its 30 days from publication, which is weeks after the Settlement Day."""
+    today = timezone.localdate()
+    last = (latest_published_day() or today) if dataset.name == "system-prices" else today
+    return max(last - timedelta(days=29), calendar.FIRST_DAY), last
+
+
+def approved_statements() -> Any:
+    return Statement.objects.filter(status=Statement.Status.APPROVED)
+
+
+def download(dataset: Dataset, first: date, last: date) -> HttpResponseBase:
+    rows = dataset.rows(first, last, timezone.now())
+    return csv_download(f"{dataset.name}-{first}-to-{last}.csv", sheet(dataset.columns, rows))
+
+
+def front_page(request: HttpRequest) -> HttpResponse:
+    today = timezone.localdate()
+    first = today - timedelta(days=7)
+    rows = list(MARKET_INDEX.rows(first, today, timezone.now()))
+    charts = Overview(MARKET_INDEX, rows, first, today).charts()
+    return render(request, "home.html", {"chart": charts[0] if charts else None})
+
+
+@require_safe
+def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
+    as_csv = request.GET.get("type") == "csv"
+    form = RangeForm(request.GET, *last_30_days(dataset), longest=None if as_csv else LONGEST_PAGE)
+    context: dict[str, Any] = {"dataset": dataset, "form": form, "start": calendar.FIRST_DAY}
+    if not form.is_valid():
+        return render(request, "publication/dataset.html", context, status=400)
+    first, last = form.days
+    if as_csv:
+        return download(dataset, first, last)
+    rows = list(dataset.rows(first, last, timezone.now()))
+    overview = Overview(dataset, rows, first, last)
+    table = overview.by_day() if first < last else _periods(request, dataset, rows)
+    context |= {"first": first, "last": last, "charts": overview.charts(), "table": table}
+    return render(request, "publication/dataset.html", context)
+
+
+def _periods(request: HttpRequest, dataset: Dataset, rows: list[Any]) -> Table:
+    columns = {key: text for key, text in dataset.columns.items() if key != "settlement_date"}
+    if dataset is INDICATIVE_PRICES and getattr(request.user, "role", None) in TIMETABLE_READERS:
+        columns["why"] = "Working"
+        for row in (row for row in rows if row["iniv"] is not None):
+            place = row["settlement_date"], row["settlement_period"]
+            row["why"] = Link("Why this price?", reverse("indicative-period", args=place))
+    return Table("Periods", columns, rows, "Nothing is published for this day.")
+
+
+@require_safe
+def statements(request: HttpRequest) -> HttpResponse:
+    terms, today = Terms.load(), timezone.localdate()
+    rows = [
+        {
+            "version": Link(str(each), reverse("statement", args=[each.version])),
+            "effective": each.effective_date,
+            "state": Tag(state := terms.standing(each, today), "success" * (state == "In force")),
+        }
+        for each in approved_statements()
+    ]
+    columns = {"version": "Version", "effective": "Effective from", "state": "State"}
+    table = Table("Versions", columns, rows, "No version has been approved yet.")
+    return render(request, "publication/statements.html", {"versions": table})
+
+
+@require_safe
+def statement(request: HttpRequest, version: int) -> HttpResponse:
+    chosen = get_object_or_404(approved_statements(), version=version)
+    context = {
+        "statement": chosen,
+        "state": Terms.load().standing(chosen, timezone.localdate()),
+        "text": statement_text(chosen).split("\n\n", 1)[1],
+    }
+    return render(request, "publication/statement.html", context)
+
+
+@rate_limited
+def check(request: HttpRequest) -> HttpResponseBase:
+    form = CheckForm(*posted(request))
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        context["checked"] = checked = check_file(form.content, **form.options)
+        if "csv" in request.POST:
+            return checked.download()
+    return render(request, "publication/check.html", context, status=400 if form.errors else 200)

@@ -1,0 +1,76 @@
+"""TIBCO archives: one message a line, of which those on one subject are read."""
+
+import io
+import re
+from collections.abc import Iterator, Set
+
+from midp.common.findings import Finding, Refused
+from midp.reading import limits
+from midp.reading.tables import Field, Number, Record, Table, excerpt
+
+_FIELDS = {
+    "MI": Field.PROVIDER,
+    "SD": Field.DATE,
+    "SP": Field.PERIOD,
+    "M1": Field.PRICE,
+    "M2": Field.VOLUME,
+}
+_ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
+_MESSAGE = re.compile(r",\s*message ?= ?\{([^{}]*)\}")
+_MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")
+_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+
+
+def is_tibco(text: str) -> bool:
+    return bool(_ANY_SUBJECT.search(text, 0, 65_536))
+
+
+def table(text: str) -> Table:
+    findings: list[Finding] = []
+    records: list[Record] = [
+        (line, [values[name] for name in _FIELDS])
+        for line, values in messages(text, "MID", _FIELDS.keys(), findings)
+    ]
+    if not records and not findings:
+        raise Refused.because(
+            "no_rows", "The TIBCO archive has no BMRA.SYSTEM.MID message. Check the file."
+        )
+    columns = {field: index for index, field in enumerate(_FIELDS.values())}
+    return Table(list(_FIELDS), columns, records, findings)
+
+
+def messages(
+    text: str, subject: str, required: Set[str], findings: list[Finding]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """The line and fields of each BMRA.SYSTEM message on a subject. Faults go to `findings`."""
+    wanted = re.compile(rf"subject ?= ?BMRA\.SYSTEM\.{subject}\b")
+    count = 0
+    for line, content in enumerate(io.StringIO(text, newline=None), start=1):
+        # Archives that were joined can have two messages on a line.
+        for found in wanted.finditer(content):
+            limits.check_rows(count := count + 1)
+            values = _fields(_MESSAGE.match(content, found.end()))
+            if values.keys() >= required:
+                yield line, values
+                continue
+            findings.append(
+                Finding.error(
+                    "unreadable_line",
+                    f"The message must hold {', '.join(sorted(required))} once each, between "
+                    "braces. Correct it, or fetch the archive again.",
+                    line=line,
+                    given=excerpt(content[found.end() : found.end() + 100]),
+                )
+            )
+
+
+def _fields(message: re.Match[str] | None) -> dict[str, str]:
+    parts = [part.partition("=") for part in message[1].split(",")] if message else []
+    values = {name.strip(): value.strip() for name, equals, value in parts if equals}
+    if len(values) < len(parts):
+        return {}
+    if day := _MIDNIGHT.fullmatch(values.get("SD", "")):
+        values["SD"] = "-".join(day.groups())
+    return {
+        name: Number(cell) if _NUMBER.fullmatch(cell) else cell for name, cell in values.items()
+    }

@@ -1,0 +1,47 @@
+"""How much a file may hold. Past a limit comes a quick refusal."""
+
+from midp.common.findings import Refused
+
+MB = 1024 * 1024
+MAX_BYTES = 25 * MB
+MAX_ROWS = 1_000_000
+# Before the header is found, titles and footers cannot be told from rows.
+MAX_RECORDS = MAX_ROWS + 100
+# Rows times the widest row, since short rows are padded.
+MAX_CELLS = 30_000_000
+MAX_JSON_DEPTH = 20
+MAX_UNPACKED_BYTES = 250 * MB
+WORKBOOK_MEMORY = 1536 * MB
+WORKBOOK_SECONDS = 60
+
+
+def check_size(size: int, limit: int = MAX_BYTES) -> None:
+    if size > limit:
+        raise Refused.because(
+            "file_too_large",
+            f"The file is larger than {limit / MB:g} MB. Split it into smaller files.",
+            expected=f"at most {limit / MB:g} MB",
+        )
+
+
+def check_rows(count: int, limit: int = MAX_RECORDS) -> None:
+    if count > limit:
+        raise too_many_rows()
+
+
+def too_many_rows() -> Refused:
+    return Refused.because(
+        "too_many_rows",
+        f"The file has more than {MAX_ROWS:,} rows. Split it into smaller files.",
+        expected=f"at most {MAX_ROWS:,} rows",
+    )
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        raise Refused.because(
+            "too_many_columns",
+            f"The file spans {rows:,} rows by {columns:,} columns, which is more than "
+            f"{MAX_CELLS:,} cells. Remove the columns that are not needed.",
+            expected=f"at most {MAX_CELLS:,} cells",
+        )

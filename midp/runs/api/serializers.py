@@ -1,0 +1,236 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.serializers import ListSerializer
+
+from midp.common.api.base import (
+    FindingSerializer,
+    InstantField,
+    ModelSerializer,
+    SettlementDateField,
+)
+from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
+from midp.runs.settling.publishing import Unpublished, standings_of
+from midp.runs.settling.start import run_warnings
+from midp.runs.timetable.due import State
+from midp.submissions.api.serializers import ContributionSerializer
+from settlement.pricing import DEFAULT_RULES, NAMES
+
+
+class PriceOptionsSerializer(serializers.Serializer[Any]):
+    rules = serializers.ChoiceField(NAMES, default=DEFAULT_RULES)
+    explain = serializers.BooleanField(default=False)
+
+
+class SideBySideOptionsSerializer(serializers.Serializer[Any]):
+    rules = serializers.ListField(
+        child=serializers.ChoiceField(NAMES), required=False, help_text="Repeat it. Default: all."
+    )
+
+
+class PriceResultSerializer(serializers.Serializer[Any]):
+    """The figures that every rule set gives. Each adds its own, such as P78's tagged volumes."""
+
+    settlement_date = serializers.DateField()
+    settlement_period = serializers.IntegerField()
+    rules = serializers.CharField()
+    sbp = serializers.CharField(help_text="System Buy Price, £/MWh.")
+    ssp = serializers.CharField(help_text="System Sell Price, £/MWh.")
+    niv = serializers.CharField(help_text="Net Imbalance Volume, MWh.")
+    market_price = serializers.CharField(allow_null=True)
+    derivation_code = serializers.CharField()
+    warnings = FindingSerializer(many=True)
+
+
+class PricedUnderSerializer(serializers.Serializer[Any]):
+    rules = serializers.CharField()
+    parameters = serializers.DictField(child=serializers.CharField())
+    assumptions = serializers.ListField(child=serializers.CharField())
+    result = PriceResultSerializer(allow_null=True)
+    findings = FindingSerializer(many=True, help_text="Why there is no result.")
+
+
+class SideBySideSerializer(serializers.Serializer[Any]):
+    rule_sets = PricedUnderSerializer(many=True)
+
+
+class RunResultSerializer(PriceResultSerializer):
+    providers = ContributionSerializer(many=True)
+
+
+class BalancingFileSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(help_text="JSON, CSV or a workbook.")
+
+
+class BalancingReceiptSerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField(source="version.settlement_date")
+    version = serializers.IntegerField(source="version.version")
+    sha256 = serializers.CharField(source="version.file_id")
+    received_at = InstantField(source="version.received_at")
+    created = serializers.BooleanField(help_text="False if all of it stood already.")
+    missing_periods = serializers.ListField(child=serializers.IntegerField())
+    findings = serializers.SerializerMethodField()
+
+    @extend_schema_field(FindingSerializer(many=True))
+    def get_findings(self, loaded: Any) -> list[dict[str, Any]]:
+        return [finding.as_json() for finding in loaded.findings]
+
+
+class DecisionSerializer(ModelSerializer):
+    class Meta:
+        model = PanelDecision
+        fields = ["reference", "decision_date", "notification_date", "timetable", "recorded_at"]
+        read_only_fields = ["recorded_at"]
+
+
+class VoidingSerializer(ModelSerializer):
+    recorded_by = serializers.CharField()
+
+    class Meta:
+        model = Voiding
+        fields = ["reason", "recorded_by", "recorded_at"]
+
+
+class StartRunSerializer(serializers.Serializer[Any]):
+    settlement_date = SettlementDateField()
+    run_type = serializers.ChoiceField(RunType.choices)
+    decision = DecisionSerializer(required=False, allow_null=True, help_text="For an ad hoc run.")
+
+
+class RunSerializer(ModelSerializer):
+    statement_version = serializers.IntegerField(source="statement.version")
+    decision = DecisionSerializer(allow_null=True)
+    voiding = VoidingSerializer(allow_null=True)
+    findings = serializers.SerializerMethodField()
+    published = serializers.SerializerMethodField()
+    unpublished_because = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Run
+        fields = [
+            "id",
+            "settlement_date",
+            "run_type",
+            "status",
+            "cut_off_at",
+            "finished_at",
+            "error",
+            "statement_version",
+            "rules",
+            "parameters",
+            "scheduled",
+            "decision",
+            "voiding",
+            "revision",
+            "findings",
+            "published",
+            "unpublished_because",
+        ]
+
+    def get_published(self, run: Run) -> bool:
+        return self.get_unpublished_because(run) is None
+
+    @extend_schema_field(serializers.ChoiceField(list(Unpublished), allow_null=True))
+    def get_unpublished_because(self, run: Run) -> Unpublished | None:
+        known = self.context.setdefault("standings", {})
+        if run not in known:  # Once for a whole list.
+            listed = self.parent.instance if isinstance(self.parent, ListSerializer) else None
+            known |= standings_of(each.settlement_date for each in listed or [run])
+        return known[run]
+
+    @extend_schema_field(FindingSerializer(many=True))
+    def get_findings(self, run: Run) -> list[dict[str, Any]]:
+        return [finding.as_json() for finding in run_warnings(run)]
+
+
+class RunDetailSerializer(RunSerializer):
+    submissions = serializers.SerializerMethodField(help_text="The receipts that it pinned.")
+    periods = serializers.SerializerMethodField(help_text="Empty until the run is complete.")
+
+    class Meta(RunSerializer.Meta):
+        fields = [*RunSerializer.Meta.fields, "submissions", "periods"]
+
+    def get_submissions(self, run: Run) -> list[int]:
+        return sorted(run.reports.values_list("submission_id", flat=True))
+
+    @extend_schema_field(RunResultSerializer(many=True))
+    def get_periods(self, run: Run) -> list[dict[str, Any]]:
+        return list(run.periods.values_list("result", flat=True))
+
+
+class DueRunSerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField()
+    run_type = serializers.ChoiceField(RunType.choices)
+    due_date = serializers.DateField()
+    state = serializers.ChoiceField(list(State))
+    run = serializers.IntegerField(source="run.pk", allow_null=True)
+    reason = serializers.CharField(help_text="Why it is blocked, failed or is void.")
+
+
+class TimetableSerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    due = DueRunSerializer(many=True, help_text="The runs that fall due on this date.")
+    settlement_day = DueRunSerializer(many=True, help_text="The runs that settle this day.")
+
+
+class MovementSerializer(serializers.Serializer[Any]):
+    figure = serializers.CharField()
+    old = serializers.CharField(allow_null=True)
+    new = serializers.CharField(allow_null=True)
+    change = serializers.CharField(allow_null=True)
+
+
+class InputChangeSerializer(serializers.Serializer[Any]):
+    input = serializers.CharField(
+        help_text="provider_data, threshold, nomination, balancing or rules."
+    )
+    provider = serializers.CharField(allow_null=True)
+    item = serializers.CharField()
+    old = serializers.CharField(allow_null=True)
+    new = serializers.CharField(allow_null=True)
+    moved = serializers.BooleanField(help_text="Whether this input moved the period.")
+
+
+class PeriodChangeSerializer(serializers.Serializer[Any]):
+    settlement_period = serializers.IntegerField()
+    movements = MovementSerializer(many=True)
+    inputs = InputChangeSerializer(many=True)
+
+
+class ComparisonSerializer(serializers.Serializer[Any]):
+    old = RunSerializer()
+    new = RunSerializer()
+    moved_periods = serializers.ListField(child=serializers.IntegerField())
+    periods = PeriodChangeSerializer(many=True)
+
+
+class IndicativePriceSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField()
+    calculated_at = InstantField()
+    iniv = serializers.CharField(source="result.niv")
+    isbp = serializers.CharField(source="result.sbp")
+    issp = serializers.CharField(source="result.ssp")
+    market_price = serializers.CharField(source="result.market_price", allow_null=True)
+    derivation_code = serializers.CharField(source="result.derivation_code")
+    rules = serializers.CharField(source="result.rules")
+    etlmo_plus = serializers.DecimalField(None, TLM_PLACES, allow_null=True)
+    etlmo_minus = serializers.DecimalField(None, TLM_PLACES, allow_null=True)
+    balancing_version = serializers.IntegerField(source="balancing.version.version")
+    providers = ContributionSerializer(source="result.providers", many=True)
+    warnings = FindingSerializer(source="result.warnings", many=True)
+
+
+class IndicativePeriodSerializer(serializers.Serializer[Any]):
+    settlement_period = serializers.IntegerField()
+    state = serializers.CharField(help_text="calculated, awaited, balancing_missing or unpriced.")
+    iniv = serializers.CharField(source="latest.niv", allow_null=True)
+    isbp = serializers.CharField(source="latest.sbp", allow_null=True)
+    issp = serializers.CharField(source="latest.ssp", allow_null=True)
+    warnings = FindingSerializer(many=True)
+    versions = IndicativePriceSerializer(many=True, help_text="Oldest first.")
+
+
+class IndicativeDaySerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField()
+    periods = IndicativePeriodSerializer(many=True)

@@ -1,0 +1,164 @@
+"""Loading the Transmission Company's balancing data, versioned like submissions."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from midp.access.models import Role, User
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.findings import Finding, Refused, name_periods, refuse_errors
+from midp.common.ledger import Clock, ledger
+from midp.common.queue import enqueue
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
+from midp.runs.balancing.directions import take_directions
+from midp.runs.engine import faults_as_findings
+from midp.runs.models import BalancingKind, BalancingPeriod, BalancingVersion
+from midp.runs.rules import rules_on
+from midp.submissions.models import StoredFile
+from settlement import calendar
+from settlement.period import Period, parse_period
+from settlement.pricing import price_period
+
+SWEEP_INDICATIVE = "midp.runs.tasks.sweep_indicative"
+
+Given = dict[int, tuple[dict[str, Any], list[str]]]  # By period: its data, and offtaking units.
+
+
+@dataclass(frozen=True)
+class Loaded:
+    version: BalancingVersion
+    created: bool
+    missing_periods: list[int]
+    findings: list[Finding]
+
+
+def standing_balancing(day: date, kind: BalancingKind = BalancingKind.SETTLEMENT) -> dict[int, int]:
+    """For each period that has balancing data, the id of the latest."""
+    held = BalancingPeriod.objects.filter(version__settlement_date=day, version__kind=kind)
+    return dict(held.order_by("version__version").values_list("settlement_period", "id"))
+
+
+def load_balancing(
+    day: date,
+    body: Any,
+    content: bytes,
+    *,
+    sent_by: User,
+    clock: Clock,
+    kind: BalancingKind = BalancingKind.SETTLEMENT,
+) -> Loaded:
+    """Store every period of `body`, which was read from `content`, or refuse them all."""
+    given, findings = _read(day, body, kind)
+    refuse_errors(findings)
+    with ledger(clock) as now:
+        standing = standing_balancing(day, kind)
+        replaced = BalancingPeriod.objects.filter(
+            id__in=[standing[number] for number in given if number in standing]
+        )
+        version = BalancingVersion.objects.filter(settlement_date=day, kind=kind).first()
+        created = {row.settlement_period: (row.data, row.offtaking) for row in replaced} != given
+        if created or version is None:
+            version = BalancingVersion.objects.create(
+                kind=kind,
+                settlement_date=day,
+                version=version.version + 1 if version else 1,
+                file_id=StoredFile.keep(content),
+                sent_by=sent_by,
+                received_at=now,
+            )
+            BalancingPeriod.objects.bulk_create(
+                BalancingPeriod(
+                    version=version, settlement_period=number, data=data, offtaking=offtaking
+                )
+                for number, (data, offtaking) in given.items()
+            )
+            trail.record(Event.BALANCING, f"{version}.", now=now, by=sent_by, about=version)
+            _report_inconsistent_bsad(version, findings)
+            if kind == BalancingKind.INDICATIVE:
+                enqueue(SWEEP_INDICATIVE)
+    missing = [p for p in calendar.periods(day) if p not in standing and p not in given]
+    return Loaded(version, created, missing, findings)
+
+
+def _report_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]) -> None:
+    periods = [
+        finding.settlement_period
+        for finding in findings
+        if finding.code == "bsad_inconsistent" and finding.settlement_period
+    ]
+    if periods:
+        notify(
+            Kind.BSAD_INCONSISTENT,
+            [Role.TRANSMISSION],
+            f"The BSAD for {name_periods(periods)} of {version.settlement_date}, in version "
+            f"{version.version} of the {version.kind} balancing data, has both a buy and a sell "
+            "volume adjustment of one kind (V2.5.3). It is priced as given until you correct it.",
+            key=str(version.pk),
+            now=version.received_at,
+            settlement_date=version.settlement_date,
+        )
+
+
+def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Finding]]:
+    shaped = (
+        isinstance(body, dict)
+        and body.keys() <= {"periods", "settlement_date"}
+        and isinstance(body.get("periods"), list)
+    )
+    if not shaped or not body["periods"]:
+        raise Refused.because("bad_request", 'Send {"periods": [...]} with at least one period.')
+    periods: Given = {}
+    with_tlm, rules = [], rules_on(day)
+    findings = _other_day(day, body, "settlement_date")
+    for index, data in enumerate(body["periods"]):
+        place = f"periods[{index}]"
+        offtaking: list[str] = []
+        try:
+            if kind == BalancingKind.INDICATIVE and isinstance(data, dict):
+                data, offtaking = take_directions(data, place)
+            period = _read_period(day, data, place, rules)
+        except Refused as refusal:
+            findings += refusal.findings
+            continue
+        number = period.settlement_period
+        where = {"column": place, "settlement_date": day, "settlement_period": number}
+        if number in periods:
+            message = f"Period {number} is given twice. Send each period once."
+            findings.append(Finding.error("conflicting_period", message, **where))
+        periods[number] = period.as_json(), offtaking
+        if any(action.tlm != 1 for action in period.offers + period.bids):
+            with_tlm.append(number)
+        findings += [
+            Finding.warning("bsad_inconsistent", sentence, clause="V2.5.3", **where)
+            for sentence in period.bsad.inconsistencies()
+        ]
+    if with_tlm and kind == BalancingKind.INDICATIVE:
+        message = f"The tlm given in {name_periods(with_tlm)} is not used: ETLMO takes its place."
+        findings.append(Finding.warning("tlm_not_used", message, clause="V2.6.5"))
+    return periods, findings
+
+
+def _read_period(day: date, data: Any, place: str, rules: str) -> Period:
+    if not isinstance(data, dict):
+        raise Refused.because("bad_request", "Each period must be a JSON object.", column=place)
+    if "market_index" in data:
+        raise Refused.because(
+            "unknown_key",
+            "Leave out market_index: Market Index Data comes from the providers.",
+            column=f"{place}.market_index",
+        )
+    refuse_errors(_other_day(day, data, f"{place}.settlement_date"))
+    with faults_as_findings(place, settlement_date=day):
+        period = parse_period({"settlement_date": day.isoformat(), **data})
+        price_period(period, rules)  # Refuse now what a run could not price later.
+    return period
+
+
+def _other_day(day: date, data: dict[str, Any], place: str) -> list[Finding]:
+    if data.get("settlement_date", day.isoformat()) == day.isoformat():
+        return []
+    message = f"This is loaded for {day} but names another day. Correct the date or leave it out."
+    given = str(data["settlement_date"])[:40]
+    return [Finding.error("wrong_date", message, column=place, given=given, expected=str(day))]

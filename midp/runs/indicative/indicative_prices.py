@@ -1,0 +1,242 @@
+"""Indicative prices (V2.6.5): calculating a day's, and reading them back."""
+
+from collections import defaultdict
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from midp.access.models import Role
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.findings import Finding, Refused, name_periods
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
+from midp.runs import engine
+from midp.runs.balancing.directions import SIDES
+from midp.runs.balancing.loading import standing_balancing
+from midp.runs.models import BalancingKind, BalancingPeriod, Etlmo, IndicativePrice, UnpricedPeriod
+from midp.runs.rules import rules_on
+from midp.statements.governing import Terms
+from midp.submissions.effective import EffectivePeriod, effective_periods, thresholds_on
+from midp.submissions.models import DayReport, Feed
+from midp.submissions.standing import standing_in
+from settlement import calendar
+from settlement.decimals import ONE, plain
+from settlement.period import ProviderData
+from settlement.pricing import parameters
+
+
+class IndicativePeriod(NamedTuple):
+    settlement_period: int
+    state: str
+    warnings: list[dict[str, Any]]
+    versions: list[IndicativePrice]
+
+    @property
+    def latest(self) -> dict[str, Any] | None:
+        return self.versions[-1].result if self.state == "calculated" else None
+
+
+def published(day: date, now: datetime) -> list[IndicativePeriod]:
+    held = standing_balancing(day, BalancingKind.INDICATIVE)
+    versions = defaultdict(list)
+    prices = IndicativePrice.objects.filter(settlement_date=day)
+    for price in prices.select_related("balancing__version").defer("balancing__data"):
+        versions[price.settlement_period].append(price)
+    refused = UnpricedPeriod.objects.filter(settlement_date=day)
+    unpriced = dict(refused.values_list("settlement_period", "rules"))
+    periods = []
+    for period in calendar.periods(day):
+        state, warnings = "awaited", []
+        if period in unpriced:
+            state = "unpriced"
+            message = (
+                f"There is no price, as the indicative balancing data does not suit the "
+                f"{unpriced[period]} rules."
+            )
+            warnings = [Finding.warning("indicative_unpriced", message, clause="V2.6.7").as_json()]
+        elif versions[period]:
+            state, warnings = "calculated", versions[period][-1].result["warnings"]
+        elif period not in held and calendar.period_end(day, period) <= now:
+            state = "balancing_missing"
+            message = "There is no price, as the indicative balancing data has not arrived."
+            warnings = [Finding.warning(state, message, clause="V2.6.7").as_json()]
+        periods.append(IndicativePeriod(period, state, warnings, versions[period]))
+    return periods
+
+
+def days_worked_out(first: date, last: date) -> set[date]:
+    """The days with a price, or with a period that was tried and could not be priced."""
+    tried: list[Any] = [IndicativePrice, UnpricedPeriod]
+    priced, unpriced = (
+        model.objects.filter(settlement_date__range=(first, last))
+        .order_by()
+        .values_list("settlement_date", flat=True)
+        for model in tried
+    )
+    return set(priced.union(unpriced))
+
+
+def latest(day: date, period: int) -> IndicativePrice | None:
+    return IndicativePrice.objects.filter(settlement_date=day, settlement_period=period).last()
+
+
+def explain(price: IndicativePrice) -> dict[str, Any]:
+    return replay(price, explain=True)
+
+
+def replay(price: IndicativePrice, *, explain: bool = False) -> dict[str, Any]:
+    """Work the price out again from what it recorded."""
+    stored, held = price.result, price.market_index
+    etlmo = None
+    if price.etlmo_plus is not None and price.etlmo_minus is not None:
+        etlmo = Etlmo(delivering=price.etlmo_plus, offtaking=price.etlmo_minus)
+    market_index = [
+        {key: (each | held[each["provider"]])[key] for key in ProviderData._fields}
+        for each in stored["providers"]
+        if each["provider"] in held
+    ]
+    period = _with_losses(price.balancing, etlmo) | {"market_index": market_index}
+    working = engine.price(period, stored["rules"], explain=explain, recorded=price.parameters)
+    return working | {key: stored[key] for key in ("providers", "warnings")}
+
+
+def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
+    """Price each ended period whose data or terms have changed. The caller holds the ledger."""
+    held = standing_balancing(day, BalancingKind.INDICATIVE)
+    ended = [period for period in calendar.periods(day) if calendar.period_end(day, period) <= now]
+    if watched and (missing := [period for period in ended if period not in held]):
+        _report(day, f"there is no indicative balancing data for {name_periods(missing)}", now)
+    if not held:
+        return
+    balancing = BalancingPeriod.objects.in_bulk(held.values())
+    standing = standing_in(DayReport.between(day, day, Feed.PERIOD))
+    markets = effective_periods(day, thresholds_on(day, terms), standing, due=lambda _: True)
+    earlier = IndicativePrice.objects.filter(settlement_date=day).select_related("balancing")
+    newest = {price.settlement_period: price for price in earlier}
+    etlmo, rules = Etlmo.objects.filter(from_date__lte=day).first(), rules_on(day)
+    prices, faults = [], {}
+    for period in sorted(held.keys() & ended):
+        data, market, last = balancing[held[period]], markets[period - 1], newest.get(period)
+        if last and _is_current(last, data, market, etlmo, rules):
+            continue
+        try:
+            result = engine.price_with_market(_with_losses(data, etlmo), market, rules)
+        except Refused as refusal:
+            faults[period] = refusal.findings[0].message
+            continue
+        result["warnings"] += [warning.as_json() for warning in _warnings(market, etlmo)]
+        prices.append(
+            IndicativePrice(
+                settlement_date=day,
+                settlement_period=period,
+                version=last.version + 1 if last else 1,
+                calculated_at=now,
+                balancing=data,
+                statement=terms.statement_on(day),
+                market_index=_submitted(market),
+                etlmo_plus=etlmo.delivering if etlmo else None,
+                etlmo_minus=etlmo.offtaking if etlmo else None,
+                parameters=parameters(rules, day),
+                result=result,
+            )
+        )
+    periods = name_periods(price.settlement_period for price in prices) if prices else ""
+    trail.add_batch(Event.INDICATIVE, f"Prices for {periods} of {day}.", prices, now=now)
+    _record_unpriced(day, rules, faults, now)
+
+
+def _submitted(market: EffectivePeriod) -> dict[str, Any]:
+    return {
+        each.provider: {
+            "price": plain(each.submitted.price),
+            "volume": plain(each.submitted.volume),
+            "submission": each.submission_id,
+        }
+        for each in market.providers
+        if each.submitted
+    }
+
+
+def _is_current(
+    price: IndicativePrice,
+    data: BalancingPeriod,
+    market: EffectivePeriod,
+    etlmo: Etlmo | None,
+    rules: str,
+) -> bool:
+    """By content, so that reloading a day to correct one period leaves the others alone."""
+    losses = (etlmo.delivering, etlmo.offtaking) if etlmo else (None, None)
+    return (
+        (price.balancing.data, price.balancing.offtaking) == (data.data, data.offtaking)
+        and price.market_index == _submitted(market)
+        and price.result["providers"] == [each.as_json() for each in market.providers]
+        and (price.etlmo_plus, price.etlmo_minus) == losses
+        and price.result["rules"] == rules
+    )
+
+
+def _with_losses(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, Any]:
+    offtaking = set(balancing.offtaking)
+
+    def tlm(action: dict[str, Any]) -> Decimal:
+        if etlmo is None or "bm_unit" not in action:
+            return ONE
+        return ONE + (etlmo.offtaking if action["bm_unit"] in offtaking else etlmo.delivering)
+
+    return balancing.data | {
+        side: [action | {"tlm": tlm(action)} for action in balancing.data.get(side, [])]
+        for side in SIDES
+    }
+
+
+def _warnings(market: EffectivePeriod, etlmo: Etlmo | None) -> list[Finding]:
+    warnings = [
+        Finding.warning(
+            "market_index_missing",
+            f"No Market Index Data was received from {each.provider}, so zero was substituted.",
+            clause="V2.6.7",
+            provider=each.provider,
+        )
+        for each in market.providers
+        if each.submitted is None
+    ]
+    if not market.providers:
+        message = "No provider is nominated for this day, so there is no market price."
+        warnings.append(Finding.warning("no_statement", message, clause="T1.5.1"))
+    if etlmo is None:
+        message = "No ETLMO values are set for this day, so every loss multiplier was taken as 1."
+        warnings.append(Finding.warning("etlmo_missing", message, clause="V2.6.5"))
+    return warnings
+
+
+def _report(day: date, problem: str, now: datetime) -> None:
+    notify(
+        Kind.BALANCING_MISSING,
+        [Role.TRANSMISSION, Role.BSCCO],
+        f"Indicative prices for {day} are incomplete (V2.6.7): {problem}. Prices follow once "
+        "the data is loaded. No further notice is sent for this day.",
+        key=str(day),
+        now=now,
+        settlement_date=day,
+    )
+
+
+def _record_unpriced(day: date, rules: str, faults: dict[int, str], now: datetime) -> None:
+    UnpricedPeriod.objects.filter(settlement_date=day).delete()
+    if not faults:
+        return
+    UnpricedPeriod.objects.bulk_create(
+        UnpricedPeriod(settlement_date=day, settlement_period=period, rules=rules)
+        for period in faults
+    )
+    notify(
+        Kind.INDICATIVE_UNPRICED,
+        [Role.BSCCO, Role.TRANSMISSION, Role.BMRA],
+        f"The indicative data for {name_periods(faults)} of {day} cannot be priced under {rules} "
+        f"(V2.6.7). In period {min(faults)}: {faults[min(faults)]} Prices follow once the data "
+        "or the choice of rules is corrected.",
+        key=f"{day}:{rules}",
+        now=now,
+        settlement_date=day,
+    )

@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+
+from midp.common.pages.forms import FilterForm, day_field
+from midp.runs.models import BalancingKind, PanelDecision, Run, RunStatus, RunType
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+
+class DayForm(forms.Form):
+    date = day_field("Date")
+
+
+class BalancingForm(forms.Form):
+    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    file = forms.FileField(
+        label="Balancing data",
+        help_text="JSON, CSV or a workbook, of up to 25 MB.",
+        error_messages={"required": "Choose a file."},
+    )
+
+    def __init__(self, kinds: list[BalancingKind], *data: Any) -> None:
+        super().__init__(*data)
+        uses = {"settlement": "Settlement runs", "indicative": "Indicative prices"}
+        self.fields["kind"] = forms.TypedChoiceField(
+            label="What is it for?",
+            choices=[(kind, uses[kind]) for kind in kinds],
+            coerce=BalancingKind,
+            initial=kinds[0],
+            widget=forms.RadioSelect,
+        )
+
+
+class StartRunForm(forms.Form):
+    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    run_type = forms.ChoiceField(
+        label="Type of run",
+        choices=[(each.value, f"{each.value}: {each.label}") for each in RunType],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose the type of run."},
+    )
+
+
+class RunFilterForm(FilterForm):
+    settlement_date = day_field("Settlement Day", required=False)
+    run_type = forms.ChoiceField(
+        label="Type", choices=[("", "Any"), *RunType.choices], required=False
+    )
+    status = forms.ChoiceField(choices=[("", "Any"), *RunStatus.choices], required=False)
+
+
+class CompareForm(forms.Form):
+    old = forms.ModelChoiceField(Run.objects.all())
+    new = forms.ModelChoiceField(Run.objects.all())
+
+
+class DecisionForm(forms.ModelForm):
+    class Meta:
+        model = PanelDecision
+        fields = ["reference", "decision_date", "notification_date", "timetable"]
+        widgets = {"decision_date": DateInput, "notification_date": DateInput}
+
+
+class PeriodForm(forms.Form):
+    period = forms.CharField(
+        label="The period, as JSON",
+        widget=forms.Textarea({"rows": 12, "spellcheck": "false"}),
+        error_messages={"required": "Enter a period."},
+    )

@@ -1,0 +1,191 @@
+"""Loading balancing data, starting and following runs, and reading their prices."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+from midp.access.pages.guard import for_roles
+from midp.audit.trail import digest
+from midp.common.dates import clock_times
+from midp.common.findings import Refused, name_periods
+from midp.common.ledger import ledger
+from midp.common.output.tables import Link, Table, Tag
+from midp.common.pages.forms import ReasonForm, ask, posted, show_refusal
+from midp.runs import downloads, results
+from midp.runs.api.routes import LOADERS, RUN_READERS, TIMETABLE_READERS
+from midp.runs.balancing.files import load_file
+from midp.runs.indicative import indicative_prices
+from midp.runs.models import Run, RunStatus
+from midp.runs.pages import working
+from midp.runs.pages.forms import BalancingForm, RunFilterForm, StartRunForm
+from midp.runs.settling.execute import explain
+from midp.runs.settling.inputs import prospect
+from midp.runs.settling.publishing import EXPLANATIONS, standings_of
+from midp.runs.settling.start import run_warnings, start_run
+from midp.runs.settling.voiding import void_run
+from midp.submissions.intake.uploads import read_upload
+
+_TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "error"}
+
+
+@for_roles(*{role for roles in LOADERS.values() for role in roles})
+def load(request: HttpRequest) -> HttpResponseBase:
+    user = caller(request)
+    form = BalancingForm(
+        [k for k, roles in LOADERS.items() if user.role in roles], *posted(request)
+    )
+    context: dict[str, Any] = {"form": form, "today": timezone.localdate()}
+    if form.is_valid():
+        day, kind = form.cleaned_data["date"], form.cleaned_data["kind"]
+        try:
+            content = read_upload(form.cleaned_data["file"])
+            loaded = load_file(day, content, sent_by=user, clock=timezone.now, kind=kind)
+        except Refused as refusal:
+            context["findings"] = refusal.findings
+        else:
+            messages.success(
+                request, f"{loaded.version}, {'is loaded' if loaded.created else 'already stands'}."
+            )
+            if loaded.missing_periods:
+                messages.warning(request, f"Still missing: {name_periods(loaded.missing_periods)}.")
+            for finding in loaded.findings[:5]:
+                period = (
+                    f"Period {finding.settlement_period}: " if finding.settlement_period else ""
+                )
+                messages.warning(request, period + finding.message)
+            return redirect("load-balancing")
+    return render(request, "runs/load.html", context, status=400 if form.is_bound else 200)
+
+
+@for_roles(*TIMETABLE_READERS)
+def template(request: HttpRequest, day: date) -> HttpResponseBase:
+    return downloads.balancing_template(day)
+
+
+@for_roles(*RUN_READERS)
+def runs(request: HttpRequest) -> HttpResponse:
+    form = RunFilterForm(request.GET)
+    listed = Run.objects.filter(**form.chosen()).defer("thresholds")
+    page = Paginator(listed, 50).get_page(request.GET.get("page"))
+    columns = {
+        "run": "Run",
+        "day": "Settlement Day",
+        "type": "Type",
+        "cut_off": "Cut-off",
+        "status": "Status",
+        "published": "Published",
+    }
+    standings = standings_of(run.settlement_date for run in page)
+    rows = [
+        {
+            "run": Link(f"Run {run.pk}", reverse("run", args=[run.pk])),
+            "day": run.settlement_date,
+            "type": f"{run.run_type}: {run.get_run_type_display()}",
+            "cut_off": run.cut_off_at,
+            "status": _status(run),
+            "published": Tag(f"no: {why}") if (why := standings[run]) else Tag("yes", "success"),
+        }
+        for run in page
+    ]
+    context = {"form": form, "page": page, "runs": Table("Runs", columns, rows, "No run matches.")}
+    return render(request, "runs/runs.html", context)
+
+
+@for_roles(Role.SAA)
+def start(request: HttpRequest) -> HttpResponse:
+    form = StartRunForm(*posted(request))
+    form.initial = request.GET.dict()
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        day, run_type = form.cleaned_data["date"], form.cleaned_data["run_type"]
+        try:
+            with ledger(timezone.now) as now:
+                warnings = prospect(day, run_type, now).to_confirm
+                # Agreeing covers only what was shown.
+                shown = digest([day, run_type, [each.message for each in warnings]])
+                if not warnings or request.POST.get("agreed") == shown:
+                    run = start_run(day, run_type, started_by=caller(request), clock=lambda: now)
+                    return redirect("run", run.pk)
+            context |= {"findings": warnings, "shown": shown}
+        except Refused as refusal:
+            show_refusal(form, refusal)
+    return render(request, "runs/start.html", context, status=400 if form.errors else 200)
+
+
+@for_roles(Role.BSCCO)
+def void(request: HttpRequest, pk: int) -> HttpResponse:
+    run, form = get_object_or_404(Run, pk=pk), ReasonForm(*posted(request))
+    try:
+        if form.is_valid():
+            void_run(run, form.cleaned_data["reason"], by=caller(request), clock=timezone.now)
+            messages.success(request, f"{run} is void, and the SAA is told.")
+            return redirect("run", pk)
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    about = "It is kept, and will never be published again. This cannot be undone."
+    return ask(request, form, f"Make {run} void", "Make it void", about)
+
+
+@for_roles(*RUN_READERS)
+def run(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk)
+    rows, why_not = downloads.result_rows(run), standings_of([run.settlement_date])[run]
+    for row in rows:
+        row["why"] = Link(
+            "Why this price?", reverse("run-period", args=[pk, row["settlement_period"]])
+        )
+    context = {
+        "run": run,
+        "status": _status(run),
+        "why_not": EXPLANATIONS.get(why_not) if why_not else None,
+        "findings": run_warnings(run),
+        "receipts": sorted(run.reports.values_list("submission_id", flat=True)),
+        "charts": results.day_charts(run.settlement_date, rows),
+        "results": Table("Results", results.COLUMNS | {"why": "Working"}, rows),
+    }
+    return render(request, "runs/run.html", context)
+
+
+@for_roles(*RUN_READERS)
+def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
+    return downloads.run_results(get_object_or_404(Run, pk=pk))
+
+
+@for_roles(*RUN_READERS)
+def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk, status=RunStatus.COMPLETE)
+    balancing = get_object_or_404(run.balancing, settlement_period=period).data
+    return _why(request, explain(run, period), balancing, run=run)
+
+
+@for_roles(*TIMETABLE_READERS)
+def indicative_period(request: HttpRequest, day: date, period: int) -> HttpResponse:
+    if (price := indicative_prices.latest(day, period)) is None:
+        raise Http404
+    return _why(request, indicative_prices.explain(price), price.balancing.data, price=price)
+
+
+def _why(
+    request: HttpRequest, result: dict[str, Any], balancing: dict[str, Any], **source: Any
+) -> HttpResponse:
+    day = date.fromisoformat(result["settlement_date"])
+    context = {
+        "day": day,
+        "time": clock_times(day, result["settlement_period"]),
+        "result": result,
+        "providers": working.contributions(result),
+        "stacks": working.stacks(result, balancing),
+    }
+    return render(request, "runs/period.html", context | source)
+
+
+def _status(run: Run) -> Tag:
+    return Tag(run.status, _TONES.get(run.status, "info"))

@@ -1,0 +1,75 @@
+"""One period under every rule set, side by side."""
+
+import json
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from midp.access.models import Role
+from midp.access.pages.guard import for_roles
+from midp.common.api.parsers import read_json
+from midp.common.findings import Refused
+from midp.common.output.charts import Series, line_chart
+from midp.common.output.tables import Table, number
+from midp.common.pages.forms import posted
+from midp.runs import engine, results
+from midp.runs.api.routes import RUN_READERS
+from midp.runs.models import Run
+from midp.runs.pages.forms import PeriodForm
+from midp.runs.settling.execute import pinned_period
+from settlement.pricing import RULE_SETS
+
+_MADE_UP = """\
+{"settlement_date": "2021-04-01", "settlement_period": 20,
+ "offers": [{"bm_unit": "MADE_UP-1", "pair": 1, "volume": "600", "price": "60"},
+            {"bm_unit": "MADE_UP-2", "pair": 1, "volume": "100", "price": "90"},
+            {"bm_unit": "MADE_UP-3", "pair": 1, "volume": "80", "price": "300", "so_flag": true}],
+ "bids": [{"bm_unit": "MADE_UP-4", "pair": -1, "volume": "-40", "price": "10"}],
+ "market_index": [{"provider": "APXMIDP", "price": "55", "volume": "300"}]}"""
+
+
+@for_roles(*Role)
+def side_by_side(request: HttpRequest) -> HttpResponse:
+    form = PeriodForm(*posted(request))
+    form.initial = {"period": _MADE_UP}
+    context: dict[str, Any] = {"form": form}
+    try:
+        if form.is_valid():
+            context |= _compared(read_json(form.cleaned_data["period"].encode()))
+    except Refused as refusal:
+        for finding in refusal.findings[:20]:
+            form.add_error("period", " ".join(filter(None, [finding.column, finding.message])))
+    return render(request, "runs/rules.html", context, status=400 if form.errors else 200)
+
+
+@for_roles(*RUN_READERS)
+def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk, balancing__settlement_period=period)
+    data = pinned_period(run, period)
+    form = PeriodForm(initial={"period": json.dumps(data, default=str)})
+    return render(request, "runs/rules.html", {"form": form, "run": run} | _compared(data))
+
+
+def _compared(data: Any) -> dict[str, Any]:
+    priced = engine.side_by_side(data, RULE_SETS)
+    figures = ("sbp", "ssp", "niv")
+    rows = [
+        {
+            "rules": each["rules"],
+            "title": RULE_SETS[each["rules"]].title,
+            "parameters": ", ".join(f"{k.upper()} {v}" for k, v in each["parameters"].items()),
+            **{key: number((each["result"] or {}).get(key)) for key in figures},
+            "derivation_code": (each["result"] or {}).get("derivation_code"),
+        }
+        for each in priced
+    ]
+    columns = {"rules": "Rule set"} | {k: results.COLUMNS[k] for k in (*figures, "derivation_code")}
+    columns |= {"parameters": "Parameters", "title": "What it changed"}
+    series = [Series(key.upper(), [row[key] for row in rows]) for key in ("sbp", "ssp")]
+    return {
+        "period": data,
+        "priced": priced,
+        "prices": Table("Prices", columns, rows),
+        "chart": line_chart("System prices", list(RULE_SETS), series, unit="£/MWh"),
+    }

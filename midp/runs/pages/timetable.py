@@ -1,0 +1,69 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from midp.access.api.authentication import caller
+from midp.access.pages.guard import for_roles
+from midp.common.findings import Refused
+from midp.common.pages.forms import posted
+from midp.runs.api.routes import DECISION_WRITERS, RUN_READERS, TIMETABLE_READERS
+from midp.runs.links import day_page
+from midp.runs.models import Run, RunStatus, RunType
+from midp.runs.pages.forms import CompareForm, DayForm, DecisionForm
+from midp.runs.settling.compare import compare
+from midp.runs.settling.decisions import Decision, record_decision
+from midp.runs.settling.publishing import EXPLANATIONS, standings_of
+from midp.runs.timetable.due import timetable_on
+from settlement import calendar
+
+
+@for_roles(*TIMETABLE_READERS)
+def timetable(request: HttpRequest) -> HttpResponse:
+    now, role = timezone.now(), caller(request).role
+    form = DayForm({"date": request.GET.get("date") or calendar.settlement_day(now)})
+    if not form.is_valid():
+        return render(request, "runs/timetable.html", {"form": form}, status=400)
+    day = form.cleaned_data["date"]
+    context: dict[str, Any] = {"form": form, "timetable": timetable_on(day, now)}
+    if role in RUN_READERS:
+        standings = standings_of([day])
+        runs = list(reversed(standings))
+        context |= {
+            "runs": {run: EXPLANATIONS[why] if (why := standings[run]) else "" for run in runs},
+            "complete": [run for run in runs if run.status == RunStatus.COMPLETE],
+            "may_record": role in DECISION_WRITERS,
+        }
+    return render(request, "runs/timetable.html", context)
+
+
+@for_roles(*RUN_READERS)
+def comparison(request: HttpRequest) -> HttpResponse:
+    form = CompareForm(request.GET)
+    if not form.is_valid():
+        raise Http404
+    try:
+        compared = compare(**form.cleaned_data)
+    except Refused as refusal:
+        return render(request, "runs/compare.html", {"findings": refusal.findings}, status=400)
+    return render(request, "runs/compare.html", {"comparison": compared})
+
+
+@for_roles(*DECISION_WRITERS)
+def decision(request: HttpRequest, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run, pk=pk, run_type=RunType.AH)
+    form = DecisionForm(*posted(request))
+    if form.is_valid():
+        decided = Decision(**form.cleaned_data)
+        try:
+            record_decision(run, decided, recorded_by=caller(request), clock=timezone.now)
+        except Refused as refusal:
+            for finding in refusal.findings:
+                form.add_error(finding.column, finding.message)
+        else:
+            messages.success(request, "The decision is recorded. Parties and the agents are told.")
+            return redirect(day_page(run.settlement_date))
+    status = 400 if form.is_bound else 200
+    return render(request, "runs/decision.html", {"form": form, "run": run}, status=status)

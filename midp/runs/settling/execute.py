@@ -1,0 +1,145 @@
+"""Working out a run from the inputs that it pinned. Safe to repeat, and to do twice at once."""
+
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+
+from midp.access.models import Role
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.findings import Refused
+from midp.common.ledger import Clock, ledger
+from midp.common.queue import enqueue
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
+from midp.runs.engine import price_with_market, with_market
+from midp.runs.links import day_page
+from midp.runs.models import Run, RunPeriod, RunStatus
+from midp.runs.settling.start import EXECUTE_RUN
+from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
+from midp.submissions.models import Feed
+from midp.submissions.standing import Standing, standing_in
+from settlement.market_index import Status
+
+# Short, so that a dead worker's run soon moves on. A slow run that outlasts it is merely worked
+# out twice, and only the first to finish stores its results.
+LEASE = timedelta(seconds=30)
+# A run replays as the revision that finished it. 2: a provider's value outranks a later import.
+REVISION = 2
+
+
+def pinned_thresholds(run: Run) -> Thresholds:
+    return {
+        provider: {period: Decimal(volume) for period, volume in enumerate(volumes, start=1)}
+        for provider, volumes in run.thresholds.items()
+    }
+
+
+def pinned_standing(run: Run) -> Standing:
+    return standing_in(run.reports.all(), by_origin=run.revision != 1)
+
+
+def pinned_market(run: Run, instead: Thresholds | None = None) -> list[EffectivePeriod]:
+    """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
+    thresholds = pinned_thresholds(run) if instead is None else instead
+    standing = pinned_standing(run)
+    return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
+
+
+def replay(run: Run) -> list[dict[str, Any]]:
+    """Every period's result, from the pinned inputs alone."""
+    balancing = dict(run.balancing.values_list("settlement_period", "data"))
+    return [
+        price_with_market(
+            balancing[market.settlement_period], market, run.rules, recorded=run.parameters
+        )
+        for market in pinned_market(run)
+    ]
+
+
+def explain(run: Run, period: int) -> dict[str, Any]:
+    balancing = run.balancing.get(settlement_period=period).data
+    market = pinned_market(run)[period - 1]
+    return price_with_market(balancing, market, run.rules, explain=True, recorded=run.parameters)
+
+
+def pinned_period(run: Run, period: int) -> dict[str, Any]:
+    balancing = run.balancing.get(settlement_period=period).data
+    return with_market(balancing, pinned_market(run)[period - 1])
+
+
+def execute(run_id: int, *, clock: Clock) -> None:
+    now = clock()
+    claim = _unclaimed(now).filter(id=run_id)
+    if not claim.update(status=RunStatus.RUNNING, claimed_until=now + LEASE):
+        return
+    run = Run.objects.get(id=run_id)
+    try:
+        _finish(run, RunStatus.COMPLETE, clock, results=replay(run))
+    except Refused as refusal:
+        # The inputs cannot change, so trying again is no use. Any other error leaves the run for
+        # the next sweep.
+        _finish(run, RunStatus.FAILED, clock, results=[], error=str(refusal))
+
+
+def requeue_unfinished(now: datetime) -> None:
+    """Ring again for runs whose message was lost or whose worker died."""
+    for run_id in _unclaimed(now).order_by("id").values_list("id", flat=True)[:100]:
+        enqueue(EXECUTE_RUN, run_id)
+
+
+def _unclaimed(now: datetime) -> QuerySet[Run]:
+    return Run.objects.unfinished().exclude(claimed_until__gt=now)
+
+
+def _finish(
+    run: Run, status: RunStatus, clock: Clock, *, results: list[dict[str, Any]], error: str = ""
+) -> None:
+    with ledger(clock) as now:
+        outcome = {"status": status, "finished_at": now, "error": error, "revision": REVISION}
+        if Run.objects.filter(id=run.id).update(**outcome):
+            RunPeriod.objects.bulk_create(
+                RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
+                for result in results
+            )
+            trail.record(Event.RUN, f"{run} is {status}.", now=now, about=run)
+            if status == RunStatus.FAILED:
+                _report_failure(run, error, now)
+            else:
+                _report_absent_providers(run, results, now)
+
+
+def _report_failure(run: Run, error: str, now: datetime) -> None:
+    notify(
+        Kind.RUN_BLOCKED,
+        [Role.SAA, Role.BSCCO],
+        f"{run} failed. Correct its inputs and start another run. {error}",
+        key=f"failed:{run.pk}",
+        now=now,
+        settlement_date=run.settlement_date,
+        link=day_page(run.settlement_date),
+    )
+
+
+def _report_absent_providers(run: Run, results: list[dict[str, Any]], now: datetime) -> None:
+    heard = {
+        each["provider"]
+        for result in results
+        for each in result["providers"]
+        if each["status"] != Status.DEEMED_ZERO
+    }
+    for provider in sorted(run.thresholds.keys() - heard):
+        notify(
+            Kind.RUN_WITHOUT_DATA,
+            [Role.BSCCO, Role.SAA],
+            f"{run} found no Market Index Data from {provider} (T1.5A.5(b)). Its price and "
+            "volume were deemed zero in every period (T4.4.4B(b)).",
+            key=f"{run.pk}:{provider}",
+            now=now,
+            provider=provider,
+            settlement_date=run.settlement_date,
+            feed=Feed.DAILY,
+            link=day_page(run.settlement_date),
+        )

@@ -1,0 +1,154 @@
+"""What a run of a day would pin now, and what would be odd about it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from midp.common.dates import local_text
+from midp.common.findings import Conflict, Finding, name_periods
+from midp.runs.balancing.loading import standing_balancing
+from midp.runs.models import Run, RunType
+from midp.runs.rules import rules_on
+from midp.runs.settling import publishing
+from midp.runs.timetable.due import run_calendar
+from midp.statements.governing import Terms
+from midp.statements.models import Statement
+from midp.submissions.effective import thresholds_on
+from midp.submissions.models import DayReport, Feed
+from midp.submissions.standing import standing_in
+from settlement import calendar
+from settlement.decimals import volume_text
+from settlement.pricing import parameters
+
+
+@dataclass(frozen=True)
+class Inputs:
+    statement: Statement
+    thresholds: dict[str, list[str]]
+    reports: set[int]
+    balancing: set[int]
+    rules: str
+    parameters: dict[str, str]
+
+    @classmethod
+    def pinned_by(cls, run: Run) -> "Inputs":
+        reports, balancing = (
+            set(related.values_list("id", flat=True)) for related in (run.reports, run.balancing)
+        )
+        return cls(run.statement, run.thresholds, reports, balancing, run.rules, run.parameters)
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """`lacking` has the periods with no value, by provider."""
+
+    inputs: Inputs
+    lacking: dict[str, list[int]]
+    deadline_at: datetime
+    is_early: bool
+    warnings: list[Finding]
+
+    @property
+    def to_confirm(self) -> list[Finding]:
+        """Deeming zero is lawful, and so no oddity, but a person may prefer to wait."""
+        deemed = [
+            Finding.warning(
+                "market_index_missing",
+                f"{provider} has sent nothing for {name_periods(periods)}, which will be deemed "
+                "zero.",
+                clause="T4.4.4B(b)",
+                provider=provider,
+            )
+            for provider, periods in self.lacking.items()
+        ]
+        return self.warnings + ([] if self.is_early else deemed)
+
+
+def prospect(day: date, run_type: RunType, now: datetime) -> Prospect:
+    """Raises Conflict if the day cannot be run at all."""
+    if now < (end := calendar.day_start(day + calendar.DAY)):
+        message = f"{day} has not ended. It can be run from {local_text(end)}."
+        raise Conflict.because("day_not_ended", message, settlement_date=day)
+    terms = Terms.load()
+    inputs = _inputs(day, terms)
+    standing = standing_in(DayReport.between(day, day, Feed.DAILY))
+    lacking = {
+        provider: periods
+        for provider in inputs.thresholds
+        if (periods := sorted(set(calendar.periods(day)) - standing[provider, day].values.keys()))
+    }
+    deadline_at = terms.daily_report_deadline(day)
+    is_early = bool(lacking) and now < deadline_at
+    warnings = [
+        Finding.warning(
+            "before_deadline",
+            f"{provider}'s report is awaited for {name_periods(periods)}, and is not late until "
+            f"{local_text(deadline_at)}. A run cut off before then is never published.",
+            clause="T1.5A.2(b)",
+            provider=provider,
+        )
+        for provider, periods in lacking.items()
+        if is_early
+    ]
+    warnings += _against_timetable(day, run_type, terms, calendar.settlement_day(now))
+    return Prospect(inputs, lacking, deadline_at, is_early, warnings)
+
+
+def _inputs(day: date, terms: Terms) -> Inputs:
+    balancing = standing_balancing(day)
+    if missing := [period for period in calendar.periods(day) if period not in balancing]:
+        raise Conflict.because(
+            "balancing_missing",
+            f"There is no balancing data for {name_periods(missing)} of {day}. Load it, with "
+            "no actions for a period that had none, and start the run again.",
+            settlement_date=day,
+            settlement_period=missing[0],
+            expected=", ".join(map(str, missing)),
+        )
+    if (statement := terms.statement_on(day)) is None:
+        raise Conflict.because(
+            "no_statement",
+            f"No Market Index Definition Statement governs {day}. BSCCo must record one.",
+            clause="T1.5.1",
+            settlement_date=day,
+        )
+    thresholds = {
+        provider: [volume_text(by_period[period]) for period in calendar.periods(day)]
+        for provider, by_period in thresholds_on(day, terms).items()
+    }
+    reports = set(DayReport.between(day, day, Feed.DAILY).values_list("id", flat=True))
+    rules = rules_on(day)
+    return Inputs(
+        statement, thresholds, reports, set(balancing.values()), rules, parameters(rules, day)
+    )
+
+
+def _against_timetable(
+    day: date, run_type: RunType, terms: Terms, today: date
+) -> Iterator[Finding]:
+    if not (place := publishing.rank(run_type)):  # II and AH have no place among the published.
+        return
+    runs = Run.objects.filter(publishing.SERVING, settlement_date=day)
+    held = set(runs.values_list("run_type", flat=True))
+    if later := [each for each in publishing.ORDER[place + 1 :] if each in held]:
+        yield Finding.warning(
+            "out_of_order",
+            f"{day} has had its {later[-1]} run, which stays published. To change the day's "
+            f"prices, start a run of type {later[-1]} or later, or an ad hoc run.",
+        )
+        return
+    timetable = run_calendar(terms)
+    timetabled = timetable.timings(day)
+    earlier = [each for each in publishing.ORDER[1:place] if each in timetabled]
+    if skipped := [each for each in earlier if each not in held]:
+        yield Finding.warning(
+            "earlier_run_missing",
+            f"{day} has had no {' or '.join(skipped)} run. Once this one is published, no run "
+            "of an earlier type will be.",
+        )
+    if run_type in timetabled and today < (due_date := timetable.due_date(day, run_type)):
+        yield Finding.warning(
+            "before_due_date",
+            f"The {run_type} run for {day} is not due until {due_date}. This one takes its "
+            "place, unless it is made void or cannot be published.",
+        )

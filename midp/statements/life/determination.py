@@ -1,0 +1,66 @@
+"""The Panel's determination of a version and of its effective date (T1.5.4, T1.5.6(a))."""
+
+from datetime import date
+from typing import cast
+
+from midp.access.models import User
+from midp.common.findings import Conflict, refuse_errors
+from midp.common.ledger import Clock, ledger
+from midp.statements.governing import Terms
+from midp.statements.life import checks
+from midp.statements.life.workflow import log, take
+from midp.statements.models import Statement
+from settlement.calendar import settlement_day
+
+
+def record_determination(
+    statement: Statement,
+    *,
+    reference: str,
+    determination_date: date,
+    effective_date: date,
+    by: User,
+    clock: Clock,
+) -> Statement:
+    """Fixes the content, so that the Authority approves what the Panel determined."""
+    with ledger(clock) as now:
+        statement = take(statement, Statement.Status.CONSULTATION)
+        closing_date, today = cast(date, statement.closing_date), settlement_day(now)
+        if today < closing_date:
+            message = f"The consultation is open until {closing_date}."
+            raise Conflict.because("consultation_open", message, clause="T1.5.5(b)")
+        refuse_errors(
+            [
+                *checks.check_given("the reference of the Panel's determination", reference),
+                *checks.check_date("a determination date", determination_date, closing_date, today),
+                *checks.check_content(statement),
+                *checks.check_effective_date(statement, effective_date, Terms.load()),
+            ]
+        )
+        statement.move_to(
+            Statement.Status.DETERMINED,
+            determination_reference=reference.strip(),
+            determination_date=determination_date,
+            effective_date=effective_date,
+        )
+        description = (
+            f"The Panel determined it on {determination_date} "
+            f"({statement.determination_reference}), to be effective from {effective_date}."
+        )
+        log(statement, description, by, now)
+    return statement
+
+
+def send_back(statement: Statement, *, reason: str, by: User, clock: Clock) -> Statement:
+    """Set the determination aside, to change the version or because the Authority refused it."""
+    with ledger(clock) as now:
+        statement = take(statement, Statement.Status.DETERMINED)
+        refuse_errors(list(checks.check_given("the reason", reason)))
+        statement.move_to(
+            Statement.Status.CONSULTATION,
+            determination_reference="",
+            determination_date=None,
+            effective_date=None,
+        )
+        log(statement, f"Sent back: {reason}", by, now)
+    return statement

@@ -1,0 +1,159 @@
+"""Misses, zeroings and excusals. A provider sees its own."""
+
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+from midp.common.api.base import (
+    InstantField,
+    ModelSerializer,
+    ReasonSerializer,
+    RefusalSerializer,
+    SettlementDateField,
+    validated,
+)
+from midp.statements.governing import Terms
+from midp.submissions.api.receipts import INABILITY_READERS, RECEIPT_READERS
+from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss, Zeroing
+from midp.submissions.obligations import excusals, zeroings
+
+
+class RecordFilter(django_filters.FilterSet):
+    provider = django_filters.CharFilter("provider_id")
+    feed = django_filters.ChoiceFilter(choices=Feed.choices)
+    settlement_date = django_filters.DateFilter()
+
+
+RecordFilter.base_filters |= {
+    "from": django_filters.DateFilter("settlement_date", "gte"),
+    "to": django_filters.DateFilter("settlement_date", "lte"),
+}
+
+
+class MissSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField(source="miss.pk")
+    provider = serializers.CharField(source="miss.provider_id")
+    feed = serializers.ChoiceField(Feed.choices, source="miss.feed")
+    settlement_date = serializers.DateField(source="miss.settlement_date")
+    settlement_period = serializers.IntegerField(source="miss.settlement_period")
+    deadline_at = InstantField(source="miss.deadline_at", help_text="As it was when missed.")
+    recorded_at = InstantField(source="miss.recorded_at")
+    received_at = InstantField(allow_null=True, help_text="When the provider sent the value.")
+    excused = serializers.SerializerMethodField()
+    excused_by = serializers.CharField(allow_null=True, help_text="holiday or bscco.")
+    excusal = serializers.IntegerField(source="excusal.pk", allow_null=True)
+
+    def get_excused(self, judged: excusals.JudgedMiss) -> bool:
+        return judged.excused_by is not None
+
+
+class ZeroingSerializer(ModelSerializer):
+    price = serializers.CharField(help_text="As submitted.")
+    volume = serializers.CharField(help_text="As submitted.")
+    threshold = serializers.CharField()
+    stands = serializers.SerializerMethodField(help_text="False once the value or threshold moves.")
+
+    class Meta:
+        model = Zeroing
+        fields = "__all__"
+
+    def get_stands(self, zeroing: Zeroing) -> bool:
+        return zeroing in self.context["standing"]
+
+
+class _Records(generics.ListAPIView[Any]):
+    filterset_class = RecordFilter
+
+    def get_queryset(self) -> QuerySet[Any]:
+        own = caller(self.request).provider_id
+        records = super().get_queryset().filter(**({"provider": own} if own else {}))
+        return records.order_by(
+            "-settlement_date", "provider_id", "feed", "settlement_period", "id"
+        )
+
+
+class Misses(_Records):
+    """Each period that had not come by its deadline (T1.5A.2), latest day first."""
+
+    readers = INABILITY_READERS
+    queryset = Miss.objects.all()
+    serializer_class = MissSerializer
+
+    def paginate_queryset(self, queryset: Any) -> Any:
+        page = super().paginate_queryset(queryset) or []
+        return excusals.judged(page, terms=Terms.load(), now=timezone.now())
+
+
+class Zeroings(_Records):
+    """Each submitted value that a threshold made zero (T4.4.4B(a)), latest day first."""
+
+    readers = INABILITY_READERS
+    queryset = Zeroing.objects.all()
+    serializer_class = ZeroingSerializer
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        page = self.paginate_queryset(self.filter_queryset(self.get_queryset())) or []
+        context = {"standing": zeroings.still_standing(page, Terms.load())}
+        return self.get_paginated_response(ZeroingSerializer(page, many=True, context=context).data)
+
+
+class ExcuseSerializer(serializers.Serializer[Any]):
+    provider = serializers.CharField(max_length=8)
+    feed = serializers.ChoiceField(Feed.choices, required=False, help_text="Default: both.")
+    first_date = SettlementDateField()
+    last_date = SettlementDateField(help_text="Included.")
+    reason = serializers.CharField(max_length=2000)
+
+
+class ExcusalWithdrawalSerializer(ModelSerializer):
+    class Meta:
+        model = ExcusalWithdrawal
+        fields = ["reason", "recorded_at"]
+
+
+class ExcusalSerializer(ModelSerializer):
+    feed = serializers.CharField(allow_blank=True, help_text="daily, period, or blank for both.")
+    recorded_by = serializers.CharField()
+    withdrawal = ExcusalWithdrawalSerializer(allow_null=True)
+
+    class Meta:
+        model = Excusal
+        fields = "__all__"
+
+
+class Excusals(viewsets.ReadOnlyModelViewSet[Excusal]):
+    """The ranges of days for which BSCCo has excused a provider, newest first."""
+
+    readers = RECEIPT_READERS
+    writers = (Role.BSCCO,)
+    queryset = Excusal.objects.none()
+    serializer_class = ExcusalSerializer
+
+    def get_queryset(self) -> QuerySet[Excusal]:
+        return Excusal.visible_to(caller(self.request))
+
+    @extend_schema(request=ExcuseSerializer, responses={201: ExcusalSerializer})
+    def create(self, request: Request) -> Response:
+        """Excuse the misses in a range. They stay on record, and carry no service credit."""
+        given = validated(ExcuseSerializer, request.data)
+        excusal = excusals.excuse(**given, by=caller(request), clock=timezone.now)
+        return Response(ExcusalSerializer(excusal).data, status.HTTP_201_CREATED)
+
+    @extend_schema(
+        request=ReasonSerializer, responses={201: ExcusalSerializer, 409: RefusalSerializer}
+    )
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Withdraw it, so that its misses count again."""
+        excusal, reason = self.get_object(), validated(ReasonSerializer, request.data)["reason"]
+        excusals.withdraw(excusal, reason, by=caller(request), clock=timezone.now)
+        return Response(ExcusalSerializer(excusal).data, status.HTTP_201_CREATED)

@@ -1,0 +1,185 @@
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema
+from rest_framework import parsers, status, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from midp.access.api.authentication import Public, caller
+from midp.access.models import Role
+from midp.common.api.base import RefusalSerializer, validated
+from midp.common.api.parsers import ExactJSONParser
+from midp.common.dates import parse_day
+from midp.common.findings import Refused
+from midp.statements.governing import Terms
+from midp.submissions.api import serializers
+from midp.submissions.api.market_day import market_day
+from midp.submissions.intake.idd_exchange import Answered
+from midp.submissions.intake.submit import Outcome, Upload, submit_period, submit_report
+from midp.submissions.intake.uploads import read_upload
+from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
+from midp.submissions.obligations import inability
+from midp.submissions.obligations.lateness import Lateness
+from settlement import calendar
+
+RECEIPT_READERS = (Role.MIDP, Role.BSCCO, Role.SAA, Role.AUDITOR)
+INABILITY_READERS = (*RECEIPT_READERS, Role.BMRA)
+SUBMIT_RESPONSES = {
+    200: serializers.UnstoredSerializer,
+    201: serializers.NewReceiptSerializer,
+    400: serializers.RefusedReportSerializer,
+}
+
+
+def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
+    body: dict[str, Any]
+    if outcome.submission is None:
+        body = {"id": None, "sha256": sha256, "received_at": None, "late": outcome.late}
+    else:
+        body = dict(serializers.ReceiptSerializer(outcome.submission).data)
+    if outcome.exchange:
+        body["idd"] = serializers.IddAnswerSerializer(outcome.exchange).data
+    return Response(
+        body | {"findings": [finding.as_json() for finding in outcome.findings]},
+        status.HTTP_201_CREATED if outcome.created else status.HTTP_200_OK,
+    )
+
+
+class SubmissionFilter(django_filters.FilterSet):
+    provider = django_filters.CharFilter("provider_id")
+    settlement_date = django_filters.DateFilter("days__settlement_date")
+    late = django_filters.BooleanFilter(method="by_lateness")
+
+    class Meta:
+        model = Submission
+        fields = ["feed"]
+
+    def by_lateness(
+        self, receipts: QuerySet[Submission], _: str, late: bool
+    ) -> QuerySet[Submission]:
+        condition = Lateness(Terms.load(), timezone.now()).late_receipts
+        return receipts.filter(condition if late else ~condition)
+
+
+class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
+    """Receipts, newest first. A provider sees its own."""
+
+    readers = RECEIPT_READERS
+    writers = (Role.MIDP,)
+    parser_classes = [parsers.MultiPartParser]
+    serializer_class = serializers.ReceiptSerializer
+    filterset_class = SubmissionFilter
+    queryset = Submission.objects.none()
+
+    def get_queryset(self) -> QuerySet[Submission]:
+        visible = Submission.visible_to(caller(self.request))
+        return visible.select_related("sent_by").prefetch_related("days")
+
+    @extend_schema(request=serializers.UploadSerializer, responses=SUBMIT_RESPONSES)
+    def create(self, request: Request) -> Response:
+        """Submit a daily report (T1.5A.2(b)). It is stored whole or not at all."""
+        form = validated(serializers.UploadSerializer, request.data)
+        file, dry_run = form.pop("file"), form.pop("dry_run")
+        upload = Upload(read_upload(file), file.name, caller(request), Channel.API, **form)
+        try:
+            outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
+        except Answered as refusal:
+            body = {
+                "findings": [finding.as_json() for finding in refusal.findings],
+                "idd": serializers.IddAnswerSerializer(refusal.exchange).data,
+            }
+            return Response(body, status.HTTP_400_BAD_REQUEST)
+        return receipt_response(outcome, upload.sha256)
+
+
+class PeriodData(APIView):
+    writers = (Role.MIDP,)
+    parser_classes = [ExactJSONParser]
+
+    @extend_schema(request=serializers.PeriodDataSerializer, responses=SUBMIT_RESPONSES)
+    def post(self, request: Request) -> Response:
+        """Submit one period's price and volume for the BMRA (T1.5A.2(a))."""
+        content, sender = request.body, caller(request)
+        given = validated(serializers.PeriodDataSerializer, request.data)
+        if given.pop("provider", sender.provider_id) != sender.provider_id:
+            message = f"This token submits for {sender.provider_id} only."
+            raise Refused.because("wrong_provider", message, column="provider")
+        outcome = submit_period(
+            **given, sent_by=sender, channel=Channel.API, clock=timezone.now, content=content
+        )
+        return receipt_response(outcome)
+
+
+class InabilityFilter(django_filters.FilterSet):
+    provider = django_filters.CharFilter("provider_id")
+    open = django_filters.BooleanFilter("closure", lookup_expr="isnull")
+
+
+class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
+    """Notices of inability to submit on time, newest first. A provider sees its own."""
+
+    readers = INABILITY_READERS
+    writers = (Role.MIDP,)
+    parser_classes = [ExactJSONParser]
+    serializer_class = serializers.InabilitySerializer
+    filterset_class = InabilityFilter
+    queryset = InabilityNotice.objects.none()
+
+    def get_queryset(self) -> QuerySet[InabilityNotice]:
+        return InabilityNotice.visible_to(caller(self.request))
+
+    @extend_schema(
+        request=serializers.GiveInabilitySerializer,
+        responses={201: serializers.InabilitySerializer, 400: RefusalSerializer},
+    )
+    def create(self, request: Request) -> Response:
+        """Tell BSCCo, the BMRA and the SAA that data will be late (T1.5A.4(a))."""
+        given = validated(serializers.GiveInabilitySerializer, request.data)
+        notice = inability.give_notice(
+            **given, sent_by=caller(request), channel=Channel.API, clock=timezone.now
+        )
+        return Response(self.get_serializer(notice).data, status.HTTP_201_CREATED)
+
+
+class MarketIndexDay(Public, APIView):
+    @extend_schema(
+        parameters=[serializers.FeedSerializer],
+        responses={200: serializers.MarketIndexDaySerializer, 400: RefusalSerializer},
+    )
+    def get(self, request: Request, date: str) -> HttpResponse:
+        """Each nominated provider's effective price and volume (T4.4.4B), and the market price."""
+        day = parse_day(date)
+        feed = Feed.DAILY
+        if request.query_params:
+            feed = Feed(validated(serializers.FeedSerializer, request.query_params)["feed"])
+        return HttpResponse(market_day(day, feed, timezone.now()), "application/json")
+
+
+class CalendarDay(Public, APIView):
+    @extend_schema(responses={200: serializers.CalendarDaySerializer, 400: RefusalSerializer})
+    def get(self, request: Request, date: str) -> Response:
+        """A Settlement Day's periods and the deadline for its daily report."""
+        day, terms = parse_day(date), Terms.load()
+        periods: list[dict[str, Any]] = [
+            {
+                "settlement_period": period,
+                "start": calendar.period_start(day, period),
+                "end": calendar.period_end(day, period),
+                "gate_closure": calendar.gate_closure(day, period),
+            }
+            for period in calendar.periods(day)
+        ]
+        return Response(
+            {
+                "settlement_date": day,
+                "period_count": len(periods),
+                "business_day": calendar.is_business_day(day, terms.holidays),
+                "daily_report_deadline": terms.daily_report_deadline(day),
+                "periods": periods,
+            }
+        )

@@ -1,1 +1,0 @@
-"""Exchanging IDD files with providers. Their layout is in readers/idd.py."""

@@ -1,0 +1,73 @@
+"""The checks on a report that need the record: who may send what, when, and with what reason."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from midp.common.dates import local_text, name_days
+from midp.common.findings import Finding, name_periods
+from midp.statements.governing import Terms
+from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS
+from midp.submissions.intake.changes import DayChange
+from settlement import calendar
+
+
+def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Finding]:
+    if strange := [day for day in days if provider not in terms.nominated_on(day)]:
+        yield Finding.error(
+            "not_nominated",
+            f"{provider} is not nominated in the Market Index Definition Statement for "
+            f"{name_days(strange)}. Check the dates, or ask BSCCo.",
+            clause="T1.5A.10",
+            provider=provider,
+            settlement_date=strange[0],
+        )
+    if uncovered := [day for day in days if not terms.has_contract(provider, day)]:
+        yield Finding.error(
+            "no_contract",
+            f"{provider} has no Market Index Data Provider Contract for {name_days(uncovered)}. "
+            "Check the dates, or ask BSCCo.",
+            clause="T1.5A.7",
+            provider=provider,
+            settlement_date=uncovered[0],
+        )
+
+
+def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Finding]:
+    day = change.settlement_date
+    if day < calendar.settlement_day(now):
+        return
+    if early := [period for period in change.values if now < calendar.gate_closure(day, period)]:
+        yield Finding.error(
+            "before_gate_closure",
+            f"Gate Closure has not come for {name_periods(early)} of {day}. Check the date, or "
+            f"send this again from {local_text(calendar.gate_closure(day, max(early)))}.",
+            provider=provider,
+            settlement_date=day,
+            settlement_period=min(early),
+        )
+
+
+def reason_for(provider: str, change: DayChange, reason: str) -> Iterator[Finding]:
+    if change.needs_reason and not reason:
+        yield Finding.error(
+            "reason_required",
+            f"This changes {name_periods(change.altered)} of {change.settlement_date}, which the "
+            "portal already holds. Give a reason for the change.",
+            clause="T1.5A.6",
+            provider=provider,
+            settlement_date=change.settlement_date,
+            settlement_period=change.altered[0],
+        )
+
+
+def lateness(provider: str, changes: list[DayChange], clause: str) -> Iterator[Finding]:
+    feed = next(feed for feed, each in DEADLINE_CLAUSES.items() if each == clause)
+    if late := [change.settlement_date for change in changes if change.late]:
+        yield Finding.warning(
+            "late",
+            f"The deadline has passed for {name_days(late)}. The data is accepted and marked "
+            f"late. {LATE_EFFECTS[feed]}",
+            clause=clause,
+            provider=provider,
+            settlement_date=late[0],
+        )

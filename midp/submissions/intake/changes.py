@@ -1,0 +1,105 @@
+"""What a set of rows would add to or alter in what stands, and storing that."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from django.db import connection
+
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.dates import name_days
+from midp.submissions.layouts.rows import Row
+from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
+from midp.submissions.standing import StandingDay, standing_in
+from settlement.market_index import MarketIndex
+
+_PRICE, _VOLUME = (ReportedValue._meta.get_field("price"), ReportedValue._meta.get_field("volume"))
+
+
+@dataclass
+class DayChange:
+    settlement_date: date
+    values: dict[int, MarketIndex]
+    before: StandingDay
+    late: bool = False
+    due: bool = True  # Whether its first deadline has passed.
+
+    @property
+    def added(self) -> list[int]:
+        return sorted(self.values.keys() - self.before.values.keys())
+
+    @property
+    def altered(self) -> list[int]:
+        held = self.before.values
+        return sorted(p for p, value in self.values.items() if held.get(p, value) != value)
+
+    @property
+    def needs_reason(self) -> bool:
+        """T1.5A.6. Until the deadline, no import can stand in the way of a first report."""
+        return any(self.due or period in self.before.own for period in self.altered)
+
+    @property
+    def first_sent(self) -> list[int]:
+        """The periods that the provider has not sent before, though an import may hold them."""
+        return sorted(self.values.keys() - self.before.own)
+
+    @property
+    def is_news(self) -> bool:
+        """From the provider. An import is news only if it adds or alters."""
+        return bool(self.first_sent or self.altered)
+
+
+def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChange]:
+    """One provider's rows against what stands, a day at a time, in date order."""
+    given: defaultdict[date, dict[int, MarketIndex]] = defaultdict(dict)
+    for row in rows:
+        given[row.settlement_date][row.settlement_period] = MarketIndex(row.price, row.volume)
+    if not given:
+        return []
+    reports = DayReport.between(min(given), max(given), feed).filter(provider=provider)
+    standing = standing_in(reports)
+    return [DayChange(day, given[day], standing[provider, day]) for day in sorted(given)]
+
+
+def store(submission: Submission, changes: list[DayChange]) -> None:
+    """Save a receipt, with a new version of each day. The caller holds the ledger."""
+    submission.save()
+    reports = DayReport.objects.bulk_create(
+        DayReport(
+            submission=submission,
+            provider_id=submission.provider_id,
+            feed=submission.feed,
+            settlement_date=change.settlement_date,
+            version=change.before.version + 1,
+            late=change.late,
+        )
+        for change in changes
+    )
+    _insert_values(
+        (report.pk, period, _PRICE.get_prep_value(price), _VOLUME.get_prep_value(volume))
+        for report, change in zip(reports, changes, strict=True)
+        for period, (price, volume) in sorted(change.values.items())
+    )
+    days = name_days(change.settlement_date for change in changes)
+    trail.record(
+        Event.SUBMISSION,
+        f"{submission}: {submission.get_feed_display().lower()} for {days}.",
+        now=submission.received_at,
+        by=submission.sent_by,
+        provider=submission.provider_id,
+        about=submission,
+    )
+
+
+def _insert_values(rows: Iterable[tuple[int | None, ...]]) -> None:
+    """Making a model of each value would take most of the time of a year's import."""
+    table = f"{ReportedValue._meta.db_table} (report_id, settlement_period, price, volume)"
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with connection.wrap_database_errors, cursor.copy(f"COPY {table} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            cursor.executemany(f"INSERT INTO {table} VALUES (%s, %s, %s, %s)", list(rows))

@@ -1,0 +1,113 @@
+"""Loading published history for all providers. Gaps stay gaps, and no deadline applies."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from midp.access.models import Provider
+from midp.common.bulk import collector_paused
+from midp.common.dates import name_days
+from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.ledger import Clock, ledger
+from midp.statements.governing import Terms
+from midp.submissions.intake import admission, plausibility
+from midp.submissions.intake.changes import DayChange, changes_from, store
+from midp.submissions.layouts import read_report
+from midp.submissions.layouts.idd import TEST_FILE
+from midp.submissions.layouts.rows import Row
+from midp.submissions.models import Channel, Feed, StoredFile, Submission
+from midp.submissions.obligations import deadlines
+
+
+@dataclass
+class Imported:
+    rows: list[Row]
+    findings: list[Finding]
+    added: int = 0
+    altered: int = 0
+    submissions: list[Submission] = field(default_factory=list)
+
+
+@collector_paused()
+def import_history(
+    content: bytes,
+    file_name: str,
+    *,
+    clock: Clock,
+    feed: Feed = Feed.DAILY,
+    report: Callable[[int], object] = int,
+    **scope: Any,
+) -> Imported:
+    """Store a file whole or not at all. A file loaded before is never applied again.
+
+    `scope` is what `read_report` takes: a provider, a date or a sheet. `report` is told the
+    percentage done.
+    """
+    reading = read_report(content, **scope)
+    refuse_errors(reading.findings)
+    if any(finding.code == TEST_FILE for finding in reading.findings):
+        raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
+    result = Imported(reading.rows, reading.findings + plausibility.outside_band(reading.rows))
+    by_provider: defaultdict[str, list[Row]] = defaultdict(list)
+    for row in reading.rows:
+        by_provider[row.provider].append(row)
+    with ledger(clock) as now:
+        terms = Terms.load()
+        deadlines.record_before_import(
+            {row.settlement_date for row in reading.rows}, feed, terms, now
+        )
+        for done, (provider, rows) in enumerate(sorted(by_provider.items())):
+            report(30 + 70 * done // len(by_provider))
+            changes = changes_from(rows, provider, feed)
+            result.findings += _assess(provider, changes, terms, now)
+            refuse_errors(result.findings)
+            news = _news(provider, changes, result.findings)
+            if not news:
+                continue
+            source = {
+                "provider": Provider.objects.get_or_create(
+                    id=provider, defaults={"name": provider}
+                )[0],
+                "feed": feed,
+                "channel": Channel.IMPORT,
+                "file_id": StoredFile.keep(content),
+            }
+            if Submission.objects.filter(**source).exists():
+                continue
+            submission = Submission(**source, file_name=file_name, received_at=now, late=False)
+            store(submission, news)
+            result.submissions.append(submission)
+            result.added += sum(len(change.added) for change in news)
+            result.altered += sum(len(change.altered) for change in news)
+    return result
+
+
+def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime) -> list[Finding]:
+    findings = [f for change in changes for f in admission.gate_closure(provider, change, now)]
+    days = [change.settlement_date for change in changes]
+    if strange := [day for day in days if provider not in terms.nominated_on(day)]:
+        message = (
+            f"No statement nominates {provider} for {name_days(strange)}. Its values are kept, "
+            "and count once one does."
+        )
+        findings.append(
+            Finding.warning("not_nominated", message, clause="T1.5A.10", provider=provider)
+        )
+    return findings
+
+
+def _news(provider: str, changes: list[DayChange], findings: list[Finding]) -> list[DayChange]:
+    """The days that the file adds to or alters, less each period that the provider sent itself."""
+    disputed = [c.settlement_date for c in changes if c.before.own.intersection(c.altered)]
+    for change in changes:
+        for period in change.before.own:
+            change.values.pop(period, None)
+    if disputed:
+        message = (
+            f"{provider} itself submitted other values for {name_days(disputed)}. Those stand, "
+            "and the file's are left out."
+        )
+        findings.append(Finding.warning("submitted_stands", message, provider=provider))
+    return [change for change in changes if change.added or change.altered]

@@ -1,0 +1,142 @@
+"""Admitting an IDD file by its header, and answering it with an ADT response."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Self
+
+from django.conf import settings
+
+from midp.access.models import User
+from midp.common.findings import Finding, Refused
+from midp.reading.formats.decoding import decode
+from midp.submissions.intake import idd_sequence
+from midp.submissions.layouts import idd
+from midp.submissions.models import IddExchange, ResponseCode, Submission
+
+SAA = ("SA", "UKDC")
+FINDINGS_KEPT = 100
+
+# Any other error is a fault in the body.
+_CODES = {
+    "idd_bad_header": ResponseCode.BAD_HEADER,
+    "idd_wrong_sender": ResponseCode.BAD_HEADER,
+    "idd_wrong_recipient": ResponseCode.WRONG_RECIPIENT,
+    "idd_unexpected_sequence": ResponseCode.UNEXPECTED_SEQUENCE,
+    "idd_bad_footer": ResponseCode.BAD_FOOTER,
+    "idd_wrong_count": ResponseCode.WRONG_COUNT,
+    "idd_wrong_checksum": ResponseCode.WRONG_CHECKSUM,
+}
+
+
+class Answered(Refused):
+    """An IDD file was refused. None of its values is stored, but the exchange is."""
+
+    def __init__(self, findings: Iterable[Finding], exchange: IddExchange) -> None:
+        super().__init__(findings)
+        self.exchange = exchange
+
+
+def header_from(provider: str, now: datetime, number: int) -> idd.Header:
+    sender = (settings.IDD_ROLE, provider)
+    return idd.Header(
+        idd.FILE_TYPE, "D", idd.timestamp(now), *sender, *SAA, number, idd.OPERATIONAL
+    )
+
+
+@dataclass(frozen=True)
+class Incoming:
+    """An IDD file as it arrived. Its methods are called under the ledger."""
+
+    text: str
+    file_name: str
+    sha256: str
+    sent_by: User
+
+    @classmethod
+    def recognise(cls, content: bytes, file_name: str, sha256: str, sent_by: User) -> Self | None:
+        with suppress(Refused):
+            if idd.is_idd(text := decode(content)):
+                return cls(text, file_name, sha256, sent_by)
+        return None
+
+    @property
+    def provider(self) -> str:
+        return self.sent_by.organisation_id
+
+    def received_before(self) -> IddExchange | None:
+        return IddExchange.objects.filter(
+            provider=self.provider, sha256=self.sha256, code=ResponseCode.RECEIVED
+        ).first()
+
+    def admit(self, findings: list[Finding]) -> None:
+        """Refuse a file that is out of place, or one of which the reader took only a part."""
+        head = idd.header(self.text)
+        idd.check_flow(head)
+        for party, given, expected in (
+            ("sender", (head.from_role, head.from_id), (settings.IDD_ROLE, self.provider)),
+            ("recipient", (head.to_role, head.to_id), SAA),
+        ):
+            if given != expected:
+                said, meant = "|".join(given), "|".join(expected)
+                raise Refused.because(
+                    f"idd_wrong_{party}",
+                    f"The header's {party} is {said}, but in a file from your account it must be "
+                    f"{meant}. Correct the header.",
+                    line=1,
+                    given=said,
+                    expected=meant,
+                )
+        idd_sequence.check(self.provider, head.sequence, self.sha256)
+        if any(finding.code == "other_dates" for finding in findings):
+            message = "An IDD file is taken whole. Send it again without choosing a date."
+            raise Refused.because("idd_part_of_file", message)
+
+    def answer(
+        self,
+        now: datetime,
+        findings: list[Finding],
+        submission: Submission | None = None,
+        *,
+        duplicate: bool = False,
+    ) -> IddExchange:
+        findings = sorted(findings, key=lambda finding: not finding.is_error)
+        code, detail = (ResponseCode.DUPLICATE, "") if duplicate else _verdict(findings)
+        try:
+            head = idd.header(self.text)
+            number = head.sequence
+        except Refused:
+            head, number = header_from(self.provider, now, 0), None
+        reply = head._replace(
+            message_role="R",
+            from_role=head.to_role,
+            from_id=head.to_id,
+            to_role=head.from_role,
+            to_id=head.from_id,
+        )
+        stamp = idd.timestamp(now)
+        response = idd.write(reply, [("ADT", stamp, stamp, self.file_name, code.value, detail)])
+        return IddExchange.objects.create(
+            provider_id=self.provider,
+            sent_by=self.sent_by,
+            file_name=self.file_name,
+            sha256=self.sha256,
+            received_at=now,
+            sequence=number,
+            test=head.is_test,
+            code=code,
+            response=response.decode(),
+            findings=[finding.as_json() for finding in findings[:FINDINGS_KEPT]],
+            submission=submission,
+        )
+
+
+def _verdict(errors_first: list[Finding]) -> tuple[ResponseCode, str]:
+    if not errors_first or not (fault := errors_first[0]).is_error:
+        return ResponseCode.RECEIVED, ""
+    code = _CODES.get(fault.code, ResponseCode.BAD_BODY)
+    if code is ResponseCode.BAD_BODY:
+        return code, str(fault.line or fault.code)
+    expected = fault.expected or ""
+    return code, expected if expected.isdigit() else ""

@@ -1,0 +1,218 @@
+"""Submitting Market Index Data: the one use case behind the web form and the API."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+
+from midp.access.models import User
+from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.ledger import Clock, ledger
+from midp.common.queue import enqueue
+from midp.statements.governing import Terms
+from midp.submissions.effective import DEADLINE_CLAUSES
+from midp.submissions.intake import admission, checks, plausibility
+from midp.submissions.intake.changes import DayChange, changes_from, store
+from midp.submissions.intake.idd_exchange import Answered, Incoming
+from midp.submissions.layouts import Reading, read_report, read_value
+from midp.submissions.layouts.idd import TEST_FILE
+from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
+from midp.submissions.obligations import announce, inability
+from midp.submissions.obligations.owing import obligations
+
+
+@dataclass(frozen=True)
+class Upload:
+    content: bytes
+    file_name: str
+    sent_by: User
+    channel: Channel
+    reason: str = ""
+    allow_gaps: bool = False
+    settlement_date: date | None = None
+    sheet: str = ""
+
+    @property
+    def provider(self) -> str:
+        return self.sent_by.organisation_id
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`submission` is the new receipt, or for a repeat the one that stands, or else None.
+
+    `exchange` holds the response to an IDD file, unless this was a dry run.
+    """
+
+    submission: Submission | None
+    created: bool
+    findings: list[Finding]
+    changes: list[DayChange]
+    exchange: IddExchange | None = None
+
+    @property
+    def late(self) -> bool:
+        return any(change.late for change in self.changes)
+
+
+def submit_report(
+    upload: Upload, *, clock: Clock, dry_run: bool = False, answer_refusal: bool = False
+) -> Outcome:
+    """Store a daily report whole, or raise Refused with every fault and store no value.
+
+    With `answer_refusal`, an IDD file that fails a dry run still gets its response.
+    """
+    reading = read_report(
+        upload.content,
+        provider=upload.provider,
+        settlement_date=upload.settlement_date,
+        sheet=upload.sheet or None,
+    )
+    if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
+        return _exchange(file, upload, reading, clock, dry_run, answer_refusal)
+    return _submit(upload, reading, Feed.DAILY, clock, dry_run)
+
+
+def submit_period(
+    settlement_date: date | str,
+    settlement_period: int | str,
+    price: Decimal | str,
+    volume: Decimal | str,
+    *,
+    sent_by: User,
+    channel: Channel,
+    clock: Clock,
+    reason: str = "",
+    content: bytes | None = None,
+) -> Outcome:
+    """Store one period's data for the BMRA (T1.5A.2(a)), or raise Refused.
+
+    `content` is the request as received. Without it, the values as given are kept as JSON.
+    """
+    given = {
+        "settlement_date": str(settlement_date),
+        "settlement_period": str(settlement_period),
+        "price": str(price),
+        "volume": str(volume),
+    }
+    reading = read_value(**given, provider=sent_by.organisation_id)
+    kept = content or json.dumps(given).encode()
+    upload = Upload(kept, "period-data.json", sent_by, channel, reason)
+    return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
+
+
+def _exchange(
+    file: Incoming,
+    upload: Upload,
+    reading: Reading,
+    clock: Clock,
+    dry_run: bool,
+    answer_refusal: bool,
+) -> Outcome:
+    """Submit an IDD file and answer it, under one hold of the ledger."""
+    with ledger(clock) as now:
+        try:
+            if earlier := file.received_before():
+                message = "This file has been received before, so nothing is stored."
+                repeat = Finding.warning("repeat", message)
+                outcome = Outcome(earlier.submission, False, [repeat, *reading.findings], [])
+            else:
+                file.admit(reading.findings)
+                outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
+        except Refused as refusal:
+            if dry_run and not answer_refusal:
+                raise
+            answered = Answered(refusal.findings, file.answer(now, refusal.findings))
+        else:
+            if dry_run:
+                return outcome
+            answer = file.answer(now, outcome.findings, outcome.submission, duplicate=bool(earlier))
+            return replace(outcome, exchange=answer)
+    # Raised only now, so that the record of the refusal has been committed.
+    raise answered
+
+
+def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
+    with ledger(clock) as now:
+        terms = Terms.load()
+        changes = changes_from(reading.rows, upload.provider, feed)
+        news = [change for change in changes if change.is_news]
+        _time(news, upload.provider, feed, terms, now)
+        findings = reading.findings + _assess(upload, reading, feed, changes, terms, now)
+        refuse_errors(findings)
+        if any(finding.code == TEST_FILE for finding in findings):
+            return Outcome(None, False, findings, changes)
+        if not news:
+            repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
+            return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)
+        if dry_run:
+            return Outcome(None, False, findings, changes)
+        submission = Submission(
+            provider_id=upload.provider,
+            feed=feed,
+            channel=upload.channel,
+            file_id=StoredFile.keep(upload.content),
+            file_name=upload.file_name,
+            sent_by=upload.sent_by,
+            received_at=now,
+            late=any(change.late for change in news),
+            reason=upload.reason.strip(),
+            findings=[finding.as_json() for finding in findings],
+        )
+        store(submission, news)
+        announce.received(submission, news, terms)
+        inability.close_answered(submission, news)
+        if any(finding.code == "below_threshold" for finding in findings):
+            enqueue("midp.submissions.tasks.record_zeroings")
+        return Outcome(submission, True, findings, changes)
+
+
+def _time(news: list[DayChange], provider: str, feed: Feed, terms: Terms, now: datetime) -> None:
+    by_day = {change.settlement_date: change for change in news}
+    for owed in obligations(list(by_day), feed, terms=terms, now=now, provider=provider):
+        change = by_day[owed.settlement_date]
+        change.late = owed.is_late(change.values, now)
+        change.due = now >= owed.duties[min(change.values) - 1].deadline_at
+
+
+def _assess(
+    upload: Upload,
+    reading: Reading,
+    feed: Feed,
+    changes: list[DayChange],
+    terms: Terms,
+    now: datetime,
+) -> list[Finding]:
+    provider = upload.provider
+    days = [change.settlement_date for change in changes]
+    findings = list(admission.entitlement(provider, days, terms))
+    for change in changes:
+        day = change.settlement_date
+        findings += admission.gate_closure(provider, change, now)
+        findings += admission.reason_for(provider, change, upload.reason.strip())
+        if feed is Feed.DAILY and not change.before.own:
+            # Correcting imported history is allowed to leave its gaps, but is told of them.
+            present = {*reading.mentioned[provider, day], *change.before.values}
+            allowed = upload.allow_gaps or bool(change.before.values)
+            findings += checks.missing_periods(provider, day, present, allow_gaps=allowed)
+    thresholds = {day: terms.thresholds(provider, day) for day in days}
+    findings += checks.thin_volumes(
+        reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
+    )
+    findings += checks.swapped_columns(reading.rows)
+    findings += plausibility.outside_band(reading.rows)
+    if feed is Feed.DAILY:
+        findings += plausibility.copied_days(provider, changes)
+        findings += plausibility.against_period_feed(provider, changes)
+    findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed])
+    return findings
+
+
+def _standing_receipt(changes: list[DayChange]) -> Submission:
+    sources = (change.before.submission_ids[p] for change in changes for p in change.values)
+    return Submission.objects.get(id=max(sources))

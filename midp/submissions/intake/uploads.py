@@ -1,0 +1,59 @@
+"""Taking a file from a request, and holding one while its sender reads the findings."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
+
+from midp.access.models import User
+from midp.common.ledger import Clock
+from midp.reading.limits import check_size
+from midp.submissions.intake.submit import Outcome, Upload, submit_report
+from midp.submissions.models import Channel, HeldUpload
+
+HELD_FOR = timedelta(days=1)
+HELD_PER_USER = 20
+
+
+def read_upload(file: UploadedFile) -> bytes:
+    """A large file waits on disk, so this refuses it before it takes any memory."""
+    check_size(file.size or 0)
+    return file.read()
+
+
+def hold(upload: Upload, now: datetime) -> HeldUpload:
+    HeldUpload.objects.filter(held_at__lt=now - HELD_FOR).only("id").delete()
+    own = HeldUpload.objects.filter(sent_by=upload.sent_by).order_by("-held_at")
+    own.filter(id__in=list(own.values_list("id", flat=True)[HELD_PER_USER - 1 :])).delete()
+    return HeldUpload.objects.create(
+        sent_by=upload.sent_by,
+        content=upload.content,
+        file_name=upload.file_name,
+        settlement_date=upload.settlement_date,
+        sheet=upload.sheet,
+        held_at=now,
+    )
+
+
+def held_for(user: User, now: datetime) -> QuerySet[HeldUpload]:
+    return HeldUpload.objects.filter(sent_by=user, held_at__gte=now - HELD_FOR)
+
+
+def check(held: HeldUpload, *, clock: Clock, answer_refusal: bool = False) -> Outcome:
+    """A dry run that leaves the reason and the gaps for the sender to answer on confirming."""
+    upload = _as_upload(held, reason="To be given", allow_gaps=True)
+    return submit_report(upload, clock=clock, dry_run=True, answer_refusal=answer_refusal)
+
+
+def confirm(held: HeldUpload, *, clock: Clock, **answers: Any) -> Outcome:
+    """The second of two clicks waits for the ledger, and then finds that its values stand."""
+    outcome = submit_report(_as_upload(held, **answers), clock=clock)
+    # So that the Back button cannot send it again over a later correction.
+    HeldUpload.objects.filter(pk=held.pk).update(receipt=outcome.submission)
+    return outcome
+
+
+def _as_upload(held: HeldUpload, **answers: Any) -> Upload:
+    options = {"settlement_date": held.settlement_date, "sheet": held.sheet} | answers
+    return Upload(bytes(held.content), held.file_name, held.sent_by, Channel.WEB, **options)

@@ -1,0 +1,187 @@
+"""IDD files: the envelope of every flow, and the body of SAA-I030, Market Index Data."""
+
+import re
+import struct
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import reduce
+from operator import xor
+from typing import Any, NamedTuple
+
+from midp.common.findings import Finding, Refused
+from midp.reading.tables import Field, Number, Record, Table, excerpt
+
+FILE_TYPE = "S0301001"
+OPERATIONAL = "OPER"
+TEST_FILE = "idd_test_file"
+
+Line = tuple[int, str]
+
+_START = re.compile(r"\s*(?:AAA\||MID\|[^|\r\n]*\|\d{8}\|?\s+MIP\|)")
+_LINE = re.compile(r"([^\r\n]*)(?:\r\n|\r|\n|\Z)")
+_HEADER = re.compile(
+    r"AAA\|(\w{1,8})\|([DR])\|(\d{14})\|(\w{1,8})\|([\w-]{1,32})\|(\w{1,8})\|([\w-]{1,32})"
+    r"\|(\d{1,10})\|([\w -]{0,10})\|",
+    re.ASCII,
+)
+_DAY = re.compile(r"MID\|([\w-]+)\|(\d{4})(\d\d)(\d\d)\|", re.ASCII)
+_PERIOD = re.compile(r"MIP\|(\d+)\|" + r"([-+]?(?:\d+(?:\.\d*)?|\.\d+))\|" * 4, re.ASCII)
+_FOOTER = re.compile(r"ZZZ\|(\d{1,10})\|(\d{1,10})\|", re.ASCII)
+
+_HEADER_FORM = "AAA|file type|D|YYYYMMDDHHMMSS|from role|from id|to role|to id|sequence|OPER|"
+_DAY_FORM = "MID|provider|YYYYMMDD|"
+_PERIOD_FORM = "MIP|period|price|volume|traded price|traded volume|"
+_FOOTER_FORM = "ZZZ|records|checksum|"
+_COLUMNS = (Field.PROVIDER, Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME)
+
+
+class Header(NamedTuple):
+    """The fields of the AAA record, in order."""
+
+    file_type: str
+    message_role: str
+    created: str
+    from_role: str
+    from_id: str
+    to_role: str
+    to_id: str
+    sequence: int
+    flag: str
+
+    @property
+    def is_test(self) -> bool:
+        return self.flag not in ("", OPERATIONAL)
+
+
+def is_idd(text: str) -> bool:
+    return _START.match(text) is not None
+
+
+def table(text: str) -> Table:
+    """The rows of a sound SAA-I030 file. Refused names the first fault, in the IDD's order."""
+    lines = _lines(text)
+    head = header(text)
+    check_flow(head)
+    has_footer = lines[-1][1].startswith("ZZZ")
+    records = _body(lines[1:-1] if has_footer else lines[1:], head.from_id)
+    check_footer(lines)
+    findings = []
+    if head.is_test:
+        message = (
+            f'The header carries the test flag "{head.flag}", so the file is checked and its '
+            f"values are not stored. To submit them, send the flag {OPERATIONAL}."
+        )
+        findings.append(Finding.warning(TEST_FILE, message, line=lines[0][0], given=head.flag))
+    return Table(
+        headings=[column.value for column in _COLUMNS],
+        columns={column: index for index, column in enumerate(_COLUMNS)},
+        records=records,
+        findings=findings,
+    )
+
+
+def header(text: str) -> Header:
+    """The header of a file of any flow."""
+    first = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0]
+    if match := _HEADER.fullmatch(first):
+        fields: list[Any] = list(match.groups())
+        fields[7] = int(fields[7])
+        with suppress(ValueError):
+            datetime.strptime(fields[2], "%Y%m%d%H%M%S").replace(tzinfo=UTC)
+            return Header(*fields)
+    raise _malformed("idd_bad_header", (1, first), _HEADER_FORM)
+
+
+def check_flow(head: Header) -> None:
+    if (head.file_type, head.message_role) != (FILE_TYPE, "D"):
+        given = f"{head.file_type}|{head.message_role}"
+        raise Refused.because(
+            "idd_bad_header",
+            f"The header says {given}, which is another flow or a response. Send Market Index "
+            f"Data (SAA-I030), whose header says {FILE_TYPE}|D.",
+            line=1,
+            given=given,
+            expected=f"{FILE_TYPE}|D",
+        )
+
+
+def check_footer(lines: Sequence[Line]) -> None:
+    if not (match := _FOOTER.fullmatch(lines[-1][1])):
+        raise _malformed("idd_bad_footer", lines[-1], _FOOTER_FORM, "The file may be cut short. ")
+    for code, name, given, actual in (
+        ("idd_wrong_count", "record count", match[1], len(lines)),
+        ("idd_wrong_checksum", "checksum", match[2], checksum(text for _, text in lines[:-1])),
+    ):
+        if int(given) != actual:
+            raise Refused.because(
+                code,
+                f"The footer's {name} is {given}, but the file's is {actual}. It may have been "
+                "edited or damaged: produce it again.",
+                line=lines[-1][0],
+                given=given,
+                expected=str(actual),
+            )
+
+
+def checksum(records: Iterable[str]) -> int:
+    """The XOR of the big-endian 32-bit words of each record, padded with zero bytes."""
+    data = b"".join(raw + bytes(-len(raw) % 4) for raw in map(str.encode, records))
+    return reduce(xor, (word for (word,) in struct.iter_unpack(">I", data)), 0)
+
+
+def write(head: Header, body: Iterable[Sequence[object]]) -> bytes:
+    """A whole file. A field keeps only printable ASCII, and never the separator."""
+    records = [
+        "".join(re.sub(r"[^ -{}~]", "?", str(field)) + "|" for field in fields)
+        for fields in [("AAA", *head), *body]
+    ]
+    footer = f"ZZZ|{len(records) + 1}|{checksum(records)}|"
+    return "\n".join([*records, footer, ""]).encode("ascii")
+
+
+def timestamp(instant: datetime) -> str:
+    return f"{instant.astimezone(UTC):%Y%m%d%H%M%S}"
+
+
+def _lines(text: str) -> list[Line]:
+    numbered = enumerate((match[1] for match in _LINE.finditer(text)), 1)
+    return [(number, line) for number, line in numbered if line.strip()]
+
+
+def _body(lines: Sequence[Line], sender: str) -> list[Record]:
+    records: list[Record] = []
+    day = None
+    for index, (number, text) in enumerate(lines):
+        if day and (match := _PERIOD.fullmatch(text)):
+            records.append((number, [sender, day, match[1], Number(match[2]), Number(match[3])]))
+        elif match := _DAY.fullmatch(text):
+            if match[1] != sender:
+                message = (
+                    f"The header is from {sender}, but this day is {excerpt(match[1])}'s. A file "
+                    "holds its sender's data only."
+                )
+                raise Refused.because("idd_bad_body", message, line=number, expected=sender)
+            if index + 1 == len(lines) or lines[index + 1][1].startswith("MID|"):
+                message = "This day has no periods. Follow it with a MIP record for each."
+                raise Refused.because("idd_bad_body", message, line=number, expected=_PERIOD_FORM)
+            day = "-".join(match.groups()[1:])
+        else:
+            form = _PERIOD_FORM if day and not text.startswith("MID") else _DAY_FORM
+            raise _malformed("idd_bad_body", (number, text), form)
+    if not records:
+        message = f"The file has no data. Follow the header with {_DAY_FORM} and its MIP records."
+        raise Refused.because("idd_bad_body", message, line=2, expected=_DAY_FORM)
+    return records
+
+
+def _malformed(code: str, line: Line, form: str, hint: str = "") -> Refused:
+    number, text = line
+    return Refused.because(
+        code,
+        f'{hint}This record must be {form} with "|" after every field, no spaces and any '
+        "numbers in plain digits.",
+        line=number,
+        given=excerpt(text),
+        expected=form,
+    )

@@ -1,0 +1,177 @@
+"""What people are told about a provider's data. The caller holds the ledger."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.conf import settings
+from django.urls import reverse
+
+from midp.access.models import Role
+from midp.common.dates import local_text, name_days
+from midp.common.findings import name_periods
+from midp.notices.kinds import Kind
+from midp.notices.outbox import BSCCO_AND_AGENTS, notify, send_mail_to
+from midp.statements.governing import Terms
+from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS, deadline
+from midp.submissions.intake.changes import DayChange
+from midp.submissions.models import Feed, Submission, Zeroing
+from settlement.decimals import price_text, volume_text
+from settlement.market_index import EffectiveValue, MarketIndex, effective_value
+
+_AGENTS = {Feed.DAILY: Role.SAA, Feed.PERIOD: Role.BMRA}
+_MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
+
+
+def received(submission: Submission, news: list[DayChange], terms: Terms) -> None:
+    if submission.feed == Feed.DAILY:
+        _mail_receipt(submission, news)
+    for change in news:
+        if change.late and change.first_sent:
+            _late(submission, change, terms)
+        if change.needs_reason:
+            _resubmitted(submission, change, terms)
+
+
+def missed(
+    provider: str, feed: Feed, day: date, periods: Collection[int], due_at: datetime, now: datetime
+) -> None:
+    message = (
+        f"{provider}'s {feed.label.lower()} for {name_periods(periods)} of {day} had not arrived "
+        f"when due ({DEADLINE_CLAUSES[feed]}), from {local_text(due_at)}. Price and volume are "
+        "deemed zero until the data arrives (T4.4.4B(b))."
+    )
+    if feed is Feed.PERIOD:
+        message += " Further misses on this day are recorded without another notice."
+    _once_a_day(_MISSING[feed], provider, feed, day, message, now)
+
+
+def zeroed(zeroings: list[Zeroing]) -> None:
+    """These are all of one provider, feed and day."""
+    first = zeroings[0]
+    lines = [
+        f"{first.provider_id}'s {Feed(first.feed).label.lower()} for {first.settlement_date} is "
+        "below the Individual Liquidity Threshold in "
+        f"{name_periods(z.settlement_period for z in zeroings)}, so price and volume count as "
+        f"zero ({first.clause}). Further zeroings on this day are recorded without another notice.",
+        *(
+            f"Period {z.settlement_period}: {volume_text(z.volume)} MWh against a threshold of "
+            f"{volume_text(z.threshold)} MWh."
+            for z in zeroings
+        ),
+    ]
+    message = "\n".join(lines)
+    _once_a_day(
+        Kind.BELOW_THRESHOLD,
+        first.provider_id,
+        first.feed,
+        first.settlement_date,
+        message,
+        first.recorded_at,
+    )
+
+
+def due(
+    provider: str, day: date, periods: Collection[int], due_at: datetime, now: datetime
+) -> None:
+    notify(
+        Kind.DAILY_REPORT_DUE,
+        [provider],
+        f"{provider}'s daily report for {day} is still awaited for {name_periods(periods)}. It "
+        f"is late from {local_text(due_at)} (T1.5A.2(b)). If you cannot send it by then, give an "
+        "inability notice (T1.5A.4(a)).",
+        key=f"{provider}:{day}",
+        now=now,
+        provider=provider,
+        settlement_date=day,
+        feed=Feed.DAILY,
+        link=reverse("upload"),
+    )
+
+
+def _mail_receipt(submission: Submission, news: list[DayChange]) -> None:
+    lines = [
+        f"Your daily report was received{' late' if submission.late else ''}.",
+        "",
+        f"Receipt number: {submission.pk}",
+        f"Received: {local_text(submission.received_at)}",
+        f"Settlement Days: {name_days(change.settlement_date for change in news)}",
+        f"File: {submission.file_name}",
+        f"SHA-256: {submission.file_id}",
+        f"Warnings: {len(submission.findings)}",
+        "",
+        settings.BASE_URL + reverse("receipt", args=[submission.pk]),
+    ]
+    send_mail_to(
+        submission.sent_by.email if submission.sent_by else "",
+        f"Receipt {submission.pk} for {submission.provider_id}'s daily report",
+        "\n".join(lines),
+        key=f"receipt:{submission.pk}",
+        now=submission.received_at,
+    )
+
+
+def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
+    provider, feed, day = submission.provider_id, Feed(submission.feed), change.settlement_date
+    periods = change.first_sent
+    message = (
+        f"{provider}'s {feed.label.lower()} for {name_periods(periods)} of {day} arrived on "
+        f"{local_text(submission.received_at)}. It was late from "
+        f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
+    )
+    message += f" {LATE_EFFECTS[feed]}"
+    _once_a_day(Kind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
+
+
+def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> None:
+    provider, feed, day = submission.provider_id, Feed(submission.feed), change.settlement_date
+    thresholds = terms.thresholds(provider, day)
+    lines = [
+        f"{provider} has changed {name_periods(change.altered)} of {day} in its "
+        f"{feed.label.lower()} (T1.5A.6(a)).",
+        f"Reason: {submission.reason}",
+        *(
+            f"Period {p}: {_effect(change.before.values[p], change.values[p], thresholds[p])}"
+            for p in change.altered
+        ),
+    ]
+    notify(
+        Kind.RESUBMISSION,
+        [Role.BSCCO, _AGENTS[feed]],
+        "\n".join(lines),
+        key=f"{submission.pk}:{day}",
+        now=submission.received_at,
+        provider=provider,
+        settlement_date=day,
+        feed=feed,
+        # The BMRA may not read receipts.
+        link=reverse("receipt", args=[submission.pk]) if feed is Feed.DAILY else "",
+    )
+
+
+def _effect(old: MarketIndex, new: MarketIndex, threshold: Decimal) -> str:
+    before, after = effective_value(old, threshold), effective_value(new, threshold)
+    return (
+        f"was {_amounts(old)}, now {_amounts(new)}. It counted as {_amounts(before)} "
+        f"({before.status}), and now counts as {_amounts(after)} ({after.status})."
+    )
+
+
+def _amounts(value: MarketIndex | EffectiveValue) -> str:
+    return f"{price_text(value.price)} £/MWh for {volume_text(value.volume)} MWh"
+
+
+def _once_a_day(
+    kind: Kind, provider: str, feed: str, day: date, message: str, now: datetime
+) -> None:
+    """The key leaves out the period, so that a bad day is one notice a feed, not a flood."""
+    notify(
+        kind,
+        [provider, *BSCCO_AND_AGENTS],
+        message,
+        key=f"{provider}:{day}:{feed}",
+        feed=feed,
+        now=now,
+        provider=provider,
+        settlement_date=day,
+    )

@@ -1,0 +1,104 @@
+"""Recording the misses of the two deadlines of T1.5A.2, and reminding before the daily one.
+
+Each step moves a mark on the Watch. The caller holds the ledger and saves the Watch.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from datetime import date, datetime, timedelta
+from itertools import takewhile
+
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.dates import name_days
+from midp.statements.governing import Terms
+from midp.submissions.models import Feed, Miss, Watch
+from midp.submissions.obligations import announce
+from midp.submissions.obligations.owing import Obligation, Verdict, obligations
+from midp.submissions.obligations.watch import Watched, current_watch
+from settlement import calendar
+
+BATCH = timedelta(days=7)
+REMINDER_LEAD = timedelta(hours=12)
+
+
+def record_daily_misses(
+    watch: Watch, terms: Terms, now: datetime, first_date: date | None = None
+) -> bool:
+    """Record a batch, and say whether more may be due."""
+    first = _day_after(watch.daily_swept_date, first_date or watch.from_date)
+    batch = calendar.days(first, first + BATCH - calendar.DAY)
+    days = list(takewhile(lambda day: terms.daily_report_deadline(day) <= now, batch))
+    if days:
+        _record(obligations(days, Feed.DAILY, terms=terms, now=now), now)
+        watch.daily_swept_date = days[-1]
+    return days == batch
+
+
+def record_period_misses(
+    watch: Watch, terms: Terms, now: datetime, first_date: date | None = None
+) -> bool:
+    """Record a batch, and say whether more may be due."""
+    start = calendar.day_start(first_date or watch.from_date)
+    start = max(start, watch.period_swept_at or start)
+    # A batch ends at midnight, so that a day's one notice names all that it missed.
+    limit = calendar.day_start(calendar.settlement_day(start) + BATCH)
+    end = min(limit, calendar.period_start(*calendar.period_at(now)))
+    if start < end:
+        days = calendar.days(*map(calendar.settlement_day, (start, end - calendar.PERIOD)))
+        _record(obligations(days, Feed.PERIOD, terms=terms, now=now), now)
+        watch.period_swept_at = end
+    return limit < now
+
+
+def record_before_import(days: Collection[date], feed: Feed, terms: Terms, now: datetime) -> None:
+    """Record what a punctual sweep would have, so that an import cannot hide it in an outage."""
+    watch = current_watch()
+    if watch and watch.swept_at:
+        watched = Watched()
+        watched_days = sorted(day for day in days if day >= watched.first_date)
+        _record(obligations(watched_days, feed, terms=terms, now=now), now, watched.was_live)
+
+
+def remind(watch: Watch, terms: Terms, now: datetime) -> None:
+    """Tell each provider of an incomplete report whose deadline is near and has not passed."""
+    first, day = _day_after(watch.reminded_date, watch.from_date), calendar.settlement_day(now)
+    days: list[date] = []
+    while day >= first and now < (due_at := terms.daily_report_deadline(day)):
+        if now >= due_at - REMINDER_LEAD:
+            days.insert(0, day)
+        day -= calendar.DAY
+    for each in obligations(days, Feed.DAILY, terms=terms, now=now):
+        if awaited := [d for d in each.duties if d.owed and d.verdict is Verdict.AWAITED]:
+            periods = [duty.settlement_period for duty in awaited]
+            announce.due(each.provider, each.settlement_date, periods, awaited[0].deadline_at, now)
+    watch.reminded_date = days[-1] if days else watch.reminded_date
+
+
+def _day_after(mark: date | None, first_date: date) -> date:
+    return max(first_date, mark + calendar.DAY) if mark else first_date
+
+
+def _record(
+    owed: Iterable[Obligation],
+    now: datetime,
+    only: Callable[[date, datetime], bool] = lambda day, deadline_at: True,
+) -> None:
+    misses = []
+    for provider, feed, day, duties, *_ in owed:
+        new = [d for d in duties if d.is_miss and not d.miss_recorded and only(day, d.deadline_at)]
+        if new:
+            periods = [duty.settlement_period for duty in new]
+            announce.missed(provider, feed, day, periods, new[0].deadline_at, now)
+        misses += [
+            Miss(
+                provider_id=provider,
+                feed=feed,
+                settlement_date=day,
+                settlement_period=duty.settlement_period,
+                deadline_at=duty.deadline_at,
+                recorded_at=now,
+            )
+            for duty in new
+        ]
+    days = name_days(miss.settlement_date for miss in misses)
+    trail.add_batch(Event.DEADLINE, f"Periods missed on {days}: {len(misses)}.", misses, now=now)

@@ -1,0 +1,119 @@
+"""Excusing a provider's misses. They stay on record, and no longer count against it."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from midp.access.models import Provider, Role, User
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.dates import check_range
+from midp.common.findings import Conflict, Refused, refuse_errors
+from midp.common.ledger import Clock, ledger
+from midp.notices.kinds import Kind
+from midp.notices.outbox import notify
+from midp.statements.governing import Terms
+from midp.statements.life.checks import check_given
+from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
+from midp.submissions.obligations.owing import FAILURES, obligations
+
+MAX_DAYS = 366
+
+
+class JudgedMiss(NamedTuple):
+    miss: Miss
+    received_at: datetime | None
+    excused_by: str | None  # "holiday" or "bscco"
+    excusal: Excusal | None
+
+
+def excuse(
+    *,
+    provider: str,
+    first_date: date,
+    last_date: date,
+    reason: str,
+    feed: str = "",
+    by: User,
+    clock: Clock,
+) -> Excusal:
+    check_range(first_date, last_date, longest=MAX_DAYS, column="last_date")
+    refuse_errors(list(check_given("the reason", reason)))
+    if not Provider.objects.filter(id=provider).exists():
+        raise Refused.because("provider_unknown", "There is no such provider.", column="provider")
+    with ledger(clock) as now:
+        excusal = Excusal.objects.create(
+            provider_id=provider,
+            feed=feed,
+            first_date=first_date,
+            last_date=last_date,
+            reason=reason.strip(),
+            recorded_by=by,
+            recorded_at=now,
+        )
+        _tell(excusal, excusal, f"BSCCo has excused {_scope(excusal)}")
+    return excusal
+
+
+def withdraw(excusal: Excusal, reason: str, *, by: User, clock: Clock) -> ExcusalWithdrawal:
+    refuse_errors(list(check_given("the reason", reason)))
+    with ledger(clock) as now:
+        if ExcusalWithdrawal.objects.filter(excusal=excusal).exists():
+            raise Conflict.because("already_withdrawn", "It has already been withdrawn.")
+        withdrawal = ExcusalWithdrawal.objects.create(
+            excusal=excusal, reason=reason.strip(), recorded_by=by, recorded_at=now
+        )
+        _tell(excusal, withdrawal, f"BSCCo no longer excuses {_scope(excusal)}")
+    return withdrawal
+
+
+def judged(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[JudgedMiss]:
+    misses = list(misses)
+    owed = {
+        (each.provider, each.feed.value, each.settlement_date): each
+        for feed in Feed
+        for each in obligations(
+            sorted({miss.settlement_date for miss in misses if miss.feed == feed}),
+            feed,
+            terms=terms,
+            now=now,
+        )
+    }
+    found = []
+    for miss in misses:
+        obligation = owed[miss.provider_id, miss.feed, miss.settlement_date]
+        duty = obligation.duties[miss.settlement_period - 1]
+        by = "holiday" if duty.verdict not in FAILURES else "bscco" if obligation.excusal else None
+        found.append(JudgedMiss(miss, duty.received_at, by, obligation.excusal))
+    return found
+
+
+def _scope(excusal: Excusal) -> str:
+    feeds = f"of its {Feed(excusal.feed).label.lower()}" if excusal.feed else "on both feeds"
+    return (
+        f"{excusal.provider_id}'s misses {feeds} from {excusal.first_date} to {excusal.last_date}"
+    )
+
+
+def _tell(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> None:
+    message, now, provider = (
+        f"{what}. Reason: {record.reason}",
+        record.recorded_at,
+        excusal.provider_id,
+    )
+    trail.record(
+        Event.DEADLINE, message, now=now, by=record.recorded_by, provider=provider, about=record
+    )
+    notify(
+        Kind.EXCUSAL,
+        [provider, Role.BSCCO, Role.AUDITOR],
+        message,
+        key=str(record),
+        now=now,
+        provider=provider,
+        settlement_date=excusal.first_date,
+        feed=excusal.feed,
+        link=reverse("excusals"),
+    )

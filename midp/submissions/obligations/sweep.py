@@ -1,0 +1,62 @@
+"""Finding whatever is due and undone, a short batch at a time."""
+
+from datetime import date
+
+from midp.common.ledger import Clock, ledger
+from midp.statements.governing import Terms
+from midp.submissions.models import Watch
+from midp.submissions.obligations import deadlines, zeroings
+from midp.submissions.obligations.watch import LONGEST_GRACE, Watched, started_watch
+from settlement import calendar
+
+
+def sweep(*, clock: Clock, after: int | None = None) -> int | None:
+    """Do one batch. If there may be more, return its number, to be given as the next `after`.
+
+    A sweep that is overtaken stops. Otherwise every scheduled sweep during a long catch-up would
+    add one more that never ends, and together they would crowd out uploads.
+    """
+    with ledger(clock) as now:
+        watch = started_watch(calendar.settlement_day(now), now)
+        if after not in (None, watch.batches):
+            return None
+        terms, first_date = Terms.load(), Watched().first_date
+        _follow_terms(watch, terms)
+        deadlines.remind(watch, terms, now)
+        more = [
+            deadlines.record_period_misses(watch, terms, now, first_date),
+            deadlines.record_daily_misses(watch, terms, now, first_date),
+            zeroings.reexamine(watch, terms, now),
+            zeroings.examine_new(watch, terms, now),
+        ]
+        watch.swept_at, watch.caught_up = now, not any(more)
+        watch.batches += 1
+        watch.save()
+        return None if watch.caught_up else watch.batches
+
+
+def record_zeroings(*, clock: Clock) -> bool:
+    """Examine a batch of new submissions ahead of the sweep, and say whether there are more."""
+    with ledger(clock) as now:
+        watch = started_watch(calendar.settlement_day(now), now)
+        more = zeroings.examine_new(watch, Terms.load(), now)
+        watch.save()
+        return more
+
+
+def _follow_terms(watch: Watch, terms: Terms) -> None:
+    """Reopen the days that a statement or a holiday has changed since the last sweep."""
+    reopened = []
+    for statement in terms.approved_after(watch.examined_approval):
+        watch.examined_approval = statement.approval_order or 0
+        reopened.append(statement.effective_date or calendar.FIRST_DAY)
+        if statement.is_starter:  # The one approval that makes past deadlines count.
+            watch.daily_swept_date = watch.period_swept_at = None
+    holidays = sorted(map(str, terms.holidays))
+    if moved := set(holidays).symmetric_difference(watch.examined_holidays):
+        reopened.append(first := date.fromisoformat(min(moved)))
+        watch.examined_holidays = holidays
+        if watch.daily_swept_date:
+            watch.daily_swept_date = min(watch.daily_swept_date, first - LONGEST_GRACE)
+    if reopened and watch.examined_report:
+        watch.reexamine_date = min(*reopened, watch.reexamine_date or date.max)

@@ -1,0 +1,126 @@
+"""Recording the values that a threshold made zero (T4.4.4B(a)).
+
+Each step moves a mark on the Watch. The caller holds the ledger and saves the Watch.
+"""
+
+from collections.abc import Collection, Iterable
+from datetime import datetime
+from itertools import groupby
+
+from django.db.models import QuerySet
+
+from midp.audit import trail
+from midp.audit.models import Event
+from midp.common.dates import name_days
+from midp.statements.governing import Terms
+from midp.submissions.models import Channel, DayReport, ReportedValue, Watch, Zeroing
+from midp.submissions.obligations import announce
+from midp.submissions.standing import standing_in
+from settlement import calendar
+from settlement.market_index import MarketIndex, Status, effective_value
+
+BATCH = 100  # Versions of a day.
+_IDENTITY = (
+    "provider_id",
+    "feed",
+    "settlement_date",
+    "settlement_period",
+    "price",
+    "volume",
+    "threshold",
+)
+
+
+def examine_new(watch: Watch, terms: Terms, now: datetime) -> bool:
+    """Examine a batch of what has come since the mark, and say whether there may be more.
+
+    Reports are stored under the ledger, so none can commit later with a lower id.
+    """
+    unseen = DayReport.objects.filter(id__gt=watch.examined_report)
+    latest = unseen.order_by("-id").values_list("id", flat=True).first()
+    if latest is None:
+        return False
+    ids = list(_submitted(unseen).order_by("id").values_list("id", flat=True)[:BATCH])
+    _record(_values(ids), terms, now)
+    watch.examined_report = ids[-1] if len(ids) == BATCH else latest
+    return watch.examined_report < latest
+
+
+def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
+    """Examine what stands on the next day whose thresholds may have changed."""
+    if watch.reexamine_date is None:
+        return False
+    later = _submitted(DayReport.objects.filter(settlement_date__gte=watch.reexamine_date))
+    day = later.order_by("settlement_date").values_list("settlement_date", flat=True).first()
+    if day is None:
+        watch.reexamine_date = None
+        return False
+    standing = {
+        (value.report.provider_id, value.report.feed, value.settlement_period): value
+        for value in _values(later.filter(settlement_date=day).values_list("id", flat=True))
+    }
+    _record([standing[key] for key in sorted(standing)], terms, now)
+    watch.reexamine_date = day + calendar.DAY
+    return True
+
+
+def still_standing(zeroings: Collection[Zeroing], terms: Terms) -> set[Zeroing]:
+    """Those whose value and threshold are still the ones that count."""
+    days = {zeroing.settlement_date for zeroing in zeroings}
+    held = {
+        feed: standing_in(DayReport.objects.filter(feed=feed, settlement_date__in=days))
+        for feed in {zeroing.feed for zeroing in zeroings}
+    }
+    return {
+        z
+        for z in zeroings
+        if held[z.feed][z.provider_id, z.settlement_date].values.get(z.settlement_period)
+        == (z.price, z.volume)
+        and terms.thresholds(z.provider_id, z.settlement_date).get(z.settlement_period)
+        == z.threshold
+    }
+
+
+def _submitted(reports: QuerySet[DayReport]) -> QuerySet[DayReport]:
+    return reports.exclude(submission__channel=Channel.IMPORT)
+
+
+def _values(report_ids: Iterable[int]) -> QuerySet[ReportedValue]:
+    values = ReportedValue.objects.filter(report__in=list(report_ids))
+    return values.select_related("report").order_by("report_id", "settlement_period")
+
+
+def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> None:
+    zeroings: dict[tuple[object, ...], Zeroing] = {}
+    for (provider, feed, day), held in groupby(
+        values, lambda v: (v.report.provider_id, v.report.feed, v.report.settlement_date)
+    ):
+        thresholds, thin = terms.thresholds(provider, day), {}
+        for value in held if thresholds else ():
+            period = value.settlement_period
+            effective = effective_value(MarketIndex(value.price, value.volume), thresholds[period])
+            if effective.status is Status.BELOW_THRESHOLD:
+                thin[provider, feed, day, period, value.price, value.volume, thresholds[period]] = (
+                    value.report.submission_id,
+                    effective.clause,
+                )
+        if not thin:
+            continue
+        recorded = Zeroing.objects.filter(provider=provider, feed=feed, settlement_date=day)
+        known = zeroings.keys() | set(recorded.values_list(*_IDENTITY))
+        new = {
+            key: Zeroing(
+                **dict(zip(_IDENTITY, key, strict=True)),
+                submission_id=submission_id,
+                clause=str(clause),
+                recorded_at=now,
+            )
+            for key, (submission_id, clause) in thin.items()
+            if key not in known
+        }
+        zeroings |= new.items()
+        if new:
+            announce.zeroed(list({z.settlement_period: z for z in new.values()}.values()))
+    rows = list(zeroings.values())
+    days = name_days(zeroing.settlement_date for zeroing in rows)
+    trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)

@@ -1,0 +1,117 @@
+"""One provider's day, for people to read: its values as they count, and its versions."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.urls import reverse
+from django.utils import timezone
+
+from midp.common.dates import clock_times, start_times
+from midp.common.findings import name_periods
+from midp.common.output.charts import Chart, Series, bar_chart, line_chart
+from midp.common.output.tables import Link, Table, Tag
+from midp.statements.governing import Terms
+from midp.submissions.models import DayReport, Feed
+from midp.submissions.obligations.lateness import Lateness
+from midp.submissions.standing import standing_in
+from settlement import calendar
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
+from settlement.market_index import MarketIndex, Status, effective_value
+
+Values = Mapping[int, MarketIndex]
+
+_TONES = {Status.BELOW_THRESHOLD: "warning", Status.DEEMED_ZERO: "error"}
+
+
+class ShownDay(NamedTuple):
+    settlement_date: date
+    charts: list[Chart]
+    values: Table
+
+
+def status_tag(status: str) -> Tag:
+    return Tag(str(status), _TONES.get(Status(status), ""))
+
+
+def shown_day(
+    day: date, values: Values, thresholds: Mapping[int, Decimal], *, due: bool, before: Values
+) -> ShownDay:
+    """The values as they count. Any in `before` are shown beside them."""
+    rows = []
+    for period in calendar.periods(day):
+        new, old = values.get(period), before.get(period)
+        counts = effective_value(new, thresholds.get(period, Decimal(0)), due=due)
+        rows.append(
+            {
+                "settlement_period": period,
+                "time": clock_times(day, period),
+                **amounts("old_", old),
+                **amounts("submitted_", new),
+                "change": "" if new == old else Tag("changed" if old else "new", "warning"),
+                **amounts("", counts),
+                "status": status_tag(counts.status),
+            }
+        )
+    columns = {"settlement_period": "Period", "time": "Time"}
+    if before:
+        columns |= {"change": "Change", "old_price": "Old price", "old_volume": "Old volume"}
+    columns |= {
+        "submitted_price": "Price (£/MWh)",
+        "submitted_volume": "Volume (MWh)",
+        "price": "Price that counts",
+        "volume": "Volume that counts",
+        "status": "Status",
+    }
+    prices = [Series("New", [row["price"] if row["volume"] else None for row in rows])]
+    if before:
+        prices.append(Series("Old", [r["old_price"] if r["old_volume"] else None for r in rows]))
+    volumes = [Series("Volume", [row["volume"] for row in rows])]
+    charts = [
+        line_chart("Market Index Price", start_times(day), prices, unit="£/MWh"),
+        bar_chart("Market Index Volume", start_times(day), volumes, unit="MWh"),
+    ]
+    return ShownDay(day, charts, Table(f"Values for {day.day} {day:%B %Y}", columns, rows))
+
+
+def versions(provider: str, day: date, feed: Feed, now: datetime | None = None) -> Table:
+    """Newest first. A version may hold only some periods, so several can stand at once."""
+    reports = DayReport.between(day, day, feed).filter(provider=provider).order_by("-version")
+    sources = standing_in(reports)[provider, day].submission_ids
+    lateness = Lateness(Terms.load(), now or timezone.now())
+    rows = []
+    for report in reports.select_related("submission"):
+        receipt = report.submission
+        standing = [period for period, source in sources.items() if source == receipt.pk]
+        whole = len(standing) == calendar.period_count(day)
+        words = "stands" if whole else f"stands for {name_periods(standing)}" if standing else ""
+        rows.append(
+            {
+                "version": report.version,
+                "standing": Tag(words, "success") if standing else Tag("replaced"),
+                "standing_periods": sorted(standing),
+                "received_at": receipt.received_at,
+                "late": lateness.of_version(report),
+                "submission": Link(receipt.pk, reverse("receipt", args=[receipt.pk])),
+                "file_name": Link(receipt.file_name, reverse("original-file", args=[receipt.pk])),
+                "reason": receipt.reason,
+            }
+        )
+    columns = {
+        "version": "Version",
+        "standing": "State",
+        "received_at": "Received",
+        "late": "Late",
+        "submission": "Receipt",
+        "file_name": "Original file",
+        "reason": "Reason",
+    }
+    return Table("Versions", columns, rows, "Nothing has been received for this day.")
+
+
+def amounts(prefix: str, value: Any) -> dict[str, Any]:
+    return {
+        f"{prefix}price": value and rounded(value.price, PRICE_PLACES),
+        f"{prefix}volume": value and rounded(value.volume, VOLUME_PLACES),
+    }

@@ -1,0 +1,25 @@
+"""The files that the pages and the API both hand out."""
+
+from datetime import date, datetime
+
+from django.core.exceptions import PermissionDenied
+from django.http import FileResponse
+
+from midp.access.models import User
+from midp.common.output.downloads import file_download
+from midp.submissions.models import IddExchange
+from midp.submissions.output.idd_export import export_day
+
+LAST_SEQUENCE = 999_999_999
+
+
+def response(exchange: IddExchange) -> FileResponse:
+    return file_download(f"response-{exchange.pk}.txt", exchange.response.encode())
+
+
+def day(reader: User, provider: str, when: date, sequence: int, now: datetime) -> FileResponse:
+    # The file shows trades below the threshold, which a rival may not see.
+    if reader.provider_id and reader.provider_id != provider:
+        raise PermissionDenied
+    content = export_day(provider, when, sequence=sequence, now=now)
+    return file_download(f"{provider}-{when}.idd", content)

@@ -1,0 +1,91 @@
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from midp.access.api.authentication import caller
+from midp.access.models import Provider, Role
+from midp.access.pages.guard import for_roles
+from midp.common.findings import Refused
+from midp.common.output.tables import Link, Table, Tag
+from midp.common.pages.forms import ReasonForm, ask, day_field, posted, show_refusal
+from midp.submissions.api.receipts import RECEIPT_READERS
+from midp.submissions.models import Excusal, Feed
+from midp.submissions.obligations import excusals
+
+
+class ExcuseForm(ReasonForm):
+    provider = forms.ModelChoiceField(
+        Provider.objects.all(), error_messages={"required": "Choose the provider."}
+    )
+    feed = forms.ChoiceField(choices=[("", "Both"), *Feed.choices], required=False)
+    first_date = day_field(
+        "First Settlement Day", error_messages={"required": "Enter the first day."}
+    )
+    last_date = day_field("Last Settlement Day", error_messages={"required": "Enter the last day."})
+    field_order = ["provider", "feed", "first_date", "last_date"]
+
+
+@for_roles(*RECEIPT_READERS)
+def listing(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    page = Paginator(Excusal.visible_to(user), 50).get_page(request.GET.get("page"))
+    rows = []
+    for each in page:
+        withdrawal = getattr(each, "withdrawal", None)
+        rows.append(
+            {
+                **vars(each),
+                "feed": each.get_feed_display() or "Both",
+                "state": Tag("withdrawn") if withdrawal else Tag("stands", "success"),
+                "withdrawal": withdrawal.reason if withdrawal else "",
+            }
+        )
+        if user.role is Role.BSCCO and not withdrawal:
+            url = reverse("withdraw-excusal", args=[each.pk])
+            rows[-1]["withdrawal"] = Link(f"Withdraw excusal {each.pk}", url)
+    columns = {
+        "provider_id": "Provider",
+        "feed": "Feed",
+        "first_date": "From",
+        "last_date": "To",
+        "reason": "Reason",
+        "recorded_at": "Recorded",
+        "state": "State",
+        "withdrawal": "Withdrawal",
+    }
+    table = Table("Excusals", columns, rows, "No misses have been excused.")
+    return render(request, "submissions/excusals.html", {"excusals": table, "page": page})
+
+
+@for_roles(Role.BSCCO)
+def excuse(request: HttpRequest) -> HttpResponse:
+    form = ExcuseForm(*posted(request))
+    try:
+        if form.is_valid():
+            given = form.cleaned_data | {"provider": form.cleaned_data["provider"].pk}
+            excusals.excuse(**given, by=caller(request), clock=timezone.now)
+            messages.success(request, "The misses are excused, and the provider is told.")
+            return redirect("excusals")
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    about = "The misses stay on record, but count in no service level and carry no credit."
+    return ask(request, form, "Excuse a provider's misses", "Excuse them", about)
+
+
+@for_roles(Role.BSCCO)
+def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    excusal, form = get_object_or_404(Excusal, pk=pk), ReasonForm(*posted(request))
+    try:
+        if form.is_valid():
+            reason = form.cleaned_data["reason"]
+            excusals.withdraw(excusal, reason, by=caller(request), clock=timezone.now)
+            messages.success(request, "The excusal is withdrawn, and the provider is told.")
+            return redirect("excusals")
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    about = f"Its misses from {excusal.first_date} to {excusal.last_date} will count again."
+    return ask(request, form, f"{excusal}: withdraw it", "Withdraw", about)

@@ -1,0 +1,68 @@
+"""What a provider owes, and the history of each of its days."""
+
+from calendar import Calendar
+from datetime import date, timedelta
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.utils import timezone
+from django.utils.dates import WEEKDAYS_ABBR
+
+from midp.access.api.authentication import caller
+from midp.access.models import Provider, Role, User
+from midp.access.pages.guard import for_roles
+from midp.common.dates import month_end
+from midp.statements.governing import Terms
+from midp.submissions.api.receipts import RECEIPT_READERS
+from midp.submissions.models import DayReport, Feed, InabilityNotice
+from midp.submissions.obligations import days
+from midp.submissions.output import day_tables
+from midp.submissions.standing import standing_in
+from settlement import calendar
+
+
+def visible_provider(user: User, provider: str) -> str:
+    if user.provider_id not in (None, provider):
+        raise Http404
+    return get_object_or_404(Provider, pk=provider).pk
+
+
+@for_roles(Role.MIDP)
+def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse:
+    user, now, terms = caller(request), timezone.now(), Terms.load()
+    first = (day or calendar.settlement_day(now)).replace(day=1)
+    last, provider = month_end(first), user.provider_id
+    month = days.provider_days(first, last, terms=terms, now=now, provider=provider)
+    states = {each.settlement_date.day: each for each in month}
+    weeks = Calendar().monthdayscalendar(first.year, first.month)
+    context = {
+        "owed": days.owed(terms=terms, now=now, provider=provider),
+        "window": days.OWED_WINDOW.days,
+        "month": first,
+        "weekdays": WEEKDAYS_ABBR.values(),
+        "weeks": [[(number, states.get(number)) for number in week] for week in weeks],
+        "earlier": first > calendar.FIRST_DAY and first - timedelta(days=1),
+        "later": last < calendar.LAST_DAY and last + timedelta(days=1),
+        "inability": InabilityNotice.visible_to(user).filter(closure=None)[:10],
+    }
+    return render(request, "submissions/provider_home.html", context)
+
+
+@for_roles(*RECEIPT_READERS)
+def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse:
+    provider = visible_provider(caller(request), provider)
+    now, terms = timezone.now(), Terms.load()
+    held = standing_in(DayReport.between(day, day, Feed.DAILY))[provider, day]
+    due = now >= terms.daily_report_deadline(day)
+    states = days.provider_days(day, day, terms=terms, now=now, provider=provider)
+    context = {
+        "provider": provider,
+        "day": day,
+        "state": states[0] if states else None,
+        "versions": day_tables.versions(provider, day, Feed.DAILY, now),
+        "shown": held.values
+        and day_tables.shown_day(
+            day, held.values, terms.thresholds(provider, day), due=due, before={}
+        ),
+    }
+    return render(request, "submissions/provider_day.html", context)

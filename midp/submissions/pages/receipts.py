@@ -1,0 +1,124 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+from midp.access.pages.guard import for_roles
+from midp.common.findings import Refused
+from midp.common.output.downloads import csv_download, file_download
+from midp.common.output.findings_csv import findings_table
+from midp.common.pages.forms import posted, show_refusal
+from midp.statements.governing import Terms
+from midp.submissions.api.receipts import INABILITY_READERS, RECEIPT_READERS
+from midp.submissions.intake.submit import Outcome, submit_period
+from midp.submissions.models import Channel, InabilityNotice, Submission
+from midp.submissions.obligations import inability
+from midp.submissions.obligations.lateness import Lateness
+from midp.submissions.output.originals import file_for, is_withheld
+from midp.submissions.pages.forms import InabilityForm, PeriodDataForm, ReceiptFilterForm
+from settlement import calendar
+
+
+@for_roles(Role.MIDP)
+def period_data(request: HttpRequest) -> HttpResponse:
+    day, period = calendar.period_at(timezone.now())
+    form = PeriodDataForm(
+        request.POST if request.method == "POST" else None,
+        initial={"settlement_date": day, "settlement_period": period},
+    )
+    if form.is_valid():
+        try:
+            outcome = submit_period(
+                **form.cleaned_data,
+                sent_by=caller(request),
+                channel=Channel.WEB,
+                clock=timezone.now,
+            )
+        except Refused as refusal:
+            show_refusal(form, refusal)
+        else:
+            return to_receipt(request, outcome)
+    status = 400 if form.is_bound else 200
+    return render(request, "submissions/period_data.html", {"form": form}, status=status)
+
+
+def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
+    if outcome.exchange and not outcome.created:
+        return redirect("idd-exchange", outcome.exchange.pk)
+    if not outcome.created:
+        messages.info(request, "These values already stand. This is their receipt.")
+    return redirect("receipt", outcome.submission and outcome.submission.pk)
+
+
+@for_roles(*RECEIPT_READERS)
+def receipts(request: HttpRequest) -> HttpResponse:
+    form = ReceiptFilterForm(request.GET)
+    listed = Submission.visible_to(caller(request)).filter(**form.chosen())
+    page = Paginator(listed, 50).get_page(request.GET.get("page"))
+    lateness = Lateness(Terms.load(), timezone.now())
+    context = {"form": form, "page": page, "late": list(filter(lateness.of_receipt, page))}
+    return render(request, "submissions/receipts.html", context)
+
+
+@for_roles(*RECEIPT_READERS)
+def receipt(request: HttpRequest, pk: int) -> HttpResponse:
+    submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
+    lateness = Lateness(Terms.load(), timezone.now())
+    context = {
+        "submission": submission,
+        "late": lateness.of_receipt(submission),
+        "warnings": lateness.warnings(submission),
+        "withheld": is_withheld(submission, caller(request).provider_id),
+    }
+    return render(request, "submissions/receipt.html", context)
+
+
+@for_roles(*RECEIPT_READERS)
+def original_file(request: HttpRequest, pk: int) -> FileResponse:
+    submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
+    return file_download(*file_for(submission, caller(request).provider_id))
+
+
+@for_roles(*RECEIPT_READERS)
+def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
+    submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
+    return csv_download(
+        f"findings-{pk}.csv",
+        findings_table(Lateness(Terms.load(), timezone.now()).warnings(submission)),
+    )
+
+
+@for_roles(Role.MIDP)
+def give_inability_notice(request: HttpRequest) -> HttpResponse:
+    form = InabilityForm(*posted(request))
+    if form.is_valid():
+        try:
+            notice = inability.give_notice(
+                **form.cleaned_data,
+                sent_by=caller(request),
+                channel=Channel.WEB,
+                clock=timezone.now,
+            )
+        except Refused as refusal:
+            show_refusal(form, refusal)
+        else:
+            messages.success(request, "BSCCo, the BMRA and the SAA have been told.")
+            return redirect("inability-notice", notice.pk)
+    status = 400 if form.is_bound else 200
+    return render(request, "submissions/give_inability_notice.html", {"form": form}, status=status)
+
+
+@for_roles(*INABILITY_READERS)
+def inability_notices(request: HttpRequest) -> HttpResponse:
+    visible = InabilityNotice.visible_to(caller(request))
+    page = Paginator(visible, 50).get_page(request.GET.get("page"))
+    return render(request, "submissions/inability_notices.html", {"page": page})
+
+
+@for_roles(*INABILITY_READERS)
+def inability_notice(request: HttpRequest, pk: int) -> HttpResponse:
+    notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
+    return render(request, "submissions/inability_notice.html", {"notice": notice})

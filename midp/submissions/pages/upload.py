@@ -1,0 +1,102 @@
+"""The pages by which a provider sends its daily report: upload, check, confirm."""
+
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from midp.access.api.authentication import caller
+from midp.access.models import Role
+from midp.access.pages.guard import for_roles
+from midp.common.findings import Refused
+from midp.common.output.downloads import csv_download
+from midp.common.output.findings_csv import findings_table
+from midp.common.pages.forms import posted
+from midp.statements.governing import Terms
+from midp.submissions.intake import uploads
+from midp.submissions.intake.changes import DayChange
+from midp.submissions.models import HeldUpload
+from midp.submissions.output import blank_report
+from midp.submissions.output.day_tables import ShownDay, shown_day
+from midp.submissions.pages.forms import BlankReportForm, ConfirmForm, UploadForm
+from midp.submissions.pages.receipts import to_receipt
+from settlement import calendar
+
+DAYS_SHOWN = 7
+
+
+@for_roles(Role.MIDP)
+def upload(request: HttpRequest) -> HttpResponse:
+    form = UploadForm(*posted(request))
+    if not form.is_valid():
+        status = 400 if form.is_bound else 200
+        return render(request, "submissions/upload.html", {"form": form}, status=status)
+    held = uploads.hold(form.upload(caller(request)), timezone.now())
+    try:
+        uploads.check(held, clock=timezone.now, answer_refusal=True)
+    except Refused as refusal:
+        return _refused(request, form, held, refusal)
+    return redirect("check-upload", held.pk)
+
+
+@for_roles(Role.MIDP)
+def check(request: HttpRequest, pk: UUID) -> HttpResponse:
+    held = _held(request, pk)
+    if held.receipt_id:
+        return redirect("receipt", held.receipt_id)
+    try:
+        outcome = uploads.check(held, clock=timezone.now)
+        form = ConfirmForm(outcome, *posted(request))
+        if form.is_valid():
+            done = uploads.confirm(held, clock=timezone.now, **form.cleaned_data)
+            return to_receipt(request, done)
+    except Refused as refusal:
+        return _refused(request, UploadForm(), held, refusal)
+    # What alters a standing value needs the closest look.
+    changes = sorted(outcome.changes, key=lambda change: not change.altered)
+    terms = Terms.load()
+    context = {
+        "form": form,
+        "held": held,
+        "outcome": outcome,
+        "days": [_shown(held, change, terms) for change in changes[:DAYS_SHOWN]],
+    }
+    return render(request, "submissions/check.html", context, status=400 if form.errors else 200)
+
+
+@for_roles(Role.MIDP)
+def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
+    try:
+        findings = uploads.check(_held(request, pk), clock=timezone.now).findings
+    except Refused as refusal:
+        findings = refusal.findings
+    return csv_download("findings.csv", findings_table(findings))
+
+
+def blank(request: HttpRequest) -> HttpResponseBase:
+    yesterday = timezone.localdate() - calendar.DAY
+    form = BlankReportForm(request.GET or None, initial={"date": yesterday, "type": "csv"})
+    if form.is_valid():
+        provider = getattr(request.user, "provider_id", None)
+        return blank_report.download(form.cleaned_data["date"], provider, form.cleaned_data["type"])
+    return render(
+        request, "submissions/blank.html", {"form": form}, status=400 if form.is_bound else 200
+    )
+
+
+def _held(request: HttpRequest, pk: UUID) -> HeldUpload:
+    return get_object_or_404(uploads.held_for(caller(request), timezone.now()), pk=pk)
+
+
+def _refused(request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused) -> HttpResponse:
+    exchange = getattr(refusal, "exchange", None)
+    context = {"form": form, "findings": refusal.findings, "held": held, "exchange": exchange}
+    return render(request, "submissions/upload.html", context, status=400)
+
+
+def _shown(held: HeldUpload, change: DayChange, terms: Terms) -> ShownDay:
+    day, before = change.settlement_date, change.before.values
+    thresholds = terms.thresholds(held.sent_by.organisation_id, day)
+    return shown_day(day, before | change.values, thresholds, due=True, before=before)
