@@ -1,0 +1,3 @@
+from midp import moved
+
+moved.install()

@@ -15,7 +15,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from midp.access.api.authentication import TokenAuthentication
-from midp.access.models import Role
+from midp.access.permissions import Right
 from midp.audit.trail import head
 from midp.notices.models import Delivery
 from midp.runs.models import Run
@@ -73,7 +73,7 @@ class _AnyAccept(DefaultContentNegotiation):
 
 
 class Metrics(APIView):
-    readers = (Role.BSCCO,)
+    readers = Right.ADMINISTER
     authentication_classes = (TokenAuthentication, SessionAuthentication)
     content_negotiation_class = _AnyAccept
     schema = None

@@ -1,11 +1,13 @@
-"""The menus. Each view checks roles itself; this only spares people a refusal."""
+"""The menus. A person is offered the pages that their role may open."""
 
+from functools import cache
 from typing import NamedTuple
 
 from django.http import HttpRequest
-from django.urls import reverse
+from django.urls import resolve, reverse
 
 from midp.access.models import Role
+from midp.access.permissions import Right
 
 _PUBLIC = {
     "Market Index Data": "market-index",
@@ -14,23 +16,20 @@ _PUBLIC = {
     "Statements": "statements",
     "Check a file": "check-file",
 }
-_RUNS = {"Runs": "runs", "Timetable": "timetable"}
-_RECORD = {"Receipts": "receipts", "Inability notices": "inability-notices"}
-_OVERSEE = {"Board": "board", "Oversight": "oversight"}
-_LOAD = {"Load balancing data": "load-balancing"}
-_OWN = {
-    Role.MIDP: {
-        "Your days": "provider-home",
-        "Submit a report": "upload",
-        "Submit period data": "period-data",
-        **_RECORD,
-        "Oversight": "oversight",
-    },
-    Role.BSCCO: {**_OVERSEE, **_RECORD, **_RUNS, "Administration": "admin:index"},
-    Role.AUDITOR: {**_OVERSEE, **_RECORD, **_RUNS},
-    Role.SAA: {**_RUNS, **_LOAD, **_RECORD},
-    Role.BMRA: {**_LOAD, "Timetable": "timetable", "Inability notices": "inability-notices"},
-    Role.TRANSMISSION: {**_LOAD, "Timetable": "timetable"},
+# A person starts on the first of these that is open to them.
+_WORK = {
+    "Your days": "provider-home",
+    "Submit a report": "upload",
+    "Submit period data": "period-data",
+    "Board": "board",
+    "Runs": "runs",
+    "Load balancing data": "load-balancing",
+    "Timetable": "timetable",
+    "Receipts": "receipts",
+    "Inability notices": "inability-notices",
+    "Oversight": "oversight",
+    "Administration": "admin:index",
+    "Notices": "notices",
 }
 
 
@@ -43,7 +42,7 @@ class Item(NamedTuple):
 def menus(request: HttpRequest) -> dict[str, list[Item]]:
     named = {"Published data": _PUBLIC}
     if role := _role(request):
-        named["Your work"] = _OWN[role] | {"Notices": "notices"}
+        named["Your work"] = _open_to(role)
     urls = {
         title: {label: reverse(name) for label, name in own.items()} for title, own in named.items()
     }
@@ -56,7 +55,16 @@ def menus(request: HttpRequest) -> dict[str, list[Item]]:
 def start_page(request: HttpRequest) -> str | None:
     """The name of the page on which a signed-in person begins."""
     role = _role(request)
-    return next(iter(_OWN[role].values())) if role else None
+    return next(iter(_open_to(role).values())) if role else None
+
+
+@cache
+def _open_to(role: Role) -> dict[str, str]:
+    return {
+        label: name
+        for label, name in _WORK.items()
+        if role in getattr(resolve(reverse(name)).func, "roles", Right.ADMINISTER)
+    }
 
 
 def _role(request: HttpRequest) -> Role | None:

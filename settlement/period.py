@@ -6,12 +6,13 @@ from datetime import date
 from decimal import Decimal
 from itertools import repeat
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from settlement import calendar
 from settlement.decimals import ONE, ZERO, plain
 from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 from settlement.reading import MISSING, Fault, Reader, are_integers, are_names, loads, plain_numbers
+from settlement.shapes import ActionJson, PeriodJson
 
 __all__ = [
     "FLAGS",
@@ -64,8 +65,8 @@ class Action(NamedTuple):
     cadl_flag: bool = False
     stor_flag: bool = False
 
-    def as_json(self) -> dict[str, Any]:
-        return _json(self)
+    def as_json(self) -> ActionJson:
+        return cast(ActionJson, _json(self))
 
 
 class Bsad(NamedTuple):
@@ -131,7 +132,7 @@ class Period:
     lolp: Decimal | None = None  # Loss of load probability
     reserve_scarcity_price: Decimal | None = None
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> PeriodJson:
         """The canonical form: equal periods give equal JSON, which parse_period reads back."""
         unpriced = {key: getattr(self, key) for key in _UNPRICED_SIGNS}
         optional = {key: getattr(self, key) for key in _OPTIONAL_SIGNS}
@@ -145,7 +146,7 @@ class Period:
             "bsad": _json(self.bsad),
             "market_index": [_json(entry) for entry in self.market_index],
         }
-        return {key: value for key, value in data.items() if value}
+        return cast(PeriodJson, {key: value for key, value in data.items() if value})
 
 
 _PERIOD_KEYS = frozenset(Period.__dataclass_fields__)

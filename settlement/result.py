@@ -4,10 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import localcontext
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from settlement.decimals import EXACT, Exact, system_price_text, text, volume_text
 from settlement.period import Period
+from settlement.shapes import ResultJson, TaggedActionJson
 from settlement.tagging import Stack, prices_in, volumes_left
 
 STAGE_PLACES = 5
@@ -42,8 +43,8 @@ class PricedPeriod:
     steps: Callable[["PricedPeriod"], list[Step]]  # Put into words only on request.
     final_prices: bool = False  # Whether an action's price can change on the way.
 
-    def as_json(self, explain: bool = False) -> dict[str, Any]:
-        result = {
+    def as_json(self, explain: bool = False) -> ResultJson:
+        result: dict[str, object] = {
             "settlement_date": self.period.settlement_date.isoformat(),
             "settlement_period": self.period.settlement_period,
             "rules": self.rules,
@@ -60,9 +61,9 @@ class PricedPeriod:
             with localcontext(EXACT):
                 result["steps"] = [step._asdict() for step in self.steps(self)]
                 result |= {side: self._rows(side) for side in Stage._fields}
-        return result
+        return cast(ResultJson, result)
 
-    def _rows(self, side: str) -> list[dict[str, Any]]:
+    def _rows(self, side: str) -> list[TaggedActionJson]:
         actions = getattr(self.period, side)
         rows = [action.as_json() for action in actions]
         for name, stage in self.stages.items():
@@ -72,7 +73,7 @@ class PricedPeriod:
             prices = prices_in(actions, getattr(self.stages["after_niv"], side))
             for row, price in zip(rows, prices, strict=True):
                 row["final_price"] = _or_null(system_price_text, price)
-        return rows
+        return cast(list[TaggedActionJson], rows)
 
 
 def _or_null(write: Callable[[Exact], str], value: Exact | None) -> str | None:

@@ -61,7 +61,7 @@ class Rule(NamedTuple):
         return self.first_period <= period <= (self.last_period or period)
 
 
-class Fault(NamedTuple):
+class CoverageFault(NamedTuple):
     """Periods of a day with no threshold, or with several."""
 
     day: date
@@ -77,6 +77,9 @@ def profile_period(period: int, count: int) -> int:
     if count > PROFILE_PERIODS and period > 4:
         return period - 2
     return period
+
+
+Fault = CoverageFault  # Its released name.
 
 
 class Schedule:
@@ -106,12 +109,12 @@ class Schedule:
         except ValueError:
             raise ValueError(f"not every period of {day} has exactly one threshold") from None
 
-    def faults(self, effective_date: date) -> list[Fault]:
+    def faults(self, effective_date: date) -> list[CoverageFault]:
         """Each distinct fault from a day onwards, on the first day that shows it.
 
         Any Business Day may yet be declared a holiday, so each is tried as one too.
         """
-        found: dict[tuple[tuple[int, ...], tuple[int, ...]], Fault] = {}
+        found: dict[tuple[tuple[int, ...], tuple[int, ...]], CoverageFault] = {}
         telling_days = list(self._telling_days(effective_date))
         for as_holiday in (False, True):
             for day in telling_days:
@@ -119,7 +122,7 @@ class Schedule:
                 uncovered = tuple(period for period, volumes in claims if not volumes)
                 ambiguous = tuple(period for period, volumes in claims if len(volumes) > 1)
                 if uncovered or ambiguous:
-                    fault = Fault(day, uncovered, ambiguous, as_holiday)
+                    fault = CoverageFault(day, uncovered, ambiguous, as_holiday)
                     found.setdefault((uncovered, ambiguous), fault)
         return list(found.values())
 

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from midp.access import two_step
-from midp.access.api.authentication import caller
+from midp.access.permissions import caller
 
 # In the session: the authenticator that the user had when they signed in.
 DEVICE = "two_step_device"

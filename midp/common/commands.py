@@ -1,3 +1,8 @@
+"""What the commands share."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -15,3 +20,15 @@ class PortalCommand(BaseCommand):
             return super().execute(*args, **options)
         except Refused as refusal:
             raise CommandError(str(refusal)) from None
+
+
+@contextmanager
+def progress(total: int, unit: str) -> Iterator[Callable[[int], object]]:
+    """A bar on a terminal, and nothing in a log. Call the result with how much is done."""
+    if not sys.stderr.isatty():
+        yield lambda done: None
+        return
+    from tqdm import tqdm  # Only a terminal pays for loading it.
+
+    with tqdm(total=total, unit=unit) as bar:
+        yield lambda done: bar.update(done - bar.n)

@@ -1,16 +1,35 @@
 """What we tell a person about their input, the same on a page, in the API and in a terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from itertools import groupby
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypedDict, Unpack
 
 
 class Severity(StrEnum):
     ERROR = "error"
     WARNING = "warning"
+
+
+class Place(TypedDict, total=False):
+    """Where a finding applies."""
+
+    line: int | None
+    column: str | None
+    provider: str | None
+    settlement_date: date | None
+    settlement_period: int | None
+
+
+class Details(Place, total=False):
+    clause: str | None
+    given: str | None
+    expected: str | None
+
+
+FindingJson = dict[str, str | int]
 
 
 @dataclass(frozen=True)
@@ -30,11 +49,11 @@ class Finding:
     expected: str | None = None
 
     @classmethod
-    def error(cls, code: str, message: str, **details: Any) -> Self:
+    def error(cls, code: str, message: str, **details: Unpack[Details]) -> Self:
         return cls(code, Severity.ERROR, message, **details)
 
     @classmethod
-    def warning(cls, code: str, message: str, **details: Any) -> Self:
+    def warning(cls, code: str, message: str, **details: Unpack[Details]) -> Self:
         return cls(code, Severity.WARNING, message, **details)
 
     @classmethod
@@ -48,7 +67,7 @@ class Finding:
     def is_error(self) -> bool:
         return self.severity is Severity.ERROR
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> FindingJson:
         return {
             name: value if isinstance(value, int) else str(value)
             for name, value in vars(self).items()
@@ -71,7 +90,7 @@ class Refused(Exception):
         super().__init__("\n".join(str(finding) for finding in self.findings if finding.is_error))
 
     @classmethod
-    def because(cls, code: str, message: str, **details: Any) -> Self:
+    def because(cls, code: str, message: str, **details: Unpack[Details]) -> Self:
         return cls([Finding.error(code, message, **details)])
 
 
@@ -123,3 +142,15 @@ def _name_lines(findings: list[Finding], most: int = 8) -> str:
     runs = spans(finding.line for finding in findings if finding.line)
     parts = [f"{first}-{last}" if first < last else str(first) for first, last in runs[:most]]
     return ", ".join(parts) + (" and later" if len(runs) > most else "")
+
+
+def check_date(name: str, day: date, first: date, last: date) -> Iterator[Finding]:
+    if not first <= day <= last:
+        yield Finding.error(
+            "date_out_of_range", f"Give {name} from {first} to {last}.", given=str(day)
+        )
+
+
+def check_given(name: str, text: str) -> Iterator[Finding]:
+    if not text.strip():
+        yield Finding.error("detail_missing", f"Give {name}.")

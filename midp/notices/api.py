@@ -1,17 +1,32 @@
-from django.db.models import QuerySet
-from rest_framework import generics
+from typing import Any
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
-from midp.notices.filters import PollingFilter
+from django.db.models import QuerySet
+from rest_framework import generics, serializers
+
+from midp.access.permissions import Right, caller
+from midp.notices.kinds import Kind
 from midp.notices.models import Notice
-from midp.notices.serializers import NoticeSerializer
+from midp.notices.requests import PollingFilter
+
+
+class NoticeSerializer(serializers.Serializer[Notice]):
+    id = serializers.IntegerField()
+    kind = serializers.ChoiceField(Kind.choices)
+    provider = serializers.CharField(allow_null=True)
+    settlement_date = serializers.DateField(allow_null=True)
+    feed = serializers.CharField(allow_null=True, help_text="daily or period, if it is about one.")
+    message = serializers.CharField()
+    url = serializers.CharField(allow_null=True)
+    created_at = serializers.DateTimeField()
+
+    def to_representation(self, notice: Notice) -> Any:
+        return notice.as_json()
 
 
 class Notices(generics.ListAPIView[Notice]):
     """The notices to the caller's organisation, newest first."""
 
-    readers = tuple(Role)
+    readers = Right.USE
     serializer_class = NoticeSerializer
     filterset_class = PollingFilter
     queryset = Notice.objects.none()

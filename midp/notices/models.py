@@ -2,14 +2,28 @@ import base64
 import secrets
 import uuid
 from datetime import datetime
+from typing import TypedDict
 
+from django.conf import settings
 from django.core.validators import URLValidator
 from django.db import models
 from django.db.models import Q
 
 from midp.access.models import Organisation, Provider
+from midp.common.dates import utc_text
 from midp.common.models import AppendOnly
 from midp.notices.kinds import Kind
+
+
+class NoticeJson(TypedDict):
+    id: int
+    kind: str
+    provider: str | None
+    settlement_date: str | None
+    feed: str | None
+    message: str
+    url: str | None
+    created_at: str
 
 
 class Notice(AppendOnly):
@@ -42,6 +56,19 @@ class Notice(AppendOnly):
     @property
     def title(self) -> str:
         return Kind(self.kind).label
+
+    def as_json(self) -> NoticeJson:
+        """For the API and for webhooks."""
+        return {
+            "id": self.pk,
+            "kind": self.kind,
+            "provider": self.provider_id,
+            "settlement_date": str(self.settlement_date) if self.settlement_date else None,
+            "feed": self.feed or None,
+            "message": self.message,
+            "url": settings.BASE_URL + self.link if self.link else None,
+            "created_at": utc_text(self.created_at),
+        }
 
 
 class PartyAddress(models.Model):

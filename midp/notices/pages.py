@@ -2,14 +2,13 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
-from midp.access.pages.guard import for_roles
-from midp.notices.filters import InboxFilter
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.notices.models import Notice
+from midp.notices.requests import InboxFilter
 
 
-@for_roles(*Role)
+@needs(Right.USE)
 def inbox(request: HttpRequest) -> HttpResponse:
     own = Notice.objects.filter(recipient=caller(request).organisation_id)
     chosen = InboxFilter(request.GET, own)

@@ -9,8 +9,8 @@ from django.urls import reverse
 from midp.common.dates import local_text, name_days
 from midp.notices.models import Delivery, Status
 from midp.oversight.models import CorrectiveAction
-from midp.runs.links import day_page
 from midp.runs.models import Run, RunType
+from midp.runs.results import day_page
 from midp.runs.settling.publishing import SERVING
 from midp.runs.timetable.due import held_up
 from midp.statements.due import falling_due

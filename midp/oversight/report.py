@@ -6,13 +6,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from midp.access.models import Role
+from django.http import HttpResponseBase
+
+from midp.common.findings import Refused
 from midp.common.output.charts import Chart, Series
+from midp.common.output.downloads import csv_download, xlsx_download
 from midp.common.output.tables import Row, Table, as_json
 from settlement.decimals import SYSTEM_PRICE_PLACES, Exact, rounded
-
-OVERSEERS = (Role.BSCCO, Role.AUDITOR)
-READERS = (*OVERSEERS, Role.MIDP)
 
 
 @dataclass
@@ -50,3 +50,20 @@ def headings(*keys: str, **named: str) -> dict[str, str]:
 
 def system_price(value: Exact | None) -> Decimal | None:
     return None if value is None else rounded(value, SYSTEM_PRICE_PLACES)
+
+
+TYPES = ("csv", "xlsx")
+
+
+def report_file(name: str, report: Report, file_type: str, table: str | None) -> HttpResponseBase:
+    """A workbook holds every table, and CSV the one named or else the first."""
+    if file_type == "xlsx":
+        sheets = {key: each.sheet() for key, each in report.tables.items()}
+        return xlsx_download(
+            f"{name}.xlsx", {**sheets, "notes": [[x] for x in ("Notes", *report.notes)]}
+        )
+    table = table or next(iter(report.tables))
+    if table not in report.tables:
+        message = f"table: Choose from {', '.join(report.tables)}."
+        raise Refused.because("bad_request", message, column="table")
+    return csv_download(f"{name}-{table}.csv", report.tables[table].sheet())

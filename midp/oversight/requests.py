@@ -1,21 +1,23 @@
-"""What each job asks. The pages, the API and the commands all use these."""
+"""What each job asks. Its page and its API route both take their parameters from here."""
 
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from django import forms
+from django.http import FileResponse, HttpResponseBase
 
 from midp.access.models import Provider, User
 from midp.audit.models import Event
-from midp.common.pages.forms import RangeForm, day_field
+from midp.common.requests import RangeForm, day_field
 from midp.oversight.performance.service import performance
 from midp.oversight.report import Report
-from midp.oversight.review.pack import review, review_year
+from midp.oversight.review.pack import LONGEST, review, review_year
 from midp.oversight.review.reconciliation import reconciliation
 from midp.oversight.review.what_if import Proposal
 from midp.oversight.trades.calculation import Calculation
 from midp.oversight.trades.files import MAX_BYTES, read_trades
 from midp.oversight.verification.audit_report import audit_report
+from midp.oversight.verification.evidence import bundle
 from midp.reading.limits import check_size
 from midp.statements.models import Statement
 from settlement import calendar
@@ -35,6 +37,7 @@ class DaysForm(RangeForm):
     """`own` is the asking provider, which sees only its own figures and no drafts."""
 
     longest_range = 366
+    provider = forms.ModelChoiceField(Provider.objects.all(), required=False, empty_label="All")
 
     def __init__(self, query: Any, own: str | None, now: datetime) -> None:
         default = self.default_days(calendar.settlement_day(now))
@@ -42,10 +45,7 @@ class DaysForm(RangeForm):
         self.own, self.now = own, now
         if own:
             self.fields.pop("statement", None)
-        else:
-            self.fields["provider"] = forms.ModelChoiceField(
-                Provider.objects.all(), required=False, empty_label="All"
-            )
+            del self.fields["provider"]
 
     def default_days(self, today: date) -> tuple[date, date]:
         return today - timedelta(days=29), today
@@ -81,7 +81,7 @@ class ReviewForm(DaysForm):
     """Volumes, prices and zero periods, and what another threshold would have done (T1.5.4)."""
 
     title = "Annual review pack"
-    longest_range = 3660
+    longest_range = LONGEST
     threshold = forms.DecimalField(
         label="What if: threshold (MWh)",
         required=False,
@@ -109,7 +109,7 @@ class AuditForm(DaysForm):
         return audit_report(*self.scope, self.cleaned_data["event"])
 
 
-REPORTS: dict[str, Any] = {
+REPORTS: dict[str, type[PerformanceForm | ReconciliationForm | ReviewForm | AuditForm]] = {
     "performance": PerformanceForm,
     "reconciliation": ReconciliationForm,
     "review": ReviewForm,
@@ -156,3 +156,9 @@ class CloseForm(forms.Form):
         widget=forms.Textarea({"rows": 4}),
         error_messages={"required": "Say what the outcome was."},
     )
+
+
+def evidence_file(form: DaysForm) -> HttpResponseBase:
+    name = "evidence-{}-to-{}.zip".format(*form.days)
+    file = bundle(*form.scope, now=form.now)
+    return FileResponse(file, as_attachment=True, filename=name, content_type="application/zip")

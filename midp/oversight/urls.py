@@ -2,27 +2,28 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from midp.oversight.api import jobs
+from midp.oversight.api.board import Board
 from midp.oversight.api.registers import case_views
 from midp.oversight.pages import board_page
-from midp.oversight.pages import jobs as views
+from midp.oversight.pages import jobs as job_pages
 from midp.oversight.registers.listing import REGISTERS
 from midp.oversight.requests import REPORTS
 
 pages = [
     path("board/", board_page.board, name="board"),
-    path("oversight/", views.index, name="oversight"),
-    *(path(f"oversight/{name}/", views.report, {"name": name}, name=name) for name in REPORTS),
-    path("oversight/monthly-reports/", views.monthly_reports, name="monthly-reports"),
-    path("oversight/trades/", views.trades, name="trades"),
-    path("oversight/evidence/", views.evidence, name="evidence"),
-    path("oversight/verifications/", views.verification, name="verification"),
+    path("oversight/", job_pages.index, name="oversight"),
+    *(path(f"oversight/{name}/", job_pages.report, {"name": name}, name=name) for name in REPORTS),
+    path("oversight/monthly-reports/", job_pages.monthly_reports, name="monthly-reports"),
+    path("oversight/trades/", job_pages.trades, name="trades"),
+    path("oversight/evidence/", job_pages.evidence, name="evidence"),
+    path("oversight/verifications/", job_pages.verification, name="verification"),
     *(
         path(f"oversight/{each.name}/{ending}", view, {"register": each}, name=prefix + each.name)
         for each in REGISTERS
         for ending, view, prefix in (
-            ("", views.register, ""),
-            ("new/", views.log_case, "log-"),
-            ("<int:pk>/close/", views.close_case, "close-"),
+            ("", job_pages.register, ""),
+            ("new/", job_pages.log_case, "log-"),
+            ("<int:pk>/close/", job_pages.close_case, "close-"),
         )
     ),
 ]
@@ -33,7 +34,7 @@ for each in REGISTERS:
     router.register(f"oversight/{each.name}", case_views(each), basename=f"api-{each.name}")
 
 api_routes = [
-    path("board/", board_page.Board.as_view()),
+    path("board/", Board.as_view()),
     *(path(f"oversight/{name}/", jobs.report_view(name)) for name in REPORTS),
     path("oversight/monthly-reports/", jobs.MonthlyReports.as_view()),
     path("oversight/trades/", jobs.Trades.as_view()),

@@ -15,16 +15,17 @@ from midp.common.api.base import (
     FindingSerializer,
     ModelSerializer,
     RangeSerializer,
-    SettlementDateField,
     validated,
 )
+from midp.common.api.requests import with_fields_of
 from midp.common.output.tables import as_json
-from midp.publication import pages
-from midp.publication.datasets import Dataset
+from midp.publication.datasets import LONGEST_PAGE, Dataset, download, last_30_days
 from midp.publication.file_check import check_file
+from midp.reading.limits import read_upload
+from midp.statements.governing import approved_statements
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
-from midp.submissions.intake.uploads import read_upload
+from midp.submissions.requests import CheckOptionsForm
 
 
 def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
@@ -48,7 +49,7 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         filter_backends = ()
 
         def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-            query = RangeSerializer.read(request, *pages.last_30_days(dataset), pages.LONGEST_PAGE)
+            query = RangeSerializer.read(request, *last_30_days(dataset), LONGEST_PAGE)
             rows: Any = list(dataset.rows(query["from"], query["to"], timezone.now()))
             return self.get_paginated_response(as_json(self.paginate_queryset(rows)))
 
@@ -58,8 +59,8 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         )
         def get(self, request: Request) -> HttpResponseBase:
             """The same rows as CSV, for a range of any length."""
-            query = RangeSerializer.read(request, *pages.last_30_days(dataset), None)
-            return pages.download(dataset, query["from"], query["to"])
+            query = RangeSerializer.read(request, *last_30_days(dataset), None)
+            return download(dataset, query["from"], query["to"])
 
     return Rows.as_view(), Csv.as_view()
 
@@ -78,16 +79,14 @@ class StatementSerializer(ModelSerializer):
 class Statements(Public, viewsets.ReadOnlyModelViewSet[Statement]):
     """Every approved version of the Market Index Definition Statement (T1.5.7)."""
 
-    queryset = pages.approved_statements()
+    queryset = approved_statements()
     serializer_class = StatementSerializer
     lookup_field = "version"
 
 
+@with_fields_of(CheckOptionsForm)
 class FileToCheckSerializer(serializers.Serializer[Any]):
     file = serializers.FileField(allow_empty_file=True)
-    provider = serializers.CharField(default="", allow_blank=True, max_length=8)
-    settlement_date = SettlementDateField(default=None)
-    sheet = serializers.CharField(default="", allow_blank=True, max_length=100)
 
 
 class CheckedSerializer(serializers.Serializer[Any]):

@@ -1,13 +1,17 @@
 """What is published, each as rows in order of time. Pages, downloads and the API share them."""
 
 from collections.abc import Callable, Iterator
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.http import HttpResponseBase
+from django.utils import timezone
+
 from midp.common.dates import clock_times
-from midp.common.output.tables import Row, number
-from midp.publication.prices import published_prices
+from midp.common.output.downloads import csv_download
+from midp.common.output.tables import Row, sheet
+from midp.publication.prices import latest_published_day, published_prices
 from midp.runs import results
 from midp.runs.indicative import indicative_prices
 from midp.statements.governing import Terms
@@ -84,14 +88,14 @@ def _indicative_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
     days = indicative_prices.days_worked_out(first, last)
     for day in sorted(days | ({first} if first == last else set())):
         for period in indicative_prices.published(day, now):
-            result = period.latest or {}
-            if result or period.warnings:
+            prices = results.result_row(period.latest) if period.latest else {}
+            if prices or period.warnings:
                 yield {
                     "settlement_date": day,
                     "settlement_period": period.settlement_period,
                     "time": clock_times(day, period.settlement_period),
-                    **{f"i{key}": number(result.get(key)) for key in ("sbp", "ssp", "niv")},
-                    "warnings": " ".join(warning["message"] for warning in period.warnings),
+                    **{f"i{key}": prices.get(key) for key in ("sbp", "ssp", "niv")},
+                    "warnings": " ".join(str(warning["message"]) for warning in period.warnings),
                 }
 
 
@@ -144,3 +148,18 @@ INDICATIVE_PRICES = Dataset(
     partial(_price_points, "I"),
 )
 DATASETS = (MARKET_INDEX, PERIOD_DATA, SYSTEM_PRICES, INDICATIVE_PRICES)
+
+
+LONGEST_PAGE = 366
+
+
+def last_30_days(dataset: Dataset) -> tuple[date, date]:
+    """V4.2.6 counts its 30 days from publication, which is weeks after the Settlement Day."""
+    today = timezone.localdate()
+    last = (latest_published_day() or today) if dataset.name == "system-prices" else today
+    return max(last - timedelta(days=29), calendar.FIRST_DAY), last
+
+
+def download(dataset: Dataset, first: date, last: date) -> HttpResponseBase:
+    rows = dataset.rows(first, last, timezone.now())
+    return csv_download(f"{dataset.name}-{first}-to-{last}.csv", sheet(dataset.columns, rows))

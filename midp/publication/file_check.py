@@ -2,18 +2,15 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from django import forms
 from django.http import HttpResponseBase
 
 from midp.common.findings import Finding
 from midp.common.output.downloads import csv_download
-from midp.common.output.findings_csv import findings_table
+from midp.common.output.spreadsheets import findings_table
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.rows import Row
-from midp.submissions.pages.forms import UploadForm
 
 
 @dataclass(frozen=True)
@@ -29,17 +26,9 @@ class Checked:
         return csv_download("findings.csv", findings_table(self.findings))
 
 
-class CheckForm(UploadForm):
-    provider = forms.CharField(
-        help_text="Only needed if the rows name no provider.", required=False, max_length=8
-    )
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in ("provider", "settlement_date", "sheet")}
-
-
-def check_file(content: bytes, provider: str, settlement_date: date | None, sheet: str) -> Checked:
+def check_file(
+    content: bytes, provider: str = "", settlement_date: date | None = None, sheet: str = ""
+) -> Checked:
     reading = read_report(
         content, provider=provider or None, settlement_date=settlement_date, sheet=sheet or None
     )

@@ -1,6 +1,6 @@
 """The pages that anyone may read."""
 
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -10,36 +10,25 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from midp.access.limits import rate_limited
-from midp.common.output.downloads import csv_download
-from midp.common.output.tables import Link, Table, Tag, sheet
-from midp.common.pages.forms import RangeForm, posted
-from midp.publication.datasets import INDICATIVE_PRICES, MARKET_INDEX, Dataset
-from midp.publication.file_check import CheckForm, check_file
+from midp.access.permissions import Right
+from midp.common.output.tables import Link, Table, Tag
+from midp.common.pages.forms import posted
+from midp.common.requests import RangeForm
+from midp.publication.datasets import (
+    INDICATIVE_PRICES,
+    LONGEST_PAGE,
+    MARKET_INDEX,
+    Dataset,
+    download,
+    last_30_days,
+)
+from midp.publication.file_check import check_file
 from midp.publication.overview import Overview
-from midp.publication.prices import latest_published_day
-from midp.runs.api.routes import TIMETABLE_READERS
-from midp.statements.governing import Terms
-from midp.statements.models import Statement
+from midp.statements.governing import Terms, approved_statements
 from midp.statements.text import statement_text
+from midp.submissions.pages.forms import UploadForm
+from midp.submissions.requests import CheckOptionsForm
 from settlement import calendar
-
-LONGEST_PAGE = 366
-
-
-def last_30_days(dataset: Dataset) -> tuple[date, date]:
-    """V4.2.6 counts its 30 days from publication, which is weeks after the Settlement Day."""
-    today = timezone.localdate()
-    last = (latest_published_day() or today) if dataset.name == "system-prices" else today
-    return max(last - timedelta(days=29), calendar.FIRST_DAY), last
-
-
-def approved_statements() -> Any:
-    return Statement.objects.filter(status=Statement.Status.APPROVED)
-
-
-def download(dataset: Dataset, first: date, last: date) -> HttpResponseBase:
-    rows = dataset.rows(first, last, timezone.now())
-    return csv_download(f"{dataset.name}-{first}-to-{last}.csv", sheet(dataset.columns, rows))
 
 
 def front_page(request: HttpRequest) -> HttpResponse:
@@ -69,7 +58,7 @@ def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
 
 def _periods(request: HttpRequest, dataset: Dataset, rows: list[Any]) -> Table:
     columns = {key: text for key, text in dataset.columns.items() if key != "settlement_date"}
-    if dataset is INDICATIVE_PRICES and getattr(request.user, "role", None) in TIMETABLE_READERS:
+    if dataset is INDICATIVE_PRICES and getattr(request.user, "role", None) in Right.READ_TIMETABLE:
         columns["why"] = "Working"
         for row in (row for row in rows if row["iniv"] is not None):
             place = row["settlement_date"], row["settlement_period"]
@@ -113,3 +102,9 @@ def check(request: HttpRequest) -> HttpResponseBase:
         if "csv" in request.POST:
             return checked.download()
     return render(request, "publication/check.html", context, status=400 if form.errors else 200)
+
+
+class CheckForm(UploadForm, CheckOptionsForm):
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in ("provider", "settlement_date", "sheet")}

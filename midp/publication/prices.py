@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
+from midp.runs.engine import SettledJson
 from midp.runs.models import Run, RunPeriod
 from midp.runs.settling.publishing import latest_published_day, published_runs
 
 __all__ = ["latest_published_day", "published_prices", "published_runs"]
 
 
-def published_prices(first: date, last: date) -> Iterator[tuple[Run, dict[str, Any]]]:
+def published_prices(first: date, last: date) -> Iterator[tuple[Run, SettledJson]]:
     """Each published period's result, in order of time."""
     for run in published_runs(first, last).values():
         for result in RunPeriod.objects.filter(run=run).values_list("result", flat=True):

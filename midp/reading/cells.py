@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterable
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple, Unpack
 
-from midp.common.findings import Finding
+from midp.common.findings import Finding, Place
 from midp.reading.tables import excerpt
 from settlement.calendar import FIRST_DAY, LAST_DAY
 
 
-class Fault(NamedTuple):
+class CellFault(NamedTuple):
     """Why a cell cannot be read. Returned, not raised, so that it can be remembered."""
 
     code: str
@@ -18,7 +18,7 @@ class Fault(NamedTuple):
     expected: str
 
 
-def fault_finding(fault: Fault, cell: str, **place: Any) -> Finding:
+def fault_finding(fault: CellFault, cell: str, **place: Unpack[Place]) -> Finding:
     if given := excerpt(cell):
         code, message = fault.code, f'"{given}" {fault.problem}'
     else:
@@ -61,36 +61,36 @@ _SERIAL = re.compile(r"([3-7][0-9]{4})(?:[.,]0+)?")
 _SERIAL_ZERO = date(1899, 12, 30)
 
 _A_DATE = "a date such as 2024-05-07"
-_BAD_DATE = Fault("bad_date", "is not a date. Write it as YYYY-MM-DD, with no time.", _A_DATE)
+_BAD_DATE = CellFault("bad_date", "is not a date. Write it as YYYY-MM-DD, with no time.", _A_DATE)
 
 
-def read_provider(cell: str) -> str | Fault:
+def read_provider(cell: str) -> str | CellFault:
     if _PROVIDER.fullmatch(text := cell.strip()):
         return text.upper()
-    return Fault(
+    return CellFault(
         "bad_provider",
         "is not a provider id. Use up to 8 letters, digits or underscores.",
         "an id such as APXMIDP",
     )
 
 
-def read_integer(cell: str) -> int | Fault:
+def read_integer(cell: str) -> int | CellFault:
     if match := _INTEGER.fullmatch(cell.strip()):
         return int(match[1])
-    return Fault("bad_number", "is not a whole number.", "a whole number")
+    return CellFault("bad_number", "is not a whole number.", "a whole number")
 
 
-def read_flag(cell: str) -> bool | Fault:
+def read_flag(cell: str) -> bool | CellFault:
     word = cell.strip().lower()
     if word in ("true", "t", "yes", "y", "1", "false", "f", "no", "n", "0"):
         return word[0] in "ty1"
-    return Fault("bad_flag", "is neither yes nor no.", "yes or no")
+    return CellFault("bad_flag", "is neither yes nor no.", "yes or no")
 
 
-def read_period(cell: str) -> int | Fault:
+def read_period(cell: str) -> int | CellFault:
     if match := _PERIOD.fullmatch(cell.strip()):
         return int(match[1])
-    return Fault(
+    return CellFault(
         "bad_period",
         "is not a Settlement Period. Number the half hours of the day from 1.",
         "a whole number",
@@ -115,10 +115,10 @@ def unproven_day_first(cells: Iterable[str]) -> str | None:
     return min((cell for cell, (day, month) in orders.items() if day != month), default=None)
 
 
-def read_date(cell: str, *, month_first_seen: bool = False) -> date | Fault:
+def read_date(cell: str, *, month_first_seen: bool = False) -> date | CellFault:
     text = _tidy(cell)
     if month_first_seen and _NUMERIC_DATE.fullmatch(text):
-        return Fault(
+        return CellFault(
             "month_first_date",
             "cannot be trusted: dates are read day first, but at least one here has its month "
             "first. Write them as YYYY-MM-DD.",
@@ -130,11 +130,11 @@ def read_date(cell: str, *, month_first_seen: bool = False) -> date | Fault:
     return check_date(day)
 
 
-def check_date(day: date) -> date | Fault:
+def check_date(day: date) -> date | CellFault:
     if FIRST_DAY <= day <= LAST_DAY:
         return day
     limits = f"{FIRST_DAY} to {LAST_DAY}"
-    return Fault("date_out_of_range", f"is outside {limits}. Check the year.", limits)
+    return CellFault("date_out_of_range", f"is outside {limits}. Check the year.", limits)
 
 
 def _tidy(cell: str) -> str:

@@ -1,5 +1,7 @@
 """How much a file may hold. Past a limit comes a quick refusal."""
 
+from typing import Protocol
+
 from midp.common.findings import Refused
 
 MB = 1024 * 1024
@@ -45,3 +47,20 @@ def check_cells(rows: int, columns: int) -> None:
             f"{MAX_CELLS:,} cells. Remove the columns that are not needed.",
             expected=f"at most {MAX_CELLS:,} cells",
         )
+
+
+# Room for a fault on every row of a year, without a million of them filling the memory.
+MAX_FINDINGS = 50_000
+
+
+class Uploaded(Protocol):
+    @property
+    def size(self) -> int | None: ...
+
+    def read(self) -> bytes: ...
+
+
+def read_upload(file: Uploaded) -> bytes:
+    """A large file waits on disk, so this refuses it before it takes any memory."""
+    check_size(file.size or 0)
+    return file.read()

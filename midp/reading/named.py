@@ -7,14 +7,13 @@ from itertools import islice
 from operator import itemgetter
 from typing import Any, TypeVar
 
-from midp.common.findings import Finding, Refused
+from midp.common.findings import Finding, Place, Refused
 from midp.reading import limits, numbers
-from midp.reading.cells import Fault, fault_finding
+from midp.reading.cells import CellFault, fault_finding
 from midp.reading.formats import workbooks
+from midp.reading.limits import MAX_FINDINGS
 from midp.reading.records import read_records
-from midp.reading.tables import Number, Record, excerpt, named_width
-from midp.submissions.layouts import headers
-from midp.submissions.layouts.assembly import MAX_FINDINGS
+from midp.reading.tables import SEARCH_DEPTH, Number, Record, excerpt, letters, named_width
 
 T = TypeVar("T")
 
@@ -48,7 +47,7 @@ class NamedTable:
             records, self.findings = read_records(
                 records, score=self._score, sheet=sheet, max_bytes=max_bytes
             )
-        scores = [self._score(record) for record in records[: headers.SEARCH_DEPTH]]
+        scores = [self._score(record) for record in records[:SEARCH_DEPTH]]
         position = scores.index(max(scores)) if scores else 0
         line, self.headings = records[position] if records else (None, [])
         # JSON's keys have no line.
@@ -89,14 +88,16 @@ class NamedTable:
     def cells(self, key: str) -> list[str]:
         return self._cells.get(key) or [""] * len(self.lines)
 
-    def read(self, key: str, read: Callable[[str], T | Fault], *, blank: bool = False) -> list[Any]:
+    def read(
+        self, key: str, read: Callable[[str], T | CellFault], *, blank: bool = False
+    ) -> list[Any]:
         """With `blank`, a cell or the whole column may be left out."""
 
-        def once(cell: str) -> T | Fault | None:
+        def once(cell: str) -> T | CellFault | None:
             return read(cell) if cell.strip() else None
 
         cells = self.cells(key)
-        each: Callable[[str], T | Fault | None] = once if blank else read
+        each: Callable[[str], T | CellFault | None] = once if blank else read
         values: list[Any]
         # Each spelling is read once, unless they hardly repeat or a Number may equal some text.
         if len(set(cells[:5000])) < 4000 and not self.has_numbers:
@@ -106,13 +107,13 @@ class NamedTable:
         else:
             values = list(map(each, cells))
             kinds = set(map(type, values))
-        if Fault in kinds:
+        if CellFault in kinds:
             heading = excerpt(self.headings[self.columns[key]])
             for index, value in enumerate(values):
-                if isinstance(value, Fault):
+                if isinstance(value, CellFault):
                     values[index] = None
                     if len(self.findings) < MAX_FINDINGS:
-                        place = {"line": self.lines[index], "column": heading}
+                        place: Place = {"line": self.lines[index], "column": heading}
                         self.findings.append(fault_finding(value, cells[index], **place))
         return values
 
@@ -134,7 +135,7 @@ class NamedTable:
     def _matches(self, cells: list[str]) -> list[tuple[str, int]]:
         return [
             (key, index)
-            for index, name in enumerate(map(headers.letters, cells[:256]))
+            for index, name in enumerate(map(letters, cells[:256]))
             for key, pattern in self.patterns.items()
             if pattern.fullmatch(name)
         ]

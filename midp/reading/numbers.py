@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from midp.reading.cells import Fault
+from midp.reading.cells import CellFault
 from midp.reading.tables import Number
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 
@@ -57,20 +57,20 @@ class NumberReader:
         digits = len(str(quantity.limit)) - 1
         self.ordinary = re.compile(rf"{sign}[0-9]{{1,{digits}}}(?:\.[0-9]{{1,{quantity.places}}})?")
 
-    def __call__(self, cell: str) -> Decimal | Fault:
+    def __call__(self, cell: str) -> Decimal | CellFault:
         if not self.commas and self.ordinary.fullmatch(cell):
             return Decimal(cell)
         if isinstance(cell, Number) and len(cell) <= _LONGEST and _PLAIN.fullmatch(cell):
             return self._check(Decimal(cell))
         number = self._parse(_tidy(cell, self.quantity))
-        return number if isinstance(number, Fault) else self._check(number)
+        return number if isinstance(number, CellFault) else self._check(number)
 
-    def _parse(self, text: str) -> Decimal | Fault:
+    def _parse(self, text: str) -> Decimal | CellFault:
         if _TWO_WAYS.fullmatch(text):
             if "," in text and self.commas != self.points:
                 return Decimal(text.replace(",", "." if self.commas else ""))
             if "," in text or self.commas:
-                return Fault(
+                return CellFault(
                     "ambiguous_number",
                     "could have a decimal mark or a thousands separator. Write every number "
                     "with a decimal point and no separator.",
@@ -81,28 +81,28 @@ class NumberReader:
                 return Decimal(re.sub("[, ]", "", text))
             if _COMMA.fullmatch(text):
                 return Decimal(re.sub("[. ]", "", text).replace(",", "."))
-        return Fault(
+        return CellFault(
             "bad_number",
             f"is not a number. Write the {self.quantity.name} in digits, or 0 if nothing traded.",
             "a number such as 41.25",
         )
 
-    def _check(self, number: Decimal) -> Decimal | Fault:
+    def _check(self, number: Decimal) -> Decimal | CellFault:
         name, places, limit, signed = self.quantity
         value = rounded(number, places)
         if number < 0 and not signed and (value or not _is_float_dust(number, value)):
-            return Fault(
+            return CellFault(
                 "negative_volume", "is negative. Give the volume traded, unsigned.", "0 or more"
             )
         if value.copy_abs() >= limit:
-            return Fault(
+            return CellFault(
                 "number_too_large",
                 f"is too large for a {name}. Check its unit and its decimal point.",
                 f"a size below {limit}",
             )
         if value != number and not _is_float_dust(number, value):
             like_volume = signed and number == rounded(number, VOLUME_PLACES)
-            return Fault(
+            return CellFault(
                 "too_many_places",
                 f"has more than {places} decimal places. Round the {name} to {places}"
                 f"{', or check that it is not a volume' if like_volume else ''}.",

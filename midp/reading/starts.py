@@ -3,13 +3,13 @@
 from datetime import UTC, date, datetime, time
 
 from midp.reading import cells
-from midp.reading.cells import Fault
+from midp.reading.cells import CellFault
 from settlement import calendar
 
 _AN_INSTANT = "a time such as 2024-05-06T23:00:00Z"
 
 
-def read_start(cell: str, *, utc: bool = False) -> datetime | time | Fault:
+def read_start(cell: str, *, utc: bool = False) -> datetime | time | CellFault:
     """An instant, or what a clock showed if the cell has no zone or no date."""
     text = cell.strip().upper()
     for name, offset in ((" UTC", "Z"), (" GMT", "Z"), (" BST", "+01:00")):
@@ -25,7 +25,7 @@ def read_start(cell: str, *, utc: bool = False) -> datetime | time | Fault:
         else:
             given = datetime.fromisoformat(text)
     except ValueError:
-        return Fault(
+        return CellFault(
             "bad_start_time",
             "is not a time. Write it as YYYY-MM-DDThh:mm:ssZ, or leave the column out.",
             _AN_INSTANT,
@@ -33,16 +33,16 @@ def read_start(cell: str, *, utc: bool = False) -> datetime | time | Fault:
     return given.replace(tzinfo=UTC) if utc and not given.tzinfo else given
 
 
-def period_starting(cell: str, *, utc: bool) -> tuple[date, int] | tuple[Fault, Fault]:
+def period_starting(cell: str, *, utc: bool) -> tuple[date, int] | tuple[CellFault, CellFault]:
     found = _period_starting(read_start(cell, utc=utc))
-    return (found, found) if isinstance(found, Fault) else found
+    return (found, found) if isinstance(found, CellFault) else found
 
 
-def start_fault(cell: str, day: date, period: int, *, utc: bool) -> Fault | None:
+def start_fault(cell: str, day: date, period: int, *, utc: bool) -> CellFault | None:
     if not cell.strip():
         return None
     given = read_start(cell, utc=utc)
-    if isinstance(given, Fault):
+    if isinstance(given, CellFault):
         return given
     start = calendar.period_start(day, period)
     # A time with no zone may be by either clock.
@@ -52,7 +52,7 @@ def start_fault(cell: str, day: date, period: int, *, utc: bool) -> Fault | None
     if given.replace(tzinfo=None) in agreeing:
         return None
     expected = f"{start:%Y-%m-%dT%H:%M:%SZ}"
-    return Fault(
+    return CellFault(
         "start_time_mismatch",
         f"is not the start of {day} period {period}, which is {expected}. Period 1 starts at "
         "midnight in London, which in summer is 23:00Z the day before. Correct the time or the "
@@ -61,23 +61,23 @@ def start_fault(cell: str, day: date, period: int, *, utc: bool) -> Fault | None
     )
 
 
-def _period_starting(given: datetime | time | Fault) -> tuple[date, int] | Fault:
-    if isinstance(given, Fault):
+def _period_starting(given: datetime | time | CellFault) -> tuple[date, int] | CellFault:
+    if isinstance(given, CellFault):
         return given
     if not isinstance(given, datetime) or not given.tzinfo:
-        return Fault(
+        return CellFault(
             "ambiguous_start_time",
             "needs a date and a zone to name a period, as UK time and UTC differ in summer. Add "
             "them, or add Settlement Date and Settlement Period columns.",
             _AN_INSTANT,
         )
-    if isinstance(fault := cells.check_date(given.date()), Fault):
+    if isinstance(fault := cells.check_date(given.date()), CellFault):
         return fault
     day, period = calendar.period_at(given)
-    if isinstance(fault := cells.check_date(day), Fault):
+    if isinstance(fault := cells.check_date(day), CellFault):
         return fault
     if calendar.period_start(day, period) != given:
-        return Fault(
+        return CellFault(
             "bad_start_time",
             "is not the start of a period. Give a time on the hour or the half hour.",
             _AN_INSTANT,

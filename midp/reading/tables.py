@@ -1,10 +1,6 @@
 """The shape to which every layout is brought before its values are read."""
 
 import re
-from dataclasses import dataclass, field
-from enum import StrEnum
-
-from midp.common.findings import Finding
 
 # A line number, and the cells on that line.
 Record = tuple[int | None, list[str]]
@@ -17,36 +13,6 @@ class Number(str):
     """A cell that a workbook or JSON held as a number: "." is its decimal point."""
 
     __slots__ = ()
-
-
-class Field(StrEnum):
-    PROVIDER = "provider"
-    DATE = "settlement_date"
-    PERIOD = "settlement_period"
-    PRICE = "price"
-    VOLUME = "volume"
-    START = "start_time"
-
-
-@dataclass(frozen=True)
-class Table:
-    """Each record has at least one cell for every column up to the last that is named."""
-
-    headings: list[str]
-    columns: dict[Field, int]
-    records: list[Record]
-    findings: list[Finding] = field(default_factory=list)
-
-    @property
-    def starts_in_utc(self) -> bool:
-        return Field.START in self.columns and names_utc(self.heading(Field.START))
-
-    def heading(self, column: Field) -> str:
-        return excerpt(self.headings[self.columns[column]])
-
-    def cells(self, column: Field) -> list[str]:
-        index = self.columns.get(column)
-        return [] if index is None else [cells[index] for _, cells in self.records]
 
 
 def names_utc(heading: str) -> bool:
@@ -64,3 +30,13 @@ def excerpt(text: str) -> str:
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
     return _UNSTORABLE.sub("\ufffd", text)
+
+
+SEARCH_DEPTH = 50
+
+
+_CURRENCIES = str.maketrans({"€": "eur", "$": "usd"})
+
+
+def letters(cell: str) -> str:
+    return re.sub("[^a-z0-9]", "", cell[:100].lower().translate(_CURRENCIES))

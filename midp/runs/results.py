@@ -1,12 +1,18 @@
-"""Periods' results as rows and charts."""
+"""Runs as people are shown them: rows, charts, downloads and links."""
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
+from decimal import Decimal
+
+from django.http import HttpResponseBase
+from django.urls import reverse
 
 from midp.common.dates import clock_times, start_times
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
-from midp.common.output.tables import Row, number
+from midp.common.output.downloads import csv_download
+from midp.common.output.tables import Row, Shown, number, sheet
+from midp.runs.models import Run
+from settlement.shapes import ResultJson
 
 COLUMNS = {
     "settlement_period": "Period",
@@ -19,13 +25,16 @@ COLUMNS = {
 }
 
 
-def result_row(result: dict[str, Any]) -> dict[str, Any]:
+def result_row(result: ResultJson) -> dict[str, Shown]:
     day, period = date.fromisoformat(result["settlement_date"]), result["settlement_period"]
     return {
         "settlement_date": day,
         "settlement_period": period,
         "time": clock_times(day, period),
-        **{key: number(result[key]) for key in ("sbp", "ssp", "niv", "market_price")},
+        "sbp": Decimal(result["sbp"]),
+        "ssp": Decimal(result["ssp"]),
+        "niv": Decimal(result["niv"]),
+        "market_price": number(result["market_price"]),
         "derivation_code": result["derivation_code"],
         "rules": result["rules"],
     }
@@ -38,3 +47,18 @@ def day_charts(day: date, rows: Sequence[Row]) -> list[Chart]:
         line_chart("System prices", start_times(day), prices, unit="£/MWh"),
         bar_chart("Net Imbalance Volume", start_times(day), niv, unit="MWh"),
     ]
+
+
+def day_page(day: date) -> str:
+    """The page that lists a Settlement Day's runs."""
+    return f"{reverse('timetable')}?date={day}"
+
+
+def result_rows(run: Run) -> list[dict[str, Shown]]:
+    return [result_row(result) for result in run.periods.values_list("result", flat=True)]
+
+
+def run_results(run: Run) -> HttpResponseBase:
+    columns = {"settlement_date": "Settlement Date", **COLUMNS, "rules": "Rules"}
+    name = f"{run.settlement_date}-{run.run_type}-run-{run.pk}.csv"
+    return csv_download(name, sheet(columns, result_rows(run)))

@@ -4,10 +4,9 @@ from datetime import date, datetime
 from typing import Any
 
 from midp.access.models import User
-from midp.common.findings import Conflict, Refused, refuse_errors
+from midp.common.findings import Conflict, Refused, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.statements.documents import Attachment, store
-from midp.statements.life.checks import check_date, check_given
 from midp.statements.models import Amendment, Contract, ServiceLevel
 from settlement.calendar import DAY, LAST_DAY
 

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple, Self
 
-from django.db.models import DateTimeField, Value
+from django.db.models import DateTimeField, QuerySet, Value
 from django.db.models.functions import Cast
 
 from midp.statements.models import Contract, Holiday, Statement
@@ -151,3 +151,7 @@ class Terms:
     def _schedules_on(self, day: date) -> dict[str, Schedule]:
         statement = self.statement_on(day)
         return self._schedules[statement.pk] if statement else {}
+
+
+def approved_statements() -> QuerySet[Statement]:
+    return Statement.objects.filter(status=Statement.Status.APPROVED)

@@ -5,10 +5,9 @@ from datetime import date
 from django.db.models import Max
 
 from midp.access.models import User
-from midp.common.findings import Conflict, refuse_errors
+from midp.common.findings import Conflict, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import COMMENCEMENT_DATE, Terms
-from midp.statements.life.checks import check_date, check_given
 from midp.statements.models import Review, Statement
 from settlement.calendar import settlement_day
 

@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from simple_history.admin import SimpleHistoryAdmin
 
-from midp.access.api.authentication import caller
+from midp.access.permissions import caller
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
 from midp.submissions.intake import idd_sequence
 from midp.submissions.models import (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
@@ -25,6 +25,21 @@ LATE_EFFECTS = {
 _CHUNK = timedelta(days=31)
 
 
+class ContributionJson(TypedDict):
+    provider: str
+    price: str
+    volume: str
+    status: str
+    clause: str | None
+    threshold: str
+
+
+class EffectivePeriodJson(TypedDict):
+    settlement_period: int
+    market_price: str | None
+    providers: list[ContributionJson]
+
+
 class Contribution(NamedTuple):
     provider: str
     submitted: MarketIndex | None
@@ -32,7 +47,7 @@ class Contribution(NamedTuple):
     effective: EffectiveValue
     submission_id: int | None
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> ContributionJson:
         return {
             "provider": self.provider,
             "price": price_text(self.effective.price),
@@ -53,7 +68,7 @@ class EffectivePeriod:
     def market_price(self) -> Fraction | None:
         return market_price(provider.effective for provider in self.providers)
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> EffectivePeriodJson:
         price = self.market_price
         return {
             "settlement_period": self.settlement_period,

@@ -5,33 +5,35 @@ from midp.common.pages import converters  # noqa: F401
 from midp.submissions.api import downloads, misses, provider_days, receipts
 from midp.submissions.api import idd as idd_api
 from midp.submissions.pages import excusing, upload
-from midp.submissions.pages import idd as idd_views
-from midp.submissions.pages import provider_days as day_views
-from midp.submissions.pages import receipts as views
+from midp.submissions.pages import idd as idd_pages
+from midp.submissions.pages import provider_days as day_pages
+from midp.submissions.pages import receipts as receipt_pages
 
 pages = [
-    path("days/", day_views.provider_home, name="provider-home"),
-    path("days/<day:day>/", day_views.provider_home, name="provider-month"),
-    path("days/<slug:provider>/<day:day>/", day_views.provider_day, name="provider-day"),
+    path("days/", day_pages.provider_home, name="provider-home"),
+    path("days/<day:day>/", day_pages.provider_home, name="provider-month"),
+    path("days/<slug:provider>/<day:day>/", day_pages.provider_day, name="provider-day"),
     path("submissions/new/<uuid:pk>/", upload.check, name="check-upload"),
-    path("submissions/", views.receipts, name="receipts"),
+    path("submissions/", receipt_pages.receipts, name="receipts"),
     path("submissions/new/", upload.upload, name="upload"),
     path("submissions/new/<uuid:pk>/findings/", upload.held_findings, name="held-findings"),
     path("blank-report/", upload.blank, name="blank-report"),
-    path("submissions/<int:pk>/findings/", views.receipt_findings, name="receipt-findings"),
-    path("submissions/<int:pk>/", views.receipt, name="receipt"),
-    path("submissions/<int:pk>/file/", views.original_file, name="original-file"),
-    path("idd-exchanges/", idd_views.exchanges, name="idd-exchanges"),
-    path("idd-exchanges/<int:pk>/", idd_views.exchange, name="idd-exchange"),
-    path("idd-exchanges/<int:pk>/response/", idd_views.response, name="idd-response"),
-    path("idd-export/", idd_views.export, name="idd-export"),
+    path("submissions/<int:pk>/findings/", receipt_pages.receipt_findings, name="receipt-findings"),
+    path("submissions/<int:pk>/", receipt_pages.receipt, name="receipt"),
+    path("submissions/<int:pk>/file/", receipt_pages.original_file, name="original-file"),
+    path("idd-exchanges/", idd_pages.exchanges, name="idd-exchanges"),
+    path("idd-exchanges/<int:pk>/", idd_pages.exchange, name="idd-exchange"),
+    path("idd-exchanges/<int:pk>/response/", idd_pages.response, name="idd-response"),
+    path("idd-export/", idd_pages.export, name="idd-export"),
     path("excusals/", excusing.listing, name="excusals"),
     path("excusals/new/", excusing.excuse, name="excuse"),
     path("excusals/<int:pk>/withdraw/", excusing.withdraw, name="withdraw-excusal"),
-    path("period-data/new/", views.period_data, name="period-data"),
-    path("inability-notices/", views.inability_notices, name="inability-notices"),
-    path("inability-notices/new/", views.give_inability_notice, name="give-inability-notice"),
-    path("inability-notices/<int:pk>/", views.inability_notice, name="inability-notice"),
+    path("period-data/new/", receipt_pages.period_data, name="period-data"),
+    path("inability-notices/", receipt_pages.inability_notices, name="inability-notices"),
+    path(
+        "inability-notices/new/", receipt_pages.give_inability_notice, name="give-inability-notice"
+    ),
+    path("inability-notices/<int:pk>/", receipt_pages.inability_notice, name="inability-notice"),
 ]
 
 router = SimpleRouter()

@@ -5,9 +5,9 @@ import json
 import sys
 from contextlib import nullcontext
 from datetime import date
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
+from midp.common.arguments import iso_date, parse_threshold
 from midp.common.bulk import collector_paused
 from midp.common.findings import Finding
 from midp.reading.limits import MAX_BYTES
@@ -32,7 +32,7 @@ def _validate(options: argparse.Namespace) -> int:
         }
         print(json.dumps(report))
     elif options.csv:
-        from midp.common.output.findings_csv import findings_csv
+        from midp.common.output.spreadsheets import findings_csv
 
         sys.stdout.buffer.write(findings_csv(findings).encode())
     else:
@@ -52,11 +52,13 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--provider", metavar="ID", help="read only this provider's rows, or supply the provider"
     )
-    parser.add_argument("--date", type=_date, help="read only this day's rows, or supply the date")
+    parser.add_argument(
+        "--date", type=iso_date, help="read only this day's rows, or supply the date"
+    )
     parser.add_argument(
         "--threshold",
         metavar="MWH",
-        type=_threshold,
+        type=parse_threshold,
         default=DEFAULT_THRESHOLD,
         help="the Individual Liquidity Threshold (default: %(default)s)",
     )
@@ -68,22 +70,6 @@ def _parser() -> argparse.ArgumentParser:
     output.add_argument("--json", action="store_true", help="print the rows and findings as JSON")
     output.add_argument("--csv", action="store_true", help="print the findings as CSV")
     return parser
-
-
-def _date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2024-05-07") from None
-
-
-def _threshold(text: str) -> Decimal:
-    try:
-        if 0 <= (threshold := Decimal(text)) < 10**9:
-            return threshold
-    except InvalidOperation:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a volume in MWh, such as 25")
 
 
 def _read(name: str, provider: str | None, day: date | None, sheet: str | None) -> Reading:

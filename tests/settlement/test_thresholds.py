@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from settlement.calendar import DAY, LONDON, days, period_start
-from settlement.thresholds import DayType, Fault, Rule, Schedule
+from settlement.thresholds import CoverageFault, DayType, Rule, Schedule
 
 TUESDAY = date(2024, 5, 7)
 SATURDAY = date(2024, 5, 11)
@@ -73,12 +73,12 @@ def test_a_gap_or_an_overlap_is_never_guessed_at(rules):
 
 def test_gaps_and_overlaps_are_reported_once_on_their_first_day():
     schedule = Schedule([Rule(TEN, last_period=20), Rule(TWENTY, first_period=20, last_period=46)])
-    assert schedule.faults(TUESDAY) == [Fault(TUESDAY, (47, 48), (20,), False)]
+    assert schedule.faults(TUESDAY) == [CoverageFault(TUESDAY, (47, 48), (20,), False)]
 
 
 def test_thresholds_that_run_out_years_later_are_a_fault():
     schedule = Schedule([Rule(TEN, last_date=date(2040, 1, 31))])
-    assert schedule.faults(TUESDAY) == [Fault(date(2040, 2, 1), ALL, (), False)]
+    assert schedule.faults(TUESDAY) == [CoverageFault(date(2040, 2, 1), ALL, (), False)]
 
 
 def test_days_before_the_effective_date_need_no_threshold():
@@ -88,13 +88,13 @@ def test_days_before_the_effective_date_need_no_threshold():
 def test_two_overrides_of_one_period_are_ambiguous():
     override = Rule(TWENTY, SATURDAY, SATURDAY, first_period=7, last_period=7)
     schedule = Schedule([Rule(TEN), override, override])
-    assert schedule.faults(TUESDAY) == [Fault(SATURDAY, (), (7,), False)]
+    assert schedule.faults(TUESDAY) == [CoverageFault(SATURDAY, (), (7,), False)]
 
 
 def test_business_days_and_weekends_leave_holidays_uncovered():
     types = [DayType.BUSINESS_DAY, DayType.WEEKEND]
     schedule = Schedule(Rule(TEN, day_type=day_type) for day_type in types)
-    assert schedule.faults(TUESDAY) == [Fault(TUESDAY, ALL, (), True)]
+    assert schedule.faults(TUESDAY) == [CoverageFault(TUESDAY, ALL, (), True)]
 
 
 SPRING = days(date(2024, 3, 1), date(2024, 6, 30))

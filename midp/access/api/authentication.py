@@ -1,6 +1,6 @@
 """Token authentication and roles for the API."""
 
-from typing import Any, cast
+from typing import Any
 
 from django.utils import timezone
 from rest_framework import authentication, exceptions, permissions
@@ -8,6 +8,7 @@ from rest_framework.request import Request
 
 from midp.access.limits import client_address, spend
 from midp.access.models import ApiToken, User
+from midp.access.permissions import caller
 from midp.access.tokens import live_token
 
 
@@ -52,8 +53,3 @@ class Public:
 
     authentication_classes: Any = ()
     permission_classes: Any = (permissions.AllowAny,)
-
-
-def caller(request: Any) -> User:
-    """The user behind a request that has passed a role check."""
-    return cast(User, request.user)

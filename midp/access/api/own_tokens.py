@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from midp.access import tokens
-from midp.access.api.authentication import caller
-from midp.access.models import ApiToken, Role
+from midp.access.models import ApiToken
+from midp.access.permissions import Right, caller
 from midp.common.api.base import InstantField, ModelSerializer, validated
 
 
@@ -46,7 +46,7 @@ class NewTokenSerializer(serializers.Serializer[Any]):
 
 
 class OwnTokens(generics.GenericAPIView[ApiToken]):
-    readers = writers = tuple(Role)
+    readers = writers = Right.USE
     serializer_class = TokenSerializer
     queryset = ApiToken.objects.none()
 

@@ -9,13 +9,14 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from midp.access import invitations, tokens, two_step
-from midp.access.api.authentication import caller
 from midp.access.limits import rate_limited
-from midp.access.models import Role, User
+from midp.access.models import User
 from midp.access.pages.forms import InviteForm, JoinForm, TokenForm
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
-from midp.common.pages.forms import posted, show_refusal
+from midp.common.pages.forms import posted
+from midp.common.requests import show_refusal
 
 
 @login_required
@@ -58,7 +59,7 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("account")
 
 
-@for_roles(Role.BSCCO)
+@needs(Right.ADMINISTER)
 def invite(request: HttpRequest) -> HttpResponse:
     form = InviteForm(*posted(request))
     if form.is_valid():

@@ -8,8 +8,8 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 
-from midp.access.api.authentication import caller
 from midp.access.models import Role
+from midp.access.permissions import Right, caller
 
 View = Callable[..., HttpResponseBase]
 
@@ -24,6 +24,11 @@ def for_roles(*roles: Role) -> Callable[[View], View]:
                 raise PermissionDenied
             return view(request, *args, **kwargs)
 
+        guarded.roles = roles  # type: ignore[attr-defined]  # For the menus.
         return login_required(guarded)
 
     return decorate
+
+
+def needs(*any_of: Right) -> Callable[[View], View]:
+    return for_roles(*(role for right in any_of for role in right))

@@ -22,7 +22,8 @@ from midp.access.middleware import DEVICE
 from midp.access.models import User
 from midp.access.pages import forms
 from midp.common.findings import Refused
-from midp.common.pages.forms import posted, show_refusal
+from midp.common.pages.forms import posted
+from midp.common.requests import show_refusal
 
 # In the session: who gave the right password, and has still to give a code.
 _HALF_WAY = "half_way"

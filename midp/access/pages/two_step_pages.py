@@ -13,11 +13,12 @@ from django.views.decorators.cache import never_cache
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
 from midp.access import two_step
-from midp.access.api.authentication import caller
 from midp.access.middleware import DEVICE
 from midp.access.pages.forms import CodeForm, FirstCodeForm
+from midp.access.permissions import caller
 from midp.common.findings import Refused
-from midp.common.pages.forms import posted, show_refusal
+from midp.common.pages.forms import posted
+from midp.common.requests import show_refusal
 
 # In the session until it is confirmed, so that no other session is ever shown the same key.
 _NEW_KEY = "two_step_key"

@@ -76,10 +76,6 @@ class RefusalSerializer(serializers.Serializer[Any]):
     findings = FindingSerializer(many=True)
 
 
-class ReasonSerializer(serializers.Serializer[Any]):
-    reason = serializers.CharField(max_length=2000)
-
-
 def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
     bound = serializer(data=data)
     bound.is_valid(raise_exception=True)

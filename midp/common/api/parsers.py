@@ -2,8 +2,7 @@ from typing import IO, Any
 
 from rest_framework import parsers
 
-from midp.common.findings import Refused
-from settlement.period import loads
+from midp.common.arguments import read_json
 
 
 class ExactJSONParser(parsers.BaseParser):
@@ -14,10 +13,3 @@ class ExactJSONParser(parsers.BaseParser):
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
         # By way of the body, so that Django's size limit applies and a view can keep the bytes.
         return read_json(parser_context["request"].body)
-
-
-def read_json(content: bytes) -> Any:
-    try:
-        return loads(content)
-    except (ValueError, RecursionError) as error:
-        raise Refused.because("bad_json", f"This is not valid JSON: {error}.") from None

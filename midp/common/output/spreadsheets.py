@@ -3,9 +3,12 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields
 from datetime import date
 from decimal import Decimal
 from types import SimpleNamespace
+
+from midp.common.findings import Finding
 
 # Give numbers as numbers. As text, a negative one would look like a formula and be escaped.
 Cell = str | int | Decimal | date | None
@@ -51,3 +54,16 @@ def xlsx(sheets: Mapping[str, Rows]) -> bytes:
                     elif cell is not None:
                         sheet.write_number(line, column, cell)
     return output.getvalue()
+
+
+COLUMNS = [field.name for field in fields(Finding)]
+
+
+def findings_table(findings: Iterable[Finding]) -> Rows:
+    yield COLUMNS
+    for finding in findings:
+        yield [getattr(finding, column) for column in COLUMNS]
+
+
+def findings_csv(findings: Iterable[Finding]) -> str:
+    return "".join(csv_lines(findings_table(findings)))

@@ -22,10 +22,11 @@ class Tag(NamedTuple):
     tone: str = ""
 
 
+Shown = Cell | Link | Tag | bool
 Row = Mapping[str, Any]
 
 
-def plain(cell: Any) -> Cell:
+def plain(cell: Shown) -> Cell:
     if isinstance(cell, Link | Tag):
         return cell.value
     if isinstance(cell, bool):

@@ -12,14 +12,11 @@ from midp.notices.models import Notice, Webhook
 
 
 def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> None:
-    # Admin loads this module in every command, and DRF takes a quarter of the start-up.
-    from midp.notices.serializers import NoticeSerializer
-
     body = json.dumps(
         {
             "type": notice.kind,
             "timestamp": utc_text(notice.created_at),
-            "data": NoticeSerializer(notice).data,
+            "data": notice.as_json(),
         }
     )
     headers = {

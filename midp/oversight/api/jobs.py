@@ -10,41 +10,24 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.api.authentication import caller
-from midp.audit.models import Event
-from midp.common.api.base import ModelSerializer, RangeSerializer, SettlementDateField, validated
+from midp.access.permissions import Right, caller
+from midp.common.api.base import ModelSerializer, validated
+from midp.common.api.requests import query_of, with_fields_of
 from midp.common.output.downloads import XLSX, csv_download, file_download
-from midp.oversight import downloads
 from midp.oversight.models import MonthlyReport, Verification
-from midp.oversight.report import OVERSEERS, READERS
-from midp.oversight.requests import REPORTS, DaysForm, TradesForm
+from midp.oversight.report import TYPES, report_file
+from midp.oversight.requests import REPORTS, DaysForm, TradesForm, evidence_file
 from midp.oversight.verification import verify
 
 
-class ScopeSerializer(RangeSerializer):
-    provider = serializers.CharField(required=False, help_text="A provider always gets its own.")
-
-
 class FileSerializer(serializers.Serializer[Any]):
-    type = serializers.ChoiceField(["json", *downloads.TYPES], default="json")
+    type = serializers.ChoiceField(["json", *TYPES], default="json")
     table = serializers.CharField(required=False, help_text="Which table, for CSV.")
 
 
-class WhatIfSerializer(serializers.Serializer[Any]):
-    threshold = serializers.CharField(required=False, help_text="MWh.")
-    statement = serializers.IntegerField(required=False, help_text="A version, such as a draft.")
-
-
-class EventSerializer(serializers.Serializer[Any]):
-    event = serializers.ChoiceField(Event.choices, required=False)
-
-
+@with_fields_of(TradesForm, optional=["provider"])
 class TradesSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField()
-    provider = serializers.CharField(required=False, help_text="Needed unless a provider asks.")
-    first_date = SettlementDateField(required=False)
-    last_date = SettlementDateField(required=False)
-    statement = serializers.IntegerField(required=False, help_text="A version to try as well.")
+    """`provider` is needed unless a provider asks."""
 
 
 class TradesOutputSerializer(serializers.Serializer[Any]):
@@ -60,7 +43,6 @@ _ANSWERS: Any = {
     (200, "text/csv"): OpenApiTypes.STR,
     (200, XLSX): OpenApiTypes.BINARY,
 }
-_MORE: dict[str, Any] = {"review": [WhatIfSerializer], "audit": [EventSerializer]}
 
 
 def _valid(form: Any) -> Any:
@@ -71,11 +53,11 @@ def _valid(form: Any) -> Any:
 
 def report_view(name: str) -> Any:
     class ReportView(APIView):
-        readers = READERS
+        readers = Right.READ_OVERSIGHT
 
         @extend_schema(
             description=REPORTS[name].__doc__,
-            parameters=[ScopeSerializer, FileSerializer, *_MORE.get(name, [])],
+            parameters=[query_of(REPORTS[name]), FileSerializer],
             responses=_ANSWERS,
         )
         def get(self, request: Request) -> HttpResponseBase:
@@ -86,13 +68,13 @@ def report_view(name: str) -> Any:
                 return Response(
                     dict(zip(("from", "to"), form.days, strict=True)) | form.report().as_json()
                 )
-            return downloads.report_file(name, form.report(), file["type"], file.get("table"))
+            return report_file(name, form.report(), file["type"], file.get("table"))
 
     return ReportView.as_view()
 
 
 class Trades(APIView):
-    writers = READERS
+    writers = Right.READ_OVERSIGHT
     parser_classes = [parsers.MultiPartParser]
 
     @extend_schema(
@@ -107,20 +89,20 @@ class Trades(APIView):
         if give == "report":
             return file_download("from-trades.csv", calculation.daily_report(), "text/csv")
         if give == "xlsx":
-            return downloads.report_file("trades", calculation.report(), give, None)
+            return report_file("trades", calculation.report(), give, None)
         return Response(calculation.report().as_json())
 
 
 class Evidence(APIView):
-    readers = READERS
+    readers = Right.READ_OVERSIGHT
 
     @extend_schema(
-        parameters=[ScopeSerializer], responses={(200, "application/zip"): OpenApiTypes.BINARY}
+        parameters=[query_of(DaysForm)], responses={(200, "application/zip"): OpenApiTypes.BINARY}
     )
     def get(self, request: Request) -> HttpResponseBase:
         """Original files, receipts, statements and runs, with a manifest of hashes."""
         form = DaysForm(request.query_params, caller(request).provider_id, timezone.now())
-        return downloads.evidence_file(_valid(form))
+        return evidence_file(_valid(form))
 
 
 class MonthlyReportSerializer(ModelSerializer):
@@ -134,7 +116,7 @@ class MonthlyReportSerializer(ModelSerializer):
 class MonthlyReports(generics.ListAPIView[MonthlyReport]):
     """Each provider's months as they were issued, latest first. A provider sees its own."""
 
-    readers = READERS
+    readers = Right.READ_OVERSIGHT
     queryset = MonthlyReport.objects.none()
     serializer_class = MonthlyReportSerializer
     filterset_fields = ["month", "provider"]
@@ -154,7 +136,7 @@ class VerificationSerializer(ModelSerializer):
 class Verifications(viewsets.ReadOnlyModelViewSet[Verification]):
     """Checks of the whole record for tampering, newest first."""
 
-    readers = writers = OVERSEERS
+    readers = writers = Right.OVERSEE
     queryset = Verification.objects.all()
     serializer_class = VerificationSerializer
 

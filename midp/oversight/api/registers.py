@@ -9,16 +9,18 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
+from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer, RefusalSerializer, validated
+from midp.common.api.requests import with_fields_of
 from midp.oversight.models import Query
 from midp.oversight.registers import cases
 from midp.oversight.registers.listing import Register
+from midp.oversight.requests import CloseForm
 
 
+@with_fields_of(CloseForm)
 class OutcomeSerializer(serializers.Serializer[Any]):
-    outcome = serializers.CharField(max_length=4000)
+    pass
 
 
 class CaseSerializer(ModelSerializer):
@@ -51,7 +53,7 @@ def case_views(register: Register) -> Any:
 
     class Cases(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Any]):
         __doc__ = register.about
-        readers, writers = register.readers, (Role.BSCCO,)
+        readers, writers = register.readers, Right.KEEP_REGISTERS
         queryset = register.model.objects.none()
         serializer_class = serializer
         filterset_class = OpenFilter

@@ -8,25 +8,24 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download
-from midp.common.pages.forms import ask, posted, show_refusal
-from midp.oversight import downloads
+from midp.common.pages.forms import ask, posted
+from midp.common.requests import show_refusal
 from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.registers import cases
 from midp.oversight.registers.listing import REGISTERS, Register
-from midp.oversight.report import OVERSEERS, READERS
-from midp.oversight.requests import REPORTS, CloseForm, DaysForm, TradesForm
+from midp.oversight.report import TYPES, report_file
+from midp.oversight.requests import REPORTS, CloseForm, DaysForm, TradesForm, evidence_file
 from midp.oversight.verification import verify
 from midp.submissions.intake import uploads
 from midp.submissions.intake.submit import Upload
 from midp.submissions.models import Channel
 
 
-@for_roles(*READERS)
+@needs(Right.READ_OVERSIGHT)
 def index(request: HttpRequest) -> HttpResponse:
     context = {
         "reports": [(name, form.title, form.__doc__) for name, form in REPORTS.items()],
@@ -35,16 +34,16 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "oversight/index.html", context)
 
 
-@for_roles(*READERS)
+@needs(Right.READ_OVERSIGHT)
 def report(request: HttpRequest, name: str) -> HttpResponseBase:
     form = REPORTS[name](request.GET, caller(request).provider_id, timezone.now())
     context: dict[str, Any] = {"title": form.title, "about": form.__doc__, "form": form}
     try:
         if form.is_valid():
             context["report"] = form.report()
-            if (file_type := request.GET.get("type")) in downloads.TYPES:
+            if (file_type := request.GET.get("type")) in TYPES:
                 file = "{}-{}-to-{}".format(name, *form.days)
-                return downloads.report_file(
+                return report_file(
                     file, context["report"], str(file_type), request.GET.get("table")
                 )
     except Refused as refusal:
@@ -52,7 +51,7 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
     return render(request, "oversight/report.html", context, status=400 if form.errors else 200)
 
 
-@for_roles(*READERS)
+@needs(Right.READ_OVERSIGHT)
 def trades(request: HttpRequest) -> HttpResponseBase:
     user = caller(request)
     form = TradesForm(user, *posted(request))
@@ -64,7 +63,7 @@ def trades(request: HttpRequest) -> HttpResponseBase:
                 return csv_download("trades.csv", calculation.reasons())
             context["report"] = calculation.report()
             if "xlsx" in request.POST:
-                return downloads.report_file("trades", context["report"], "xlsx", None)
+                return report_file("trades", context["report"], "xlsx", None)
             if user.provider_id:
                 result = Upload(calculation.daily_report(), "from-trades.csv", user, Channel.WEB)
                 context["held"] = uploads.hold(result, timezone.now())
@@ -74,17 +73,17 @@ def trades(request: HttpRequest) -> HttpResponseBase:
     return render(request, "oversight/trades.html", context, status=status)
 
 
-@for_roles(*READERS)
+@needs(Right.READ_OVERSIGHT)
 def evidence(request: HttpRequest) -> HttpResponseBase:
     form = DaysForm(request.GET, caller(request).provider_id, timezone.now())
     if form.is_valid() and request.GET:
-        return downloads.evidence_file(form)
+        return evidence_file(form)
     return render(
         request, "oversight/evidence.html", {"form": form}, status=400 if form.errors else 200
     )
 
 
-@for_roles(*READERS)
+@needs(Right.READ_OVERSIGHT)
 def monthly_reports(request: HttpRequest) -> HttpResponse:
     page = Paginator(MonthlyReport.visible_to(caller(request)), 50).get_page(
         request.GET.get("page")
@@ -92,7 +91,7 @@ def monthly_reports(request: HttpRequest) -> HttpResponse:
     return render(request, "oversight/monthly.html", {"page": page})
 
 
-@for_roles(*OVERSEERS)
+@needs(Right.OVERSEE)
 def verification(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         verify.request(caller(request), clock=timezone.now)
@@ -102,18 +101,18 @@ def verification(request: HttpRequest) -> HttpResponse:
     )
 
 
-@for_roles(*Role)
+@needs(Right.USE)
 def register(request: HttpRequest, register: Register) -> HttpResponseBase:
     if caller(request).role not in register.readers:
         raise PermissionDenied
     listed = register.report(caller(request), timezone.localdate())
-    if (file_type := request.GET.get("type")) in downloads.TYPES:
-        return downloads.report_file(register.name, listed, str(file_type), None)
+    if (file_type := request.GET.get("type")) in TYPES:
+        return report_file(register.name, listed, str(file_type), None)
     context = {"title": register.title, "about": register.about, "report": listed}
     return render(request, "oversight/report.html", context | {"log": f"log-{register.name}"})
 
 
-@for_roles(Role.BSCCO)
+@needs(Right.KEEP_REGISTERS)
 def log_case(request: HttpRequest, register: Register) -> HttpResponse:
     day = forms.DateInput({"type": "date"})
     widgets: dict[str, Any] = {name: day for name in register.fields if name.endswith("_date")}
@@ -128,7 +127,7 @@ def log_case(request: HttpRequest, register: Register) -> HttpResponse:
     return ask(request, form, f"Log a new {register.model._meta.verbose_name}", "Log it")
 
 
-@for_roles(Role.BSCCO)
+@needs(Right.KEEP_REGISTERS)
 def close_case(request: HttpRequest, register: Register, pk: int) -> HttpResponse:
     case, form = get_object_or_404(register.model, pk=pk), CloseForm(*posted(request))
     try:

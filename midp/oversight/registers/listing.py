@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from midp.access.models import Role, User
+from midp.access.models import User
+from midp.access.permissions import Right
 from midp.common.output.charts import Series, bar_chart
 from midp.common.output.tables import Link, Table, Tag
 from midp.oversight.models import AuthorityRequest, Case, CorrectiveAction, Query
-from midp.oversight.report import OVERSEERS, READERS, Report, headings
+from midp.oversight.report import Report, headings
 
 _STATES = {"open": "info", "overdue": "error", "closed": "success"}
 
@@ -25,11 +26,11 @@ class Register(NamedTuple):
     model: type[Case]
     fields: tuple[str, ...]
     columns: dict[str, str]
-    readers: tuple[Role, ...]
+    readers: Right
     own: str = ""
 
     def visible_to(self, user: User) -> QuerySet[Any]:
-        mine = {} if user.role in OVERSEERS else {self.own: user.organisation_id}
+        mine = {} if user.role in Right.OVERSEE else {self.own: user.organisation_id}
         return self.model.objects.filter(**mine)
 
     def report(self, user: User, today: date) -> Report:
@@ -39,7 +40,7 @@ class Register(NamedTuple):
                 **{key: getattr(case, key) for key in (*self.columns, "description", "outcome")},
                 "state": Tag(state := _state(case, today), _STATES[state]),
                 "close": Link("Close", reverse(f"close-{self.name}", args=[case.pk]))
-                if user.role is Role.BSCCO and not case.closed_at
+                if user.role in Right.KEEP_REGISTERS and not case.closed_at
                 else "",
             }
             for case in self.visible_to(user)
@@ -67,7 +68,7 @@ REGISTERS = (
         CorrectiveAction,
         ("reference", "description", "owner", "due_date"),
         {"reference": "Audit finding", "owner_id": "Owner", "due_date": "Due"},
-        tuple(Role),
+        Right.USE,
         "owner",
     ),
     Register(
@@ -77,7 +78,7 @@ REGISTERS = (
         AuthorityRequest,
         ("reference", "received_date", "description", "standing", "party"),
         headings("reference", "standing", received_date="Received", party="Only Party notified"),
-        OVERSEERS,
+        Right.OVERSEE,
     ),
     Register(
         "queries",
@@ -102,7 +103,7 @@ REGISTERS = (
             run_id="Run",
             may_be_trading_dispute="May be a Trading Dispute",
         ),
-        READERS,
+        Right.READ_OVERSIGHT,
         "provider",
     ),
 )

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
 
 from midp.common.output.charts import Chart, bar_chart, line_chart
 from midp.common.output.tables import Row, Table
@@ -19,6 +18,7 @@ from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, ZERO, rounded
 from settlement.market_index import Status
 from settlement.thresholds import profile_period
 
+LONGEST = 3660  # Days.
 _CAUSES = (Status.SUBMITTED_ZERO, Status.BELOW_THRESHOLD, Status.DEEMED_ZERO)
 _TRADED = {"volume": "Volume (MWh)", "price": "Price by volume (£/MWh)"}
 
@@ -28,7 +28,7 @@ class _Traded:
     volume: Decimal = ZERO
     cost: Decimal = ZERO
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> dict[str, Decimal | None]:
         price = (
             rounded(Fraction(self.cost) / Fraction(self.volume), PRICE_PLACES)
             if self.volume

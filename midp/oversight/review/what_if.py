@@ -125,5 +125,6 @@ class WhatIf:
                         **own,
                         "run": run.pk,
                         **{key: number(was[key]) for key in ("sbp", "ssp")},
-                        **{f"proposed_{key}": number(would[key]) for key in ("sbp", "ssp")},
+                        "proposed_sbp": number(would["sbp"]),
+                        "proposed_ssp": number(would["ssp"]),
                     }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from midp.common.bulk import collector_paused
 from midp.common.findings import Finding, refuse_errors
 from midp.reading import cells, limits, numbers, starts
-from midp.reading.cells import Fault
+from midp.reading.cells import CellFault
 from midp.reading.named import NamedTable
 from midp.reading.tables import excerpt, names_utc
 from settlement.trades import Trade
@@ -79,11 +79,11 @@ def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
     return TradeFile(list(by_id), list(by_id.values()), table.findings)
 
 
-def _read_name(cell: str) -> str | Fault:
-    return cell.strip() or Fault("empty_value", "is empty.", "a name")
+def _read_name(cell: str) -> str | CellFault:
+    return cell.strip() or CellFault("empty_value", "is empty.", "a name")
 
 
-def _read_instant(cell: str, *, utc: bool, whole: bool) -> datetime | Fault:
+def _read_instant(cell: str, *, utc: bool, whole: bool) -> datetime | CellFault:
     given: object
     try:
         given = datetime.fromisoformat(cell)  # Nearly every cell, and several times quicker.
@@ -92,8 +92,8 @@ def _read_instant(cell: str, *, utc: bool, whole: bool) -> datetime | Fault:
     expected = "a time such as 2024-05-07T09:30:00Z"
     if not isinstance(given, datetime) or not (given.tzinfo or utc) or not 2001 < given.year < 2099:
         problem = "is not a time with a zone. Write it as YYYY-MM-DDThh:mm:ssZ."
-        return Fault("bad_instant", problem, expected)
+        return CellFault("bad_instant", problem, expected)
     instant = given.astimezone(UTC) if given.tzinfo else given.replace(tzinfo=UTC)
     if whole and (instant.minute % 30 or instant.second or instant.microsecond):
-        return Fault("bad_delivery", "is not on the hour or the half hour.", expected)
+        return CellFault("bad_delivery", "is not on the hour or the half hour.", expected)
     return instant

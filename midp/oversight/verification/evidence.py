@@ -7,20 +7,22 @@ import tempfile
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import IO, Any
+from typing import IO
 
 from django.core.serializers.json import DjangoJSONEncoder
 
 from midp.audit.trail import head
 from midp.common.dates import utc_text
-from midp.runs.api.serializers import RunDetailSerializer
 from midp.runs.models import BalancingVersion, Run
+from midp.runs.settling.publishing import standings
+from midp.runs.settling.records import results_json, run_json
 from midp.statements.governing import Terms
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
-from midp.submissions.api.serializers import ReceiptSerializer
 from midp.submissions.models import DayReport, StoredFile, Submission
+from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output.originals import file_for, is_withheld
+from midp.submissions.output.receipts import receipt_json
 
 
 def bundle(first: date, last: date, provider: str | None, *, now: datetime) -> IO[bytes]:
@@ -28,7 +30,7 @@ def bundle(first: date, last: date, provider: str | None, *, now: datetime) -> I
     file = tempfile.TemporaryFile()  # noqa: SIM115 - The response closes it.
     hashes: dict[str, str] = {}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in _parts(first, last, provider):
+        for name, content in _parts(first, last, provider, now):
             archive.writestr(name, content)
             hashes[name] = hashlib.sha256(content).hexdigest()
         manifest = {
@@ -45,12 +47,15 @@ def bundle(first: date, last: date, provider: str | None, *, now: datetime) -> I
     return file
 
 
-def _parts(first: date, last: date, provider: str | None) -> Iterator[tuple[str, bytes]]:
+def _parts(
+    first: date, last: date, provider: str | None, now: datetime
+) -> Iterator[tuple[str, bytes]]:
     days = {"settlement_date__range": (first, last)}
     reports = DayReport.objects.filter(**days, **({"provider": provider} if provider else {}))
     runs = Run.objects.none() if provider else Run.objects.filter(**days)
     files: dict[str, str] = {}
-    shared: dict[str, Any] = {}  # What the receipts' serializers work out only once.
+    terms = Terms.load()
+    lateness = Lateness(terms, now)
     receipts = Submission.objects.filter(pk__in=reports.values("submission"))
     for receipt in receipts.select_related("sent_by").prefetch_related("days").iterator(500):
         if is_withheld(receipt, provider):
@@ -60,19 +65,21 @@ def _parts(first: date, last: date, provider: str | None) -> Iterator[tuple[str,
             # Only these characters, so that a sender's file name cannot leave the folder.
             safe = re.sub(r"[^A-Za-z0-9._-]", "_", receipt.file_name)[-80:]
             path = files.setdefault(receipt.file_id, f"files/{receipt.file_id[:16]}-{safe}")
-        data = ReceiptSerializer(receipt, context=shared).data
-        yield f"receipts/{receipt.pk}.json", _json(data | {"file": path})
-    for run in runs.iterator():
-        yield f"runs/{run.pk}.json", _json(RunDetailSerializer(run).data)
+        yield (
+            f"receipts/{receipt.pk}.json",
+            _json({**receipt_json(receipt, lateness), "file": path}),
+        )
+    for run, why_not in standings(runs).items():
+        yield f"runs/{run.pk}.json", _json({**run_json(run, why_not), **results_json(run)})
     for version in BalancingVersion.objects.filter(periods__runs__in=runs).distinct():
         name = f"balancing/{version.settlement_date}-version-{version.version}"
         files.setdefault(version.file_id, name)
     for sha256, path in files.items():
         yield path, bytes(StoredFile.objects.get(sha256=sha256).content)
-    governing = {each for start, each in Terms.load().statements_from(first) if start <= last}
+    governing = {each for start, each in terms.statements_from(first) if start <= last}
     for statement in governing | set(Statement.objects.filter(pk__in=runs.values("statement"))):
         yield f"statements/version-{statement.version}.txt", statement_text(statement).encode()
 
 
-def _json(data: Any) -> bytes:
+def _json(data: object) -> bytes:
     return json.dumps(data, cls=DjangoJSONEncoder, indent=1).encode()

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal, localcontext
-from typing import Any
 
 from midp.common.dates import utc_text
 from midp.publication.insights.formats import Value
@@ -60,7 +59,7 @@ def price_rows(day: date, only: int | None) -> Iterator[list[Value]]:
         yield [row[field] for field in FIELDS]
 
 
-def price_row(run: Run, period: Period, result: Mapping[str, Any]) -> dict[str, Value]:
+def price_row(run: Run, period: Period, result: Mapping[str, str | None]) -> dict[str, Value]:
     """A figure that the run's rules do not give is None."""
     day, number, bsad = period.settlement_date, period.settlement_period, period.bsad
     volumes = _volumes(period, result)
@@ -78,7 +77,7 @@ def price_row(run: Run, period: Period, result: Mapping[str, Any]) -> dict[str, 
     }
 
 
-def _volumes(period: Period, result: Mapping[str, Any]) -> dict[str, Decimal | None]:
+def _volumes(period: Period, result: Mapping[str, str | None]) -> dict[str, Decimal | None]:
     bsad = period.bsad
     with localcontext(EXACT):
         offers, bought = _accepted_and_itemised(period.offers)
@@ -101,14 +100,15 @@ def _accepted_and_itemised(actions: Sequence[Action]) -> tuple[Decimal, Decimal]
 
 
 def _tagged(
-    priced: Decimal, result: Mapping[str, Any], untagged_key: str, unpriced_key: str
+    priced: Decimal, result: Mapping[str, str | None], untagged_key: str, unpriced_key: str
 ) -> Decimal | None:
     untagged, unpriced = _sum(result, untagged_key), _sum(result, unpriced_key)
     return None if untagged is None or unpriced is None else priced - untagged + unpriced
 
 
-def _sum(result: Mapping[str, Any], *keys: str) -> Decimal | None:
-    if any(result.get(key) is None for key in keys):
+def _sum(result: Mapping[str, str | None], *keys: str) -> Decimal | None:
+    figures = [figure for key in keys if (figure := result.get(key)) is not None]
+    if len(figures) < len(keys):
         return None
     with localcontext(EXACT):
-        return sum((Decimal(result[key]) for key in keys), Decimal())
+        return sum(map(Decimal, figures), Decimal())

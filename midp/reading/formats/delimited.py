@@ -7,8 +7,7 @@ from itertools import islice
 
 from midp.common.findings import Finding
 from midp.reading import limits
-from midp.reading.tables import Record
-from midp.submissions.layouts import headers
+from midp.reading.tables import SEARCH_DEPTH, Record
 
 _DELIMITERS = ",;\t|"
 # Enough text to hold any title and the header.
@@ -18,7 +17,7 @@ _SAMPLE = 65_536
 def records(text: str, score: Callable[[Record], int]) -> tuple[list[Record], list[Finding]]:
     """Split on whichever delimiter reveals a header, which also steps over a `sep=` line."""
     tops = {
-        delimiter: list(islice(_records(text[:_SAMPLE], delimiter, []), headers.SEARCH_DEPTH))
+        delimiter: list(islice(_records(text[:_SAMPLE], delimiter, []), SEARCH_DEPTH))
         for delimiter in _DELIMITERS
     }
     delimiter = max(tops, key=lambda each: max(map(score, tops[each]), default=0))

@@ -4,17 +4,10 @@ import io
 import re
 from collections.abc import Iterator, Set
 
-from midp.common.findings import Finding, Refused
+from midp.common.findings import Finding
 from midp.reading import limits
-from midp.reading.tables import Field, Number, Record, Table, excerpt
+from midp.reading.tables import Number, excerpt
 
-_FIELDS = {
-    "MI": Field.PROVIDER,
-    "SD": Field.DATE,
-    "SP": Field.PERIOD,
-    "M1": Field.PRICE,
-    "M2": Field.VOLUME,
-}
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
 _MESSAGE = re.compile(r",\s*message ?= ?\{([^{}]*)\}")
 _MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")
@@ -23,20 +16,6 @@ _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 def is_tibco(text: str) -> bool:
     return bool(_ANY_SUBJECT.search(text, 0, 65_536))
-
-
-def table(text: str) -> Table:
-    findings: list[Finding] = []
-    records: list[Record] = [
-        (line, [values[name] for name in _FIELDS])
-        for line, values in messages(text, "MID", _FIELDS.keys(), findings)
-    ]
-    if not records and not findings:
-        raise Refused.because(
-            "no_rows", "The TIBCO archive has no BMRA.SYSTEM.MID message. Check the file."
-        )
-    columns = {field: index for index, field in enumerate(_FIELDS.values())}
-    return Table(list(_FIELDS), columns, records, findings)
 
 
 def messages(

@@ -11,8 +11,7 @@ from typing import NamedTuple
 from midp.common.findings import Refused
 from midp.reading import limits
 from midp.reading.formats.json_records import number
-from midp.reading.tables import Record, excerpt
-from midp.submissions.layouts.headers import SEARCH_DEPTH
+from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 # A sheet that names this many fields is a candidate, even beside one that names more.
@@ -100,7 +99,7 @@ def _open(content: bytes) -> list[_Sheet]:
     caps = limits.WORKBOOK_MEMORY, limits.MAX_UNPACKED_BYTES, limits.MAX_RECORDS, limits.MAX_CELLS
     program = Path(__file__).with_name("workbook_process.py")
     try:
-        # -P keeps this folder, whose `numbers` would hide Python's, off the path.
+        # -P keeps this folder off the path.
         done = subprocess.run(
             [sys.executable, "-P", str(program), *map(str, caps)],
             input=content,

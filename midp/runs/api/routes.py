@@ -11,15 +11,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.api.authentication import Public, caller
-from midp.access.models import Role
-from midp.common.api.base import ReasonSerializer, RefusalSerializer, validated
+from midp.access.api.authentication import Public
+from midp.access.permissions import Right, caller
+from midp.common.api.base import RefusalSerializer, validated
 from midp.common.api.parsers import ExactJSONParser
+from midp.common.api.requests import ReasonSerializer
 from midp.common.dates import parse_day
-from midp.runs import downloads, engine
+from midp.reading.limits import read_upload
+from midp.runs import engine, results
 from midp.runs.api import serializers
+from midp.runs.balancing import files
 from midp.runs.balancing.files import load_file
-from midp.runs.balancing.loading import load_balancing
+from midp.runs.balancing.loading import LOADERS, load_balancing
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import BalancingKind, Run
 from midp.runs.settling.compare import compare
@@ -28,17 +31,8 @@ from midp.runs.settling.execute import explain
 from midp.runs.settling.start import start_run
 from midp.runs.settling.voiding import void_run
 from midp.runs.timetable.due import timetable_on
-from midp.submissions.intake.uploads import read_upload
 from settlement import calendar
 from settlement.pricing import RULE_SETS
-
-RUN_READERS = (Role.SAA, Role.BSCCO, Role.AUDITOR)
-TIMETABLE_READERS = (*RUN_READERS, Role.BMRA, Role.TRANSMISSION)
-DECISION_WRITERS = (Role.SAA, Role.BSCCO)
-LOADERS = {
-    BalancingKind.SETTLEMENT: (Role.TRANSMISSION, Role.SAA),
-    BalancingKind.INDICATIVE: (Role.TRANSMISSION, Role.BMRA),
-}
 
 
 class Balancing(APIView):
@@ -71,16 +65,16 @@ class IndicativeBalancing(Balancing):
 
 
 class BalancingTemplate(APIView):
-    readers = TIMETABLE_READERS
+    readers = Right.READ_TIMETABLE
 
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, date: str) -> HttpResponseBase:
         """A table of balancing data to fill in."""
-        return downloads.balancing_template(parse_day(date))
+        return files.balancing_template(parse_day(date))
 
 
 class IndicativeWorking(APIView):
-    readers = TIMETABLE_READERS
+    readers = Right.READ_TIMETABLE
 
     @extend_schema(operation_id="indicative_working", responses=serializers.RunResultSerializer)
     def get(self, request: Request, date: str, period: int) -> Response:
@@ -103,7 +97,7 @@ class IndicativePrices(Public, APIView):
 
 
 class Timetable(APIView):
-    readers = TIMETABLE_READERS
+    readers = Right.READ_TIMETABLE
 
     @extend_schema(responses={200: serializers.TimetableSerializer, 400: RefusalSerializer})
     def get(self, request: Request, date: str) -> Response:
@@ -115,8 +109,8 @@ class Timetable(APIView):
 class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     """Settlement runs, newest first."""
 
-    readers = RUN_READERS
-    writers: tuple[Role, ...] = (Role.SAA,)
+    readers = Right.READ_RUNS
+    writers = Right.START_RUNS
     queryset = Run.objects.select_related("statement", "decision", "voiding__recorded_by")
     filterset_fields = ["settlement_date", "run_type", "status"]
 
@@ -148,7 +142,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
             409: RefusalSerializer,
         },
     )
-    @action(detail=True, methods=["post"], writers=DECISION_WRITERS)
+    @action(detail=True, methods=["post"], writers=Right.RECORD_DECISIONS)
     def decision(self, request: Request, pk: str) -> Response:
         """Record the Panel's decision behind an ad hoc run that was started without it."""
         run = self.get_object()
@@ -159,7 +153,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     @extend_schema(
         request=ReasonSerializer, responses={201: serializers.RunSerializer, 409: RefusalSerializer}
     )
-    @action(detail=True, methods=["post"], writers=(Role.BSCCO,))
+    @action(detail=True, methods=["post"], writers=Right.VOID_RUNS)
     def void(self, request: Request, pk: str) -> Response:
         """Set a run aside. It is kept, and is no longer published."""
         run, reason = self.get_object(), validated(ReasonSerializer, request.data)["reason"]
@@ -183,7 +177,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     @action(detail=True)
     def results(self, request: Request, pk: str) -> HttpResponseBase:
         """The periods' results as CSV."""
-        return downloads.run_results(self.get_object())
+        return results.run_results(self.get_object())
 
     @extend_schema(responses=serializers.RunResultSerializer)
     @action(detail=True, url_path=r"periods/(?P<period>\d{1,2})")
@@ -196,7 +190,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
 
 
 class Price(APIView):
-    writers = tuple(Role)
+    writers = Right.USE
 
     @extend_schema(
         parameters=[serializers.PriceOptionsSerializer],
@@ -210,7 +204,7 @@ class Price(APIView):
 
 
 class SideBySide(APIView):
-    writers = tuple(Role)
+    writers = Right.USE
 
     @extend_schema(
         parameters=[serializers.SideBySideOptionsSerializer],

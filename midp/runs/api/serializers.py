@@ -8,11 +8,12 @@ from midp.common.api.base import (
     FindingSerializer,
     InstantField,
     ModelSerializer,
-    SettlementDateField,
 )
+from midp.common.api.requests import with_fields_of
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
+from midp.runs.requests import StartRunForm
 from midp.runs.settling.publishing import Unpublished, standings_of
-from midp.runs.settling.start import run_warnings
+from midp.runs.settling.records import RunJson, results_json, run_json
 from midp.runs.timetable.due import State
 from midp.submissions.api.serializers import ContributionSerializer
 from settlement.pricing import DEFAULT_RULES, NAMES
@@ -92,71 +93,43 @@ class VoidingSerializer(ModelSerializer):
         fields = ["reason", "recorded_by", "recorded_at"]
 
 
+@with_fields_of(StartRunForm, renamed={"date": "settlement_date"})
 class StartRunSerializer(serializers.Serializer[Any]):
-    settlement_date = SettlementDateField()
-    run_type = serializers.ChoiceField(RunType.choices)
     decision = DecisionSerializer(required=False, allow_null=True, help_text="For an ad hoc run.")
 
 
 class RunSerializer(ModelSerializer):
-    statement_version = serializers.IntegerField(source="statement.version")
+    statement_version = serializers.IntegerField()
+    parameters = serializers.DictField(child=serializers.CharField())
     decision = DecisionSerializer(allow_null=True)
     voiding = VoidingSerializer(allow_null=True)
-    findings = serializers.SerializerMethodField()
-    published = serializers.SerializerMethodField()
-    unpublished_because = serializers.SerializerMethodField()
+    findings = FindingSerializer(many=True)
+    published = serializers.BooleanField()
+    unpublished_because = serializers.ChoiceField(list(Unpublished), allow_null=True)
 
     class Meta:
         model = Run
-        fields = [
-            "id",
-            "settlement_date",
-            "run_type",
-            "status",
-            "cut_off_at",
-            "finished_at",
-            "error",
-            "statement_version",
-            "rules",
-            "parameters",
-            "scheduled",
-            "decision",
-            "voiding",
-            "revision",
-            "findings",
-            "published",
-            "unpublished_because",
-        ]
+        fields = list(RunJson.__annotations__)
 
-    def get_published(self, run: Run) -> bool:
-        return self.get_unpublished_because(run) is None
-
-    @extend_schema_field(serializers.ChoiceField(list(Unpublished), allow_null=True))
-    def get_unpublished_because(self, run: Run) -> Unpublished | None:
+    def to_representation(self, run: Run) -> Any:
         known = self.context.setdefault("standings", {})
         if run not in known:  # Once for a whole list.
             listed = self.parent.instance if isinstance(self.parent, ListSerializer) else None
             known |= standings_of(each.settlement_date for each in listed or [run])
-        return known[run]
-
-    @extend_schema_field(FindingSerializer(many=True))
-    def get_findings(self, run: Run) -> list[dict[str, Any]]:
-        return [finding.as_json() for finding in run_warnings(run)]
+        return run_json(run, known[run])
 
 
 class RunDetailSerializer(RunSerializer):
-    submissions = serializers.SerializerMethodField(help_text="The receipts that it pinned.")
-    periods = serializers.SerializerMethodField(help_text="Empty until the run is complete.")
+    submissions = serializers.ListField(
+        child=serializers.IntegerField(), help_text="The receipts that it pinned."
+    )
+    periods = RunResultSerializer(many=True, help_text="Empty until the run is complete.")
 
     class Meta(RunSerializer.Meta):
         fields = [*RunSerializer.Meta.fields, "submissions", "periods"]
 
-    def get_submissions(self, run: Run) -> list[int]:
-        return sorted(run.reports.values_list("submission_id", flat=True))
-
-    @extend_schema_field(RunResultSerializer(many=True))
-    def get_periods(self, run: Run) -> list[dict[str, Any]]:
-        return list(run.periods.values_list("result", flat=True))
+    def to_representation(self, run: Run) -> Any:
+        return super().to_representation(run) | results_json(run)
 
 
 class DueRunSerializer(serializers.Serializer[Any]):

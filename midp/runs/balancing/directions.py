@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from midp.common.findings import Finding, refuse_errors
+from midp.common.findings import Details, Finding, refuse_errors
 from settlement.reading import shown
 
 DIRECTIONS = ("delivering", "offtaking")
@@ -24,7 +24,10 @@ def take_directions(data: dict[str, Any], place: str) -> tuple[dict[str, Any], l
             if not isinstance(action, dict) or "direction" not in action:
                 continue
             direction, unit = action.pop("direction"), action.get("bm_unit")
-            where = {"column": f"{place}.{side}[{index}].direction", "given": shown(direction)}
+            where: Details = {
+                "column": f"{place}.{side}[{index}].direction",
+                "given": shown(direction),
+            }
             if direction not in DIRECTIONS:
                 message = "Give the direction as delivering or offtaking, or leave it out."
                 findings.append(Finding.error("bad_direction", message, **where))

@@ -6,22 +6,25 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.http import HttpResponseBase
+
 from midp.access.models import User
-from midp.common.api.parsers import read_json
+from midp.common.arguments import read_json
 from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.ledger import Clock
+from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import Rows
 from midp.reading import cells, limits
-from midp.reading.cells import Fault
+from midp.reading.cells import CellFault
 from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode
 from midp.reading.named import NamedTable
 from midp.reading.numbers import Quantity
+from midp.reading.tables import letters
 from midp.runs.balancing import stacks
 from midp.runs.balancing.loading import Loaded, load_balancing
+from midp.runs.engine import rules_on
 from midp.runs.models import BalancingKind
-from midp.runs.rules import rules_on
-from midp.submissions.layouts import headers
 from settlement import calendar
 from settlement.period import FLAGS, SCARCITY_KEYS, Bsad
 from settlement.pricing import parameters
@@ -47,10 +50,7 @@ _FIGURES = {
     key: Quantity(key.title(), 12, 10**12, True) for key in ("volume", "price", "tlm", "value")
 }
 _PERIOD_FIGURES = ("unpriced_offer_volume", "unpriced_bid_volume", "dmat", *SCARCITY_KEYS)
-_ITEMS = {
-    headers.letters(item): item
-    for item in ("offer", "bid", "none", *Bsad._fields, *_PERIOD_FIGURES)
-}
+_ITEMS = {letters(item): item for item in ("offer", "bid", "none", *Bsad._fields, *_PERIOD_FIGURES)}
 
 
 def template(day: date) -> Rows:
@@ -134,9 +134,9 @@ def _periods(day: date, content: bytes, lines: dict[str, int | None]) -> list[di
     return list(periods.values())
 
 
-def _read_item(cell: str) -> str | Fault:
+def _read_item(cell: str) -> str | CellFault:
     expected = "offer, bid, none, or the name of a figure such as EBVA"
-    return _ITEMS.get(headers.letters(cell)) or Fault("bad_item", f"is not {expected}.", expected)
+    return _ITEMS.get(letters(cell)) or CellFault("bad_item", f"is not {expected}.", expected)
 
 
 def _on_its_line(finding: Finding, lines: dict[str, int | None]) -> Finding:
@@ -146,3 +146,7 @@ def _on_its_line(finding: Finding, lines: dict[str, int | None]) -> Finding:
     if path not in lines:
         return finding
     return replace(finding, line=lines[path], column=re.sub(r".*\.", "", finding.column or ""))
+
+
+def balancing_template(day: date) -> HttpResponseBase:
+    return csv_download(f"balancing-{day}.csv", template(day))

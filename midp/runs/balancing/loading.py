@@ -1,29 +1,31 @@
 """Loading the Transmission Company's balancing data, versioned like submissions."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from midp.access.models import Role, User
+from midp.access.permissions import Right
 from midp.audit import trail
 from midp.audit.models import Event
-from midp.common.findings import Finding, Refused, name_periods, refuse_errors
+from midp.common.findings import Finding, Place, Refused, name_periods, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.runs.balancing.directions import take_directions
-from midp.runs.engine import faults_as_findings
+from midp.runs.engine import faults_as_findings, rules_on
 from midp.runs.models import BalancingKind, BalancingPeriod, BalancingVersion
-from midp.runs.rules import rules_on
 from midp.submissions.models import StoredFile
 from settlement import calendar
 from settlement.period import Period, parse_period
 from settlement.pricing import price_period
+from settlement.shapes import PeriodJson
 
 SWEEP_INDICATIVE = "midp.runs.tasks.sweep_indicative"
 
-Given = dict[int, tuple[dict[str, Any], list[str]]]  # By period: its data, and offtaking units.
+Given = dict[int, tuple[PeriodJson, list[str]]]  # By period: its data, and offtaking units.
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ def standing_balancing(day: date, kind: BalancingKind = BalancingKind.SETTLEMENT
 
 def load_balancing(
     day: date,
-    body: Any,
+    body: object,
     content: bytes,
     *,
     sent_by: User,
@@ -123,7 +125,7 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
             findings += refusal.findings
             continue
         number = period.settlement_period
-        where = {"column": place, "settlement_date": day, "settlement_period": number}
+        where: Place = {"column": place, "settlement_date": day, "settlement_period": number}
         if number in periods:
             message = f"Period {number} is given twice. Send each period once."
             findings.append(Finding.error("conflicting_period", message, **where))
@@ -140,7 +142,7 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
     return periods, findings
 
 
-def _read_period(day: date, data: Any, place: str, rules: str) -> Period:
+def _read_period(day: date, data: object, place: str, rules: str) -> Period:
     if not isinstance(data, dict):
         raise Refused.because("bad_request", "Each period must be a JSON object.", column=place)
     if "market_index" in data:
@@ -156,9 +158,15 @@ def _read_period(day: date, data: Any, place: str, rules: str) -> Period:
     return period
 
 
-def _other_day(day: date, data: dict[str, Any], place: str) -> list[Finding]:
+def _other_day(day: date, data: Mapping[str, object], place: str) -> list[Finding]:
     if data.get("settlement_date", day.isoformat()) == day.isoformat():
         return []
     message = f"This is loaded for {day} but names another day. Correct the date or leave it out."
     given = str(data["settlement_date"])[:40]
     return [Finding.error("wrong_date", message, column=place, given=given, expected=str(day))]
+
+
+LOADERS = {
+    BalancingKind.SETTLEMENT: Right.LOAD_SETTLEMENT,
+    BalancingKind.INDICATIVE: Right.LOAD_INDICATIVE,
+}

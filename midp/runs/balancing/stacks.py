@@ -14,7 +14,7 @@ from midp.reading.formats.decoding import decode
 from midp.reading.named import NamedTable
 from midp.reading.numbers import Quantity
 from midp.reading.records import read_records
-from midp.reading.tables import Record
+from midp.reading.tables import SEARCH_DEPTH, Record, letters
 from midp.submissions.layouts import headers, read_report
 from settlement.decimals import ONE
 from settlement.period import FLAGS
@@ -109,9 +109,7 @@ class Publications:
             return
         records, findings = read_records(content, score=_score, max_bytes=MAX_BYTES)
         refuse_errors(findings)
-        named = {
-            headers.letters(cell) for _, row in records[: headers.SEARCH_DEPTH] for cell in row
-        }
+        named = {letters(cell) for _, row in records[:SEARCH_DEPTH] for cell in row}
         if "originalprice" in named:
             self._add_rows(_table(records, _ROW, 0, _ROW_NEEDS))
         elif "systembuyprice" in named:
@@ -188,9 +186,7 @@ def _action(row: Row) -> Row:
 
 def _score(record: Record) -> int:
     known = {name.lower() for name, _ in (_ROW | _PRICE).values()}
-    return max(
-        len(known.intersection(map(headers.letters, record[1][:256]))), headers.score(record)
-    )
+    return max(len(known.intersection(map(letters, record[1][:256]))), headers.score(record))
 
 
 def _messages(

@@ -3,19 +3,19 @@
 from collections import defaultdict
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypedDict, cast
 
 from midp.access.models import Role
 from midp.audit import trail
 from midp.audit.models import Event
-from midp.common.findings import Finding, Refused, name_periods
+from midp.common.findings import Finding, FindingJson, Refused, name_periods
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.runs import engine
 from midp.runs.balancing.directions import SIDES
 from midp.runs.balancing.loading import standing_balancing
+from midp.runs.engine import SettledJson, rules_on
 from midp.runs.models import BalancingKind, BalancingPeriod, Etlmo, IndicativePrice, UnpricedPeriod
-from midp.runs.rules import rules_on
 from midp.statements.governing import Terms
 from midp.submissions.effective import EffectivePeriod, effective_periods, thresholds_on
 from midp.submissions.models import DayReport, Feed
@@ -24,16 +24,23 @@ from settlement import calendar
 from settlement.decimals import ONE, plain
 from settlement.period import ProviderData
 from settlement.pricing import parameters
+from settlement.shapes import ActionJson, WarningJson
+
+
+class SubmittedJson(TypedDict):
+    price: str
+    volume: str
+    submission: int | None
 
 
 class IndicativePeriod(NamedTuple):
     settlement_period: int
     state: str
-    warnings: list[dict[str, Any]]
+    warnings: list[FindingJson]
     versions: list[IndicativePrice]
 
     @property
-    def latest(self) -> dict[str, Any] | None:
+    def latest(self) -> SettledJson | None:
         return self.versions[-1].result if self.state == "calculated" else None
 
 
@@ -81,11 +88,11 @@ def latest(day: date, period: int) -> IndicativePrice | None:
     return IndicativePrice.objects.filter(settlement_date=day, settlement_period=period).last()
 
 
-def explain(price: IndicativePrice) -> dict[str, Any]:
+def explain(price: IndicativePrice) -> SettledJson:
     return replay(price, explain=True)
 
 
-def replay(price: IndicativePrice, *, explain: bool = False) -> dict[str, Any]:
+def replay(price: IndicativePrice, *, explain: bool = False) -> SettledJson:
     """Work the price out again from what it recorded."""
     stored, held = price.result, price.market_index
     etlmo = None
@@ -98,7 +105,7 @@ def replay(price: IndicativePrice, *, explain: bool = False) -> dict[str, Any]:
     ]
     period = _with_losses(price.balancing, etlmo) | {"market_index": market_index}
     working = engine.price(period, stored["rules"], explain=explain, recorded=price.parameters)
-    return working | {key: stored[key] for key in ("providers", "warnings")}
+    return {**working, "providers": stored["providers"], "warnings": stored["warnings"]}
 
 
 def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
@@ -125,7 +132,9 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
         except Refused as refusal:
             faults[period] = refusal.findings[0].message
             continue
-        result["warnings"] += [warning.as_json() for warning in _warnings(market, etlmo)]
+        result["warnings"] += [
+            cast(WarningJson, each.as_json()) for each in _warnings(market, etlmo)
+        ]
         prices.append(
             IndicativePrice(
                 settlement_date=day,
@@ -146,7 +155,7 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
     _record_unpriced(day, rules, faults, now)
 
 
-def _submitted(market: EffectivePeriod) -> dict[str, Any]:
+def _submitted(market: EffectivePeriod) -> dict[str, SubmittedJson]:
     return {
         each.provider: {
             "price": plain(each.submitted.price),
@@ -176,10 +185,10 @@ def _is_current(
     )
 
 
-def _with_losses(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, Any]:
+def _with_losses(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, object]:
     offtaking = set(balancing.offtaking)
 
-    def tlm(action: dict[str, Any]) -> Decimal:
+    def tlm(action: ActionJson) -> Decimal:
         if etlmo is None or "bm_unit" not in action:
             return ONE
         return ONE + (etlmo.offtaking if action["bm_unit"] in offtaking else etlmo.delivering)

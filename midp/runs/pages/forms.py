@@ -2,7 +2,8 @@ from typing import Any
 
 from django import forms
 
-from midp.common.pages.forms import FilterForm, day_field
+from midp.common.pages.forms import FilterForm
+from midp.common.requests import day_field
 from midp.runs.models import BalancingKind, PanelDecision, Run, RunStatus, RunType
 
 
@@ -32,16 +33,6 @@ class BalancingForm(forms.Form):
             initial=kinds[0],
             widget=forms.RadioSelect,
         )
-
-
-class StartRunForm(forms.Form):
-    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
-    run_type = forms.ChoiceField(
-        label="Type of run",
-        choices=[(each.value, f"{each.value}: {each.label}") for each in RunType],
-        widget=forms.RadioSelect,
-        error_messages={"required": "Choose the type of run."},
-    )
 
 
 class RunFilterForm(FilterForm):

@@ -1,5 +1,6 @@
 """Loading balancing data, starting and following runs, and reading their prices."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -10,33 +11,35 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.audit.trail import digest
 from midp.common.dates import clock_times
 from midp.common.findings import Refused, name_periods
 from midp.common.ledger import ledger
 from midp.common.output.tables import Link, Table, Tag
-from midp.common.pages.forms import ReasonForm, ask, posted, show_refusal
-from midp.runs import downloads, results
-from midp.runs.api.routes import LOADERS, RUN_READERS, TIMETABLE_READERS
+from midp.common.pages.forms import ask, posted
+from midp.common.requests import ReasonForm, show_refusal
+from midp.reading.limits import read_upload
+from midp.runs import results
+from midp.runs.balancing import files
 from midp.runs.balancing.files import load_file
+from midp.runs.balancing.loading import LOADERS
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import Run, RunStatus
 from midp.runs.pages import working
-from midp.runs.pages.forms import BalancingForm, RunFilterForm, StartRunForm
+from midp.runs.pages.forms import BalancingForm, RunFilterForm
+from midp.runs.requests import StartRunForm
 from midp.runs.settling.execute import explain
 from midp.runs.settling.inputs import prospect
 from midp.runs.settling.publishing import EXPLANATIONS, standings_of
 from midp.runs.settling.start import run_warnings, start_run
 from midp.runs.settling.voiding import void_run
-from midp.submissions.intake.uploads import read_upload
 
 _TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "error"}
 
 
-@for_roles(*{role for roles in LOADERS.values() for role in roles})
+@needs(*LOADERS.values())
 def load(request: HttpRequest) -> HttpResponseBase:
     user = caller(request)
     form = BalancingForm(
@@ -65,12 +68,12 @@ def load(request: HttpRequest) -> HttpResponseBase:
     return render(request, "runs/load.html", context, status=400 if form.is_bound else 200)
 
 
-@for_roles(*TIMETABLE_READERS)
+@needs(Right.READ_TIMETABLE)
 def template(request: HttpRequest, day: date) -> HttpResponseBase:
-    return downloads.balancing_template(day)
+    return files.balancing_template(day)
 
 
-@for_roles(*RUN_READERS)
+@needs(Right.READ_RUNS)
 def runs(request: HttpRequest) -> HttpResponse:
     form = RunFilterForm(request.GET)
     listed = Run.objects.filter(**form.chosen()).defer("thresholds")
@@ -99,7 +102,7 @@ def runs(request: HttpRequest) -> HttpResponse:
     return render(request, "runs/runs.html", context)
 
 
-@for_roles(Role.SAA)
+@needs(Right.START_RUNS)
 def start(request: HttpRequest) -> HttpResponse:
     form = StartRunForm(*posted(request))
     form.initial = request.GET.dict()
@@ -120,7 +123,7 @@ def start(request: HttpRequest) -> HttpResponse:
     return render(request, "runs/start.html", context, status=400 if form.errors else 200)
 
 
-@for_roles(Role.BSCCO)
+@needs(Right.VOID_RUNS)
 def void(request: HttpRequest, pk: int) -> HttpResponse:
     run, form = get_object_or_404(Run, pk=pk), ReasonForm(*posted(request))
     try:
@@ -134,10 +137,10 @@ def void(request: HttpRequest, pk: int) -> HttpResponse:
     return ask(request, form, f"Make {run} void", "Make it void", about)
 
 
-@for_roles(*RUN_READERS)
+@needs(Right.READ_RUNS)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    rows, why_not = downloads.result_rows(run), standings_of([run.settlement_date])[run]
+    rows, why_not = results.result_rows(run), standings_of([run.settlement_date])[run]
     for row in rows:
         row["why"] = Link(
             "Why this price?", reverse("run-period", args=[pk, row["settlement_period"]])
@@ -154,19 +157,19 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "runs/run.html", context)
 
 
-@for_roles(*RUN_READERS)
+@needs(Right.READ_RUNS)
 def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
-    return downloads.run_results(get_object_or_404(Run, pk=pk))
+    return results.run_results(get_object_or_404(Run, pk=pk))
 
 
-@for_roles(*RUN_READERS)
+@needs(Right.READ_RUNS)
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, status=RunStatus.COMPLETE)
     balancing = get_object_or_404(run.balancing, settlement_period=period).data
     return _why(request, explain(run, period), balancing, run=run)
 
 
-@for_roles(*TIMETABLE_READERS)
+@needs(Right.READ_TIMETABLE)
 def indicative_period(request: HttpRequest, day: date, period: int) -> HttpResponse:
     if (price := indicative_prices.latest(day, period)) is None:
         raise Http404
@@ -174,7 +177,7 @@ def indicative_period(request: HttpRequest, day: date, period: int) -> HttpRespo
 
 
 def _why(
-    request: HttpRequest, result: dict[str, Any], balancing: dict[str, Any], **source: Any
+    request: HttpRequest, result: Mapping[str, Any], balancing: dict[str, Any], **source: Any
 ) -> HttpResponse:
     day = date.fromisoformat(result["settlement_date"])
     context = {

@@ -6,15 +6,14 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from midp.access.models import Role
-from midp.access.pages.guard import for_roles
-from midp.common.api.parsers import read_json
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right
+from midp.common.arguments import read_json
 from midp.common.findings import Refused
 from midp.common.output.charts import Series, line_chart
-from midp.common.output.tables import Table, number
+from midp.common.output.tables import Row, Table
 from midp.common.pages.forms import posted
 from midp.runs import engine, results
-from midp.runs.api.routes import RUN_READERS
 from midp.runs.models import Run
 from midp.runs.pages.forms import PeriodForm
 from midp.runs.settling.execute import pinned_period
@@ -29,7 +28,7 @@ _MADE_UP = """\
  "market_index": [{"provider": "APXMIDP", "price": "55", "volume": "300"}]}"""
 
 
-@for_roles(*Role)
+@needs(Right.USE)
 def side_by_side(request: HttpRequest) -> HttpResponse:
     form = PeriodForm(*posted(request))
     form.initial = {"period": _MADE_UP}
@@ -43,7 +42,7 @@ def side_by_side(request: HttpRequest) -> HttpResponse:
     return render(request, "runs/rules.html", context, status=400 if form.errors else 200)
 
 
-@for_roles(*RUN_READERS)
+@needs(Right.READ_RUNS)
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, balancing__settlement_period=period)
     data = pinned_period(run, period)
@@ -54,19 +53,18 @@ def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
 def _compared(data: Any) -> dict[str, Any]:
     priced = engine.side_by_side(data, RULE_SETS)
     figures = ("sbp", "ssp", "niv")
-    rows = [
+    rows: list[Row] = [
         {
             "rules": each["rules"],
             "title": RULE_SETS[each["rules"]].title,
             "parameters": ", ".join(f"{k.upper()} {v}" for k, v in each["parameters"].items()),
-            **{key: number((each["result"] or {}).get(key)) for key in figures},
-            "derivation_code": (each["result"] or {}).get("derivation_code"),
+            **(results.result_row(each["result"]) if each["result"] else {}),
         }
         for each in priced
     ]
     columns = {"rules": "Rule set"} | {k: results.COLUMNS[k] for k in (*figures, "derivation_code")}
     columns |= {"parameters": "Parameters", "title": "What it changed"}
-    series = [Series(key.upper(), [row[key] for row in rows]) for key in ("sbp", "ssp")]
+    series = [Series(key.upper(), [row.get(key) for row in rows]) for key in ("sbp", "ssp")]
     return {
         "period": data,
         "priced": priced,

@@ -5,14 +5,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from midp.access.api.authentication import caller
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted
-from midp.runs.api.routes import DECISION_WRITERS, RUN_READERS, TIMETABLE_READERS
-from midp.runs.links import day_page
 from midp.runs.models import Run, RunStatus, RunType
 from midp.runs.pages.forms import CompareForm, DayForm, DecisionForm
+from midp.runs.results import day_page
 from midp.runs.settling.compare import compare
 from midp.runs.settling.decisions import Decision, record_decision
 from midp.runs.settling.publishing import EXPLANATIONS, standings_of
@@ -20,7 +19,7 @@ from midp.runs.timetable.due import timetable_on
 from settlement import calendar
 
 
-@for_roles(*TIMETABLE_READERS)
+@needs(Right.READ_TIMETABLE)
 def timetable(request: HttpRequest) -> HttpResponse:
     now, role = timezone.now(), caller(request).role
     form = DayForm({"date": request.GET.get("date") or calendar.settlement_day(now)})
@@ -28,18 +27,17 @@ def timetable(request: HttpRequest) -> HttpResponse:
         return render(request, "runs/timetable.html", {"form": form}, status=400)
     day = form.cleaned_data["date"]
     context: dict[str, Any] = {"form": form, "timetable": timetable_on(day, now)}
-    if role in RUN_READERS:
+    if role in Right.READ_RUNS:
         standings = standings_of([day])
         runs = list(reversed(standings))
         context |= {
             "runs": {run: EXPLANATIONS[why] if (why := standings[run]) else "" for run in runs},
             "complete": [run for run in runs if run.status == RunStatus.COMPLETE],
-            "may_record": role in DECISION_WRITERS,
         }
     return render(request, "runs/timetable.html", context)
 
 
-@for_roles(*RUN_READERS)
+@needs(Right.READ_RUNS)
 def comparison(request: HttpRequest) -> HttpResponse:
     form = CompareForm(request.GET)
     if not form.is_valid():
@@ -51,7 +49,7 @@ def comparison(request: HttpRequest) -> HttpResponse:
     return render(request, "runs/compare.html", {"comparison": compared})
 
 
-@for_roles(*DECISION_WRITERS)
+@needs(Right.RECORD_DECISIONS)
 def decision(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, run_type=RunType.AH)
     form = DecisionForm(*posted(request))

@@ -1,7 +1,7 @@
 """A priced period laid out to answer "why this price?"."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ class ShownStack(NamedTuple):
     actions: Table
 
 
-def contributions(result: dict[str, Any]) -> Table:
+def contributions(result: Mapping[str, Any]) -> Table:
     columns = {
         "provider": "Provider",
         "price": "Price (£/MWh)",
@@ -48,7 +48,7 @@ def contributions(result: dict[str, Any]) -> Table:
     return Table("Market Index Data", columns, rows, "No provider was nominated.")
 
 
-def stacks(result: dict[str, Any], balancing: dict[str, Any]) -> list[ShownStack]:
+def stacks(result: Mapping[str, Any], balancing: dict[str, Any]) -> list[ShownStack]:
     """`result` holds the working. Each side runs from the end that NIV tagging takes first."""
     shown = []
     for side in _ADJUSTMENTS:
@@ -91,7 +91,7 @@ def _action(action: dict[str, Any], stages: list[str]) -> dict[str, Any]:
 
 
 def _adjustments(
-    side: str, result: dict[str, Any], balancing: dict[str, Any]
+    side: str, result: Mapping[str, Any], balancing: dict[str, Any]
 ) -> Iterator[tuple[str, dict[str, Decimal]]]:
     given = balancing | balancing.get("bsad", {})
     for key, tagged_key in _ADJUSTMENTS[side].items():

@@ -114,7 +114,7 @@ def _causes(changed: list[Key], before: Inputs, after: Inputs) -> list[Key]:
     return causes or changed  # They moved it only together.
 
 
-def _figures(inputs: Inputs) -> list[str | None] | None:
+def _figures(inputs: Inputs) -> list[object] | None:
     market_index = [
         {"provider": provider, **value._asdict(), "threshold": inputs["threshold", provider]}
         for (kind, provider), value in inputs.items()
@@ -125,7 +125,7 @@ def _figures(inputs: Inputs) -> list[str | None] | None:
         result = engine.price(period, (rules := inputs["rules", None])["rule set"], recorded=rules)
     except Refused:  # One run's rules need not accept the other's balancing data.
         return None
-    return [result[figure] for figure in FIGURES]
+    return [result.get(figure) for figure in FIGURES]
 
 
 def _changes(key: Key, old: Any, new: Any, *, moved: bool) -> list[InputChange]:

@@ -2,7 +2,6 @@
 
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -14,9 +13,9 @@ from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
-from midp.runs.engine import price_with_market, with_market
-from midp.runs.links import day_page
+from midp.runs.engine import SettledJson, price_with_market, with_market
 from midp.runs.models import Run, RunPeriod, RunStatus
+from midp.runs.results import day_page
 from midp.runs.settling.start import EXECUTE_RUN
 from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
 from midp.submissions.models import Feed
@@ -48,7 +47,7 @@ def pinned_market(run: Run, instead: Thresholds | None = None) -> list[Effective
     return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
 
 
-def replay(run: Run) -> list[dict[str, Any]]:
+def replay(run: Run) -> list[SettledJson]:
     """Every period's result, from the pinned inputs alone."""
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
     return [
@@ -59,13 +58,13 @@ def replay(run: Run) -> list[dict[str, Any]]:
     ]
 
 
-def explain(run: Run, period: int) -> dict[str, Any]:
+def explain(run: Run, period: int) -> SettledJson:
     balancing = run.balancing.get(settlement_period=period).data
     market = pinned_market(run)[period - 1]
     return price_with_market(balancing, market, run.rules, explain=True, recorded=run.parameters)
 
 
-def pinned_period(run: Run, period: int) -> dict[str, Any]:
+def pinned_period(run: Run, period: int) -> dict[str, object]:
     balancing = run.balancing.get(settlement_period=period).data
     return with_market(balancing, pinned_market(run)[period - 1])
 
@@ -95,7 +94,7 @@ def _unclaimed(now: datetime) -> QuerySet[Run]:
 
 
 def _finish(
-    run: Run, status: RunStatus, clock: Clock, *, results: list[dict[str, Any]], error: str = ""
+    run: Run, status: RunStatus, clock: Clock, *, results: list[SettledJson], error: str = ""
 ) -> None:
     with ledger(clock) as now:
         outcome = {"status": status, "finished_at": now, "error": error, "revision": REVISION}
@@ -123,7 +122,7 @@ def _report_failure(run: Run, error: str, now: datetime) -> None:
     )
 
 
-def _report_absent_providers(run: Run, results: list[dict[str, Any]], now: datetime) -> None:
+def _report_absent_providers(run: Run, results: list[SettledJson], now: datetime) -> None:
     heard = {
         each["provider"]
         for result in results

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from midp.common.dates import local_text
 from midp.common.findings import Conflict, Finding, name_periods
 from midp.runs.balancing.loading import standing_balancing
+from midp.runs.engine import rules_on
 from midp.runs.models import Run, RunType
-from midp.runs.rules import rules_on
 from midp.runs.settling import publishing
 from midp.runs.timetable.due import run_calendar
 from midp.statements.governing import Terms

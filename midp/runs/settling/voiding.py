@@ -3,14 +3,13 @@
 from midp.access.models import Role, User
 from midp.audit import trail
 from midp.audit.models import Event
-from midp.common.findings import Conflict, refuse_errors
+from midp.common.findings import Conflict, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
-from midp.runs.links import day_page
 from midp.runs.models import Run, Voiding
+from midp.runs.results import day_page
 from midp.runs.settling.publishing import published_runs
-from midp.statements.life.checks import check_given
 
 
 def void_run(run: Run, reason: str, *, by: User, clock: Clock) -> Voiding:

@@ -10,8 +10,8 @@ from midp.common.findings import Conflict, Refused
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
-from midp.runs.links import day_page
 from midp.runs.models import BlockedRun, Run, RunSchedule, RunType
+from midp.runs.results import day_page
 from midp.runs.settling import publishing
 from midp.runs.settling.inputs import prospect
 from midp.runs.settling.start import start_run

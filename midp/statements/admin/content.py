@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from midp.common.admin import ReadOnly
 from midp.statements.admin.base import admin_link, document_link
 from midp.statements.models import Nomination, Product, Representation, Step, Threshold
-from midp.statements.models.numbers import read_numbers, validate_numbers
+from midp.statements.models.statement import read_numbers, validate_numbers
 from settlement.methodology import Breach, Methodology, Origin
 
 

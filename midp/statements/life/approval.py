@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from midp.access.models import User
-from midp.common.findings import Conflict, Finding, refuse_errors
+from midp.common.findings import Conflict, Finding, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.statements.governing import Terms
 from midp.statements.life.backdating import Alteration, alterations
-from midp.statements.life.checks import check_effective_date, check_given
+from midp.statements.life.checks import check_effective_date
 from midp.statements.life.workflow import announce, log, seal, take
 from midp.statements.models import Statement
 from settlement.calendar import DAY, settlement_day

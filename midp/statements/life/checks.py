@@ -7,7 +7,7 @@ from midp.common.findings import Finding, name_periods
 from midp.statements.governing import COMMENCEMENT_DATE, Terms, schedules
 from midp.statements.models import Statement
 from settlement.calendar import LAST_DAY
-from settlement.thresholds import Fault
+from settlement.thresholds import CoverageFault
 
 
 def check_content(statement: Statement) -> Iterator[Finding]:
@@ -70,19 +70,7 @@ def check_contracts(statement: Statement, day: date, terms: Terms) -> Iterator[F
             )
 
 
-def check_date(name: str, day: date, first: date, last: date) -> Iterator[Finding]:
-    if not first <= day <= last:
-        yield Finding.error(
-            "date_out_of_range", f"Give {name} from {first} to {last}.", given=str(day)
-        )
-
-
-def check_given(name: str, text: str) -> Iterator[Finding]:
-    if not text.strip():
-        yield Finding.error("detail_missing", f"Give {name}.")
-
-
-def _describe(provider_id: str, fault: Fault) -> Iterator[Finding]:
+def _describe(provider_id: str, fault: CoverageFault) -> Iterator[Finding]:
     when = f"{fault.day:%A} {fault.day}"
     if fault.only_if_holiday:
         when += ", were it declared a holiday"

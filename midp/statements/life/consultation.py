@@ -7,12 +7,12 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from django.utils.text import get_valid_filename
 
 from midp.access.models import User
-from midp.common.findings import Conflict, Finding, refuse_errors
+from midp.common.findings import Conflict, Finding, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.statements.documents import Attachment, store
 from midp.statements.governing import Terms
-from midp.statements.life.checks import check_content, check_date, check_given
+from midp.statements.life.checks import check_content
 from midp.statements.life.workflow import announce, log, take
 from midp.statements.models import Representation, Statement, Withdrawal
 from settlement.calendar import FIRST_DAY, LAST_DAY, settlement_day

@@ -4,7 +4,7 @@ from datetime import date
 from typing import cast
 
 from midp.access.models import User
-from midp.common.findings import Conflict, refuse_errors
+from midp.common.findings import Conflict, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.statements.life import checks
@@ -31,8 +31,8 @@ def record_determination(
             raise Conflict.because("consultation_open", message, clause="T1.5.5(b)")
         refuse_errors(
             [
-                *checks.check_given("the reference of the Panel's determination", reference),
-                *checks.check_date("a determination date", determination_date, closing_date, today),
+                *check_given("the reference of the Panel's determination", reference),
+                *check_date("a determination date", determination_date, closing_date, today),
                 *checks.check_content(statement),
                 *checks.check_effective_date(statement, effective_date, Terms.load()),
             ]
@@ -55,7 +55,7 @@ def send_back(statement: Statement, *, reason: str, by: User, clock: Clock) -> S
     """Set the determination aside, to change the version or because the Authority refused it."""
     with ledger(clock) as now:
         statement = take(statement, Statement.Status.DETERMINED)
-        refuse_errors(list(checks.check_given("the reason", reason)))
+        refuse_errors(list(check_given("the reason", reason)))
         statement.move_to(
             Statement.Status.CONSULTATION,
             determination_reference="",

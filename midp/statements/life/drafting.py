@@ -3,10 +3,9 @@
 from django.db.models import Max
 
 from midp.access.models import User
-from midp.common.findings import refuse_errors
+from midp.common.findings import check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
-from midp.statements.life.checks import check_given
 from midp.statements.models import Statement
 from settlement.calendar import settlement_day
 

@@ -1,16 +1,9 @@
-from midp.statements.models.amendment import Amendment
-from midp.statements.models.contact import Contact
-from midp.statements.models.contract import Contract
+from midp.statements.models.contract import Amendment, Contact, Contract, ServiceLevel
 from midp.statements.models.document import Document
+from midp.statements.models.governance import Representation, Review, Step, Withdrawal
 from midp.statements.models.holiday import Holiday
-from midp.statements.models.nomination import Nomination
-from midp.statements.models.product import Product
-from midp.statements.models.representation import Representation, Withdrawal
-from midp.statements.models.review import Review
-from midp.statements.models.service_level import ServiceLevel
+from midp.statements.models.parts import Nomination, Product, Threshold
 from midp.statements.models.statement import Statement
-from midp.statements.models.step import Step
-from midp.statements.models.threshold import Threshold
 
 __all__ = [
     "Amendment",

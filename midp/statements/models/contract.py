@@ -1,19 +1,18 @@
-"""BSCCo's contract with a Market Index Data Provider (T1.5A.7)."""
+"""BSCCo's contract with a Market Index Data Provider (T1.5A.7), and its parts."""
 
 from datetime import date
-from typing import TYPE_CHECKING
 
+from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
 from simple_history.models import HistoricalRecords
 
 from midp.access.models import Provider
+from midp.common.fields import ExactDecimalField
+from midp.common.models import AppendOnly
 from midp.statements.models.days import validate_day
 from midp.statements.models.document import Document
 from settlement.calendar import DAY
-
-if TYPE_CHECKING:
-    from midp.statements.models.service_level import ServiceLevel
 
 
 class Contract(models.Model):
@@ -93,3 +92,87 @@ class Contract(models.Model):
         """Prefetch `service_levels` to ask about many days."""
         begun = [s for s in self.service_levels.all() if s.feed == feed and s.first_date <= day]
         return max(begun, key=lambda level: level.first_date, default=None)
+
+
+class ServiceLevel(models.Model):
+    """Dated, so that amending a rate leaves the credits of earlier days as they were."""
+
+    class Feed(models.TextChoices):
+        PERIOD_DATA = "period_data", "Period data (T1.5A.2(a))"
+        DAILY_REPORT = "daily_report", "Daily report (T1.5A.2(b))"
+
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="service_levels")
+    feed = models.CharField(max_length=16, choices=Feed)
+    first_date = models.DateField(
+        validators=[validate_day], help_text="It applies until a later line for the same feed."
+    )
+    target_percent = ExactDecimalField("on time each month (%)", places=3)
+    late_credit = ExactDecimalField("credit per late submission (£)", places=2)
+    missing_credit = ExactDecimalField("credit per missing submission (£)", places=2)
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["feed", "first_date"]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_service_level_a_feed_and_date", fields=["contract", "feed", "first_date"]
+            ),
+            models.CheckConstraint(
+                name="service_target_is_a_percentage",
+                condition=Q(target_percent__gte=0, target_percent__lte=100),
+                violation_error_message="A target is from 0 to 100 per cent.",
+            ),
+            models.CheckConstraint(
+                name="service_credits_not_negative",
+                condition=Q(late_credit__gte=0, missing_credit__gte=0),
+                violation_error_message="A service credit is zero or more.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_feed_display()} from {self.first_date}"
+
+
+class Contact(models.Model):
+    contract = models.ForeignKey(Contract, models.CASCADE, related_name="contacts")
+    name = models.CharField(max_length=200)
+    responsibility = models.CharField(max_length=100, blank=True)
+    email = models.EmailField(blank=True)
+    telephone = models.CharField(max_length=40, blank=True)
+
+    history = HistoricalRecords()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                name="contact_can_be_reached",
+                condition=~models.Q(email="", telephone=""),
+                violation_error_message="Give an email address or a telephone number.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Amendment(AppendOnly):
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="amendments")
+    reference = models.CharField(max_length=100)
+    effective_date = models.DateField()
+    summary = models.TextField()
+    document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
+    recorded_at = models.DateTimeField()
+    recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["effective_date", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="amendment_reference_used_once", fields=["contract", "reference"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.reference

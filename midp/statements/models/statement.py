@@ -1,14 +1,15 @@
 """A version of the Market Index Definition Statement (T1.5)."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.conf import settings
+from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
 
 from midp.common.models import Immutable
 from midp.statements.models.days import validate_day
-from midp.statements.models.numbers import read_numbers, validate_numbers
 from midp.statements.models.sealing import Sealable
 from settlement.methodology import Methodology, Origin
 
@@ -16,6 +17,20 @@ ORIGINS = [
     (Origin.PERIOD_START.value, "The start of the Settlement Period"),
     (Origin.GATE_CLOSURE.value, "Gate Closure"),
 ]
+
+
+# A short row of exact numbers is kept as it is typed: "1, 1, 0.5, 0".
+_NUMBER = r"[0-9]{1,4}(\.[0-9]{1,6})?"
+
+
+validate_numbers = RegexValidator(
+    rf"\A{_NUMBER}( *, *{_NUMBER})*\Z",
+    "Enter numbers of zero or more, separated by commas, such as 1, 0.5, 0.",
+)
+
+
+def read_numbers(text: str) -> tuple[Decimal, ...]:
+    return tuple(map(Decimal, text.split(","))) if text else ()
 
 
 class Statement(Sealable):

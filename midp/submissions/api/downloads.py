@@ -9,14 +9,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from midp.access.api.authentication import Public, caller
+from midp.access.api.authentication import Public
 from midp.access.models import validate_provider_id
+from midp.access.permissions import Right, caller
 from midp.common.api.base import RefusalSerializer, validated
 from midp.common.dates import parse_day
 from midp.common.output.downloads import XLSX, csv_download, file_download
-from midp.common.output.findings_csv import findings_table
+from midp.common.output.spreadsheets import findings_table
 from midp.statements.governing import Terms
-from midp.submissions.api.receipts import RECEIPT_READERS
 from midp.submissions.models import Submission
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output import blank_report
@@ -44,7 +44,7 @@ class BlankReport(Public, APIView):
 
 
 class OriginalFile(APIView):
-    readers = RECEIPT_READERS
+    readers = Right.READ_RECEIPTS
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
@@ -54,7 +54,7 @@ class OriginalFile(APIView):
 
 
 class ReceiptFindings(APIView):
-    readers = RECEIPT_READERS
+    readers = Right.READ_RECEIPTS
 
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, pk: int) -> HttpResponseBase:

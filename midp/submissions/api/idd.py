@@ -10,13 +10,14 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from midp.access.api.authentication import caller
+from midp.access.permissions import Right, caller
 from midp.common.api.base import RefusalSerializer, validated
+from midp.common.api.requests import with_fields_of
 from midp.common.dates import parse_day
-from midp.submissions.api.receipts import RECEIPT_READERS
 from midp.submissions.api.serializers import IddExchangeSerializer
 from midp.submissions.models import IddExchange
 from midp.submissions.output import idd_files
+from midp.submissions.requests import IddExportForm
 
 _FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
@@ -24,7 +25,7 @@ _FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 class IddExchanges(viewsets.ReadOnlyModelViewSet[IddExchange]):
     """IDD files that were answered, accepted or not, newest first. A provider sees its own."""
 
-    readers = RECEIPT_READERS
+    readers = Right.READ_RECEIPTS
     serializer_class = IddExchangeSerializer
     queryset = IddExchange.objects.none()
 
@@ -38,12 +39,13 @@ class IddExchanges(viewsets.ReadOnlyModelViewSet[IddExchange]):
         return idd_files.response(self.get_object())
 
 
+@with_fields_of(IddExportForm, optional=["sequence"])
 class IddExportSerializer(serializers.Serializer[Any]):
-    sequence = serializers.IntegerField(default=1, min_value=0, max_value=idd_files.LAST_SEQUENCE)
+    pass
 
 
 class IddExport(APIView):
-    readers = RECEIPT_READERS
+    readers = Right.READ_RECEIPTS
 
     @extend_schema(
         parameters=[IddExportSerializer],
@@ -51,5 +53,5 @@ class IddExport(APIView):
     )
     def get(self, request: Request, date: str, provider: str) -> FileResponse:
         """A provider's day as an SAA-I030 file: effective values, then those submitted."""
-        sequence = validated(IddExportSerializer, request.query_params)["sequence"]
+        sequence = validated(IddExportSerializer, request.query_params).get("sequence", 1)
         return idd_files.day(caller(request), provider, parse_day(date), sequence, timezone.now())

@@ -11,20 +11,18 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
+from midp.access.permissions import Right, caller
 from midp.common.api.base import (
     InstantField,
     ModelSerializer,
-    ReasonSerializer,
     RefusalSerializer,
-    SettlementDateField,
     validated,
 )
+from midp.common.api.requests import ReasonSerializer, with_fields_of
 from midp.statements.governing import Terms
-from midp.submissions.api.receipts import INABILITY_READERS, RECEIPT_READERS
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss, Zeroing
 from midp.submissions.obligations import excusals, zeroings
+from midp.submissions.requests import ExcuseForm
 
 
 class RecordFilter(django_filters.FilterSet):
@@ -84,7 +82,7 @@ class _Records(generics.ListAPIView[Any]):
 class Misses(_Records):
     """Each period that had not come by its deadline (T1.5A.2), latest day first."""
 
-    readers = INABILITY_READERS
+    readers = Right.READ_FAILURES
     queryset = Miss.objects.all()
     serializer_class = MissSerializer
 
@@ -96,7 +94,7 @@ class Misses(_Records):
 class Zeroings(_Records):
     """Each submitted value that a threshold made zero (T4.4.4B(a)), latest day first."""
 
-    readers = INABILITY_READERS
+    readers = Right.READ_FAILURES
     queryset = Zeroing.objects.all()
     serializer_class = ZeroingSerializer
 
@@ -106,12 +104,9 @@ class Zeroings(_Records):
         return self.get_paginated_response(ZeroingSerializer(page, many=True, context=context).data)
 
 
+@with_fields_of(ExcuseForm)
 class ExcuseSerializer(serializers.Serializer[Any]):
-    provider = serializers.CharField(max_length=8)
-    feed = serializers.ChoiceField(Feed.choices, required=False, help_text="Default: both.")
-    first_date = SettlementDateField()
-    last_date = SettlementDateField(help_text="Included.")
-    reason = serializers.CharField(max_length=2000)
+    """Both days are included. With no feed, it is for both."""
 
 
 class ExcusalWithdrawalSerializer(ModelSerializer):
@@ -133,8 +128,8 @@ class ExcusalSerializer(ModelSerializer):
 class Excusals(viewsets.ReadOnlyModelViewSet[Excusal]):
     """The ranges of days for which BSCCo has excused a provider, newest first."""
 
-    readers = RECEIPT_READERS
-    writers = (Role.BSCCO,)
+    readers = Right.READ_RECEIPTS
+    writers = Right.EXCUSE
     queryset = Excusal.objects.none()
     serializer_class = ExcusalSerializer
 

@@ -8,17 +8,15 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.api.authentication import caller
+from midp.access.permissions import Right, caller, visible_provider
 from midp.common.api.base import InstantField, RangeSerializer, validated
 from midp.common.dates import parse_day
 from midp.common.output.tables import as_json
 from midp.statements.governing import Terms
-from midp.submissions.api.receipts import RECEIPT_READERS
 from midp.submissions.api.serializers import FeedSerializer
 from midp.submissions.models import Feed
 from midp.submissions.obligations import days
 from midp.submissions.output import day_tables
-from midp.submissions.pages.provider_days import visible_provider
 from settlement import calendar
 
 
@@ -57,7 +55,7 @@ class DayHistorySerializer(serializers.Serializer[Any]):
 class Days(generics.ListAPIView[Any]):
     """How each daily report stands, by default for the last 30 days. A provider sees its own."""
 
-    readers = RECEIPT_READERS
+    readers = Right.READ_RECEIPTS
     serializer_class = ProviderDaySerializer
     filter_backends = ()
 
@@ -78,7 +76,7 @@ class Days(generics.ListAPIView[Any]):
 
 
 class DayHistory(APIView):
-    readers = RECEIPT_READERS
+    readers = Right.READ_RECEIPTS
 
     @extend_schema(parameters=[FeedSerializer], responses=DayHistorySerializer)
     def get(self, request: Request, provider: str, date: str) -> Response:

@@ -10,25 +10,23 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from midp.access.api.authentication import Public, caller
-from midp.access.models import Role
+from midp.access.api.authentication import Public
+from midp.access.permissions import Right, caller
 from midp.common.api.base import RefusalSerializer, validated
 from midp.common.api.parsers import ExactJSONParser
 from midp.common.dates import parse_day
 from midp.common.findings import Refused
+from midp.reading.limits import read_upload
 from midp.statements.governing import Terms
 from midp.submissions.api import serializers
 from midp.submissions.api.market_day import market_day
 from midp.submissions.intake.idd_exchange import Answered
 from midp.submissions.intake.submit import Outcome, Upload, submit_period, submit_report
-from midp.submissions.intake.uploads import read_upload
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.obligations import inability
 from midp.submissions.obligations.lateness import Lateness
 from settlement import calendar
 
-RECEIPT_READERS = (Role.MIDP, Role.BSCCO, Role.SAA, Role.AUDITOR)
-INABILITY_READERS = (*RECEIPT_READERS, Role.BMRA)
 SUBMIT_RESPONSES = {
     200: serializers.UnstoredSerializer,
     201: serializers.NewReceiptSerializer,
@@ -69,8 +67,8 @@ class SubmissionFilter(django_filters.FilterSet):
 class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
     """Receipts, newest first. A provider sees its own."""
 
-    readers = RECEIPT_READERS
-    writers = (Role.MIDP,)
+    readers = Right.READ_RECEIPTS
+    writers = Right.SUBMIT
     parser_classes = [parsers.MultiPartParser]
     serializer_class = serializers.ReceiptSerializer
     filterset_class = SubmissionFilter
@@ -98,7 +96,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
 
 
 class PeriodData(APIView):
-    writers = (Role.MIDP,)
+    writers = Right.SUBMIT
     parser_classes = [ExactJSONParser]
 
     @extend_schema(request=serializers.PeriodDataSerializer, responses=SUBMIT_RESPONSES)
@@ -123,8 +121,8 @@ class InabilityFilter(django_filters.FilterSet):
 class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
     """Notices of inability to submit on time, newest first. A provider sees its own."""
 
-    readers = INABILITY_READERS
-    writers = (Role.MIDP,)
+    readers = Right.READ_FAILURES
+    writers = Right.SUBMIT
     parser_classes = [ExactJSONParser]
     serializer_class = serializers.InabilitySerializer
     filterset_class = InabilityFilter

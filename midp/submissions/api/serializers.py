@@ -1,32 +1,29 @@
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.utils import timezone
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from midp.common.api.base import (
     FindingSerializer,
     InstantField,
     ModelSerializer,
-    SettlementDateField,
 )
+from midp.common.api.requests import with_fields_of
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed, IddExchange, InabilityNotice, Submission
 from midp.submissions.obligations.lateness import Lateness
+from midp.submissions.output.receipts import receipt_json
+from midp.submissions.requests import FileOptionsForm, InabilityForm, PeriodDataForm
 from settlement.market_index import Status
 
 
+@with_fields_of(FileOptionsForm)
 class UploadSerializer(serializers.Serializer[Any]):
     file = serializers.FileField(allow_empty_file=True, max_length=255)
     reason = serializers.CharField(
         default="", allow_blank=True, max_length=2000, help_text="Needed to change a value."
-    )
-    settlement_date = SettlementDateField(
-        default=None, help_text="For a file with no dates. Otherwise, take this day's rows alone."
-    )
-    sheet = serializers.CharField(
-        default="", allow_blank=True, max_length=100, help_text="Which sheet, if several fit."
     )
     dry_run = serializers.BooleanField(default=False, help_text="Check it and store nothing.")
     allow_gaps = serializers.BooleanField(
@@ -44,31 +41,24 @@ class CellField(serializers.CharField):
         return super().to_internal_value(data)
 
 
+@with_fields_of(PeriodDataForm)
 class PeriodDataSerializer(serializers.Serializer[Any]):
+    """The four values are taken as text, so that their faults are those of a file's cells."""
+
     settlement_date = CellField(help_text="YYYY-MM-DD.")
     settlement_period = CellField(help_text="A whole number, from 1.")
     price = CellField(help_text="£/MWh, as a string or a number.")
     volume = CellField(help_text="MWh, as a string or a number.")
     provider = serializers.CharField(required=False, help_text="If given, it must be the caller.")
-    reason = serializers.CharField(
-        default="", allow_blank=True, max_length=2000, help_text="Needed to change a value."
-    )
 
 
 class FeedSerializer(serializers.Serializer[Any]):
     feed = serializers.ChoiceField(Feed.choices, default=Feed.DAILY.value)
 
 
+@with_fields_of(InabilityForm, optional=["feeds"])
 class GiveInabilitySerializer(serializers.Serializer[Any]):
-    cause = serializers.CharField(max_length=2000)
-    expected_at = InstantField(help_text="When the data is expected. UTC unless it has an offset.")
-    feeds = serializers.ListField(
-        child=serializers.ChoiceField(Feed.choices), required=False, help_text="Default: both."
-    )
-    settlement_date = SettlementDateField(help_text="The first day affected.")
-    first_period = serializers.IntegerField(required=False, help_text="Default: 1.")
-    last_date = SettlementDateField(required=False, help_text="Default: the first day.")
-    last_period = serializers.IntegerField(required=False, help_text="Default: the day's last.")
+    """By default, for both feeds and the whole of the day."""
 
 
 class InabilitySerializer(ModelSerializer):
@@ -95,38 +85,25 @@ class InabilitySerializer(ModelSerializer):
         ]
 
 
-def _lateness(serializer: serializers.Serializer[Any]) -> Lateness:
-    """Worked out once for a whole list."""
-    shared = serializer.context
-    if "lateness" not in shared:
-        shared["lateness"] = Lateness(Terms.load(), timezone.now())
-    return shared["lateness"]
-
-
 class DayVersionSerializer(ModelSerializer):
-    late = serializers.SerializerMethodField()
-
     class Meta:
         model = DayReport
         fields = ["settlement_date", "version", "late"]
 
-    def get_late(self, report: DayReport) -> bool:
-        return _lateness(self).of_version(report)
-
 
 class ReceiptSerializer(ModelSerializer):
-    sha256 = serializers.CharField(source="file_id")
+    sha256 = serializers.CharField()
     sent_by = serializers.CharField(allow_null=True)
-    late = serializers.SerializerMethodField(help_text="Allowing for holidays added since.")
+    late = serializers.BooleanField(help_text="Allowing for holidays added since.")
     days = DayVersionSerializer(many=True)
-    findings = serializers.SerializerMethodField()
+    findings = FindingSerializer(many=True)
 
-    def get_late(self, receipt: Submission) -> bool:
-        return _lateness(self).of_receipt(receipt)
+    @cached_property
+    def lateness(self) -> Lateness:
+        return Lateness(Terms.load(), timezone.now())
 
-    @extend_schema_field(FindingSerializer(many=True))
-    def get_findings(self, receipt: Submission) -> list[dict[str, Any]]:
-        return [finding.as_json() for finding in _lateness(self).warnings(receipt)]
+    def to_representation(self, receipt: Submission) -> Any:
+        return receipt_json(receipt, self.lateness)
 
     class Meta:
         model = Submission

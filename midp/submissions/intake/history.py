@@ -3,8 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import datetime
-from typing import Any
+from datetime import date, datetime
 
 from midp.access.models import Provider
 from midp.common.bulk import collector_paused
@@ -38,14 +37,15 @@ def import_history(
     clock: Clock,
     feed: Feed = Feed.DAILY,
     report: Callable[[int], object] = int,
-    **scope: Any,
+    provider: str | None = None,
+    settlement_date: date | None = None,
+    sheet: str | None = None,
 ) -> Imported:
     """Store a file whole or not at all. A file loaded before is never applied again.
 
-    `scope` is what `read_report` takes: a provider, a date or a sheet. `report` is told the
-    percentage done.
+    `report` is told the percentage done.
     """
-    reading = read_report(content, **scope)
+    reading = read_report(content, provider=provider, settlement_date=settlement_date, sheet=sheet)
     refuse_errors(reading.findings)
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")

@@ -1,25 +1,16 @@
 """Taking a file from a request, and holding one while its sender reads the findings."""
 
 from datetime import datetime, timedelta
-from typing import Any
 
-from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 
 from midp.access.models import User
 from midp.common.ledger import Clock
-from midp.reading.limits import check_size
 from midp.submissions.intake.submit import Outcome, Upload, submit_report
 from midp.submissions.models import Channel, HeldUpload
 
 HELD_FOR = timedelta(days=1)
 HELD_PER_USER = 20
-
-
-def read_upload(file: UploadedFile) -> bytes:
-    """A large file waits on disk, so this refuses it before it takes any memory."""
-    check_size(file.size or 0)
-    return file.read()
 
 
 def hold(upload: Upload, now: datetime) -> HeldUpload:
@@ -46,14 +37,24 @@ def check(held: HeldUpload, *, clock: Clock, answer_refusal: bool = False) -> Ou
     return submit_report(upload, clock=clock, dry_run=True, answer_refusal=answer_refusal)
 
 
-def confirm(held: HeldUpload, *, clock: Clock, **answers: Any) -> Outcome:
+def confirm(
+    held: HeldUpload, *, clock: Clock, reason: str = "", allow_gaps: bool = False
+) -> Outcome:
     """The second of two clicks waits for the ledger, and then finds that its values stand."""
-    outcome = submit_report(_as_upload(held, **answers), clock=clock)
+    outcome = submit_report(_as_upload(held, reason, allow_gaps), clock=clock)
     # So that the Back button cannot send it again over a later correction.
     HeldUpload.objects.filter(pk=held.pk).update(receipt=outcome.submission)
     return outcome
 
 
-def _as_upload(held: HeldUpload, **answers: Any) -> Upload:
-    options = {"settlement_date": held.settlement_date, "sheet": held.sheet} | answers
-    return Upload(bytes(held.content), held.file_name, held.sent_by, Channel.WEB, **options)
+def _as_upload(held: HeldUpload, reason: str, allow_gaps: bool) -> Upload:
+    return Upload(
+        bytes(held.content),
+        held.file_name,
+        held.sent_by,
+        Channel.WEB,
+        reason,
+        allow_gaps,
+        held.settlement_date,
+        held.sheet,
+    )

@@ -8,12 +8,14 @@ from datetime import date
 
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
-from midp.reading.formats import tibco, workbooks
+from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode
+from midp.reading.formats.tibco import is_tibco
 from midp.reading.records import text_records
-from midp.reading.tables import Field, Record, Table
-from midp.submissions.layouts import bmrs, headers, idd
+from midp.reading.tables import Record
+from midp.submissions.layouts import bmrs, headers, idd, tibco
 from midp.submissions.layouts.assembly import Reading, assemble
+from midp.submissions.layouts.table import Field, Table
 
 __all__ = ["Reading", "read_report", "read_value"]
 
@@ -46,7 +48,7 @@ def _table(content: bytes, sheet: str | None) -> Table:
         text = decode(content)
         if idd.is_idd(text):
             return idd.table(text)
-        if tibco.is_tibco(text):
+        if is_tibco(text):
             return tibco.table(text)
         records, findings = text_records(text, _score)
     return headers.tabulate(bmrs.unwrap(records, findings), findings)

@@ -3,8 +3,9 @@
 import re
 
 from midp.common.findings import Finding
-from midp.reading.tables import Field, Table, excerpt
+from midp.reading.tables import excerpt
 from midp.submissions.layouts import headers
+from midp.submissions.layouts.table import Field, Table
 
 _SUMMARY = re.compile(r"(?:grand |daily |sub-?)?(?:totals?|sum|average|avg|mean)\b", re.I)
 _NOTE = re.compile(

@@ -5,19 +5,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from midp.common.findings import Finding, Refused, Severity
+from midp.common.findings import Finding, Place, Refused, Severity
 from midp.reading import cells
-from midp.reading.cells import Fault, fault_finding
+from midp.reading.cells import CellFault, fault_finding
+from midp.reading.limits import MAX_FINDINGS
 from midp.reading.starts import start_fault
-from midp.reading.tables import Field, Table, excerpt, named_width
+from midp.reading.tables import excerpt, named_width
 from midp.submissions.layouts.asides import aside
 from midp.submissions.layouts.columns import FIELDS, Values, date_order, read_columns
 from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.table import Field, Table
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
-
-# Room for a fault on every row of a year, without a million of them filling the memory.
-MAX_FINDINGS = 50_000
 
 
 @dataclass
@@ -56,11 +55,11 @@ def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | 
     ]
     if provider is not None:
         sender = cells.read_provider(provider)
-        if isinstance(sender, Fault):
+        if isinstance(sender, CellFault):
             faults.append(fault_finding(sender, provider))
         else:
             provider = sender
-    if day is not None and isinstance(fault := cells.check_date(day), Fault):
+    if day is not None and isinstance(fault := cells.check_date(day), CellFault):
         faults.append(fault_finding(fault, day.isoformat()))
     if faults:
         raise Refused(table.findings + faults)
@@ -85,7 +84,7 @@ class _Assembly:
 
     def add(self, line: int | None, record: list[str], values: Values) -> None:
         provider, day, period, price, volume = values
-        placeless = isinstance(period, Fault) or isinstance(day, Fault)
+        placeless = isinstance(period, CellFault) or isinstance(day, CellFault)
         if placeless and line and (said := aside(self.table, line, record)) is not None:
             for finding in said:
                 self._note(finding)
@@ -114,10 +113,10 @@ class _Assembly:
 
         if len(record) > self.width and self._overflows(line, record):
             return
-        if key is None or isinstance(price, Fault) or isinstance(volume, Fault):
+        if key is None or isinstance(price, CellFault) or isinstance(volume, CellFault):
             for column, value in zip(FIELDS, values, strict=True):
                 # A start time that stands for both date and period is one fault, not two.
-                if isinstance(value, Fault) and not (column is Field.DATE and value is period):
+                if isinstance(value, CellFault) and not (column is Field.DATE and value is period):
                     self._report(value, column, line, record, values)
             return
         row = Row(*key, price, volume, line)
@@ -207,14 +206,14 @@ class _Assembly:
         return True
 
     def _report(
-        self, fault: Fault, column: Field, line: int | None, record: list[str], values: Values
+        self, fault: CellFault, column: Field, line: int | None, record: list[str], values: Values
     ) -> None:
         if len(self.findings) >= MAX_FINDINGS:  # Spare the work of wording it.
             self.unlisted_errors += 1
             return
         if column not in self.table.columns:
             column = Field.START
-        known = dict(
+        known: dict[str, Any] = dict(
             zip(("provider", "settlement_date", "settlement_period"), values, strict=False)
         )
         self.findings.append(
@@ -223,15 +222,17 @@ class _Assembly:
                 record[self.table.columns[column]],
                 line=line,
                 column=self.table.heading(column),
-                **{name: value for name, value in known.items() if not isinstance(value, Fault)},
+                **{
+                    name: value for name, value in known.items() if not isinstance(value, CellFault)
+                },
             )
         )
 
 
-def _no_such_period(day: date, period: int) -> Fault:
+def _no_such_period(day: date, period: int) -> CellFault:
     count = calendar.period_count(day)
     why = " because the clocks go forward" if count == 46 else ""
-    return Fault(
+    return CellFault(
         "no_such_period",
         f"is out of range: {day} has {count} periods{why}, so period {period} does not exist. "
         "Remove the row, or correct its period or date.",
@@ -241,7 +242,7 @@ def _no_such_period(day: date, period: int) -> Fault:
 
 def _repeat(first: Row, again: Row) -> Finding:
     subject = f"{again.provider}'s {again.settlement_date} period {again.settlement_period}"
-    place: dict[str, Any] = {
+    place: Place = {
         "line": again.line,
         "provider": again.provider,
         "settlement_date": again.settlement_date,

@@ -3,7 +3,7 @@
 import re
 
 from midp.common.findings import Finding
-from midp.reading.tables import Record, excerpt
+from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
 from midp.submissions.layouts import headers
 
 _HEADINGS = ["Record Type", "Provider", "Settlement Date", "Settlement Period", "Price", "Volume"]
@@ -19,7 +19,7 @@ def score(record: Record) -> int:
 
 def unwrap(records: list[Record], findings: list[Finding]) -> list[Record]:
     """Check and drop HDR and FTR, and supply a header. Other layouts come back as they are."""
-    top = records[: headers.SEARCH_DEPTH]
+    top = records[:SEARCH_DEPTH]
     header = next((cells for line, cells in top if headers.score((line, cells)) > 2), None)
     names = [re.sub("[^a-z]", "", cell.lower()) for cell in header or []]
     if "recordtype" not in names and not any(map(score, top)):

@@ -9,13 +9,16 @@ from typing import Any, TypeVar
 
 from midp.common.findings import Finding
 from midp.reading import cells, numbers, starts
-from midp.reading.cells import Fault
-from midp.reading.tables import Field, Number, Table, excerpt
+from midp.reading.cells import CellFault
+from midp.reading.tables import Number, excerpt
+from midp.submissions.layouts.table import Field, Table
 
 T = TypeVar("T")
 
 # What the cells of one record were read as, in the order of FIELDS.
-Values = tuple[str | Fault, date | Fault, int | Fault, Decimal | Fault, Decimal | Fault]
+Values = tuple[
+    str | CellFault, date | CellFault, int | CellFault, Decimal | CellFault, Decimal | CellFault
+]
 FIELDS = (Field.PROVIDER, Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME)
 
 
@@ -34,7 +37,7 @@ def read_columns(table: Table, provider: str | None, day: date | None) -> Iterat
         if Field.PERIOD not in table.columns:
             periods = (period for _, period in named)
         if Field.DATE not in table.columns:
-            days = (day if day and isinstance(own, Fault) else own for own, _ in named)
+            days = (day if day and isinstance(own, CellFault) else own for own, _ in named)
 
     # Only text shows how the sender writes numbers.
     prices, volumes = (
@@ -55,7 +58,7 @@ def read_columns(table: Table, provider: str | None, day: date | None) -> Iterat
 def date_order(table: Table) -> list[Finding]:
     """A warning, if the file leaves open whether its dates put the day or the month first."""
     cell = cells.unproven_day_first(_spelt_dates(table))
-    if cell is None or isinstance(day := cells.read_date(cell), Fault):
+    if cell is None or isinstance(day := cells.read_date(cell), CellFault):
         return []
     return [
         Finding.warning(

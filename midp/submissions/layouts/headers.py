@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from midp.common.findings import Finding, Refused
-from midp.reading.tables import Field, Record, Table, excerpt, named_width
+from midp.reading.tables import SEARCH_DEPTH, Record, excerpt, letters, named_width
+from midp.submissions.layouts.table import Field, Table
 
-SEARCH_DEPTH = 50
 EXAMPLE = "Settlement Date,Settlement Period,Provider,Price,Volume"
 
 _REQUIRED = {Field.PERIOD: "Settlement Period", Field.PRICE: "Price", Field.VOLUME: "Volume"}
@@ -39,7 +39,6 @@ _UNITS = {
     Field.PRICE: ("£/MWh", re.compile("(?:gbp|pounds?)?(?:per)?(?:mwh)?")),
     Field.VOLUME: ("MWh", re.compile("(?:mwh)?")),
 }
-_CURRENCIES = str.maketrans({"€": "eur", "$": "usd"})
 
 
 class _Heading(NamedTuple):
@@ -102,10 +101,6 @@ def unit_faults(field: Field, unit: str, text: str, line: int | None) -> list[Fi
             expected=expected,
         )
     ]
-
-
-def letters(cell: str) -> str:
-    return re.sub("[^a-z0-9]", "", cell[:100].lower().translate(_CURRENCIES))
 
 
 def _recognised(headings: list[str]) -> list[tuple[int, _Heading]]:

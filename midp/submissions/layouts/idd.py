@@ -10,7 +10,8 @@ from operator import xor
 from typing import Any, NamedTuple
 
 from midp.common.findings import Finding, Refused
-from midp.reading.tables import Field, Number, Record, Table, excerpt
+from midp.reading.tables import Number, Record, excerpt
+from midp.submissions.layouts.table import Field, Table
 
 FILE_TYPE = "S0301001"
 OPERATIONAL = "OPER"

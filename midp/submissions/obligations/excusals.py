@@ -10,12 +10,11 @@ from midp.access.models import Provider, Role, User
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import check_range
-from midp.common.findings import Conflict, Refused, refuse_errors
+from midp.common.findings import Conflict, Refused, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
-from midp.statements.life.checks import check_given
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
 from midp.submissions.obligations.owing import FAILURES, obligations
 

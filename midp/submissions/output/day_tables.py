@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils import timezone
@@ -11,14 +11,14 @@ from django.utils import timezone
 from midp.common.dates import clock_times, start_times
 from midp.common.findings import name_periods
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
-from midp.common.output.tables import Link, Table, Tag
+from midp.common.output.tables import Link, Row, Table, Tag
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
-from settlement.market_index import MarketIndex, Status, effective_value
+from settlement.market_index import EffectiveValue, MarketIndex, Status, effective_value
 
 Values = Mapping[int, MarketIndex]
 
@@ -39,7 +39,7 @@ def shown_day(
     day: date, values: Values, thresholds: Mapping[int, Decimal], *, due: bool, before: Values
 ) -> ShownDay:
     """The values as they count. Any in `before` are shown beside them."""
-    rows = []
+    rows: list[Row] = []
     for period in calendar.periods(day):
         new, old = values.get(period), before.get(period)
         counts = effective_value(new, thresholds.get(period, Decimal(0)), due=due)
@@ -110,8 +110,8 @@ def versions(provider: str, day: date, feed: Feed, now: datetime | None = None) 
     return Table("Versions", columns, rows, "Nothing has been received for this day.")
 
 
-def amounts(prefix: str, value: Any) -> dict[str, Any]:
+def amounts(prefix: str, value: MarketIndex | EffectiveValue | None) -> dict[str, Decimal | None]:
     return {
-        f"{prefix}price": value and rounded(value.price, PRICE_PLACES),
-        f"{prefix}volume": value and rounded(value.volume, VOLUME_PLACES),
+        f"{prefix}price": rounded(value.price, PRICE_PLACES) if value else None,
+        f"{prefix}volume": rounded(value.volume, VOLUME_PLACES) if value else None,
     }

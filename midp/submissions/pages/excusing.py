@@ -1,4 +1,3 @@
-from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
@@ -6,30 +5,18 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from midp.access.api.authentication import caller
-from midp.access.models import Provider, Role
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
 from midp.common.output.tables import Link, Table, Tag
-from midp.common.pages.forms import ReasonForm, ask, day_field, posted, show_refusal
-from midp.submissions.api.receipts import RECEIPT_READERS
-from midp.submissions.models import Excusal, Feed
+from midp.common.pages.forms import ask, posted
+from midp.common.requests import ReasonForm, show_refusal
+from midp.submissions.models import Excusal
 from midp.submissions.obligations import excusals
+from midp.submissions.requests import ExcuseForm
 
 
-class ExcuseForm(ReasonForm):
-    provider = forms.ModelChoiceField(
-        Provider.objects.all(), error_messages={"required": "Choose the provider."}
-    )
-    feed = forms.ChoiceField(choices=[("", "Both"), *Feed.choices], required=False)
-    first_date = day_field(
-        "First Settlement Day", error_messages={"required": "Enter the first day."}
-    )
-    last_date = day_field("Last Settlement Day", error_messages={"required": "Enter the last day."})
-    field_order = ["provider", "feed", "first_date", "last_date"]
-
-
-@for_roles(*RECEIPT_READERS)
+@needs(Right.READ_RECEIPTS)
 def listing(request: HttpRequest) -> HttpResponse:
     user = caller(request)
     page = Paginator(Excusal.visible_to(user), 50).get_page(request.GET.get("page"))
@@ -44,7 +31,7 @@ def listing(request: HttpRequest) -> HttpResponse:
                 "withdrawal": withdrawal.reason if withdrawal else "",
             }
         )
-        if user.role is Role.BSCCO and not withdrawal:
+        if user.role in Right.EXCUSE and not withdrawal:
             url = reverse("withdraw-excusal", args=[each.pk])
             rows[-1]["withdrawal"] = Link(f"Withdraw excusal {each.pk}", url)
     columns = {
@@ -61,7 +48,7 @@ def listing(request: HttpRequest) -> HttpResponse:
     return render(request, "submissions/excusals.html", {"excusals": table, "page": page})
 
 
-@for_roles(Role.BSCCO)
+@needs(Right.EXCUSE)
 def excuse(request: HttpRequest) -> HttpResponse:
     form = ExcuseForm(*posted(request))
     try:
@@ -76,7 +63,7 @@ def excuse(request: HttpRequest) -> HttpResponse:
     return ask(request, form, "Excuse a provider's misses", "Excuse them", about)
 
 
-@for_roles(Role.BSCCO)
+@needs(Right.EXCUSE)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     excusal, form = get_object_or_404(Excusal, pk=pk), ReasonForm(*posted(request))
     try:

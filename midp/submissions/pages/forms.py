@@ -4,25 +4,15 @@ from django import forms
 
 from midp.access.models import User
 from midp.common.findings import Refused
-from midp.common.pages.forms import FilterForm, day_field
-from midp.reading.limits import check_size
+from midp.common.pages.forms import FilterForm
+from midp.common.requests import day_field
+from midp.reading.limits import check_size, read_upload
 from midp.submissions.intake.submit import Outcome, Upload
-from midp.submissions.intake.uploads import read_upload
 from midp.submissions.models import Channel, Feed
+from midp.submissions.requests import FileOptionsForm, reason_field
 
 
-def _reason_field(help_text: str, *, required: bool) -> forms.CharField:
-    return forms.CharField(
-        label="Reason for the change",
-        help_text=help_text,
-        required=required,
-        error_messages={"required": "Give a reason for the change."},
-        max_length=2000,
-        widget=forms.Textarea({"rows": 2}),
-    )
-
-
-class UploadForm(forms.Form):
+class UploadForm(FileOptionsForm):
     file = forms.FileField(
         label="Daily report",
         help_text="CSV, a workbook, JSON or an IDD file, of up to 25 MB.",
@@ -37,14 +27,7 @@ class UploadForm(forms.Form):
         strip=False,
         widget=forms.Textarea({"rows": 4, "spellcheck": "false"}),
     )
-    settlement_date = day_field(
-        "Settlement Day", help_text="Only needed if the rows have no dates.", required=False
-    )
-    sheet = forms.CharField(
-        help_text="Only needed if several sheets of a workbook hold a report.",
-        required=False,
-        max_length=100,
-    )
+    field_order = ["file", "pasted"]
 
     def clean(self) -> None:
         file, pasted = self.cleaned_data.get("file"), self.cleaned_data.get("pasted", "")
@@ -75,7 +58,7 @@ class ConfirmForm(forms.Form):
     def __init__(self, checked: Outcome, *data: Any) -> None:
         super().__init__(*data)
         if any(change.needs_reason for change in checked.changes):
-            self.fields["reason"] = _reason_field(
+            self.fields["reason"] = reason_field(
                 "This changes values that you have submitted. BSCCo and the SAA will be told why.",
                 required=True,
             )
@@ -97,56 +80,3 @@ class BlankReportForm(forms.Form):
 class ReceiptFilterForm(FilterForm):
     feed = forms.ChoiceField(choices=[("", "Both"), *Feed.choices], required=False)
     days__settlement_date = day_field("Settlement Day", required=False)
-
-
-class PeriodDataForm(forms.Form):
-    """The numbers stay text here, to be checked as a file's cells are."""
-
-    settlement_date = day_field(
-        "Settlement Day", error_messages={"required": "Enter the Settlement Day."}
-    )
-    settlement_period = forms.IntegerField(
-        label="Settlement Period", error_messages={"required": "Enter the Settlement Period."}
-    )
-    price = forms.CharField(
-        label="Market Index Price (£/MWh)", error_messages={"required": "Enter the price."}
-    )
-    volume = forms.CharField(
-        label="Market Index Volume (MWh)",
-        help_text="Enter 0 if nothing traded.",
-        error_messages={"required": "Enter the volume."},
-    )
-    reason = _reason_field("Only needed to change a value that you have submitted.", required=False)
-
-
-class InabilityForm(forms.Form):
-    cause = forms.CharField(
-        label="What is the cause?",
-        max_length=2000,
-        widget=forms.Textarea({"rows": 3}),
-        error_messages={"required": "Say what the cause is."},
-    )
-    expected_at = forms.DateTimeField(
-        label="When do you expect to submit?",
-        help_text="UK local time.",
-        widget=forms.DateTimeInput({"type": "datetime-local"}),
-        error_messages={"required": "Enter when you expect to submit."},
-    )
-    feeds = forms.MultipleChoiceField(
-        label="What will be late?",
-        choices=Feed.choices,
-        widget=forms.CheckboxSelectMultiple,
-        error_messages={"required": "Choose what will be late."},
-    )
-    settlement_date = day_field(
-        "First Settlement Day affected", error_messages={"required": "Enter the first day."}
-    )
-    first_period = forms.IntegerField(
-        label="First period affected", help_text="Leave empty for period 1.", required=False
-    )
-    last_date = day_field(
-        "Last Settlement Day affected", help_text="Leave empty for the same day.", required=False
-    )
-    last_period = forms.IntegerField(
-        label="Last period affected", help_text="Leave empty for the day's last.", required=False
-    )

@@ -3,17 +3,15 @@
 from calendar import Calendar
 from datetime import date, timedelta
 
-from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS_ABBR
 
-from midp.access.api.authentication import caller
-from midp.access.models import Provider, Role, User
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller, visible_provider
 from midp.common.dates import month_end
 from midp.statements.governing import Terms
-from midp.submissions.api.receipts import RECEIPT_READERS
 from midp.submissions.models import DayReport, Feed, InabilityNotice
 from midp.submissions.obligations import days
 from midp.submissions.output import day_tables
@@ -21,13 +19,7 @@ from midp.submissions.standing import standing_in
 from settlement import calendar
 
 
-def visible_provider(user: User, provider: str) -> str:
-    if user.provider_id not in (None, provider):
-        raise Http404
-    return get_object_or_404(Provider, pk=provider).pk
-
-
-@for_roles(Role.MIDP)
+@needs(Right.SUBMIT)
 def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse:
     user, now, terms = caller(request), timezone.now(), Terms.load()
     first = (day or calendar.settlement_day(now)).replace(day=1)
@@ -48,7 +40,7 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
     return render(request, "submissions/provider_home.html", context)
 
 
-@for_roles(*RECEIPT_READERS)
+@needs(Right.READ_RECEIPTS)
 def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse:
     provider = visible_provider(caller(request), provider)
     now, terms = timezone.now(), Terms.load()

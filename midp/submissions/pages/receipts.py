@@ -4,25 +4,25 @@ from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBas
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download, file_download
-from midp.common.output.findings_csv import findings_table
-from midp.common.pages.forms import posted, show_refusal
+from midp.common.output.spreadsheets import findings_table
+from midp.common.pages.forms import posted
+from midp.common.requests import show_refusal
 from midp.statements.governing import Terms
-from midp.submissions.api.receipts import INABILITY_READERS, RECEIPT_READERS
 from midp.submissions.intake.submit import Outcome, submit_period
 from midp.submissions.models import Channel, InabilityNotice, Submission
 from midp.submissions.obligations import inability
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output.originals import file_for, is_withheld
-from midp.submissions.pages.forms import InabilityForm, PeriodDataForm, ReceiptFilterForm
+from midp.submissions.pages.forms import ReceiptFilterForm
+from midp.submissions.requests import InabilityForm, PeriodDataForm
 from settlement import calendar
 
 
-@for_roles(Role.MIDP)
+@needs(Right.SUBMIT)
 def period_data(request: HttpRequest) -> HttpResponse:
     day, period = calendar.period_at(timezone.now())
     form = PeriodDataForm(
@@ -53,7 +53,7 @@ def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
     return redirect("receipt", outcome.submission and outcome.submission.pk)
 
 
-@for_roles(*RECEIPT_READERS)
+@needs(Right.READ_RECEIPTS)
 def receipts(request: HttpRequest) -> HttpResponse:
     form = ReceiptFilterForm(request.GET)
     listed = Submission.visible_to(caller(request)).filter(**form.chosen())
@@ -63,7 +63,7 @@ def receipts(request: HttpRequest) -> HttpResponse:
     return render(request, "submissions/receipts.html", context)
 
 
-@for_roles(*RECEIPT_READERS)
+@needs(Right.READ_RECEIPTS)
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
     lateness = Lateness(Terms.load(), timezone.now())
@@ -76,13 +76,13 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "submissions/receipt.html", context)
 
 
-@for_roles(*RECEIPT_READERS)
+@needs(Right.READ_RECEIPTS)
 def original_file(request: HttpRequest, pk: int) -> FileResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
     return file_download(*file_for(submission, caller(request).provider_id))
 
 
-@for_roles(*RECEIPT_READERS)
+@needs(Right.READ_RECEIPTS)
 def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
     return csv_download(
@@ -91,7 +91,7 @@ def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
-@for_roles(Role.MIDP)
+@needs(Right.SUBMIT)
 def give_inability_notice(request: HttpRequest) -> HttpResponse:
     form = InabilityForm(*posted(request))
     if form.is_valid():
@@ -111,14 +111,14 @@ def give_inability_notice(request: HttpRequest) -> HttpResponse:
     return render(request, "submissions/give_inability_notice.html", {"form": form}, status=status)
 
 
-@for_roles(*INABILITY_READERS)
+@needs(Right.READ_FAILURES)
 def inability_notices(request: HttpRequest) -> HttpResponse:
     visible = InabilityNotice.visible_to(caller(request))
     page = Paginator(visible, 50).get_page(request.GET.get("page"))
     return render(request, "submissions/inability_notices.html", {"page": page})
 
 
-@for_roles(*INABILITY_READERS)
+@needs(Right.READ_FAILURES)
 def inability_notice(request: HttpRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
     return render(request, "submissions/inability_notice.html", {"notice": notice})

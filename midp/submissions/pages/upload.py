@@ -7,12 +7,11 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from midp.access.api.authentication import caller
-from midp.access.models import Role
-from midp.access.pages.guard import for_roles
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download
-from midp.common.output.findings_csv import findings_table
+from midp.common.output.spreadsheets import findings_table
 from midp.common.pages.forms import posted
 from midp.statements.governing import Terms
 from midp.submissions.intake import uploads
@@ -27,7 +26,7 @@ from settlement import calendar
 DAYS_SHOWN = 7
 
 
-@for_roles(Role.MIDP)
+@needs(Right.SUBMIT)
 def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(*posted(request))
     if not form.is_valid():
@@ -41,7 +40,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     return redirect("check-upload", held.pk)
 
 
-@for_roles(Role.MIDP)
+@needs(Right.SUBMIT)
 def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     held = _held(request, pk)
     if held.receipt_id:
@@ -66,7 +65,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "submissions/check.html", context, status=400 if form.errors else 200)
 
 
-@for_roles(Role.MIDP)
+@needs(Right.SUBMIT)
 def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     try:
         findings = uploads.check(_held(request, pk), clock=timezone.now).findings

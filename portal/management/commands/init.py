@@ -1,21 +1,13 @@
-from argparse import ArgumentTypeError
-from datetime import date
 from typing import Any
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandParser
 from django.utils import timezone
 
+from midp.common.arguments import iso_date
 from midp.statements.starter import install_starter
 from midp.submissions.obligations.watch import watch_from
 from portal.database import migrate
-
-
-def iso_date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is not a date such as 2024-05-07") from None
 
 
 class Command(BaseCommand):

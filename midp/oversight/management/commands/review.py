@@ -5,30 +5,43 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
+from midp.common.arguments import parse_threshold
 from midp.common.commands import PortalCommand
-from midp.oversight.requests import ReviewForm
+from midp.common.dates import check_range, parse_day
+from midp.oversight.review.pack import LONGEST, review, review_year
+from midp.oversight.review.what_if import Proposal
+from midp.statements.models import Statement
+from settlement.calendar import settlement_day
 
 
 class Command(PortalCommand):
     help = "The figures for the review of the statement (T1.5.4). Nothing stored changes."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
+        for name, default in (("--from", "1 August"), ("--to", "31 July")):
+            text = f"included; default: {default} of the latest whole review year"
+            parser.add_argument(name, metavar="DATE", type=parse_day, help=text)
         parser.add_argument(
-            "--from", metavar="DATE", help="default: 1 August of the latest whole review year"
+            "--threshold",
+            metavar="MWH",
+            type=parse_threshold,
+            help="what if every threshold were this",
         )
-        parser.add_argument("--to", metavar="DATE", help="included; default: 31 July of that year")
-        parser.add_argument("--threshold", metavar="MWH", help="what if every threshold were this")
-        parser.add_argument("--statement", metavar="VERSION", help="what if this version governed")
+        parser.add_argument(
+            "--statement", metavar="VERSION", type=int, help="what if this version governed"
+        )
         parser.add_argument("--json", action="store_true", help="print the whole pack as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        query = {name: options[name] for name in ("from", "to", "threshold", "statement")}
-        form = ReviewForm(query, None, timezone.now())
-        if not form.is_valid():
-            raise CommandError(
-                " ".join(f"--{name}: {said[0]}" for name, said in form.errors.items())
-            )
-        report, (first, last) = form.report(), form.days
+        now = timezone.now()
+        year = review_year(settlement_day(now))
+        first, last = options["from"] or year[0], options["to"] or year[1]
+        check_range(first, last, longest=LONGEST)
+        statement = Statement.objects.filter(version=options["statement"]).first()
+        if options["statement"] is not None and statement is None:
+            raise CommandError(f"--statement: There is no version {options['statement']}.")
+        proposal = Proposal(options["threshold"], statement)
+        report = review(first, last, None, None if proposal == Proposal() else proposal, now=now)
         if options["json"]:
             self.stdout.write(json.dumps({"from": str(first), "to": str(last)} | report.as_json()))
             return

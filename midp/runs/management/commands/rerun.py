@@ -5,9 +5,8 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
-from midp.common.commands import PortalCommand
+from midp.common.commands import PortalCommand, progress
 from midp.common.dates import check_range, parse_day
-from midp.common.progress import progress
 from midp.runs.models import RunStatus, RunType
 from midp.runs.settling.publishing import EXPLANATIONS, Unpublished, standings_of
 from midp.runs.settling.reruns import Progress

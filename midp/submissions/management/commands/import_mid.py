@@ -5,10 +5,9 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
-from midp.common.commands import PortalCommand
+from midp.common.commands import PortalCommand, progress
 from midp.common.dates import parse_day
 from midp.common.findings import Refused
-from midp.common.progress import progress
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.history import Imported, import_history
 from midp.submissions.models import Feed

@@ -1,3 +1,5 @@
+"""How the page and the API narrow a list of notices."""
+
 import django_filters
 from django import forms
 from django.db.models import QuerySet

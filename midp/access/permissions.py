@@ -1,0 +1,55 @@
+"""Who may do what. Pages, the API, the menus and the manual's table all follow this."""
+
+from collections.abc import Iterator
+from enum import Enum
+from typing import Any, cast
+
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from midp.access.models import Provider, Role, User
+
+MIDP, BSCCO, SAA, BMRA, TRANSMISSION, AUDITOR = Role
+
+
+class Right(Enum):
+    """Whatever a provider may read, it reads only of itself."""
+
+    USE = "Read notices, keep tokens and price a period", *Role
+    SUBMIT = "Submit data and inability notices", MIDP
+    READ_RECEIPTS = "Read receipts, days, IDD files and excusals", MIDP, BSCCO, SAA, AUDITOR
+    READ_FAILURES = "Read inability notices, misses and zeroings", MIDP, BSCCO, SAA, BMRA, AUDITOR
+    EXCUSE = "Excuse misses", BSCCO
+    LOAD_SETTLEMENT = "Load balancing data for runs", SAA, TRANSMISSION
+    LOAD_INDICATIVE = "Load indicative balancing data", BMRA, TRANSMISSION
+    READ_TIMETABLE = "Read the timetable and indicative workings", *set(Role) - {MIDP}
+    START_RUNS = "Start runs", SAA
+    RECORD_DECISIONS = "Record the Panel's decision on a run", BSCCO, SAA
+    VOID_RUNS = "Make a run void", BSCCO
+    READ_RUNS = "Read runs", BSCCO, SAA, AUDITOR
+    READ_OVERSIGHT = "Read oversight reports and queries, and try trades", MIDP, BSCCO, AUDITOR
+    OVERSEE = "Read the board and every register, and verify", BSCCO, AUDITOR
+    KEEP_REGISTERS = "Log and close cases", BSCCO
+    ADMINISTER = "Use admin, invite people and read metrics", BSCCO
+
+    def __init__(self, description: str, *roles: Role) -> None:
+        self.description = description
+        self.roles = tuple(role for role in Role if role in roles)
+
+    def __iter__(self) -> Iterator[Role]:
+        return iter(self.roles)
+
+    def __contains__(self, role: object) -> bool:
+        return role in self.roles
+
+
+def caller(request: Any) -> User:
+    """The user behind a request that has passed a role check."""
+    return cast(User, request.user)
+
+
+def visible_provider(user: User, provider: str) -> str:
+    """Another provider's records do not exist, as far as a provider can tell."""
+    if user.provider_id not in (None, provider):
+        raise Http404
+    return get_object_or_404(Provider, pk=provider).pk

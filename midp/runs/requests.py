@@ -1,0 +1,16 @@
+"""What starting a run asks. Its page and its API route both take their parameters from here."""
+
+from django import forms
+
+from midp.common.requests import day_field
+from midp.runs.models import RunType
+
+
+class StartRunForm(forms.Form):
+    date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
+    run_type = forms.ChoiceField(
+        label="Type of run",
+        choices=[(each.value, f"{each.value}: {each.label}") for each in RunType],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose the type of run."},
+    )
