@@ -1,24 +1,32 @@
 PYTHON ?= python3
 PORT ?= 8000
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
+# Without bytecode, each process that a test starts would compile the project afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test bench lint constraints
+.PHONY: demo quick quick-test test bench lint constraints
 
-demo: .venv/.installed
+demo: $(VENV)/.installed
 	@exec $(BIN)/midp-portal demo --port $(PORT)
 
-test: .venv/.installed-dev
+quick: lint quick-test
+
+quick-test: $(VENV)/.installed-dev
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --ignore tests/journeys $(ARGS)
+
+test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
-bench: .venv/.installed-dev .venv/frictionless/bin/frictionless
+bench: $(VENV)/.installed-dev $(VENV)/frictionless/bin/frictionless
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
 # The yardstick has an environment of its own, so that its pins never meet ours.
-.venv/frictionless/bin/frictionless: | $(BIN)/pip
-	$(PYTHON) -m venv .venv/frictionless
-	.venv/frictionless/bin/pip install --quiet --disable-pip-version-check 'frictionless>=5,<6'
+$(VENV)/frictionless/bin/frictionless: | $(BIN)/pip
+	$(PYTHON) -m venv $(VENV)/frictionless
+	$(VENV)/frictionless/bin/pip install --quiet --disable-pip-version-check 'frictionless>=5,<6'
 
-lint: .venv/.installed-dev
+lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
@@ -39,14 +47,14 @@ constraints:
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
 		echo "Python 3.11 or later is needed. Name one with: make PYTHON=python3.12" >&2; exit 1; }
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv ..."
+$(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into $(VENV) ..."
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e .
 	@touch $@
 
-.venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing into .venv, with the development tools ..."
+$(VENV)/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into $(VENV), with the development tools ..."
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	@touch .venv/.installed $@
+	@touch $(VENV)/.installed $@

@@ -1,5 +1,7 @@
 """What starting a run asks. Its page and its API route both take their parameters from here."""
 
+from typing import Any
+
 from django import forms
 
 from midp.common.requests import day_field
@@ -10,7 +12,13 @@ class StartRunForm(forms.Form):
     date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
     run_type = forms.ChoiceField(
         label="Type of run",
-        choices=[(each.value, f"{each.value}: {each.label}") for each in RunType],
+        choices=RunType.choices,
         widget=forms.RadioSelect,
         error_messages={"required": "Choose the type of run."},
     )
+
+    def __init__(self, *data: Any) -> None:
+        super().__init__(*data)
+        self.fields["run_type"].widget.choices = [
+            (x.value, f"{x.value}: {x.label}") for x in RunType
+        ]

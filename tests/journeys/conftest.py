@@ -1,11 +1,29 @@
 import os
 import shutil
 from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 
 from tests.conftest import unavailable
 from tests.journeys.harness import Portal, Redis, fresh_database
+
+HOLDERS = [("midp", "APXMIDP"), *((role, None) for role in ("bscco", "saa", "transmission"))]
+ISSUE = """
+from django.core.management import call_command
+for role, provider in {}:
+    call_command("token", role, provider=provider)
+"""
+
+
+def pytest_collection_modifyitems(items):
+    """The longest first, so that no worker is left with one when the rest have finished."""
+    longest = ("killed_at_work", "every_page_is_accessible", "schemathesis")
+    first = [item for item in items if any(words in item.name for words in longest)]
+    rest = [item for item in items if item not in first]
+    for position, item in enumerate(first):  # Each worker starts on its own share of the list.
+        rest.insert(position * len(items) // len(first), item)
+    items[:] = rest
 
 
 @pytest.fixture
@@ -14,13 +32,22 @@ def portal_env():
     return {}
 
 
+def postgres_url():
+    return url if (url := os.environ.get("DATABASE_URL", "")).startswith("postgres") else None
+
+
 @pytest.fixture
-def bare_portal(tmp_path, portal_env):
+def bare_portal(tmp_path, portal_env, request):
     """A portal with a folder, database and queue of its own, neither set up nor started."""
     with ExitStack() as stack:
         env, redis = {}, None
-        if (url := os.environ.get("DATABASE_URL", "")).startswith("postgres"):
-            env["DATABASE_URL"] = stack.enter_context(fresh_database(url))
+        if url := postgres_url():
+            template = "template1"
+            if "portal" in request.fixturenames:
+                template = urlsplit(request.getfixturevalue("original").env["DATABASE_URL"]).path[
+                    1:
+                ]
+            env["DATABASE_URL"] = stack.enter_context(fresh_database(url, template))
         if os.environ.get("REDIS_URL"):
             if not shutil.which("redis-server"):
                 unavailable("redis-server is not on PATH.")
@@ -35,19 +62,23 @@ def bare_portal(tmp_path, portal_env):
 
 
 @pytest.fixture(scope="session")
-def migrated_sqlite(tmp_path_factory):
-    """An empty database to copy, as migrating is the slowest part of starting a portal."""
-    first = Portal(tmp_path_factory.mktemp("migrated"))
-    first.run("migrate")
-    return first.home
+def original(tmp_path_factory):
+    """A portal to copy, as migrating and issuing tokens are the slowest parts of starting one."""
+    with ExitStack() as stack:
+        url = postgres_url()
+        env = {"DATABASE_URL": stack.enter_context(fresh_database(url))} if url else {}
+        portal = Portal(tmp_path_factory.mktemp("original"), env)
+        portal.run("init", "--starter")
+        secrets = portal.run("shell", "-v0", "-c", ISSUE.format(HOLDERS)).stdout.split()
+        portal.spare_tokens = dict(zip(HOLDERS, secrets, strict=True))
+        yield portal
 
 
 @pytest.fixture
-def portal(bare_portal, request):
+def portal(original, bare_portal):
     """A running portal with the starter statement."""
-    if "DATABASE_URL" not in bare_portal.env:
-        shutil.copytree(request.getfixturevalue("migrated_sqlite"), bare_portal.home)
-    bare_portal.run("init", "--starter")
+    shutil.copytree(original.home, bare_portal.home)
+    bare_portal.spare_tokens = dict(original.spare_tokens)
     bare_portal.start()
     return bare_portal
 

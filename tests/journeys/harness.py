@@ -36,12 +36,12 @@ def wait_for(check, what="the condition", timeout=90):
 
 
 @contextmanager
-def fresh_database(server_url):
-    """The URL of an empty database on the same PostgreSQL server."""
+def fresh_database(server_url, template="template1"):
+    """The URL of a new database on the same PostgreSQL server."""
     name = f"test_midp_{uuid.uuid4().hex}"
     parts = urlsplit(server_url)
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         try:
             yield f"{parts.scheme}://{parts.netloc}/{name}?{parts.query}".rstrip("?")
         finally:
@@ -105,6 +105,7 @@ class Portal:
         )
         self.env = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.env |= {"MIDP_HOME": str(self.home), **(env or {})}
+        self.spare_tokens = {}
         self._sessions = {}
 
     @property
@@ -125,6 +126,8 @@ class Portal:
         return done
 
     def token(self, role, provider=None):
+        if spare := self.spare_tokens.pop((role, provider), None):
+            return spare
         return self.run(
             "token", role, *(["--provider", provider] if provider else [])
         ).stdout.strip()
