@@ -18,13 +18,13 @@ quick-test: $(VENV)/.installed-dev
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
-bench: $(VENV)/.installed-dev $(VENV)/frictionless/bin/frictionless
+bench: $(VENV)/.installed-dev $(VENV)/peers/bin/frictionless
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-# The yardstick has an environment of its own, so that its pins never meet ours.
-$(VENV)/frictionless/bin/frictionless: | $(BIN)/pip
-	$(PYTHON) -m venv $(VENV)/frictionless
-	$(VENV)/frictionless/bin/pip install --quiet --disable-pip-version-check 'frictionless>=5,<6'
+# The yardsticks have an environment of their own, so that their pins never meet ours.
+$(VENV)/peers/bin/frictionless: | $(BIN)/pip
+	$(PYTHON) -m venv $(VENV)/peers
+	$(VENV)/peers/bin/pip install --quiet --disable-pip-version-check 'frictionless>=5,<6' 'pandera[polars]'
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -128,25 +128,25 @@ submissions.inability submissions.obligations.inability
 submissions.market_day submissions.api.market_day
 submissions.plausibility submissions.intake.plausibility
 submissions.readers submissions.layouts
-submissions.readers.asides submissions.layouts.asides
-submissions.readers.assembly submissions.layouts.assembly
+submissions.readers.asides reading.asides
+submissions.readers.assembly submissions.layouts.assembly reading.limits
 submissions.readers.bmrs submissions.layouts.bmrs
 submissions.readers.cells reading.cells
 submissions.readers.columns submissions.layouts.columns
 submissions.readers.decoding reading.formats.decoding
-submissions.readers.delimited reading.formats.delimited
-submissions.readers.headers submissions.layouts.headers
+submissions.readers.delimited reading.formats.delimited reading.formats.xml_records
+submissions.readers.headers submissions.layouts.headers reading.tables reading.units
 submissions.readers.idd submissions.layouts.idd
 submissions.readers.json_records reading.formats.json_records
 submissions.readers.limits reading.limits
-submissions.readers.named reading.named
+submissions.readers.named reading.table
 submissions.readers.numbers reading.numbers
 submissions.readers.records reading.records
 submissions.readers.starts reading.starts
-submissions.readers.tables reading.tables submissions.layouts.table
+submissions.readers.tables reading.tables submissions.layouts.columns reading.table
 submissions.readers.tibco reading.formats.tibco submissions.layouts.tibco
 submissions.readers.workbook_process reading.formats.workbook_process
-submissions.readers.workbooks reading.formats.workbooks
+submissions.readers.workbooks reading.formats.workbooks reading.formats.xml_records
 submissions.rows submissions.layouts.rows
 submissions.serializers submissions.api.serializers
 submissions.submit submissions.intake.submit

@@ -87,7 +87,7 @@ class Refused(Exception):
 
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = list(findings)
-        super().__init__("\n".join(str(finding) for finding in self.findings if finding.is_error))
+        super().__init__("\n".join(folded(each for each in self.findings if each.is_error)))
 
     @classmethod
     def because(cls, code: str, message: str, **details: Unpack[Details]) -> Self:
@@ -136,6 +136,15 @@ def grouped(findings: Iterable[Finding], shown: int = 5) -> list[Group]:
         Group(alike[:shown], len(alike[shown:]), _name_lines(alike[shown:]))
         for alike in by_code.values()
     ]
+
+
+def folded(findings: Iterable[Finding], shown: int = 5) -> Iterator[str]:
+    """For a terminal: the first few of each kind, and one line for the rest of them."""
+    for group in grouped(findings, shown):
+        yield from map(str, group.shown)
+        if group.more:
+            places = f", on lines {group.places}" if group.places else ""
+            yield f"... and {group.more:,} more {group.shown[0].code}{places}."
 
 
 def _name_lines(findings: list[Finding], most: int = 8) -> str:

@@ -1,12 +1,14 @@
 """What needs BSCCo's attention now."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.urls import reverse
 
 from midp.common.dates import local_text, name_days
+from midp.common.findings import Finding
 from midp.notices.models import Delivery, Status
 from midp.oversight.models import CorrectiveAction
 from midp.runs.models import Run, RunType
@@ -15,12 +17,14 @@ from midp.runs.settling.publishing import SERVING
 from midp.runs.timetable.due import held_up
 from midp.statements.due import falling_due
 from midp.statements.governing import Terms
-from midp.submissions.models import InabilityNotice
+from midp.submissions.models import DayReport, InabilityNotice, Submission
 from midp.submissions.obligations.days import DayState, owed
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
+from midp.submissions.standing import Standing, standing_in
 from settlement import calendar
 
 MOST_RUNS = 20
+DOUBTED_FOR = timedelta(days=30)
 
 
 class Matter(NamedTuple):
@@ -35,6 +39,7 @@ def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
         *_sweep(now),
         *_reports(terms, now),
         *_inability(now),
+        *_doubted(now),
         *_runs(),
         *_deliveries(),
         *_corrective_actions(now),
@@ -73,6 +78,33 @@ def _inability(now: datetime) -> Iterator[Matter]:
         )
         link = reverse("inability-notice", args=[notice.pk])
         yield Matter("Inability notice", notice.expected_at < now, message, link)
+
+
+def _doubted(now: datetime) -> Iterator[Matter]:
+    """Figures that were warned of and sent anyway, for as long as they stand."""
+    receipts = Submission.objects.filter(
+        received_at__gte=now - DOUBTED_FOR, findings__icontains='"implausible_'
+    )
+    for receipt in receipts.order_by("-received_at")[:MOST_RUNS]:
+        doubts = [f for f in receipt.warnings if f.code.startswith("implausible_")][-100:]
+        reports = DayReport.objects.filter(
+            provider=receipt.provider_id,
+            feed=receipt.feed,
+            settlement_date__in={each.settlement_date for each in doubts},
+        )
+        held = standing_in(reports)
+        standing = [each for each in doubts if _stands(each, held)]
+        if standing:
+            more = f" The receipt has {len(standing) - 1} more." if len(standing) > 1 else ""
+            link = reverse("receipt", args=[receipt.pk])
+            yield Matter("Doubtful figure confirmed", False, standing[0].message + more, link)
+
+
+def _stands(doubt: Finding, held: Standing) -> bool:
+    if not (doubt.provider and doubt.settlement_date and doubt.settlement_period and doubt.given):
+        return False
+    value = held[doubt.provider, doubt.settlement_date].values.get(doubt.settlement_period)
+    return getattr(value, doubt.code.removeprefix("implausible_"), None) == Decimal(doubt.given)
 
 
 def _runs() -> Iterator[Matter]:

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple, Unpack
 
 from midp.common.findings import Finding, Place
 from midp.reading.tables import excerpt
-from settlement.calendar import FIRST_DAY, LAST_DAY
+from settlement.calendar import FIRST_DAY, LAST_DAY, LONDON
 
 
 class CellFault(NamedTuple):
@@ -28,7 +28,18 @@ def fault_finding(fault: CellFault, cell: str, **place: Unpack[Place]) -> Findin
 
 _PROVIDER = re.compile("[A-Za-z0-9_]{1,8}")
 _INTEGER = re.compile(r"([-+]?[0-9]{1,15})(?:[.,]0+)?")
-_PERIOD = re.compile(r"(-?[0-9]{1,6})(?:[.,]0+)?")
+_PERIOD = re.compile(r"(?:(?:hh|sp|p|period)[ _]?)?(-?[0-9]{1,6})(?:[.,]0+)?", re.IGNORECASE)
+_EPOCH = re.compile(r"([0-9]{9,10})(?:000){0,3}(?:\.0+)?")
+_EXCHANGES = {"APX": "APXMIDP", "EPEX": "APXMIDP", "N2EX": "N2EXMIDP", "NORDPOOL": "N2EXMIDP"}
+DATE_NAMES = "(?:(?:settlement|sett?l?)?date|settlementday|sd)(?:ddmmyyyy|yyyymmdd|local|uk)?"
+PERIOD_NAMES = "(?:(?:settlement|sett?l?)?period|sp)(?:id|no|num|number|148|150)?"
+PROVIDER_ID = re.compile(r"\b[A-Z0-9]{1,4}MIDP\b", re.IGNORECASE)
+# A date under such a word says when the file was made, not which day it is about.
+ABOUT_THE_FILE = re.compile(
+    "creat|generat|publi|updat|modif|export|download|extract|receiv|submit|print|load|sent|issued"
+    r"|produced|prepared|saved|fetch|ingest|as[ _]?(?:of|at)|(?:run|report|file)[ _]?date",
+    re.IGNORECASE,
+)
 
 _MONTHS = {
     spelling: number
@@ -44,7 +55,7 @@ _MONTHS = {
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_MIDNIGHT = r"(?:[ t](?:0?0:00(?::00(?:\.0+)?)?(?:z|\+0[01]:?00)?|12:00(?::00)? ?am))?"
+_MIDNIGHT = r"(?:[ t](?:0?0:00(?::00(?:\.0+)?)?(?:z|\+0[01]:?00)?|12:00(?::00)? ?am))?z?"
 # With dashes and a two-digit year, 24-05-07 could as well begin with its year.
 _DAY_FIRST = rf"(?!\d\d-\d\d-\d\d\b)(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}"
 _NUMERIC_DATE, *_OTHER_DATES = (
@@ -64,6 +75,26 @@ _A_DATE = "a date such as 2024-05-07"
 _BAD_DATE = CellFault("bad_date", "is not a date. Write it as YYYY-MM-DD, with no time.", _A_DATE)
 
 
+MONTH_FIRST = CellFault(
+    "month_first_date",
+    "cannot be trusted: dates are read day first, but at least one here has its month first. "
+    "Write them as YYYY-MM-DD.",
+    _A_DATE,
+)
+
+
+def provider_named(text: str) -> str | None:
+    """The provider that a word plainly names, by its id or by its exchange."""
+    word = re.sub("[^A-Z0-9]", "", text[:40].upper()).removesuffix("SPOT")
+    return word if PROVIDER_ID.fullmatch(word) else _EXCHANGES.get(word)
+
+
+def read_epoch(text: str) -> datetime | None:
+    """Whole seconds since 1970, or as many milli-, micro- or nanoseconds, as pandas writes them."""
+    match = _EPOCH.fullmatch(text)
+    return datetime.fromtimestamp(int(match[1]), UTC) if match else None
+
+
 def read_provider(cell: str) -> str | CellFault:
     if _PROVIDER.fullmatch(text := cell.strip()):
         return text.upper()
@@ -75,13 +106,13 @@ def read_provider(cell: str) -> str | CellFault:
 
 
 def read_integer(cell: str) -> int | CellFault:
-    if match := _INTEGER.fullmatch(cell.strip()):
+    if match := _INTEGER.fullmatch(re.sub("[\u2212\u2013]", "-", cell.strip())):
         return int(match[1])
     return CellFault("bad_number", "is not a whole number.", "a whole number")
 
 
 def read_flag(cell: str) -> bool | CellFault:
-    word = cell.strip().lower()
+    word = cell.strip().lower().removesuffix(".0")
     if word in ("true", "t", "yes", "y", "1", "false", "f", "no", "n", "0"):
         return word[0] in "ty1"
     return CellFault("bad_flag", "is neither yes nor no.", "yes or no")
@@ -106,24 +137,26 @@ def shows_month_first(cells: Iterable[str]) -> bool:
 def unproven_day_first(cells: Iterable[str]) -> str | None:
     """A date such as 05/07/2024, if no other shows that the file puts the day first."""
     orders = {
-        cell: (int(match["day"]), int(match["month"]))
+        cell: (int(match["day"]), int(match["month"]), match["year"])
         for cell in cells
         if (match := _NUMERIC_DATE.fullmatch(_tidy(cell)))
     }
-    if any(max(order) > 12 for order in orders.values()):
+    short = {cell: order for cell, order in orders.items() if len(order[2]) == 2}
+    days, _, years = (
+        (set(each) for each in zip(*short.values(), strict=True)) if short else [set()] * 3
+    )
+    # 24/05/07 could as well begin with its year, unless the first figure is the one that runs on.
+    if short and len(days) <= len(years) and max(map(int, years)) <= 31:
+        return min(short)
+    if any(max(order[:2]) > 12 for order in orders.values()):
         return None
-    return min((cell for cell, (day, month) in orders.items() if day != month), default=None)
+    return min((cell for cell, (day, month, _) in orders.items() if day != month), default=None)
 
 
 def read_date(cell: str, *, month_first_seen: bool = False) -> date | CellFault:
     text = _tidy(cell)
     if month_first_seen and _NUMERIC_DATE.fullmatch(text):
-        return CellFault(
-            "month_first_date",
-            "cannot be trusted: dates are read day first, but at least one here has its month "
-            "first. Write them as YYYY-MM-DD.",
-            _A_DATE,
-        )
+        return MONTH_FIRST
     day = _spelt_date(text)
     if day is None:
         return _BAD_DATE
@@ -144,6 +177,9 @@ def _tidy(cell: str) -> str:
 def _spelt_date(text: str) -> date | None:
     if serial := _SERIAL.fullmatch(text):
         return _SERIAL_ZERO + timedelta(days=int(serial[1]))
+    if instant := read_epoch(text):
+        midnights = (instant, instant.astimezone(LONDON))
+        return next((at.date() for at in midnights if at.time() == time.min), None)
     for spelling in (_NUMERIC_DATE, *_OTHER_DATES):
         if match := spelling.fullmatch(text):
             year = int(match["year"]) + (2000 if len(match["year"]) == 2 else 0)

@@ -11,8 +11,11 @@ MAX_ROWS = 1_000_000
 MAX_RECORDS = MAX_ROWS + 100
 # Rows times the widest row, since short rows are padded.
 MAX_CELLS = 30_000_000
+MAX_DAYS = 25_000  # Of all providers together. Whole days reach the limit on rows first.
 MAX_JSON_DEPTH = 20
 MAX_UNPACKED_BYTES = 250 * MB
+MAX_MEMBERS = 1000
+MAX_WORKBOOKS = 62  # In one archive. Each is opened by a process of its own.
 WORKBOOK_MEMORY = 1536 * MB
 WORKBOOK_SECONDS = 60
 
@@ -37,6 +40,16 @@ def too_many_rows() -> Refused:
         f"The file has more than {MAX_ROWS:,} rows. Split it into smaller files.",
         expected=f"at most {MAX_ROWS:,} rows",
     )
+
+
+def check_days(count: int) -> None:
+    if count > MAX_DAYS:
+        raise Refused.because(
+            "too_many_days",
+            f"The file names more than {MAX_DAYS:,} days, counting each provider's apart. Check "
+            "its providers and dates, or split it into smaller files.",
+            expected=f"at most {MAX_DAYS:,} days",
+        )
 
 
 def check_cells(rows: int, columns: int) -> None:

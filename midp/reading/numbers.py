@@ -5,7 +5,7 @@ import struct
 from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from midp.reading.cells import CellFault
 from midp.reading.tables import Number
@@ -24,14 +24,20 @@ VOLUME = Quantity("volume", VOLUME_PLACES, 10**9, signed=False)
 
 _LONGEST = 64
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?", re.ASCII)
-_POINT = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?", re.ASCII)
-_COMMA = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}(?:[. ]\d{3})+),\d+", re.ASCII)
+# One mark groups the digits of a number, so the comma of 1 008,125 can only be a decimal mark.
+_POINT = re.compile(r"[-+]?[1-9]\d{0,2}([, ])\d{3}(?:\1\d{3})*(?:\.\d*)?", re.ASCII)
+_COMMA = re.compile(r"[-+]?(?:\d+|[1-9]\d{0,2}([. ])\d{3}(?:\1\d{3})*),\d+", re.ASCII)
+_GROUPED_BY_POINTS = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+", re.ASCII)
+_GROUPING_APOSTROPHE = re.compile(r"(?<=\d)['\u2019](?=\d)")
+_DASH = re.compile("-£?")
 # 1,234 and 1.234 are each a thousand times the other reading.
 _TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_POUNDS = re.compile(r"^([-+]?)Â?£ ?")  # Â£ is UTF-8 opened as Windows-1252.
+_POUNDS = re.compile(r"^([-+]?)Â?£ *")  # Â£ is UTF-8 opened as Windows-1252.
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.*)""")
 _ACCOUNTING = re.compile(r"(£?) ?\((£?[0-9.][0-9., ]*)\)")
-_TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2013", "-") | dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
+)
 
 # A binary float prints 15 to 17 digits, of which the last few may be noise.
 _FLOAT_DIGITS = 15
@@ -39,19 +45,49 @@ _FLOAT_NOISE = Fraction(1, 10**14)
 _SINGLE_PRECISION_LIMIT = 8192  # From here on, four bytes cannot hold three decimal places.
 
 
+class Style(NamedTuple):
+    """The one convention of a file, from the numbers that make sense only one way."""
+
+    commas: bool = False  # As 41,25 shows.
+    points: bool = False  # As 41.25 shows. A file that has both follows the commoner.
+    grouping_points: bool = False  # As 1.234,5 shows.
+
+    @classmethod
+    def of(cls, cells: Collection[str]) -> Self:
+        texts = (_tidy(cell, PRICE) for cell in cells if "," in cell)
+        commas = [text for text in texts if _COMMA.fullmatch(text) and not _POINT.fullmatch(text)]
+        if not commas:
+            return cls()
+        points = sum(_has_decimal_point(_tidy(cell, PRICE)) for cell in cells if "." in cell)
+        return cls(True, points > len(commas), any("." in text for text in commas))
+
+
 def shows_decimal_commas(cells: Collection[str]) -> bool:
-    """Whether any number makes sense only with a decimal comma, as 41,25 does."""
-    texts = (_tidy(cell, PRICE) for cell in cells if "," in cell)
-    return any(_COMMA.fullmatch(text) and not _POINT.fullmatch(text) for text in texts)
+    return Style.of(cells).commas
+
+
+def _has_decimal_point(text: str) -> bool:
+    readable = _PLAIN.fullmatch(text) or _POINT.fullmatch(text)
+    return "." in text and bool(readable) and not _TWO_WAYS.fullmatch(text)
 
 
 class NumberReader:
     """Reads one column, in the light of how the file writes its other numbers."""
 
-    def __init__(self, quantity: Quantity, column: Collection[str], decimal_commas: bool) -> None:
+    def __init__(
+        self,
+        quantity: Quantity,
+        column: Collection[str],
+        decimal_commas: Style | bool,
+        *,
+        dash_is_zero: bool = False,
+    ) -> None:
         self.quantity = quantity
-        self.commas = decimal_commas
+        self.style = decimal_commas if isinstance(decimal_commas, Style) else Style(decimal_commas)
+        self.commas = self.style.commas
+        self.dash_is_zero, self.dashes = dash_is_zero, False
         self.points = any("." in cell and cell.rfind(".") > cell.rfind(",") for cell in column)
+        self.has_commas = self.commas and any("," in cell for cell in column)
         # Nearly every cell is a plain number within the limits, which this one match proves.
         sign = "(?:-(?=[0.]*[1-9]))?" if quantity.signed else ""
         digits = len(str(quantity.limit)) - 1
@@ -66,20 +102,33 @@ class NumberReader:
         return number if isinstance(number, CellFault) else self._check(number)
 
     def _parse(self, text: str) -> Decimal | CellFault:
+        if self.dash_is_zero and _DASH.fullmatch(text):
+            self.dashes = True
+            return Decimal(0)
+        grouped = self.style.grouping_points and not self.style.points and self.has_commas
+        if grouped and len(text) <= _LONGEST and _GROUPED_BY_POINTS.fullmatch(text):
+            return Decimal(text.replace(".", ""))
         if _TWO_WAYS.fullmatch(text):
-            if "," in text and self.commas != self.points:
+            if (
+                "," in text
+                and self.commas != (self.points and not grouped)
+                and not self.style.points
+            ):
                 return Decimal(text.replace(",", "." if self.commas else ""))
-            if "," in text or self.commas:
-                return CellFault(
-                    "ambiguous_number",
-                    "could have a decimal mark or a thousands separator. Write every number "
-                    "with a decimal point and no separator.",
-                    "a number such as 1234.5",
-                )
+            if "," in text or (self.commas and not self.style.points):
+                return _ambiguous("could have a decimal mark or a thousands separator")
         if len(text) <= _LONGEST:
             if _PLAIN.fullmatch(text) or _POINT.fullmatch(text):
+                if self.commas and not self.style.points and re.search("[.,]", text):
+                    return _ambiguous(
+                        "is not written as the file's others are, with a decimal comma"
+                    )
                 return Decimal(re.sub("[, ]", "", text))
             if _COMMA.fullmatch(text):
+                if self.style.points:
+                    return _ambiguous(
+                        "is not written as the file's others are, with a decimal point"
+                    )
                 return Decimal(re.sub("[. ]", "", text).replace(",", "."))
         return CellFault(
             "bad_number",
@@ -111,8 +160,13 @@ class NumberReader:
         return value
 
 
+def _ambiguous(problem: str) -> CellFault:
+    advice = "Write every number with a decimal point and no separator."
+    return CellFault("ambiguous_number", f"{problem}. {advice}", "a number such as 1234.5")
+
+
 def _tidy(cell: str, quantity: Quantity) -> str:
-    text = cell.translate(_TYPOGRAPHY).strip()
+    text = _GROUPING_APOSTROPHE.sub(" ", cell.translate(_TYPOGRAPHY).strip())
     if kept := _KEPT_AS_TEXT.fullmatch(text):
         text = kept[1] or kept[2] or ""
     if negative := _ACCOUNTING.fullmatch(text):

@@ -2,12 +2,26 @@
 
 import json
 from collections.abc import Iterator
+from io import BytesIO
 from typing import Any, BinaryIO
 
 from settlement.reading import decode_at, skip_space
 
 # A line number with the JSON value that starts there, or with the reason that it is unreadable.
 Entry = tuple[int, Any]
+
+
+def in_utf8(source: BinaryIO) -> BinaryIO:
+    """PowerShell redirects output as UTF-16. Such a file is converted whole."""
+    peek = getattr(source, "peek", None)
+    start = peek(4)[:4] if peek else b""
+    if len(start) < 4 or (encoding := json.detect_encoding(start)).startswith("utf-8"):
+        return source
+    content = source.read()
+    try:
+        return BytesIO(content.decode(encoding).encode())
+    except UnicodeError:
+        return BytesIO(content)
 
 
 def entries(source: BinaryIO, start: int = 1) -> Iterator[Entry]:

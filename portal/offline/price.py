@@ -14,7 +14,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
-from portal.offline.json_values import Entry, entries, left_open
+from portal.offline.json_values import Entry, entries, in_utf8, left_open
 from settlement.period import InvalidPeriod, parse_period
 from settlement.pricing import DEFAULT_RULES, NAMES, price_period, rule_set
 
@@ -48,7 +48,7 @@ def main(argv: list[str]) -> int:
     try:
         rule_set(options.rules)
         with nullcontext(sys.stdin.buffer) if piped else Path(name).open("rb") as source:
-            return _price_all(source, name, options.rules, options.explain)
+            return _price_all(in_utf8(source), name, options.rules, options.explain)
     except InvalidPeriod as error:
         _report(error.faults[0].message)
     except BrokenPipeError:

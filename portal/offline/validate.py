@@ -9,7 +9,7 @@ from pathlib import Path
 
 from midp.common.arguments import iso_date, parse_threshold
 from midp.common.bulk import collector_paused
-from midp.common.findings import Finding
+from midp.common.findings import Finding, folded
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.layouts import Reading, read_report
@@ -36,7 +36,7 @@ def _validate(options: argparse.Namespace) -> int:
 
         sys.stdout.buffer.write(findings_csv(findings).encode())
     else:
-        text = "\n".join([*map(str, findings), _summary(reading.rows, findings)])
+        text = "\n".join([*folded(findings), _summary(reading.rows, findings)])
         # Findings quote the file, which may hold characters that the terminal lacks.
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding))

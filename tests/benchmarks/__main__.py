@@ -36,6 +36,15 @@ for line in open(sys.argv[1]):
         for key in ("volume", "price", "tlm"):
             action[key] = Decimal(action[key])
 """
+PANDERA = """
+import sys, polars, pandera.polars as pandera
+types = {"Settlement Date": polars.Date, "Settlement Period": polars.Int64,
+         "Provider": polars.String, "Price": polars.Float64, "Volume": polars.Float64}
+schema = pandera.DataFrameSchema(
+    {name: pandera.Column(kind) for name, kind in types.items()}, unique=list(types)[:3]
+)
+schema.validate(polars.read_csv(sys.argv[1], schema_overrides=types), lazy=True)
+"""
 NOMINATE = """
 from django.utils import timezone
 from midp.statements import starter
@@ -50,7 +59,7 @@ def frictionless():
         "primaryKey": [*FIELDS][:3],
     }
     Path("schema.json").write_text(json.dumps(schema))
-    command = ROOT / ".venv" / "frictionless" / "bin" / "frictionless"
+    command = ROOT / ".venv" / "peers" / "bin" / "frictionless"
     return whole_process([command, "validate", "--schema", "schema.json", "year.csv"])
 
 
@@ -76,6 +85,11 @@ def command(on, *args):
 def validate():
     ours, theirs = pair(lambda: whole_process([*COMMAND, "validate", "year.csv"]), frictionless, 5)
     show("validate a year / frictionless", ours.seconds, theirs.seconds, 1 / 3)
+    peer = [ROOT / ".venv" / "peers" / "bin" / "python", "-c", PANDERA, "year.csv"]
+    ours, theirs = pair(
+        lambda: whole_process([*COMMAND, "validate", "year.csv"]), lambda: whole_process(peer), 7
+    )
+    show("validate a year / pandera on polars", ours.seconds, theirs.seconds, 1)
 
 
 def price():

@@ -94,7 +94,7 @@ class World:
 
 
 @pytest.fixture
-def world(bare_portal, migrated_sqlite):
+def world(bare_portal, original):
     portal, on_postgres = bare_portal, "DATABASE_URL" in bare_portal.env
     with (
         MailServer() as mail,
@@ -105,7 +105,7 @@ def world(bare_portal, migrated_sqlite):
         if postgres:
             portal.env["DATABASE_URL"] = postgres.url
         else:
-            shutil.copytree(migrated_sqlite, portal.home)
+            shutil.copytree(original.home, portal.home)
         portal.run("init", "--starter")
         portal.run("shell", "-c", CONFIGURE.format(url=hook.url))
         portal.start()

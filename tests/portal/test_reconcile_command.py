@@ -1,4 +1,5 @@
 import csv
+import gzip
 import io
 import json
 
@@ -119,3 +120,41 @@ def test_each_difference_is_named(reconcile, old, new, said):
 @pytest.mark.parametrize("text", ["", "a,b\n1,2\n", ARCHIVE.replace("IV=100", "IV=lots")])
 def test_an_unreadable_file_is_not_a_difference(reconcile, text):
     assert reconcile(text)[0] == 2
+
+
+MADE_UP = (
+    "settlementDate,settlementPeriod,id,bidOfferPairId,soFlag,originalPrice,volume,finalPrice\n"
+    "2024-05-07,3,T_A-1,1,{flag},80.25,100,{final}\n"
+)
+PORTAL_PRICES = (
+    "Settlement Date,Settlement Period,System Sell Price(£/MWh),System Buy Price(£/MWh)\n"
+    "{day},3,{price},{price}\n"
+)
+
+
+def reconciled(folder, *texts):
+    for number, text in enumerate(texts):
+        (folder / str(number)).write_bytes(gzip.compress(text.encode("cp1252")))
+    return main(["reconcile", *(str(folder / str(number)) for number in range(len(texts)))])
+
+
+def test_an_empty_side_and_the_portals_prices_are_taken(tmp_path, capsys):
+    prices = PORTAL_PRICES.format(day="07 May 2024", price="80.25")
+    assert reconciled(tmp_path, MADE_UP.format(flag=0, final=80.25), '{"data": []}', prices) == 0
+    assert "Published prices: 1. Differences: 0." in capsys.readouterr().out
+
+
+def test_prices_of_another_day_are_no_success(tmp_path, capsys):
+    prices = PORTAL_PRICES.format(day="5/7/2024", price="80.25")
+    assert reconciled(tmp_path, MADE_UP.format(flag=0, final=80.25), prices) == 2
+    assert "No price matches a stack's day" in capsys.readouterr().err
+
+
+def test_a_replacement_price_is_not_compared_with_zero(tmp_path, capsys):
+    files = MADE_UP.format(flag=1, final=61), PORTAL_PRICES.format(day="2024-05-07", price=61)
+    assert reconciled(tmp_path, *files) == 2
+    said = capsys.readouterr().out
+    assert "needs Market Index Data" in said
+    assert "Differences: 0" in said
+    market = "Date,Period,Provider,Price,Volume\n2024-05-07,3,APXMIDP,61,500"
+    assert reconciled(tmp_path, *files, market) == 0

@@ -1,99 +1,204 @@
 """Reading a file of trades."""
 
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from typing import NamedTuple
+from itertools import compress, pairwise
+from typing import Any, NamedTuple, overload
 
 from midp.common.bulk import collector_paused
-from midp.common.findings import Finding, refuse_errors
+from midp.common.findings import Finding
 from midp.reading import cells, limits, numbers, starts
 from midp.reading.cells import CellFault
-from midp.reading.named import NamedTable
-from midp.reading.tables import excerpt, names_utc
+from midp.reading.kinds import Column, Kind
+from midp.reading.log import Log, Origin
+from midp.reading.table import Table, read_tables
+from midp.reading.tables import excerpt
+from midp.reading.units import MW, PER_MWH
 from settlement.trades import Trade
 
 MAX_BYTES = 200 * limits.MB
 LONGEST_DELIVERY = timedelta(days=7)
 
-_NO_TIME = timedelta()
-_ZONE = "(time)?(utc|gmt)?"
-_NAMES = {
-    "id": "(trade|deal)?(id|ref|reference|number)",
-    "time": f"(trade|traded|execution|deal)?(time|timestamp|at|datetime){_ZONE}",
-    "product": "(product|contract|instrument)(name|type)?",
-    "delivery_start": f"(delivery)?(start|from){_ZONE}",
-    "delivery_end": f"(delivery)?(end|to){_ZONE}",
-    "mw": "(quantity|qty|volume|size|power)?(in)?mw",
-    "price": "(trade)?price(in)?(gbp|pounds)?(per)?(mwh)?",
-    "reversed": "(is)?(reversed|cancelled)",
-}
-_QUANTITIES = {"mw": numbers.VOLUME, "price": numbers.PRICE}
-
-
-class TradeFile(NamedTuple):
-    ids: list[str]
-    trades: list[Trade]
-    findings: list[Finding]
-
-
-@collector_paused()
-def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
-    """Raises Refused. Every column is needed: a misspelt Reversed would count reversed trades."""
-    table = NamedTable(content, _NAMES, tuple(_NAMES), sheet=sheet, max_bytes=MAX_BYTES)
-
-    def instants(key: str, *, whole: bool) -> list[datetime]:
-        utc = names_utc(table.headings[table.columns[key]])
-        return table.read(key, partial(_read_instant, utc=utc, whole=whole))
-
-    columns = (
-        instants("time", whole=False),
-        table.read("product", _read_name),
-        instants("delivery_start", whole=True),
-        instants("delivery_end", whole=True),
-        *table.numbers(_QUANTITIES),
-        map(bool, table.read("reversed", cells.read_flag, blank=True)),
-    )
-    ids = table.read("id", _read_name)
-    refuse_errors(table.findings)
-    by_id: dict[str, Trade] = {}
-    repeats = 0
-    for line, name, trade in zip(
-        table.lines,
-        ids,
-        map(partial(tuple.__new__, Trade), zip(*columns, strict=True)),
-        strict=True,
-    ):
-        if not _NO_TIME < trade.end_at - trade.start_at <= LONGEST_DELIVERY:
-            message = "Delivery must end after it starts, and within 7 days."
-            table.refuse("bad_delivery", message, line=line)
-        if (first := by_id.setdefault(name, trade)) is not trade:
-            if first == trade:
-                repeats += 1
-            else:
-                message = f'An earlier line gives trade "{excerpt(name)}" differently. Keep one.'
-                table.refuse("conflicting_rows", message, line=line)
-    if repeats:
-        message = f"Lines that repeat a trade, which counts once: {repeats:,}."
-        table.findings.append(Finding.warning("repeated_row", message))
-    refuse_errors(table.findings)
-    return TradeFile(list(by_id), list(by_id.values()), table.findings)
+_ZONE = "(?:time)?(?:utc|gmt)?"
+_AN_INSTANT = "a time such as 2024-05-07T09:30:00Z"
+_trade = partial(tuple.__new__, Trade)
 
 
 def _read_name(cell: str) -> str | CellFault:
     return cell.strip() or CellFault("empty_value", "is empty.", "a name")
 
 
-def _read_instant(cell: str, *, utc: bool, whole: bool) -> datetime | CellFault:
+def _read_instant(cell: str, *, utc: bool) -> datetime | CellFault:
     given: object
     try:
-        given = datetime.fromisoformat(cell)  # Nearly every cell, and several times quicker.
+        given = cells.read_epoch(cell) if cell.isdigit() else datetime.fromisoformat(cell)
     except ValueError:
         given = starts.read_start(cell)
-    expected = "a time such as 2024-05-07T09:30:00Z"
     if not isinstance(given, datetime) or not (given.tzinfo or utc) or not 2001 < given.year < 2099:
         problem = "is not a time with a zone. Write it as YYYY-MM-DDThh:mm:ssZ."
-        return CellFault("bad_instant", problem, expected)
-    instant = given.astimezone(UTC) if given.tzinfo else given.replace(tzinfo=UTC)
-    if whole and (instant.minute % 30 or instant.second or instant.microsecond):
-        return CellFault("bad_delivery", "is not on the hour or the half hour.", expected)
-    return instant
+        return CellFault("bad_instant", problem, _AN_INSTANT)
+    return given.astimezone(UTC) if given.tzinfo else given.replace(tzinfo=UTC)
+
+
+def _read_half_hour(cell: str, *, utc: bool) -> datetime | CellFault:
+    at = _read_instant(cell, utc=utc)
+    if isinstance(at, datetime) and (at.minute % 30 or at.second or at.microsecond):
+        return CellFault("bad_delivery", "is not on the hour or the half hour.", _AN_INSTANT)
+    return at
+
+
+_instant = partial(Column, required=True, places=True, dated=True, zoned=True)
+TRADES = Kind(
+    (
+        Column(
+            "id", "Id", "(?:trade|deal)?(?:id|ref|reference|number|no)", _read_name, required=True
+        ),
+        _instant(
+            "traded_at",
+            "Time",
+            f"(?:trade|traded|execution|deal)?(?:time|timestamp|at|datetime){_ZONE}",
+            _read_instant,
+        ),
+        Column(
+            "product",
+            "Product",
+            "(?:product|contract|instrument)(?:name|type)?",
+            _read_name,
+            required=True,
+            carried=True,
+        ),
+        _instant(
+            "start_at", "Delivery Start", f"(?:delivery)?(?:start|from){_ZONE}", _read_half_hour
+        ),
+        _instant("end_at", "Delivery End", f"(?:delivery)?(?:end|to){_ZONE}", _read_half_hour),
+        Column(
+            "mw",
+            "MW",
+            "quantity|qty|volume|size|power|(?=mw)",
+            numbers.VOLUME,
+            required=True,
+            unit=MW,
+        ),
+        Column("price", "Price", "(?:trade)?price", numbers.PRICE, required=True, unit=PER_MWH),
+        Column(
+            "reversed",
+            "Reversed",
+            "(?:is)?(?:reversed|cancell?ed)",
+            cells.read_flag,
+            hint="revers|cancel|recall|void|bust|withdr|delet|status|state$",
+            blank=True,
+        ),
+        Column(
+            "side",
+            "Side",
+            "side|buysell|direction",
+            lambda cell: cell.strip().upper()[:1],
+            blank=True,
+        ),
+    )
+)
+
+
+class Trades(Sequence[Trade]):
+    """Held by column, as a million tuples would take another 100 MB."""
+
+    def __init__(self, columns: list[list[Any]]) -> None:
+        self.columns = columns
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def __iter__(self) -> Iterator[Trade]:
+        return map(_trade, zip(*self.columns, strict=True))
+
+    @overload
+    def __getitem__(self, index: int) -> Trade: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Trade]: ...
+    def __getitem__(self, index: int | slice) -> Trade | list[Trade]:
+        picked = [column[index] for column in self.columns]
+        return list(Trades(picked)) if isinstance(index, slice) else _trade(picked)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+
+class TradeFile(NamedTuple):
+    ids: list[str]
+    trades: Sequence[Trade]
+    findings: list[Finding]
+
+
+@collector_paused()
+def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
+    """Raises Refused."""
+    log, tables = Log(), []
+    columns: dict[str, list[Any]] = {}
+    for table in read_tables(content, TRADES, log, sheet=sheet, max_bytes=MAX_BYTES):
+        _check_deliveries(table)
+        flags = table.values.get("reversed")
+        table.values["reversed"] = list(map(bool, flags)) if flags else [False] * len(table)
+        for key in ("id", "side", *Trade._fields):
+            values = table.values.pop(key, None) or [None] * len(table)
+            if (whole := columns.setdefault(key, values)) is not values:
+                whole += values
+        table.forget_cells()
+        tables.append(table)
+    ids, trades = columns["id"], Trades([columns[key] for key in Trade._fields])
+    if again := _repeats(ids, trades, columns["side"], tables, log):
+        kept = [index not in again for index in range(len(ids))]
+        for column in (ids, *trades.columns):
+            column[:] = compress(column, kept)
+    log.refuse_errors()
+    return TradeFile(ids, trades, log.findings())
+
+
+def _check_deliveries(table: Table) -> None:
+    starts_and_ends = table.values["start_at"], table.values["end_at"]
+    wrong = {
+        (start, end)
+        for start, end in set(zip(*starts_and_ends, strict=True))
+        if isinstance(start, datetime) and isinstance(end, datetime)
+        if not timedelta() < end - start <= LONGEST_DELIVERY
+    }
+    for index, delivery in enumerate(zip(*starts_and_ends, strict=True) if wrong else ()):
+        if delivery in wrong:
+            message = "Delivery must end after it starts, and within 7 days."
+            table.log.error("bad_delivery", message, line=table.line(index))
+
+
+def _repeats(
+    ids: list[str], trades: Trades, sides: list[str | None], tables: list[Table], log: Log
+) -> set[int]:
+    """The rows that give a trade again. Its buyer's and its seller's are one trade, not a slip."""
+    first = {one: -1 for one, two in pairwise(sorted(ids)) if one == two}
+    again: set[int] = set()
+    paired: set[int] = set()
+    for index, name in enumerate(ids if first else ()):
+        if (earlier := first.get(name)) == -1:
+            first[name] = index
+        elif earlier is not None:
+            again.add(index)
+            same = trades[earlier] == trades[index]
+            if same and earlier not in paired and {sides[earlier], sides[index]} == {"B", "S"}:
+                paired.add(earlier)
+                continue
+            if log.source != (origin := _origin(index, tables)).source:
+                log.begin(origin.source)
+            said = None if same else (_described(trades[earlier]), _described(trades[index]))
+            log.repeat(f'Trade "{excerpt(name)}"', _origin(earlier, tables), origin.line, said)
+    return again
+
+
+def _origin(index: int, tables: list[Table]) -> Origin:
+    for table in tables[:-1]:
+        if index < len(table):
+            return table.origin(index)
+        index -= len(table)
+    return tables[-1].origin(index)
+
+
+def _described(trade: Trade) -> str:
+    state = ", reversed" if trade.reversed else ""
+    return f"{trade.mw} MW at {trade.price} from {trade.start_at:%Y-%m-%dT%H:%MZ}{state}"

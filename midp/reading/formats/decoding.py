@@ -1,7 +1,9 @@
 """From bytes to text."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 
 from midp.common.findings import Refused
 
@@ -17,33 +19,71 @@ _SIGNATURES = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"{\\rtf": "a word processor's document",
-    b"PAR1": "a Parquet file",
     b"7z\xbc\xaf": "a 7-Zip archive",
-    b"\x1f\x8b": "a gzip archive",
+    b"Rar!": "a RAR archive",
+    b"BZh9": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive",
+    b"ARROW1": "a Feather file",
+    b"\x80\x04\x95": "a Python pickle",
+    b"\x80\x05\x95": "a Python pickle",
+    b"SQLite format": "an SQLite database",
+    b"\x1f\x8b": "an archive inside an archive",
 }
-_MARKUP = re.compile(r"\s*+<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
+_WEB_PAGE = re.compile(r"\s*+<(?:!doctype html|html|table|meta|head|body)", re.IGNORECASE)
+_PIECE = 1 << 20
+_OPENING = 65_536  # Enough to hold any title and the header.
 
 
 def decode(content: bytes) -> str:
+    return "".join(pieces(content))
+
+
+def opening(content: bytes) -> str:
+    """The first of the text, from which to tell its format."""
+    return next(pieces(content))[:_OPENING]
+
+
+def pieces(content: bytes) -> Iterator[str]:
+    """The text in pieces that end with a line, so that a large file is never held twice."""
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             raise _wrong_file(kind)
-    try:
-        text = content.decode(_encoding(content))
-    except UnicodeDecodeError as error:
-        if error.encoding != "utf-8":
-            raise _wrong_file("damaged text") from None
+    if content[257:262] == b"ustar":
+        raise _wrong_file("a tar archive")
+    encoding, errors, source = _encoding(content), "strict", io.BytesIO(content)
+    if encoding == "utf-8" and not _is_utf8(content):
         # The Elexon Portal's encoding. Values are ASCII, so a wrong guess cannot change one.
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-    # Joined files have a byte-order mark at each join; DOS programs end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise _wrong_file("binary data")
-    if _MARKUP.match(text):
-        raise _wrong_file("a web page or XML")
-    if not text.strip():
-        raise Refused.because("empty_file", "The file is empty. Send one that holds the report.")
-    return text
+        encoding, errors = "cp1252", "replace"
+        source.seek(len(codecs.BOM_UTF8) * content.startswith(codecs.BOM_UTF8))
+    stream, begun, blank = io.TextIOWrapper(source, encoding, errors, newline=""), False, ""
+    try:
+        while piece := stream.read(_PIECE) + stream.readline():
+            # Joined files have a byte-order mark at each join; DOS programs end a file with Ctrl-Z.
+            piece = blank + piece.replace("\ufeff", "").rstrip("\x00\x1a")
+            if "\x00" in piece:
+                raise _wrong_file("binary data")
+            if not begun and _WEB_PAGE.match(piece):
+                raise _wrong_file("a web page")
+            begun, blank = (True, "") if begun or piece.strip() else (False, piece)
+            if begun:
+                yield piece
+    except UnicodeError:
+        raise _wrong_file("damaged text") from None
+    if not begun:
+        raise Refused.because("empty_file", "The file is empty. Send one that holds the data.")
+
+
+def _is_utf8(content: bytes) -> bool:
+    if content.isascii():
+        return True
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, len(content), _PIECE):
+            decoder.decode(content[start : start + _PIECE], start + _PIECE >= len(content))
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _encoding(content: bytes) -> str:
@@ -61,7 +101,7 @@ def _encoding(content: bytes) -> str:
 def _wrong_file(kind: str) -> Refused:
     return Refused.because(
         "wrong_file_type",
-        f"The file looks like {kind}. Save the report as CSV or xlsx and send that.",
+        f"The file looks like {kind}. Save the data as CSV or xlsx and send that.",
         given=kind,
-        expected="a CSV file, a workbook or JSON",
+        expected="CSV, a workbook, JSON, XML or Parquet, bare or in a gzip or zip archive",
     )

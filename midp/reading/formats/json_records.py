@@ -1,9 +1,9 @@
-"""From JSON to records: `{"data": [...]}`, a bare array, or one object a line."""
+"""From JSON to records: rows under "data", bare, nested, one a line, or as pandas writes them."""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -18,6 +18,8 @@ _START = re.compile(
     r"""\s*+(?:(?:```|//|\#)[^\n]*+\s*+){0,20}(?:\{\s*+(?:["'}]|\Z)|\[\s*+(?:[\[\]{]|\Z))"""
 )
 _TO_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+(.?)', re.DOTALL)
+_ROWS_UNDER = ("data", "rows", "results")
+_LONGEST_COUNT = 9
 _BETWEEN = re.compile(r"\s*")
 _SMALL_EXPONENT = re.compile(r"[eE][-+]?\d\d?\Z")
 
@@ -38,9 +40,13 @@ def number(text: str) -> Number:
 
 def records(text: str) -> list[Record]:
     """The keys, then the values of each object. If objects share lines, `line` counts objects."""
-    objects = [row for document in _documents(text) for row in _rows(document)]
+    objects: list[_Object] = []
+    for row in (row for document in _documents(text) for row in _rows(document)):
+        objects.append(row)
+        limits.check_rows(len(objects))
+        limits.check_cells(len(objects), len(row))
     if not objects:
-        raise Refused.because("no_rows", "The JSON holds no rows. Check the range downloaded.")
+        return []
     keys = list(dict.fromkeys(key for row in objects for key in row))
     limits.check_cells(len(objects), len(keys))
     own_lines = len({row.line for row in objects}) == len(objects)
@@ -111,14 +117,90 @@ def _object_lines(text: str) -> list[int]:
     return lines
 
 
-def _rows(document: Any) -> list[_Object]:
-    if isinstance(document, _Object):
-        document = next(
-            (value for key, value in document.items() if key.lower() == "data"), [document]
+def _rows(document: Any) -> Iterator[_Object]:
+    if _are_objects(document):
+        return (row for each in document for row in _flattened(each))
+    if not isinstance(document, _Object):
+        raise _bad_shape()
+    key = next((key for key in document if key.lower() in _ROWS_UNDER), None)
+    if key is None:
+        return _from_frame(document) if _is_frame(document) else _flattened(document)
+    rows, names = document[key], document.get("columns")
+    if isinstance(names, list) and isinstance(rows, list) and not _are_objects(rows):
+        # pandas, orient="split"
+        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+            raise _bad_shape()
+        if len(set(names := list(map(_cell, names)))) < len(names):
+            raise _bad_shape()
+        rows = [_object(zip(names, row, strict=True), document.line) for row in rows]
+    if not _are_objects(rows):
+        raise _bad_shape()
+    return _beneath(document, rows)
+
+
+def _flattened(row: _Object) -> Iterator[_Object]:
+    """An object that holds one list of objects stands for each of them, as a day its periods."""
+    lists = [each for each in row.values() if type(each) is list and each and _are_objects(each)]
+    return _beneath(row, lists[0]) if len(lists) == 1 else iter([row])
+
+
+def _beneath(parent: _Object, rows: list[_Object]) -> Iterator[_Object]:
+    shared = {key: value for key, value in parent.items() if not isinstance(value, list | dict)}
+    for row in (row for each in rows for row in _flattened(each)):
+        if not shared:
+            yield row
+            continue
+        # Where both name something, the outer one stays, under a name that will be noticed.
+        outer = {f"outer {k}" if row.get(k, v) != v else k: v for k, v in shared.items()}
+        yield _object((outer | row).items(), row.line)
+
+
+def _is_frame(document: _Object) -> bool:
+    kinds = set(map(type, document.values()))
+    return (
+        len(document) > 1
+        and kinds in ({_Object}, {list})
+        and not any(
+            isinstance(cell, list | dict)
+            for each in document.values()
+            for cell in (each.values() if isinstance(each, dict) else each)
         )
-    if isinstance(document, list) and all(isinstance(row, _Object) for row in document):
-        return document
-    raise Refused.because(
+    )
+
+
+def _from_frame(frame: _Object) -> Iterator[_Object]:
+    """An object for each row, by index; or for each column, which is pandas' default."""
+    if all(isinstance(each, dict) and key[:1].isdigit() for key, each in frame.items()):
+        return (_object(_indexed(key, each).items(), each.line) for key, each in frame.items())
+    if len({len(each) for each in frame.values() if isinstance(each, list)}) > 1:
+        raise _bad_shape()
+    columns = {
+        name: each if isinstance(each, dict) else {str(n): cell for n, cell in enumerate(each)}
+        for name, each in frame.items()
+    }
+    index = dict.fromkeys(key for each in columns.values() for key in each)
+    limits.check_cells(len(index), len(columns))
+    rows = (_indexed(key, {name: each.get(key) for name, each in columns.items()}) for key in index)
+    return (_object(row.items(), frame.line) for row in rows)
+
+
+def _indexed(key: str, row: dict[str, Any]) -> dict[str, Any]:
+    """A frame indexed by time has the instants nowhere else."""
+    return {"timestamp": key} | row if len(key) > _LONGEST_COUNT else row
+
+
+def _object(pairs: Iterable[tuple[str, Any]], line: int) -> _Object:
+    made = _Object(pairs)
+    made.line = line
+    return made
+
+
+def _are_objects(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(row, _Object) for row in value)
+
+
+def _bad_shape() -> Refused:
+    return Refused.because(
         "bad_json_shape",
         'The JSON is not a list of rows. Send an array, bare or under "data", with one object '
         "for each row.",

@@ -1,6 +1,5 @@
 """TIBCO archives: one message a line, of which those on one subject are read."""
 
-import io
 import re
 from collections.abc import Iterator, Set
 
@@ -9,7 +8,7 @@ from midp.reading import limits
 from midp.reading.tables import Number, excerpt
 
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
-_MESSAGE = re.compile(r",\s*message ?= ?\{([^{}]*)\}")
+_MESSAGE = re.compile(r",\s*message ?= ?\{([^{}\r\n]*)\}")
 _MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
@@ -23,22 +22,22 @@ def messages(
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """The line and fields of each BMRA.SYSTEM message on a subject. Faults go to `findings`."""
     wanted = re.compile(rf"subject ?= ?BMRA\.SYSTEM\.{subject}\b")
-    count = 0
-    for line, content in enumerate(io.StringIO(text, newline=None), start=1):
-        # Archives that were joined can have two messages on a line.
-        for found in wanted.finditer(content):
-            limits.check_rows(count := count + 1)
-            values = _fields(_MESSAGE.match(content, found.end()))
-            if values.keys() >= required:
-                yield line, values
-                continue
+    line, counted = 1, 0
+    line_end = "\n" if "\n" in text else "\r"
+    for count, found in enumerate(wanted.finditer(text), start=1):
+        limits.check_rows(count)
+        line, counted = line + text.count(line_end, counted, found.start()), found.start()
+        values = _fields(_MESSAGE.match(text, found.end()))
+        if values.keys() >= required:
+            yield line, values
+        elif len(findings) < limits.MAX_FINDINGS:
             findings.append(
                 Finding.error(
                     "unreadable_line",
                     f"The message must hold {', '.join(sorted(required))} once each, between "
                     "braces. Correct it, or fetch the archive again.",
                     line=line,
-                    given=excerpt(content[found.end() : found.end() + 100]),
+                    given=excerpt(text[found.end() : found.end() + 100].partition(line_end)[0]),
                 )
             )
 

@@ -1,4 +1,4 @@
-"""A program that takes a workbook on standard input and prints its sheets as JSON.
+"""A program that takes a workbook or Parquet on standard input and prints its sheets as JSON.
 
 calamine holds a sheet as a dense grid and aborts when it cannot, so one stray cell or one damaged
 length could end a web worker. Here it ends only this process, whose memory is capped.
@@ -11,6 +11,7 @@ import resource
 import sys
 import zipfile
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -42,9 +43,10 @@ def main() -> None:
         content = sys.stdin.buffer.read()
         if content.startswith(b"PK"):
             content = _repack(content, max_unpacked)
-        elif "EncryptedPackage".encode("utf-16-le") in content:
+        elif not content.startswith(b"PAR1") and "EncryptedPackage".encode("utf-16-le") in content:
             raise Unfit("protected")
-        answer = json.dumps(_sheets(content, max_rows, max_cells), separators=(",", ":"))
+        read = _parquet if content.startswith(b"PAR1") else _sheets
+        answer = json.dumps(read(content, max_rows, max_cells), separators=(",", ":"))
         if len(answer) > max_unpacked:  # One shared string can fill any number of cells.
             raise Unfit("large")
     except Unfit as unfit:
@@ -137,6 +139,39 @@ def _sheets(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any
         visible = about.visible == SheetVisibleEnum.Visible
         sheets.append({"name": about.name, "visible": visible, "rows": rows})
     return sheets
+
+
+def _parquet(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any]]:
+    """As one sheet, whose header has no line."""
+    from arro3.core import DataType
+    from arro3.io import read_parquet
+
+    reader = read_parquet(io.BytesIO(content))
+    rows: list[tuple[int, list[object]]] = [(0, list(reader.schema.names))]
+    for batch in reader:
+        if len(rows) + batch.num_rows > max_rows:
+            raise Unfit("rows")
+        if (len(rows) + batch.num_rows) * batch.num_columns > max_cells:
+            raise Unfit("large")
+        columns = []
+        for column in batch.columns:
+            value_type = column.type.value_type if DataType.is_dictionary(column.type) else None
+            columns.append((column.cast(value_type) if value_type else column).to_pylist())
+        for cells in zip(*columns, strict=True):
+            rows.append((len(rows), [_from_parquet(cell) for cell in cells]))
+    return [{"name": "", "visible": True, "rows": rows}]
+
+
+def _from_parquet(cell: object) -> object:
+    if cell is None or cell != cell:  # pandas has NaN for an empty cell.
+        return ""
+    if isinstance(cell, Decimal):
+        return {"decimal": f"{cell:f}"}
+    if isinstance(cell, date | time):
+        return cell.isoformat()
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    return _plain(cell) if isinstance(cell, str | int | float) else "[...]"
 
 
 def _plain(cell: object) -> object:

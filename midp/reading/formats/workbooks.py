@@ -1,4 +1,4 @@
-"""From an xlsx, xls or ods workbook to the records of the one sheet that fits."""
+"""From a workbook, or a Parquet file, to the records of the sheets that fit."""
 
 import json
 import os
@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from midp.common.findings import Refused
+from midp.common.findings import Finding, Refused
 from midp.reading import limits
 from midp.reading.formats.json_records import number
 from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
@@ -23,13 +23,18 @@ _REFUSALS = {
     ),
     "other": (
         "wrong_file_type",
-        "The file is a zip archive or a document, not a workbook. Send the report itself, as CSV "
-        "or as an xlsx, xls or ods workbook.",
+        "The file is a document, or an archive inside an archive. Send the data itself, as CSV or "
+        "as an xlsx, xls or ods workbook.",
     ),
     "damaged": (
         "unreadable_workbook",
         "The file is a damaged workbook, or another kind of Office document. Open it in a "
         "spreadsheet, save it again as xlsx or CSV, and send that.",
+    ),
+    "parquet": (
+        "unreadable_parquet",
+        "The Parquet file is damaged, cut short or too large to open. Write it again, or save "
+        "the rows as CSV.",
     ),
     "large": (
         "workbook_too_large",
@@ -41,7 +46,7 @@ _REFUSALS = {
 }
 
 
-class _Sheet(NamedTuple):
+class Sheet(NamedTuple):
     name: str
     visible: bool
     records: list[Record]
@@ -51,17 +56,34 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(_SIGNATURES)
 
 
-def records(content: bytes, score: Callable[[Record], int], name: str | None) -> list[Record]:
-    """A record's line is its row number in the sheet."""
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(b"PAR1")
+
+
+def is_text(content: bytes) -> bool:
+    return not is_workbook(content) and not is_parquet(content)
+
+
+def fitting_sheets(
+    content: bytes, score: Callable[[Record], int], name: str | None
+) -> tuple[list[Sheet], list[Finding]]:
+    """With a warning for each that is left. A record's line is its row number in the sheet."""
     sheets = _open(content)
-    sheet = _named(sheets, name) if name else _fitting(sheets, score)
-    if not sheet.records:
-        message = f"The sheet {_names([sheet])} is empty. Send one that holds the report."
+    if is_parquet(content):
+        return sheets, []
+    chosen = [_named(sheets, name)] if name else _fitting(sheets, score)
+    if not chosen[0].records:
+        message = f"The sheet {_names(chosen)} is empty. Send one that holds the data."
         raise Refused.because("empty_file", message)
-    return sheet.records
+    read = {each.name for each in chosen}
+    left = [each for each in sheets if each.name not in read and len(each.records) > 1]
+    if name or not left:
+        return chosen, []
+    message = f"Not read, being hidden or without the columns: {_names(left)}."
+    return chosen, [Finding.warning("sheet_ignored", message, given=_names(left))]
 
 
-def _named(sheets: list[_Sheet], name: str) -> _Sheet:
+def _named(sheets: list[Sheet], name: str) -> Sheet:
     alike = [each for each in sheets if each.name.strip().casefold() == name.strip().casefold()]
     if not alike:
         raise Refused.because(
@@ -73,27 +95,21 @@ def _named(sheets: list[_Sheet], name: str) -> _Sheet:
     return next((each for each in alike if each.name == name), alike[0])
 
 
-def _fitting(sheets: list[_Sheet], score: Callable[[Record], int]) -> _Sheet:
+def _fitting(sheets: list[Sheet], score: Callable[[Record], int]) -> list[Sheet]:
     scores = [max(map(score, each.records[:SEARCH_DEPTH]), default=-1) for each in sheets]
     fitting = [each for each, n in zip(sheets, scores, strict=True) if n >= _FITS]
     fitting = [each for each in fitting if len(each.records) > 1] or fitting
     fitting = [each for each in fitting if each.visible] or fitting
-    if len(fitting) > 1:
-        raise Refused.because(
-            "sheet_ambiguous",
-            f"Several sheets could hold the data: {_names(fitting)}. Name the sheet to read.",
-            expected=_names(fitting),
-        )
     # If none fits, the nearest gives the most useful findings.
-    return fitting[0] if fitting else sheets[scores.index(max(scores))]
+    return fitting or [sheets[scores.index(max(scores))]]
 
 
-def _names(sheets: list[_Sheet]) -> str:
+def _names(sheets: list[Sheet]) -> str:
     shown = ", ".join(f'"{excerpt(sheet.name)}"' for sheet in sheets[:40])
     return shown + (f" and {len(sheets) - 40} more" if len(sheets) > 40 else "")
 
 
-def _open(content: bytes) -> list[_Sheet]:
+def _open(content: bytes) -> list[Sheet]:
     import subprocess  # Only a workbook pays for it.
 
     caps = limits.WORKBOOK_MEMORY, limits.MAX_UNPACKED_BYTES, limits.MAX_RECORDS, limits.MAX_CELLS
@@ -109,16 +125,25 @@ def _open(content: bytes) -> list[_Sheet]:
         )
     except subprocess.TimeoutExpired:
         raise Refused.because(*_REFUSALS["large"]) from None
+    if done.returncode and is_parquet(content):
+        raise Refused.because(*_REFUSALS["parquet"])
     if done.returncode:
         # A signal means that memory ran out; an exception or a panic, that the file is unsound.
         raise Refused.because(*_REFUSALS["large" if done.returncode < 0 else "damaged"])
     read = cache(number)
-    answer = json.loads(done.stdout, parse_float=read, parse_int=read, parse_constant=str)
+    answer = json.loads(
+        done.stdout, parse_float=read, parse_int=read, parse_constant=str, object_hook=_exact
+    )
     if answer == "rows":
         raise limits.too_many_rows()
     if isinstance(answer, str) or not answer:
         raise Refused.because(*_REFUSALS[answer or "damaged"])
     return [
-        _Sheet(each["name"], each["visible"], [(int(line), cells) for line, cells in each["rows"]])
+        Sheet(each["name"], each["visible"], [(int(n) or None, cells) for n, cells in each["rows"]])
         for each in answer
     ]
+
+
+def _exact(value: dict[str, Any]) -> object:
+    """A decimal comes as text in an object, as JSON's writer would make a float of it."""
+    return number(value["decimal"]) if "decimal" in value else value

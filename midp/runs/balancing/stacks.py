@@ -1,66 +1,90 @@
 """Elexon's published stacks and prices, from Insights downloads or TIBCO archives. No Django."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
+from functools import partial
 from typing import Any
 
-from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits
 from midp.reading.formats import tibco, workbooks
-from midp.reading.formats.decoding import decode
-from midp.reading.named import NamedTable
+from midp.reading.formats.decoding import decode, opening
+from midp.reading.kinds import WIDEST_HEADER, Column, Kind
+from midp.reading.log import Log, Origin
 from midp.reading.numbers import Quantity
-from midp.reading.records import read_records
-from midp.reading.tables import SEARCH_DEPTH, Record, letters
-from midp.submissions.layouts import headers, read_report
+from midp.reading.records import Part, read_parts
+from midp.reading.table import Table
+from midp.reading.tables import Record, excerpt
+from midp.reading.units import MWH, PER_MWH
+from midp.submissions.layouts.assembly import assemble_all
+from midp.submissions.layouts.headers import REPORT, table_of
 from settlement.decimals import ONE
 from settlement.period import FLAGS
 
 MAX_BYTES = 200 * limits.MB
 STAGES = ("after_de_minimis", "after_arbitrage", "after_niv", "after_par")
 
-# Each field's name in Insights, and in a TIBCO message.
-_PLACE = {"day": ("settlementDate", "SD"), "period": ("settlementPeriod", "SP")}
-_ROW = _PLACE | {
-    "side": ("bidOfferIndicator", "BO"),
-    "sequence": ("sequenceNumber", "SN"),
-    "id": ("id", "CI"),
-    "acceptance": ("acceptanceId", "NK"),
-    "pair": ("bidOfferPairId", "NN"),
-    "so_flag": ("soFlag", "SO"),
-    "cadl_flag": ("cadlFlag", "CF"),
-    "stor_flag": ("storProviderFlag", "PF"),
-    "reserve_scarcity_price": ("reserveScarcityPrice", "RSP"),
-    "price": ("originalPrice", "IP"),
-    "volume": ("volume", "IV"),
-    "after_de_minimis": ("dmatAdjustedVolume", "DA"),
-    "after_arbitrage": ("arbitrageAdjustedVolume", "AV"),
-    "after_niv": ("nivAdjustedVolume", "NV"),
-    "after_par": ("parAdjustedVolume", "PV"),
-    "final_price": ("finalPrice", "FP"),
-    "tlm": ("transmissionLossMultiplier", "TM"),
+_figure = partial(Column, read=Quantity("figure", 20, 10**12, signed=True), blank=True)
+_price, _volume = partial(_figure, unit=PER_MWH), partial(_figure, unit=MWH)
+_integer = partial(Column, read=cells.read_integer, blank=True)
+_flag = partial(Column, read=cells.read_flag, blank=True)
+_placing = partial(Column, required=True, places=True, carried=True)
+
+# Each column's last name is its field in a TIBCO message.
+_PLACE = (
+    _placing("day", "settlementDate", f"{cells.DATE_NAMES}|sd", cells.read_date, dated=True),
+    _placing("period", "settlementPeriod", f"{cells.PERIOD_NAMES}|sp", cells.read_period),
+)
+_TIMES = "starttime|createddatetime|publishtime"
+STACK = Kind(
+    (
+        *_PLACE,
+        Column(
+            "side",
+            "bidOfferIndicator",
+            "bidofferindicator|bo",
+            lambda c: c.strip().upper()[:1],
+            blank=True,
+        ),
+        _integer("sequence", "sequenceNumber", "sequence(?:number|no)?|sn"),
+        Column("id", "id", "id|ci", other_names="bmu(?:nit)?(?:id)?", required=True),
+        _integer("acceptance", "acceptanceId", "acceptance(?:id|number)?|nk"),
+        _integer("pair", "bidOfferPairId", "(?:bidoffer)?pair(?:id|number)?|nn", hint="pair"),
+        _flag("so_flag", "soFlag", "soflag|so", hint="soflag|systemflag"),
+        _flag("cadl_flag", "cadlFlag", "cadl(?:flag)?|cf", hint="cadl"),
+        _flag("stor_flag", "storProviderFlag", "stor(?:provider)?flag|pf", hint="^stor"),
+        _price("reserve_scarcity_price", "reserveScarcityPrice", "reservescarcityprice|rsp"),
+        _price("price", "originalPrice", "originalprice|ip"),
+        _volume("volume", "volume", "volume|iv", required=True, blank=False),
+        _volume("after_de_minimis", "dmatAdjustedVolume", "dmatadjustedvolume|da"),
+        _volume("after_arbitrage", "arbitrageAdjustedVolume", "arbitrageadjustedvolume|av"),
+        _volume("after_niv", "nivAdjustedVolume", "nivadjustedvolume|nv"),
+        _volume("after_par", "parAdjustedVolume", "paradjustedvolume|pv"),
+        _price("final_price", "finalPrice", "finalprice|fp"),
+        _figure(
+            "tlm", "transmissionLossMultiplier", "transmissionlossmultiplier|tlm|tm", hint="loss"
+        ),
+    ),
+    harmless=f"{_TIMES}|repricedindicator|tlmadjusted(?:volume|cost)",
+)
+PRICES = Kind(
+    (
+        *_PLACE,
+        _price("sbp", "systemBuyPrice", "systembuyprice|sbp|pb", required=True, blank=False),
+        _price("ssp", "systemSellPrice", "systemsellprice|ssp|ps", required=True, blank=False),
+        _volume("niv", "netImbalanceVolume", "netimbalancevolume|niv|ni"),
+        _price("spa", "sellPriceAdjustment", "sellpriceadjustment|spa|a3", hint="selladj"),
+        _price("bpa", "buyPriceAdjustment", "buypriceadjustment|bpa|a6", hint="buyadj"),
+    ),
+    harmless=f"{_TIMES}|time|runtype|bsaddefaulted|(?:price)?derivationcode|marketprice.*"
+    "|reservescarcityprice|replacementprice.*|total.*volume",
+)
+_MESSAGES = {
+    "ISPSTACK": {c.names.rpartition("|")[2].upper(): c.required for c in STACK.columns},
+    "DISEBSP": {c.names.rpartition("|")[2].upper(): c.required for c in PRICES.columns},
+    "MID": dict.fromkeys(("MI", "SD", "SP", "M1", "M2"), True),
 }
-_PRICE = _PLACE | {
-    "sbp": ("systemBuyPrice", "PB"),
-    "ssp": ("systemSellPrice", "PS"),
-    "niv": ("netImbalanceVolume", "NI"),
-    "spa": ("sellPriceAdjustment", "A3"),
-    "bpa": ("buyPriceAdjustment", "A6"),
-}
-_ROW_NEEDS = ("day", "period", "id", "volume")
-_PRICE_NEEDS = ("day", "period", "sbp", "ssp")
-_READERS: dict[str, Any] = {
-    "day": lambda cell: cells.read_date(cell.removesuffix("Z")),
-    "period": cells.read_period,
-    "id": str.strip,
-    "side": lambda cell: cell.strip().upper()[:1],
-    **dict.fromkeys(("sequence", "acceptance", "pair"), cells.read_integer),
-    **dict.fromkeys(FLAGS, cells.read_flag),
-}
-_ANY_NUMBER = Quantity("figure", 20, 10**12, signed=True)
 
 Row = dict[str, Any]
 
@@ -101,69 +125,91 @@ class Publications:
     def with_stacks(self) -> list[Published]:
         return [each for _, each in sorted(self.periods.items()) if any(each.stacks.values())]
 
-    def read(self, content: bytes) -> None:
-        """Raises Refused. What a later file says of a side or a price replaces an earlier's."""
-        limits.check_size(len(content), MAX_BYTES)
-        if not workbooks.is_workbook(content) and tibco.is_tibco(text := decode(content)):
-            self._read_archive(text)
-            return
-        records, findings = read_records(content, score=_score, max_bytes=MAX_BYTES)
-        refuse_errors(findings)
-        named = {letters(cell) for _, row in records[:SEARCH_DEPTH] for cell in row}
-        if "originalprice" in named:
-            self._add_rows(_table(records, _ROW, 0, _ROW_NEEDS))
-        elif "systembuyprice" in named:
-            self._add_prices(_table(records, _PRICE, 0, _PRICE_NEEDS))
-        elif (reading := read_report(content)).rows:
-            refuse_errors(reading.findings)
-            for provider, day, period, price, volume, _ in reading.rows:
-                self._add_market(day, period, provider, price, volume)
-        else:
-            message = "This is not a published stack, system prices or Market Index Data."
-            raise Refused.because("wrong_file_type", message)
-
-    def _read_archive(self, text: str) -> None:
-        self._add_rows(_messages(text, "ISPSTACK", _ROW, _ROW_NEEDS))
-        self._add_prices(_messages(text, "DISEBSP", _PRICE, _PRICE_NEEDS))
-        market = _PLACE | {"id": ("", "MI"), "price": ("", "M1"), "volume": ("", "M2")}
-        for row in _messages(text, "MID", market, tuple(market)):
-            self._add_market(*(row[key] for key in market))
+    def read(self, content: bytes) -> list[Finding]:
+        """The warnings, or Refused. A later file replaces an earlier's side or price."""
+        log = Log()
+        for part in read_parts(content, score, log, max_bytes=MAX_BYTES, own_format=_archive):
+            if not part.top:  # A side may have no actions.
+                log.extend(part.findings)
+            elif (kind := kind_of(part)) is REPORT:
+                self._add_report(part, log)
+            else:
+                table = Table(part, kind, log)
+                table.read_whole()
+                (self._add_rows if kind is STACK else self._add_prices)(table)
+        log.refuse_errors()
+        return log.findings()
 
     def _at(self, day: date, period: int) -> Published:
         return self.periods.setdefault((day, period), Published(day, period))
 
-    def _add_rows(self, rows: Iterator[Row]) -> None:
-        begun = set()
-        for row in rows:
+    def _add_rows(self, table: Table) -> None:
+        begun: dict[tuple[date, int, str], dict[object, Origin]] = {}
+        for index, row in table.rows():
             side, sequence = _side(row), row["sequence"]
             stack = self._at(row["day"], row["period"]).stacks[side]
+            place = row["day"], row["period"], side
             # In an archive, a stack that is published again starts from its first row again.
-            if (place := (row["day"], row["period"], side)) not in begun or (
-                row["side"] and sequence == 1
-            ):
+            if place not in begun or (row["side"] and sequence == 1):
                 stack.clear()
-                begun.add(place)
-            # Downloads that were joined may overlap.
-            stack[
-                (sequence, row["id"], row["acceptance"], row["pair"]) if sequence else len(stack)
-            ] = row
+                begun[place] = {}
+            name = row["id"], row["acceptance"], row["pair"]
+            key = (sequence, *name) if sequence or row["acceptance"] else len(stack)
+            if key in stack:  # Downloads that were joined may overlap.
+                said = None if stack[key] == row else (_described(stack[key]), _described(row))
+                subject = f"{row['day']} period {row['period']}'s row for {excerpt(row['id'])}"
+                table.log.repeat(subject, begun[place][key], table.line(index), said)
+            stack[key], begun[place][key] = row, table.origin(index)
 
-    def _add_prices(self, rows: Iterator[Row]) -> None:
-        for row in rows:
-            self._at(row["day"], row["period"]).prices = row
+    def _add_prices(self, table: Table) -> None:
+        origins: dict[tuple[date, int], Origin] = {}
+        for index, row in table.rows():
+            published = self._at(*(place := (row["day"], row["period"])))
+            # An archive holds each publication in turn, and the last stands.
+            if place in origins and table.heading("sbp") != "PB":
+                was, now = (
+                    f"SBP {each['sbp']}, SSP {each['ssp']}" for each in (published.prices, row)
+                )
+                said = None if published.prices == row else (was, now)
+                table.log.repeat(
+                    "{} period {}".format(*place), origins[place], table.line(index), said
+                )
+            published.prices, origins[place] = row, table.origin(index)
 
-    def _add_market(
-        self, day: date, period: int, provider: str, price: Decimal, volume: Decimal
-    ) -> None:
-        self._at(day, period).market[provider] = {
-            "provider": provider,
-            "price": price,
-            "volume": volume,
-        }
+    def _add_report(self, part: Part, log: Log) -> None:
+        own = Log()
+        try:
+            if part.top[0][1][:1] == ["MI"]:  # In an archive, the last word on a period stands.
+                latest = {tuple(row[:3]): (line, row) for line, row in part.records()}
+                part = Part.of(latest.values(), part.findings)
+            reading = assemble_all([table_of(part, own)], own, None, None)
+        except Refused as refusal:
+            if refusal.findings[0].code != "no_header":
+                raise log.refusal(refusal.findings) from None
+            message = "This is not a published stack, system prices or Market Index Data."
+            raise log.refusal([Finding.error("wrong_file_type", message)]) from None
+        log.extend(reading.findings)
+        for provider, day, period, price, volume, _ in reading.rows:
+            value = {"provider": provider, "price": price, "volume": volume}
+            self._at(day, period).market[provider] = value
+
+
+def score(record: Record) -> int:
+    return max(kind.score(record) for kind in (STACK, PRICES, REPORT))
+
+
+def kind_of(part: Part) -> Kind:
+    for kind, mark in ((STACK, "price"), (PRICES, "sbp"), (PRICES, "ssp")):
+        for _, row in part.top:
+            if any(
+                heading.column.key == mark for _, heading in kind.recognised(row[:WIDEST_HEADER])
+            ):
+                return kind
+    return REPORT
 
 
 def is_stack(text: str) -> bool:
-    return bool(re.search(r"original ?_?price|SYSTEM\.ISPSTACK", text, re.I))
+    return bool(re.search(r"original[ _-]?price|SYSTEM\.ISPSTACK", text, re.I))
 
 
 def _side(row: Row) -> str:
@@ -184,38 +230,20 @@ def _action(row: Row) -> Row:
     }
 
 
-def _score(record: Record) -> int:
-    known = {name.lower() for name, _ in (_ROW | _PRICE).values()}
-    return max(len(known.intersection(map(letters, record[1][:256]))), headers.score(record))
+def _described(row: Row) -> str:
+    return f"{row['volume']} MWh at {row['price']}"
 
 
-def _messages(
-    text: str, subject: str, fields: dict[str, tuple[str, str]], needs: tuple[str, ...]
-) -> Iterator[Row]:
-    findings: list[Finding] = []
-    names = [name for _, name in fields.values()]
-    found = tibco.messages(text, subject, {fields[key][1] for key in needs}, findings)
-    records: list[Record] = [
-        (line, [values.get(name, "") for name in names]) for line, values in found
-    ]
-    refuse_errors(findings)
-    return _table([(None, names), *records], fields, 1, needs) if records else iter(())
-
-
-def _table(
-    records: list[Record], fields: dict[str, tuple[str, str]], dialect: int, needs: tuple[str, ...]
-) -> Iterator[Row]:
-    table = NamedTable(
-        records, {key: names[dialect].lower() for key, names in fields.items()}, needs
-    )
-    columns = {
-        key: table.read(key, _READERS[key], blank=key not in needs)
-        for key in fields
-        if key in _READERS
-    }
-    for key in fields.keys() - columns.keys():
-        (columns[key],) = table.numbers({key: _ANY_NUMBER}, blank=key not in needs)
-    refuse_errors(table.findings)
-    return (
-        dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)
-    )
+def _archive(content: bytes, packed: bool) -> list[Part] | None:
+    if not workbooks.is_text(content) or not tibco.is_tibco(opening(content)):
+        return None
+    text, parts = decode(content), []
+    for subject, fields in _MESSAGES.items():
+        findings: list[Finding] = []
+        needed = {name for name, required in fields.items() if required}
+        records: list[Record] = [
+            (line, [values.get(name, "") for name in fields])
+            for line, values in tibco.messages(text, subject, needed, findings)
+        ]
+        parts.append(Part.of([(None, list(fields)), *records] if records else [], findings))
+    return parts

@@ -4,9 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from midp.common.findings import Finding, Severity, name_periods, spans
+from midp.reading import limits
+from midp.reading.log import capped
+from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import Reading
 from midp.submissions.layouts.rows import Row
 from settlement import calendar
@@ -71,7 +74,7 @@ def missing_days(present: Collection[tuple[str, date]]) -> list[Finding]:
 
 def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]) -> list[Finding]:
     """Warn of each row that its Individual Liquidity Threshold, where one is known, will zero."""
-    return [
+    thin = (
         Finding.warning(
             "below_threshold",
             f"{row.provider}'s volume of {volume_text(row.volume)} MWh for {row.settlement_date} "
@@ -87,14 +90,15 @@ def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]
             expected=f"0, or at least {volume_text(limit)}",
         )
         for row in rows
-        if (limit := threshold(row)) is not None and 0 < row.volume < limit
-    ]
+        if row.volume and (limit := threshold(row)) is not None and row.volume < limit
+    )
+    return list(islice(thin, limits.MAX_FINDINGS + 1))
 
 
 def outside_band(rows: Iterable[Row], low: Decimal, high: Decimal) -> list[Finding]:
     """Warn of each traded price outside the band. With no volume, a price is never used."""
     band = f"{price_text(low)} to {price_text(high)}"
-    return [
+    outside = (
         Finding.warning(
             "price_outside_band",
             f"{row.provider}'s price of {price_text(row.price)} for {row.settlement_date} period "
@@ -108,7 +112,8 @@ def outside_band(rows: Iterable[Row], low: Decimal, high: Decimal) -> list[Findi
         )
         for row in rows
         if row.volume and not low <= row.price <= high
-    ]
+    )
+    return list(islice(outside, limits.MAX_FINDINGS + 1))
 
 
 def swapped_columns(rows: Iterable[Row]) -> list[Finding]:
@@ -140,4 +145,5 @@ def without_database(reading: Reading, threshold: Decimal, *, allow_gaps: bool) 
         findings += missing_periods(provider, day, present, allow_gaps=allow_gaps)
     findings += missing_days(reading.mentioned)
     findings += swapped_columns(reading.rows)
-    return findings + thin_volumes(reading.rows, lambda row: threshold)
+    findings += slips(reading.rows)
+    return capped(findings + thin_volumes(reading.rows, lambda row: threshold))

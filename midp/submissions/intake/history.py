@@ -10,9 +10,11 @@ from midp.common.bulk import collector_paused
 from midp.common.dates import name_days
 from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
+from midp.reading.log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
+from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.rows import Row
@@ -49,7 +51,8 @@ def import_history(
     refuse_errors(reading.findings)
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
-    result = Imported(reading.rows, reading.findings + plausibility.outside_band(reading.rows))
+    doubts = slips(reading.rows) + plausibility.outside_band(reading.rows)
+    result = Imported(reading.rows, capped(reading.findings + doubts))
     by_provider: defaultdict[str, list[Row]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)

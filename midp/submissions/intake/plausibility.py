@@ -1,15 +1,100 @@
 """Warnings about data that is allowed, but is more often a slip than the truth."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from decimal import Decimal
 
 from midp.common.findings import Finding, name_periods
-from midp.submissions.intake import checks
+from midp.statements.governing import Terms
+from midp.submissions.intake import checks, comparisons, slips
 from midp.submissions.intake.changes import DayChange
 from midp.submissions.layouts.rows import Row
 from midp.submissions.models import DayReport, Feed, PriceBand
 from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
+from settlement.market_index import MarketIndex
+
+RECENT_DAYS = 14
+MOST_DAYS_COMPARED = 31  # The latest of a long report. Every day is judged by its own periods.
+
+
+def implausible(
+    provider: str, changes: list[DayChange], rows: list[Row], feed: Feed, terms: Terms
+) -> list[Finding]:
+    """Likely slips among the values that are new, at most one of each kind for a period."""
+    news = [change for change in changes if change.is_news]
+    if not news:
+        return []
+    lines = {row[1:3]: row.line for row in rows}
+    compared = news[-MOST_DAYS_COMPARED:]
+    days = {c.settlement_date - calendar.DAY * n for c in compared for n in range(RECENT_DAYS + 1)}
+    held = standing_in(DayReport.objects.filter(feed=feed, settlement_date__in=days))
+    known = {key: standing.values for key, standing in held.items()}
+    known |= {(provider, c.settlement_date): c.before.values | c.values for c in changes}
+    found: dict[tuple[str, date | None, int | None], Finding] = {}
+    for change in news:
+        day, sent = change.settlement_date, {*change.first_sent, *change.altered}
+        traded = [
+            Row(provider, day, period, *value, lines.get((day, period)))
+            for period, value in sorted(known[provider, day].items())
+            if value.volume
+        ]
+        said = [each for each in slips.in_day(traded) if each.settlement_period in sent]
+        if day >= compared[0].settlement_date:
+            said += _compare(provider, change, traded, sent, known, terms)
+        for each in said:
+            found.setdefault((each.code, each.settlement_date, each.settlement_period), each)
+    return list(found.values())
+
+
+def _compare(
+    provider: str,
+    change: DayChange,
+    traded: list[Row],
+    sent: set[int],
+    known: dict[tuple[str, date], dict[int, MarketIndex]],
+    terms: Terms,
+) -> list[Finding]:
+    day = change.settlement_date
+    recent = [
+        _counting(known.get((provider, day - calendar.DAY * n), {}), {})
+        for n in range(1, RECENT_DAYS + 1)
+    ]
+    # Only what counts of another provider's data is public.
+    others = {
+        f"{other}'s": _counting(known.get((other, day), {}), terms.thresholds(other, day))
+        for other in terms.nominated_on(day)
+        if other != provider
+    }
+    replaced = _counting(change.before.values, {})
+    references = [(recent, "recent days"), *(([v], name) for name, v in others.items())]
+    if not any(recent) and not any(others.values()):  # Else a mended day would be the one doubted.
+        references.append(([replaced], "the day that it replaces"))
+    if 2 * len(sent) > len(traded):
+        for days, named in references:
+            if whole := list(comparisons.against_days(traded, days, named)):
+                return whole
+    found: list[Finding] = []
+    usual = [row.price for row in traded] if len(traded) > 2 else []
+    usual = usual or [value.price for values in recent for value in values.values()]
+    for row in (row for row in traded if row.settlement_period in sent):
+        for name, values in others.items():
+            if row.settlement_period in values:
+                found += comparisons.against_value(row, values[row.settlement_period], name)
+        if (old := replaced.get(row.settlement_period)) is None:
+            continue
+        # A correction of a slip moves towards the other values, and a slip moves away.
+        level = slips.middle(sorted(usual)) if usual else old.price
+        if abs(row.price - level) > abs(old.price - level):
+            found += comparisons.against_value(row, old, "the value that it replaces")
+        if row.volume > max(200 * old.volume, slips.LARGE_VOLUME):
+            found.append(slips.volume_warning(row, old.volume, "the value that it replaces"))
+    return found
+
+
+def _counting(values: dict[int, MarketIndex], limits: Mapping[int, Decimal]) -> comparisons.Day:
+    return {p: v for p, v in values.items() if v.volume and v.volume >= limits.get(p, 0)}
 
 
 def outside_band(rows: Iterable[Row]) -> list[Finding]:

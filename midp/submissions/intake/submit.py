@@ -10,6 +10,7 @@ from midp.access.models import User
 from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
+from midp.reading.log import capped
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility
@@ -143,7 +144,7 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
         changes = changes_from(reading.rows, upload.provider, feed)
         news = [change for change in changes if change.is_news]
         _time(news, upload.provider, feed, terms, now)
-        findings = reading.findings + _assess(upload, reading, feed, changes, terms, now)
+        findings = capped(reading.findings + _assess(upload, reading, feed, changes, terms, now))
         refuse_errors(findings)
         if any(finding.code == TEST_FILE for finding in findings):
             return Outcome(None, False, findings, changes)
@@ -205,6 +206,7 @@ def _assess(
         reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
     )
     findings += checks.swapped_columns(reading.rows)
+    findings += plausibility.implausible(provider, changes, reading.rows, feed, terms)
     findings += plausibility.outside_band(reading.rows)
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)

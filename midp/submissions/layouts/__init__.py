@@ -1,21 +1,17 @@
-"""From the bytes of a report to its rows and findings.
-
-records splits text, JSON or a workbook into records, headers names the columns of a Table, cells
-and numbers read single values, and assembly makes the rows. A new layout only has to make a Table.
-"""
+"""From the bytes of a report to its rows and findings, by way of `midp.reading`."""
 
 from datetime import date
 
-from midp.common.findings import Finding, Refused
-from midp.reading import limits
+from midp.common.findings import Refused
 from midp.reading.formats import workbooks
-from midp.reading.formats.decoding import decode
+from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
-from midp.reading.records import text_records
-from midp.reading.tables import Record
-from midp.submissions.layouts import bmrs, headers, idd, tibco
-from midp.submissions.layouts.assembly import Reading, assemble
-from midp.submissions.layouts.table import Field, Table
+from midp.reading.log import Log
+from midp.reading.records import Part, read_parts
+from midp.submissions.layouts import idd, tibco
+from midp.submissions.layouts.assembly import Reading, assemble, assemble_all
+from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, VOLUME
+from midp.submissions.layouts.headers import REPORT, table_of, tabulate
 
 __all__ = ["Reading", "read_report", "read_value"]
 
@@ -31,44 +27,33 @@ def read_report(
 
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
     """
+    log = Log()
     try:
-        limits.check_size(len(content))
-        table = _table(content, sheet)
-        limits.check_rows(len(table.records), limits.MAX_ROWS)
-        return assemble(table, provider, settlement_date)
+        parts = read_parts(content, REPORT.score, log, sheet=sheet, own_format=_industry_file)
+        return assemble_all((table_of(part, log) for part in parts), log, provider, settlement_date)
     except Refused as refusal:
         return Reading(findings=refusal.findings)
 
 
-def _table(content: bytes, sheet: str | None) -> Table:
-    findings: list[Finding] = []
-    if workbooks.is_workbook(content):
-        records = workbooks.records(content, _score, sheet)
-    else:
-        text = decode(content)
-        if idd.is_idd(text):
-            return idd.table(text)
-        if is_tibco(text):
-            return tibco.table(text)
-        records, findings = text_records(text, _score)
-    return headers.tabulate(bmrs.unwrap(records, findings), findings)
-
-
-def _score(record: Record) -> int:
-    return max(headers.score(record), bmrs.score(record))
+def _industry_file(content: bytes, packed: bool) -> list[Part] | None:
+    if not workbooks.is_text(content):
+        return None
+    start = opening(content)
+    if idd.is_idd(start) and packed:
+        message = "An IDD file is answered by its own sequence number. Send it unpacked, by itself."
+        raise Refused.because("idd_bad_header", message)
+    if idd.is_idd(start):
+        return [idd.table(decode(content))]
+    return [tibco.table(decode(content))] if is_tibco(start) else None
 
 
 def read_value(
     settlement_date: str, settlement_period: str, price: str, volume: str, *, provider: str
 ) -> Reading:
     """Check one period's value as a line of a report would be checked."""
-    fields = [Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME]
-    table = Table(
-        headings=[field.value for field in fields],
-        columns={field: index for index, field in enumerate(fields)},
-        records=[(None, [settlement_date, settlement_period, price, volume])],
-    )
+    values = [settlement_date, settlement_period, price, volume]
     try:
+        table = tabulate([(None, [DATE, PERIOD, PRICE, VOLUME]), (None, values)], [])
         return assemble(table, provider, None)
     except Refused as refusal:
         return Reading(findings=refusal.findings)

@@ -1,22 +1,33 @@
-"""From a table of cells to rows, with the checks that need nothing but the file."""
+"""From tables to a report's rows, with the checks that need nothing but the file."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
+from functools import partial
 from typing import Any
 
-from midp.common.findings import Finding, Place, Refused, Severity
-from midp.reading import cells
+from midp.common.findings import Finding, Place, Refused
+from midp.reading import cells, limits, starts
 from midp.reading.cells import CellFault, fault_finding
-from midp.reading.limits import MAX_FINDINGS
-from midp.reading.starts import start_fault
-from midp.reading.tables import excerpt, named_width
-from midp.submissions.layouts.asides import aside
-from midp.submissions.layouts.columns import FIELDS, Values, date_order, read_columns
+from midp.reading.log import Log, Origin, Source
+from midp.reading.table import Table, no_rows
+from midp.reading.tables import excerpt
+from midp.reading.unread import ignored
+from midp.submissions.layouts import clocks
+from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, START, STATUS, VOLUME
 from midp.submissions.layouts.rows import Row
-from midp.submissions.layouts.table import Field, Table
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
+from settlement.market_index import Status
+
+Key = tuple[str, date, int]
+
+_row = partial(tuple.__new__, Row)
+_PERIODS = {count: frozenset(range(1, count + 1)) for count in (46, 48, 50)}
+_STATUSES = {status.value for status in Status}
+_NOT_REPORTED = (Status.AWAITED, Status.DEEMED_ZERO)
+_NO_TIME = CellFault("empty_value", "is empty.", "the time at which the period starts")
 
 
 @dataclass
@@ -28,133 +39,187 @@ class Reading:
 
 
 def assemble(table: Table, provider: str | None, settlement_date: date | None) -> Reading:
-    provider, day = _scope(table, provider, settlement_date)
-    assembly = _Assembly(table, provider, day)
-    for (line, record), values in zip(
-        table.records, read_columns(table, provider, day), strict=True
-    ):
-        assembly.add(line, record, values)
+    return assemble_all([table], table.log, provider, settlement_date)
+
+
+def assemble_all(
+    tables: Iterable[Table], log: Log, provider: str | None, day: date | None
+) -> Reading:
+    """A provider or a date stands in for a column that a table lacks, and else selects rows."""
+    assembly = _Assembly(log, provider, day)
+    for table in tables:
+        assembly.add(table)
     return assembly.finish()
 
 
-def _scope(table: Table, provider: str | None, day: date | None) -> tuple[str | None, date | None]:
-    """Check what the caller supplied, and that with it every row will have a provider and day."""
-    faults = [
-        Finding.error(
-            "missing_column",
-            f'The file has no {name} column. Add one headed "{name}", or give the '
-            f"{name.lower()} along with the file.",
-            expected=name,
-        )
-        for column, name, supplied in (
-            (Field.PROVIDER, "Provider", provider),
-            (Field.DATE, "Settlement Date", day),
-        )
-        if supplied is None and column not in table.columns
-        if not (column is Field.DATE and Field.START in table.columns)
-    ]
-    if provider is not None:
-        sender = cells.read_provider(provider)
-        if isinstance(sender, CellFault):
-            faults.append(fault_finding(sender, provider))
-        else:
-            provider = sender
-    if day is not None and isinstance(fault := cells.check_date(day), CellFault):
-        faults.append(fault_finding(fault, day.isoformat()))
-    if faults:
-        raise Refused(table.findings + faults)
-    return provider, day
-
-
 class _Assembly:
-    def __init__(self, table: Table, provider: str | None, day: date | None) -> None:
-        self.table = table
-        self.width = named_width(table.headings)
-        self.last_is_ignored = self.width - 1 not in table.columns.values()
-        self.start_index = table.columns.get(Field.START)
-        self.utc = table.starts_in_utc
-        self.unlisted_errors = 0
-        self.provider = provider
-        self.day = day
-        self.rows: dict[tuple[str, date, int], Row] = {}
-        self.findings = table.findings + date_order(table)
+    def __init__(self, log: Log, provider: str | None, day: date | None) -> None:
+        faults = []
+        if provider is not None:
+            if isinstance(sender := cells.read_provider(provider), CellFault):
+                faults.append(fault_finding(sender, provider))
+            else:
+                provider = sender
+        if day is not None and isinstance(fault := cells.check_date(day), CellFault):
+            faults.append(fault_finding(fault, day.isoformat()))
+        if faults:
+            raise Refused(faults)
+        self.log, self.provider, self.day = log, provider, day
+        self.count = 0
+        self.rows: dict[Key, Row] = {}
+        self.sources: dict[Key, Source] = {}
         self.mentioned: dict[tuple[str, date], set[int]] = defaultdict(set)
         self.other_providers: Counter[str] = Counter()
         self.other_days: Counter[date] = Counter()
 
-    def add(self, line: int | None, record: list[str], values: Values) -> None:
-        provider, day, period, price, volume = values
-        placeless = isinstance(period, CellFault) or isinstance(day, CellFault)
-        if placeless and line and (said := aside(self.table, line, record)) is not None:
-            for finding in said:
-                self._note(finding)
-            return
-        if self.provider and provider != self.provider and isinstance(provider, str):
-            self.other_providers[provider] += 1
-            return
-        if self.day and day != self.day and isinstance(day, date):
-            self.other_days[day] += 1
-            return
+    def add(self, table: Table) -> None:
+        self.count += len(table)
+        limits.check_rows(self.count, limits.MAX_ROWS)
+        # A start time that has a date is better evidence of the day than the caller is.
+        table.read(**{PROVIDER: self.provider, DATE: None if START in table.columns else self.day})
+        self._require(table)
+        values, unreported = table.values, self._unreported(table)
+        days, periods, timed = self._places(table)
+        times, source = values.get(START), table.part.source
+        odd, named = table.faulty | timed.keys(), any(source)
+        keys = zip(values[PROVIDER], days, periods, strict=True)
+        rows = zip(
+            values[PROVIDER],
+            days,
+            periods,
+            values[PRICE],
+            values[VOLUME],
+            table.lines(),
+            strict=True,
+        )
+        opened: dict[tuple[Any, Any], tuple[set[int], frozenset[int]]] = {}
+        for index, (key, row) in enumerate(zip(keys, map(_row, rows), strict=True)):
+            provider, day, period = key
+            if self.provider and provider != self.provider and isinstance(provider, str):
+                self.other_providers[provider] += 1
+            elif self.day and day != self.day and isinstance(day, date):
+                self.other_days[day] += 1
+            elif index not in unreported:
+                if (place := (provider, day)) not in opened:
+                    opened[place] = self._open(provider, day)
+                mentioned, existing = opened[place]
+                if exists := period in existing:
+                    mentioned.add(period)
+                if not exists or index in odd:
+                    _report(table, index, key, timed.get(index) or _no_such_period(day, period))
+                    continue
+                # A start time that only disagrees leaves the row readable.
+                if (
+                    times
+                    and times[index]
+                    and (fault := starts.start_fault(times[index], day, period))
+                ):
+                    _report(table, index, key, (START, fault))
+                if (first := self.rows.setdefault(key, row)) is not row:
+                    self._repeat(first, row)
+                elif named:
+                    self.sources[key] = source
 
-        key = None
-        if isinstance(day, date) and isinstance(period, int):
-            exists = 1 <= period <= calendar.period_count(day)
-            if not exists:
-                self._report(_no_such_period(day, period), Field.PERIOD, line, record, values)
-            elif self.start_index is not None and (
-                fault := start_fault(record[self.start_index], day, period, utc=self.utc)
-            ):
-                self._report(fault, Field.START, line, record, values)
-            if isinstance(provider, str):
-                periods = self.mentioned[provider, day]
-                if exists:
-                    periods.add(period)
-                    key = provider, day, period
+    def _open(self, provider: object, day: object) -> tuple[set[int], frozenset[int]]:
+        """The periods of a provider's day that have a line, and those that exist."""
+        if not isinstance(provider, str) or not isinstance(day, date):
+            return set(), frozenset()
+        limits.check_days(len(self.mentioned) + 1)
+        return self.mentioned[provider, day], _PERIODS[calendar.period_count(day)]
 
-        if len(record) > self.width and self._overflows(line, record):
-            return
-        if key is None or isinstance(price, CellFault) or isinstance(volume, CellFault):
-            for column, value in zip(FIELDS, values, strict=True):
-                # A start time that stands for both date and period is one fault, not two.
-                if isinstance(value, CellFault) and not (column is Field.DATE and value is period):
-                    self._report(value, column, line, record, values)
-            return
-        row = Row(*key, price, volume, line)
-        if (first := self.rows.setdefault(key, row)) is not row:
-            self._note(_repeat(first, row))
+    def _require(self, table: Table) -> None:
+        known = table.values.keys() | ({DATE} if START in table.columns else set())
+        if PERIOD in table.columns and any(
+            isinstance(p, datetime) for p in table.values[PERIOD][:9]
+        ):
+            known.add(DATE)
+        if missing := [table.kind[key].title for key in (PROVIDER, DATE) if key not in known]:
+            raise self.log.refusal(
+                Finding.error(
+                    "missing_column",
+                    f'The file has no {name} column. Add one headed "{name}", or give the '
+                    f"{name.lower()} along with the file.",
+                    expected=name,
+                )
+                for name in missing
+            )
+
+    def _unreported(self, table: Table) -> set[int]:
+        """The portal's own downloads have rows for the periods that nobody reported."""
+        if STATUS not in table.columns:
+            return set()
+        statuses = [(each or "").lower().replace(" ", "_") for each in table.values[STATUS]]
+        if foreign := set(statuses) - _STATUSES - {""}:
+            self.log.add(ignored(table.heading(STATUS), min(foreign)))
+            return set()
+        rows = {index for index, status in enumerate(statuses) if status in _NOT_REPORTED}
+        if rows:
+            message = f"Left out {_rows(len(rows))} awaited or deemed zero: nobody reported them."
+            self.log.warning("line_skipped", message, line=table.line(min(rows)))
+        return rows
+
+    def _places(
+        self, table: Table
+    ) -> tuple[list[Any], list[Any], dict[int, tuple[str, CellFault]]]:
+        """Each row's day and period, and the faults of times that should have named them."""
+        values = table.values
+        days = values.get(DATE) or [self.day] * len(table)
+        key = PERIOD if PERIOD in values else START
+        periods: list[Any] = values[key]
+        faults: dict[int, tuple[str, CellFault]] = {}
+        if DATE not in values and key == PERIOD and START in values:
+            found = clocks.places(values[START], days, values[PROVIDER], table.heading(START))
+            for index, place in found.items():
+                if not isinstance(place, CellFault):
+                    days[index] = place[0]
+                elif days[index] is None:
+                    faults[index] = START, place
+        if key == START or not set(map(type, periods)) <= {int, CellFault}:
+            times, days, periods = periods, list(days), list(periods)
+            for index, place in clocks.places(
+                times, days, values[PROVIDER], table.heading(key)
+            ).items():
+                if isinstance(place, CellFault):
+                    faults[index] = key, place
+                    continue
+                days[index], periods[index] = days[index] if DATE in values else place[0], place[1]
+                day = days[index]
+                if isinstance(day, date) and day != place[0]:
+                    own = min(place[1], calendar.period_count(day))
+                    faults[index] = (
+                        key,
+                        starts.start_fault(times[index], day, own) or starts.AMBIGUOUS,
+                    )
+        for index, place in enumerate(zip(days, periods, strict=True) if START in values else ()):
+            if None in place and not isinstance(values[START][index], CellFault):
+                faults.setdefault(index, (START, _NO_TIME))
+        if DATE not in values and START not in values:
+            faults |= {i: (PERIOD, starts.AMBIGUOUS) for i, day in enumerate(days) if day is None}
+        return days, periods, faults
+
+    def _repeat(self, first: Row, again: Row) -> None:
+        provider, day, period = key = again[:3]
+        self.log.repeat(
+            f"{provider}'s {day} period {period}",
+            Origin(self.sources.get(key, Source()), first.line),
+            again.line,
+            None if first[3:5] == again[3:5] else (_values(first), _values(again)),
+            {"provider": provider, "settlement_date": day, "settlement_period": period},
+        )
 
     def finish(self) -> Reading:
-        self.findings.sort(key=lambda finding: finding.line or 0)
-        if len(self.findings) >= MAX_FINDINGS:
-            self.findings.append(
-                Finding(
-                    "too_many_findings",
-                    Severity.ERROR if self.unlisted_errors else Severity.WARNING,
-                    f"Only the first {MAX_FINDINGS:,} findings are listed, which leaves out "
-                    f"{self.unlisted_errors:,} errors. Put these right and check the file again.",
-                )
+        self.log.begin(Source())
+        for other, count in self.other_providers.items():
+            message = f"Left out {_rows(count)} for {other}: only {self.provider}'s are read."
+            self.log.warning(
+                "other_provider", message, provider=other, given=other, expected=self.provider
             )
-        self.findings += [
-            Finding.warning(
-                "other_provider",
-                f"Left out {_rows(count)} for {other}: only {self.provider}'s are read.",
-                provider=other,
-                given=other,
-                expected=self.provider,
-            )
-            for other, count in self.other_providers.items()
-        ]
         if self.other_days:
-            self.findings.append(
-                Finding.warning(
-                    "other_dates",
-                    f"Left out {_rows(self.other_days.total())} for days other than {self.day}.",
-                    expected=str(self.day),
-                )
-            )
-        if not self.rows and not any(finding.is_error for finding in self.findings):
-            self.findings.append(self._nothing_read())
-        return Reading(list(self.rows.values()), self.findings, dict(self.mentioned))
+            message = f"Left out {_rows(self.other_days.total())} for days other than {self.day}."
+            self.log.warning("other_dates", message, expected=str(self.day))
+        if not self.rows and not self.log.errors:
+            self.log.add(self._nothing_read())
+        return Reading(list(self.rows.values()), self.log.findings(), dict(self.mentioned))
 
     def _nothing_read(self) -> Finding:
         if self.other_days:
@@ -175,64 +240,16 @@ class _Assembly:
                 given=excerpt(", ".join(self.other_providers)),
                 expected=self.provider,
             )
-        return Finding.error(
-            "no_rows", "The file has a header but no rows. Add one for each Settlement Period."
-        )
-
-    def _note(self, finding: Finding) -> None:
-        if len(self.findings) < MAX_FINDINGS:
-            self.findings.append(finding)
-        elif finding.is_error:
-            self.unlisted_errors += 1
-
-    def _overflows(self, line: int | None, record: list[str]) -> bool:
-        """An unquoted comma in a number shifts the cells after it, each of which may still read."""
-        width = self.width
-        spilt = any(cell.strip() for cell in record[width:])
-        # A trailing delimiter is harmless, unless an ignored last column could hide the shift.
-        hidden = len(record) > len(self.table.headings) and self.last_is_ignored
-        if not spilt and not hidden:
-            return False
-        self._note(
-            Finding.error(
-                "too_many_cells",
-                f"The line has {len(record)} cells but the header names {width}. Remove any "
-                "commas from its numbers, or give every column a heading.",
-                line=line,
-                given=excerpt(",".join(record)),
-                expected=f"{width} cells",
-            )
-        )
-        return True
-
-    def _report(
-        self, fault: CellFault, column: Field, line: int | None, record: list[str], values: Values
-    ) -> None:
-        if len(self.findings) >= MAX_FINDINGS:  # Spare the work of wording it.
-            self.unlisted_errors += 1
-            return
-        if column not in self.table.columns:
-            column = Field.START
-        known: dict[str, Any] = dict(
-            zip(("provider", "settlement_date", "settlement_period"), values, strict=False)
-        )
-        self.findings.append(
-            fault_finding(
-                fault,
-                record[self.table.columns[column]],
-                line=line,
-                column=self.table.heading(column),
-                **{
-                    name: value for name, value in known.items() if not isinstance(value, CellFault)
-                },
-            )
-        )
+        return no_rows()
 
 
-def _no_such_period(day: date, period: int) -> CellFault:
-    count = calendar.period_count(day)
+def _no_such_period(day: object, period: object) -> tuple[str, CellFault] | None:
+    if not isinstance(day, date) or not isinstance(period, int):
+        return None
+    if period in _PERIODS[count := calendar.period_count(day)]:
+        return None
     why = " because the clocks go forward" if count == 46 else ""
-    return CellFault(
+    return PERIOD, CellFault(
         "no_such_period",
         f"is out of range: {day} has {count} periods{why}, so period {period} does not exist. "
         "Remove the row, or correct its period or date.",
@@ -240,28 +257,18 @@ def _no_such_period(day: date, period: int) -> CellFault:
     )
 
 
-def _repeat(first: Row, again: Row) -> Finding:
-    subject = f"{again.provider}'s {again.settlement_date} period {again.settlement_period}"
-    place: Place = {
-        "line": again.line,
-        "provider": again.provider,
-        "settlement_date": again.settlement_date,
-        "settlement_period": again.settlement_period,
-    }
-    if (first.price, first.volume) == (again.price, again.volume):
-        return Finding.warning(
-            "repeated_row",
-            f"Line {again.line} repeats line {first.line}, {subject}. It counts once.",
-            **place,
+def _report(
+    table: Table, index: int, key: tuple[Any, ...], fault: tuple[str, CellFault] | None
+) -> None:
+    names = zip((PROVIDER, DATE, PERIOD), key, (str, date, int), strict=True)
+    known: Any = {name: value for name, value, kind in names if isinstance(value, kind)}
+    place: Place = known
+    if fault:
+        table.report_cell(
+            index, fault[0] if fault[0] in table.columns else START, fault[1], **place
         )
-    return Finding.error(
-        "conflicting_rows",
-        f"{subject} is {_values(first)} on line {first.line} but {_values(again)} on line "
-        f"{again.line}. Remove the wrong one.",
-        given=_values(again),
-        expected=_values(first),
-        **place,
-    )
+    if index in table.faulty:
+        table.report(index, **place)
 
 
 def _values(row: Row) -> str:

@@ -3,8 +3,9 @@
 import re
 
 from midp.common.findings import Finding
+from midp.reading.records import Part
 from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
-from midp.submissions.layouts import headers
+from midp.submissions.layouts.columns import PLAIN
 
 _HEADINGS = ["Record Type", "Provider", "Settlement Date", "Settlement Period", "Price", "Volume"]
 _COUNT = re.compile(r"([0-9]{1,9})(?:\.0+)?")
@@ -17,18 +18,18 @@ def score(record: Record) -> int:
     return 5 if fits and cells[1].strip()[:1].isalpha() and re.search(r"\d", cells[2]) else 0
 
 
-def unwrap(records: list[Record], findings: list[Finding]) -> list[Record]:
+def unwrap(part: Part) -> Part:
     """Check and drop HDR and FTR, and supply a header. Other layouts come back as they are."""
-    top = records[:SEARCH_DEPTH]
-    header = next((cells for line, cells in top if headers.score((line, cells)) > 2), None)
+    top, findings = part.top[:SEARCH_DEPTH], part.findings
+    header = next((cells for line, cells in top if PLAIN.score((line, cells)) > 2), None)
     names = [re.sub("[^a-z]", "", cell.lower()) for cell in header or []]
     if "recordtype" not in names and not any(map(score, top)):
-        return records
+        return part
     column = names.index("recordtype") if "recordtype" in names else 0
 
     kept: list[Record] = [] if header else [(None, list(_HEADINGS))]
     count, begun = 0, False
-    for line, cells in records:
+    for line, cells in part.records():
         kind = _kind(cells, column)
         if kind == "FTR":
             findings += _check_footer(line, cells[column + 1 :], count)
@@ -51,7 +52,7 @@ def unwrap(records: list[Record], findings: list[Finding]) -> list[Record]:
                     expected="MID",
                 )
             )
-    return kept
+    return Part.of(kept, findings, typed=part.typed)._replace(source=part.source, sheet=part.sheet)
 
 
 def _kind(cells: list[str], column: int) -> str:

@@ -1,77 +1,98 @@
-"""Reading a table a column at a time, as one cell can show how the others are written."""
+"""The columns of a report."""
 
-from collections.abc import Callable, Iterator
-from datetime import date
-from decimal import Decimal
-from functools import lru_cache, partial
-from itertools import repeat
-from typing import Any, TypeVar
+from datetime import datetime, time
+from enum import StrEnum
 
-from midp.common.findings import Finding
 from midp.reading import cells, numbers, starts
 from midp.reading.cells import CellFault
-from midp.reading.tables import Number, excerpt
-from midp.submissions.layouts.table import Field, Table
-
-T = TypeVar("T")
-
-# What the cells of one record were read as, in the order of FIELDS.
-Values = tuple[
-    str | CellFault, date | CellFault, int | CellFault, Decimal | CellFault, Decimal | CellFault
-]
-FIELDS = (Field.PROVIDER, Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME)
+from midp.reading.kinds import Column, Kind
+from midp.reading.units import MWH, PER_MWH
 
 
-def read_columns(table: Table, provider: str | None, day: date | None) -> Iterator[Values]:
-    def column(name: Field, read: Callable[[str], T], absent: Any = None) -> Iterator[T]:
-        if name not in table.columns:
-            return repeat(absent, len(table.records))
-        # Cells repeat a great deal, so each spelling is read once; a Number apart from equal text.
-        return map(lru_cache(maxsize=None, typed=True)(read), table.cells(name))
-
-    month_first = cells.shows_month_first(_spelt_dates(table))
-    days = column(Field.DATE, partial(cells.read_date, month_first_seen=month_first), day)
-    periods = column(Field.PERIOD, cells.read_period)
-    if Field.START in table.columns and not {Field.DATE, Field.PERIOD} <= table.columns.keys():
-        named = list(column(Field.START, partial(starts.period_starting, utc=table.starts_in_utc)))
-        if Field.PERIOD not in table.columns:
-            periods = (period for _, period in named)
-        if Field.DATE not in table.columns:
-            days = (day if day and isinstance(own, CellFault) else own for own, _ in named)
-
-    # Only text shows how the sender writes numbers.
-    prices, volumes = (
-        {cell for cell in table.cells(name) if not isinstance(cell, Number)}
-        for name in (Field.PRICE, Field.VOLUME)
-    )
-    commas = numbers.shows_decimal_commas(prices | volumes)
-    return zip(
-        column(Field.PROVIDER, cells.read_provider, provider),
-        days,
-        periods,
-        column(Field.PRICE, numbers.NumberReader(numbers.PRICE, prices, commas)),
-        column(Field.VOLUME, numbers.NumberReader(numbers.VOLUME, volumes, commas)),
-        strict=True,
-    )
+class Field(StrEnum):
+    PROVIDER = "provider"
+    DATE = "settlement_date"
+    PERIOD = "settlement_period"
+    PRICE = "price"
+    VOLUME = "volume"
+    START = "start_time"
+    STATUS = "status"
 
 
-def date_order(table: Table) -> list[Finding]:
-    """A warning, if the file leaves open whether its dates put the day or the month first."""
-    cell = cells.unproven_day_first(_spelt_dates(table))
-    if cell is None or isinstance(day := cells.read_date(cell), CellFault):
-        return []
-    return [
-        Finding.warning(
-            "date_read_day_first",
-            f'"{excerpt(cell)}" was read day first, as {day.day} {day:%B %Y}. If that is wrong, '
-            "write the dates as YYYY-MM-DD.",
-            column=table.heading(Field.DATE if Field.DATE in table.columns else Field.START),
-            given=excerpt(cell),
-        )
-    ]
+PROVIDER, DATE, PERIOD, PRICE, VOLUME, START, STATUS = (field.value for field in Field)
+
+_INDEX = "(?:marketindex|market|index|mid)?"
+_EXCHANGE = "apx|n2ex|epex|[a-z0-9]{1,4}midp"
+_ZONE = "(?:utc|gmt|local(?:time)?|uk(?:time)?|london)?"
 
 
-def _spelt_dates(table: Table) -> set[str]:
-    if Field.DATE in table.columns:
-        return set(table.cells(Field.DATE))
-    return {cell.strip().partition(" ")[0] for cell in table.cells(Field.START)}
+def _read_period(cell: str, *, utc: bool) -> int | time | datetime | CellFault:
+    """Some write the clock where the period's number belongs."""
+    return starts.read_start(cell, utc=utc) if ":" in cell else cells.read_period(cell)
+
+
+PLAIN = Kind(
+    (
+        Column(
+            PROVIDER,
+            "Provider",
+            f"(?:{_INDEX}(?:data)?provider|midp)(?:id|identifier|name|code)?|mi",
+            cells.read_provider,
+            other_names="exchange",
+            carried=True,
+        ),
+        Column(
+            DATE,
+            "Settlement Date",
+            cells.DATE_NAMES,
+            cells.read_date,
+            other_names="day|delivery(?:date|day)",
+            places=True,
+            carried=True,
+            dated=True,
+        ),
+        Column(
+            PERIOD,
+            "Settlement Period",
+            cells.PERIOD_NAMES + _ZONE,
+            _read_period,
+            other_names="(?:halfhour|hh|delivery(?=period))(?:period|no|number)?",
+            required=True,
+            places=True,
+            zoned=True,
+        ),
+        Column(
+            PRICE,
+            "Price",
+            f"{_INDEX}price|mip|m1",
+            numbers.PRICE,
+            other_names=f"(?:{_EXCHANGE}|traded|(?:(?:volume)?weighted|wtd)?(?:average|avg)?)price|vwap",
+            required=True,
+            unit=PER_MWH,
+        ),
+        Column(
+            VOLUME,
+            "Volume",
+            f"{_INDEX}vol(?:ume)?|miv|m2",
+            numbers.VOLUME,
+            other_names=f"(?:{_EXCHANGE}|total|traded)volume|quantity|qty",
+            required=True,
+            unit=MWH,
+        ),
+        Column(
+            START,
+            "Start Time",
+            f"(?:settlementperiod|period|delivery)?start(?:time|datetime)?(?:ofperiod)?{_ZONE}",
+            starts.read_start,
+            other_names=f"(?:utc|local|uk)?(?:datetime|timestamp|time|clock|timefrom|from){_ZONE}",
+            stands_for=(DATE, PERIOD),
+            blank=True,
+            places=True,
+            dated=True,
+            zoned=True,
+        ),
+        Column(STATUS, "Status", "status", blank=True),
+    ),
+    # What the portal's own files carry beside the values, and what legacy BMRS files do.
+    harmless="ukclock|time|end(?:time)?|activeflag|marketprice|clause|threshold",
+)

@@ -10,8 +10,8 @@ from operator import xor
 from typing import Any, NamedTuple
 
 from midp.common.findings import Finding, Refused
+from midp.reading.records import Part
 from midp.reading.tables import Number, Record, excerpt
-from midp.submissions.layouts.table import Field, Table
 
 FILE_TYPE = "S0301001"
 OPERATIONAL = "OPER"
@@ -34,7 +34,7 @@ _HEADER_FORM = "AAA|file type|D|YYYYMMDDHHMMSS|from role|from id|to role|to id|s
 _DAY_FORM = "MID|provider|YYYYMMDD|"
 _PERIOD_FORM = "MIP|period|price|volume|traded price|traded volume|"
 _FOOTER_FORM = "ZZZ|records|checksum|"
-_COLUMNS = (Field.PROVIDER, Field.DATE, Field.PERIOD, Field.PRICE, Field.VOLUME)
+_COLUMNS = ["provider", "settlement_date", "settlement_period", "price", "volume"]
 
 
 class Header(NamedTuple):
@@ -59,7 +59,7 @@ def is_idd(text: str) -> bool:
     return _START.match(text) is not None
 
 
-def table(text: str) -> Table:
+def table(text: str) -> Part:
     """The rows of a sound SAA-I030 file. Refused names the first fault, in the IDD's order."""
     lines = _lines(text)
     head = header(text)
@@ -74,12 +74,7 @@ def table(text: str) -> Table:
             f"values are not stored. To submit them, send the flag {OPERATIONAL}."
         )
         findings.append(Finding.warning(TEST_FILE, message, line=lines[0][0], given=head.flag))
-    return Table(
-        headings=[column.value for column in _COLUMNS],
-        columns={column: index for index, column in enumerate(_COLUMNS)},
-        records=records,
-        findings=findings,
-    )
+    return Part.of([(None, _COLUMNS), *records], findings)
 
 
 def header(text: str) -> Header:

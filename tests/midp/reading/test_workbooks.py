@@ -90,7 +90,7 @@ def test_a_number_cell_is_not_swayed_by_decimal_commas_in_text_cells():
     ("content", "code"),
     [
         (zipped({"word/document.xml": "<a/>"}), "wrong_file_type"),
-        (zipped({"report.csv": spellings.pasted([ROW])}), "wrong_file_type"),
+        (zipped({"inner.zip": zipped({"a.csv": spellings.pasted([ROW])})}), "wrong_file_type"),
         (spellings.xlsx([ROW])[:900], "unreadable_workbook"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "workbook_protected"),
     ],

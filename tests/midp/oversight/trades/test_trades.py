@@ -55,8 +55,8 @@ def test_the_command_writes_the_report_and_each_reason(tmp_path, capsys):
     ("old", "new", "code"),
     [
         (" (UTC)", "", "bad_instant"),
-        ("(MW)", "(MWh)", "missing_column"),
-        ("£/MWh", "EUR/MWh", "missing_column"),
+        ("(MW)", "(MWh)", "wrong_unit"),
+        ("£/MWh", "EUR/MWh", "wrong_unit"),
         ("TRUE", "maybe", "bad_flag"),
         ("secret-3", "secret-2", "conflicting_rows"),
         ("T11:00Z", "T11:10Z", "bad_delivery"),

@@ -45,7 +45,7 @@ def test_encodings_and_line_ends_give_the_same_row(encoding, line_end):
         "VOLUME_MWH,SP,midp,Date,Price GBP/MWh\n501.15,1.0, apxmidp ,2024-05-07,£41.25",
         "sep=;\nDate;Period;Provider;Price;Volume\n2024-05-07;1;APXMIDP;41,25;501,150",
         f"Daily report\n\n{HEADER}\n,,,,\n{LINE},\n{HEADER}\n",
-        f",{HEADER},Note\n0,{LINE},fine\n1,,,,,,",
+        f",{HEADER},Note\n0,{LINE},\n1,,,,,,",
         f"{HEADER}\n{LINE}".replace(",", "\t"),
     ],
 )

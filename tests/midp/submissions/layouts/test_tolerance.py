@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from midp.common.findings import grouped
+from midp.reading import limits
 from midp.submissions.intake.checks import swapped_columns
-from midp.submissions.layouts import assembly, read_report
+from midp.submissions.layouts import read_report
 from tests.factories import report
 from tests.midp.submissions.layouts.test_read_report import LINE, VALUE, codes, read, value, values
 
@@ -81,7 +82,7 @@ def test_usual_synonyms_are_understood(header):
 def test_a_loose_name_gives_way_to_the_usual_one():
     header = "Date,Period,Provider,Price,Volume,Day,Traded Volume"
     reading = read(f"{LINE},Tuesday,9", header=header)
-    assert (values(reading), codes(reading)) == ([VALUE], [])
+    assert (values(reading), codes(reading)) == ([VALUE], ["column_ignored"] * 2)
 
 
 def test_a_row_of_units_is_checked_and_skipped():
@@ -132,7 +133,7 @@ def test_no_published_file_looks_swapped(shared):
 
 
 def test_an_error_past_the_cap_on_findings_still_refuses_the_file(monkeypatch):
-    monkeypatch.setattr(assembly, "MAX_FINDINGS", 3)
+    monkeypatch.setattr(limits, "MAX_FINDINGS", 3)
     reading = read(*[LINE] * 9, "2024-05-07,2,APXMIDP,x,1")
     assert codes(reading) == ["repeated_row"] * 3 + ["too_many_findings"]
     assert reading.findings[-1].is_error

@@ -1,0 +1,95 @@
+"""How a kind of file declares its columns. The declaration is all that `Table` needs."""
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from midp.common.findings import Finding
+from midp.reading.numbers import Quantity
+from midp.reading.tables import Record, letters
+from midp.reading.units import UNIT, Unit
+
+WIDEST_HEADER = 256
+
+
+class Column(NamedTuple):
+    """Patterns are matched against a heading's lower-case letters and digits."""
+
+    key: str
+    title: str
+    names: str
+    read: Callable[..., object] | Quantity = str.strip  # Gives a value or a CellFault.
+    other_names: str = ""  # Could mean something else, so tried only if no heading has a name.
+    stands_for: tuple[str, ...] = ()  # `other_names` are not tried if all these are there.
+    hint: str = ""  # An unread heading that holds this is the column misspelt, and an error.
+    required: bool = False
+    blank: bool = False  # A cell may be empty, and is then None.
+    unit: Unit | None = None
+    places: bool = False  # It says where a row belongs, so a total or a note cannot fill it.
+    carried: bool = False  # It may be written once, above the header or on a group's first row.
+    dated: bool = False  # Its cells begin with a date, whose order the whole file must settle.
+    zoned: bool = False  # `read` is told `utc`: whether the heading names UTC.
+
+
+class Heading(NamedTuple):
+    column: Column
+    unit: str
+
+
+Reshaped = tuple[list[str], Iterable[Record]]
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    columns: tuple[Column, ...]
+    harmless: str = ""  # Headings of columns that change nothing, and go unread without a word.
+    # For a kind with layouts of its own: how many columns a record stands for, whether a heading
+    # is one of theirs, and the headings and rows of the plain table.
+    scored: Callable[[Record], int] = lambda record: 0
+    knows: Callable[[str], bool] = lambda heading: False
+    reshape: Callable[[list[str], Iterable[Record], list[Finding]], Reshaped] | None = None
+
+    def __getitem__(self, key: str) -> Column:
+        return next(column for column in self.columns if column.key == key)
+
+    def score(self, record: Record) -> int:
+        """How many of the columns a record names, which picks the header, delimiter and sheet."""
+        named = {heading.column.key for _, heading in self.recognised(record[1][:WIDEST_HEADER])}
+        return max(len(named), self.scored(record))
+
+    def recognised(self, headings: list[str]) -> list[tuple[int, Heading]]:
+        names = list(enumerate(map(letters, headings)))
+        found = [(index, each) for index, name in names if (each := _named(self, name, False))]
+        taken, used = {heading.column.key for _, heading in found}, {index for index, _ in found}
+        others = [
+            (i, each) for i, name in names if i not in used and (each := _named(self, name, True))
+        ]
+        present = taken | {heading.column.key for _, heading in others}
+        found += [
+            (index, heading)
+            for index, heading in others
+            if heading.column.key not in taken
+            and not (heading.column.stands_for and present.issuperset(heading.column.stands_for))
+        ]
+        # What is harmless beside a column may still stand for it alone.
+        meant = {h.column.key for i, h in found if not re.fullmatch(self.harmless, names[i][1])}
+        found = [
+            (index, heading)
+            for index, heading in found
+            if heading.column.key not in meant or not re.fullmatch(self.harmless, names[index][1])
+        ]
+        return sorted(found, key=lambda pair: pair[0])
+
+    def heading(self, text: str) -> Heading | None:
+        return _named(self, letters(text), False) or _named(self, letters(text), True)
+
+
+@lru_cache(maxsize=4096)
+def _named(kind: Kind, name: str, loosely: bool) -> Heading | None:
+    for column in kind.columns if name else ():
+        pattern = column.other_names if loosely else column.names
+        if pattern and (match := re.fullmatch(f"(?:{pattern}){UNIT if column.unit else ''}", name)):
+            return Heading(column, match.groupdict().get("unit", ""))
+    return None

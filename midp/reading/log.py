@@ -1,0 +1,124 @@
+"""The findings on one file, however many sheets or files it holds."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple, Unpack
+
+from midp.common.findings import Details, Finding, Place, Refused, Severity, refuse_errors
+from midp.reading import limits
+from midp.reading.tables import excerpt
+
+_TOO_MANY = "too_many_findings"
+
+
+class Source(NamedTuple):
+    """A file in an archive and a sheet in a workbook, each named only if there are several."""
+
+    file: str = ""
+    sheet: str = ""
+
+    def __str__(self) -> str:
+        names = [f'sheet "{excerpt(self.sheet)}"'] if self.sheet else []
+        return " of ".join(names + ([f'"{excerpt(self.file)}"'] if self.file else []))
+
+
+class Origin(NamedTuple):
+    source: Source
+    line: int | None
+
+
+class Log:
+    """Keeps findings up to the cap, and counts the errors past it."""
+
+    def __init__(self, findings: Iterable[Finding] = ()) -> None:
+        self.source = Source()
+        self.errors = self.unlisted_errors = 0
+        self.full = False
+        self._kept: list[Finding] = []
+        self._begun = 0
+        self.extend(findings)
+
+    def begin(self, source: Source) -> None:
+        """What follows is about this sheet or file. What went before is put in order of line."""
+        self._kept[self._begun :] = sorted(self._kept[self._begun :], key=lambda f: f.line or 0)
+        self.source, self._begun = source, len(self._kept)
+
+    def add(self, finding: Finding) -> None:
+        self.errors += finding.is_error
+        if self.full:
+            self.unlisted_errors += finding.is_error
+            return
+        if any(self.source):
+            finding = replace(finding, message=f"In {self.source}: {finding.message}")
+        self._kept.append(finding)
+        self.full = len(self._kept) >= limits.MAX_FINDINGS
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self.add(finding)
+
+    def error(self, code: str, message: str, **details: Unpack[Details]) -> None:
+        self.add(Finding.error(code, message, **details))
+
+    def warning(self, code: str, message: str, **details: Unpack[Details]) -> None:
+        self.add(Finding.warning(code, message, **details))
+
+    def repeat(
+        self,
+        subject: str,
+        first: Origin,
+        line: int | None,
+        differing: tuple[str, str] | None,
+        place: Place | None = None,
+    ) -> None:
+        """A row that names what an earlier one did. `differing` is what each of them says."""
+        where: Place = {**(place or {}), "line": line}
+        earlier = f"line {first.line}" + (
+            "" if first.source == self.source else f" of {first.source}"
+        )
+        if differing is None:
+            message = f"Line {line} repeats {earlier}, {subject}. It counts once."
+            self.warning("repeated_row", message, **where)
+        elif first.source.file == self.source.file and first.source != self.source:
+            names = ", ".join(f'"{excerpt(each.sheet)}"' for each in (first.source, self.source))
+            message = f"The sheets {names} give {subject} differently. Name the sheet to read."
+            raise Refused.because("sheet_ambiguous", message, expected=names)
+        else:
+            was, now = differing
+            message = (
+                f"{subject} is {was} on {earlier} but {now} on line {line}. Remove the wrong one."
+            )
+            self.error("conflicting_rows", message, given=now, expected=was, **where)
+
+    def findings(self) -> list[Finding]:
+        self.begin(Source())
+        closing = [_too_many(self.unlisted_errors)] if self.full else []
+        return self._kept + closing
+
+    def refusal(self, findings: Iterable[Finding]) -> Refused:
+        self.extend(findings)
+        return Refused(self.findings())
+
+    def refuse_errors(self) -> None:
+        if self.errors:
+            refuse_errors(self.findings())
+
+
+def capped(findings: list[Finding]) -> list[Finding]:
+    """For findings that were added to after reading. Errors are kept before warnings."""
+    if len(findings) <= limits.MAX_FINDINGS:
+        return findings
+    closing = [each for each in findings if each.code == _TOO_MANY]
+    rest = sorted((f for f in findings if f.code != _TOO_MANY), key=lambda each: not each.is_error)
+    unlisted = sum(each.is_error for each in rest[limits.MAX_FINDINGS :])
+    unlisted += sum(int(each.given or 0) for each in closing)
+    return [*rest[: limits.MAX_FINDINGS], _too_many(unlisted)]
+
+
+def _too_many(errors: int) -> Finding:
+    message = (
+        f"Only the first {limits.MAX_FINDINGS:,} findings are listed, which leaves out {errors:,} "
+        "errors. Put these right and check the file again."
+    )
+    severity = Severity.ERROR if errors else Severity.WARNING
+    return Finding(_TOO_MANY, severity, message, given=str(errors))

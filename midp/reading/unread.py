@@ -1,0 +1,148 @@
+"""Columns that a kind does not declare. None that holds data is dropped without a word."""
+
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import cache
+from typing import TYPE_CHECKING
+
+from midp.common.findings import Finding
+from midp.reading import cells, numbers
+from midp.reading.cell_store import CellStore
+from midp.reading.cells import CellFault
+from midp.reading.kinds import Column
+from midp.reading.tables import excerpt, letters
+from midp.reading.units import PER_MWH, unit_in, wrong_unit
+
+if TYPE_CHECKING:
+    from midp.reading.table import Table
+
+_INDEX = re.compile(r"|unnamed\d*|index|indexlevel\d|level\d|row(?:no|number|id)?|no|id")
+_HARMLESS = re.compile("dataset|recordtype|count|totalrecords|next|previous")
+_NAMES_UNITS = re.compile("uom|units?(?:ofmeasure)?$")
+_NAMES_PRICE = re.compile("price|vwap|^mip$")
+_NAMES_DATE = re.compile("date|day")
+_SAMPLE = 100
+
+
+def check_unread(table: "Table", heading: str, store: CellStore) -> Iterator[Finding]:
+    name = letters(heading)
+    if not (sample := _sample(store)):
+        return
+    if _HARMLESS.fullmatch(name) or (
+        table.kind.harmless and re.fullmatch(table.kind.harmless, name)
+    ):
+        return
+    if _INDEX.fullmatch(name) and all(map(str.isdigit, sample)):
+        return
+    if (
+        re.search("currency|ccy", name)
+        or (_NAMES_UNITS.search(name) and any(map(unit_in, sample)))
+        or all(len(unit_in(cell)) > 1 for cell in sample)
+    ):
+        yield from _check_units(table, heading, store)
+        return
+    shown = excerpt(heading) or "with no heading"
+    for column in table.kind.columns:
+        if column.key not in table.columns and _is_misspelt(column, name):
+            message = (
+                f'The column "{shown}" seems to be the {column.title}, which would be lost. Head '
+                f'it "{column.title}", or remove it.'
+            )
+            yield Finding.error("missing_column", message, column=shown, expected=column.title)
+            return
+        if (read := _twin_reader(table, column, heading, sample)) and (
+            fault := _disagreement(table, column, shown, store, read)
+        ):
+            yield fault
+            return
+    yield ignored(heading, sample[0])
+
+
+def ignored(heading: str, example: str = "") -> Finding:
+    named = f'"{excerpt(heading)}"' if heading.strip() else "with no heading"
+    message = f"The column {named} was not read. If it matters, give it a heading that we know."
+    return Finding.warning(
+        "column_ignored", message, column=excerpt(heading) or None, given=excerpt(example) or None
+    )
+
+
+def _is_misspelt(column: Column, name: str) -> bool:
+    if not column.hint:
+        return False
+    from difflib import SequenceMatcher
+
+    return (
+        bool(re.search(column.hint, name))
+        or SequenceMatcher(None, name, letters(column.title)).ratio() > 0.85
+    )
+
+
+def _sample(store: CellStore) -> list[str]:
+    found: dict[str, None] = {}
+    for block in store.blocks():
+        found |= dict.fromkeys(filter(None, map(str.strip, block)))
+        if len(found) >= _SAMPLE:
+            break
+    return list(found)[:_SAMPLE]
+
+
+def _check_units(table: "Table", heading: str, store: CellStore) -> Iterator[Finding]:
+    measured = [(c, c.unit) for c in table.kind.columns if c.unit and c.key in table.columns]
+    name, seen = letters(heading), {""}
+    for index, cell in enumerate(store):
+        if cell in seen or not cell.strip():
+            continue
+        seen.add(cell)
+        unit = unit_in(cell)
+        of_money = bool(re.search("price|currency|ccy", name)) or (
+            not re.search("vol|quantity|qty|energy", name) and not re.fullmatch("[kmgt]wh?", unit)
+        )
+        for column, wanted in measured:
+            if (wanted is PER_MWH) == of_money:
+                table.stated.add(column.key)
+                if not unit or not wanted.accepts(unit):
+                    yield wrong_unit(column.title, wanted, cell, table.line(index), heading)
+                    return
+
+
+def _twin_reader(
+    table: "Table", column: Column, heading: str, sample: list[str]
+) -> Callable[[str], object] | None:
+    """How to read a column that seems to say again what `column` says."""
+    name = letters(heading)
+    if column.key not in table.values:
+        return None
+    if column.read is cells.read_provider:
+        return cells.provider_named
+    if column.read is cells.read_date:
+        dated = _NAMES_DATE.search(name) or not any(c.replace(".", "").isdigit() for c in sample)
+        return cells.read_date if dated and not cells.ABOUT_THE_FILE.search(heading) else None
+    if column.key == "price" and isinstance(column.read, numbers.Quantity):
+        exact = column.read._replace(places=20)
+        reader = numbers.NumberReader(exact, sample, numbers.shows_decimal_commas(sample))
+        return reader if _NAMES_PRICE.search(name) else None
+    return None
+
+
+def _disagreement(
+    table: "Table", column: Column, heading: str, store: CellStore, read: Callable[[str], object]
+) -> Finding | None:
+    read = cache(read)
+    for index, (cell, ours) in enumerate(zip(store, table.values[column.key], strict=True)):
+        theirs = read(cell)
+        if theirs is None or theirs == ours or isinstance(theirs, CellFault):
+            continue
+        if isinstance(ours, CellFault) or (ours is None and not isinstance(theirs, Decimal)):
+            continue
+        return Finding.error(
+            "column_disagrees",
+            f'The column "{heading}" gives {excerpt(cell)} where the {column.title.lower()} would '
+            f"be taken as {'empty' if ours is None else ours}. Check that this is the right file, "
+            "and remove or rename the column that is not meant.",
+            line=table.line(index),
+            column=heading,
+            given=excerpt(cell),
+            expected=str(ours),
+        )
+    return None

@@ -1,0 +1,213 @@
+"""Balancing data as a table, with one row for each action or figure of a period."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+from midp.common.findings import Finding
+from midp.reading import cells, numbers
+from midp.reading.cells import CellFault
+from midp.reading.headers import missing_column
+from midp.reading.kinds import Column, Kind
+from midp.reading.log import Log, Origin
+from midp.reading.table import Table, read_tables
+from midp.reading.tables import excerpt, letters
+from midp.reading.units import MWH, PER_MWH
+from settlement.period import SCARCITY_KEYS, Bsad
+
+_SIDES = ("offer", "bid")
+_PERIOD_FIGURES = ("unpriced_offer_volume", "unpriced_bid_volume", "dmat", *SCARCITY_KEYS)
+_ITEMS = {letters(item): item for item in (*_SIDES, "none", *Bsad._fields, *_PERIOD_FIGURES)}
+
+
+def _read_item(cell: str) -> str | CellFault:
+    expected = "offer, bid, none, or the name of a figure such as EBVA"
+    return _ITEMS.get(letters(cell)) or CellFault("bad_item", f"is not {expected}.", expected)
+
+
+def _figure(name: str) -> numbers.Quantity:
+    return numbers.Quantity(name, 12, 10**12, signed=True)
+
+
+_optional = partial(Column, blank=True)
+_flag = partial(Column, read=cells.read_flag, blank=True)
+_volume = partial(Column, read=_figure("volume"), blank=True, unit=MWH)
+_price = partial(Column, read=_figure("price"), blank=True, unit=PER_MWH)
+TEMPLATE = (
+    _optional(
+        "settlement_date",
+        "Settlement Date",
+        cells.DATE_NAMES,
+        cells.read_date,
+        "day",
+        places=True,
+        carried=True,
+        dated=True,
+    ),
+    Column(
+        "settlement_period",
+        "Settlement Period",
+        cells.PERIOD_NAMES,
+        cells.read_period,
+        "halfhour|hh",
+        required=True,
+        places=True,
+        carried=True,
+    ),
+    Column("item", "Item", "item|type|side", _read_item, required=True, places=True),
+    _optional("bm_unit", "BM Unit", "(?:elexon)?bmu(?:nit)?(?:id|name)?"),
+    _optional("pair", "Pair", "(?:bidoffer|bo)?pair(?:id|number|no)?", cells.read_integer),
+    _volume("volume", "Volume (MWh)", "(?:accepted)?vol(?:ume)?", other_names="quantity|qty"),
+    _price("price", "Price (£/MWh)", "price"),
+    _optional(
+        "tlm",
+        "TLM",
+        "tlm|(?:transmission)?lossmultiplier(?:tlm)?",
+        _figure("TLM"),
+        hint="tlm|loss|multipl",
+    ),
+    _optional("value", "Value", "value", _figure("value")),
+    _optional("direction", "Direction", "direction", lambda cell: cell.strip().lower()),
+    _optional(
+        "acceptance",
+        "Acceptance",
+        "acceptance(?:id|number|no)?|boa(?:id|number)?",
+        cells.read_integer,
+    ),
+    _optional("bsad_id", "BSAD Id", "bsadid"),
+    _flag(
+        "so_flag",
+        "SO Flag",
+        "so(?:flag(?:ged)?)?|systemoperatorflag",
+        hint="soflag|systemflag|systemoper",
+    ),
+    _flag("cadl_flag", "CADL Flag", "cadl(?:flag(?:ged)?)?", hint="cadl"),
+    _flag("stor_flag", "STOR Flag", "stor(?:provider)?(?:flag)?", hint="^stor(?!e|a|y)"),
+)
+BALANCING = Kind(
+    (
+        *TEMPLATE,
+        *(_price(f"{s}_price", f"{s.title()} Price", f"{s}price") for s in _SIDES),
+        *(_volume(f"{s}_volume", f"{s.title()} Volume", f"(?:accepted)?{s}volume") for s in _SIDES),
+    ),
+    harmless="ukclock|time",
+)
+
+
+class Tabulated:
+    """A file's periods as JSON has them, and the line from which each part came. Raises Refused."""
+
+    def __init__(self, day: date, content: bytes, sheet: str | None = None) -> None:
+        self.day, self.log = day, Log()
+        self._periods: dict[int, dict[str, Any]] = {}
+        self._origins: dict[str, Origin] = {}
+        self._actions: dict[tuple[object, ...], tuple[Origin, dict[str, Any]]] = {}
+        for table in read_tables(content, BALANCING, self.log, sheet=sheet):
+            self._unpriced: set[str] = set()
+            for index, row in table.rows():
+                self._add(table, index, {k: v for k, v in row.items() if v is not None})
+        self.periods = list(self._periods.values())
+
+    def on_its_line(self, finding: Finding) -> Finding:
+        path = finding.column or ""
+        while path not in self._origins and "." in path:
+            path = path.rpartition(".")[0]
+        if path not in self._origins:
+            return finding
+        source, line = self._origins[path]
+        message = f"In {source}: {finding.message}" if any(source) else finding.message
+        column = re.sub(r".*\.", "", finding.column or "")
+        return replace(finding, line=line, column=column, message=message)
+
+    def _add(self, table: Table, index: int, row: dict[str, Any]) -> None:
+        origin = table.origin(index)
+        if (own := row.pop("settlement_date", self.day)) != self.day:
+            message = f"This row is for {own}, but the file is being loaded for {self.day}."
+            self.log.error(
+                "wrong_date", message, line=origin.line, given=str(own), expected=str(self.day)
+            )
+            return
+        number, item = row.pop("settlement_period"), row.pop("item")
+        if number not in self._periods:
+            self._origins[f"periods[{len(self._periods)}]"] = origin
+        period = self._periods.setdefault(number, {"settlement_period": number})
+        place = f"periods[{list(self._periods).index(number)}]"
+        if item in _SIDES:
+            action = self._action(table, origin, item, row)
+            if not self._is_repeat(origin, number, item, action):
+                actions = period.setdefault(f"{item}s", [])
+                self._origins[f"{place}.{item}s[{len(actions)}]"] = origin
+                actions.append(action)
+        elif {k for k, v in row.items() if v is not False} != (
+            set() if item == "none" else {"value"}
+        ):
+            wanted = "nothing else" if item == "none" else "a Value and nothing else"
+            self.log.error("bad_item", f"A row for {item} takes {wanted}.", line=origin.line)
+        elif item != "none":
+            figures = period.setdefault("bsad", {}) if item in Bsad._fields else period
+            path = f"{place}.{'' if figures is period else 'bsad.'}{item}"
+            if item in figures:
+                said = (
+                    None
+                    if figures[item] == row["value"]
+                    else (str(figures[item]), str(row["value"]))
+                )
+                self.log.repeat(f"Period {number}'s {item}", self._origins[path], origin.line, said)
+            else:
+                figures[item], self._origins[path] = row["value"], origin
+
+    def _action(
+        self, table: Table, origin: Origin, side: str, row: dict[str, Any]
+    ) -> dict[str, Any]:
+        """A side may have its price and its volume in columns of its own."""
+        other = _SIDES[side == "offer"]
+        if not table.columns.keys() & {"price", f"{side}_price"} and side not in self._unpriced:
+            self._unpriced.add(side)
+            self.log.add(missing_column(BALANCING["price"], table.headings, table.header.line))
+        for figure in ("price", "volume"):
+            own, theirs = row.pop(f"{side}_{figure}", None), row.pop(f"{other}_{figure}", None)
+            if own is not None and row.setdefault(figure, own) != own:
+                message = f"The {side} has two {figure}s, {row[figure]} and {own}. Keep one."
+                self.log.error(
+                    "column_disagrees",
+                    message,
+                    line=origin.line,
+                    column=table.heading(f"{side}_{figure}"),
+                )
+            if theirs:
+                # A pair has both prices, so the other is only unused. A volume would be lost.
+                harmless = figure == "price" and figure in row
+                (self.log.warning if harmless else self.log.error)(
+                    "column_ignored" if harmless else "column_disagrees",
+                    f"This row is for the {side}, so its {other} {figure} was not read.",
+                    line=origin.line,
+                    column=table.heading(f"{other}_{figure}"),
+                )
+        return {"price": None} | row
+
+    def _is_repeat(self, origin: Origin, number: int, side: str, action: dict[str, Any]) -> bool:
+        """Only an acceptance or a BSAD id can show that two like rows are one action."""
+        name = action.get("acceptance", action.get("bsad_id"))
+        naming = (
+            ("bm_unit", "pair", "acceptance", "bsad_id") if name is not None else sorted(action)
+        )
+        key = (number, side, *((each, action.get(each)) for each in naming))
+        first, earlier = self._actions.setdefault(key, (origin, action))
+        if earlier is action:
+            return False
+        if name is None:
+            message = (
+                f"This {side} is the same as that on line {first.line}. With no Acceptance to tell "
+                "them apart, both are counted."
+            )
+            self.log.warning("repeated_row", message, line=origin.line)
+            return False
+        said = None if earlier == action else (_described(earlier), _described(action))
+        self.log.repeat(f"Period {number}'s {side} {excerpt(str(name))}", first, origin.line, said)
+        return True
+
+
+def _described(action: dict[str, Any]) -> str:
+    return f"{action.get('volume')} MWh at {action['price']}"

@@ -1,0 +1,143 @@
+"""Figures that are more likely a slip of the hand than the market, judged within their own day.
+
+Real prices leap, so a leap alone proves little. What marks a slip is that undoing it puts the
+figure back among its neighbours.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import islice, pairwise
+from typing import NamedTuple
+
+from midp.common.findings import Finding
+from midp.reading import limits
+from midp.submissions.layouts.rows import Row
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, plain, price_text, rounded
+
+PRICE, VOLUME = "implausible_price", "implausible_volume"
+
+_FEWEST = 4  # Traded periods from which a day can be judged.
+_LEAP = Decimal(14)  # £/MWh. Nothing nearer to its neighbours than this is doubted...
+_STEPS = 3  # ...nor within this many of the day's usual steps.
+_CLOSER = 4  # How many times nearer undoing a slip must bring it.
+_WILD = 15  # Times anything else in the day, at which no explanation is needed.
+_VOLUME_TIMES = 25
+SMALLEST = Decimal(14)  # £/MWh. Around zero, any price is a multiple of its neighbours.
+THIN = Decimal(25)  # MWh. The price of less is erratic, and seldom counts.
+LARGE_VOLUME = Decimal(10_000)  # MWh. Less is never doubted.
+
+
+class Slip(NamedTuple):
+    factor: Decimal  # What undoes it.
+    words: str
+
+
+SLIPS = (
+    Slip(Decimal("0.1"), "ten times"),
+    Slip(Decimal(10), "a tenth of"),
+    Slip(Decimal(-1), "the negative of"),
+    Slip(Decimal("0.01"), "a hundred times"),
+    Slip(Decimal(100), "a hundredth of"),
+    Slip(Decimal("0.001"), "a thousand times"),
+)
+
+
+def by_day(rows: Iterable[Row]) -> dict[tuple[str, date], list[Row]]:
+    """The periods in which something traded, in order. With no volume, a price is never used."""
+    days: defaultdict[tuple[str, date], list[Row]] = defaultdict(list)
+    for row in rows:
+        if row.volume:
+            days[row.provider, row.settlement_date].append(row)
+    return {key: sorted(day) for key, day in days.items()}
+
+
+def slips(rows: Iterable[Row]) -> list[Finding]:
+    found = (finding for day in by_day(rows).values() for finding in in_day(day))
+    return list(islice(found, limits.MAX_FINDINGS + 1))
+
+
+def in_day(day: Sequence[Row]) -> Iterator[Finding]:
+    if len(day) < _FEWEST:
+        return
+    prices, volumes = [row.price for row in day], sorted(row.volume for row in day)
+    steps = sorted(abs(two - one) for one, two in pairwise(prices))
+    leap = max(_LEAP, _STEPS * middle(steps))
+    # A few slips in one day must not hide each other.
+    usual_volume = volumes[len(volumes) * 3 // 4 - 1]
+    if steps[-1] > leap:
+        for index in range(len(day)):
+            if finding := _price(day, prices, index, leap):
+                yield finding
+    if volumes[-1] > (limit := max(_VOLUME_TIMES * usual_volume, LARGE_VOLUME)):
+        for row in day:
+            if row.volume > limit:
+                yield volume_warning(row, usual_volume, "the day's others")
+
+
+def _price(day: Sequence[Row], prices: list[Decimal], index: int, leap: Decimal) -> Finding | None:
+    row, price = day[index], prices[index]
+    beside = _around(prices, index, 1)
+    if (off := _outside(price, beside)) <= leap:
+        return None
+    near = _around(prices, index, 3)
+    # At the day's edge, a sound price may have a slip for its only neighbour.
+    if _outside(price, sorted(near)[1:-1] or near) <= leap:
+        return None
+    volumes = _around([each.volume for each in day], index, 2)
+    swapped = _outside(row.volume, beside) * _CLOSER < off
+    if swapped and _outside(price, volumes) * 2 < _outside(row.volume, volumes):
+        return warning(
+            PRICE, row, f"looks swapped with its volume; {price_text(row.volume)}?", row.volume
+        )
+    if row.volume < THIN:
+        return None
+    slip = min(SLIPS, key=lambda each: _outside(price * each.factor, beside))
+    meant = rounded(price * slip.factor, PRICE_PLACES)
+    left, size = _outside(meant, beside), max(map(abs, beside))
+    if abs(meant) >= SMALLEST and left * _CLOSER < off and left < max(size, _LEAP) / 2:
+        return warning(PRICE, row, f"is {slip.words} its neighbours; {price_text(meant)}?", meant)
+    others = sorted(map(abs, prices))[-3]
+    if abs(price) > _WILD * max(others, _LEAP):
+        around = " and ".join(map(price_text, beside))
+        return warning(
+            PRICE, row, f"is far from its neighbours, {around}, and the rest of the day."
+        )
+    return None
+
+
+def volume_warning(row: Row, usual: Decimal, compared: str) -> Finding:
+    meant = rounded(row.volume / 1000, VOLUME_PLACES)
+    times = f"is {row.volume / usual:,.0f} times {compared}"
+    if meant * _VOLUME_TIMES < usual:
+        return warning(VOLUME, row, f"{times}.")
+    return warning(VOLUME, row, f"{times}; is it in kWh, for {plain(meant)}?", meant)
+
+
+def warning(code: str, row: Row, why: str, meant: Decimal | None = None) -> Finding:
+    given = price_text(row.price) if code == PRICE else plain(row.volume)
+    return Finding.warning(
+        code,
+        f"{row.provider}'s {code.removeprefix('implausible_')} of {given} for "
+        f"{row.settlement_date} period {row.settlement_period} {why} "
+        "It is kept as given, so check it.",
+        line=row.line,
+        provider=row.provider,
+        settlement_date=row.settlement_date,
+        settlement_period=row.settlement_period,
+        given=given,
+        expected=None if meant is None else price_text(meant) if code == PRICE else plain(meant),
+    )
+
+
+def middle(ordered: Sequence[Decimal]) -> Decimal:
+    return ordered[len(ordered) // 2]
+
+
+def _around(values: list[Decimal], index: int, reach: int) -> list[Decimal]:
+    return values[max(index - reach, 0) : index] + values[index + 1 : index + 1 + reach]
+
+
+def _outside(value: Decimal, others: Sequence[Decimal]) -> Decimal:
+    return max(min(others) - value, value - max(others), Decimal(0))

@@ -1,0 +1,177 @@
+"""Wide reports, brought to one row for each provider and period."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import time
+
+from midp.common.findings import Finding, Refused
+from midp.reading import cells, starts
+from midp.reading.kinds import WIDEST_HEADER, Reshaped
+from midp.reading.tables import Record, excerpt, named_width
+from midp.reading.units import wrong_unit
+from midp.reading.unread import ignored
+from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, PROVIDER, START, VOLUME
+
+_SHORTEST_DAY = 46
+_WHO = re.compile(r"(?<![a-z0-9])[a-z0-9]{1,4}midp|apx|epex(?:.?spot)?|n2ex|nord.?pool", re.I)
+_NUMBERED = re.compile(r"(?:\.|_|\.\.\.)\d\d?$")  # How pandas and R tell equal headings apart.
+
+Block = dict[str, int]  # The columns of one provider, or of one repeat of the table.
+
+
+def score(record: Record) -> int:
+    row = record[1][:WIDEST_HEADER]
+    if _across(row):
+        return 4
+    owned = {found[1] for cell in row if (found := _owned(cell))}
+    return PLAIN.score(record) + len(owned) if len(owned) > 1 else 0
+
+
+def knows(heading: str) -> bool:
+    return _owned(heading) is not None
+
+
+def reshape(headings: list[str], body: Iterable[Record], findings: list[Finding]) -> Reshaped:
+    if periods := _across(headings):
+        return _periods_down(headings, periods, list(body), findings)
+    plain = {
+        heading.column.key: i for i, heading in PLAIN.recognised(headings) if not knows(headings[i])
+    }
+    owners: defaultdict[str, Block] = defaultdict(dict)
+    for index, heading in enumerate(headings):
+        if (found := _owned(heading)) and owners[found[0]].setdefault(found[1], index) != index:
+            return headings, body
+    whole = bool(owners) and all(len(block) == 2 for block in owners.values())
+    if whole and PROVIDER not in plain and (len(owners) > 1 or PRICE not in plain):
+        blend = [plain[key] for key in (PRICE, VOLUME) if key in plain]
+        findings += [ignored(headings[index]) for index in blend]
+        names = [_WHO.sub("", heading) for heading in headings]
+        return _stacked(names, list(owners.values()), body, findings, list(owners), blend)
+    names = [_NUMBERED.sub("", heading) for heading in headings]
+    if blocks := _repeats(names):
+        return _stacked(names, blocks, body, findings, [], [])
+    return headings, body
+
+
+def _owned(heading: str) -> tuple[str, str] | None:
+    """The provider and the measure of a heading such as "APXMIDP Price"."""
+    who = _WHO.search(heading[:100])
+    named = PLAIN.heading(_WHO.sub("", heading[:100])) if who else None
+    if who and named and named.column.unit and (provider := cells.provider_named(who[0])):
+        return provider, named.column.key
+    return None
+
+
+def _repeats(names: list[str]) -> list[Block]:
+    """The table several times over, each told from the others by its provider, date or period."""
+    places: defaultdict[str, list[int]] = defaultdict(list)
+    for index, heading in PLAIN.recognised(names):
+        places[heading.column.key].append(index)
+    repeated = {key: indexes for key, indexes in places.items() if len(indexes) > 1}
+    if (
+        len(set(map(len, repeated.values()))) != 1
+        or not repeated.keys() > {PRICE, VOLUME}
+        or not repeated.keys() & {PROVIDER, DATE, PERIOD, START}
+    ):
+        return []
+    return [dict(zip(repeated, each, strict=True)) for each in zip(*repeated.values(), strict=True)]
+
+
+def _stacked(
+    names: list[str],
+    blocks: list[Block],
+    body: Iterable[Record],
+    findings: list[Finding],
+    owners: list[str],
+    left_out: list[int],
+) -> Reshaped:
+    taken = {index for block in blocks for index in block.values()}.union(left_out)
+    width, keys = named_width(names), list(blocks[0])
+    shared = [index for index in range(width) if index not in taken]
+    findings += [fault for block in blocks[1:] for i in block.values() for fault in _unit(names[i])]
+    headings = [names[i] for i in (*shared, *blocks[0].values())] + ["Provider"] * bool(owners)
+
+    def rows() -> Iterator[Record]:
+        for line, row in body:
+            row = row + [""] * (width - len(row))
+            filled = [
+                (number, [row[block[key]] for key in keys])
+                for number, block in enumerate(blocks)
+                if any(row[index].strip() for index in block.values())
+            ]
+            for number, own in filled or [(0, [""] * len(keys))]:
+                yield (
+                    line,
+                    [*(row[i] for i in shared), *own, *owners[number : number + 1], *row[width:]],
+                )
+
+    return headings, rows()
+
+
+def _unit(heading: str, line: int | None = None) -> list[Finding]:
+    named = PLAIN.heading(heading)
+    if named and (unit := named.column.unit) and not unit.accepts(named.unit):
+        return [wrong_unit(named.column.title, unit, heading, line)]
+    return []
+
+
+def _across(headings: list[str]) -> list[int]:
+    """The columns of a header that has a day's periods across it."""
+    if len(headings) < _SHORTEST_DAY:
+        return []
+    numbers = {i: n for i, h in enumerate(headings) if isinstance(n := cells.read_period(h), int)}
+    if len(numbers) >= _SHORTEST_DAY and list(numbers.values()) == [*range(1, len(numbers) + 1)]:
+        return list(numbers)
+    clocks = [
+        i for i, h in enumerate(headings) if ":" in h and isinstance(starts.read_start(h), time)
+    ]
+    return clocks if len(clocks) >= _SHORTEST_DAY else []
+
+
+def _periods_down(
+    headings: list[str], periods: list[int], body: list[Record], findings: list[Finding]
+) -> Reshaped:
+    """Each day has a row of prices and a row of volumes, and a column says which is which."""
+    width = named_width(headings)
+    body = [(line, row + [""] * (width - len(row))) for line, row in body]
+    others = [index for index in range(width) if index not in periods]
+    label = next((i for _, row in body[:10] for i in others if _measure(row[i])), None)
+    if label is None:
+        message = 'With periods across the page, a column must say "Price" or "Volume" on each row.'
+        raise Refused.because("missing_column", message, expected="Measure")
+    shared = [index for index in others if index != label]
+    naming = [i for i in shared if PLAIN.heading(headings[i])]
+    pairs: list[dict[str, Record]] = []
+    waiting: dict[tuple[str, ...], dict[str, Record]] = {}
+    above = [""] * width
+    for line, row in body:
+        if (measure := _measure(row[label])) is None:
+            figures = sum(bool(row[index].strip()) for index in periods) > 2
+            make = Finding.error if figures and not row[label].strip() else Finding.warning
+            message = "This line is neither prices nor volumes, so it was left out."
+            findings.append(make("line_skipped", message, line=line, given=excerpt(",".join(row))))
+            continue
+        findings += _unit(row[label], line)
+        above = row = [above[i] if i in naming and not c.strip() else c for i, c in enumerate(row)]
+        pair = waiting.get(key := tuple(row[index] for index in naming))
+        if pair is None or measure in pair:
+            pairs.append(pair := {})
+            waiting[key] = pair
+        pair[measure] = line, row
+
+    def rows() -> Iterator[Record]:
+        for pair in pairs:
+            line, first = next(iter(pair.values()))
+            both = [pair.get(key, (line, [""] * width))[1] for key in (PRICE, VOLUME)]
+            spilt = [cell for row in both for cell in row[width:]]
+            for index in periods:
+                if any(figures := [row[index] for row in both]):
+                    yield line, [*(first[i] for i in shared), headings[index], *figures, *spilt]
+
+    return [*(headings[i] for i in shared), "Settlement Period", "Price", "Volume"], rows()
+
+
+def _measure(cell: str) -> str | None:
+    named = PLAIN.heading(cell)
+    return named.column.key if named and named.column.unit and not knows(cell) else None
