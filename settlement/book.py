@@ -2,11 +2,15 @@
 
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 from typing import NamedTuple
 
 from settlement import tagging
+from settlement.decimals import NOTHING, quotient
 from settlement.period import Action
 from settlement.tagging import Side, Stack
+
+_VOLUME = attrgetter("volume")
 
 
 class Book(NamedTuple):
@@ -23,7 +27,7 @@ class Book(NamedTuple):
     @property
     def volume(self) -> Decimal:
         """This side's part of NIV, which counts de minimis volume too (T4.4.4A)."""
-        return sum([action.volume for action in self.actions], self.adjustments)
+        return sum(map(_VOLUME, self.actions), self.adjustments)
 
     @property
     def adjustments(self) -> Decimal:
@@ -31,10 +35,12 @@ class Book(NamedTuple):
 
     @property
     def energy_price(self) -> Fraction:
-        return Fraction(self.energy_cost) / Fraction(self.energy) if self.energy else Fraction()
+        return quotient(self.energy_cost, self.energy) if self.energy else NOTHING
 
     def ranked(self, accepted: Stack) -> Stack:
         """The Ranked Offer Volumes or Ranked Bid Volumes of Annex T-1 3.1(b)."""
+        if not (self.energy or self.unpriced or self.system):
+            return accepted
         for level in tagging.adjustment("energy", self.energy, self.energy_price):
             accepted = tagging.insert(accepted, level, self.side)
         return [
@@ -63,4 +69,7 @@ class MainPrice(NamedTuple):
 
     @property
     def price(self) -> Fraction | None:
-        return self.cost / self.volume + self.adjuster if self.volume else None
+        if not self.volume:
+            return None
+        average = quotient(self.cost, self.volume)
+        return average + self.adjuster if self.adjuster else average

@@ -19,6 +19,10 @@ _NET = {
 def convert(period: Period, rules: str) -> tuple[Period, list[str]]:
     chosen = rule_set(rules, period.settlement_date)
     assumed: list[str] = []
+    if "voll" not in chosen.dated_parameters:
+        if period.demand_control:
+            assumed.append("Demand control is left out, as these rules do not price it.")
+        period = replace(period, stor_window=None, demand_control=())
     with localcontext(EXACT):
         restate = _to_items if chosen.price is itemised.price else _to_net
         for side in _NET:
@@ -35,7 +39,7 @@ def _to_net(period: Period, side: str, assumed: list[str]) -> Period:
     unpriced, bsad, kept = getattr(period, unpriced_key), period.bsad._asdict(), []
     for action in getattr(period, side):
         priceless = action.price is None or action.cadl_flag
-        if action.bsad_id and (priceless or action.so_flag):
+        if action.bsad_id and (priceless or action.so_flag or action.emergency_flag):
             bsad[system_key] += action.volume
             assumed.append("A BSAD item that is flagged or has no price is system volume.")
         elif action.bsad_id:
@@ -50,7 +54,7 @@ def _to_net(period: Period, side: str, assumed: list[str]) -> Period:
                 "An acceptance that is CADL flagged or has no price is un-priced volume."
             )
         else:
-            kept.append(action._replace(so_flag=False, stor_flag=False))
+            kept.append(action._replace(so_flag=False, stor_flag=False, emergency_flag=False))
             if kept[-1] != action:
                 assumed.append(
                     "An SO or STOR flagged acceptance is an ordinary one, at its own price."

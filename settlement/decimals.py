@@ -11,6 +11,7 @@ Exact = Decimal | Fraction | int
 
 ZERO = Decimal(0)
 ONE = Decimal(1)
+NOTHING = Fraction()
 
 # Wide enough for sums of volume * price * TLM at the longest that input allows. Should anything
 # still need rounding, it raises instead.
@@ -18,6 +19,17 @@ EXACT = Context(prec=200, traps=[Inexact, InvalidOperation])
 
 _HALF_AWAY = Context(prec=MAX_PREC, rounding=ROUND_HALF_UP)
 _STEPS = [Decimal(f"1E-{places}") for places in range(31)]
+_ZEROS = [f"{0:.{places}f}" for places in range(31)]
+
+
+def fraction(value: Exact) -> Fraction:
+    """Several times quicker than Fraction(value), and most of a period's figures are zero."""
+    return Fraction(*value.as_integer_ratio()) if value else NOTHING
+
+
+def quotient(dividend: Exact, divisor: Exact) -> Fraction:
+    (a, b), (c, d) = dividend.as_integer_ratio(), divisor.as_integer_ratio()
+    return Fraction(a * d, b * c)
 
 
 def rounded(value: Exact, places: int) -> Decimal:
@@ -30,7 +42,7 @@ def rounded(value: Exact, places: int) -> Decimal:
 
 
 def text(value: Exact, places: int) -> str:
-    return f"{rounded(value, places):f}"
+    return _ZEROS[places] if value is NOTHING else f"{rounded(value, places):f}"
 
 
 def price_text(value: Exact) -> str:

@@ -24,14 +24,14 @@ DERIVATIONS = {
     "J": ("T4.4.6A(b)", "There is no priced sell volume and no market volume: both are zero."),
     "K": ("T4.4.5(b), T4.4.6(b)", "NIV is zero, so both prices are the market price."),
     "L": ("T4.4.6A(c)", "NIV is zero and there is no market volume, so both prices are zero."),
-    "P": ("Section T4.4", "The system is short, and the one price is set by what was bought."),
-    "N": ("Section T4.4", "The system is long, and the one price is set by what was sold."),
+    "P": ("T4.4.2 to T4.4.4", "The system is short, and the one price is set by what was bought."),
+    "N": ("T4.4.2 to T4.4.4", "The system is long, and the one price is set by what was sold."),
 }
 
 
 def dual_prices(niv: Fraction, main: Fraction | None, market: Fraction | None) -> SystemPrices:
     def both(price: Fraction, if_short: str, if_long: str) -> SystemPrices:
-        return SystemPrices(price, price, if_short if niv > 0 else if_long)
+        return SystemPrices(price, price, if_short if niv.numerator > 0 else if_long)
 
     if not niv:
         price = market or Fraction()
@@ -40,7 +40,9 @@ def dual_prices(niv: Fraction, main: Fraction | None, market: Fraction | None) -
         return both(Fraction(), "E", "J") if market is None else both(market, "D", "I")
     if market is None:
         return both(main, "C", "H")
-    normal = SystemPrices(main, market, "A") if niv > 0 else SystemPrices(market, main, "F")
+    normal = (
+        SystemPrices(main, market, "A") if niv.numerator > 0 else SystemPrices(market, main, "F")
+    )
     return both(main, "B", "G") if normal.ssp > normal.sbp else normal
 
 
@@ -48,4 +50,4 @@ def single_price(niv: Fraction, main: Fraction | None, market: Fraction | None) 
     if not niv:
         return dual_prices(niv, main, market)
     price = (market or Fraction()) if main is None else main
-    return SystemPrices(price, price, "P" if niv > 0 else "N")
+    return SystemPrices(price, price, "P" if niv.numerator > 0 else "N")

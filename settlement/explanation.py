@@ -42,7 +42,9 @@ def first_tagging_steps(result: PricedPeriod, dmat: Decimal) -> Iterator[Step]:
     kept = result.stages["after_de_minimis"]
     offers, bids = (
         sum(abs(action.volume) for action in actions) - total(stack)
-        for actions, stack in zip((result.period.offers, result.period.bids), kept, strict=True)
+        for actions, stack in zip(
+            (result.period.offers + result.demand_control, result.period.bids), kept, strict=True
+        )
     )
     yield Step(
         "de_minimis",

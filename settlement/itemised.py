@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from fractions import Fraction
 
 from settlement import tagging
 from settlement.book import MainPrice
-from settlement.decimals import ONE, ZERO, plain
+from settlement.decimals import NOTHING, ONE, ZERO, fraction, plain
 from settlement.derivation import dual_prices, single_price
 from settlement.itemised_explanation import Working
 from settlement.market_index import market_price
@@ -41,14 +40,21 @@ def price(
     par: Decimal,
     rpar: Decimal,
     voll: Decimal | None = None,
+    stor_takes_tlm: bool = False,
 ) -> PricedPeriod:
     """P305 brought both the Value of Lost Load and the single price."""
     scarcity = period.reserve_scarcity_price
     if voll is not None and period.lolp is not None:
         scarcity = period.lolp * voll
+    stor = voll is not None and period.in_stor_window
+    demand = tuple(
+        Action(volume, voll, bsad_id=name, so_flag=system_flag, cadl_flag=cadl_flag)
+        for name, volume, system_flag, cadl_flag in period.demand_control
+    )
+    offers = [*tagging.de_minimis(period.offers, dmat), *demand]
     after_de_minimis = Stage(
-        _ranked(period.offers, Side.OFFERS, dmat, scarcity),
-        _ranked(period.bids, Side.BIDS, dmat, None),  # STOR is reserve to buy.
+        _ranked(offers, Side.OFFERS, scarcity if stor else None),
+        _ranked(tagging.de_minimis(period.bids, dmat), Side.BIDS, None),  # STOR is reserve to buy.
     )
     after_arbitrage = Stage(*tagging.arbitrage(*after_de_minimis))
     classified = Stage(*map(tagging.classify, after_arbitrage))
@@ -61,13 +67,15 @@ def price(
     if left and left[0].price is None:
         dearest = tagging.dearest(left[1:], rpar)
         reference = total(dearest)
-        replacement = tagging.mean_price(dearest) if dearest else market or Fraction()
+        replacement = tagging.mean_price(dearest) if dearest else market or NOTHING
         left = tagging.insert(left[1:], tagging.repriced(left[0], replacement), side)
     kept = tagging.dearest(left, par)
 
     adjuster = period.bsad.bpa if niv > 0 else period.bsad.spa
-    main = MainPrice(*tagging.loss_adjusted(kept), Fraction(adjuster))
-    prices = (dual_prices if voll is None else single_price)(Fraction(niv), main.price, market)
+    lossless = stor and side is Side.OFFERS and not stor_takes_tlm
+    main = MainPrice(*tagging.loss_adjusted(kept, except_stor=lossless), fraction(adjuster))
+    exact_niv = fraction(niv)
+    prices = (dual_prices if voll is None else single_price)(exact_niv, main.price, market)
 
     def stage(stack: Stack) -> Stage:
         return Stage(stack, []) if side is Side.OFFERS else Stage([], stack)
@@ -77,7 +85,7 @@ def price(
         rules,
         sbp=prices.sbp,
         ssp=prices.ssp,
-        niv=Fraction(niv),
+        niv=exact_niv,
         market_price=market,
         derivation_code=prices.derivation_code,
         warnings=[],
@@ -90,18 +98,20 @@ def price(
             "after_niv": stage(left),
             "after_par": stage(kept),
         },
-        steps=Working(dmat, par, rpar, classified, main).steps,
+        steps=Working(dmat, par, rpar, classified, main, voll, stor, lossless).steps,
         final_prices=True,
+        demand_control=demand,
     )
 
 
-def _ranked(
-    actions: tuple[Action, ...], side: Side, dmat: Decimal, scarcity: Decimal | None
-) -> Stack:
-    def own_price(action: Action) -> Decimal:
+def _ranked(actions: list[Action], side: Side, scarcity: Decimal | None) -> Stack:
+    def raised(action: Action) -> Decimal:
         given = action.price or ZERO
         return max(given, scarcity) if action.stor_flag and scarcity is not None else given
 
-    kept = tagging.de_minimis(actions, dmat)
-    priced = tagging.rank((a for a in kept if a.price is not None), side, own_price)
-    return tagging.unpriced([action for action in kept if action.price is None]) + priced
+    if null := [action for action in actions if action.price is None]:
+        actions = [action for action in actions if action.price is not None]
+    priced = (
+        tagging.rank(actions, side) if scarcity is None else tagging.rank(actions, side, raised)
+    )
+    return tagging.unpriced(null) + priced if null else priced

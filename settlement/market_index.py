@@ -6,7 +6,7 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import NamedTuple
 
-from settlement.decimals import ZERO
+from settlement.decimals import EXACT, ZERO, quotient
 
 
 class MarketIndex(NamedTuple):
@@ -53,8 +53,8 @@ def effective_value(
 
 def market_price(values: Iterable[EffectiveValue]) -> Fraction | None:
     """The volume-weighted price of T4.4.5(b) and T4.4.6(b), or None with no volume (T4.4.6A)."""
-    traded = [(Fraction(value.price), Fraction(value.volume)) for value in values if value.volume]
-    if not traded:
-        return None
-    cost = sum((price * volume for price, volume in traded), Fraction())
-    return cost / sum(volume for _, volume in traded)
+    cost = total = ZERO
+    for price, volume, _ in values:
+        if volume:
+            cost, total = EXACT.fma(price, volume, cost), EXACT.add(total, volume)
+    return quotient(cost, total) if total else None

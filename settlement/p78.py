@@ -6,20 +6,23 @@ from fractions import Fraction
 
 from settlement import tagging
 from settlement.book import Book, MainPrice, Untagged
+from settlement.decimals import NOTHING, ZERO, fraction
 from settlement.derivation import dual_prices
 from settlement.explanation import Working
 from settlement.market_index import market_price
-from settlement.period import FLAGS, Bsad, Fault, Period
+from settlement.period import FLAGS, Action, Bsad, Fault, Period
 from settlement.result import PricedPeriod, Stage
 from settlement.tagging import Side, Stack, total
+
+_LATER = Action._fields.index("bsad_id")  # It and the flags.
+_UNUSED = Action(ZERO, None)[_LATER:]
 
 
 def unsupported(period: Period) -> Iterator[Fault]:
     """Input that only later rules can honour. To ignore it would give a wrong price."""
     for side, actions in (("offers", period.offers), ("bids", period.bids)):
         for index, action in enumerate(actions):
-            flagged = action.so_flag or action.cadl_flag or action.stor_flag
-            if not (flagged or action.bsad_id or action.price is None):
+            if action.price is not None and action[_LATER:] == _UNUSED:
                 continue
             path = f"{side}[{index}]"
             if action.price is None:
@@ -63,11 +66,13 @@ def price(
         adjuster=bsad.spa,
     )
     after_de_minimis = Stage(
-        *(tagging.rank(tagging.de_minimis(book.actions, dmat), book.side) for book in (buy, sell))
+        tagging.rank(tagging.de_minimis(period.offers, dmat), Side.OFFERS),
+        tagging.rank(tagging.de_minimis(period.bids, dmat), Side.BIDS),
     )
     after_arbitrage = Stage(*tagging.arbitrage(*after_de_minimis))
     ranked = Stage(buy.ranked(after_arbitrage.offers), sell.ranked(after_arbitrage.bids))
-    after_niv = Stage(*tagging.niv_tagging(*ranked))
+    tagged = min(map(total, ranked))
+    after_niv = Stage(tagging.tag(ranked.offers, tagged), tagging.tag(ranked.bids, tagged))
     bought, sold = _untagged(buy, after_niv.offers), _untagged(sell, after_niv.bids)
 
     # NIV picks the side, even when de minimis volume leaves the other side the untagged one.
@@ -76,20 +81,24 @@ def price(
         if niv_counts_de_minimis
         else _less_de_minimis(buy, sell, after_de_minimis)
     )
-    niv = Fraction(counted[0] - counted[1])
+    niv = fraction(counted[0] - counted[1])
     stages = {
         "after_de_minimis": after_de_minimis,
         "after_arbitrage": after_arbitrage,
         "after_niv": after_niv,
     }
-    book, stack, left = (buy, after_niv.offers, bought) if niv > 0 else (sell, after_niv.bids, sold)
+    book, stack, left = (
+        (buy, after_niv.offers, bought) if niv.numerator > 0 else (sell, after_niv.bids, sold)
+    )
     if par is not None:
         priced = ([level for level in each if level.price is not None] for each in after_niv)
         stages["after_par"] = Stage(*(tagging.dearest(each, par) for each in priced))
         stack = stages["after_par"][book is sell]
         left = _untagged(book, stack)
     cost, volume = tagging.loss_adjusted(stack)
-    main = MainPrice(cost + left.energy_cost, volume + left.energy, Fraction(book.adjuster))
+    if left.energy:
+        cost, volume = cost + left.energy_cost, volume + left.energy
+    main = MainPrice(cost, volume, fraction(book.adjuster))
     market = market_price(entry.effective for entry in period.market_index)
     prices = dual_prices(niv, main.price, market)
 
@@ -104,15 +113,15 @@ def price(
         warnings=_warnings(bsad),
         volumes={
             # Both sides lose the same volume, so T4.4.10's halved difference is minus that.
-            "tcq": Fraction(total(after_niv.bids) - total(ranked.bids)),
+            "tcq": fraction(-tagged),
             "tqpao": bought.accepted,
             "tqpab": sold.accepted,
-            "tebva": Fraction(buy.energy) - bought.energy,
-            "tesva": Fraction(sell.energy) - sold.energy,
-            "tsbva": Fraction(buy.system) - bought.system,
-            "tssva": Fraction(sell.system) - sold.system,
-            "ttquao": Fraction(buy.unpriced) - bought.unpriced,
-            "ttquab": Fraction(sell.unpriced) - sold.unpriced,
+            "tebva": _less(buy.energy, bought.energy),
+            "tesva": _less(sell.energy, sold.energy),
+            "tsbva": _less(buy.system, bought.system),
+            "tssva": _less(sell.system, sold.system),
+            "ttquao": _less(buy.unpriced, bought.unpriced),
+            "ttquab": _less(sell.unpriced, sold.unpriced),
             "uebva": bought.energy,
             "uesva": sold.energy,
         },
@@ -127,6 +136,14 @@ def _less_de_minimis(buy: Book, sell: Book, kept: Stage) -> tuple[Decimal, Decim
 
 
 def _untagged(book: Book, stack: Stack) -> Untagged:
+    if not (book.unpriced or book.system or book.energy):
+        return Untagged(
+            fraction(total(stack) if book.side is Side.OFFERS else -total(stack)),
+            NOTHING,
+            NOTHING,
+            NOTHING,
+            NOTHING,
+        )
     left = tagging.adjustments_left(stack)
     accepted = Fraction(total(stack)) - sum(left.values())
     sign = book.side.value
@@ -140,7 +157,13 @@ def _untagged(book: Book, stack: Stack) -> Untagged:
     )
 
 
+def _less(given: Decimal, left: Fraction) -> Fraction:
+    return fraction(given) - left if given else NOTHING
+
+
 def _warnings(bsad: Bsad) -> list[dict[str, str]]:
+    if not any(bsad):
+        return []
     return [
         {"code": code, "severity": "warning", "message": message, "clause": clause}
         for code, clause, messages in (

@@ -1,20 +1,27 @@
 """The way in to the engine: price a period under a named rule set."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal, localcontext
-from functools import partial
-from typing import NamedTuple
+from fractions import Fraction
+from functools import lru_cache, partial
+from itertools import chain
+from typing import Any, NamedTuple
 
 from settlement import itemised, p78
 from settlement import parameters as dated
 from settlement.decimals import EXACT, plain
+from settlement.explanation import per_mwh
 from settlement.period import SCARCITY_KEYS, Fault, InvalidPeriod, Period
 from settlement.reading import shown
-from settlement.result import PricedPeriod
+from settlement.result import PricedPeriod, Step
 
 DEFAULT_RULES = "p78"
 HISTORICAL = "historical"
+# Rises when a correction changes a result, so that what was priced before can be priced so again.
+# From 2, a STOR Action takes no TLM.
+REVISION = 2
 
 
 class RuleSet(NamedTuple):
@@ -96,7 +103,10 @@ def parameters(rules: str, day: date) -> dict[str, str]:
 
 
 def price_period(
-    period: Period, rules: str = DEFAULT_RULES, recorded: Mapping[str, str] | None = None
+    period: Period,
+    rules: str = DEFAULT_RULES,
+    recorded: Mapping[str, str] | None = None,
+    revision: int = REVISION,
 ) -> PricedPeriod:
     """Price a period exactly, or raise InvalidPeriod if the rules cannot honour all of it.
 
@@ -104,17 +114,48 @@ def price_period(
     """
     rules = resolve(rules, period.settlement_date)
     chosen = RULE_SETS[rules]
-    values = chosen.parameters(period.settlement_date)
-    if faults := [*chosen.unsupported(period), *([] if "voll" in values else _scarcity(period))]:
-        raise InvalidPeriod(faults)
-    values |= {name: Decimal(value) for name, value in (recorded or {}).items() if name in values}
+    values: dict[str, Any] = dict(_in_force(rules, period.settlement_date))
+    faults = chain(chosen.unsupported(period), () if "voll" in values else _scarcity(period))
+    if first := next(faults, None):
+        raise InvalidPeriod(chain([first], faults))
+    if recorded:
+        values |= {name: Decimal(value) for name, value in recorded.items() if name in values}
     if period.dmat is not None:
         values["dmat"] = period.dmat
+    if "voll" in values:
+        values["stor_takes_tlm"] = revision < 2
     with localcontext(EXACT):
-        return chosen.price(period, rules, **values)
+        result = chosen.price(period, rules, **values)
+    return (
+        result if period.single_price is None else _at_the_panels_price(result, period.single_price)
+    )
+
+
+@lru_cache(maxsize=64)
+def _in_force(rules: str, day: date) -> dict[str, Decimal]:
+    return RULE_SETS[rules].parameters(day)
 
 
 def _scarcity(period: Period) -> Iterator[Fault]:
     for key in SCARCITY_KEYS:
         if (given := getattr(period, key)) is not None:
             yield Fault.not_in_rules(key, plain(given), "reserve scarcity price", "Leave it out.")
+    if period.stor_window:
+        yield Fault.not_in_rules("stor_window", "true", "STOR Actions", "Leave it out.")
+    if period.demand_control:
+        yield Fault.not_in_rules("demand_control", "a list", "demand control", "Leave it out.")
+
+
+def _at_the_panels_price(result: PricedPeriod, price: Decimal) -> PricedPeriod:
+    message = (
+        f"The Panel's single price of {per_mwh(price)} replaces the calculated SBP of "
+        f"{per_mwh(result.sbp)} and SSP of {per_mwh(result.ssp)}."
+    )
+    warning = {"code": "single_price", "severity": "warning", "message": message, "clause": "T1.7"}
+    return replace(
+        result,
+        sbp=Fraction(price),
+        ssp=Fraction(price),
+        warnings=[*result.warnings, warning],
+        steps=lambda _: [*result.steps(result), Step("single_price", "T1.7", message)],
+    )

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
 from datetime import date
-from decimal import Decimal
-from difflib import get_close_matches
+from decimal import Context, Decimal, Inexact, InvalidOperation
+from itertools import islice
 from typing import Any, NamedTuple, NoReturn
 
 from settlement import calendar
@@ -16,11 +16,14 @@ from settlement.decimals import EXACT, ZERO, plain
 WHOLE_DIGITS = 12
 DECIMAL_PLACES = 30
 NAME_LENGTH = 100
+MAX_FAULTS = 1000
 
 MISSING: Any = object()
 
-_DIGITS = rf"-?[0-9]{{1,{WHOLE_DIGITS}}}+(?:\.[0-9]{{1,{DECIMAL_PLACES}}}+)?+"
-_PLAIN = re.compile(rf"{_DIGITS}(?:,{_DIGITS})*+").fullmatch
+_FIGURES = b"0123456789.-+eE"
+_within_limits = Context(
+    prec=DECIMAL_PLACES + 1, Emin=0, Emax=WHOLE_DIGITS - 1, traps=[Inexact, InvalidOperation]
+).create_decimal
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
 _LAST_PLACE = Decimal(f"1E-{DECIMAL_PLACES}")
@@ -42,6 +45,24 @@ class Fault(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.path}: {self.message}" if self.path else self.message
+
+
+class InvalidPeriod(ValueError):
+    """A period cannot be priced, for each of these reasons."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(islice(faults, MAX_FAULTS + 1))
+        if len(self.faults) > MAX_FAULTS:
+            self.faults[MAX_FAULTS - 1 :] = [TOO_MANY]
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+TOO_MANY = Fault(
+    "too_many_findings", "", f"The list stops at {MAX_FAULTS:,} faults. Put these right first."
+)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -121,22 +142,23 @@ def shown(value: object) -> str:
     return text if text.isprintable() else ascii(text)[1:-1]
 
 
-def plain_numbers(column: Sequence[Any]) -> list[Decimal] | None:
-    """A whole column at once if every number is plainly written, which is the quick way."""
+def plain_numbers(column: Sequence[Any], *, repeating: bool = False) -> list[Decimal] | None:
+    """A whole column at once, or None if any number needs a closer look."""
     try:
         try:
-            text = ",".join(column)
+            text = "".join(column)
         except TypeError:
             if not set(map(type, column)) <= {str, int, Decimal}:
                 return None
-            text = ",".join(map(str, column))
-        return list(map(EXACT.create_decimal, column)) if _PLAIN(text) else None
-    except (ArithmeticError, ValueError):  # A comma inside a value, or an endless integer.
+            text, repeating = "".join(map(str, column)), False
+        if text.encode().translate(None, _FIGURES):  # Decimal would take NaN, and any script.
+            return None
+        if not repeating:
+            return list(map(_within_limits, column))
+        read = {each: _within_limits(each) for each in set(column)}
+        return list(map(read.__getitem__, column))
+    except (ArithmeticError, ValueError):
         return None
-
-
-def are_integers(column: Sequence[Any]) -> bool:
-    return set(map(type, column)) == {int} and max(map(abs, column)) < _WHOLE_LIMIT
 
 
 def are_names(column: Sequence[Any]) -> bool:
@@ -168,7 +190,12 @@ class Reader:
         else:
             given = shown(value)
             fault = Fault(code, place, f"Expected {expected}, not '{given}'.", given, expected)
+        self.note(fault)
+
+    def note(self, fault: Fault) -> None:
         self.faults.append(fault)
+        if len(self.faults) > MAX_FAULTS:
+            raise InvalidPeriod(self.faults)
 
     def fields(self, value: Any, path: str, known: Set[str]) -> Mapping[str, Any] | None:
         if type(value) is not dict and not isinstance(value, Mapping):
@@ -179,14 +206,14 @@ class Reader:
         return value
 
     def _unknown(self, keys: Iterable[str], path: str, known: list[str]) -> None:
+        from difflib import get_close_matches
+
         expected = ", ".join(known)
         for key in keys:
             close = get_close_matches(key.lower(), known, n=1)
             advice = f"Did you mean '{close[0]}'?" if close else f"The keys are {expected}."
             place = f"{path}.{key}" if path else key
-            self.faults.append(
-                Fault("unknown_key", place, f"Unknown key '{key}'. {advice}", key, expected)
-            )
+            self.note(Fault("unknown_key", place, f"Unknown key '{key}'. {advice}", key, expected))
 
     def items(self, value: Any, key: str) -> Sequence[Any]:
         if isinstance(value, list | tuple):

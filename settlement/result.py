@@ -1,13 +1,21 @@
 """A priced period: exact figures, rounded only as they become JSON."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import localcontext
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
-from settlement.decimals import EXACT, Exact, system_price_text, text, volume_text
-from settlement.period import Period
+from settlement.decimals import (
+    EXACT,
+    SYSTEM_PRICE_PLACES,
+    VOLUME_PLACES,
+    Exact,
+    system_price_text,
+    text,
+    volume_text,
+)
+from settlement.period import Action, Period
 from settlement.shapes import ResultJson, TaggedActionJson
 from settlement.tagging import Stack, prices_in, volumes_left
 
@@ -42,6 +50,7 @@ class PricedPeriod:
     stages: Mapping[str, Stage]
     steps: Callable[["PricedPeriod"], list[Step]]  # Put into words only on request.
     final_prices: bool = False  # Whether an action's price can change on the way.
+    demand_control: tuple[Action, ...] = ()  # As the actions that stand for it among the Offers.
 
     def as_json(self, explain: bool = False) -> ResultJson:
         result: dict[str, object] = {
@@ -54,18 +63,24 @@ class PricedPeriod:
             "market_price": _or_null(system_price_text, self.market_price),
             "derivation_code": self.derivation_code,
             "warnings": [dict(warning) for warning in self.warnings],
-            **{name: _or_null(volume_text, volume) for name, volume in self.volumes.items()},
-            **{name: _or_null(system_price_text, cost) for name, cost in self.costs.items()},
         }
+        for figures, places in ((self.volumes, VOLUME_PLACES), (self.costs, SYSTEM_PRICE_PLACES)):
+            for name, figure in figures.items():
+                result[name] = None if figure is None else text(figure, places)
         if explain:
             with localcontext(EXACT):
                 result["steps"] = [step._asdict() for step in self.steps(self)]
-                result |= {side: self._rows(side) for side in Stage._fields}
+                for side in Stage._fields:
+                    actions = getattr(self.period, side)
+                    result[side] = self._rows(actions, [each.as_json() for each in actions], side)
+                if self.demand_control:
+                    events = self.period.as_json()["demand_control"]
+                    result["demand_control"] = self._rows(self.demand_control, events, "offers")
         return cast(ResultJson, result)
 
-    def _rows(self, side: str) -> list[TaggedActionJson]:
-        actions = getattr(self.period, side)
-        rows = [action.as_json() for action in actions]
+    def _rows(
+        self, actions: Sequence[Action], rows: list[Any], side: str
+    ) -> list[TaggedActionJson]:
         for name, stage in self.stages.items():
             for row, left in zip(rows, volumes_left(actions, getattr(stage, side)), strict=True):
                 row[name] = text(left, STAGE_PLACES)
@@ -73,7 +88,7 @@ class PricedPeriod:
             prices = prices_in(actions, getattr(self.stages["after_niv"], side))
             for row, price in zip(rows, prices, strict=True):
                 row["final_price"] = _or_null(system_price_text, price)
-        return cast(list[TaggedActionJson], rows)
+        return rows
 
 
 def _or_null(write: Callable[[Exact], str], value: Exact | None) -> str | None:

@@ -14,6 +14,14 @@ class ActionJson(TypedDict, total=False):
     so_flag: bool
     cadl_flag: bool
     stor_flag: bool
+    emergency_flag: bool
+
+
+class DemandControlJson(TypedDict, total=False):
+    id: Required[str]
+    volume: Required[str]
+    system_flag: bool
+    cadl_flag: bool
 
 
 class ProviderJson(TypedDict):
@@ -35,11 +43,14 @@ class PeriodJson(TypedDict, total=False):
     dmat: str
     lolp: str
     reserve_scarcity_price: str
+    stor_window: bool
+    demand_control: list[DemandControlJson]
+    single_price: str
     bsad: dict[str, str]
     market_index: list[ProviderJson]
 
 
-class TaggedActionJson(ActionJson, total=False):
+class TaggedJson(TypedDict, total=False):
     """With the signed volume that each step left."""
 
     after_de_minimis: str
@@ -47,6 +58,14 @@ class TaggedActionJson(ActionJson, total=False):
     after_niv: str
     after_par: str
     final_price: str | None
+
+
+class TaggedActionJson(ActionJson, TaggedJson):
+    pass
+
+
+class TaggedDemandJson(DemandControlJson, TaggedJson):
+    pass
 
 
 class StepJson(TypedDict):
@@ -64,7 +83,7 @@ class WarningJson(TypedDict):
 
 
 class ResultJson(TypedDict):
-    """Each rule set adds its own volumes and costs, and the last three come on request."""
+    """Each rule set adds its own volumes and costs, and the last four come on request."""
 
     settlement_date: str
     settlement_period: int
@@ -78,3 +97,4 @@ class ResultJson(TypedDict):
     steps: NotRequired[list[StepJson]]
     offers: NotRequired[list[TaggedActionJson]]
     bids: NotRequired[list[TaggedActionJson]]
+    demand_control: NotRequired[list[TaggedDemandJson]]

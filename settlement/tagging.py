@@ -12,19 +12,21 @@ Call these under decimals.EXACT.
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from itertools import takewhile
-from operator import attrgetter
+from itertools import groupby, takewhile
+from operator import attrgetter, mul
 from typing import Any
 
-from settlement.decimals import ZERO
+from msgspec import Struct
+from msgspec.structs import replace
+
+from settlement.decimals import ZERO, Exact, quotient
 from settlement.period import Action
 
 WHOLE = Fraction(1)
-_OWN_PRICE = attrgetter("price")
+_OWN_PRICE, _VOLUME, _LEFT = attrgetter("price"), attrgetter("volume"), attrgetter("left")
 
 
 class Side(Enum):
@@ -34,8 +36,7 @@ class Side(Enum):
     BIDS = -1
 
 
-@dataclass(slots=True, eq=False)
-class Level:
+class Level(Struct, eq=False, gc=False):
     """Volume at one price: of some actions, of tied levels, or of a named adjustment."""
 
     price: Decimal | Fraction | None
@@ -53,7 +54,7 @@ Stack = list[Level]
 
 
 def total(stack: Stack) -> Decimal:
-    return sum(map(attrgetter("left"), stack), ZERO)
+    return sum(map(_LEFT, stack), ZERO)
 
 
 def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
@@ -62,13 +63,16 @@ def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
     BSAD items are judged one by one.
     """
     # One side's volumes share a sign, so a row that reaches DMAT alone needs no adding up.
-    floor = -dmat
-    small = [action for action in actions if floor < action.volume < dmat]
-    units = {action.bm_unit for action in small}
-    totals: defaultdict[object, Decimal] = defaultdict(Decimal)
-    for action in [action for action in actions if action.bm_unit in units]:
-        totals[action.bm_unit, action.pair] += action.volume
-    dropped = {id(a) for a in small if a.bsad_id or abs(totals[a.bm_unit, a.pair]) < dmat}
+    small = [action for action in actions if action.volume.copy_abs() < dmat]
+    totals = {(action.bm_unit, action.pair): ZERO for action in small}
+    units = {unit for unit, _ in totals}
+    for action in actions if small else ():
+        if action.bm_unit in units and (key := (action.bm_unit, action.pair)) in totals:
+            totals[key] += action.volume
+    thin = {key for key, volume in totals.items() if key[0] is None or volume.copy_abs() < dmat}
+    if not thin:
+        return list(actions)
+    dropped = {id(action) for action in small if (action.bm_unit, action.pair) in thin}
     return [action for action in actions if id(action) not in dropped]
 
 
@@ -77,19 +81,11 @@ def rank(
 ) -> Stack:
     """Gather priced actions into levels (3.1(b))."""
     stack: Stack = []
-    tied: list[Action] = []
-    price = None
-    for action in sorted(actions, key=price_of, reverse=side is Side.OFFERS):
-        if not (volume := action.volume.copy_abs()):
-            continue
-        own = price_of(action)
-        if tied and own == price:
-            tied.append(action)
-            level = stack[-1]
-            level.size = level.left = level.size + volume
-        else:
-            price, tied = own, [action]
-            stack.append(Level(price, volume, volume, tied))
+    in_order = sorted(actions, key=price_of, reverse=side is Side.OFFERS)
+    for price, group in groupby(filter(_VOLUME, in_order), price_of):
+        tied = list(group)
+        volume = abs(sum(map(_VOLUME, tied), ZERO) if len(tied) > 1 else tied[0].volume)
+        stack.append(Level(price, volume, volume, tied))
     return stack
 
 
@@ -146,7 +142,8 @@ def classify(stack: Stack) -> Stack:
     """
 
     def is_flagged(level: Level) -> bool:
-        return level.price is None or all(a.so_flag or a.cadl_flag for a in level.actions)
+        flags = (a.so_flag or a.cadl_flag or a.emergency_flag for a in level.actions)
+        return level.price is None or all(flags)
 
     block = list(takewhile(is_flagged, stack))
     volume = total(block)
@@ -170,8 +167,8 @@ def dearest(stack: Stack, volume: Decimal) -> Stack:
 
 def mean_price(stack: Stack) -> Fraction:
     """By volume, with no TLM."""
-    cost = sum(Fraction(level.price or 0) * Fraction(level.left) for level in stack)
-    return cost / Fraction(total(stack))
+    prices: list[Any] = [level.price for level in stack]  # As given, so Decimals.
+    return quotient(sum(map(mul, prices, map(_LEFT, stack)), ZERO), total(stack))
 
 
 def niv_tagging(offers: Stack, bids: Stack) -> tuple[Stack, Stack]:
@@ -185,7 +182,8 @@ def shares(stack: Iterable[Level], outer: Fraction = WHOLE) -> Iterator[tuple[Le
     for level in stack:
         share = outer
         if level.left != level.size:
-            share *= Fraction(level.left) / Fraction(level.size)
+            own = quotient(level.left, level.size)
+            share = own if outer is WHOLE else outer * own
         if level.parts:
             yield from shares(level.parts, share)
         else:
@@ -200,24 +198,37 @@ def adjustments_left(stack: Stack) -> defaultdict[str, Fraction]:
     return left
 
 
-def loss_adjusted(stack: Stack) -> tuple[Fraction, Fraction]:
+def loss_adjusted(stack: Stack, *, except_stor: bool = False) -> tuple[Fraction, Fraction]:
     """The sums of volume * price * TLM and of volume * TLM over the actions left, signed."""
     whole_cost = whole_volume = ZERO
-    cost = volume = Fraction()
+    shared = []
     for level, share in shares(stack):
         if not level.actions or level.price is None:
             continue
         weight = ZERO
         for action in level.actions:
-            weight += action.volume * action.tlm
+            weight += (
+                action.volume if except_stor and action.stor_flag else action.volume * action.tlm
+            )
         # All but a level or two, and Decimals are far quicker than Fractions.
         if share is WHOLE and isinstance(level.price, Decimal):
             whole_cost += weight * level.price
             whole_volume += weight
         else:
-            cost += Fraction(weight) * Fraction(level.price) * share
-            volume += Fraction(weight) * share
-    return cost + Fraction(whole_cost), volume + Fraction(whole_volume)
+            shared.append((weight, level.price, share))
+    cost, volume = whole_cost.as_integer_ratio(), whole_volume.as_integer_ratio()
+    for weight, price, share in shared:
+        cost, volume = _plus(cost, weight, share, price), _plus(volume, weight, share)
+    return Fraction(*cost), Fraction(*volume)
+
+
+def _plus(ratio: tuple[int, int], *factors: Exact) -> tuple[int, int]:
+    """A ratio plus a product, left unreduced."""
+    top = bottom = 1
+    for factor in factors:
+        above, below = factor.as_integer_ratio()
+        top, bottom = top * above, bottom * below
+    return ratio[0] * bottom + top * ratio[1], ratio[1] * bottom
 
 
 def volumes_left(actions: Iterable[Action], stack: Stack) -> list[Fraction]:

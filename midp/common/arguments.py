@@ -8,7 +8,7 @@ from typing import Any
 from midp.common.findings import (
     Refused,
 )
-from settlement.period import loads
+from settlement.reading import loads
 
 
 def iso_date(text: str) -> date:

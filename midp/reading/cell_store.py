@@ -1,10 +1,14 @@
-"""A column's cells, held so that a million rows take little more room than their file."""
+"""A column's cells, held so that a million rows take less room than their file."""
 
+import zlib
 from collections.abc import Iterator, Sequence, Set
 from itertools import chain
 
 BLOCK = 1000
 _BETWEEN = "\0"  # Text that holds one is refused as binary.
+_PLAIN_BLOCKS = 100  # Past these, room matters more than the time that packing takes.
+
+_Block = Sequence[str] | str | bytes
 
 
 class CellStore:
@@ -12,11 +16,16 @@ class CellStore:
 
     def __init__(self, *, typed: bool) -> None:
         self.typed = typed
-        self._blocks: list[str | Sequence[str]] = []
+        self._blocks: list[_Block] = []
         self._open: tuple[int, Sequence[str]] = (-1, ())
 
     def add(self, block: Sequence[str]) -> None:
-        self._blocks.append(block if self.typed else _BETWEEN.join(block))
+        if self.typed:
+            self._blocks.append(block)
+        elif len(self._blocks) < _PLAIN_BLOCKS:
+            self._blocks.append(_BETWEEN.join(block))
+        else:
+            self._blocks.append(zlib.compress(_BETWEEN.join(block).encode(), 1))
 
     def blocks(self) -> Iterator[Sequence[str]]:
         return map(_unpacked, self._blocks)
@@ -24,7 +33,7 @@ class CellStore:
     def texts(self) -> Iterator[str]:
         """Each block as one text with a zero before every cell, for a pattern to search."""
         for block in self._blocks:
-            yield _BETWEEN + (block if isinstance(block, str) else _BETWEEN.join(block))
+            yield _BETWEEN + (_BETWEEN.join(_unpacked(block)) if self.typed else _text(block))
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self.blocks())
@@ -50,5 +59,9 @@ class CellStore:
         self._open = (-1, ())
 
 
-def _unpacked(block: str | Sequence[str]) -> Sequence[str]:
-    return block.split(_BETWEEN) if isinstance(block, str) else block
+def _unpacked(block: _Block) -> Sequence[str]:
+    return _text(block).split(_BETWEEN) if isinstance(block, str | bytes) else block
+
+
+def _text(block: _Block) -> str:
+    return zlib.decompress(block).decode() if isinstance(block, bytes) else str(block)

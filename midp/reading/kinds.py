@@ -27,6 +27,7 @@ class Column(NamedTuple):
     required: bool = False
     blank: bool = False  # A cell may be empty, and is then None.
     unit: Unit | None = None
+    flags: bool = False  # Among its numbers, yes and no are read as True and False.
     places: bool = False  # It says where a row belongs, so a total or a note cannot fill it.
     carried: bool = False  # It may be written once, above the header or on a group's first row.
     dated: bool = False  # Its cells begin with a date, whose order the whole file must settle.

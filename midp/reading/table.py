@@ -10,7 +10,7 @@ from midp.common.findings import Finding, Place, Refused
 from midp.reading import headers, limits, numbers
 from midp.reading.asides import aside
 from midp.reading.cell_store import BLOCK, CellStore
-from midp.reading.cells import CellFault, fault_finding
+from midp.reading.cells import CellFault, fault_finding, read_flag
 from midp.reading.date_order import DateOrder
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log, Origin
@@ -193,7 +193,8 @@ class Table:
             spelt = texts[column.key]
             # Where a cell may be empty, a dash could as well mean that.
             reader = numbers.NumberReader(quantity, spelt, style, dash_is_zero=not column.blank)
-            self._fill(column, reader, remember=not self.part.typed)  # A Number equals its text.
+            read = partial(_flag_or, reader) if column.flags else reader
+            self._fill(column, read, remember=not self.part.typed)  # A Number equals its text.
             if reader.dashes:
                 message = (
                     "A dash was read as 0, which is how a spreadsheet's accounting format shows it."
@@ -274,11 +275,15 @@ def read_tables(
     max_bytes: int = limits.MAX_BYTES,
 ) -> Iterator[Table]:
     """Each table of a file, read whole. Raises Refused at the end if anything was in error."""
-    rows = 0
+    rows, tables = 0, []
     for part in read_parts(content, kind.score, log, sheet=sheet, max_bytes=max_bytes):
-        table = Table(part, kind, log)
+        tables.append(Table(part, kind, log))
+        limits.check_rows(rows := rows + len(tables[-1]), limits.MAX_ROWS)
+    del content  # So that a large file and its values are never held together.
+    for table in tables:
+        if log.source != table.part.source:
+            log.begin(table.part.source)
         table.read_whole()
-        limits.check_rows(rows := rows + len(table), limits.MAX_ROWS)
         yield table
     if not rows:
         log.add(no_rows())
@@ -299,6 +304,11 @@ def _faults_in(columns: Iterable[list[Any]]) -> set[int]:
         for index, value in enumerate(values)
         if isinstance(value, CellFault)
     }
+
+
+def _flag_or(read: Callable[[str], Any], cell: str) -> Any:
+    flag = read_flag(cell) if cell.strip().isalpha() else None
+    return flag if isinstance(flag, bool) else read(cell)
 
 
 def _unless_blank(read: Callable[[str], Any], cell: str) -> Any:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from midp.common.findings import (
     Finding,
@@ -15,7 +15,7 @@ from midp.submissions.effective import ContributionJson, EffectivePeriod
 from settlement.conversion import convert
 from settlement.parameters import P78_DATE
 from settlement.period import InvalidPeriod, parse_period
-from settlement.pricing import DEFAULT_RULES, parameters, price_period, resolve
+from settlement.pricing import DEFAULT_RULES, REVISION, parameters, price_period, resolve
 from settlement.shapes import ResultJson
 
 
@@ -23,6 +23,7 @@ class SettledJson(ResultJson):
     """A result as it is stored, with what each provider contributed."""
 
     providers: list[ContributionJson]
+    revision: NotRequired[int]  # Of the engine, on an indicative price. Without it, 1.
 
 
 class PricedUnder(TypedDict):
@@ -57,9 +58,11 @@ def price(
     *,
     explain: bool = False,
     recorded: Mapping[str, str] | None = None,
+    revision: int | None = None,
 ) -> ResultJson:
     with faults_as_findings():
-        return price_period(parse_period(data), rules, recorded).as_json(explain=explain)
+        result = price_period(parse_period(data), rules, recorded, revision or REVISION)
+        return result.as_json(explain=explain)
 
 
 def with_market(balancing: Mapping[str, object], market: EffectivePeriod) -> dict[str, object]:
@@ -79,8 +82,11 @@ def price_with_market(
     *,
     explain: bool = False,
     recorded: Mapping[str, str] | None = None,
+    revision: int | None = None,
 ) -> SettledJson:
-    result = price(with_market(balancing, market), rules, explain=explain, recorded=recorded)
+    result = price(
+        with_market(balancing, market), rules, explain=explain, recorded=recorded, revision=revision
+    )
     return {**result, "providers": [each.as_json() for each in market.providers]}
 
 

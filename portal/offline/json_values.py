@@ -1,14 +1,24 @@
 """The JSON values in a file of JSON Lines, of one value, or of an array."""
 
 import json
+import re
+from codecs import BOM_UTF8
 from collections.abc import Iterator
 from io import BytesIO
 from typing import Any, BinaryIO
 
+import msgspec
+
+from settlement.decoding import from_json
 from settlement.reading import decode_at, skip_space
 
-# A line number with the JSON value that starts there, or with the reason that it is unreadable.
+# A line number with the period or other JSON value that starts there, or with why it is unreadable.
 Entry = tuple[int, Any]
+
+_OPENING = 1 << 16
+_BATCH = 1 << 20
+_ANOTHER = re.compile(rb"\s*,\s*\{")
+_split = msgspec.json.Decoder(list[msgspec.Raw]).decode
 
 
 def in_utf8(source: BinaryIO) -> BinaryIO:
@@ -25,22 +35,73 @@ def in_utf8(source: BinaryIO) -> BinaryIO:
 
 
 def entries(source: BinaryIO, start: int = 1) -> Iterator[Entry]:
-    """Stream line by line, unless the first line opens a value that it does not close."""
-    first = start == 1
-    for line, raw in enumerate(source, start):
-        try:
-            text = raw.decode("utf-8-sig").rstrip("\r\n")
-            if first and left_open(text):
-                yield from _document((raw + source.read()).decode("utf-8-sig"), line)
-                return
-        except UnicodeDecodeError as error:
-            yield line + error.object.count(b"\n", 0, error.start), error
-            if first:  # The wrong encoding altogether, so every line would say the same.
-                return
-            continue
-        if text.strip():
+    """Stream lines, or an array's items. Only a value that spans lines otherwise is read whole."""
+    line, first = start, start == 1
+    while raw := source.readline(_OPENING if first else -1):
+        if first and raw.removeprefix(BOM_UTF8).lstrip().startswith(b"["):
+            yield from _items(raw.removeprefix(BOM_UTF8), source, line)
+            return
+        if not raw.endswith(b"\n"):
+            raw += source.readline()
+        if period := from_json(raw):
             first = False
-            yield from _document(text, line)
+            yield line, period
+        elif first and left_open(raw.decode("utf-8-sig", "replace").rstrip("\r\n")):
+            yield from _whole(raw + source.read(), line)
+            return
+        elif raw.strip():
+            for entry in _whole(raw.rstrip(b"\r\n"), line):
+                yield entry
+                if first and isinstance(entry[1], UnicodeDecodeError):
+                    return  # The wrong encoding altogether, so every line would say the same.
+            first = False
+        line += 1
+
+
+def _items(held: bytes, source: BinaryIO, line: int) -> Iterator[Entry]:
+    """An array, a batch of whole items at a time. From any fault on, the rest is read whole."""
+    while True:
+        held += (more := source.read(max(_BATCH, len(held))))
+        if not (cut := _cut(held)):
+            if more:
+                continue
+            break
+        try:
+            items = _split(held[:cut] + b"]")
+        except (msgspec.MsgspecError, RecursionError, UnicodeError):
+            break
+        position = held.index(b"[") + 1
+        counted = 0
+        for item in map(bytes, items):
+            position = held.index(item[:1], position)
+            line, counted = line + held.count(b"\n", counted, position), position
+            position += len(item)
+            yield from (
+                [(line, period)] if (period := from_json(item)) else _whole(item, line, bare=True)
+            )
+        line += held.count(b"\n", counted, cut)
+        held = b"[" + held[cut:].replace(b",", b"", 1)
+    yield from _whole(held + source.read(), line)
+
+
+def _cut(held: bytes) -> int:
+    """The end of the last item that another follows, if no name holds a brace."""
+    end, depth = len(held), held.count(b"{") - held.count(b"}")
+    while (brace := held.rfind(b"}", 0, end)) >= 0:
+        depth -= held.count(b"{", brace, end)
+        if not depth and _ANOTHER.match(held, brace + 1):
+            return brace + 1
+        end, depth = brace, depth + 1
+    return 0
+
+
+def _whole(content: bytes, line: int, *, bare: bool = False) -> Iterator[Entry]:
+    try:
+        text = content.decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        yield line + error.object.count(b"\n", 0, error.start), error
+    else:
+        yield from _document(f"[{text}]" if bare else text, line)
 
 
 def left_open(text: str) -> bool:

@@ -34,7 +34,8 @@ for line in open(sys.argv[1]):
     period = json.loads(line)
     for action in period["offers"] + period["bids"]:
         for key in ("volume", "price", "tlm"):
-            action[key] = Decimal(action[key])
+            if action.get(key) is not None:
+                action[key] = Decimal(action[key])
 """
 PANDERA = """
 import sys, polars, pandera.polars as pandera
@@ -93,15 +94,22 @@ def validate():
 
 
 def price():
-    file = made_up.periods(Path("periods.jsonl"), 17_568, 270)
-    ours, theirs = pair(
-        lambda: whole_process([*COMMAND, "price", file]),
-        lambda: whole_process([sys.executable, "-c", ONLY_PARSE, file]),
-        1,
-    )
-    show("price a year / only parsing it", ours.seconds, theirs.seconds, 2.5)
-    show("price a year: processor time on all cores", ours.cpu_seconds, theirs.cpu_seconds, 2.5)
-    show("price a year: memory of all its processes / 150 MB", ours.megabytes, 150, 1, "MB")
+    def on_one_core(*command):
+        core = {min(os.sched_getaffinity(0))}
+        return lambda: whole_process(command, preexec_fn=lambda: os.sched_setaffinity(0, core))
+
+    for rules, size in (("p305", 65), ("p78", 65), ("p305", 270)):
+        file = made_up.periods(Path("periods.jsonl"), 17_568, size, rules)
+        ours, theirs = pair(
+            on_one_core(*COMMAND, "price", file, "--rules", rules),
+            on_one_core(sys.executable, "-c", ONLY_PARSE, file),
+        )
+        work = f"price a year of {size} actions, {rules} / only parsing it"
+        show(work, ours.cpu_seconds, theirs.cpu_seconds, 2.5)
+    Path("array.json").write_text(f"[{','.join(file.read_text().splitlines())}]")
+    for name in (file, "array.json"):
+        cost = whole_process([*COMMAND, "price", name, "--rules", "p305"])
+        show(f"price {name}: memory of all its processes / 150 MB", cost.megabytes, 150, 1, "MB")
 
 
 def import_mid():
@@ -221,6 +229,7 @@ def trades():
             [*COMMAND, "trades", file, "--provider=APXMIDP"], env=on.env, stderr=subprocess.DEVNULL
         )
     show("a million trades / 30 seconds", cost.seconds, 30, 1)
+    show("a million trades: memory / 400 MB", cost.megabytes, 400, 1, "MB")
 
 
 if __name__ == "__main__":

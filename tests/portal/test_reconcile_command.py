@@ -158,3 +158,8 @@ def test_a_replacement_price_is_not_compared_with_zero(tmp_path, capsys):
     assert "Differences: 0" in said
     market = "Date,Period,Provider,Price,Volume\n2024-05-07,3,APXMIDP,61,500"
     assert reconciled(tmp_path, *files, market) == 0
+
+
+def test_an_original_archive_of_a_dual_price_period_agrees(shared, capsys):
+    assert main(["reconcile", str(shared / "data" / "prices" / "tibco-2015-05-13.gz")]) == 0
+    assert capsys.readouterr().out == "Periods: 1. Rows: 58. Published prices: 1. Differences: 0.\n"

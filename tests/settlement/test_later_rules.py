@@ -176,3 +176,58 @@ def test_converting_keeps_the_volume_and_order_changes_nothing():
                 result.sbp,
                 result.ssp,
             )
+
+
+STOR = action(25, 1000, tlm="0.98", stor_flag=True), action(25, 100, tlm="0.98")
+CUT = {"id": "DC-1", "volume": "20"}
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        # In a window STOR takes no TLM (T4.4.2(a)): (25,000 + 2,450) / 49.5.
+        (period(*STOR, stor_window=True), "554.54545"),
+        (period(*STOR, lolp="0"), "554.54545"),
+        # Outside one it is an ordinary Offer (T3.14), whatever the scarcity price.
+        (period(*STOR), "550.00000"),
+        (period(*STOR, stor_window=False, reserve_scarcity_price="2000"), "550.00000"),
+        # Demand control is bought at VoLL: (20 x 3,000 + 30 x 100) / 50.
+        (period(action(100, 100), demand_control=[CUT]), "1260.00000"),
+        # It has no de minimis test and no TLM: (0.5 x 3,000 + 49.5 x 2 x 100) / 99.5.
+        (period(action(100, 100, tlm="2"), demand_control=[CUT | {"volume": "0.5"}]), "114.57286"),
+        # Flagged, it is dearer than every unflagged Offer, and takes the replacement price.
+        (period(action(100, 100), demand_control=[CUT | {"system_flag": True}]), "100.00000"),
+        (period(action(100, 100), demand_control=[CUT | {"cadl_flag": True}]), "100.00000"),
+        (period(action(100, 100), action(20, 900, emergency_flag=True)), "100.00000"),
+        (period(action(100, 100), single_price="-12.5"), "-12.50000"),
+    ],
+)
+def test_the_rest_of_section_t(given, expected):
+    result = price_period(parse_period(given.as_json()), "p305").as_json(explain=True)
+    assert (result["sbp"], result["ssp"]) == (expected, expected)
+    assert not any(step["clause"].startswith(("Section", "T1.5A")) for step in result["steps"])
+
+
+def test_the_first_revision_still_gives_its_own_price_for_stor():
+    assert price_period(period(*STOR, lolp="0"), "p305", revision=1).sbp == 550
+
+
+@pytest.mark.parametrize("rules", RULE_SETS)
+def test_the_panels_price_replaces_both_under_any_rules(rules):
+    result = price_period(period(action(100, 100), single_price="0"), rules).as_json(explain=True)
+    assert (result["sbp"], result["ssp"], result["niv"]) == ("0.00000", "0.00000", "100.000")
+    assert result["steps"][-1]["clause"] == result["warnings"][-1]["clause"] == "T1.7"
+
+
+@pytest.mark.parametrize(
+    ("rules", "given"),
+    [
+        ("p217", period(demand_control=[CUT])),
+        ("p217", period(stor_window=True)),
+        ("p78", period(action(9, 9, emergency_flag=True))),
+    ],
+)
+def test_earlier_rules_refuse_what_they_would_misprice_unless_it_is_converted(rules, given):
+    with pytest.raises(InvalidPeriod, match="These rules have no"):
+        price_period(given, rules)
+    assert price_period(convert(given, rules)[0], rules).rules == rules

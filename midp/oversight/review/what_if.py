@@ -117,7 +117,11 @@ class WhatIf:
                 own = {"settlement_period": market.settlement_period}
                 was = run.periods.get(**own).result
                 would = price_with_market(
-                    run.balancing.get(**own).data, market, run.rules, recorded=run.parameters
+                    run.balancing.get(**own).data,
+                    market,
+                    run.rules,
+                    recorded=run.parameters,
+                    revision=run.revision,
                 )
                 if (was["sbp"], was["ssp"]) != (would["sbp"], would["ssp"]):
                     yield {

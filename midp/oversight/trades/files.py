@@ -130,12 +130,19 @@ class TradeFile(NamedTuple):
     findings: list[Finding]
 
 
-@collector_paused()
 def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
     """Raises Refused."""
-    log, tables = Log(), []
+    log = Log()
+    tables = read_tables(content, TRADES, log, sheet=sheet, max_bytes=MAX_BYTES)
+    del content  # The reader lets go of it as soon as it can.
+    with collector_paused():
+        return _gather(tables, log)
+
+
+def _gather(found: Iterator[Table], log: Log) -> TradeFile:
+    tables = []
     columns: dict[str, list[Any]] = {}
-    for table in read_tables(content, TRADES, log, sheet=sheet, max_bytes=MAX_BYTES):
+    for table in found:
         _check_deliveries(table)
         flags = table.values.get("reversed")
         table.values["reversed"] = list(map(bool, flags)) if flags else [False] * len(table)

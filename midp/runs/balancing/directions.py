@@ -3,7 +3,7 @@
 from typing import Any
 
 from midp.common.findings import Details, Finding, refuse_errors
-from settlement.reading import shown
+from settlement.reading import MAX_FAULTS, shown
 
 DIRECTIONS = ("delivering", "offtaking")
 SIDES = ("offers", "bids")
@@ -14,13 +14,15 @@ def take_directions(data: dict[str, Any], place: str) -> tuple[dict[str, Any], l
 
     Anything else that is wrong with the period is left for its parser to report.
     """
-    rest, findings = dict(data), []
+    rest, findings = dict(data), list[Finding]()
     said: dict[str, str] = {}
     for side in SIDES:
         if not isinstance(data.get(side), list):
             continue
         rest[side] = [dict(each) if isinstance(each, dict) else each for each in data[side]]
         for index, action in enumerate(rest[side]):
+            if len(findings) > MAX_FAULTS:
+                break
             if not isinstance(action, dict) or "direction" not in action:
                 continue
             direction, unit = action.pop("direction"), action.get("bm_unit")

@@ -21,6 +21,7 @@ from midp.submissions.models import StoredFile
 from settlement import calendar
 from settlement.period import Period, parse_period
 from settlement.pricing import price_period
+from settlement.reading import MAX_FAULTS, TOO_MANY
 from settlement.shapes import PeriodJson
 
 SWEEP_INDICATIVE = "midp.runs.tasks.sweep_indicative"
@@ -115,6 +116,8 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
     with_tlm, rules = [], rules_on(day)
     findings = _other_day(day, body, "settlement_date")
     for index, data in enumerate(body["periods"]):
+        if len(findings) > MAX_FAULTS:
+            break
         place = f"periods[{index}]"
         offtaking: list[str] = []
         try:
@@ -136,7 +139,9 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
             Finding.warning("bsad_inconsistent", sentence, clause="V2.5.3", **where)
             for sentence in period.bsad.inconsistencies()
         ]
-    if with_tlm and kind == BalancingKind.INDICATIVE:
+    if len(findings) > MAX_FAULTS:
+        findings[MAX_FAULTS - 1 :] = [Finding.error(TOO_MANY.code, TOO_MANY.message)]
+    elif with_tlm and kind == BalancingKind.INDICATIVE:
         message = f"The tlm given in {name_periods(with_tlm)} is not used: ETLMO takes its place."
         findings.append(Finding.warning("tlm_not_used", message, clause="V2.6.5"))
     return periods, findings

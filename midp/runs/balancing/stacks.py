@@ -111,8 +111,9 @@ class Published:
             "bsad": {key: self.prices[key] for key in ("bpa", "spa") if self.prices.get(key)},
         }
         given = [row["reserve_scarcity_price"] for row in self.rows("offers") if row["stor_flag"]]
-        if scarcity and any(given):
-            data["reserve_scarcity_price"] = max(filter(None, given))
+        # A STOR row has a scarcity price, even of zero, only inside a window.
+        if scarcity and (prices := [price for price in given if price is not None]):
+            data["reserve_scarcity_price"] = max(prices)
         return data
 
 
@@ -226,7 +227,7 @@ def _action(row: Row) -> Row:
         "volume": row["volume"],
         "price": row["price"],
         "tlm": (row["tlm"] or ONE) if accepted else ONE,
-        **{flag: bool(row[flag]) for flag in FLAGS},
+        **{flag: bool(row.get(flag)) for flag in FLAGS},
     }
 
 

@@ -18,8 +18,18 @@ from midp.reading.units import MWH, PER_MWH
 from settlement.period import SCARCITY_KEYS, Bsad
 
 _SIDES = ("offer", "bid")
-_PERIOD_FIGURES = ("unpriced_offer_volume", "unpriced_bid_volume", "dmat", *SCARCITY_KEYS)
-_ITEMS = {letters(item): item for item in (*_SIDES, "none", *Bsad._fields, *_PERIOD_FIGURES)}
+_PERIOD_FIGURES = (
+    "unpriced_offer_volume",
+    "unpriced_bid_volume",
+    "dmat",
+    *SCARCITY_KEYS,
+    "stor_window",
+    "single_price",
+)
+_ITEMS = {
+    letters(item): item
+    for item in (*_SIDES, "demand_control", "none", *Bsad._fields, *_PERIOD_FIGURES)
+}
 
 
 def _read_item(cell: str) -> str | CellFault:
@@ -68,7 +78,7 @@ TEMPLATE = (
         _figure("TLM"),
         hint="tlm|loss|multipl",
     ),
-    _optional("value", "Value", "value", _figure("value")),
+    _optional("value", "Value", "value", _figure("value"), flags=True),
     _optional("direction", "Direction", "direction", lambda cell: cell.strip().lower()),
     _optional(
         "acceptance",
@@ -81,14 +91,17 @@ TEMPLATE = (
         "so_flag",
         "SO Flag",
         "so(?:flag(?:ged)?)?|systemoperatorflag",
-        hint="soflag|systemflag|systemoper",
+        hint="soflag|systemoper",
     ),
     _flag("cadl_flag", "CADL Flag", "cadl(?:flag(?:ged)?)?", hint="cadl"),
     _flag("stor_flag", "STOR Flag", "stor(?:provider)?(?:flag)?", hint="^stor(?!e|a|y)"),
+    _flag("emergency_flag", "Emergency Flag", "emergency(?:flag(?:ged)?)?", hint="emergen"),
 )
 BALANCING = Kind(
     (
         *TEMPLATE,
+        _optional("id", "Id", "demandcontrolid", other_names="(?:event)?id"),
+        _flag("system_flag", "System Flag", "system(?:demandcontrol)?flag"),
         *(_price(f"{s}_price", f"{s.title()} Price", f"{s}price") for s in _SIDES),
         *(_volume(f"{s}_volume", f"{s.title()} Volume", f"(?:accepted)?{s}volume") for s in _SIDES),
     ),
@@ -134,18 +147,33 @@ class Tabulated:
             self._origins[f"periods[{len(self._periods)}]"] = origin
         period = self._periods.setdefault(number, {"settlement_period": number})
         place = f"periods[{list(self._periods).index(number)}]"
-        if item in _SIDES:
+        name = row.pop("id", None)
+        if item == "demand_control":
+            events = period.setdefault(item, [])
+            event = _demand_control(name, row)
+            first, earlier = self._actions.setdefault(
+                (number, item, event.get("id")), (origin, event)
+            )
+            if earlier is event:
+                self._origins[f"{place}.{item}[{len(events)}]"] = origin
+                events.append(event)
+            else:
+                said = None if earlier == event else (_described(earlier), _described(event))
+                self.log.repeat(f"Period {number}'s demand control", first, origin.line, said)
+        elif item in _SIDES:
             action = self._action(table, origin, item, row)
             if not self._is_repeat(origin, number, item, action):
                 actions = period.setdefault(f"{item}s", [])
                 self._origins[f"{place}.{item}s[{len(actions)}]"] = origin
                 actions.append(action)
-        elif {k for k, v in row.items() if v is not False} != (
+        elif {k for k, v in row.items() if v is not False or k == "value"} != (
             set() if item == "none" else {"value"}
         ):
             wanted = "nothing else" if item == "none" else "a Value and nothing else"
             self.log.error("bad_item", f"A row for {item} takes {wanted}.", line=origin.line)
         elif item != "none":
+            if item == "stor_window" and row["value"] in (0, 1):
+                row["value"] = bool(row["value"])
             figures = period.setdefault("bsad", {}) if item in Bsad._fields else period
             path = f"{place}.{'' if figures is period else 'bsad.'}{item}"
             if item in figures:
@@ -185,6 +213,8 @@ class Tabulated:
                     line=origin.line,
                     column=table.heading(f"{other}_{figure}"),
                 )
+        if row.pop("system_flag", False):
+            row["so_flag"] = True
         return {"price": None} | row
 
     def _is_repeat(self, origin: Origin, number: int, side: str, action: dict[str, Any]) -> bool:
@@ -209,5 +239,14 @@ class Tabulated:
         return True
 
 
+def _demand_control(name: str | None, row: dict[str, Any]) -> dict[str, Any]:
+    """It may borrow the template's BSAD Id or BM Unit for its id, and SO Flag for its own."""
+    name = name or row.pop("bsad_id", None) or row.pop("bm_unit", None)
+    if row.pop("so_flag", False):
+        row["system_flag"] = True
+    return ({"id": name} if name else {}) | {k: v for k, v in row.items() if v is not False}
+
+
 def _described(action: dict[str, Any]) -> str:
-    return f"{action.get('volume')} MWh at {action['price']}"
+    price = f" at {action['price']}" if "price" in action else ""
+    return f"{action.get('volume')} MWh{price}"

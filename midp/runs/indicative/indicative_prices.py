@@ -23,7 +23,7 @@ from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.decimals import ONE, plain
 from settlement.period import ProviderData
-from settlement.pricing import parameters
+from settlement.pricing import REVISION, parameters
 from settlement.shapes import ActionJson, WarningJson
 
 
@@ -104,8 +104,18 @@ def replay(price: IndicativePrice, *, explain: bool = False) -> SettledJson:
         if each["provider"] in held
     ]
     period = _with_losses(price.balancing, etlmo) | {"market_index": market_index}
-    working = engine.price(period, stored["rules"], explain=explain, recorded=price.parameters)
-    return {**working, "providers": stored["providers"], "warnings": stored["warnings"]}
+    revision = stored.get("revision", 1)
+    working = engine.price(
+        period, stored["rules"], explain=explain, recorded=price.parameters, revision=revision
+    )
+    result: SettledJson = {
+        **working,
+        "providers": stored["providers"],
+        "warnings": stored["warnings"],
+    }
+    if "revision" in stored:
+        result["revision"] = revision
+    return result
 
 
 def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
@@ -132,6 +142,7 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
         except Refused as refusal:
             faults[period] = refusal.findings[0].message
             continue
+        result["revision"] = REVISION
         result["warnings"] += [
             cast(WarningJson, each.as_json()) for each in _warnings(market, etlmo)
         ]

@@ -97,6 +97,8 @@ def _inputs(run: Run, providers: list[str]) -> Iterator[Inputs]:
             inputs["threshold", provider] = thresholds.get(provider, {}).get(period)
         inputs["balancing", None] = balancing[period]
         inputs["rules", None] = {"rule set": run.rules, **run.parameters}
+        if "voll" in run.parameters:  # The only rules whose results a revision has changed.
+            inputs["rules", None]["revision"] = str(run.revision)
         yield inputs
 
 
@@ -122,7 +124,9 @@ def _figures(inputs: Inputs) -> list[object] | None:
     ]
     period = inputs["balancing", None] | {"market_index": market_index}
     try:
-        result = engine.price(period, (rules := inputs["rules", None])["rule set"], recorded=rules)
+        rules = inputs["rules", None]
+        revision = int(rules.get("revision", 0))
+        result = engine.price(period, rules["rule set"], recorded=rules, revision=revision)
     except Refused:  # One run's rules need not accept the other's balancing data.
         return None
     return [result.get(figure) for figure in FIGURES]

@@ -21,12 +21,11 @@ from midp.submissions.effective import EffectivePeriod, Thresholds, effective_pe
 from midp.submissions.models import Feed
 from midp.submissions.standing import Standing, standing_in
 from settlement.market_index import Status
+from settlement.pricing import REVISION
 
 # Short, so that a dead worker's run soon moves on. A slow run that outlasts it is merely worked
 # out twice, and only the first to finish stores its results.
 LEASE = timedelta(seconds=30)
-# A run replays as the revision that finished it. 2: a provider's value outranks a later import.
-REVISION = 2
 
 
 def pinned_thresholds(run: Run) -> Thresholds:
@@ -37,6 +36,7 @@ def pinned_thresholds(run: Run) -> Thresholds:
 
 
 def pinned_standing(run: Run) -> Standing:
+    """A run replays as the revision that finished it. In the first, a later import won."""
     return standing_in(run.reports.all(), by_origin=run.revision != 1)
 
 
@@ -52,7 +52,11 @@ def replay(run: Run) -> list[SettledJson]:
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
     return [
         price_with_market(
-            balancing[market.settlement_period], market, run.rules, recorded=run.parameters
+            balancing[market.settlement_period],
+            market,
+            run.rules,
+            recorded=run.parameters,
+            revision=run.revision,
         )
         for market in pinned_market(run)
     ]
@@ -61,7 +65,9 @@ def replay(run: Run) -> list[SettledJson]:
 def explain(run: Run, period: int) -> SettledJson:
     balancing = run.balancing.get(settlement_period=period).data
     market = pinned_market(run)[period - 1]
-    return price_with_market(balancing, market, run.rules, explain=True, recorded=run.parameters)
+    return price_with_market(
+        balancing, market, run.rules, explain=True, recorded=run.parameters, revision=run.revision
+    )
 
 
 def pinned_period(run: Run, period: int) -> dict[str, object]:

@@ -257,3 +257,15 @@ def test_each_side_of_balancing_data_needs_a_price_column():
     for wrong in (text + "1,bid,T_A-1,-1,-5,\n", text.replace("Offer Price", "Rate")):
         with pytest.raises(Refused, match="no Price"):
             balancing(wrong.encode())
+
+
+def test_a_table_gives_the_rest_of_section_t():
+    text = (
+        "Period,Item,BM Unit,Pair,Id,Volume,Price,Value,Emergency Flag,System Flag\n"
+        "1,offer,T_A-1,1,,100,80,,yes,\n1,demand control,,,DC-1,20,,,,yes\n"
+        "1,STOR window,,,,,,no,,\n1,single price,,,,,,75,,\n"
+    )
+    (period,) = Tabulated(DAY, text.encode()).periods
+    assert period["offers"][0]["emergency_flag"] is True
+    assert period["demand_control"] == [{"id": "DC-1", "volume": 20, "system_flag": True}]
+    assert (period["stor_window"], period["single_price"]) == (False, 75)

@@ -135,3 +135,10 @@ def test_a_runs_period_can_be_explained():
     period = api("auditor").get(f"/api/v1/runs/{finished_run().id}/periods/3/").json()
     assert period["offers"][0]["after_niv"] == "100.00000"
     assert all(step["clause"] for step in period["steps"])
+
+
+@pytest.mark.parametrize("periods", [[{}] * 5000, [{"offers": [{}] * 200}] * 48])
+def test_the_faults_of_one_load_are_capped(periods):
+    answer = api("saa").put(f"/api/v1/balancing/{DAY}/", {"periods": periods}, format="json")
+    found = codes(answer.json()["findings"])
+    assert (answer.status_code, len(found), found[-1]) == (400, 1000, "too_many_findings")
