@@ -41,8 +41,9 @@ def add_examples(result: dict[str, Any], **_: Any) -> dict[str, Any]:
         for operation in operations.values():
             for parameter in operation.get("parameters", []):
                 _add(parameter["name"], parameter["schema"])
-            if path in _BODIES:
+            if path in _BODIES and "requestBody" in operation:
                 operation["requestBody"]["content"]["application/json"]["example"] = _BODIES[path]
+                operation["requestBody"]["required"] = True
     return result
 
 

@@ -28,6 +28,7 @@ Oversee it:
 
 Work on files, with no database:
   validate    Check a Market Index Data report
+  submit      Send reports to a portal
   price       Calculate imbalance prices for Settlement Periods
   reconcile   Recompute Elexon's published stacks, and report what differs
 
@@ -37,7 +38,7 @@ Django's commands too, such as createsuperuser and reset_two_step.
 MIDP_HOME names the data folder, now {home}.
 DATABASE_URL and REDIS_URL switch to PostgreSQL and Redis."""
 
-OFFLINE = {"price", "reconcile", "validate"}
+OFFLINE = {"price", "reconcile", "submit", "validate"}
 NEEDS_DATABASE = {
     "token",
     "import_mid",

@@ -42,7 +42,7 @@ class PortalCollector(Collector):
         yield GaugeMetricFamily(
             "midp_reports_overdue", "Daily reports past their deadline.", overdue
         )
-        notices = InabilityNotice.objects.filter(closure=None).count()
+        notices = InabilityNotice.objects.filter(InabilityNotice.OPEN).count()
         yield GaugeMetricFamily(
             "midp_inability_notices_open", "Inability notices not closed.", notices
         )

@@ -91,6 +91,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
+    "portal.polling.cheap_to_poll",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -100,6 +101,7 @@ MIDDLEWARE = [
     "midp.access.middleware.require_two_step",
     "midp.audit.middleware.audit_requests",
     "axes.middleware.AxesMiddleware",
+    "midp.access.idempotency.answer_once",
 ]
 
 CONTENT_SECURITY_POLICY = {
@@ -191,6 +193,8 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "Feed": "midp.submissions.models.Feed",
         "DayState": "midp.submissions.obligations.days.DayState",
+        "ChangeKind": "midp.audit.models.ChangeKind",
+        "NoticeKind": "midp.notices.kinds.Kind",
         "RunStatus": "midp.runs.models.RunStatus",
     },
     "POSTPROCESSING_HOOKS": [

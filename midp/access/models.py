@@ -124,3 +124,20 @@ class Invitation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.email} ({self.organisation})"
+
+
+class KeptAnswer(models.Model):
+    """The answer to a POST that had an Idempotency-Key. With no status, it is still being given."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    key = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64)
+    claimed_at = models.DateTimeField(db_index=True)
+    status = models.PositiveSmallIntegerField(null=True)
+    body = models.BinaryField(default=b"")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_answer_per_key", fields=["user", "key"])]
+
+    def __str__(self) -> str:
+        return f"Answer {self.pk}"

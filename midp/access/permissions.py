@@ -22,6 +22,8 @@ class Right(Enum):
     EXCUSE = "Excuse misses", BSCCO
     LOAD_SETTLEMENT = "Load balancing data for runs", SAA, TRANSMISSION
     LOAD_INDICATIVE = "Load indicative balancing data", BMRA, TRANSMISSION
+    READ_BALANCING = "Read balancing data for runs", BSCCO, SAA, TRANSMISSION, AUDITOR
+    FOLLOW_CHANGES = "Follow the change feed", BSCCO, SAA, BMRA, AUDITOR
     READ_TIMETABLE = "Read the timetable and indicative workings", *set(Role) - {MIDP}
     START_RUNS = "Start runs", SAA
     RECORD_DECISIONS = "Record the Panel's decision on a run", BSCCO, SAA

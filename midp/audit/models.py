@@ -40,3 +40,32 @@ class Entry(AppendOnly):
 
     def __str__(self) -> str:
         return f"Audit entry {self.number}"
+
+
+class ChangeKind(models.TextChoices):
+    MARKET_INDEX = "market_index", "Values arrived, or their deadline passed without them"
+    STATEMENT = "statement", "A statement was approved"
+    HOLIDAY = "holiday", "A holiday changed a day's type and the deadlines before it"
+    RULES = "rules", "The choice of rules changed"
+    BALANCING = "balancing", "Balancing data for runs was loaded"
+    RUN = "run", "A run started, finished or was made void"
+    PUBLICATION = "publication", "A day's published prices changed"
+    INDICATIVE = "indicative", "Indicative prices were worked out"
+
+
+class Change(AppendOnly):
+    """Says only which days to fetch again. The records themselves are vouched for elsewhere."""
+
+    kind = models.CharField(max_length=16, choices=ChangeKind)
+    at = models.DateTimeField()
+    first_date = models.DateField()
+    last_date = models.DateField()
+    provider = models.CharField(max_length=16, blank=True)
+    feed = models.CharField(max_length=8, blank=True)
+    run = models.PositiveBigIntegerField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"Change {self.pk}"

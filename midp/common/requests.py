@@ -1,10 +1,13 @@
 """The parts from which each subject declares its requests, for its pages and its API alike."""
 
-from datetime import date
+from datetime import date, datetime, timedelta
 from typing import Any
 
+import django_filters
 from django import forms
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from midp.common.dates import check_range
 from midp.common.findings import Refused
@@ -58,3 +61,48 @@ class RangeForm(_Days):
     @property
     def days(self) -> tuple[date, date]:
         return self.cleaned_data["from"], self.cleaned_data["to"]
+
+
+CLOCK_SKEW = timedelta(minutes=5)
+
+
+def check_past(instant: datetime) -> None:
+    if not calendar.day_start(calendar.FIRST_DAY) <= instant <= timezone.now() + CLOCK_SKEW:
+        raise forms.ValidationError(f"Give an instant from {calendar.FIRST_DAY} to now.")
+
+
+class AsOfForm(forms.Form):
+    as_of = forms.DateTimeField(
+        label="As it stood at (UK time)",
+        required=False,
+        validators=[check_past],
+        widget=forms.DateTimeInput({"type": "datetime-local", "step": "1"}),
+    )
+
+
+class IdFilter(django_filters.NumberFilter):
+    field_class = forms.IntegerField
+
+
+class DayRangeFilter(django_filters.FilterSet):
+    """`from` and `to`, both included, on the Settlement Day that `day_field` reaches."""
+
+    day_field = "settlement_date"
+
+    @classmethod
+    def get_filters(cls) -> Any:
+        bounds = {"from": "The first Settlement Day", "to": "The last Settlement Day"}
+        return super().get_filters() | {
+            name: django_filters.DateFilter(label=label, method=lambda records, *_: records)
+            for name, label in bounds.items()
+        }
+
+    def filter_queryset(self, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        first, last = (self.form.cleaned_data.get(name) for name in ("from", "to"))
+        if first or last:
+            days = first or date.min, last or date.max
+            check_range(*days)
+            # Together, or a receipt could match on one day before the range and another after it.
+            within = queryset.model._base_manager.filter(**{f"{self.day_field}__range": days})
+            queryset = queryset.filter(pk__in=within.values("pk"))
+        return super().filter_queryset(queryset)

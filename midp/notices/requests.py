@@ -4,12 +4,9 @@ import django_filters
 from django import forms
 from django.db.models import QuerySet
 
+from midp.common.requests import DayRangeFilter, IdFilter
 from midp.notices.kinds import Kind
 from midp.notices.models import Notice
-
-
-class IdFilter(django_filters.NumberFilter):
-    field_class = forms.IntegerField
 
 
 class InboxFilter(django_filters.FilterSet):
@@ -20,7 +17,7 @@ class InboxFilter(django_filters.FilterSet):
     )
 
 
-class PollingFilter(InboxFilter):
+class PollingFilter(DayRangeFilter, InboxFilter):
     feed = django_filters.CharFilter(label="daily or period")
     after = IdFilter(method="following", label="Only notices after this id, oldest first")
 

@@ -71,7 +71,7 @@ def _reports(terms: Terms, now: datetime) -> Iterator[Matter]:
 
 
 def _inability(now: datetime) -> Iterator[Matter]:
-    for notice in InabilityNotice.objects.filter(closure=None)[:50]:
+    for notice in InabilityNotice.objects.filter(InabilityNotice.OPEN)[:50]:
         message = (
             f"{notice.provider_id} cannot submit {notice.affected}. "
             f"Expected: {local_text(notice.expected_at)}."

@@ -3,6 +3,7 @@ from rest_framework.routers import SimpleRouter
 
 from midp.oversight.api import jobs
 from midp.oversight.api.board import Board
+from midp.oversight.api.changes import Changes
 from midp.oversight.api.registers import case_views
 from midp.oversight.pages import board_page
 from midp.oversight.pages import jobs as job_pages
@@ -35,6 +36,7 @@ for each in REGISTERS:
 
 api_routes = [
     path("board/", Board.as_view()),
+    path("changes/", Changes.as_view()),
     *(path(f"oversight/{name}/", jobs.report_view(name)) for name in REPORTS),
     path("oversight/monthly-reports/", jobs.MonthlyReports.as_view()),
     path("oversight/trades/", jobs.Trades.as_view()),

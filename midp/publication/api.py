@@ -14,7 +14,7 @@ from midp.access.limits import FormThrottle
 from midp.common.api.base import (
     FindingSerializer,
     ModelSerializer,
-    RangeSerializer,
+    RangeAsOfSerializer,
     validated,
 )
 from midp.common.api.requests import with_fields_of
@@ -42,25 +42,27 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
 
     @extend_schema(
         description=f"{dataset.about} The last 30 days by default, and 366 at most.",
-        parameters=[RangeSerializer],
+        parameters=[RangeAsOfSerializer],
     )
     class Rows(Public, generics.ListAPIView[Any]):
         serializer_class = type(row)
         filter_backends = ()
 
         def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-            query = RangeSerializer.read(request, *last_30_days(dataset), LONGEST_PAGE)
-            rows: Any = list(dataset.rows(query["from"], query["to"], timezone.now()))
+            query = RangeAsOfSerializer.read(request, *last_30_days(dataset), LONGEST_PAGE)
+            rows: Any = list(
+                dataset.rows(query["from"], query["to"], timezone.now(), query.get("as_of"))
+            )
             return self.get_paginated_response(as_json(self.paginate_queryset(rows)))
 
     class Csv(Public, APIView):
         @extend_schema(
-            parameters=[RangeSerializer], responses={(200, "text/csv"): OpenApiTypes.STR}
+            parameters=[RangeAsOfSerializer], responses={(200, "text/csv"): OpenApiTypes.STR}
         )
         def get(self, request: Request) -> HttpResponseBase:
             """The same rows as CSV, for a range of any length."""
-            query = RangeSerializer.read(request, *last_30_days(dataset), None)
-            return download(dataset, query["from"], query["to"])
+            query = RangeAsOfSerializer.read(request, *last_30_days(dataset), None)
+            return download(dataset, query["from"], query["to"], query.get("as_of"))
 
     return Rows.as_view(), Csv.as_view()
 
@@ -89,8 +91,16 @@ class FileToCheckSerializer(serializers.Serializer[Any]):
     file = serializers.FileField(allow_empty_file=True)
 
 
+class ReportRowSerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField()
+    settlement_period = serializers.IntegerField()
+    provider = serializers.CharField()
+    price = serializers.CharField()
+    volume = serializers.CharField()
+
+
 class CheckedSerializer(serializers.Serializer[Any]):
-    rows = serializers.ListField(child=serializers.DictField())
+    rows = ReportRowSerializer(many=True)
     findings = FindingSerializer(many=True)
 
 

@@ -14,8 +14,7 @@ from midp.common.output.tables import Row, sheet
 from midp.publication.prices import latest_published_day, published_prices
 from midp.runs import results
 from midp.runs.indicative import indicative_prices
-from midp.statements.governing import Terms
-from midp.submissions.effective import effective_between
+from midp.submissions.effective import effective_as_of
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.output.day_tables import status_tag
 from settlement import calendar
@@ -33,16 +32,19 @@ class Dataset(NamedTuple):
     title: str
     about: str
     columns: dict[str, str]
-    rows: Callable[[date, date, datetime], Iterator[Row]]
+    rows: Callable[..., Iterator[Row]]  # Takes the first day, the last, now, and perhaps `as_of`.
     points: Callable[[Row], list[Point]]
 
 
-def _market_rows(feed: Feed, first: date, last: date, now: datetime) -> Iterator[Row]:
+def _market_rows(
+    feed: Feed, first: date, last: date, now: datetime, as_of: datetime | None = None
+) -> Iterator[Row]:
     # Before the first data that the portal holds, nothing is known: it is not deemed zero.
-    held = DayReport.objects.filter(feed=feed).values_list("settlement_date", flat=True)
+    reports = DayReport.between(calendar.FIRST_DAY, calendar.LAST_DAY, feed, as_of)
+    held = reports.values_list("settlement_date", flat=True)
     first = max(first, held.order_by("settlement_date").first() or calendar.LAST_DAY)
-    last = min(last, calendar.settlement_day(now) + calendar.DAY)
-    for period in effective_between(first, last, terms=Terms.load(), now=now, feed=feed):
+    last = min(last, calendar.settlement_day(as_of or now) + calendar.DAY)
+    for period in effective_as_of(first, last, feed, now, as_of):
         day, count = period.settlement_date, period.settlement_period
         time = clock_times(day, count)
         for each in period.providers:
@@ -68,8 +70,10 @@ def _market_points(row: Row) -> list[Point]:
     ]
 
 
-def _price_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
-    for run, result in published_prices(first, last):
+def _price_rows(
+    first: date, last: date, now: datetime, as_of: datetime | None = None
+) -> Iterator[Row]:
+    for run, result in published_prices(first, last, as_of):
         yield results.result_row(result) | {"run_type": run.run_type}
 
 
@@ -84,10 +88,12 @@ def _price_points(prefix: str, row: Row) -> list[Point]:
     ]
 
 
-def _indicative_rows(first: date, last: date, now: datetime) -> Iterator[Row]:
+def _indicative_rows(
+    first: date, last: date, now: datetime, as_of: datetime | None = None
+) -> Iterator[Row]:
     days = indicative_prices.days_worked_out(first, last)
     for day in sorted(days | ({first} if first == last else set())):
-        for period in indicative_prices.published(day, now):
+        for period in indicative_prices.published(day, now, as_of):
             prices = results.result_row(period.latest) if period.latest else {}
             if prices or period.warnings:
                 yield {
@@ -160,6 +166,8 @@ def last_30_days(dataset: Dataset) -> tuple[date, date]:
     return max(last - timedelta(days=29), calendar.FIRST_DAY), last
 
 
-def download(dataset: Dataset, first: date, last: date) -> HttpResponseBase:
-    rows = dataset.rows(first, last, timezone.now())
+def download(
+    dataset: Dataset, first: date, last: date, as_of: datetime | None = None
+) -> HttpResponseBase:
+    rows = dataset.rows(first, last, timezone.now(), as_of)
     return csv_download(f"{dataset.name}-{first}-to-{last}.csv", sheet(dataset.columns, rows))

@@ -13,7 +13,7 @@ from midp.access.limits import rate_limited
 from midp.access.permissions import Right
 from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import posted
-from midp.common.requests import RangeForm
+from midp.common.requests import AsOfForm, RangeForm
 from midp.publication.datasets import (
     INDICATIVE_PRICES,
     LONGEST_PAGE,
@@ -31,6 +31,10 @@ from midp.submissions.requests import CheckOptionsForm
 from settlement import calendar
 
 
+class DatasetForm(RangeForm, AsOfForm):
+    field_order = ["from", "to"]
+
+
 def front_page(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     first = today - timedelta(days=7)
@@ -42,17 +46,25 @@ def front_page(request: HttpRequest) -> HttpResponse:
 @require_safe
 def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
     as_csv = request.GET.get("type") == "csv"
-    form = RangeForm(request.GET, *last_30_days(dataset), longest=None if as_csv else LONGEST_PAGE)
+    form = DatasetForm(
+        request.GET, *last_30_days(dataset), longest=None if as_csv else LONGEST_PAGE
+    )
     context: dict[str, Any] = {"dataset": dataset, "form": form, "start": calendar.FIRST_DAY}
     if not form.is_valid():
         return render(request, "publication/dataset.html", context, status=400)
-    first, last = form.days
+    (first, last), as_of = form.days, form.cleaned_data["as_of"]
     if as_csv:
-        return download(dataset, first, last)
-    rows = list(dataset.rows(first, last, timezone.now()))
+        return download(dataset, first, last, as_of)
+    rows = list(dataset.rows(first, last, timezone.now(), as_of))
     overview = Overview(dataset, rows, first, last)
     table = overview.by_day() if first < last else _periods(request, dataset, rows)
-    context |= {"first": first, "last": last, "charts": overview.charts(), "table": table}
+    context |= {
+        "first": first,
+        "last": last,
+        "as_of": as_of,
+        "charts": overview.charts(),
+        "table": table,
+    }
     return render(request, "publication/dataset.html", context)
 
 

@@ -1,7 +1,7 @@
 """The prices that the public sees (V4.2.6)."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 
 from midp.runs.engine import SettledJson
 from midp.runs.models import Run, RunPeriod
@@ -10,8 +10,10 @@ from midp.runs.settling.publishing import latest_published_day, published_runs
 __all__ = ["latest_published_day", "published_prices", "published_runs"]
 
 
-def published_prices(first: date, last: date) -> Iterator[tuple[Run, SettledJson]]:
+def published_prices(
+    first: date, last: date, as_of: datetime | None = None
+) -> Iterator[tuple[Run, SettledJson]]:
     """Each published period's result, in order of time."""
-    for run in published_runs(first, last).values():
+    for run in published_runs(first, last, as_of).values():
         for result in RunPeriod.objects.filter(run=run).values_list("result", flat=True):
             yield run, result

@@ -29,6 +29,10 @@ def excerpt(text: str) -> str:
     text = text.strip()
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
+    return printable(text)
+
+
+def printable(text: str) -> str:
     return _UNSTORABLE.sub("\ufffd", text)
 
 

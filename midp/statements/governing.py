@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple, Self
 
@@ -84,12 +84,17 @@ class Terms:
         self.deadline_holidays = self.holidays | _kept(changes)
 
     @classmethod
-    def load(cls) -> Self:
+    def load(cls, as_of: datetime | None = None) -> Self:
+        """With `as_of`, only the approvals and holidays that were known then."""
         holidays, changes = _holidays()
+        statements = approved_statements()
+        if as_of:
+            statements = statements.filter(approved_at__lte=as_of)
+            ageless = set(holidays) - {change.day for change in changes}
+            changes = [change for change in changes if change.made_at <= as_of]
+            holidays = [*ageless, *holidays_at(changes, as_of + timedelta.resolution)]
         return cls(
-            Statement.objects.filter(status=Statement.Status.APPROVED)
-            .order_by("-approval_order")
-            .prefetch_related("nominations", "thresholds"),
+            statements.order_by("-approval_order").prefetch_related("nominations", "thresholds"),
             Contract.objects.all(),
             holidays,
             changes,

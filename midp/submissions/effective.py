@@ -113,14 +113,15 @@ def effective_between(
     now: datetime,
     feed: Feed = Feed.DAILY,
     thresholds: Callable[[date], Thresholds] | None = None,
+    as_of: datetime | None = None,
 ) -> Iterator[EffectivePeriod]:
     """Every period of these days as it stands now, read a month at a time.
 
-    `thresholds` stands in for the governing statement's.
+    `thresholds` stands in for the governing statement's. `as_of` leaves out what came later.
     """
     while first <= last:
         end = min(last, first + _CHUNK)
-        standing = standing_in(DayReport.between(first, end, feed))
+        standing = standing_in(DayReport.between(first, end, feed, as_of))
         for day in calendar.days(first, end):
 
             def due(period: int, day: date = day) -> bool:
@@ -129,3 +130,11 @@ def effective_between(
             chosen = thresholds(day) if thresholds else thresholds_on(day, terms)
             yield from effective_periods(day, chosen, standing, due)
         first = end + calendar.DAY
+
+
+def effective_as_of(
+    first: date, last: date, feed: Feed, now: datetime, as_of: datetime | None
+) -> Iterator[EffectivePeriod]:
+    """As the portal gives them now, or as it would have at an earlier instant."""
+    terms, at = Terms.load(as_of), min(now, as_of or now)
+    return effective_between(first, last, terms=terms, now=at, feed=feed, as_of=as_of)

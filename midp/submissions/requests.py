@@ -108,3 +108,7 @@ class IddExportForm(forms.Form):
     sequence = forms.IntegerField(
         label="Sequence number", initial=1, min_value=0, max_value=LAST_SEQUENCE
     )
+
+
+class WithdrawInabilityForm(forms.Form):
+    reason = forms.CharField(max_length=2000, required=False, widget=forms.Textarea({"rows": 3}))

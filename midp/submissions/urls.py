@@ -34,6 +34,11 @@ pages = [
         "inability-notices/new/", receipt_pages.give_inability_notice, name="give-inability-notice"
     ),
     path("inability-notices/<int:pk>/", receipt_pages.inability_notice, name="inability-notice"),
+    path(
+        "inability-notices/<int:pk>/withdraw/",
+        receipt_pages.withdraw_inability,
+        name="withdraw-inability",
+    ),
 ]
 
 router = SimpleRouter()
@@ -53,6 +58,7 @@ api_routes = [
     path("blank-report/<str:date>/", downloads.BlankReport.as_view()),
     path("idd-export/<str:date>/<str:provider>/", idd_api.IddExport.as_view()),
     path("period-data/", receipts.PeriodData.as_view()),
+    path("market-index/", receipts.MarketIndexDays.as_view()),
     path("market-index/<str:date>/", receipts.MarketIndexDay.as_view()),
     path("calendar/<str:date>/", receipts.CalendarDay.as_view()),
 ]

@@ -69,7 +69,7 @@ _BY_ROLES = {
         *(f"/data/{name}/" for name in DATASETS),
         *(f"/api/v1/published/{name}/{ending}" for name in DATASETS for ending in ("", "csv/")),
         *("/api/v1/schema/", "/api/v1/docs/", "POST /api/v1/check/"),
-        *("/api/v1/market-index/{day}/", "/api/v1/calendar/{day}/"),
+        *("/api/v1/market-index/", "/api/v1/market-index/{day}/", "/api/v1/calendar/{day}/"),
         *("/api/v1/indicative-prices/{day}/", "/api/v1/blank-report/{day}/"),
     ],
     ROLES: [
@@ -89,6 +89,8 @@ _BY_ROLES = {
         *(f"POST /api/v1/oversight/{name}/{end}" for name in REGISTERS for end in ("", "1/close/")),
     ],
     MIDP: [
+        "/inability-notices/{inability}/withdraw/",
+        "POST /api/v1/inability-notices/{inability}/withdraw/",
         *("/days/", "/days/{day}/", "/period-data/new/", "/inability-notices/new/"),
         *("/submissions/new/", "/submissions/new/{uuid}/", "/submissions/new/{uuid}/findings/"),
         *(f"POST /api/v1/{each}/" for each in ("submissions", "period-data", "inability-notices")),
@@ -108,12 +110,15 @@ _BY_ROLES = {
         "/runs/{run}/periods/1/rules/",
         *("/runs/compare/?old={run}&new={run}", "/api/v1/runs/{run}/compare/{run}/"),
     ],
+    (*RUNS, "transmission"): ["/api/v1/balancing/{day}/"],
+    (*RUNS, "bmra"): ["/api/v1/changes/"],
     ("saa",): ["/runs/new/", "POST /api/v1/runs/"],
     ("saa", "bscco"): ["/runs/{run}/decision/", "POST /api/v1/runs/{run}/decision/"],
     ("saa", "transmission"): ["PUT /api/v1/balancing/{day}/"],
     ("bmra", "transmission"): ["PUT /api/v1/indicative-balancing/{day}/"],
     ("saa", "bmra", "transmission"): ["/balancing/"],
     CENTRAL: [
+        "/api/v1/indicative-balancing/{day}/",
         *("/timetable/", "/api/v1/timetable/{day}/"),
         *("/balancing/template/{day}/", "/api/v1/balancing-template/{day}/"),
         *("/indicative/{day}/1/", "/api/v1/indicative-prices/{day}/1/"),

@@ -28,7 +28,8 @@ EXEMPT = {
     """,
     "Tells people of what is vouched for elsewhere": """
         notices.notice notices.delivery notices.courier notices.webhook notices.partyaddress
-        notices.extraaddress submissions.iddexchange submissions.inabilityclosure
+        notices.extraaddress submissions.iddexchange submissions.inabilityclosure audit.change
+        access.keptanswer
     """,
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review

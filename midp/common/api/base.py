@@ -1,5 +1,6 @@
 """What every API route shares: findings for bad input, UTC instants and paged lists."""
 
+import re
 from collections.abc import Iterator
 from datetime import UTC, date
 from typing import Any
@@ -11,7 +12,10 @@ from rest_framework.response import Response
 
 from midp.common.dates import check_range
 from midp.common.findings import Conflict, Finding, Refused, Severity
+from midp.common.requests import check_past
 from settlement import calendar
+
+UNESCAPED_PLUS = re.compile(r"(?<=.{16}) (?=\d\d:?\d\d$)")  # In a query it arrives as a space.
 
 
 class Pagination(pagination.PageNumberPagination):
@@ -23,6 +27,15 @@ class Pagination(pagination.PageNumberPagination):
 class InstantField(serializers.DateTimeField):
     def default_timezone(self) -> Any:
         return UTC
+
+
+class AsOfField(InstantField):
+    def __init__(self) -> None:
+        words = "Answer as the portal would have at this instant. UTC, unless it has an offset."
+        super().__init__(required=False, validators=[check_past], help_text=words)
+
+    def to_internal_value(self, value: Any) -> Any:
+        return super().to_internal_value(UNESCAPED_PLUS.sub("+", value))
 
 
 class ModelSerializer(serializers.ModelSerializer[Any]):
@@ -56,6 +69,10 @@ class RangeSerializer(serializers.Serializer[Any]):
         query = {"from": first, "to": last} | validated(cls, request.query_params.dict())
         check_range(query["from"], query["to"], longest=longest)
         return query
+
+
+class RangeAsOfSerializer(RangeSerializer):
+    as_of = AsOfField()
 
 
 class FindingSerializer(serializers.Serializer[Any]):

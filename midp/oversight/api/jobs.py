@@ -14,6 +14,7 @@ from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer, validated
 from midp.common.api.requests import query_of, with_fields_of
 from midp.common.output.downloads import XLSX, csv_download, file_download
+from midp.oversight.api.shapes import SHAPES
 from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.report import TYPES, report_file
 from midp.oversight.requests import REPORTS, DaysForm, TradesForm, evidence_file
@@ -38,11 +39,12 @@ class TradesOutputSerializer(serializers.Serializer[Any]):
     )
 
 
-_ANSWERS: Any = {
-    (200, "application/json"): OpenApiTypes.OBJECT,
-    (200, "text/csv"): OpenApiTypes.STR,
-    (200, XLSX): OpenApiTypes.BINARY,
-}
+def _answers(name: str) -> Any:
+    return {
+        (200, "application/json"): SHAPES[name],
+        (200, "text/csv"): OpenApiTypes.STR,
+        (200, XLSX): OpenApiTypes.BINARY,
+    }
 
 
 def _valid(form: Any) -> Any:
@@ -58,7 +60,7 @@ def report_view(name: str) -> Any:
         @extend_schema(
             description=REPORTS[name].__doc__,
             parameters=[query_of(REPORTS[name]), FileSerializer],
-            responses=_ANSWERS,
+            responses=_answers(name),
         )
         def get(self, request: Request) -> HttpResponseBase:
             query = request.query_params
@@ -78,7 +80,7 @@ class Trades(APIView):
     parser_classes = [parsers.MultiPartParser]
 
     @extend_schema(
-        request=TradesSerializer, parameters=[TradesOutputSerializer], responses=_ANSWERS
+        request=TradesSerializer, parameters=[TradesOutputSerializer], responses=_answers("trades")
     )
     def post(self, request: Request) -> HttpResponseBase:
         """Market Index Data from a file of trades (T1.5.2(b)). Nothing is stored."""

@@ -123,6 +123,7 @@ def performance(first: date, last: date, provider: str | None, *, now: datetime)
                 "affected",
                 received_at="Received",
                 in_time="Before the deadline",
+                withdrawn="Withdrawn",
             ),
             list(_inability(first, last, providers, terms)),
         ),
@@ -232,4 +233,5 @@ def _inability(first: date, last: date, providers: list[str], terms: Terms) -> I
             "affected": notice.affected,
             "received_at": notice.received_at,
             "in_time": notice.received_at < due_at,
+            "withdrawn": notice.withdrawn_at is not None,
         }

@@ -32,6 +32,7 @@ RECORDED = {
         "provider_id feed first_date last_date reason recorded_by_id recorded_at"
     ),
     "submissions.ExcusalWithdrawal": "excusal_id reason recorded_by_id recorded_at",
+    "submissions.InabilityWithdrawal": "notice_id reason recorded_by_id recorded_at",
     "runs.PanelDecision": (
         "run_id reference decision_date notification_date timetable recorded_by_id recorded_at"
     ),
@@ -103,6 +104,7 @@ def _values(submission: Submission) -> Any:
     return [
         _rows(submission.days, "id provider_id feed settlement_date version late"),
         sorted(values.values_list("report_id", "settlement_period", *stored)),
+        *([submission.arrived_at] if submission.arrived_at else []),
     ]
 
 

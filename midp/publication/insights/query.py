@@ -1,19 +1,17 @@
 """The parameters of the Insights routes, as its clients write them."""
 
-import re
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from django.http import QueryDict
 from rest_framework import serializers
 
-from midp.common.api.base import validated
+from midp.common.api.base import UNESCAPED_PLUS, AsOfField, validated
 from midp.publication.insights.formats import WRITERS
 from settlement import calendar
 
 # Nearer the ends of the calendar than this, a change of time zone would overflow.
 _EARLIEST, _LATEST = datetime(2, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tzinfo=UTC)
-_UNESCAPED_PLUS = re.compile(r"(?<=.{16}) (?=\d\d:?\d\d$)")  # It arrives as a space.
 
 
 class BoundField(serializers.CharField):
@@ -21,7 +19,7 @@ class BoundField(serializers.CharField):
 
     def to_internal_value(self, data: Any) -> Any:
         try:
-            bound = datetime.fromisoformat(_UNESCAPED_PLUS.sub("+", data.strip().upper()))
+            bound = datetime.fromisoformat(UNESCAPED_PLUS.sub("+", data.strip().upper()))
         except ValueError:
             raise serializers.ValidationError(
                 "Give a date or a time, such as 2024-05-07 or 2024-05-07T09:30Z."
@@ -32,7 +30,7 @@ class BoundField(serializers.CharField):
 class FormatField(serializers.ChoiceField):
     def __init__(self) -> None:
         message = f"Give one of {', '.join(WRITERS)}."
-        super().__init__(list(WRITERS), default="json", error_messages={"invalid_choice": message})
+        super().__init__(list(WRITERS), default=None, error_messages={"invalid_choice": message})
 
     def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value(data.lower())
@@ -96,5 +94,6 @@ class PriceQuery(Query):
         return {
             "settlementDate": serializers.DateField(),
             "settlementPeriod": _period_field(),
+            "as_of": AsOfField(),
             "format": FormatField(),
         }

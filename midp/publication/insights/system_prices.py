@@ -1,7 +1,7 @@
 """A published run's results as Insights prices."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal, localcontext
 
 from midp.common.dates import utc_text
@@ -48,9 +48,9 @@ _RESULT_KEYS = {
 }
 
 
-def price_rows(day: date, only: int | None) -> Iterator[list[Value]]:
+def price_rows(day: date, only: int | None, as_of: datetime | None = None) -> Iterator[list[Value]]:
     """The day's periods in order, or only one. Nothing until a run may be published."""
-    if (run := published_runs(day, day).get(day)) is None:
+    if (run := published_runs(day, day, as_of).get(day)) is None:
         return
     wanted = {"settlement_period": only} if only else {}
     balancing = dict(run.balancing.filter(**wanted).values_list("settlement_period", "data"))

@@ -13,6 +13,15 @@ from midp.publication.insights import market, system_prices
 from midp.publication.insights.formats import WRITERS, Body
 from midp.publication.insights.query import MarketQuery, PriceQuery
 
+# A browser asks for HTML first and XML second, and is better served by JSON.
+_ACCEPTED = {
+    "application/json": "json",
+    "text/html": "json",
+    "text/csv": "csv",
+    "application/xml": "xml",
+    "text/xml": "xml",
+}
+
 
 def problem(error: Exception, context: dict[str, Any]) -> Response | None:
     """An error in the shape that Insights gives it, in place of findings."""
@@ -46,11 +55,14 @@ class InsightsView(Public, views.APIView):
         return problem
 
 
-def _respond(body: Body, query: dict[str, Any]) -> StreamingHttpResponse:
-    media_type, write = WRITERS[query["format"]]
+def _respond(request: Request, body: Body, query: dict[str, Any]) -> StreamingHttpResponse:
+    accepted = request.get_preferred_type(list(_ACCEPTED))
+    media_type, write = WRITERS[query["format"] or _ACCEPTED.get(accepted or "", "json")]
     pieces = write(body)
     return StreamingHttpResponse(
-        iter(lambda: "".join(islice(pieces, 1000)), ""), content_type=f"{media_type}; charset=utf-8"
+        iter(lambda: "".join(islice(pieces, 1000)), ""),
+        content_type=f"{media_type}; charset=utf-8",
+        headers={"Vary": "Accept"},
     )
 
 
@@ -60,7 +72,7 @@ class MarketIndex(InsightsView):
         found = market.market_rows(
             query["from"], query["to"], query["dataProviders"], timezone.now()
         )
-        return _respond(self.body(found), query)
+        return _respond(request, self.body(found), query)
 
     def body(self, rows: Any) -> Body:
         return Body(market.FIELDS, rows, market.DATASET)
@@ -79,8 +91,10 @@ class Dataset(MarketIndex):
 class SystemPrices(InsightsView):
     def get(self, request: Request, **path: str) -> StreamingHttpResponse:
         query = PriceQuery.read(request.query_params, **path)
-        rows = list(system_prices.price_rows(query["settlementDate"], query["settlementPeriod"]))
-        return _respond(Body(system_prices.FIELDS, rows, system_prices.DATASET), query)
+        rows = system_prices.price_rows(
+            query["settlementDate"], query["settlementPeriod"], query.get("as_of")
+        )
+        return _respond(request, Body(system_prices.FIELDS, rows, system_prices.DATASET), query)
 
 
 class Unknown(InsightsView):

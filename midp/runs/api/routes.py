@@ -17,12 +17,14 @@ from midp.common.api.base import RefusalSerializer, validated
 from midp.common.api.parsers import ExactJSONParser
 from midp.common.api.requests import ReasonSerializer
 from midp.common.dates import parse_day
+from midp.common.requests import DayRangeFilter
 from midp.reading.limits import read_upload
 from midp.runs import engine, results
-from midp.runs.api import serializers
+from midp.runs.api import periods, serializers
 from midp.runs.balancing import files
 from midp.runs.balancing.files import load_file
 from midp.runs.balancing.loading import LOADERS, load_balancing
+from midp.runs.balancing.reading_back import held_balancing
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import BalancingKind, Run
 from midp.runs.settling.compare import compare
@@ -37,14 +39,25 @@ from settlement.pricing import RULE_SETS
 
 class Balancing(APIView):
     kind = BalancingKind.SETTLEMENT
+    readers = Right.READ_BALANCING
     writers = LOADERS[kind]
     parser_classes = [ExactJSONParser, parsers.MultiPartParser]
 
     @extend_schema(
+        parameters=[serializers.BalancingQuerySerializer],
+        responses=serializers.HeldBalancingSerializer,
+    )
+    def get(self, request: Request, date: str) -> Response:
+        """Each period's latest data, in the form that PUT takes, and the loads that brought it."""
+        asked = validated(serializers.BalancingQuerySerializer, request.query_params)
+        return Response(held_balancing(parse_day(date), self.kind, asked.get("version")))
+
+    @extend_schema(
         request={
-            "application/json": OpenApiTypes.OBJECT,
+            "application/json": periods.BalancingDataSerializer,
             "multipart/form-data": serializers.BalancingFileSerializer,
         },
+        parameters=[serializers.SheetSerializer],
         responses=serializers.BalancingReceiptSerializer,
     )
     def put(self, request: Request, date: str) -> Response:
@@ -52,8 +65,9 @@ class Balancing(APIView):
         day = parse_day(date)
         how: dict[str, Any] = {"sent_by": caller(request), "clock": timezone.now, "kind": self.kind}
         if request.content_type.startswith("multipart/"):
-            file = validated(serializers.BalancingFileSerializer, request.data)["file"]
-            loaded = load_file(day, read_upload(file), **how)
+            form = validated(serializers.BalancingFileSerializer, request.data)
+            how |= validated(serializers.SheetSerializer, request.query_params)
+            loaded = load_file(day, read_upload(form["file"]), **how)
         else:
             loaded = load_balancing(day, request.data, request.body, **how)
         return Response(serializers.BalancingReceiptSerializer(loaded).data)
@@ -61,6 +75,7 @@ class Balancing(APIView):
 
 class IndicativeBalancing(Balancing):
     kind = BalancingKind.INDICATIVE
+    readers = Right.READ_TIMETABLE
     writers = LOADERS[kind]
 
 
@@ -106,13 +121,19 @@ class Timetable(APIView):
         return Response(serializers.TimetableSerializer(timetable).data)
 
 
+class RunFilter(DayRangeFilter):
+    class Meta:
+        model = Run
+        fields = ["settlement_date", "run_type", "status"]
+
+
 class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     """Settlement runs, newest first."""
 
     readers = Right.READ_RUNS
     writers = Right.START_RUNS
     queryset = Run.objects.select_related("statement", "decision", "voiding__recorded_by")
-    filterset_fields = ["settlement_date", "run_type", "status"]
+    filterset_class = RunFilter
 
     def get_serializer_class(self) -> Any:
         listing = self.action == "list"
@@ -194,8 +215,8 @@ class Price(APIView):
 
     @extend_schema(
         parameters=[serializers.PriceOptionsSerializer],
-        request=OpenApiTypes.OBJECT,
-        responses={200: serializers.PriceResultSerializer, 400: RefusalSerializer},
+        request=periods.PeriodSerializer,
+        responses={200: periods.PriceResultSerializer, 400: RefusalSerializer},
     )
     def post(self, request: Request) -> Response:
         """Price one period. Nothing is stored."""
@@ -208,7 +229,7 @@ class SideBySide(APIView):
 
     @extend_schema(
         parameters=[serializers.SideBySideOptionsSerializer],
-        request=OpenApiTypes.OBJECT,
+        request=periods.PeriodSerializer,
         responses=serializers.SideBySideSerializer,
     )
     def post(self, request: Request) -> Response:

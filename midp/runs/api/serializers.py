@@ -10,6 +10,7 @@ from midp.common.api.base import (
     ModelSerializer,
 )
 from midp.common.api.requests import with_fields_of
+from midp.runs.api.periods import BalancingPeriodSerializer, PriceResultSerializer
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.publishing import Unpublished, standings_of
@@ -30,20 +31,6 @@ class SideBySideOptionsSerializer(serializers.Serializer[Any]):
     )
 
 
-class PriceResultSerializer(serializers.Serializer[Any]):
-    """The figures that every rule set gives. Each adds its own, such as P78's tagged volumes."""
-
-    settlement_date = serializers.DateField()
-    settlement_period = serializers.IntegerField()
-    rules = serializers.CharField()
-    sbp = serializers.CharField(help_text="System Buy Price, £/MWh.")
-    ssp = serializers.CharField(help_text="System Sell Price, £/MWh.")
-    niv = serializers.CharField(help_text="Net Imbalance Volume, MWh.")
-    market_price = serializers.CharField(allow_null=True)
-    derivation_code = serializers.CharField()
-    warnings = FindingSerializer(many=True)
-
-
 class PricedUnderSerializer(serializers.Serializer[Any]):
     rules = serializers.CharField()
     parameters = serializers.DictField(child=serializers.CharField())
@@ -58,10 +45,36 @@ class SideBySideSerializer(serializers.Serializer[Any]):
 
 class RunResultSerializer(PriceResultSerializer):
     providers = ContributionSerializer(many=True)
+    revision = serializers.IntegerField(required=False, help_text="For an indicative price.")
 
 
 class BalancingFileSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(help_text="JSON, CSV or a workbook.")
+    file = serializers.FileField(help_text="JSON, a table or a published stack.")
+
+
+class SheetSerializer(serializers.Serializer[Any]):
+    sheet = serializers.CharField(required=False, max_length=255, help_text="Of a workbook.")
+
+
+class BalancingQuerySerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField(
+        required=False, min_value=1, max_value=10**9, help_text="As it stood after this load."
+    )
+
+
+class BalancingVersionSerializer(serializers.Serializer[Any]):
+    version = serializers.IntegerField()
+    sha256 = serializers.CharField()
+    sent_by = serializers.CharField()
+    received_at = InstantField()
+    periods = serializers.ListField(child=serializers.IntegerField())
+
+
+class HeldBalancingSerializer(serializers.Serializer[Any]):
+    settlement_date = serializers.DateField()
+    periods = BalancingPeriodSerializer(many=True)
+    missing_periods = serializers.ListField(child=serializers.IntegerField())
+    versions = BalancingVersionSerializer(many=True, help_text="Oldest first.")
 
 
 class BalancingReceiptSerializer(serializers.Serializer[Any]):

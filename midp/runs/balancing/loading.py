@@ -7,8 +7,8 @@ from typing import Any
 
 from midp.access.models import Role, User
 from midp.access.permissions import Right
-from midp.audit import trail
-from midp.audit.models import Event
+from midp.audit import changes, trail
+from midp.audit.models import ChangeKind, Event
 from midp.common.findings import Finding, Place, Refused, name_periods, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
@@ -81,6 +81,8 @@ def load_balancing(
             _report_inconsistent_bsad(version, findings)
             if kind == BalancingKind.INDICATIVE:
                 enqueue(SWEEP_INDICATIVE)
+            else:
+                changes.note(ChangeKind.BALANCING, day, day, now=now)
     missing = [p for p in calendar.periods(day) if p not in standing and p not in given]
     return Loaded(version, created, missing, findings)
 
@@ -107,7 +109,8 @@ def _report_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]
 def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Finding]]:
     shaped = (
         isinstance(body, dict)
-        and body.keys() <= {"periods", "settlement_date"}
+        and body.keys()
+        <= {"periods", "settlement_date", "missing_periods", "versions"}  # As read back.
         and isinstance(body.get("periods"), list)
     )
     if not shaped or not body["periods"]:

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypedDict, cast
 
 from midp.access.models import Role
-from midp.audit import trail
-from midp.audit.models import Event
+from midp.audit import changes, trail
+from midp.audit.models import ChangeKind, Event
 from midp.common.findings import Finding, FindingJson, Refused, name_periods
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
@@ -44,14 +44,16 @@ class IndicativePeriod(NamedTuple):
         return self.versions[-1].result if self.state == "calculated" else None
 
 
-def published(day: date, now: datetime) -> list[IndicativePeriod]:
+def published(day: date, now: datetime, as_of: datetime | None = None) -> list[IndicativePeriod]:
     held = standing_balancing(day, BalancingKind.INDICATIVE)
     versions = defaultdict(list)
     prices = IndicativePrice.objects.filter(settlement_date=day)
+    if as_of:
+        prices, now = prices.filter(calculated_at__lte=as_of), as_of
     for price in prices.select_related("balancing__version").defer("balancing__data"):
         versions[price.settlement_period].append(price)
     refused = UnpricedPeriod.objects.filter(settlement_date=day)
-    unpriced = dict(refused.values_list("settlement_period", "rules"))
+    unpriced = {} if as_of else dict(refused.values_list("settlement_period", "rules"))
     periods = []
     for period in calendar.periods(day):
         state, warnings = "awaited", []
@@ -163,6 +165,8 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
         )
     periods = name_periods(price.settlement_period for price in prices) if prices else ""
     trail.add_batch(Event.INDICATIVE, f"Prices for {periods} of {day}.", prices, now=now)
+    if prices:
+        changes.note(ChangeKind.INDICATIVE, day, day, now=now)
     _record_unpriced(day, rules, faults, now)
 
 

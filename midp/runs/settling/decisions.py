@@ -11,6 +11,7 @@ from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
 from midp.runs.models import PanelDecision, Run, RunType
+from midp.runs.settling.publishing import changing
 from settlement import calendar
 
 
@@ -24,7 +25,7 @@ class Decision(NamedTuple):
 def record_decision(
     run: Run, decision: Decision, *, recorded_by: User | None, clock: Clock
 ) -> PanelDecision:
-    with ledger(clock) as now:
+    with ledger(clock) as now, changing(run, now):
         _check(run, decision, calendar.settlement_day(now))
         recorded = PanelDecision.objects.create(
             run=run, recorded_by=recorded_by, recorded_at=now, **decision._asdict()

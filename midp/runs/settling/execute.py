@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from django.db.models import QuerySet
+from django.urls import reverse
 
 from midp.access.models import Role
 from midp.audit import trail
@@ -16,6 +17,7 @@ from midp.notices.outbox import notify
 from midp.runs.engine import SettledJson, price_with_market, with_market
 from midp.runs.models import Run, RunPeriod, RunStatus
 from midp.runs.results import day_page
+from midp.runs.settling.publishing import EXPLANATIONS, changing, standings_of
 from midp.runs.settling.start import EXECUTE_RUN
 from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
 from midp.submissions.models import Feed
@@ -104,16 +106,34 @@ def _finish(
 ) -> None:
     with ledger(clock) as now:
         outcome = {"status": status, "finished_at": now, "error": error, "revision": REVISION}
-        if Run.objects.filter(id=run.id).update(**outcome):
+        if not Run.objects.unfinished().filter(id=run.id).exists():
+            return
+        with changing(run, now):
+            Run.objects.filter(id=run.id).update(**outcome)
             RunPeriod.objects.bulk_create(
                 RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
                 for result in results
             )
-            trail.record(Event.RUN, f"{run} is {status}.", now=now, about=run)
-            if status == RunStatus.FAILED:
-                _report_failure(run, error, now)
-            else:
-                _report_absent_providers(run, results, now)
+        trail.record(Event.RUN, f"{run} is {status}.", now=now, about=run)
+        _report_end(run, status, now)
+        if status == RunStatus.FAILED:
+            _report_failure(run, error, now)
+        else:
+            _report_absent_providers(run, results, now)
+
+
+def _report_end(run: Run, status: RunStatus, now: datetime) -> None:
+    why_not = standings_of([run.settlement_date])[run]
+    prices = f"It is not published. {EXPLANATIONS[why_not]}" if why_not else "It is published."
+    notify(
+        Kind.RUN_COMPLETE,
+        [Role.SAA],
+        f"{run} has failed." if status == RunStatus.FAILED else f"{run} is complete. {prices}",
+        key=str(run.pk),
+        now=now,
+        settlement_date=run.settlement_date,
+        link=reverse("run", args=[run.pk]),
+    )
 
 
 def _report_failure(run: Run, error: str, now: datetime) -> None:

@@ -1,13 +1,16 @@
 """Which run is published (V4.2.6). Pages, Insights, reports and the schedule all ask here."""
 
-from collections.abc import Iterable
-from datetime import date
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date, datetime
 from enum import StrEnum
 from itertools import groupby
 from operator import attrgetter
 
 from django.db.models import Q, QuerySet
 
+from midp.audit import changes
+from midp.audit.models import ChangeKind
 from midp.runs.models import Run, RunStatus, RunType
 
 # An ad hoc run can follow any of these, and any of these can follow it.
@@ -39,13 +42,13 @@ EXPLANATIONS = {
 }
 
 
-def standings(runs: QuerySet[Run]) -> dict[Run, Unpublished | None]:
+def standings(runs: QuerySet[Run], as_of: datetime | None = None) -> dict[Run, Unpublished | None]:
     """Why each run is not published, or None for the one that is. Give whole days of runs."""
     found: dict[Run, Unpublished | None] = {}
     listed = runs.select_related("decision", "voiding", "early_cut_off").defer("thresholds")
     listed = listed.order_by("settlement_date", "id")
     for _, of_day in groupby(listed, attrgetter("settlement_date")):
-        found |= _of_one_day(of_day)
+        found |= _of_one_day(of_day, as_of)
     return found
 
 
@@ -53,10 +56,21 @@ def standings_of(days: Iterable[date]) -> dict[Run, Unpublished | None]:
     return standings(Run.objects.filter(settlement_date__in=set(days)))
 
 
-def published_runs(first: date, last: date) -> dict[date, Run]:
+def published_runs(first: date, last: date, as_of: datetime | None = None) -> dict[date, Run]:
     """For each of these days that has one, in order."""
-    judged = standings(Run.objects.filter(settlement_date__range=(first, last)))
+    judged = standings(Run.objects.filter(settlement_date__range=(first, last)), as_of)
     return {run.settlement_date: run for run, why_not in judged.items() if why_not is None}
+
+
+@contextmanager
+def changing(run: Run, now: datetime) -> Iterator[None]:
+    """Around whatever is done to a run, so that the feed tells of it and of any new prices."""
+    day = run.settlement_date
+    before = published_runs(day, day).get(day)
+    yield
+    changes.note(ChangeKind.RUN, day, day, now=now, run=run.pk)
+    if (after := published_runs(day, day).get(day)) != before:
+        changes.note(ChangeKind.PUBLICATION, day, day, now=now, run=after.pk if after else None)
 
 
 def latest_published_day() -> date | None:
@@ -69,12 +83,14 @@ def rank(run_type: str) -> int | None:
     return ORDER.index(RunType(run_type)) if run_type in ORDER else None
 
 
-def _of_one_day(oldest_first: Iterable[Run]) -> dict[Run, Unpublished | None]:
+def _of_one_day(
+    oldest_first: Iterable[Run], as_of: datetime | None
+) -> dict[Run, Unpublished | None]:
     found: dict[Run, Unpublished | None] = {}
     reached, published = 0, None
     for run in oldest_first:
         place = rank(run.run_type)
-        found[run] = _bar(run)
+        found[run] = _bar(run, as_of)
         if not found[run] and place is not None and place < reached:
             found[run] = Unpublished.OUT_OF_ORDER
         if not found[run]:
@@ -84,16 +100,21 @@ def _of_one_day(oldest_first: Iterable[Run]) -> dict[Run, Unpublished | None]:
     return found
 
 
-def _bar(run: Run) -> Unpublished | None:
+def _bar(run: Run, as_of: datetime | None) -> Unpublished | None:
     """What keeps a run from being published, whatever other runs there are."""
-    if hasattr(run, "voiding"):
+
+    def by_then(instant: datetime | None) -> bool:
+        return as_of is None or (instant is not None and instant <= as_of)
+
+    if hasattr(run, "voiding") and by_then(run.voiding.recorded_at):
         return Unpublished.VOID
     if run.run_type == RunType.II:
         return Unpublished.INTERIM
-    if run.status != RunStatus.COMPLETE:
+    if run.status != RunStatus.COMPLETE or not by_then(run.finished_at):
         return Unpublished.UNFINISHED
     if hasattr(run, "early_cut_off"):
         return Unpublished.BEFORE_DEADLINE
-    if run.run_type == RunType.AH and not hasattr(run, "decision"):
+    decided = hasattr(run, "decision") and by_then(run.decision.recorded_at)
+    if run.run_type == RunType.AH and not decided:
         return Unpublished.DECISION_MISSING
     return None

@@ -6,8 +6,8 @@ from django.db.models import Max
 from django.urls import reverse
 
 from midp.access.models import User
-from midp.audit import trail
-from midp.audit.models import Event
+from midp.audit import changes, trail
+from midp.audit.models import ChangeKind, Event
 from midp.common.findings import Conflict
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
@@ -48,6 +48,7 @@ def seal(statement: Statement, reference: str, day: date, by: User | None, now: 
     )
     description = f"{statement} was approved, effective from {day}."
     trail.record(Event.APPROVAL, description, now=now, by=by, about=statement)
+    changes.note(ChangeKind.STATEMENT, day, now=now)
 
 
 def announce(kind: Kind, step: Step, message: str, terms: Terms, first_date: date) -> None:

@@ -3,11 +3,13 @@
 import json
 from datetime import date, datetime
 from functools import lru_cache
+from itertools import groupby
+from operator import attrgetter
+from typing import Any
 
 from django.db import connection
 
-from midp.statements.governing import Terms
-from midp.submissions.effective import effective_between
+from midp.submissions.effective import effective_as_of
 from midp.submissions.models import Feed
 from settlement import calendar
 
@@ -18,17 +20,30 @@ _STATE = """
 """
 
 
-def market_day(day: date, feed: Feed, now: datetime) -> bytes:
-    """Remembered only until anything that it depends on changes, so it is never stale."""
+def state() -> object:
+    """Differs whenever anything that is published may."""
     with connection.cursor() as cursor:
         cursor.execute(_STATE)
-        state = cursor.fetchone()
+        return cursor.fetchone()
+
+
+def market_day(day: date, feed: Feed, now: datetime, as_of: datetime | None = None) -> bytes:
+    """Remembered only until anything that it depends on changes, so it is never stale."""
     # Every deadline falls on a half hour.
-    return _rendered(day, feed, calendar.period_start(*calendar.period_at(now)), state)
+    return _rendered(day, feed, calendar.period_start(*calendar.period_at(now)), as_of, state())
+
+
+def market_days(
+    first: date, last: date, feed: Feed, now: datetime, as_of: datetime | None
+) -> list[dict[str, Any]]:
+    periods = effective_as_of(first, last, feed, now, as_of)
+    return [
+        {"settlement_date": day.isoformat(), "periods": [each.as_json() for each in own]}
+        for day, own in groupby(periods, attrgetter("settlement_date"))
+    ]
 
 
 @lru_cache(maxsize=256)
-def _rendered(day: date, feed: Feed, now: datetime, state: object) -> bytes:
-    periods = effective_between(day, day, terms=Terms.load(), now=now, feed=feed)
-    body = {"settlement_date": day.isoformat(), "periods": [each.as_json() for each in periods]}
+def _rendered(day: date, feed: Feed, now: datetime, as_of: datetime | None, _: object) -> bytes:
+    (body,) = market_days(day, day, feed, now, as_of)
     return json.dumps(body, separators=(",", ":")).encode()

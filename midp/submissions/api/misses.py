@@ -19,22 +19,17 @@ from midp.common.api.base import (
     validated,
 )
 from midp.common.api.requests import ReasonSerializer, with_fields_of
+from midp.common.requests import DayRangeFilter
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss, Zeroing
 from midp.submissions.obligations import excusals, zeroings
 from midp.submissions.requests import ExcuseForm
 
 
-class RecordFilter(django_filters.FilterSet):
+class RecordFilter(DayRangeFilter):
     provider = django_filters.CharFilter("provider_id")
     feed = django_filters.ChoiceFilter(choices=Feed.choices)
     settlement_date = django_filters.DateFilter()
-
-
-RecordFilter.base_filters |= {
-    "from": django_filters.DateFilter("settlement_date", "gte"),
-    "to": django_filters.DateFilter("settlement_date", "lte"),
-}
 
 
 class MissSerializer(serializers.Serializer[Any]):

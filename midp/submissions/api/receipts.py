@@ -5,21 +5,23 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
-from rest_framework import parsers, status, viewsets
+from rest_framework import generics, parsers, status, viewsets
+from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from midp.access.api.authentication import Public
 from midp.access.permissions import Right, caller
-from midp.common.api.base import RefusalSerializer, validated
+from midp.common.api.base import Pagination, RefusalSerializer, validated
 from midp.common.api.parsers import ExactJSONParser
 from midp.common.dates import parse_day
 from midp.common.findings import Refused
+from midp.common.requests import DayRangeFilter
 from midp.reading.limits import read_upload
 from midp.statements.governing import Terms
 from midp.submissions.api import serializers
-from midp.submissions.api.market_day import market_day
+from midp.submissions.api.market_day import market_day, market_days
 from midp.submissions.intake.idd_exchange import Answered
 from midp.submissions.intake.submit import Outcome, Upload, submit_period, submit_report
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
@@ -48,7 +50,8 @@ def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
     )
 
 
-class SubmissionFilter(django_filters.FilterSet):
+class SubmissionFilter(DayRangeFilter):
+    day_field = "days__settlement_date"
     provider = django_filters.CharFilter("provider_id")
     settlement_date = django_filters.DateFilter("days__settlement_date")
     late = django_filters.BooleanFilter(method="by_lateness")
@@ -115,7 +118,10 @@ class PeriodData(APIView):
 
 class InabilityFilter(django_filters.FilterSet):
     provider = django_filters.CharFilter("provider_id")
-    open = django_filters.BooleanFilter("closure", lookup_expr="isnull")
+    open = django_filters.BooleanFilter(method="by_state")
+
+    def by_state(self, notices: QuerySet[InabilityNotice], _: str, is_open: bool) -> Any:
+        return notices.filter(InabilityNotice.OPEN if is_open else ~InabilityNotice.OPEN)
 
 
 class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
@@ -143,6 +149,18 @@ class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
         )
         return Response(self.get_serializer(notice).data, status.HTTP_201_CREATED)
 
+    @extend_schema(
+        request=serializers.WithdrawInabilitySerializer,
+        responses={201: serializers.InabilitySerializer},
+    )
+    @action(detail=True, methods=["post"])
+    def withdraw(self, request: Request, pk: str) -> Response:
+        """Withdraw a notice that is still open. It stays on record."""
+        notice = self.get_object()
+        given = validated(serializers.WithdrawInabilitySerializer, request.data)
+        inability.withdraw(notice, given.get("reason", ""), by=caller(request), clock=timezone.now)
+        return Response(self.get_serializer(self.get_object()).data, status.HTTP_201_CREATED)
+
 
 class MarketIndexDay(Public, APIView):
     @extend_schema(
@@ -151,11 +169,35 @@ class MarketIndexDay(Public, APIView):
     )
     def get(self, request: Request, date: str) -> HttpResponse:
         """Each nominated provider's effective price and volume (T4.4.4B), and the market price."""
-        day = parse_day(date)
-        feed = Feed.DAILY
-        if request.query_params:
-            feed = Feed(validated(serializers.FeedSerializer, request.query_params)["feed"])
-        return HttpResponse(market_day(day, feed, timezone.now()), "application/json")
+        day, query = parse_day(date), request.query_params
+        asked = validated(serializers.FeedSerializer, query) if query else {"feed": Feed.DAILY}
+        body = market_day(day, Feed(asked["feed"]), timezone.now(), asked.get("as_of"))
+        return HttpResponse(body, "application/json")
+
+
+class DayPagination(Pagination):
+    page_size = 31
+    max_page_size = 366
+
+
+@extend_schema(parameters=[serializers.MarketRangeSerializer])
+class MarketIndexDays(Public, generics.ListAPIView[Any]):
+    """Any range of days, oldest first, each as `market-index/{date}/` gives it."""
+
+    serializer_class = serializers.MarketIndexDaySerializer
+    pagination_class = DayPagination
+    filter_backends = ()
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        now = timezone.now()
+        today = calendar.settlement_day(now)
+        asked = serializers.MarketRangeSerializer.read(
+            request, today - 29 * calendar.DAY, today, None
+        )
+        every: Any = calendar.days(asked["from"], asked["to"])
+        days = self.paginate_queryset(every) or []
+        found = market_days(days[0], days[-1], Feed(asked["feed"]), now, asked.get("as_of"))
+        return self.get_paginated_response(found)
 
 
 class CalendarDay(Public, APIView):

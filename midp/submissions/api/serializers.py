@@ -6,16 +6,23 @@ from django.utils import timezone
 from rest_framework import serializers
 
 from midp.common.api.base import (
+    AsOfField,
     FindingSerializer,
     InstantField,
     ModelSerializer,
+    RangeSerializer,
 )
 from midp.common.api.requests import with_fields_of
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed, IddExchange, InabilityNotice, Submission
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output.receipts import receipt_json
-from midp.submissions.requests import FileOptionsForm, InabilityForm, PeriodDataForm
+from midp.submissions.requests import (
+    FileOptionsForm,
+    InabilityForm,
+    PeriodDataForm,
+    WithdrawInabilityForm,
+)
 from settlement.market_index import Status
 
 
@@ -54,6 +61,11 @@ class PeriodDataSerializer(serializers.Serializer[Any]):
 
 class FeedSerializer(serializers.Serializer[Any]):
     feed = serializers.ChoiceField(Feed.choices, default=Feed.DAILY.value)
+    as_of = AsOfField()
+
+
+class MarketRangeSerializer(RangeSerializer, FeedSerializer):
+    pass
 
 
 @with_fields_of(InabilityForm, optional=["feeds"])
@@ -61,10 +73,16 @@ class GiveInabilitySerializer(serializers.Serializer[Any]):
     """By default, for both feeds and the whole of the day."""
 
 
+@with_fields_of(WithdrawInabilityForm)
+class WithdrawInabilitySerializer(serializers.Serializer[Any]):
+    pass
+
+
 class InabilitySerializer(ModelSerializer):
     sent_by = serializers.CharField()
     feeds = serializers.ListField(child=serializers.ChoiceField(Feed.choices))
     closed_at = InstantField(allow_null=True, help_text="When the last of the data arrived.")
+    withdrawn_at = InstantField(allow_null=True)
 
     class Meta:
         model = InabilityNotice
@@ -82,6 +100,7 @@ class InabilitySerializer(ModelSerializer):
             "sent_by",
             "received_at",
             "closed_at",
+            "withdrawn_at",
         ]
 
 

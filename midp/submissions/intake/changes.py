@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from django.db import connection
 
 from midp.audit import trail
-from midp.audit.models import Event
+from midp.audit.changes import note_days
+from midp.audit.models import ChangeKind, Event
 from midp.common.dates import name_days
 from midp.submissions.layouts.rows import Row
 from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
@@ -63,7 +64,7 @@ def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChan
     return [DayChange(day, given[day], standing[provider, day]) for day in sorted(given)]
 
 
-def store(submission: Submission, changes: list[DayChange]) -> None:
+def store(submission: Submission, changes: list[DayChange], now: datetime | None = None) -> None:
     """Save a receipt, with a new version of each day. The caller holds the ledger."""
     submission.save()
     reports = DayReport.objects.bulk_create(
@@ -82,11 +83,19 @@ def store(submission: Submission, changes: list[DayChange]) -> None:
         for report, change in zip(reports, changes, strict=True)
         for period, (price, volume) in sorted(change.values.items())
     )
-    days = name_days(change.settlement_date for change in changes)
+    dates = [change.settlement_date for change in changes]
+    now, days = now or submission.received_at, name_days(dates)
+    note_days(
+        ChangeKind.MARKET_INDEX,
+        dates,
+        now=now,
+        provider=submission.provider_id,
+        feed=submission.feed,
+    )
     trail.record(
         Event.SUBMISSION,
         f"{submission}: {submission.get_feed_display().lower()} for {days}.",
-        now=submission.received_at,
+        now=now,
         by=submission.sent_by,
         provider=submission.provider_id,
         about=submission,

@@ -7,7 +7,7 @@ from midp.submissions.models.deadlines import (
     Zeroing,
 )
 from midp.submissions.models.idd import IddExchange, IddSequenceReset, ResponseCode
-from midp.submissions.models.inability import InabilityClosure, InabilityNotice
+from midp.submissions.models.inability import InabilityClosure, InabilityNotice, InabilityWithdrawal
 from midp.submissions.models.receipts import (
     Channel,
     DayReport,
@@ -29,6 +29,7 @@ __all__ = [
     "IddSequenceReset",
     "InabilityClosure",
     "InabilityNotice",
+    "InabilityWithdrawal",
     "Miss",
     "PriceBand",
     "ReportedValue",

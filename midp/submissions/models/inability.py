@@ -26,6 +26,8 @@ class InabilityNotice(AppendOnly):
     sent_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     received_at = models.DateTimeField()
 
+    OPEN = models.Q(closure=None, withdrawal=None)
+
     class Meta:
         ordering = ["-id"]
         constraints = [
@@ -44,11 +46,17 @@ class InabilityNotice(AppendOnly):
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["InabilityNotice"]:
         own = {"provider": user.provider_id} if user.provider_id else {}
-        return cls.objects.filter(**own).select_related("sent_by", "closure__submission")
+        return cls.objects.filter(**own).select_related(
+            "sent_by", "closure__submission", "withdrawal"
+        )
 
     @property
     def closed_at(self) -> datetime | None:
         return self.closure.submission.received_at if hasattr(self, "closure") else None
+
+    @property
+    def withdrawn_at(self) -> datetime | None:
+        return self.withdrawal.recorded_at if hasattr(self, "withdrawal") else None
 
     @property
     def affected(self) -> str:
@@ -76,3 +84,13 @@ class InabilityClosure(AppendOnly):
 
     def __str__(self) -> str:
         return f"Inability notice {self.notice_id} closed by submission {self.submission_id}"
+
+
+class InabilityWithdrawal(AppendOnly):
+    notice = models.OneToOneField(InabilityNotice, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField(blank=True)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Withdrawal of inability notice {self.notice_id}"

@@ -1,7 +1,7 @@
 """What providers sent. No record is changed: a correction is a new version."""
 
 import hashlib
-from datetime import date
+from datetime import date, datetime
 
 from django.db import models
 
@@ -51,6 +51,8 @@ class Submission(AppendOnly):
     file_name = models.CharField(max_length=255)
     sent_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     received_at = models.DateTimeField(db_index=True)
+    # When its last byte came, if something that had to precede it overtook it after that.
+    arrived_at = models.DateTimeField(null=True)
     late = models.BooleanField("late when received")
     reason = models.TextField(blank=True)
     findings = models.JSONField(default=list)
@@ -65,6 +67,11 @@ class Submission(AppendOnly):
     def visible_to(cls, user: User) -> models.QuerySet["Submission"]:
         own = {"provider": user.provider_id} if user.provider_id else {}
         return cls.objects.filter(**own)
+
+    @property
+    def judged_at(self) -> datetime:
+        """The instant by which it is late or on time."""
+        return self.arrived_at or self.received_at
 
     @property
     def warnings(self) -> list[Finding]:
@@ -94,8 +101,11 @@ class DayReport(AppendOnly):
         return f"{self.provider_id} {self.settlement_date} version {self.version}"
 
     @classmethod
-    def between(cls, first: date, last: date, feed: Feed) -> models.QuerySet["DayReport"]:
-        return cls.objects.filter(feed=feed, settlement_date__range=(first, last))
+    def between(
+        cls, first: date, last: date, feed: Feed, as_of: datetime | None = None
+    ) -> models.QuerySet["DayReport"]:
+        reports = cls.objects.filter(feed=feed, settlement_date__range=(first, last))
+        return reports.filter(submission__received_at__lte=as_of) if as_of else reports
 
 
 class ReportedValue(AppendOnly):

@@ -9,7 +9,7 @@ from midp.access.models import User
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import local_text
-from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.findings import Conflict, Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify
@@ -22,6 +22,7 @@ from midp.submissions.models import (
     Feed,
     InabilityClosure,
     InabilityNotice,
+    InabilityWithdrawal,
     Submission,
 )
 from midp.submissions.standing import standing_in
@@ -85,11 +86,25 @@ def give_notice(
         return notice
 
 
+def withdraw(notice: InabilityNotice, reason: str, *, by: User, clock: Clock) -> None:
+    with ledger(clock) as now:
+        if not InabilityNotice.objects.filter(InabilityNotice.OPEN, pk=notice.pk).exists():
+            raise Conflict.because("notice_not_open", f"{notice} is closed or withdrawn already.")
+        withdrawal = InabilityWithdrawal.objects.create(
+            notice=notice, reason=reason.strip(), recorded_by=by, recorded_at=now
+        )
+        message = f"{notice}, for {notice.affected}, is withdrawn. {withdrawal.reason}".strip()
+        trail.record(
+            Event.SUBMISSION, message, now=now, by=by, provider=notice.provider_id, about=withdrawal
+        )
+        _tell(Kind.INABILITY_WITHDRAWN, notice, message, now)
+
+
 def close_answered(submission: Submission, news: list[DayChange]) -> None:
     """Close each notice whose data this submission completes. The caller holds the ledger."""
     for notice in InabilityNotice.objects.filter(
+        InabilityNotice.OPEN,
         provider=submission.provider_id,
-        closure=None,
         settlement_date__lte=news[-1].settlement_date,
         last_date__gte=news[0].settlement_date,
     ):

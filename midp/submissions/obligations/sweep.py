@@ -6,6 +6,7 @@ from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.submissions.models import Watch
 from midp.submissions.obligations import deadlines, zeroings
+from midp.submissions.obligations.lapses import note_lapses
 from midp.submissions.obligations.watch import LONGEST_GRACE, Watched, started_watch
 from settlement import calendar
 
@@ -22,6 +23,7 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
             return None
         terms, first_date = Terms.load(), Watched().first_date
         _follow_terms(watch, terms)
+        note_lapses(watch.swept_at, now, terms)
         deadlines.remind(watch, terms, now)
         more = [
             deadlines.record_period_misses(watch, terms, now, first_date),

@@ -11,6 +11,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller, visible_provider
 from midp.common.dates import month_end
+from midp.common.requests import AsOfForm
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed, InabilityNotice
 from midp.submissions.obligations import days
@@ -35,7 +36,7 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
         "weeks": [[(number, states.get(number)) for number in week] for week in weeks],
         "earlier": first > calendar.FIRST_DAY and first - timedelta(days=1),
         "later": last < calendar.LAST_DAY and last + timedelta(days=1),
-        "inability": InabilityNotice.visible_to(user).filter(closure=None)[:10],
+        "inability": InabilityNotice.visible_to(user).filter(InabilityNotice.OPEN)[:10],
     }
     return render(request, "submissions/provider_home.html", context)
 
@@ -43,18 +44,25 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
 @needs(Right.READ_RECEIPTS)
 def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse:
     provider = visible_provider(caller(request), provider)
+    form = AsOfForm(request.GET)
+    as_of = form.cleaned_data["as_of"] if form.is_valid() else None
     now, terms = timezone.now(), Terms.load()
-    held = standing_in(DayReport.between(day, day, Feed.DAILY))[provider, day]
-    due = now >= terms.daily_report_deadline(day)
+    then = Terms.load(as_of) if as_of else terms
+    held = standing_in(DayReport.between(day, day, Feed.DAILY, as_of))[provider, day]
+    due = (as_of or now) >= then.daily_report_deadline(day)
     states = days.provider_days(day, day, terms=terms, now=now, provider=provider)
     context = {
         "provider": provider,
         "day": day,
+        "form": form,
+        "as_of": as_of,
         "state": states[0] if states else None,
         "versions": day_tables.versions(provider, day, Feed.DAILY, now),
         "shown": held.values
         and day_tables.shown_day(
-            day, held.values, terms.thresholds(provider, day), due=due, before={}
+            day, held.values, then.thresholds(provider, day), due=due, before={}
         ),
     }
-    return render(request, "submissions/provider_day.html", context)
+    return render(
+        request, "submissions/provider_day.html", context, status=400 if form.errors else 200
+    )

@@ -9,7 +9,7 @@ from midp.access.permissions import Right, caller
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download, file_download
 from midp.common.output.spreadsheets import findings_table
-from midp.common.pages.forms import posted
+from midp.common.pages.forms import ask, posted
 from midp.common.requests import show_refusal
 from midp.statements.governing import Terms
 from midp.submissions.intake.submit import Outcome, submit_period
@@ -18,7 +18,7 @@ from midp.submissions.obligations import inability
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output.originals import file_for, is_withheld
 from midp.submissions.pages.forms import ReceiptFilterForm
-from midp.submissions.requests import InabilityForm, PeriodDataForm
+from midp.submissions.requests import InabilityForm, PeriodDataForm, WithdrawInabilityForm
 from settlement import calendar
 
 
@@ -122,3 +122,18 @@ def inability_notices(request: HttpRequest) -> HttpResponse:
 def inability_notice(request: HttpRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
     return render(request, "submissions/inability_notice.html", {"notice": notice})
+
+
+@needs(Right.SUBMIT)
+def withdraw_inability(request: HttpRequest, pk: int) -> HttpResponse:
+    notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
+    form = WithdrawInabilityForm(*posted(request))
+    try:
+        if form.is_valid():
+            reason = form.cleaned_data["reason"]
+            inability.withdraw(notice, reason, by=caller(request), clock=timezone.now)
+            return redirect("inability-notice", pk)
+    except Refused as refusal:
+        show_refusal(form, refusal)
+    about = "BSCCo, the SAA and the BMRA are told. The notice stays on record."
+    return ask(request, form, f"Withdraw inability notice {pk}", "Withdraw", about)

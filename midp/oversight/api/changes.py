@@ -1,0 +1,37 @@
+from typing import Any
+
+import django_filters
+from django.db.models import QuerySet
+from rest_framework import generics, serializers
+
+from midp.access.permissions import Right
+from midp.audit.models import Change, ChangeKind
+from midp.common.api.base import ModelSerializer
+from midp.common.requests import IdFilter
+
+
+class ChangeSerializer(ModelSerializer):
+    last_date = serializers.DateField(help_text="2099-12-31 if the change has no end.")
+    provider = serializers.CharField(allow_null=True)
+    feed = serializers.CharField(allow_null=True, help_text="daily or period, for market_index.")
+
+    class Meta:
+        model = Change
+        fields = ["id", "kind", "at", "first_date", "last_date", "provider", "feed", "run"]
+
+    def to_representation(self, change: Change) -> Any:
+        return {key: value or None for key, value in super().to_representation(change).items()}
+
+
+class ChangeFilter(django_filters.FilterSet):
+    after = IdFilter("id", "gt", label="The id of the last change that was dealt with")
+    kind = django_filters.ChoiceFilter(choices=ChangeKind.choices)
+
+
+class Changes(generics.ListAPIView[Change]):
+    """Which days to fetch again, oldest first. A change never appears before one already seen."""
+
+    readers = Right.FOLLOW_CHANGES
+    queryset: QuerySet[Change] = Change.objects.all()
+    serializer_class = ChangeSerializer
+    filterset_class = ChangeFilter

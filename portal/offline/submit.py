@@ -1,0 +1,174 @@
+"""`midp-portal submit`: send reports to a portal, for a provider's scheduler."""
+
+import argparse
+import json
+import os
+import sys
+import time
+import uuid
+from http.client import HTTPException
+from pathlib import Path
+from ssl import SSLCertVerificationError
+from typing import Any, NamedTuple
+from urllib import error, request
+from urllib.parse import urlsplit
+
+from midp.common.findings import Finding, folded
+from midp.reading.limits import MAX_BYTES
+from midp.reading.tables import printable
+
+DONE, REFUSED, MISCONFIGURED, UNREACHABLE = range(4)
+TIMEOUT = 120
+LONGEST_WAIT = 60
+
+
+class Answer(NamedTuple):
+    outcome: int
+    status: int | None
+    body: dict[str, Any]
+
+
+class _NoRedirects(request.HTTPRedirectHandler):
+    """A redirect would drop the file, and could hand the token to another host."""
+
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def main(argv: list[str]) -> int:
+    parser = _parser()
+    options = parser.parse_args(argv)
+    token = os.environ.get("MIDP_TOKEN", "").strip()
+    if not (token.isascii() and token.isprintable() and token):
+        parser.error("set MIDP_TOKEN to a provider's token")
+    worst = DONE
+    for path in options.files:
+        answer = _submit(path, token, options)
+        if options.json:
+            print(
+                json.dumps({"file": str(path), "status": answer.status, **answer.body}), flush=True
+            )
+        else:
+            _say(path, answer, dry_run=options.dry_run)
+        worst = max(worst, answer.outcome)
+    return worst
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="midp-portal submit",
+        description="Send reports, with the token in MIDP_TOKEN. Exits 0 if each has a receipt, 1 "
+        "if one was refused, 2 if a file, the address or the token is wrong, and 3 if the portal "
+        "could not be reached. Running it again is safe.",
+    )
+    parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
+    parser.add_argument("--url", required=True, type=_route, help="the portal's address")
+    parser.add_argument("--reason", default="", help="why a value that stands is being changed")
+    parser.add_argument("--allow-gaps", action="store_true", help="accept missing periods")
+    parser.add_argument("--dry-run", action="store_true", help="check, and store nothing")
+    parser.add_argument("--json", action="store_true", help="print one line of JSON for each file")
+    parser.add_argument(
+        "--retries", type=int, default=5, help="further tries for each file (default: %(default)s)"
+    )
+    return parser
+
+
+def _route(address: str) -> str:
+    parts = urlsplit(address)
+    if (
+        parts.scheme not in ("http", "https")
+        or not parts.hostname
+        or parts.username
+        or parts.port == 0
+    ):
+        raise argparse.ArgumentTypeError("give an address such as https://portal.example")
+    return f"{address.rstrip('/').removesuffix('/api/v1')}/api/v1/submissions/"
+
+
+def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)  # Enough for the portal to say that it is too large.
+    except OSError as failure:
+        return _failed(
+            MISCONFIGURED, None, "unreadable_file", f"Cannot read it: {failure.strerror}."
+        )
+    key = uuid.uuid4().hex
+    fields = {
+        "reason": options.reason,
+        "dry_run": options.dry_run,
+        "allow_gaps": options.allow_gaps,
+    }
+    headers = {
+        "Authorization": f"Token {token}",
+        "Idempotency-Key": key,
+        "Content-Type": f"multipart/form-data; boundary={key}",
+    }
+    call = request.Request(options.url, _form(key, fields, path.name, content), headers)
+    answer, wait = _send(call)
+    for attempt in range(options.retries):
+        if answer.outcome != UNREACHABLE:
+            break
+        time.sleep(min(wait or 2**attempt, LONGEST_WAIT))
+        answer, wait = _send(call)
+    return answer
+
+
+def _form(boundary: str, fields: dict[str, object], name: str, content: bytes) -> bytes:
+    opening = f"--{boundary}\r\nContent-Disposition: form-data; name="
+    name = printable(name).replace('"', "%22").replace("\\", "_")
+    text = "".join(f'{opening}"{key}"\r\n\r\n{value}\r\n' for key, value in fields.items())
+    text += f'{opening}"file"; filename="{name}"\r\n\r\n'
+    return text.encode(errors="replace") + content + f"\r\n--{boundary}--\r\n".encode()
+
+
+def _send(call: request.Request) -> tuple[Answer, int]:
+    """With the seconds for which the portal asks us to wait, if it does."""
+    try:
+        try:
+            response = request.build_opener(_NoRedirects).open(call, timeout=TIMEOUT)
+        except error.HTTPError as refusal:
+            response = refusal
+        with response:
+            status, wait, raw = response.status, response.headers["Retry-After"], response.read()
+    except (OSError, HTTPException) as failure:
+        cause = getattr(failure, "reason", failure)
+        outcome = MISCONFIGURED if isinstance(cause, SSLCertVerificationError) else UNREACHABLE
+        return _failed(outcome, None, "unreachable", f"No answer from the portal: {cause}."), 0
+    try:
+        body = dict(json.loads(raw))
+    except (ValueError, TypeError):
+        body = {}
+    if status in (408, 429) or status >= 500 or (status == 409 and wait):
+        outcome = UNREACHABLE
+    elif status < 300 and "sha256" in body:
+        outcome = DONE
+    else:
+        outcome = REFUSED if status == 413 or "findings" in body else MISCONFIGURED
+    seconds = int(wait) if wait and wait.isdecimal() else 0
+    if "findings" in body:
+        return Answer(outcome, status, body), seconds
+    detail = body.get("detail", "Check the address.")
+    return _failed(outcome, status, "no_receipt", f"The answer was {status}. {detail}"), seconds
+
+
+def _failed(outcome: int, status: int | None, code: str, message: str) -> Answer:
+    return Answer(outcome, status, {"findings": [Finding.error(code, message).as_json()]})
+
+
+def _say(path: Path, answer: Answer, *, dry_run: bool) -> None:
+    body = answer.body
+    if answer.outcome != DONE:
+        verdict = "refused" if answer.outcome == REFUSED else "no receipt"
+    elif dry_run or body["id"] is None:
+        verdict = "checked, and nothing was stored"
+    else:
+        late = ", LATE" if body["late"] else ""
+        verdict = (
+            f"receipt {body['id']}, received {body['received_at']}{late}, sha256 {body['sha256']}"
+        )
+    known = Finding.__dataclass_fields__  # A later portal may say more.
+    findings = (Finding.from_json({k: f[k] for k in f if k in known}) for f in body["findings"])
+    encoding = sys.stdout.encoding or "utf-8"
+    for line in (*folded(findings), f"{path}: {verdict}."):
+        print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)
