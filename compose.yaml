@@ -28,7 +28,7 @@ services:
         condition: service_healthy
   web:
     <<: *portal
-    command: gunicorn --bind 0.0.0.0:8000 --workers 2 --threads 4 --timeout 300 portal.wsgi
+    command: gunicorn --bind 0.0.0.0:8000 --workers 2 --threads 16 --timeout 300 portal.wsgi
     ports:
       - 127.0.0.1:8000:8000
   worker:

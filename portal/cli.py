@@ -91,8 +91,9 @@ def _manage(args: list[str]) -> int:
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import CommandError, execute_from_command_line
-    from django.db import OperationalError
+    from django.db import DatabaseError
 
+    from midp.common.commands import stop_printing
     from midp.common.findings import Refused
     from portal.database import require_migrated
 
@@ -106,7 +107,17 @@ def _manage(args: list[str]) -> int:
     except (CommandError, ImproperlyConfigured, Refused) as error:
         print(f"midp-portal: {error}", file=sys.stderr)
         return 1
-    except OperationalError as error:
-        print(f"midp-portal: The database is unavailable or full: {error}", file=sys.stderr)
+    except DatabaseError as error:
+        cause = " ".join(str(error).split())
+        print(
+            f"midp-portal: The database is unavailable, full or damaged: {cause}", file=sys.stderr
+        )
+        return 1
+    except BrokenPipeError:
+        stop_printing()
+        return 1
+    except OSError as error:
+        named = f"Cannot use {error.filename}: " if error.filename else ""
+        print(f"midp-portal: {named}{error.strerror or error}.", file=sys.stderr)
         return 1
     return 0

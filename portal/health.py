@@ -1,19 +1,35 @@
 """Whether the portal can take a request, and whether its work is getting done."""
 
 import logging
+import os
 from typing import Any
 
 from django.db import Error, connection
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError
 
+from midp.access.middleware import Handler
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from portal.celery import app
 
 logger = logging.getLogger(__name__)
+
+_PROBES = ("/healthz", "/readyz", "/metrics")
+_WRITABLE = {"sqlite": "1", "postgresql": "current_setting('transaction_read_only') = 'off'"}
+
+
+def probed_by_any_name(get_response: Handler) -> Handler:
+    """A probe asks by the machine's own address. None of these makes a link from it."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if request.path in _PROBES:
+            request.META["HTTP_HOST"] = "localhost"
+        return get_response(request)
+
+    return middleware
 
 
 @require_safe
@@ -22,18 +38,30 @@ def healthz(request: HttpRequest) -> JsonResponse:
     """The broker is left out: reports are still received, and runs still accepted, without it."""
     try:
         with connection.cursor() as cursor:
-            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
+            cursor.execute(f"SELECT {_WRITABLE[connection.vendor]} FROM django_migrations LIMIT 1")
+            (writable,) = cursor.fetchone() or (False,)
     except Error as error:
         logger.error("The database is not answering: %s", error)
         return JsonResponse({"status": "database unavailable"}, status=503)
+    if not writable or not _file_is_writable():
+        return JsonResponse({"status": "database read-only"}, status=503)
     return JsonResponse({"status": "ok"})
+
+
+def _file_is_writable() -> bool:
+    path = str(connection.settings_dict["NAME"])
+    return connection.vendor != "sqlite" or "mode=memory" in path or os.access(path, os.W_OK)
 
 
 @require_safe
 @never_cache
 def readyz(request: HttpRequest) -> JsonResponse:
     """Whether work is also getting done. Alert on this, but keep routing requests by /healthz."""
-    checks: dict[str, Any] = {"database": True, "broker": _broker_answers(), "sweep": False}
+    checks: dict[str, Any] = {
+        "database": healthz(request).status_code == 200,
+        "broker": _broker_answers(),
+        "sweep": False,
+    }
     age = None
     try:
         if swept_at := last_swept_at():

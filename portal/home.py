@@ -4,6 +4,7 @@ import os
 import secrets
 import sys
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -14,6 +15,16 @@ def home_folder() -> Path:
     if sys.platform == "darwin":
         return Path.home() / "Library" / "Application Support" / "midp-portal"
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "midp-portal"
+
+
+def keep_private(home: Path) -> None:
+    """Make the folder. Whoever made it, what the portal keeps there is for its owner alone."""
+    os.umask(0o077)
+    home.mkdir(parents=True, exist_ok=True)
+    for path in (*home.glob("*.sqlite3*"), home / "mail", home / "queue", home / "secret-key"):
+        with suppress(OSError):  # It is absent, or not ours to change.
+            if (mode := path.stat().st_mode) & 0o077:
+                path.chmod(mode & 0o700)
 
 
 def secret_key(home: Path) -> str:

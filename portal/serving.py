@@ -15,6 +15,7 @@ from django.core.management import CommandError
 from django.db import connections
 
 from portal.children import Child, stop_all
+from portal.doorway import THREADS
 
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 5
@@ -92,8 +93,7 @@ def _children(listener: socket.socket, host: str) -> list[Child]:
         ),
         # The same code as this process, even from a checkout that is not installed.
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-        "MIDP_BASE_URL": os.environ.get("MIDP_BASE_URL")
-        or f"http://{LOOPBACK}:{listener.getsockname()[1]}",
+        "MIDP_OWN_URL": f"http://{LOOPBACK}:{listener.getsockname()[1]}",
         "CELERY_SKIP_CHECKS": "1",
         "OBJC_DISABLE_INITIALIZE_FORK_SAFETY": "YES",
     }
@@ -104,7 +104,7 @@ def _children(listener: socket.socket, host: str) -> list[Child]:
         "gunicorn",
         f"--bind=fd://{listener.fileno()}",
         f"--workers={settings.WEB_PROCESSES}",
-        "--threads=4",
+        f"--threads={THREADS}",
         "--preload",
         "--timeout=300",
         f"--graceful-timeout={GRACE_SECONDS}",

@@ -1,50 +1,57 @@
 """Settings. With nothing in the environment, everything runs from MIDP_HOME on loopback."""
 
 from datetime import timedelta
-from ipaddress import ip_network
 from pathlib import Path
 from typing import Any
 
-import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from portal.home import home_folder, secret_key
+from portal import environment as env
+from portal.home import home_folder, keep_private, secret_key
 
-env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
 
 MIDP_HOME = home_folder()
 try:
-    MIDP_HOME.mkdir(mode=0o700, parents=True, exist_ok=True)
-    SECRET_KEY = env.str("MIDP_SECRET_KEY", "") or secret_key(MIDP_HOME)
+    keep_private(MIDP_HOME)
+    SECRET_KEY = env.secret("MIDP_SECRET_KEY") or secret_key(MIDP_HOME)
 except OSError as error:
     raise ImproperlyConfigured(
         f"Cannot use {MIDP_HOME} as the data folder: {error.strerror}. "
         "Set MIDP_HOME to a folder that you can write to."
     ) from error
 
-DEBUG = env.bool("MIDP_DEBUG", False)
-DEMO = env.bool("MIDP_DEMO", False)
+DEBUG = env.flag("MIDP_DEBUG", False)
+DEMO = env.flag("MIDP_DEMO", False)
 
 # A provider's role code in the header of an IDD file.
-IDD_ROLE = env.str("MIDP_IDD_ROLE", "").strip() or "MI"
+IDD_ROLE = env.text("MIDP_IDD_ROLE", "MI")
 
 # Web
 
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("MIDP_ALLOWED_HOSTS", default=[])]
-if _https := env.bool("MIDP_HTTPS", False):
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.hosts("MIDP_ALLOWED_HOSTS")]
+# Where people reach the portal. A proxy may pass on some other host, so links never rely on that.
+PUBLIC_ORIGIN = ""
+if _site := env.site("MIDP_BASE_URL"):
+    PUBLIC_ORIGIN = f"{_site.scheme}://{_site.netloc.lower()}"
+    ALLOWED_HOSTS.append(f"[{_site.hostname}]" if "[" in _site.netloc else str(_site.hostname))
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_ORIGIN, PUBLIC_ORIGIN.removesuffix(":443")]
+    SECURE_SSL_HOST = _site.netloc if _site.scheme == "https" else None
+if _https := env.flag("MIDP_HTTPS", False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
-    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz)$"]  # Asked directly, not through the proxy.
-    SECURE_HSTS_SECONDS = env.int("MIDP_HSTS_SECONDS", 365 * 24 * 3600)
+    SECURE_REDIRECT_EXEMPT = [
+        r"^(healthz|readyz|metrics)$"
+    ]  # Asked directly, not through the proxy.
+    SECURE_HSTS_SECONDS = env.number("MIDP_HSTS_SECONDS", 365 * 24 * 3600)
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-PROXIES = env.int("MIDP_PROXIES", int(_https))
+PROXIES = env.number("MIDP_PROXIES", int(_https))
 
 # Requests a minute, in each web process. Zero is no limit.
 RATE_LIMITS = {
-    name: env.int(f"MIDP_RATE_{name.upper()}", default)
+    name: env.number(f"MIDP_RATE_{name.upper()}", default)
     for name, default in {"api": 6000, "anonymous": 3000, "form": 60}.items()
-    if env.bool("MIDP_RATE_LIMITS", True)
+    if env.flag("MIDP_RATE_LIMITS", True)
 }
 CACHES = {
     "default": {
@@ -53,7 +60,7 @@ CACHES = {
     }
 }
 
-WEB_PROCESSES = env.int("MIDP_WEB_PROCESSES", 2)
+WEB_PROCESSES = env.number("MIDP_WEB_PROCESSES", 2, least=1)
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
 DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
@@ -88,6 +95,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "portal.logs.identify_requests",
+    "portal.health.probed_by_any_name",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -168,7 +176,7 @@ AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_CLIENT_IP_CALLABLE = "midp.access.limits.client_address"
 AXES_LOCKOUT_CALLABLE = "midp.access.pages.sign_in.locked_out"
 
-REQUIRE_TOTP = env.bool("MIDP_REQUIRE_TOTP", not DEMO)
+REQUIRE_TOTP = env.flag("MIDP_REQUIRE_TOTP", not DEMO)
 OTP_TOTP_ISSUER = "MIDP Portal"
 
 # API
@@ -178,7 +186,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["midp.access.api.authentication.HasRole"],
     "DEFAULT_THROTTLE_CLASSES": ["midp.access.limits.ApiThrottle"],
     "DEFAULT_PARSER_CLASSES": ["midp.common.api.parsers.ExactJSONParser"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["midp.common.api.parsers.SafeJSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "midp.common.api.base.Pagination",
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_SCHEMA_CLASS": "midp.common.api.schema.AutoSchema",
@@ -209,12 +217,11 @@ SPECTACULAR_SETTINGS = {
 
 # Database
 
-_database: dict[str, Any] = (
-    env.db_url("DATABASE_URL")
-    if env.str("DATABASE_URL", "")
-    else {"ENGINE": "django.db.backends.sqlite3", "NAME": "portal.sqlite3"}
-)
-if _database.get("ENGINE") == "django.db.backends.sqlite3":
+_database = env.database("DATABASE_URL") or {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": "portal.sqlite3",
+}
+if _database["ENGINE"] == "django.db.backends.sqlite3":
     _database["NAME"] = str(MIDP_HOME / _database["NAME"])
     # A transaction that starts by reading cannot wait for the write lock, so take it at once.
     _database["OPTIONS"] = {
@@ -222,49 +229,38 @@ if _database.get("ENGINE") == "django.db.backends.sqlite3":
         "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
-elif _database.get("ENGINE") == "django.db.backends.postgresql":
-    _database["OPTIONS"] = {"connect_timeout": 10, **_database.get("OPTIONS", {})}
 else:
-    raise ImproperlyConfigured("DATABASE_URL must begin postgresql:// or sqlite://.")
+    _database["OPTIONS"] = {
+        "connect_timeout": 10,
+        **_database.get("OPTIONS", {}),
+        # READ COMMITTED, whatever the server prefers: whoever gets the ledger must see all before.
+        "isolation_level": 2,
+    }
+    _database["DISABLE_SERVER_SIDE_CURSORS"] = env.flag("MIDP_PGBOUNCER", False)
 DATABASES = {"default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **_database}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Notices. The demonstration ignores whatever would let one leave this machine.
 
-BASE_URL = env.str("MIDP_BASE_URL", "http://127.0.0.1:8000").rstrip("/")
-DEFAULT_FROM_EMAIL = env.str("MIDP_EMAIL_FROM", "MIDP Portal <midp-portal@localhost>")
+BASE_URL = (
+    _site.geturl().rstrip("/") if _site else env.text("MIDP_OWN_URL", "http://127.0.0.1:8000")
+)
+DEFAULT_FROM_EMAIL = env.text("MIDP_EMAIL_FROM", "MIDP Portal <midp-portal@localhost>")
 EMAIL_TIMEOUT = WEBHOOK_TIMEOUT = 10
 
-if env.str("EMAIL_URL", "") and not DEMO:
-    _SMTP_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
-    _scheme = env.url("EMAIL_URL").scheme
-    if _scheme not in _SMTP_PORTS:
-        raise ImproperlyConfigured("EMAIL_URL must begin smtp://, smtp+tls:// or smtp+ssl://.")
-    _smtp = env.email_url("EMAIL_URL")
-    EMAIL_HOST = _smtp["EMAIL_HOST"]
-    EMAIL_PORT = _smtp["EMAIL_PORT"] or _SMTP_PORTS[_scheme]
-    EMAIL_HOST_USER = _smtp["EMAIL_HOST_USER"]
-    EMAIL_HOST_PASSWORD = _smtp["EMAIL_HOST_PASSWORD"]
-    EMAIL_USE_TLS = _scheme == "smtp+tls"
-    EMAIL_USE_SSL = _scheme == "smtp+ssl"
+if not DEMO and (_smtp := env.mail("EMAIL_URL")):
+    globals().update(_smtp)
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = MIDP_HOME / "mail"
 
-try:
-    WEBHOOK_NETWORKS = [
-        ip_network(network.strip()) for network in env.list("MIDP_WEBHOOK_NETWORKS", default=[])
-    ]
-except ValueError as error:
-    raise ImproperlyConfigured(
-        f"MIDP_WEBHOOK_NETWORKS takes networks such as 10.1.0.0/16: {error}."
-    ) from error
+WEBHOOK_NETWORKS = env.networks("MIDP_WEBHOOK_NETWORKS")
 
 # Queue
 
 QUEUE_APP = "portal.celery.app"
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
-if REDIS_URL := env.str("REDIS_URL", ""):
+if REDIS_URL := env.redis("REDIS_URL"):
     CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "socket_timeout": 5}
 else:
@@ -280,7 +276,8 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_WORKER_CONCURRENCY = env.int("MIDP_WORKER_PROCESSES", 2)
+# A long job may hold one and a slow receiver another, which leaves one for deadlines and runs.
+CELERY_WORKER_CONCURRENCY = env.number("MIDP_WORKER_PROCESSES", 3, least=1)
 CELERY_BEAT_SCHEDULER = "portal.scheduler:Scheduler"
 CELERY_TIMEZONE = "UTC"
 
@@ -299,6 +296,9 @@ CELERY_BEAT_SCHEDULE = {
     "sweep-standing-data": _every(600, "midp.statements.tasks.sweep_standing_data"),
 }
 
+_LOG_LEVEL = env.choice(
+    "MIDP_LOG_LEVEL", ("DEBUG", "INFO", "WARNING", "ERROR", "CRITICAL"), "WARNING"
+)
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
@@ -309,7 +309,7 @@ LOGGING = {
         }
     },
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": env.str("MIDP_LOG_LEVEL", "WARNING").upper()},
+    "root": {"handlers": ["stderr"], "level": _LOG_LEVEL},
     "loggers": {
         "django": {"handlers": [], "level": "NOTSET"},
         # A 4xx is the caller's mistake, and the response has already told them.

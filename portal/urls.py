@@ -39,5 +39,6 @@ urlpatterns = [
     path("metrics", Metrics.as_view()),
 ]
 
+handler400 = "portal.views.bad_request"
 handler404 = "portal.views.not_found"
 handler500 = "portal.views.failed"

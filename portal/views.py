@@ -2,7 +2,13 @@ import errno
 import sys
 from typing import Any
 
-from django.db import InterfaceError, OperationalError
+from django.core.exceptions import (
+    DisallowedHost,
+    RequestDataTooBig,
+    TooManyFieldsSent,
+    TooManyFilesSent,
+)
+from django.db import DatabaseError, InterfaceError, InternalError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -24,16 +30,35 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     return page_not_found(request, exception)
 
 
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    finding = Finding.error("bad_request", "The request is malformed. Check it and send it again.")
+    if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
+        message = (
+            "That is too much to send at once. Save it as files of up to 25 MB, and send those."
+        )
+        finding = Finding.error("file_too_large", message)
+    elif isinstance(exception, DisallowedHost):
+        message = "The portal does not answer to this host name. It is set by MIDP_BASE_URL."
+        finding = Finding.error("bad_request", message)
+    if request.path.startswith(("/api/", "/bmrs/")):
+        return JsonResponse({"findings": [finding.as_json()]}, status=400)
+    return HttpResponse(render_to_string("400.html", {"message": finding.message}), status=400)
+
+
 def failed(request: HttpRequest) -> HttpResponse:
     """Say so when the cause is the database or its disk, as trying again later will then work."""
     error = sys.exception()
-    storage = isinstance(error, OperationalError | InterfaceError) or (
-        isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+    storage = (
+        isinstance(error, OperationalError | InterfaceError | InternalError)
+        or type(error) is DatabaseError  # A damaged file.
+    ) or (
+        isinstance(error, OSError)
+        and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EROFS)
     )
     finding = Finding.error("server_error", "Something went wrong at our end.")
     if storage:
         message = (
-            "The portal's database is unavailable or its disk is full. Nothing is half stored."
+            "The portal's database is unavailable, busy, read-only or full. Nothing is half stored."
         )
         finding = Finding.error("storage_unavailable", message)
     options: dict[str, Any] = (

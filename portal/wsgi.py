@@ -2,15 +2,20 @@
 
 import gc
 import os
+import sys
 
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
 from midp.common.bulk import collector_paused
+from portal.doorway import with_doorway
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
+# An upload gives up the interpreter at each query. This is how long a busy reader may then keep it.
+sys.setswitchinterval(0.0002)
+
 with collector_paused():
-    application = get_wsgi_application()
+    application = with_doorway(get_wsgi_application())
     reverse("home")  # Loads every view once, before the server forks.
     gc.freeze()

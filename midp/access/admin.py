@@ -1,7 +1,7 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group
 from django.db.models import QuerySet
@@ -48,9 +48,16 @@ class UserAdmin(auth_admin.UserAdmin):
     list_filter = ["organisation", "is_active"]
     actions = ["reset_two_step"]
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        """A program's account is found by its name, which no person's can have."""
+        return ["username", "organisation"] if obj and ":" in obj.username else []
+
     @admin.action(description="Reset two-step sign-in for the selected users")
     def reset_two_step(self, request: HttpRequest, users: QuerySet[User]) -> None:
-        enrolled = [user for user in users if two_step.device_id(user)]
+        if any(user == request.user for user in users):
+            message = "Your own needs a code: turn it off on your account page."
+            self.message_user(request, message, messages.WARNING)
+        enrolled = [user for user in users if user != request.user and two_step.device_id(user)]
         for user in enrolled:
             two_step.turn_off(user)
             self.log_change(request, user, "Reset two-step sign-in.")

@@ -1,7 +1,7 @@
 from typing import Any
 
 from django.apps import AppConfig, apps
-from django.db.models.signals import post_migrate
+from django.db.models.signals import post_migrate, pre_save
 
 CENTRAL_BODIES = {
     "bscco": "BSCCo",
@@ -27,3 +27,6 @@ class AccessConfig(AppConfig):
 
     def ready(self) -> None:
         post_migrate.connect(add_central_bodies, sender=self)
+        from midp.access import leaving
+
+        pre_save.connect(leaving.end_access, self.get_model("User"))

@@ -11,6 +11,7 @@ from django.utils import timezone
 from midp.access.middleware import Handler
 from midp.access.models import KeptAnswer, User
 from midp.access.tokens import live_token
+from midp.common.arrival import arrived_at
 from midp.common.findings import Finding
 from midp.common.ledger import locked
 
@@ -31,6 +32,7 @@ def answer_once(get_response: Handler) -> Handler:
             return get_response(request)
         if not (0 < len(key) <= LONGEST_KEY and key.isprintable()):
             return _refusal(400, "bad_request", f"Give {HEADER} 1 to {LONGEST_KEY} characters.")
+        arrived_at(request)  # Before the wait for a key or for the ledger.
         answer = KeptAnswer(user=user, key=key, fingerprint=_fingerprint(request))
         if request.content_type != "multipart/form-data" and request.path not in _SLOW:
             # The effect and its answer commit together, so not even a crash can part them.

@@ -1,19 +1,15 @@
 """Inviting a person into an organisation, and so into its role."""
 
-import logging
-import secrets
 from datetime import datetime, timedelta
 
+from django.contrib.admin.models import ADDITION, LogEntry
 from django.db.models import QuerySet
-from django.urls import reverse
 
-from midp.access.mail import send_link
+from midp.access import mail
 from midp.access.models import Invitation, Organisation, Role, User
 from midp.access.tokens import digest
 from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger
-
-logger = logging.getLogger(__name__)
 
 LIFE = timedelta(days=7)
 
@@ -24,32 +20,19 @@ def invite(email: str, organisation: Organisation, *, by: User, clock: Clock) ->
         raise Refused.because(
             "already_a_user", f"{email} already has an account at {organisation}.", column="email"
         )
-    secret = secrets.token_urlsafe(32)
-    # Sent first and outside the ledger, so that a slow mail server holds up no report.
-    try:
-        send_link(
-            email,
-            "You are invited to set up an account",
-            "access/invitation.txt",
-            reverse("invitation", args=[secret]),
-            organisation=organisation,
-            days=LIFE.days,
-        )
-    except OSError as error:
-        logger.warning("An invitation could not be sent: %s", error)
-        raise Refused.because(
-            "mail_failed", "The mail server did not take the invitation. Try again later."
-        ) from error
+    key = mail.invitation_key()
     with ledger(clock) as now:
         withdraw(Invitation.objects.filter(email__iexact=email, organisation=organisation), now)
         Invitation.objects.create(
             email=email,
             organisation=organisation,
             invited_by=by,
-            sha256=digest(secret),
+            sha256=digest(mail.invitation_secret(key)),
             created_at=now,
             expires_at=now + LIFE,
         )
+        subject, template = "You are invited to set up an account", "access/invitation.txt"
+        mail.queue_link(email, subject, template, key, organisation=organisation, days=LIFE.days)
 
 
 def withdraw(invitations: QuerySet[Invitation], now: datetime) -> int:
@@ -80,3 +63,20 @@ def accept(secret: str, user: User, *, clock: Clock) -> None:
         user.save()
         invitation.accepted_as = user
         invitation.save()
+
+
+def sponsors(user: User) -> list[User]:
+    """Who invited this account or added it in admin, then who did so for them, and so on."""
+    found: list[User] = []
+    while (sponsor := _sponsor(found[-1] if found else user)) and sponsor not in (user, *found):
+        found.append(sponsor)
+    return found
+
+
+def _sponsor(user: User) -> User | None:
+    if invitation := Invitation.objects.filter(accepted_as=user).first():
+        return invitation.invited_by
+    added = LogEntry.objects.filter(
+        action_flag=ADDITION, content_type__model="user", object_id=str(user.pk)
+    ).first()
+    return User.objects.get(pk=added.user_id) if added else None

@@ -1,5 +1,6 @@
 """Rate limits, counted by the minute in each web process's memory so that they cost no query."""
 
+import re
 from collections.abc import Callable
 from functools import wraps
 from ipaddress import ip_address
@@ -13,14 +14,17 @@ from django.utils import timezone
 from rest_framework import permissions, throttling
 
 WINDOW = 60
+_WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([\d.]+):\d+")
 
 
 def client_address(request: Any) -> str | None:
     """Only what our own proxies appended is believed: a caller can write the rest."""
     forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
     if 0 < settings.PROXIES <= len(forwarded):
+        given = forwarded[-settings.PROXIES].strip()
+        ported = _WITH_PORT.fullmatch(given)  # As some load balancers write it.
         try:
-            return str(ip_address(forwarded[-settings.PROXIES].strip()))
+            return str(ip_address((ported[1] or ported[2]) if ported else given))
         except ValueError:
             pass
     return request.META.get("REMOTE_ADDR") or None

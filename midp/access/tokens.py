@@ -92,8 +92,13 @@ def service_user(role: Role, provider_id: str | None = None) -> User:
             "provider_unknown", f"Name a provider with --provider. Known providers: {known}."
         )
     # The colon keeps these names apart from people's, in which the forms do not allow one.
-    return User.objects.get_or_create(
+    user, _ = User.objects.get_or_create(
         username=f"api:{organisation_id}",
         organisation_id=organisation_id,
         defaults={"password": make_password(None)},
-    )[0]
+    )
+    if not user.is_active:
+        raise Refused.because(
+            "user_inactive", f"{user} is inactive. Make it active in admin first."
+        )
+    return user

@@ -41,9 +41,13 @@ def _token(instance: ApiToken, raw: bool, **_: Any) -> None:
 
 
 def _invitation(instance: Invitation, created: bool, raw: bool, **_: Any) -> None:
-    if created and not raw:
-        description = f"{instance.email} was invited to {instance.organisation_id}."
-        record(Event.ACCOUNT, description, now=timezone.now())
+    if raw or not (created or instance.accepted_as):
+        return
+    description = (
+        f"{instance.email} was invited to {instance.organisation_id} by {instance.invited_by}"
+    )
+    accepted = f", and has joined as {instance.accepted_as}" if instance.accepted_as else ""
+    record(Event.ACCOUNT, f"{description}{accepted}.", now=timezone.now())
 
 
 def _device(instance: TOTPDevice, created: bool, raw: bool, **_: Any) -> None:

@@ -1,12 +1,20 @@
 """Ringing the workers' doorbell."""
 
 import logging
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache, partial
 
 from django.conf import settings
 from django.db import transaction
 from django.utils.module_loading import import_string
 
 logger = logging.getLogger(__name__)
+
+PATIENCE_SECONDS = 0.1
+BACKLOG = 8
 
 
 def enqueue(task: str, *ids: int | str) -> None:
@@ -23,4 +31,24 @@ def enqueue(task: str, *ids: int | str) -> None:
         except Exception as error:
             logger.warning("Could not queue %s, so it waits for a sweep: %s", task, error)
 
-    transaction.on_commit(send)
+    transaction.on_commit(partial(_sender(os.getpid()).hand, send) if settings.REDIS_URL else send)
+
+
+class _Sender:
+    """Talks to Redis from a thread of its own, so that a broker which hangs delays no caller."""
+
+    def __init__(self) -> None:
+        self.pool = ThreadPoolExecutor(1)
+        self.room = threading.BoundedSemaphore(BACKLOG)
+
+    def hand(self, send: Callable[[], None]) -> None:
+        if self.room.acquire(blocking=False):  # Otherwise it is left to a sweep.
+            sending = self.pool.submit(send)
+            sending.add_done_callback(lambda _: self.room.release())
+            wait([sending], PATIENCE_SECONDS)
+
+
+@cache
+def _sender(process: int) -> _Sender:
+    """A thread does not survive a fork."""
+    return _Sender()

@@ -115,6 +115,7 @@ class Webhook(models.Model):
     active = models.BooleanField(
         default=True, help_text="While this is off, new notices are skipped and waiting ones held."
     )
+    paused_until = models.DateTimeField(null=True, editable=False)  # As its receiver asked.
 
     class Meta:
         ordering = ["organisation", "id"]
@@ -180,7 +181,8 @@ class Delivery(models.Model):
     @classmethod
     def due(cls, now: datetime) -> models.QuerySet["Delivery"]:
         pending = cls.objects.filter(status=Status.PENDING, due_at__lte=now)
-        return pending.exclude(webhook__in=Webhook.objects.filter(active=False))
+        held = Webhook.objects.filter(Q(active=False) | Q(paused_until__gt=now))
+        return pending.exclude(webhook__in=held)
 
 
 class Courier(models.Model):

@@ -156,3 +156,13 @@ class Verification(models.Model):
 
     def __str__(self) -> str:
         return f"Verification {self.pk}"
+
+
+class Lease(models.Model):
+    """One row, held by the worker process that is doing the long jobs."""
+
+    holder = models.CharField(max_length=32, blank=True)
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Leased until {self.until}"

@@ -1,6 +1,8 @@
+import io
+import json
 from typing import Any
 
-from django.http import HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase
 from django.utils import timezone
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, inline_serializer
@@ -109,8 +111,15 @@ class Check(Public, APIView):
     throttle_classes = [FormThrottle]
 
     @extend_schema(request=FileToCheckSerializer, responses=CheckedSerializer)
-    def post(self, request: Request) -> Response:
+    def post(self, request: Request) -> HttpResponse:
         """What `midp-portal validate --json` says of a file. Nothing is stored."""
         form = validated(FileToCheckSerializer, request.data)
         checked = check_file(read_upload(form.pop("file")), **form)
-        return Response({key: [x.as_json() for x in each] for key, each in vars(checked).items()})
+        # A row at a time, as the largest file's rows would take several times its size as objects.
+        body = io.BytesIO()
+        parts: dict[bytes, Any] = {b'{"rows":[': checked.rows, b'],"findings":[': checked.findings}
+        for opening, each in parts.items():
+            body.write(opening)
+            for index, item in enumerate(each):
+                body.write(b"," * bool(index) + json.dumps(item.as_json()).encode())
+        return HttpResponse(body.getvalue() + b"]}", "application/json")

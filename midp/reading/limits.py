@@ -12,6 +12,7 @@ MAX_RECORDS = MAX_ROWS + 100
 # Rows times the widest row, since short rows are padded.
 MAX_CELLS = 30_000_000
 MAX_DAYS = 25_000  # Of all providers together. Whole days reach the limit on rows first.
+MAX_PROVIDERS = 100
 MAX_JSON_DEPTH = 20
 MAX_UNPACKED_BYTES = 250 * MB
 MAX_MEMBERS = 1000
@@ -40,6 +41,15 @@ def too_many_rows() -> Refused:
         f"The file has more than {MAX_ROWS:,} rows. Split it into smaller files.",
         expected=f"at most {MAX_ROWS:,} rows",
     )
+
+
+def check_providers(count: int) -> None:
+    if count > MAX_PROVIDERS:
+        raise Refused.because(
+            "too_many_providers",
+            f"The file names more than {MAX_PROVIDERS} providers. Check its Provider column.",
+            expected=f"at most {MAX_PROVIDERS} providers",
+        )
 
 
 def check_days(count: int) -> None:

@@ -7,17 +7,20 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from random import Random
+from statistics import median
 
 import psutil
 
 from settlement import calendar
 from tests.benchmarks import made_up
 from tests.benchmarks.measuring import pair, show, timed, whole_process
-from tests.journeys.harness import COMMAND, Portal, fresh_database
+from tests.journeys.harness import COMMAND, Api, Portal, fresh_database, slow_downloads
 
 ROOT = Path(__file__).resolve().parents[2]
 FIELDS = {
@@ -232,10 +235,42 @@ def trades():
     show("a million trades: memory / 400 MB", cost.megabytes, 400, 1, "MB")
 
 
+def receiving():
+    """The slow readers and the reviews are kept up for as long as the long report takes."""
+    days = calendar.days(date(2004, 1, 1), date(2023, 12, 31))
+    long_report = made_up.report(Path("long.csv"), days, ["N2EXMIDP"]).read_bytes()
+    with portal("year.csv") as on, ThreadPoolExecutor(3) as pool:
+        on.start()
+        own, other, staff = on.api("midp", "APXMIDP"), on.api("midp", "N2EXMIDP"), on.token("bscco")
+        later = iter(calendar.days(date(2025, 1, 1), date(2025, 12, 31)))
+
+        def upload():
+            file = made_up.report(Path("day.csv"), [next(later)], ["APXMIDP"]).read_bytes()
+            return timed(
+                lambda: own.post("submissions/", files={"file": file}).raise_for_status()
+            ).seconds
+
+        def review():
+            while not sent.done():
+                Api(on.url, staff).get("oversight/review/?from=2024-01-01&to=2024-12-31")
+
+        idle = median(upload() for _ in range(21))
+        with slow_downloads(on, 10):
+            sent = pool.submit(other.post, "submissions/", files={"file": long_report}, timeout=600)
+            reviews, busy = [pool.submit(review) for _ in range(2)], []
+            while not sent.done():
+                busy.append(upload())
+                time.sleep(0.3)
+        sent.result().raise_for_status()
+        wait(reviews)
+    show("a day's upload under load / idle: median", median(busy), idle, 20)
+    show("a day's upload under load / idle: the slowest", max(busy), idle, 20)
+
+
 if __name__ == "__main__":
     every = {
         each.__name__: each
-        for each in (validate, price, import_mid, history, tenfold, rerun, trades)
+        for each in (validate, price, import_mid, history, tenfold, rerun, trades, receiving)
     }
     if unknown := set(sys.argv[1:]) - every.keys():
         sys.exit(f"No benchmark is called {unknown.pop()}. Choose from: {', '.join(every)}.")

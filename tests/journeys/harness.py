@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 import uuid
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
@@ -46,6 +46,22 @@ def fresh_database(server_url, template="template1"):
             yield f"{parts.scheme}://{parts.netloc}/{name}?{parts.query}".rstrip("?")
         finally:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def slow_downloads(portal, count):
+    """Readers of all history who take the first of their answer and no more. Gives those firsts."""
+    ask = b"GET /api/v1/published/market-index/csv/?from=2003-01-01 HTTP/1.1\r\n"
+    ask += b"Host: localhost\r\n\r\n"
+    with ExitStack() as stack:
+        firsts = []
+        for _ in range(count):
+            reader = stack.enter_context(socket.socket())
+            reader.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
+            reader.connect(("127.0.0.1", portal.port))
+            reader.sendall(ask)
+            firsts.append(reader.recv(1024))
+        yield firsts
 
 
 class Redis:

@@ -76,6 +76,7 @@ class WebhookReceiver(Receiver):
         self.answered = []
         self.status = 204
         self.trickle = False
+        self.retry_after = None
 
     def start(self, tls=None):
         receiver = self
@@ -89,6 +90,8 @@ class WebhookReceiver(Receiver):
                     receiver.answered.append(call)
                 self.send_response(receiver.status)
                 self.send_header("Location", "/elsewhere")
+                if receiver.retry_after:
+                    self.send_header("Retry-After", receiver.retry_after)
                 try:
                     while receiver.trickle and not stopping.wait(0.05):
                         self.flush_headers()

@@ -32,7 +32,7 @@ def test_health_is_good_when_the_database_answers(client, db):
 
 
 def test_an_unknown_host_name_is_refused(client, db):
-    assert client.get("/healthz", headers={"Host": "elsewhere.example"}).status_code == 400
+    assert client.get("/sign-in/", headers={"Host": "elsewhere.example"}).status_code == 400
 
 
 PRODUCTION = """

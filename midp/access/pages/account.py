@@ -68,7 +68,9 @@ def invite(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            messages.success(request, f"An invitation is sent to {form.cleaned_data['email']}.")
+            messages.success(
+                request, f"An invitation is on its way to {form.cleaned_data['email']}."
+            )
             return redirect("invite")
     return render(request, "access/invite.html", {"form": form, "days": invitations.LIFE.days})
 

@@ -1,17 +1,13 @@
 """The forms of the account pages."""
 
-import logging
 from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
 from django.contrib.auth import forms as auth_forms
-from django.urls import reverse
 
-from midp.access.mail import send_link
+from midp.access.mail import queue_link, reset_key
 from midp.access.models import Organisation, Role, User
-
-logger = logging.getLogger(__name__)
 
 
 class PlainPasswordHints(forms.BaseForm):
@@ -42,12 +38,10 @@ class NewPasswordForm(PlainPasswordHints, auth_forms.SetPasswordForm):
 
 class ResetForm(auth_forms.PasswordResetForm):
     def send_mail(self, _subject: str, _body: str, context: Any, *args: Any, **kwargs: Any) -> None:  # type: ignore[override]
-        path = reverse("new-password", args=[context["uid"], context["token"]])
         user = context["user"]
-        try:
-            send_link(user.email, "Choose a new password", "access/reset.txt", path, user=user)
-        except OSError as error:  # To say so would tell a stranger that the account exists.
-            logger.error("A password reset for user %s could not be sent: %s", user.pk, error)
+        queue_link(
+            user.email, "Choose a new password", "access/reset.txt", reset_key(user), user=user
+        )
 
 
 class JoinForm(PlainPasswordHints, auth_forms.UserCreationForm):

@@ -3,8 +3,11 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, date
+from decimal import Decimal
 from typing import Any
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.core.exceptions import RequestDataTooBig
 from django.db import models
 from rest_framework import exceptions, pagination, serializers, status, views
@@ -16,12 +19,26 @@ from midp.common.requests import check_past
 from settlement import calendar
 
 UNESCAPED_PLUS = re.compile(r"(?<=.{16}) (?=\d\d:?\d\d$)")  # In a query it arrives as a space.
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
+LONGEST_LIST = 1000
 
 
 class Pagination(pagination.PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+
+    def get_next_link(self) -> str | None:
+        return _public(super().get_next_link())
+
+    def get_previous_link(self) -> str | None:
+        return _public(super().get_previous_link())
+
+
+def _public(link: str | None) -> str | None:
+    if not link or not settings.PUBLIC_ORIGIN:
+        return link
+    return str(settings.PUBLIC_ORIGIN) + urlsplit(link)._replace(scheme="", netloc="").geturl()
 
 
 class InstantField(serializers.DateTimeField):
@@ -94,9 +111,24 @@ class RefusalSerializer(serializers.Serializer[Any]):
 
 
 def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
-    bound = serializer(data=data)
+    bound = serializer(data=_tamed(data))
     bound.is_valid(raise_exception=True)
     return dict(bound.validated_data)
+
+
+def _tamed(value: Any, depth: int = 0) -> Any:
+    """A field would take minutes to make 1e999999 a whole number, but refuses its text at once."""
+    if isinstance(value, Decimal) and abs(value.adjusted()) > 100:
+        return str(value)
+    if isinstance(value, str) and _HALF_CHARACTER.search(value):
+        raise Refused.because("bad_request", "The JSON holds half of a surrogate pair.")
+    if type(value) is dict and depth < 10:
+        return {key: _tamed(each, depth + 1) for key, each in value.items()}
+    if type(value) is list and depth < 10:
+        if len(value) > LONGEST_LIST:
+            raise Refused.because("bad_request", f"Give no list of over {LONGEST_LIST:,} items.")
+        return [_tamed(each, depth + 1) for each in value]
+    return value
 
 
 def _field_findings(detail: Any, field: str | None = None) -> Iterator[Finding]:

@@ -18,12 +18,18 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.utils.encoding import iri_to_uri
 
-from midp.notices.delivery.failures import Unreachable
+from midp.notices.delivery.failures import Rejected, Unreachable
 
 
 def post(url: str, body: bytes, headers: dict[str, str]) -> int:
-    """Return the answer's status. One time-out covers look-up, connection, TLS and answer."""
+    return call(url, body, headers)[0]
+
+
+def call(url: str, body: bytes, headers: dict[str, str]) -> tuple[int, str]:
+    """The answer's status and Retry-After. One time-out covers look-up, TLS and all the rest."""
     parts = urlsplit(url)
+    if parts.username is not None:
+        raise Rejected("The address has a user and password, which are never sent. Remove them.")
     secure = parts.scheme == "https"
     default_port = 443 if secure else 80
     host, port = parts.hostname or "", parts.port or default_port
@@ -44,7 +50,7 @@ def post(url: str, body: bytes, headers: dict[str, str]) -> int:
             connection.request("POST", target, body, headers)
             with connection.getresponse() as response:
                 _time_left(deadline)  # Headers that were cut off look complete.
-                return response.status
+                return response.status, response.getheader("Retry-After", "")
     except (OSError, HTTPException) as error:
         if isinstance(error, TimeoutError) or time.monotonic() >= deadline:
             raise Unreachable(f"No answer within {settings.WEBHOOK_TIMEOUT} seconds.") from error

@@ -7,11 +7,13 @@ from django.db.models import F, QuerySet
 from django.urls import reverse
 
 from midp.access.models import Role
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.notices.delivery import mail, webhooks
-from midp.notices.delivery.failures import Undelivered, Unreachable
+from midp.notices.delivery.failures import Gone, Rejected, Throttled, Undelivered, Unreachable
 from midp.notices.kinds import Kind
-from midp.notices.models import Courier, Delivery, Status
+from midp.notices.models import Courier, Delivery, Status, Webhook
 from midp.notices.outbox import call_courier, notify
 
 logger = logging.getLogger(__name__)
@@ -97,8 +99,13 @@ def _record_failure(delivery: Delivery, error: Exception, clock: Clock) -> None:
         if isinstance(error, Unreachable):
             waiting = Delivery.due(now).filter(webhook=delivery.webhook_id)
             waiting.exclude(pk=delivery.pk).update(due_at=now + REST)
-        if delivery.attempts <= len(BACK_OFF):
-            ours.update(due_at=now + BACK_OFF[delivery.attempts - 1], last_error=reason)
+        webhook, pause = Webhook.objects.filter(pk=delivery.webhook_id or 0), timedelta()
+        if isinstance(error, Gone) and webhook.update(active=False):
+            trail.record(Event.ADMINISTRATION, f"{delivery.destination}: {reason}", now=now)
+        if isinstance(error, Throttled):
+            webhook.update(paused_until=now + (pause := error.pause))
+        if delivery.attempts <= len(BACK_OFF) and not isinstance(error, Rejected):
+            ours.update(due_at=now + max(pause, BACK_OFF[delivery.attempts - 1]), last_error=reason)
         elif ours.update(status=Status.EXHAUSTED, last_error=reason):
             _tell_bscco(delivery, reason, now)
 
@@ -109,7 +116,7 @@ def _tell_bscco(delivery: Delivery, reason: str, now: datetime) -> None:
     notify(
         Kind.DELIVERY_FAILED,
         [Role.BSCCO],
-        f"A delivery to {delivery.destination} was given up after {delivery.attempts} attempts. "
+        f"A delivery to {delivery.destination} was given up at attempt {delivery.attempts}. "
         f"{reason}\nResend it from the list of exhausted deliveries, which shows any others.",
         key=f"{delivery.webhook_id or 'mail'}:{now.date()}",
         now=now,

@@ -6,7 +6,8 @@ from smtplib import SMTPDataError, SMTPRecipientsRefused
 from django.conf import settings
 from django.core.mail import EmailMessage
 
-from midp.notices.delivery.failures import Undelivered, Unreachable
+from midp.access.mail import with_link
+from midp.notices.delivery.failures import Rejected, Undelivered, Unreachable
 from midp.notices.models import Delivery
 
 
@@ -16,6 +17,10 @@ def send(delivery: Delivery) -> None:
         subject, body = str(notice), notice.message
         if notice.link:
             body += f"\n\n{settings.BASE_URL}{notice.link}"
+    elif (linked := with_link(body, delivery.key, delivery.address)) is None:
+        raise Rejected("The account no longer has this address, or is inactive.")
+    else:
+        body = linked
     domain = parseaddr(settings.DEFAULT_FROM_EMAIL)[1].rpartition("@")[2]
     headers = {
         "Message-ID": f"<{delivery.message_id}@{domain}>",
@@ -27,6 +32,8 @@ def send(delivery: Delivery) -> None:
             f"[MIDP Portal] {one_line}", body, to=[delivery.address], headers=headers
         ).send()
     except (SMTPRecipientsRefused, SMTPDataError) as error:
-        raise Undelivered(f"The mail server refused the message: {error}") from error
+        answers = getattr(error, "recipients", {"": error.args}).values()
+        failure = Rejected if all(code >= 500 for code, *_ in answers) else Undelivered
+        raise failure(f"The mail server refused the message: {error}") from error
     except OSError as error:
         raise Unreachable(f"The mail could not be handed over: {error}") from error

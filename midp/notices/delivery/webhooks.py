@@ -1,14 +1,19 @@
 """Sending one delivery as a signed Standard Webhooks call."""
 
 import json
-from datetime import datetime
+import re
+from datetime import datetime, timedelta
+from http import HTTPStatus
 
 import standardwebhooks
+from django.utils.http import parse_http_date_safe
 
 from midp.common.dates import utc_text
 from midp.notices.delivery import calling
-from midp.notices.delivery.failures import Undelivered
+from midp.notices.delivery.failures import Gone, Throttled, Undelivered
 from midp.notices.models import Notice, Webhook
+
+USUAL_PAUSE, LONGEST_PAUSE = timedelta(minutes=1), timedelta(days=1)
 
 
 def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> None:
@@ -26,7 +31,23 @@ def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> No
         "webhook-timestamp": str(int(now.timestamp())),
         "webhook-signature": standardwebhooks.Webhook(webhook.secret).sign(message_id, now, body),
     }
-    status = calling.post(webhook.url, body.encode(), headers)
+    status, retry_after = calling.call(webhook.url, body.encode(), headers)
+    if status == HTTPStatus.GONE:
+        raise Gone("The receiver answered 410 Gone, so the webhook has been turned off.")
+    if status == HTTPStatus.TOO_MANY_REQUESTS or (status >= 400 and retry_after):
+        raise Throttled(
+            f"The receiver answered {status}, and asked us to wait.", _pause(retry_after, now)
+        )
     if not 200 <= status < 300:
         hint = " Redirects are not followed." if 300 <= status < 400 else ""
         raise Undelivered(f"The receiver answered {status}.{hint}")
+
+
+def _pause(retry_after: str, now: datetime) -> timedelta:
+    if re.fullmatch("[0-9]{1,9}", retry_after.strip()):
+        asked = timedelta(seconds=int(retry_after))
+    elif stamp := parse_http_date_safe(retry_after.strip()):
+        asked = timedelta(seconds=stamp - int(now.timestamp()))
+    else:
+        asked = USUAL_PAUSE
+    return min(asked, LONGEST_PAUSE)

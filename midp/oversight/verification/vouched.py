@@ -1,17 +1,24 @@
 """What the audit trail vouches for in each kind of record."""
 
+import json
 from typing import Any
 
 from django.apps import apps
-from django.db.models import BigIntegerField
-from django.db.models.functions import Cast
+from django.db import connection
 
 from midp.audit.following import followed
 from midp.audit.trail import audited, batched
 from midp.oversight.models import AuthorityRequest, CorrectiveAction, Query
 from midp.runs.models import BalancingVersion, Run
 from midp.statements.models import Statement
-from midp.submissions.models import InabilityNotice, ReportedValue, Submission, Watch, WatchMove
+from midp.submissions.models import (
+    DayReport,
+    InabilityNotice,
+    ReportedValue,
+    Submission,
+    Watch,
+    WatchMove,
+)
 
 # Standing data, which staff change in admin.
 FOLLOWED = {
@@ -98,12 +105,23 @@ def _rows(related: Any, fields: str) -> list[Any]:
 
 
 def _values(submission: Submission) -> Any:
-    values = ReportedValue.objects.filter(report__submission=submission)
-    # As the whole numbers that are stored, which spares making a Decimal of each.
-    stored = [Cast(name, BigIntegerField()) for name in ("price", "volume")]
+    # The whole numbers that are stored, as one value: this may be done under the ledger.
+    gather = (
+        "json_agg(json_build_array"
+        if connection.vendor == "postgresql"
+        else "json_group_array(json_array"
+    )
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT CAST({gather}(report_id, settlement_period, price, volume)) AS TEXT) "
+            f"FROM {ReportedValue._meta.db_table} WHERE report_id IN "
+            f"(SELECT id FROM {DayReport._meta.db_table} WHERE submission_id = %s)",
+            [submission.pk],
+        )
+        values = json.loads(cursor.fetchone()[0] or "[]")
     return [
         _rows(submission.days, "id provider_id feed settlement_date version late"),
-        sorted(values.values_list("report_id", "settlement_period", *stored)),
+        sorted(values),
         *([submission.arrived_at] if submission.arrived_at else []),
     ]
 

@@ -10,6 +10,7 @@ import re
 import resource
 import sys
 import zipfile
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -35,10 +36,7 @@ class Unfit(Exception):
 
 def main() -> None:
     memory, max_unpacked, max_rows, max_cells = map(int, sys.argv[1:])
-    inherited = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if inherited == resource.RLIM_INFINITY or inherited > memory:
-        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    _cap(memory)
     try:
         content = sys.stdin.buffer.read()
         if content.startswith(b"PK"):
@@ -56,6 +54,15 @@ def main() -> None:
     except MemoryError:
         answer = json.dumps("large")
     sys.stdout.write(answer)
+
+
+def _cap(memory: int) -> None:
+    """macOS refuses to cap memory. The limits on size, cells and time still hold there."""
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        inherited = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if inherited == resource.RLIM_INFINITY or inherited > memory:
+            resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
 
 def _repack(content: bytes, max_unpacked: int) -> bytes:

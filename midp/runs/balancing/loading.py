@@ -21,7 +21,7 @@ from midp.submissions.models import StoredFile
 from settlement import calendar
 from settlement.period import Period, parse_period
 from settlement.pricing import price_period
-from settlement.reading import MAX_FAULTS, TOO_MANY
+from settlement.reading import MAX_FAULTS, TOO_MANY, shown
 from settlement.shapes import PeriodJson
 
 SWEEP_INDICATIVE = "midp.runs.tasks.sweep_indicative"
@@ -170,7 +170,7 @@ def _other_day(day: date, data: Mapping[str, object], place: str) -> list[Findin
     if data.get("settlement_date", day.isoformat()) == day.isoformat():
         return []
     message = f"This is loaded for {day} but names another day. Correct the date or leave it out."
-    given = str(data["settlement_date"])[:40]
+    given = shown(data["settlement_date"])
     return [Finding.error("wrong_date", message, column=place, given=given, expected=str(day))]
 
 

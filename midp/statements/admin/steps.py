@@ -7,12 +7,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern
 
+from midp.access.permissions import caller
 from midp.statements.admin import forms
 from midp.statements.admin.base import StandingDataAdmin, today
 from midp.statements.governing import Terms
 from midp.statements.life import consultation, determination
 from midp.statements.life.approval import record_approval
 from midp.statements.life.drafting import start_draft
+from midp.statements.life.workflow import approvers_origin
 from midp.statements.models import Statement
 
 
@@ -120,5 +122,6 @@ class StatementSteps(StandingDataAdmin):
             done="Recorded the approval.",
             initial={"effective_date": statement.effective_date},
             template="statement/approve",
+            origin=approvers_origin(statement, caller(request)),
             replaced=[(day, version) for day, version in coming if version != statement],
         )

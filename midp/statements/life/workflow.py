@@ -5,6 +5,7 @@ from datetime import date, datetime
 from django.db.models import Max
 from django.urls import reverse
 
+from midp.access.invitations import sponsors
 from midp.access.models import User
 from midp.audit import changes, trail
 from midp.audit.models import ChangeKind, Event
@@ -36,6 +37,16 @@ def log(statement: Statement, description: str, by: User, now: datetime) -> Step
     return statement.steps.create(description=description, recorded_by=by, recorded_at=now)
 
 
+def approvers_origin(statement: Statement, approver: User) -> str:
+    """Two accounts may be one person, if the drafter brought the approver in."""
+    chain = sponsors(approver)
+    names = [
+        f"{each} (the drafter)" if each.pk == statement.drafted_by_id else str(each)
+        for each in chain
+    ]
+    return f"{approver} was invited by {', who was invited by '.join(names)}." if names else ""
+
+
 def seal(statement: Statement, reference: str, day: date, by: User | None, now: datetime) -> None:
     latest = Statement.objects.aggregate(order=Max("approval_order", default=0))["order"]
     statement.move_to(
@@ -47,6 +58,8 @@ def seal(statement: Statement, reference: str, day: date, by: User | None, now: 
         approved_by=by,
     )
     description = f"{statement} was approved, effective from {day}."
+    if by and (origin := approvers_origin(statement, by)):
+        description += f" {origin}"
     trail.record(Event.APPROVAL, description, now=now, by=by, about=statement)
     changes.note(ChangeKind.STATEMENT, day, now=now)
 

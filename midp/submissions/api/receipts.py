@@ -15,6 +15,7 @@ from midp.access.api.authentication import Public
 from midp.access.permissions import Right, caller
 from midp.common.api.base import Pagination, RefusalSerializer, validated
 from midp.common.api.parsers import ExactJSONParser
+from midp.common.arrival import arrived_at
 from midp.common.dates import parse_day
 from midp.common.findings import Refused
 from midp.common.requests import DayRangeFilter
@@ -86,7 +87,14 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         """Submit a daily report (T1.5A.2(b)). It is stored whole or not at all."""
         form = validated(serializers.UploadSerializer, request.data)
         file, dry_run = form.pop("file"), form.pop("dry_run")
-        upload = Upload(read_upload(file), file.name, caller(request), Channel.API, **form)
+        upload = Upload(
+            read_upload(file),
+            file.name,
+            caller(request),
+            Channel.API,
+            **form,
+            arrived_at=arrived_at(request),
+        )
         try:
             outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
         except Answered as refusal:
@@ -111,7 +119,12 @@ class PeriodData(APIView):
             message = f"This token submits for {sender.provider_id} only."
             raise Refused.because("wrong_provider", message, column="provider")
         outcome = submit_period(
-            **given, sent_by=sender, channel=Channel.API, clock=timezone.now, content=content
+            **given,
+            sent_by=sender,
+            channel=Channel.API,
+            clock=timezone.now,
+            content=content,
+            arrived_at=arrived_at(request),
         )
         return receipt_response(outcome)
 

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
+from itertools import chain, islice
 
 from django.db import connection
 
@@ -16,6 +18,7 @@ from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
 from midp.submissions.standing import StandingDay, standing_in
 from settlement.market_index import MarketIndex
 
+ROWS_A_STATEMENT = 2000
 _PRICE, _VOLUME = (ReportedValue._meta.get_field("price"), ReportedValue._meta.get_field("volume"))
 
 
@@ -27,11 +30,18 @@ class DayChange:
     late: bool = False
     due: bool = True  # Whether its first deadline has passed.
 
-    @property
+    @cached_property
+    def as_stored(self) -> list[tuple[int | None, ...]]:
+        return [
+            (period, _PRICE.get_prep_value(price), _VOLUME.get_prep_value(volume))
+            for period, (price, volume) in sorted(self.values.items())
+        ]
+
+    @cached_property
     def added(self) -> list[int]:
         return sorted(self.values.keys() - self.before.values.keys())
 
-    @property
+    @cached_property
     def altered(self) -> list[int]:
         held = self.before.values
         return sorted(p for p, value in self.values.items() if held.get(p, value) != value)
@@ -41,7 +51,7 @@ class DayChange:
         """T1.5A.6. Until the deadline, no import can stand in the way of a first report."""
         return any(self.due or period in self.before.own for period in self.altered)
 
-    @property
+    @cached_property
     def first_sent(self) -> list[int]:
         """The periods that the provider has not sent before, though an import may hold them."""
         return sorted(self.values.keys() - self.before.own)
@@ -79,9 +89,9 @@ def store(submission: Submission, changes: list[DayChange], now: datetime | None
         for change in changes
     )
     _insert_values(
-        (report.pk, period, _PRICE.get_prep_value(price), _VOLUME.get_prep_value(volume))
+        (report.pk, *row)
         for report, change in zip(reports, changes, strict=True)
-        for period, (price, volume) in sorted(change.values.items())
+        for row in change.as_stored
     )
     dates = [change.settlement_date for change in changes]
     now, days = now or submission.received_at, name_days(dates)
@@ -111,4 +121,9 @@ def _insert_values(rows: Iterable[tuple[int | None, ...]]) -> None:
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {table} VALUES (%s, %s, %s, %s)", list(rows))
+            # Many rows at once, as each statement must win the interpreter back from readers.
+            figures = chain.from_iterable(rows)
+            while batch := list(islice(figures, 4 * ROWS_A_STATEMENT)):
+                places = ",".join(["(?,?,?,?)"] * (len(batch) // 4))
+                with connection.wrap_database_errors:
+                    cursor.connection.execute(f"INSERT INTO {table} VALUES {places}", batch)

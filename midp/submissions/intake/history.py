@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 
 from midp.access.models import Provider
@@ -104,9 +104,10 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
 def _news(provider: str, changes: list[DayChange], findings: list[Finding]) -> list[DayChange]:
     """The days that the file adds to or alters, less each period that the provider sent itself."""
     disputed = [c.settlement_date for c in changes if c.before.own.intersection(c.altered)]
-    for change in changes:
-        for period in change.before.own:
-            change.values.pop(period, None)
+    changes = [
+        replace(c, values={p: value for p, value in c.values.items() if p not in c.before.own})
+        for c in changes
+    ]
     if disputed:
         message = (
             f"{provider} itself submitted other values for {name_days(disputed)}. Those stand, "

@@ -10,13 +10,14 @@ from django.conf import settings
 
 from midp.access.models import User
 from midp.common.findings import Finding, Refused
-from midp.reading.formats.decoding import decode
+from midp.reading.formats.decoding import decode, opening
 from midp.submissions.intake import idd_sequence
 from midp.submissions.layouts import idd
 from midp.submissions.models import IddExchange, ResponseCode, Submission
 
 SAA = ("SA", "UKDC")
 FINDINGS_KEPT = 100
+NAME_LENGTH = 14  # The most of a file's name that a response gives.
 
 # Any other error is a fault in the body.
 _CODES = {
@@ -57,8 +58,8 @@ class Incoming:
     @classmethod
     def recognise(cls, content: bytes, file_name: str, sha256: str, sent_by: User) -> Self | None:
         with suppress(Refused):
-            if idd.is_idd(text := decode(content)):
-                return cls(text, file_name, sha256, sent_by)
+            if idd.is_idd(opening(content)):
+                return cls(decode(content), file_name, sha256, sent_by)
         return None
 
     @property
@@ -116,7 +117,9 @@ class Incoming:
             to_id=head.from_id,
         )
         stamp = idd.timestamp(now)
-        response = idd.write(reply, [("ADT", stamp, stamp, self.file_name, code.value, detail)])
+        response = idd.write(
+            reply, [("ADT", stamp, stamp, self.file_name[:NAME_LENGTH], code.value, detail)]
+        )
         return IddExchange.objects.create(
             provider_id=self.provider,
             sent_by=self.sent_by,

@@ -5,6 +5,7 @@ from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger
 from midp.submissions.models import IddExchange, IddSequenceReset, ResponseCode
 
+LAST_NUMBER = 999_999_999
 _USE_A_NUMBER = (ResponseCode.BAD_BODY, ResponseCode.RECEIVED)  # And the codes between them.
 
 
@@ -17,7 +18,7 @@ def check(provider: str, sequence: int, sha256: str) -> None:
     if last and last.sha256 == sha256:
         return  # The refusal may have been for want of a reason, which is no part of the file.
     if last and last.sequence is not None:
-        expected = last.sequence + 1
+        expected = 0 if last.sequence == LAST_NUMBER else last.sequence + 1
     else:
         expected = restart.expected if restart else sequence
     if sequence != expected:

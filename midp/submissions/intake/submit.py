@@ -5,8 +5,10 @@ import json
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
+from typing import NamedTuple
 
 from midp.access.models import User
+from midp.common.bulk import collector_paused
 from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
@@ -16,11 +18,14 @@ from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.idd_exchange import Answered, Incoming
+from midp.submissions.intake.order import Seen, receipt_time
 from midp.submissions.layouts import Reading, read_report, read_value
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
 from midp.submissions.obligations import announce, inability
 from midp.submissions.obligations.owing import obligations
+
+LONG_REPORT = 1500  # Rows.
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,7 @@ class Upload:
     allow_gaps: bool = False
     settlement_date: date | None = None
     sheet: str = ""
+    arrived_at: datetime | None = None  # Without it, when its turn at the ledger comes.
 
     @property
     def provider(self) -> str:
@@ -61,6 +67,7 @@ class Outcome:
         return any(change.late for change in self.changes)
 
 
+@collector_paused()
 def submit_report(
     upload: Upload, *, clock: Clock, dry_run: bool = False, answer_refusal: bool = False
 ) -> Outcome:
@@ -90,6 +97,7 @@ def submit_period(
     clock: Clock,
     reason: str = "",
     content: bytes | None = None,
+    arrived_at: datetime | None = None,
 ) -> Outcome:
     """Store one period's data for the BMRA (T1.5A.2(a)), or raise Refused.
 
@@ -103,7 +111,7 @@ def submit_period(
     }
     reading = read_value(**given, provider=sent_by.organisation_id)
     kept = content or json.dumps(given).encode()
-    upload = Upload(kept, "period-data.json", sent_by, channel, reason)
+    upload = Upload(kept, "period-data.json", sent_by, channel, reason, arrived_at=arrived_at)
     return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
 
 
@@ -138,39 +146,73 @@ def _exchange(
     raise answered
 
 
+class _Plan(NamedTuple):
+    terms: Terms
+    changes: list[DayChange]
+    findings: list[Finding]
+
+
 def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
+    """A long report is weighed before the ledger is taken, so that no one waits for that."""
+    plan, seen = None, Seen(0, 0)
+    if dry_run or len(reading.rows) > LONG_REPORT:
+        seen = Seen.now()
+        plan = _plan(upload, reading, feed, upload.arrived_at or clock())
+        if outcome := _unstored(plan, dry_run):
+            return outcome
+        _ = [change.as_stored for change in plan.changes]  # Ready before anyone waits.
     with ledger(clock) as now:
-        terms = Terms.load()
-        changes = changes_from(reading.rows, upload.provider, feed)
-        news = [change for change in changes if change.is_news]
-        _time(news, upload.provider, feed, terms, now)
-        findings = capped(reading.findings + _assess(upload, reading, feed, changes, terms, now))
-        refuse_errors(findings)
-        if any(finding.code == TEST_FILE for finding in findings):
-            return Outcome(None, False, findings, changes)
-        if not news:
-            repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
-            return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)
-        if dry_run:
-            return Outcome(None, False, findings, changes)
-        submission = Submission(
-            provider_id=upload.provider,
-            feed=feed,
-            channel=upload.channel,
-            file_id=StoredFile.keep(upload.content),
-            file_name=upload.file_name,
-            sent_by=upload.sent_by,
-            received_at=now,
-            late=any(change.late for change in news),
-            reason=upload.reason.strip(),
-            findings=[finding.as_json() for finding in findings],
-        )
-        store(submission, news)
-        announce.received(submission, news, terms)
-        inability.close_answered(submission, news)
-        if any(finding.code == "below_threshold" for finding in findings):
-            enqueue("midp.submissions.tasks.record_zeroings")
-        return Outcome(submission, True, findings, changes)
+        arrived_at = min(upload.arrived_at or now, now)
+        days = [change.settlement_date for change in plan.changes] if plan else []
+        if not (plan and upload.arrived_at) or seen.is_overtaken(upload.provider, feed, days):
+            plan = _plan(upload, reading, feed, arrived_at)
+        return _unstored(plan, dry_run=False) or _store(upload, plan, feed, arrived_at, now)
+
+
+def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) -> _Plan:
+    terms = Terms.load()
+    changes = changes_from(reading.rows, upload.provider, feed)
+    _time(
+        [change for change in changes if change.is_news], upload.provider, feed, terms, arrived_at
+    )
+    findings = capped(reading.findings + _assess(upload, reading, feed, changes, terms, arrived_at))
+    refuse_errors(findings)
+    return _Plan(terms, changes, findings)
+
+
+def _unstored(plan: _Plan, dry_run: bool) -> Outcome | None:
+    _, changes, findings = plan
+    if any(finding.code == TEST_FILE for finding in findings):
+        return Outcome(None, False, findings, changes)
+    if not any(change.is_news for change in changes):
+        repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
+        return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)
+    return Outcome(None, False, findings, changes) if dry_run else None
+
+
+def _store(upload: Upload, plan: _Plan, feed: Feed, arrived_at: datetime, now: datetime) -> Outcome:
+    terms, changes, findings = plan
+    news = [change for change in changes if change.is_news]
+    received_at = receipt_time(upload.provider, arrived_at, now)
+    submission = Submission(
+        provider_id=upload.provider,
+        feed=feed,
+        channel=upload.channel,
+        file_id=StoredFile.keep(upload.content),
+        file_name=upload.file_name,
+        sent_by=upload.sent_by,
+        received_at=received_at,
+        arrived_at=None if received_at == arrived_at else arrived_at,
+        late=any(change.late for change in news),
+        reason=upload.reason.strip(),
+        findings=[finding.as_json() for finding in findings],
+    )
+    store(submission, news, now)
+    announce.received(submission, news, terms)
+    inability.close_answered(submission, news)
+    if any(finding.code == "below_threshold" for finding in findings):
+        enqueue("midp.submissions.tasks.record_zeroings")
+    return Outcome(submission, True, findings, changes)
 
 
 def _time(news: list[DayChange], provider: str, feed: Feed, terms: Terms, now: datetime) -> None:

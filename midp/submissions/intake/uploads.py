@@ -1,5 +1,6 @@
 """Taking a file from a request, and holding one while its sender reads the findings."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -38,10 +39,16 @@ def check(held: HeldUpload, *, clock: Clock, answer_refusal: bool = False) -> Ou
 
 
 def confirm(
-    held: HeldUpload, *, clock: Clock, reason: str = "", allow_gaps: bool = False
+    held: HeldUpload,
+    *,
+    clock: Clock,
+    reason: str = "",
+    allow_gaps: bool = False,
+    arrived_at: datetime | None = None,
 ) -> Outcome:
     """The second of two clicks waits for the ledger, and then finds that its values stand."""
-    outcome = submit_report(_as_upload(held, reason, allow_gaps), clock=clock)
+    upload = replace(_as_upload(held, reason, allow_gaps), arrived_at=arrived_at)
+    outcome = submit_report(upload, clock=clock)
     # So that the Back button cannot send it again over a later correction.
     HeldUpload.objects.filter(pk=held.pk).update(receipt=outcome.submission)
     return outcome

@@ -66,6 +66,7 @@ class _Assembly:
             raise Refused(faults)
         self.log, self.provider, self.day = log, provider, day
         self.count = 0
+        self.providers: set[str] = set()
         self.rows: dict[Key, Row] = {}
         self.sources: dict[Key, Source] = {}
         self.mentioned: dict[tuple[str, date], set[int]] = defaultdict(set)
@@ -78,6 +79,8 @@ class _Assembly:
         # A start time that has a date is better evidence of the day than the caller is.
         table.read(**{PROVIDER: self.provider, DATE: None if START in table.columns else self.day})
         self._require(table)
+        self.providers |= {each for each in set(table.values[PROVIDER]) if isinstance(each, str)}
+        limits.check_providers(len(self.providers))
         values, unreported = table.values, self._unreported(table)
         days, periods, timed = self._places(table)
         times, source = values.get(START), table.part.source

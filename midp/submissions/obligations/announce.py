@@ -19,6 +19,8 @@ from midp.submissions.models import Feed, Submission, Zeroing
 from settlement.decimals import price_text, volume_text
 from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 
+MOST_NOTICES = 31  # Of one kind, for one report. Past that, one notice names all its days.
+
 _AGENTS = {Feed.DAILY: Role.SAA, Feed.PERIOD: Role.BMRA}
 _MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
 
@@ -26,11 +28,42 @@ _MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA
 def received(submission: Submission, news: list[DayChange], terms: Terms) -> None:
     if submission.feed == Feed.DAILY:
         _mail_receipt(submission, news)
-    for change in news:
-        if change.late and change.first_sent:
-            _late(submission, change, terms)
-        if change.needs_reason:
-            _resubmitted(submission, change, terms)
+    late = [change for change in news if change.late and change.first_sent]
+    altered = [change for change in news if change.needs_reason]
+    if len(late) > MOST_NOTICES:
+        what = f"arrived late on {local_text(submission.judged_at)}. {LATE_EFFECTS[Feed.DAILY]}"
+        _of_many_days(
+            Kind.LATE_SUBMISSION,
+            [submission.provider_id, *BSCCO_AND_AGENTS],
+            submission,
+            late,
+            what,
+        )
+        late = []
+    if len(altered) > MOST_NOTICES:
+        what = f"were changed (T1.5A.6(a)).\nReason: {submission.reason}"
+        _of_many_days(Kind.RESUBMISSION, [Role.BSCCO, Role.SAA], submission, altered, what)
+        altered = []
+    for change in late:
+        _late(submission, change, terms)
+    for change in altered:
+        _resubmitted(submission, change, terms)
+
+
+def _of_many_days(
+    kind: Kind, to: list[str], submission: Submission, changes: list[DayChange], what: str
+) -> None:
+    days = name_days(change.settlement_date for change in changes)
+    notify(
+        kind,
+        to,
+        f"{submission.provider_id}'s daily reports for {days} {what}",
+        key=f"submission:{submission.pk}",
+        now=submission.received_at,
+        provider=submission.provider_id,
+        settlement_date=changes[0].settlement_date,
+        feed=submission.feed,
+    )
 
 
 def missed(
@@ -116,7 +149,7 @@ def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
     periods = change.first_sent
     message = (
         f"{provider}'s {feed.label.lower()} for {name_periods(periods)} of {day} arrived on "
-        f"{local_text(submission.received_at)}. It was late from "
+        f"{local_text(submission.judged_at)}. It was late from "
         f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
     )
     message += f" {LATE_EFFECTS[feed]}"

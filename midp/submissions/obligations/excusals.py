@@ -85,6 +85,8 @@ def judged(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[Judge
         obligation = owed[miss.provider_id, miss.feed, miss.settlement_date]
         duty = obligation.duties[miss.settlement_period - 1]
         by = "holiday" if duty.verdict not in FAILURES else "bscco" if obligation.excusal else None
+        if duty.received_at and duty.received_at < miss.deadline_at:
+            by = "in_time"  # It had arrived, and was still being stored when the sweep looked.
         found.append(JudgedMiss(miss, duty.received_at, by, obligation.excusal))
     return found
 

@@ -37,7 +37,7 @@ class Lateness:
         for report in sent.prefetch_related("values"):
             if obligation := owed.get((report.provider_id, report.settlement_date)):
                 periods = [value.settlement_period for value in report.values.all()]
-                late = obligation.is_late(periods, report.submission.received_at)
+                late = obligation.is_late(periods, report.submission.judged_at)
                 if late != report.late:
                     self._versions[report.pk] = late
                     changed.add(report.submission_id)

@@ -8,6 +8,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from django.db.models import Q
+from django.db.models.functions import Coalesce
 
 from midp.statements.governing import Terms
 from midp.submissions.models import Channel, DayReport, Excusal, Feed, Miss, ReportedValue
@@ -160,9 +161,10 @@ def _records(scope: Q) -> defaultdict[date, defaultdict[str, _Record]]:
         lambda: defaultdict(_Record)
     )
     reports = DayReport.objects.filter(scope).order_by("id")
-    fields = "provider_id settlement_date version submission__channel submission__received_at"
+    fields = "provider_id settlement_date version submission__channel came_at"
     # Before their values, so that one stored between the two queries is left out whole.
-    versions = list(reports.values_list("id", *fields.split()))
+    came_at = Coalesce("submission__arrived_at", "submission__received_at")
+    versions = list(reports.annotate(came_at=came_at).values_list("id", *fields.split()))
     periods = defaultdict(list)
     values = ReportedValue.objects.filter(report__in=reports.order_by())
     for report_id, period in values.values_list("report_id", "settlement_period"):

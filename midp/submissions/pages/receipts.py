@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.arrival import arrived_at
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download, file_download
 from midp.common.output.spreadsheets import findings_table
@@ -36,6 +37,7 @@ def period_data(request: HttpRequest) -> HttpResponse:
                 sent_by=caller(request),
                 channel=Channel.WEB,
                 clock=timezone.now,
+                arrived_at=arrived_at(request),
             )
         except Refused as refusal:
             show_refusal(form, refusal)

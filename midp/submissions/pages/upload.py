@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.arrival import arrived_at
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import findings_table
@@ -42,14 +43,16 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 @needs(Right.SUBMIT)
 def check(request: HttpRequest, pk: UUID) -> HttpResponse:
-    held = _held(request, pk)
+    held, arrival = _held(request, pk), arrived_at(request)
     if held.receipt_id:
         return redirect("receipt", held.receipt_id)
     try:
         outcome = uploads.check(held, clock=timezone.now)
         form = ConfirmForm(outcome, *posted(request))
         if form.is_valid():
-            done = uploads.confirm(held, clock=timezone.now, **form.cleaned_data)
+            done = uploads.confirm(
+                held, clock=timezone.now, arrived_at=arrival, **form.cleaned_data
+            )
             return to_receipt(request, done)
     except Refused as refusal:
         return _refused(request, UploadForm(), held, refusal)

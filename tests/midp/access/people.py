@@ -5,7 +5,11 @@ import hmac
 import re
 import time
 
+from django.core import mail
 from django.test import Client
+from django.utils import timezone
+
+from midp.notices.delivery.deliver import deliver_due
 
 PASSWORD = "made-up pass phrase"
 NEW_PASSWORD = "another made-up phrase"
@@ -43,3 +47,9 @@ def recovery_codes(response):
 def enrol(client):
     key = shown_key(client)
     return key, recovery_codes(client.post("/account/two-step/", {"code": app_code(key)}))
+
+
+def delivered():
+    """Every mail so far, once the outbox has been emptied."""
+    deliver_due(timezone.now)
+    return mail.outbox

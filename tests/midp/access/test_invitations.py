@@ -1,12 +1,12 @@
 from datetime import timedelta
 
 import pytest
-from django.core import mail
 from django.test import Client
 
 from midp.access.models import Invitation, User
+from midp.notices.models import Delivery
 from tests import factories
-from tests.midp.access.people import PASSWORD, is_in, link_in, sign_in
+from tests.midp.access.people import PASSWORD, delivered, is_in, link_in, sign_in
 
 ASKED = {"email": "new@example.test", "organisation": "saa"}
 CHOSEN = {"username": "newcomer", "password1": PASSWORD, "password2": PASSWORD}
@@ -20,7 +20,7 @@ def staff(db, clock):
 @pytest.fixture
 def link(staff):
     staff.post("/invite/", ASKED)
-    return link_in(mail.outbox[-1])
+    return link_in(delivered()[-1])
 
 
 def test_an_invitation_makes_one_account_in_the_role_that_staff_chose(link, client):
@@ -33,7 +33,7 @@ def test_an_invitation_makes_one_account_in_the_role_that_staff_chose(link, clie
 
 
 def test_the_link_is_not_stored(link):
-    assert link.split("/")[2] not in str(Invitation.objects.values().get())
+    assert link.split("/")[2] not in str([*Invitation.objects.values(), *Delivery.objects.values()])
 
 
 @pytest.mark.parametrize("why", ["old", "replaced", "withdrawn", "inviter left"])
@@ -68,6 +68,9 @@ def test_someone_with_an_account_is_not_invited_again(staff):
     assert "already has an account" in staff.post("/invite/", asked).text
 
 
-def test_staff_are_told_when_the_mail_does_not_go(staff, mail_is_down):
-    assert "did not take the invitation" in staff.post("/invite/", ASKED).text
-    assert not Invitation.objects.exists()
+def test_an_invitation_waits_for_the_mail_server(staff, mail_is_down, settings, clock, client):
+    staff.post("/invite/", ASKED)
+    assert delivered() == []
+    settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
+    clock.shift(timedelta(minutes=1))
+    assert client.get(link_in(delivered()[0])).status_code == 200

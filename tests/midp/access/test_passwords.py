@@ -1,7 +1,7 @@
 import pytest
 from django.test import Client
 
-from tests.midp.access.people import NEW_PASSWORD, PASSWORD, is_in, link_in, sign_in
+from tests.midp.access.people import NEW_PASSWORD, PASSWORD, delivered, is_in, link_in, sign_in
 
 CHOICE = {"new_password1": NEW_PASSWORD, "new_password2": NEW_PASSWORD}
 
@@ -37,7 +37,7 @@ def test_a_reset_link_works_once_lifts_a_lock_and_ends_other_sessions(person, cl
     elsewhere, _ = sign_in(user)
     lock(user)
     client.post("/reset/", {"email": user.email.upper()})
-    (message,) = mailoutbox
+    (message,) = delivered()
     assert (message.to, user.username in message.body) == ([user.email], True)
     assert client.post(client.get(link_in(message)).url, CHOICE).url == "/sign-in/"
     assert not is_in(elsewhere)
@@ -47,6 +47,7 @@ def test_a_reset_link_works_once_lifts_a_lock_and_ends_other_sessions(person, cl
 
 def test_a_reset_link_lasts_an_hour(person, client, mailoutbox, clock):
     client.post("/reset/", {"email": person().email})
+    delivered()
     clock.shift(3601)
     assert "too old" in client.get(link_in(mailoutbox[0])).text
 

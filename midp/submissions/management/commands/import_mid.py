@@ -5,9 +5,9 @@ from typing import Any
 from django.core.management import CommandError
 from django.utils import timezone
 
-from midp.common.commands import PortalCommand, progress
+from midp.common.commands import PortalCommand, progress, stop_printing
 from midp.common.dates import parse_day
-from midp.common.findings import Refused
+from midp.common.findings import Refused, folded
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.history import Imported, import_history
 from midp.submissions.models import Feed
@@ -50,15 +50,20 @@ class Command(PortalCommand):
                         **scope,
                     )
                     report(100)
-                self._report(path, result)
             except (OSError, Refused) as error:
                 self.stderr.write(f"{path}: {error}")
                 refused.append(str(path))
+                continue
+            try:
+                self._report(path, result)
+                self.stdout.flush()
+            except BrokenPipeError:
+                stop_printing()
         if refused:
             raise CommandError(f"Nothing was loaded from {', '.join(refused)}.")
 
     def _report(self, path: Path, result: Imported) -> None:
-        for finding in result.findings:
+        for finding in folded(result.findings):
             self.stderr.write(f"{path}: {finding}")
         self.stdout.write(
             f"{path}: {len(result.rows)} rows, {result.added} new, {result.altered} changed"

@@ -3,6 +3,7 @@ from unittest import mock
 
 import pytest
 from django.utils import timezone
+from django.utils.http import http_date
 from standardwebhooks import WebhookVerificationError
 
 from midp.notices.delivery.deliver import LEASE, attempt, deliver_due
@@ -55,7 +56,7 @@ def test_a_refused_address_does_not_hold_up_the_next(mail_server):
         send_mail_to(address, "Receipt", "Hello", key="1", now=NOW)
     sweep()
     assert [message["To"] for message in mail_server.messages] == ["here@example.test"]
-    assert "550" in Delivery.objects.get(status="pending").last_error
+    assert "550" in Delivery.objects.get(status="exhausted").last_error
 
 
 def test_mail_waits_for_a_mail_server_that_is_down(mail_server):
@@ -179,3 +180,38 @@ def test_a_webhook_that_is_off_keeps_what_was_waiting(webhook, receiver):
     Webhook.objects.update(active=True)
     sweep()
     assert len(receiver.calls) == 1
+
+
+def test_a_receiver_that_is_gone_is_turned_off(webhook, receiver):
+    receiver.status = 410
+    tell("saa")
+    sweep_until_nothing_is_pending()
+    assert (len(receiver.calls), Webhook.objects.get().active) == (1, False)
+    assert "turned off" in Notice.objects.get(kind="delivery_failed").message
+
+
+@pytest.mark.parametrize("asked", ["600", http_date((NOW + timedelta(seconds=600)).timestamp())])
+def test_a_receiver_that_asks_for_a_pause_gets_no_call_until_it_ends(webhook, receiver, asked):
+    receiver.status, receiver.retry_after = 429, asked
+    tell("saa")
+    sweep()
+    receiver.status = 204
+    tell("saa", key="later")
+    sweep(599)
+    assert len(receiver.calls) == 1
+    sweep(600)
+    assert len(receiver.calls) == 3
+
+
+def test_an_address_with_credentials_is_never_called(webhook, receiver):
+    Webhook.objects.update(url=receiver.url.replace("//", "//me:secret@"))
+    tell("saa")
+    sweep()
+    assert (receiver.calls, Delivery.objects.get().status) == ([], "exhausted")
+
+
+def test_a_mailbox_that_does_not_exist_is_given_up_at_once(mail_server):
+    mail_server.unknown.add("one@example.test")
+    send_mail_to("one@example.test", "Hello", "Hello", key="1", now=NOW)
+    sweep()
+    assert (Delivery.objects.get().status, Delivery.objects.get().attempts) == ("exhausted", 1)

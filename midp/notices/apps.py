@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.utils import timezone
+
+
+class NoticesConfig(AppConfig):
+    name = "midp.notices"
+
+    def ready(self) -> None:
+        from midp.access.mail import mail_wanted
+
+        mail_wanted.connect(_post)
+
+
+def _post(address: str, subject: str, body: str, key: str, **_: Any) -> None:
+    from midp.common.ledger import ledger
+    from midp.notices.outbox import send_mail_to
+
+    with ledger(timezone.now) as now:
+        send_mail_to(address, subject, body, key=key, now=now)
