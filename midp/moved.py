@@ -75,7 +75,7 @@ runs.links runs.results
 runs.reruns runs.settling.reruns
 runs.rule_views runs.pages.side_by_side
 runs.rules runs.engine
-runs.run_views runs.pages.runs
+runs.run_views runs.pages.runs runs.pages.balancing
 runs.schedule runs.timetable.schedule
 runs.serializers runs.api.serializers
 runs.stacks runs.balancing.stacks

@@ -27,7 +27,7 @@ STALLED_SECONDS = 60
 LONGEST_BODY, LONGEST_TRADES = 32 * MB, 201 * MB
 
 _RECEIVING_PAGES = re.compile(
-    r"/(healthz|sign-in/.*|submissions/new/.*|period-data/new/|static/.*)"
+    r"/(healthz|sign-in/.*|submissions/new/.*|period-data/new/|days/[^/]+/correct/|static/.*)"
 )
 _REPORTS = re.compile(
     r"(/api/v1)?/oversight/(performance|reconciliation|review|audit|evidence|trades)/"
@@ -83,6 +83,7 @@ def needs(environ: Environ) -> list[str]:
     if _RECEIVING_PAGES.fullmatch(path):
         return []
     long = _RANGED.match(path) and _days_asked(environ.get("QUERY_STRING", "")) > LONG_DAYS
+    long = long or path == "/data/market-index/year/"
     return ["long public read", "any read"] if long else ["any read"]
 
 

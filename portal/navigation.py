@@ -47,7 +47,7 @@ def menus(request: HttpRequest) -> dict[str, list[Item]]:
         title: {label: reverse(name) for label, name in own.items()} for title, own in named.items()
     }
     return {
-        title: [Item(label, url, url == request.path) for label, url in own.items()]
+        title: [Item(label, url, _is_current(url, request.path)) for label, url in own.items()]
         for title, own in urls.items()
     }
 
@@ -69,3 +69,7 @@ def _open_to(role: Role) -> dict[str, str]:
 
 def _role(request: HttpRequest) -> Role | None:
     return getattr(getattr(request, "user", None), "role", None)
+
+
+def _is_current(url: str, path: str) -> bool:
+    return path == url or (url == reverse("admin:index") and path.startswith(url))

@@ -63,6 +63,7 @@ CACHES = {
 WEB_PROCESSES = env.number("MIDP_WEB_PROCESSES", 2, least=1)
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 12_000  # A statement's form, with its 1,000 threshold lines.
 DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
 
 INSTALLED_APPS = [
@@ -74,7 +75,7 @@ INSTALLED_APPS = [
     "midp.submissions",
     "midp.runs",
     "midp.oversight",
-    "django.contrib.admin",
+    "portal.admin_site.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.humanize",

@@ -15,7 +15,6 @@ from midp.access import invitations, tokens, two_step
 from midp.access.models import ApiToken, Invitation, Provider, User, validate_provider_id
 from midp.common.admin import ReadOnlyAdmin
 
-admin.site.site_header = admin.site.site_title = "MIDP Portal administration"
 admin.site.unregister(Group)  # Roles decide everything.
 admin.site.unregister([StaticDevice, TOTPDevice])  # Their pages would show people's secret keys.
 

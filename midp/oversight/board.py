@@ -5,11 +5,14 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
+from midp.access.models import Role
 from midp.common.dates import local_text, name_days
 from midp.common.findings import Finding
-from midp.notices.models import Delivery, Status
+from midp.notices.kinds import Kind
+from midp.notices.models import Delivery, Notice, Status
 from midp.oversight.models import CorrectiveAction
 from midp.runs.models import Run, RunType
 from midp.runs.results import day_page
@@ -17,6 +20,7 @@ from midp.runs.settling.publishing import SERVING
 from midp.runs.timetable.due import held_up
 from midp.statements.due import falling_due
 from midp.statements.governing import Terms
+from midp.statements.models import Statement
 from midp.submissions.models import DayReport, InabilityNotice, Submission
 from midp.submissions.obligations.days import DayState, owed
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
@@ -41,6 +45,8 @@ def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
         *_inability(now),
         *_doubted(now),
         *_runs(),
+        *_lacking(now),
+        *_approvals(now),
         *_deliveries(),
         *_corrective_actions(now),
     ]
@@ -120,6 +126,36 @@ def _runs() -> Iterator[Matter]:
     for run in undecided.defer("thresholds")[:MOST_RUNS]:
         message = f"{run} is not published until the Panel's decision is recorded (U2.2.4)."
         yield Matter("Decision missing", False, message, day_page(run.settlement_date))
+
+
+def _lacking(now: datetime) -> Iterator[Matter]:
+    """Runs that found nothing from a provider, until a later run of the day takes their place."""
+    later = Run.objects.filter(
+        SERVING, settlement_date=OuterRef("settlement_date"), finished_at__gt=OuterRef("created_at")
+    )
+    told = Notice.objects.filter(
+        ~Exists(later),
+        kind=Kind.RUN_WITHOUT_DATA,
+        recipient=Role.BSCCO.value,
+        created_at__gte=now - DOUBTED_FOR,
+    )
+    for message, link in told.values_list("message", "link")[:MOST_RUNS]:
+        yield Matter("Run lacked a provider", False, message, link)
+
+
+def _approvals(now: datetime) -> Iterator[Matter]:
+    today = calendar.settlement_day(now)
+    closed = Q(status=Statement.Status.CONSULTATION, closing_date__lt=today)
+    for each in Statement.objects.filter(closed | Q(status=Statement.Status.DETERMINED)):
+        link = reverse("admin:statements_statement_change", args=[each.pk])
+        if each.is_sealed and each.effective_date:
+            message = (
+                f"{each} awaits the Authority's approval, to govern from {each.effective_date}."
+            )
+            yield Matter("Approval waiting", each.effective_date <= today, message, link)
+        else:
+            message = f"The consultation on {each} has closed. It awaits the Panel."
+            yield Matter("Determination waiting", False, message, link)
 
 
 def _deliveries() -> Iterator[Matter]:

@@ -9,6 +9,7 @@ from typing import Any
 from django.http import HttpResponseBase
 
 from midp.common.findings import Refused
+from midp.common.output.axes import by_day
 from midp.common.output.charts import Chart, Series
 from midp.common.output.downloads import csv_download, xlsx_download
 from midp.common.output.tables import Row, Table, as_json
@@ -23,6 +24,7 @@ class Report:
     charts: list[Chart] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     summary: dict[str, Any] = field(default_factory=dict)
+    headline: str = ""  # What its page opens with.
 
     def as_json(self) -> dict[str, Any]:
         tables = {name: table.rows for name, table in self.tables.items()}
@@ -37,7 +39,8 @@ def by_provider(rows: Sequence[Row], along: str, value: str) -> tuple[list[str],
     """A chart's labels and its series, one for each provider."""
     found = {(row["provider"], row[along]): row[value] for row in rows}
     labels = sorted({label for _, label in found})
-    return list(map(str, labels)), [
+    daily = labels and isinstance(labels[0], date)
+    return by_day(labels) if daily else list(map(str, labels)), [
         Series(provider, [found.get((provider, label)) for label in labels])
         for provider in sorted({provider for provider, _ in found})
     ]

@@ -11,7 +11,7 @@ from midp.audit.models import Event
 from midp.common.requests import RangeForm, day_field
 from midp.oversight.performance.service import performance
 from midp.oversight.report import Report
-from midp.oversight.review.pack import LONGEST, review, review_year
+from midp.oversight.review.pack import LONGEST, days_to_review, review
 from midp.oversight.review.reconciliation import reconciliation
 from midp.oversight.review.what_if import Proposal
 from midp.oversight.trades.calculation import Calculation
@@ -92,7 +92,7 @@ class ReviewForm(DaysForm):
     statement = _statement_field("What if: statement")
 
     def default_days(self, today: date) -> tuple[date, date]:
-        return review_year(today)
+        return days_to_review(today)
 
     def report(self) -> Report:
         proposal = Proposal(self.cleaned_data["threshold"], self.cleaned_data.get("statement"))

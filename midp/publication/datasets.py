@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from midp.common.dates import clock_times
 from midp.common.output.downloads import csv_download
+from midp.common.output.quantities import MWH, PER_MWH
 from midp.common.output.tables import Row, sheet
 from midp.publication.prices import latest_published_day, published_prices
 from midp.runs import results
@@ -20,8 +21,6 @@ from midp.submissions.output.day_tables import status_tag
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 from settlement.market_index import Status
-
-PER_MWH, MWH = "£/MWh", "MWh"
 
 # A chart's title and unit, a line on it, and the line's value in one period.
 Point = tuple[str, str, str, Any]

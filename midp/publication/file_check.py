@@ -27,9 +27,15 @@ class Checked:
 
 
 def check_file(
-    content: bytes, provider: str = "", settlement_date: date | None = None, sheet: str = ""
+    content: bytes,
+    provider: str = "",
+    settlement_date: date | None = None,
+    sheet: str = "",
+    allow_gaps: bool = False,
 ) -> Checked:
     reading = read_report(
         content, provider=provider or None, settlement_date=settlement_date, sheet=sheet or None
     )
-    return Checked(reading.rows, without_database(reading, DEFAULT_THRESHOLD, allow_gaps=False))
+    return Checked(
+        reading.rows, without_database(reading, DEFAULT_THRESHOLD, allow_gaps=allow_gaps)
+    )

@@ -8,10 +8,11 @@ from statistics import mean
 
 from django.urls import reverse
 
-from midp.common.dates import start_times
+from midp.common.output import axes
 from midp.common.output.charts import Chart, Series, line_chart
+from midp.common.output.quantities import MWH
 from midp.common.output.tables import Link, Row, Table
-from midp.publication.datasets import MWH, Dataset
+from midp.publication.datasets import Dataset
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 
@@ -35,9 +36,7 @@ class Overview:
     def charts(self) -> list[Chart]:
         in_full = len(self.days) <= DAYS_IN_FULL
         slots = [(d, p) for d in self.days for p in (calendar.periods(d) if in_full else [0])]
-        labels = [f"{day.day} {day:%b}" for day, _ in slots]
-        if len(self.days) == 1:
-            labels = start_times(self.days[0])
+        labels = axes.by_period(slots) if in_full else axes.by_day(self.days)
         return [
             line_chart(
                 title if in_full else f"{title}, daily mean",

@@ -1,8 +1,9 @@
 """The pages that anyone may read."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -10,6 +11,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from midp.access.limits import rate_limited
+from midp.access.models import Provider
 from midp.access.permissions import Right
 from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import posted
@@ -23,9 +25,12 @@ from midp.publication.datasets import (
     last_30_days,
 )
 from midp.publication.file_check import check_file
+from midp.publication.heat_maps import heat_maps
+from midp.publication.latest import latest_figures
 from midp.publication.overview import Overview
 from midp.statements.governing import Terms, approved_statements
-from midp.statements.text import statement_text
+from midp.statements.tables import thresholds_table, weights_table
+from midp.submissions.models import DayReport, Feed
 from midp.submissions.pages.forms import UploadForm
 from midp.submissions.requests import CheckOptionsForm
 from settlement import calendar
@@ -40,7 +45,37 @@ def front_page(request: HttpRequest) -> HttpResponse:
     first = today - timedelta(days=7)
     rows = list(MARKET_INDEX.rows(first, today, timezone.now()))
     charts = Overview(MARKET_INDEX, rows, first, today).charts()
-    return render(request, "home.html", {"chart": charts[0] if charts else None})
+    context = {
+        "chart": charts[0] if charts else None,
+        "latest": latest_figures(rows, timezone.now()),
+    }
+    return render(request, "home.html", context)
+
+
+class YearForm(forms.Form):
+    year = forms.IntegerField(min_value=calendar.FIRST_DAY.year, max_value=calendar.LAST_DAY.year)
+    provider = forms.ModelChoiceField(
+        Provider.objects.filter(nominations__statement__status="approved").distinct(),
+        empty_label=None,
+    )
+
+
+@require_safe
+def year_page(request: HttpRequest) -> HttpResponse:
+    now = timezone.now()
+    latest = DayReport.objects.filter(feed=Feed.DAILY).order_by("settlement_date").last()
+    day = latest.settlement_date if latest else calendar.settlement_day(now)
+    providers = Terms.load().nominated_on(day)
+    form = YearForm({"year": day.year, "provider": min(providers, default="")} | request.GET.dict())
+    context: dict[str, Any] = {"form": form} if providers or request.GET else {}
+    if form.is_valid():
+        year, provider = form.cleaned_data["year"], form.cleaned_data["provider"].pk
+        first, last = max(date(year, 1, 1), calendar.FIRST_DAY), date(year, 12, 31)
+        rows = (row for row in MARKET_INDEX.rows(first, last, now) if row["provider"] == provider)
+        charts = heat_maps(rows)
+        context |= {"charts": charts, "provider": provider, "first": first, "last": last}
+    status = 400 if request.GET and form.errors else 200
+    return render(request, "publication/year.html", context, status=status)
 
 
 @require_safe
@@ -100,7 +135,8 @@ def statement(request: HttpRequest, version: int) -> HttpResponse:
     context = {
         "statement": chosen,
         "state": Terms.load().standing(chosen, timezone.localdate()),
-        "text": statement_text(chosen).split("\n\n", 1)[1],
+        "weights": weights_table(chosen),
+        "thresholds": thresholds_table(chosen.thresholds.all()),
     }
     return render(request, "publication/statement.html", context)
 
@@ -119,4 +155,4 @@ def check(request: HttpRequest) -> HttpResponseBase:
 class CheckForm(UploadForm, CheckOptionsForm):
     @property
     def options(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in ("provider", "settlement_date", "sheet")}
+        return {name: self.cleaned_data[name] for name in CheckOptionsForm.base_fields}

@@ -7,6 +7,7 @@ from midp.publication.datasets import DATASETS
 
 pages = [
     *(path(f"data/{d.name}/", views.dataset_page, {"dataset": d}, name=d.name) for d in DATASETS),
+    path("data/market-index/year/", views.year_page, name="market-index-year"),
     path("statements/", views.statements, name="statements"),
     path("statements/<int:version>/", views.statement, name="statement"),
     path("check/", views.check, name="check-file"),

@@ -1,5 +1,6 @@
 """Runs as people are shown them: rows, charts, downloads and links."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
@@ -7,11 +8,14 @@ from decimal import Decimal
 from django.http import HttpResponseBase
 from django.urls import reverse
 
-from midp.common.dates import clock_times, start_times
+from midp.common.dates import clock_times
+from midp.common.findings import name_periods
+from midp.common.output.axes import of_day
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
 from midp.common.output.downloads import csv_download
 from midp.common.output.tables import Row, Shown, number, sheet
 from midp.runs.models import Run
+from settlement.market_index import Status
 from settlement.shapes import ResultJson
 
 COLUMNS = {
@@ -44,8 +48,8 @@ def day_charts(day: date, rows: Sequence[Row]) -> list[Chart]:
     prices = [Series(key.upper(), [row[key] for row in rows]) for key in ("sbp", "ssp")]
     niv = [Series("NIV", [row["niv"] for row in rows])]
     return [
-        line_chart("System prices", start_times(day), prices, unit="£/MWh"),
-        bar_chart("Net Imbalance Volume", start_times(day), niv, unit="MWh"),
+        line_chart("System prices", of_day(day), prices, unit="£/MWh"),
+        bar_chart("Net Imbalance Volume", of_day(day), niv, unit="MWh"),
     ]
 
 
@@ -56,6 +60,16 @@ def day_page(day: date) -> str:
 
 def result_rows(run: Run) -> list[dict[str, Shown]]:
     return [result_row(result) for result in run.periods.values_list("result", flat=True)]
+
+
+def deemed_zero(run: Run) -> dict[str, str]:
+    """Each provider that the run lacked, and for which periods."""
+    lacked = defaultdict(list)
+    for result in run.periods.values_list("result", flat=True):
+        for each in result["providers"]:
+            if each["status"] == Status.DEEMED_ZERO:
+                lacked[each["provider"]].append(result["settlement_period"])
+    return {provider: name_periods(periods) for provider, periods in sorted(lacked.items())}
 
 
 def run_results(run: Run) -> HttpResponseBase:

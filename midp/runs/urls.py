@@ -3,11 +3,11 @@ from rest_framework.routers import SimpleRouter
 
 from midp.common.pages import converters  # noqa: F401
 from midp.runs.api import routes
-from midp.runs.pages import runs, side_by_side, timetable
+from midp.runs.pages import balancing, runs, side_by_side, timetable
 
 pages = [
-    path("balancing/", runs.load, name="load-balancing"),
-    path("balancing/template/<day:day>/", runs.template, name="balancing-template"),
+    path("balancing/", balancing.load, name="load-balancing"),
+    path("balancing/template/<day:day>/", balancing.template, name="balancing-template"),
     path("indicative/<day:day>/<int:period>/", runs.indicative_period, name="indicative-period"),
     path("rules/", side_by_side.side_by_side, name="side-by-side"),
     path(

@@ -102,6 +102,9 @@ class CheckOptionsForm(FileOptionsForm):
     provider = forms.CharField(
         help_text="Only needed if the rows name no provider.", required=False, max_length=8
     )
+    allow_gaps = forms.BooleanField(
+        label="Allow gaps", help_text="Missing periods are then only a warning.", required=False
+    )
 
 
 class IddExportForm(forms.Form):

@@ -4,7 +4,7 @@ from rest_framework.routers import SimpleRouter
 from midp.common.pages import converters  # noqa: F401
 from midp.submissions.api import downloads, misses, provider_days, receipts
 from midp.submissions.api import idd as idd_api
-from midp.submissions.pages import excusing, upload
+from midp.submissions.pages import correcting, excusing, upload
 from midp.submissions.pages import idd as idd_pages
 from midp.submissions.pages import provider_days as day_pages
 from midp.submissions.pages import receipts as receipt_pages
@@ -12,6 +12,7 @@ from midp.submissions.pages import receipts as receipt_pages
 pages = [
     path("days/", day_pages.provider_home, name="provider-home"),
     path("days/<day:day>/", day_pages.provider_home, name="provider-month"),
+    path("days/<day:day>/correct/", correcting.correct, name="correct-day"),
     path("days/<slug:provider>/<day:day>/", day_pages.provider_day, name="provider-day"),
     path("submissions/new/<uuid:pk>/", upload.check, name="check-upload"),
     path("submissions/", receipt_pages.receipts, name="receipts"),

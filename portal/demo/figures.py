@@ -41,20 +41,25 @@ def report(provider: str, day: date, values: dict[int, MarketIndex]) -> bytes:
     return "\n".join(lines).encode() + b"\n"
 
 
-def balancing(day: date, period: int) -> dict[str, Any]:
+def balancing(day: date, period: int, *, full: bool = False) -> dict[str, Any]:
+    """A `full` stack has about 65 actions, as published ones do. The others are quick to load."""
+    sizes = ((15, 35), (30, 55)) if full else ((2, 4), (3, 6))
     random = Random(f"balancing {day} {period}")
     pence = _pence(day, period)
+
+    short = random.randrange(5) < 3
 
     def actions(unit: str, sign: int) -> list[dict[str, Any]]:
         return [
             {
                 "bm_unit": f"DEMO_{unit}-{number}",
                 "pair": sign,
-                "volume": str(sign * Decimal(random.randint(300, 110_000)).scaleb(-3)),
+                # Many small actions and a few large ones.
+                "volume": str(Decimal(sign * random.randint(15, 220) ** 2).scaleb(-3)),
                 "price": str(Decimal(pence + sign * random.randint(-700, 5500)).scaleb(-2)),
                 "tlm": str(Decimal(random.randint(9800, 10100)).scaleb(-4)),
             }
-            for number in range(1, random.randint(3, 10))
+            for number in range(1, random.randint(*sizes[short == (sign > 0)]))
         ]
 
     data: dict[str, Any] = {

@@ -28,6 +28,7 @@ from settlement.market_index import MarketIndex
 PROVIDER = "APXMIDP"  # The one that a visitor plays.
 LENGTH = timedelta(days=32)
 MORNING = timedelta(hours=8, minutes=20)
+_RUNS = {RunType.II: 5, RunType.SF: 16}  # Business Days after.
 
 Event = tuple[datetime, Callable[[Clock], object]]
 
@@ -35,7 +36,7 @@ Event = tuple[datetime, Callable[[Clock], object]]
 def play(since: datetime | None, now: datetime) -> None:
     """Let everything happen that falls after `since` and by `now`, in order."""
     today = calendar.settlement_day(now)
-    events = [event for day in calendar.days(today - LENGTH, today) for event in _day(day, today)]
+    events = [event for day in calendar.days(today - LENGTH, today) for event in _day(day, now)]
     for instant, act in sorted(events, key=itemgetter(0)):
         if instant > now or (since and instant <= since):
             continue
@@ -44,8 +45,8 @@ def play(since: datetime | None, now: datetime) -> None:
             act(partial(datetime.astimezone, instant))
 
 
-def _day(day: date, today: date) -> Iterator[Event]:
-    age = (today - day).days
+def _day(day: date, now: datetime) -> Iterator[Event]:
+    age = (calendar.settlement_day(now) - day).days
     next_morning = calendar.day_start(day + calendar.DAY) + MORNING
     for provider in PROVIDERS:
         values = figures.market_index(provider, day)
@@ -63,11 +64,17 @@ def _day(day: date, today: date) -> Iterator[Event]:
             corrected = {35: values[35]._replace(price=values[35].price - Decimal("6.40"))}
             reason = "Made-up example: a trade entered at the wrong price was reversed."
             yield sent_at + timedelta(days=13), partial(_submit, provider, day, corrected, reason)
-    yield calendar.day_start(day), partial(_load_balancing, day, BalancingKind.INDICATIVE)
-    yield next_morning - MORNING, partial(_load_balancing, day, BalancingKind.SETTLEMENT)
-    for run_type, business_days in [(RunType.II, 5), (RunType.SF, 16)]:
-        due = calendar.day_start(calendar.add_business_days(day, business_days))
-        yield due + 2 * MORNING, partial(_run, day, run_type)
+    # Stacks of full size go where a visitor looks first: the latest days, and the latest runs.
+    newest = any(_run_at(day, each) <= now < _run_at(day + calendar.DAY, each) for each in _RUNS)
+    yield calendar.day_start(day), partial(_load_balancing, day, BalancingKind.INDICATIVE, not age)
+    full = newest or age <= 1
+    yield next_morning - MORNING, partial(_load_balancing, day, BalancingKind.SETTLEMENT, full)
+    for run_type in _RUNS:
+        yield _run_at(day, run_type), partial(_run, day, run_type)
+
+
+def _run_at(day: date, run_type: RunType) -> datetime:
+    return calendar.day_start(calendar.add_business_days(day, _RUNS[run_type])) + 2 * MORNING
 
 
 def _period_feed(
@@ -111,8 +118,10 @@ def _submit(
     submit_report(upload, clock=clock)
 
 
-def _load_balancing(day: date, kind: BalancingKind, clock: Clock) -> None:
-    body = {"periods": [figures.balancing(day, period) for period in calendar.periods(day)]}
+def _load_balancing(day: date, kind: BalancingKind, full: bool, clock: Clock) -> None:
+    body = {
+        "periods": [figures.balancing(day, period, full=full) for period in calendar.periods(day)]
+    }
     sender = service_user(Role.TRANSMISSION)
     load_balancing(day, body, json.dumps(body).encode(), sent_by=sender, clock=clock, kind=kind)
 

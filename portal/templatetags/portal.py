@@ -5,35 +5,93 @@ from decimal import Decimal
 from typing import Any
 
 from django import template
+from django.core.paginator import Paginator
 from django.template.defaultfilters import date as date_text
 from django.utils.html import format_html
 from django.utils.timezone import localtime
 
 from midp.common.findings import grouped
+from midp.common.output.quantities import MWH, PER_MWH, in_unit, mwh, pounds, priced
 from midp.common.output.tables import Link, Table, Tag, plain
+from midp.common.pages.ranges import days_beside, ranges
+from midp.runs.naming import code_name, rules_name
 from portal.navigation import menus
 
 register = template.Library()
 register.filter(grouped)
+for each in (pounds, priced, mwh, code_name, rules_name, days_beside):
+    register.filter(each)
 register.simple_tag(menus)
+register.inclusion_tag("parts/ranges.html")(ranges)
+
+_NAMES = {"derivation_code": code_name, "rules": rules_name}
+# For a column whose heading is too short to name its unit.
+_UNITS = {("price", "sbp", "ssp"): PER_MWH, ("volume", "niv"): MWH}
 
 
-@register.inclusion_tag("parts/table.html")
-def table(table: Table, *, heading: bool = True, most: int | None = None) -> dict[str, Any]:
-    numeric = {key: table.is_numeric(key) for key in table.columns}
-    return {
+@register.inclusion_tag("parts/table.html", takes_context=True)
+def table(
+    context: Any,
+    table: Table,
+    *,
+    heading: bool = True,
+    most: int | None = None,
+    paged: str = "",
+    folds: bool = False,
+) -> dict[str, Any]:
+    """With `paged`, the name of its parameter, the rows come 50 to a page.
+
+    On a phone, rows wrap if they hold a status or a link, or with `folds`.
+    """
+    rows, pages = table.rows[:most], dict[str, Any]()
+    if paged:
+        query = context["request"].GET.copy()
+        page = Paginator(table.rows, 50).get_page(query.get(paged))
+        rows, pages = list(page), {"page": page}
+        for side, number in (("previous", page.number - 1), ("next", page.number + 1)):
+            query[paged] = number
+            pages[side] = f"?{query.urlencode()}#{paged}"
+    units = {
+        k: _unit(k, text) if table.is_numeric(k) else None for k, text in table.columns.items()
+    }
+    return pages | {
         "table": table,
         "heading": heading,
-        "headings": [(text, numeric[key]) for key, text in table.columns.items()],
-        "rows": [[_shown(row.get(k), numeric[k]) for k in numeric] for row in table.rows[:most]],
+        "paged": paged,
+        "folds": folds
+        or any(isinstance(row.get(key), Link | Tag) for row in rows for key in list(units)[1:]),
+        "headings": [(text, units[key] is not None) for key, text in table.columns.items()],
+        "rows": [
+            [(*_shown(key, row.get(key), units[key]), text) for key, text in table.columns.items()]
+            for row in rows
+        ],
     }
 
 
-def _shown(value: Any, numeric: bool) -> tuple[str, str]:
+@register.simple_tag
+def figure(key: str, text: str | None) -> str:
+    """A figure of a stored result."""
+    if not text:
+        return "none"
+    return _NAMES[key](text) if key in _NAMES else in_unit(Decimal(text), _unit(key, ""))
+
+
+def _unit(key: str, heading: str) -> str:
+    named = "£" in heading or MWH in heading
+    return next(
+        (unit for ends, unit in _UNITS.items() if key.endswith(ends) and not named), heading
+    )
+
+
+def _shown(key: str, value: Any, unit: str | None) -> tuple[str, str]:
     """A cell's text and class. A few words read badly when broken over lines."""
-    if isinstance(text := plain(value), str) and not numeric:
+    if unit is not None:
+        return in_unit(value, unit) if isinstance(value, Decimal) else cell(value), "number"
+    if key in _NAMES and isinstance(value, str):
+        return _NAMES[key](value), ""
+    if isinstance(text := plain(value), str):
         return cell(value), "short" if len(text) < 21 else "long"
-    return cell(value), "number" if numeric else ""
+    return cell(value), ""
 
 
 @register.filter

@@ -7,7 +7,9 @@ from urllib.parse import urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 
-WCAG_22_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
+# Preloading copies stylesheets inline, which the content security policy rightly refuses.
+WCAG_22_AA = {"preload": False, "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]}
+CONTRAST = {"preload": False, "runOnly": {"type": "rule", "values": ["color-contrast"]}}
 WIDE, NARROW = {"width": 1280, "height": 900}, {"width": 360, "height": 740}
 
 
@@ -19,6 +21,7 @@ class Visitor:
         self.axe = Axe()
         self.seen, self.faults = set(), []
         page.on("console", self._heard)
+        page.on("pageerror", lambda error: self.faults.append(f"{page.url}: {error}"))
 
     def sign_in(self, name):
         self.page.context.clear_cookies()
@@ -36,6 +39,10 @@ class Visitor:
     def examine(self, name):
         found = self.axe.run(self.page, options=WCAG_22_AA).response["violations"]
         self.faults += [f"{name}: {each['id']} at {each['nodes'][0]['html']}" for each in found]
+        self.page.emulate_media(color_scheme="dark")
+        found = self.axe.run(self.page, options=CONTRAST).response["violations"]
+        self.faults += [f"{name}, dark: {each['nodes'][0]['html']}" for each in found]
+        self.page.emulate_media(color_scheme="light")
         for size in (NARROW, WIDE):
             self.page.set_viewport_size(size)
             if self.page.evaluate("document.documentElement.scrollWidth") > size["width"]:
@@ -44,7 +51,7 @@ class Visitor:
                 file = f"{re.sub('[^a-zA-Z0]+', '-', name).strip('-')}-{size['width']}.png"
                 self.page.screenshot(path=Path(folder) / file, full_page=True)
 
-    def wander(self, *hubs):
+    def wander(self, *hubs, within="(?!/admin|/api)"):
         """Follow links from here to one page of every kind not yet seen, and to `hubs` again."""
         waiting = [self.page.url]
         self.seen -= {_kind(self.page.url), *hubs}
@@ -57,7 +64,7 @@ class Visitor:
             response = self.page.request.get(url)
             if not response.ok:
                 self.faults.append(f"{url} is linked to, and answers {response.status}")
-            elif "html" in response.headers["content-type"] and not re.match("/admin|/api", kind):
+            elif "html" in response.headers["content-type"] and re.match(within, kind):
                 self.page.goto(url)
                 self.examine(kind)
                 waiting += self.page.evaluate("[...document.links].map(link => link.href)")
@@ -70,4 +77,6 @@ class Visitor:
 def _kind(url):
     parts = urlsplit(url)
     keys = "".join(sorted(re.findall(r"(\w+)=", parts.query)))
+    if parts.path.startswith("/admin"):  # Its queries only sort and filter.
+        keys = ""
     return re.sub(r"[0-9][0-9-]*|[A-Z][A-Z0-9]+", "0", parts.path) + keys

@@ -18,7 +18,7 @@ for role, provider in {}:
 
 def pytest_collection_modifyitems(items):
     """The longest first, so that no worker is left with one when the rest have finished."""
-    longest = ("killed_at_work", "every_page_is_accessible", "schemathesis")
+    longest = ("killed_at_work", "page_is_accessible", "schemathesis")
     first = [item for item in items if any(words in item.name for words in longest)]
     rest = [item for item in items if item not in first]
     for position, item in enumerate(first):  # Each worker starts on its own share of the list.

@@ -31,7 +31,10 @@ def test_two_colleagues_take_a_backdated_version_from_draft_to_force(portal, pag
         page.context.add_cookies([{"name": "sessionid", "value": session, "url": portal.url}])
 
     def follow(name):
-        page.locator("#content").get_by_role("link", name=name).last.click()
+        content = page.locator("#content")
+        link, button = (content.get_by_role(role, name=name) for role in ("link", "button"))
+        with page.expect_event("download" if name.startswith("Download") else "load"):
+            link.or_(button).last.click()
 
     def submit(name, **fields):
         for field, value in fields.items():

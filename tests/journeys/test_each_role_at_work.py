@@ -32,7 +32,24 @@ def test_each_role_does_its_work_and_every_page_is_accessible(bare_portal, page)
     why = page.get_by_role("link", name="Why this price?")
     portal.wait_for(lambda: page.reload() and why.count(), "the indicative prices")
     visitor.wander()
-    assert visitor.faults == []
+    assert not visitor.faults, "\n".join(visitor.faults)
+
+
+def test_every_admin_page_is_accessible(bare_portal, page):
+    portal = bare_portal
+    portal.start("demo")
+    portal.wait_for(lambda: "Ctrl-C" in portal.log, "the welcome")
+    visitor = Visitor(portal, page)
+    visitor.sign_in("bscco")
+    page.goto(f"{portal.url}/admin/statements/statement/add/")
+    page.get_by_label("Title").fill("Made up")
+    visitor.press("Start draft")
+    visitor.wander(within="/admin")
+    page.goto(f"{portal.url}/admin/statements/statement/2/threshold-table/")
+    visitor.press("Preview")
+    visitor.examine("thresholds previewed")
+    assert len([kind for kind in visitor.seen if kind.startswith("/admin")]) > 70
+    assert not visitor.faults, "\n".join(visitor.faults)
 
 
 def provide(visitor, text):
@@ -58,7 +75,14 @@ def provide(visitor, text):
     )
     visitor.examine("receipt")
 
-    paste(re.sub(r"\d+\.\d\d,", "99.99,", text, count=2))
+    with page.expect_navigation():
+        page.locator("dd a[href^='/days/']").click()
+    visitor.press("Correct this day", "link")
+    visitor.examine("correction")
+    for period in (1, 2):
+        page.get_by_label(f"Price in period {period}", exact=True).fill("99.99")
+    visitor.press("Check changes")
+    assert page.locator(".answer").inner_text() == "2 periods change."
     visitor.press("Confirm and submit")
     visitor.examine("check of a correction")
     page.get_by_label("Reason for the change").fill("Two trades were reversed.")
@@ -86,10 +110,13 @@ def settle(visitor, day):
     page.get_by_label("Settlement Day").fill(day)
     page.get_by_label("Interim Information").check()
     visitor.press("Start run")
-    why = page.get_by_role("link", name="Why this price?")
-    visitor.portal.wait_for(lambda: page.reload() and why.count(), "the run")
+    page.get_by_role("link", name="Why this price?").first.wait_for(timeout=90_000)  # No reload.
     visitor.press("Why this price?", "link")
-    assert "4321.00000" in page.locator(".figures").inner_text()
+    assert "System Buy Price at £4,321.00/MWh" in page.locator(".answer").inner_text()
+    assert page.locator(".figures data").first.get_attribute("value") == "4321.00000"
+    page.locator(".plot").first.focus()
+    reading = page.locator(".reading").first.inner_text()
+    assert reading == "T_GEN-1, 1: 100.000 MWh at £4,321.00. Left for the price."
 
 
 def oversee(visitor, day):

@@ -34,7 +34,7 @@ def test_the_counts_are_fixed(client, django_assert_num_queries):
     for work, count in [  # PostgreSQL takes the ledger's lock with a query.
         (lambda: client.get(URL), 7),
         (lambda: client.get(URL), 1),
-        (lambda: board.get("/board/"), 37),
+        (lambda: board.get("/board/"), 46),
         (lambda: home.get("/days/"), 20),
         (lambda: sweep(clock=timezone.now), 11 + (connection.vendor == "postgresql")),
     ]:

@@ -66,7 +66,7 @@ _BY_ROLES = {
         *("/bmrs/api/v1/unknown", "/reset/", "/reset/sent/", "/reset/MQ/stale/", "/join/unknown/"),
         *(f"/bmrs/api/v1/{path}?from={{day}}&to={{day}}" for path in INSIGHTS),
         *both("statements/", "statements/1/"),
-        *(f"/data/{name}/" for name in DATASETS),
+        *(f"/data/{name}/" for name in (*DATASETS, "market-index/year")),
         *(f"/api/v1/published/{name}/{ending}" for name in DATASETS for ending in ("", "csv/")),
         *("/api/v1/schema/", "/api/v1/docs/", "POST /api/v1/check/"),
         *("/api/v1/market-index/", "/api/v1/market-index/{day}/", "/api/v1/calendar/{day}/"),
@@ -91,6 +91,7 @@ _BY_ROLES = {
     MIDP: [
         "/inability-notices/{inability}/withdraw/",
         "POST /api/v1/inability-notices/{inability}/withdraw/",
+        "/days/{day}/correct/",
         *("/days/", "/days/{day}/", "/period-data/new/", "/inability-notices/new/"),
         *("/submissions/new/", "/submissions/new/{uuid}/", "/submissions/new/{uuid}/findings/"),
         *(f"POST /api/v1/{each}/" for each in ("submissions", "period-data", "inability-notices")),

@@ -86,6 +86,8 @@ def test_a_second_long_job_stands_aside_until_the_first_ends_or_dies():
     ("path", "body"),
     [
         ("oversight/queries/", '{"run": 1e999999, "kind": "x"}'),
+        ("oversight/corrective-actions/", '{"owner": "\\u0000"}'),
+        ("excusals/", '{"provider": "\\u0000"}'),
         ("oversight/queries/", '{"kind": "\\ud800"}'),
         ("excusals/", '{"feed": ["\\ud800"], "\\ud800": 1}'),
         ("price/", '{"settlement_date": "\\ud800", "dmat": 1e999999}'),
@@ -94,6 +96,14 @@ def test_a_second_long_job_stands_aside_until_the_first_ends_or_dies():
 def test_odd_json_is_a_clear_400(path, body):
     answered = api("bscco").post(f"/api/v1/{path}", body, content_type="application/json")
     assert (answered.status_code, bool(answered.json()["findings"])) == (400, True)
+
+
+def test_a_vast_number_is_never_made_whole():
+    body = '{"run": 1e999999}'
+    answered = api("bscco").post(
+        "/api/v1/oversight/queries/", body, content_type="application/json"
+    )
+    assert "run: Incorrect type" in answered.text
 
 
 def test_an_oversized_paste_gets_our_own_page(settings):

@@ -134,7 +134,9 @@ def test_a_blocked_run_stays_on_the_board_until_anyone_starts_it():
     with at("2024-05-31T07:00Z"):
         assert any("Run blocked: The SF run for 2024-05-07" in matter for matter in board())
         load(), start("SF")
-        assert not any(matter.startswith("Run") for matter in board())
+        assert {m.split(":")[0] for m in board() if m.startswith("Run")} == {
+            "Run lacked a provider"
+        }
 
 
 def test_a_void_scheduled_run_is_not_repeated_unasked_but_stays_on_the_board():
@@ -144,7 +146,7 @@ def test_a_void_scheduled_run_is_not_repeated_unasked_but_stays_on_the_board():
     assert (standings(), published()) == ([("SF", "void")], None)
     assert "Run void: The SF run for 2024-05-07: Wrong balancing data" in board()
     start("SF")
-    assert not any(matter.startswith("Run") for matter in board())
+    assert {m.split(":")[0] for m in board() if m.startswith("Run")} == {"Run lacked a provider"}
 
 
 def test_the_page_shows_what_is_odd_and_asks_again_if_that_changes():

@@ -55,6 +55,13 @@ class AsOfField(InstantField):
         return super().to_internal_value(UNESCAPED_PLUS.sub("+", value))
 
 
+class RelatedField(serializers.PrimaryKeyRelatedField[Any]):
+    def to_internal_value(self, data: Any) -> Any:
+        if "\0" in str(data):  # PostgreSQL would raise.
+            self.fail("incorrect_type", data_type=type(data).__name__)
+        return super().to_internal_value(data)
+
+
 class ModelSerializer(serializers.ModelSerializer[Any]):
     """Gives instants in UTC, though pages and admin show UK time."""
 
@@ -62,6 +69,10 @@ class ModelSerializer(serializers.ModelSerializer[Any]):
         **serializers.ModelSerializer.serializer_field_mapping,
         models.DateTimeField: InstantField,
     }
+    serializer_related_field = RelatedField
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(_tamed(data))
 
 
 class SettlementDateField(serializers.DateField):

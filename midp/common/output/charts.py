@@ -1,20 +1,21 @@
 """Charts for templates/parts/chart.html, which draws them as inline SVG.
 
-The charting libraries need a script or inline styles, and the pages allow neither. Places are
-percentages, so a chart fills any width while its text keeps its size.
+They are drawn here as a chart must show without a script, and the pages allow no inline style.
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import Decimal
 from fractions import Fraction
 from itertools import groupby
 from typing import NamedTuple
 
+from midp.common.output.axes import Scale, Tick, centre, percent, without_outliers, x_ticks
+from midp.common.output.quantities import in_unit
+
 Value = Decimal | Fraction | int | None
 
 COLOURS = 6  # The stylesheet has series-0 to series-5.
-_TICKS = 5
 
 
 class Series(NamedTuple):
@@ -24,16 +25,26 @@ class Series(NamedTuple):
     values: Sequence[Value]
 
 
-class Tick(NamedTuple):
-    at: str
-    label: str
-
-
 class Mark(NamedTuple):
     name: str
     colour: int
     path: str
     dots: str = ""
+
+
+class Guide(NamedTuple):
+    """A labelled line: upright if `kind` is "x", and else level with its label at that side."""
+
+    kind: str
+    at: str
+    label: str
+
+
+class Reading(NamedTuple):
+    """What is shown on hover and focus, as far across as `until`."""
+
+    until: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -44,42 +55,26 @@ class Chart:
     x_ticks: list[Tick] = field(default_factory=list)
     y_ticks: list[Tick] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
-
-
-class Scale:
-    """A vertical axis that spans some values and ends on round numbers."""
-
-    def __init__(self, values: Sequence[Decimal]) -> None:
-        low, high = min(values), max(values)
-        rough = (high - low or abs(high) or Decimal(1)) / _TICKS
-        if all(value == value.to_integral_value() for value in values):
-            rough = max(rough, Decimal(1))
-        steps = (Decimal(size).scaleb(rough.adjusted()) for size in (1, 2, 5, 10))
-        self.step = next(step for step in steps if step >= rough)
-        self.first = int((low / self.step).to_integral_value(ROUND_FLOOR))
-        self.last = max(int((high / self.step).to_integral_value(ROUND_CEILING)), self.first + 1)
-
-    def __call__(self, value: Decimal) -> str:
-        """How far down the chart a value lies."""
-        return _percent(self.last - value / self.step, self.last - self.first)
-
-    def ticks(self) -> list[Tick]:
-        values = (self.step * n for n in range(self.first, self.last + 1))
-        return [Tick(self(value), f"{value:,f}") for value in values]
+    readings: list[Reading] = field(default_factory=list)
+    note: str = ""
+    guides: list[Guide] = field(default_factory=list)
+    box: tuple[int, int] = (100, 100)  # The width and height in which the marks are drawn.
 
 
 def line_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, unit: str) -> Chart:
     rows = [[_decimal(value) for value in each.values] for each in series]
     if not (known := [value for row in rows for value in row if value is not None]):
         return Chart(title, unit, "line")
-    scale = Scale(known)
+    scale = Scale(without_outliers(known))
     marks = []
     for colour, (each, row) in enumerate(zip(series, rows, strict=True)):
         runs = list(_unbroken(row, scale))
         lines = "".join("M" + "L".join(run) for run in runs if len(run) > 1)
         dots = "".join(f"M{run[0]}h0" for run in runs if len(run) == 1)
         marks.append(Mark(each.name, colour % COLOURS, lines, dots))
-    return Chart(title, unit, "line", _x_ticks(labels), scale.ticks(), marks)
+    note = off_scale(scale, [pair for row in rows for pair in zip(labels, row, strict=True)], unit)
+    readings = _readings(labels, series, unit)
+    return Chart(title, unit, "line", x_ticks(labels), scale.ticks(), marks, readings, note)
 
 
 def bar_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, unit: str) -> Chart:
@@ -95,44 +90,47 @@ def bar_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, un
                 spans[-1].append((index, start, start + value))
     if not ends:
         return Chart(title, unit, "bar")
-    scale = Scale([Decimal(0), *ends.values()])
+    scale = Scale([Decimal(0), *without_outliers(ends.values())])
 
     def bar(index: int, start: Decimal, end: Decimal) -> str:
-        left, right = (_percent(10 * index + edge, 10 * len(labels)) for edge in (1, 9))
+        left, right = (percent(10 * index + edge, 10 * len(labels)) for edge in (1, 9))
         return f"M{left} {scale(start)}V{scale(end)}H{right}V{scale(start)}z"
 
     marks = [
         Mark(each.name, colour % COLOURS, "".join(bar(*span) for span in own))
         for colour, (each, own) in enumerate(zip(series, spans, strict=True))
     ]
-    return Chart(title, unit, "bar", _x_ticks(labels), scale.ticks(), marks)
+    note = off_scale(scale, [(labels[index], end) for (index, _), end in ends.items()], unit)
+    readings = _readings(labels, series, unit)
+    return Chart(title, unit, "bar", x_ticks(labels), scale.ticks(), marks, readings, note)
+
+
+def off_scale(scale: Scale, values: Sequence[tuple[str, Decimal | None]], unit: str) -> str:
+    beyond = [(label, value) for label, value in values if value and not scale.holds(value)]
+    if not beyond:
+        return ""
+    label, value = max(beyond, key=lambda pair: abs(pair[1]))
+    more = f", and {len(beyond) - 1} more" if len(beyond) > 1 else ""
+    return f"Off the scale, and drawn at its edge: {in_unit(value, unit)} {unit} at {label}{more}."
+
+
+def _readings(labels: Sequence[str], series: Sequence[Series], unit: str) -> list[Reading]:
+    readings = []
+    for index, label in enumerate(labels):
+        values = ((each.name, _decimal(each.values[index])) for each in series)
+        text = ", ".join(f"{name} {in_unit(v, unit)}" for name, v in values if v is not None)
+        readings.append(Reading(percent(index + 1, len(labels)), f"{label}: {text or 'none'}"))
+    return readings
 
 
 def _unbroken(row: Sequence[Decimal | None], scale: Scale) -> Iterator[list[str]]:
     points = (
-        None if value is None else f"{_centre(index, len(row))} {scale(value)}"
+        None if value is None else f"{centre(index, len(row))} {scale(value)}"
         for index, value in enumerate(row)
     )
     for drawn, run in groupby(points, bool):
         if drawn:
             yield list(filter(None, run))
-
-
-def _x_ticks(labels: Sequence[str]) -> list[Tick]:
-    """As many as fit on a phone, evenly spaced."""
-    most = max(2, 32 // (max(map(len, labels)) + 2))
-    every = -(-len(labels) // most)
-    return [
-        Tick(_centre(index, len(labels)), labels[index]) for index in range(0, len(labels), every)
-    ]
-
-
-def _centre(index: int, count: int) -> str:
-    return _percent(2 * index + 1, 2 * count)
-
-
-def _percent(part: Decimal | int, whole: int) -> str:
-    return f"{Decimal(100) * part / whole:.2f}"
 
 
 def _decimal(value: Value) -> Decimal | None:

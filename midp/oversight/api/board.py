@@ -9,6 +9,7 @@ from rest_framework.views import APIView
 
 from midp.access.permissions import Right
 from midp.oversight.board import needing_attention
+from midp.oversight.checklist import checklist
 from midp.statements.governing import Terms
 
 
@@ -19,8 +20,16 @@ class MatterSerializer(serializers.Serializer[Any]):
     link = serializers.CharField(allow_blank=True, help_text="The page that deals with it.")
 
 
+class TaskSerializer(serializers.Serializer[Any]):
+    subject = serializers.CharField()
+    done = serializers.BooleanField()
+    message = serializers.CharField()
+    link = serializers.CharField()
+
+
 class BoardSerializer(serializers.Serializer[Any]):
     matters = MatterSerializer(many=True)
+    checklist = TaskSerializer(many=True, help_text="What a new portal needs, in order.")
 
 
 class Board(APIView):
@@ -29,5 +38,6 @@ class Board(APIView):
     @extend_schema(responses=BoardSerializer)
     def get(self, request: Request) -> Response:
         """What needs attention now, most urgent first. `days/` gives the providers by days."""
-        matters = needing_attention(Terms.load(), timezone.now())
-        return Response(BoardSerializer({"matters": matters}).data)
+        terms, now = Terms.load(), timezone.now()
+        board = {"matters": needing_attention(terms, now), "checklist": checklist(terms, now)}
+        return Response(BoardSerializer(board).data)

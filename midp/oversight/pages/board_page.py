@@ -9,6 +9,8 @@ from midp.access.pages.guard import needs
 from midp.access.permissions import Right
 from midp.common.requests import RangeForm
 from midp.oversight.board import needing_attention
+from midp.oversight.checklist import checklist
+from midp.runs.models import Run
 from midp.statements.governing import Terms
 from midp.submissions.obligations.days import provider_days
 from settlement import calendar
@@ -20,6 +22,12 @@ def board(request: HttpRequest) -> HttpResponse:
     today = calendar.settlement_day(now)
     form = RangeForm(request.GET, today - timedelta(days=13), today, longest=92)
     context: dict[str, Any] = {"form": form, "matters": needing_attention(terms, now)}
+    tasks = checklist(terms, now)
+    context |= {
+        "tasks": tasks,
+        "undone": sum(not task.done for task in tasks),
+        "in_use": Run.objects.exists(),
+    }
     if form.is_valid():
         found = {
             (d.provider, d.settlement_date): d

@@ -7,12 +7,16 @@ from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
+from django.template.defaultfilters import pluralize
+
 from midp.common.output.charts import Chart, bar_chart, line_chart
+from midp.common.output.quantities import mwh
 from midp.common.output.tables import Row, Table
 from midp.oversight.report import Report, by_provider, headings, month_of
 from midp.oversight.review.what_if import Proposal, WhatIf
 from midp.statements.governing import Terms
 from midp.submissions.effective import effective_between
+from midp.submissions.models import DayReport, Feed
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, ZERO, rounded
 from settlement.market_index import Status
@@ -41,6 +45,17 @@ def review_year(today: date) -> tuple[date, date]:
     """The latest whole year from 1 August to 31 July."""
     year = today.year - (today.month < 8)
     return date(year - 1, 8, 1), date(year, 7, 31)
+
+
+def days_to_review(today: date) -> tuple[date, date]:
+    """The latest whole review year. If it has no data, the days held of the last one that has."""
+    held = DayReport.objects.filter(feed=Feed.DAILY).values_list("settlement_date", flat=True)
+    first, last = review_year(today)
+    latest = held.filter(settlement_date__lte=today).order_by("settlement_date").last()
+    if latest is None or held.filter(settlement_date__range=(first, last)).exists():
+        return first, last
+    start = review_year(latest)[1] + calendar.DAY
+    return held.filter(settlement_date__gte=start).order_by("settlement_date")[0], latest
 
 
 def review(
@@ -110,7 +125,17 @@ def review(
         *(what_if.notes() if what_if else []),
     ]
     summary = {"providers": providers, "periods_with_no_market_price": priceless}
-    return Report(tables, _charts(by_month, by_period), notes, summary)
+    headline = what_if.headline() if what_if else _headline(list(providers.values()), priceless)
+    return Report(tables, _charts(by_month, by_period), notes, summary, headline)
+
+
+def _headline(providers: Sequence[Row], priceless: int) -> str:
+    shares = [
+        f"{each['provider']} traded {mwh(each['total_volume'])} MWh and was zero in "
+        f"{each['zero_periods']:,} period{pluralize(each['zero_periods'])}."
+        for each in providers
+    ]
+    return " ".join([f"{priceless:,} period{pluralize(priceless)} had no market price.", *shares])
 
 
 def _charts(by_month: Sequence[Row], by_period: Sequence[Row]) -> list[Chart]:

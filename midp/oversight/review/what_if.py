@@ -6,6 +6,8 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
+from django.template.defaultfilters import pluralize
+
 from midp.common.findings import Refused
 from midp.common.output.tables import Row, Table, number
 from midp.oversight.report import headings, system_price
@@ -65,6 +67,19 @@ class WhatIf:
         return {
             name: proposed if self.provider in (None, name) else own for name, own in found.items()
         }
+
+    def headline(self) -> str:
+        count, zeroed = len(self.periods), self.newly_zeroed.total()
+        if not count:
+            return "No period would change."
+        lost = sum(row["proposed_market_price"] is None for row in self.periods)
+        words = (
+            f"{count:,} period{pluralize(count)} would change, with {zeroed:,} "
+            f"value{pluralize(zeroed)} newly zeroed and {lost:,} left with no market price."
+        )
+        if self.runs is not None:
+            words += f" Published system prices would move in {len(self.runs):,}."
+        return words
 
     def notes(self) -> list[str]:
         weights = "A draft's products and weights can be tried only on a file of trades."

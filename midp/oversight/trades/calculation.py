@@ -11,6 +11,7 @@ from functools import cache
 from midp.common.bulk import collector_paused
 from midp.common.dates import name_days
 from midp.common.findings import Finding, Refused
+from midp.common.output.axes import by_period
 from midp.common.output.charts import Series, bar_chart, line_chart
 from midp.common.output.spreadsheets import Rows, csv_lines
 from midp.common.output.tables import Row, Table, Tag, sheet
@@ -111,7 +112,9 @@ class Calculation:
         if self.draft:
             sources["Under the draft"] = "draft_"
             columns |= headings("draft_price", "draft_volume")
-        labels = [f"{row['settlement_date']:%d %b} {row['settlement_period']}" for row in self.rows]
+        labels = by_period(
+            [(row["settlement_date"], row["settlement_period"]) for row in self.rows]
+        )
         prices = [
             Series(name, [r[f"{key}price"] if r[f"{key}volume"] else None for r in self.rows])
             for name, key in sources.items()

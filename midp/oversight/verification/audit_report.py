@@ -6,6 +6,7 @@ from datetime import date
 from midp.audit.models import Entry, Event
 from midp.audit.trail import head
 from midp.common.findings import Refused
+from midp.common.output.axes import by_day
 from midp.common.output.charts import Series, bar_chart
 from midp.common.output.tables import Table
 from midp.oversight.report import Report, headings
@@ -34,6 +35,6 @@ def audit_report(first: date, last: date, provider: str | None, event: str) -> R
         for each in Event
         if any(values := [counts[day, each] for day in days])
     ]
-    chart = bar_chart("Entries", [f"{day.day} {day:%b}" for day in days], series, unit="a day")
+    chart = bar_chart("Entries", by_day(days), series, unit="a day")
     notes = ["The trail ends at entry {}, whose hash is {}.".format(*head())]
     return Report({"entries": Table("Entries", columns | {"sha256": "Hash"}, rows)}, [chart], notes)

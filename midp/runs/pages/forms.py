@@ -5,6 +5,7 @@ from django import forms
 from midp.common.pages.forms import FilterForm
 from midp.common.requests import day_field
 from midp.runs.models import BalancingKind, PanelDecision, Run, RunStatus, RunType
+from midp.runs.settling.publishing import SERVING
 
 
 class DateInput(forms.DateInput):
@@ -61,3 +62,19 @@ class PeriodForm(forms.Form):
         widget=forms.Textarea({"rows": 12, "spellcheck": "false"}),
         error_messages={"required": "Enter a period."},
     )
+
+
+class StoredPeriodForm(forms.Form):
+    """A period of a day's latest complete run."""
+
+    date = day_field("Settlement Day")
+    period = forms.IntegerField(label="Settlement Period", min_value=1, max_value=50)
+
+    def clean(self) -> None:
+        if self.errors:
+            return
+        day, period = self.cleaned_data["date"], self.cleaned_data["period"]
+        runs = Run.objects.filter(SERVING, settlement_date=day, periods__settlement_period=period)
+        if (run := runs.order_by("id").last()) is None:
+            raise forms.ValidationError(f"No complete run has period {period} of {day}.")
+        self.run = run

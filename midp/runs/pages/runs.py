@@ -1,6 +1,6 @@
-"""Loading balancing data, starting and following runs, and reading their prices."""
+"""Starting and following runs, and reading their prices."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from datetime import date
 from typing import Any
 
@@ -15,62 +15,25 @@ from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
 from midp.audit.trail import digest
 from midp.common.dates import clock_times
-from midp.common.findings import Refused, name_periods
+from midp.common.findings import Refused
 from midp.common.ledger import ledger
 from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import ask, posted
 from midp.common.requests import ReasonForm, show_refusal
-from midp.reading.limits import read_upload
 from midp.runs import results
-from midp.runs.balancing import files
-from midp.runs.balancing.files import load_file
-from midp.runs.balancing.loading import LOADERS
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import Run, RunStatus
 from midp.runs.pages import working
-from midp.runs.pages.forms import BalancingForm, RunFilterForm
+from midp.runs.pages.forms import RunFilterForm
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.execute import explain
 from midp.runs.settling.inputs import prospect
 from midp.runs.settling.publishing import EXPLANATIONS, standings_of
 from midp.runs.settling.start import run_warnings, start_run
 from midp.runs.settling.voiding import void_run
+from settlement import calendar
 
 _TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "error"}
-
-
-@needs(*LOADERS.values())
-def load(request: HttpRequest) -> HttpResponseBase:
-    user = caller(request)
-    form = BalancingForm(
-        [k for k, roles in LOADERS.items() if user.role in roles], *posted(request)
-    )
-    context: dict[str, Any] = {"form": form, "today": timezone.localdate()}
-    if form.is_valid():
-        day, kind = form.cleaned_data["date"], form.cleaned_data["kind"]
-        try:
-            content = read_upload(form.cleaned_data["file"])
-            loaded = load_file(day, content, sent_by=user, clock=timezone.now, kind=kind)
-        except Refused as refusal:
-            context["findings"] = refusal.findings
-        else:
-            messages.success(
-                request, f"{loaded.version}, {'is loaded' if loaded.created else 'already stands'}."
-            )
-            if loaded.missing_periods:
-                messages.warning(request, f"Still missing: {name_periods(loaded.missing_periods)}.")
-            for finding in loaded.findings[:5]:
-                period = (
-                    f"Period {finding.settlement_period}: " if finding.settlement_period else ""
-                )
-                messages.warning(request, period + finding.message)
-            return redirect("load-balancing")
-    return render(request, "runs/load.html", context, status=400 if form.is_bound else 200)
-
-
-@needs(Right.READ_TIMETABLE)
-def template(request: HttpRequest, day: date) -> HttpResponseBase:
-    return files.balancing_template(day)
 
 
 @needs(Right.READ_RUNS)
@@ -150,6 +113,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         "status": _status(run),
         "why_not": EXPLANATIONS.get(why_not) if why_not else None,
         "findings": run_warnings(run),
+        "deemed_zero": results.deemed_zero(run),
         "receipts": sorted(run.reports.values_list("submission_id", flat=True)),
         "charts": results.day_charts(run.settlement_date, rows),
         "results": Table("Results", results.COLUMNS | {"why": "Working"}, rows),
@@ -166,14 +130,23 @@ def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, status=RunStatus.COMPLETE)
     balancing = get_object_or_404(run.balancing, settlement_period=period).data
-    return _why(request, explain(run, period), balancing, run=run)
+    neighbours = _neighbours("run-period", pk, period, calendar.periods(run.settlement_date))
+    return _why(request, explain(run, period), balancing, run=run, neighbours=neighbours)
 
 
 @needs(Right.READ_TIMETABLE)
 def indicative_period(request: HttpRequest, day: date, period: int) -> HttpResponse:
     if (price := indicative_prices.latest(day, period)) is None:
         raise Http404
-    return _why(request, indicative_prices.explain(price), price.balancing.data, price=price)
+    priced = [n for n in (period - 1, period + 1) if indicative_prices.latest(day, n)]
+    neighbours = _neighbours("indicative-period", day, period, priced)
+    result = indicative_prices.explain(price)
+    return _why(request, result, price.balancing.data, price=price, neighbours=neighbours)
+
+
+def _neighbours(name: str, owner: object, period: int, priced: Container[int]) -> dict[str, str]:
+    sides = {"Previous period": period - 1, "Next period": period + 1}
+    return {side: reverse(name, args=[owner, n]) for side, n in sides.items() if n in priced}
 
 
 def _why(
@@ -184,6 +157,7 @@ def _why(
         "day": day,
         "time": clock_times(day, result["settlement_period"]),
         "result": result,
+        "answer": working.answer(result, balancing),
         "providers": working.contributions(result),
         "stacks": working.stacks(result, balancing),
     }

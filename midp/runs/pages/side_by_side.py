@@ -4,10 +4,10 @@ import json
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from midp.access.pages.guard import needs
-from midp.access.permissions import Right
+from midp.access.permissions import Right, caller
 from midp.common.arguments import read_json
 from midp.common.findings import Refused
 from midp.common.output.charts import Series, line_chart
@@ -15,7 +15,7 @@ from midp.common.output.tables import Row, Table
 from midp.common.pages.forms import posted
 from midp.runs import engine, results
 from midp.runs.models import Run
-from midp.runs.pages.forms import PeriodForm
+from midp.runs.pages.forms import PeriodForm, StoredPeriodForm
 from midp.runs.settling.execute import pinned_period
 from settlement.pricing import RULE_SETS
 
@@ -33,13 +33,18 @@ def side_by_side(request: HttpRequest) -> HttpResponse:
     form = PeriodForm(*posted(request))
     form.initial = {"period": _MADE_UP}
     context: dict[str, Any] = {"form": form}
+    if caller(request).role in Right.READ_RUNS:
+        context["stored"] = stored = StoredPeriodForm(request.GET or None, auto_id="stored_%s")
+        if stored.is_valid():
+            return redirect("run-period-rules", stored.run.pk, stored.cleaned_data["period"])
     try:
         if form.is_valid():
             context |= _compared(read_json(form.cleaned_data["period"].encode()))
     except Refused as refusal:
         for finding in refusal.findings[:20]:
             form.add_error("period", " ".join(filter(None, [finding.column, finding.message])))
-    return render(request, "runs/rules.html", context, status=400 if form.errors else 200)
+    failed = form.errors or (request.GET and "stored" in context)
+    return render(request, "runs/rules.html", context, status=400 if failed else 200)
 
 
 @needs(Right.READ_RUNS)

@@ -1,13 +1,14 @@
 """A priced period laid out to answer "why this price?"."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from midp.common.output.charts import Chart, Series, bar_chart
+from midp.common.output.charts import Chart
+from midp.common.output.quantities import mwh, priced
 from midp.common.output.tables import Table, number
+from midp.runs.pages.stack_chart import LEFT, Block, stack_chart
 from midp.submissions.output.day_tables import status_tag
 from settlement.period import FLAGS
 
@@ -17,12 +18,12 @@ _STAGES = {
     "after_niv": "NIV tagging",
     "after_par": "PAR tagging",
 }
-_LEFT = "left for the price"
 # Under net BSAD these stand in the stack too: each with what NIV tagging took of it.
 _ADJUSTMENTS = {
     "offers": {"unpriced_offer_volume": "ttquao", "sbva": "tsbva", "ebva": "tebva"},
     "bids": {"unpriced_bid_volume": "ttquab", "ssva": "tssva", "esva": "tesva"},
 }
+_COSTS = {"ebva": "ebca", "esva": "esca"}
 
 
 class ShownStack(NamedTuple):
@@ -48,36 +49,58 @@ def contributions(result: Mapping[str, Any]) -> Table:
     return Table("Market Index Data", columns, rows, "No provider was nominated.")
 
 
+def answer(result: Mapping[str, Any], balancing: Mapping[str, Any]) -> str:
+    """Why the prices are what they are, in one sentence."""
+    niv, code = Decimal(result["niv"]), result["derivation_code"]
+    prices = [("System Buy Price", result["sbp"]), ("System Sell Price", result["ssp"])]
+    (main_name, main), (reverse_name, reverse) = prices if niv >= 0 else prices[::-1]
+    state = f"{'short' if niv > 0 else 'long'} by {mwh(abs(niv))} MWh" if niv else "in balance"
+    side, beyond = ("offers", "higher") if niv > 0 else ("bids", "lower")
+    left, at = f"the {side} left after tagging set", f"at {priced(main)}/MWh"
+    reasons = {
+        "AF": f", so {left} the {main_name} {at}, and the market set the {reverse_name} at "
+        f"{priced(reverse)}/MWh",
+        "BG": f", so {left} the {main_name} {at}, and the {reverse_name} is the same because the "
+        f"market price was {beyond}",
+        "CH": f" and no market volume counted, so {left} both prices {at}",
+        "DI": f" but no priced {side} were left after tagging, so the market set both prices {at}",
+        "EJ": f" with no priced {side} left and no market volume, so both prices are zero",
+        "K": f", so the market set both prices {at}",
+        "L": " and no market volume counted, so both prices are zero",
+        "PN": f", so {left} the single price {at}",
+    }
+    reason = next(words for codes, words in reasons.items() if code in codes)
+    if balancing.get("single_price") is not None:
+        reason = f", but both prices were given {at} in place of the calculated ones"
+    return f"The system was {state}{reason}."
+
+
 def stacks(result: Mapping[str, Any], balancing: dict[str, Any]) -> list[ShownStack]:
-    """`result` holds the working. Each side runs from the end that NIV tagging takes first."""
-    shown = []
+    """`result` holds the working. Each table runs from the end that NIV tagging takes first."""
+    shown, niv, market = list[ShownStack](), Decimal(result["niv"]), number(result["market_price"])
     for side in _ADJUSTMENTS:
         stages = [key for key in _STAGES if any(key in action for action in result[side])]
         rows = [_action(action, stages) for action in result[side]]
         sign = -1 if side == "offers" else 1
         rows.sort(key=lambda row: (row["price"] is not None, sign * (row["price"] or 0)))
-        levels = dict(_adjustments(side, result, balancing))
+        blocks = list(_adjustments(side, result, balancing))
         for row in rows:
-            label = "No price" if row["price"] is None else f"£{row['price']:,f}"
-            level = levels.setdefault(label, defaultdict(Decimal))
-            left = [abs(row[key]) for key in ("volume", *stages)]
-            for key, (before, after) in zip(stages, pairwise(left), strict=True):
-                level[_STAGES[key]] += before - after
-            level[_LEFT] += left[-1]
-        series = [
-            Series(name, [level.get(name) for level in levels.values()])
-            for name in (_LEFT, *_STAGES.values())
-            if name != _STAGES["after_par"] or "after_par" in stages
-        ]
-        title = f"{side.title()} by price, and what removed them"
+            price = row["price"] if row["final_price"] is None else row["final_price"]
+            left = [*(abs(row[key]) for key in ("volume", *stages)), Decimal(0)]
+            for fate, (before, after) in zip([*stages, LEFT], pairwise(left), strict=True):
+                blocks.append(Block(row["unit"], price, before - after, fate))
         columns = {"unit": "BM Unit and pair", "price": "Price (£/MWh)", "volume": "Volume (MWh)"}
-        columns |= {key: f"After {_STAGES[key]}" for key in stages}
+        columns |= {key: f"After {_STAGES[key]} (MWh)" for key in stages}
         if any("final_price" in action for action in result[side]):
             columns["final_price"] = "Final price"
         if any(row["flags"] for row in rows):
             columns["flags"] = "Flags"
         actions = Table(side.title(), columns, rows, f"No {side} were accepted.")
-        shown.append(ShownStack(bar_chart(title, list(levels), series, unit="MWh"), actions))
+        if sign * niv < 0:  # This side set the price, so it comes first.
+            main = Decimal(result["sbp" if niv > 0 else "ssp"])
+            shown.insert(0, ShownStack(stack_chart(side, blocks, abs(niv), main, market), actions))
+        else:
+            shown.append(ShownStack(stack_chart(side, blocks, None, None, market), actions))
     return shown
 
 
@@ -92,10 +115,13 @@ def _action(action: dict[str, Any], stages: list[str]) -> dict[str, Any]:
 
 def _adjustments(
     side: str, result: Mapping[str, Any], balancing: dict[str, Any]
-) -> Iterator[tuple[str, dict[str, Decimal]]]:
+) -> Iterator[Block]:
     given = balancing | balancing.get("bsad", {})
     for key, tagged_key in _ADJUSTMENTS[side].items():
         if key in given and tagged_key in result:
             size, tagged = abs(Decimal(given[key])), abs(Decimal(result[tagged_key]))
             label = "Un-priced" if key.startswith("unpriced") else key.upper()
-            yield label, {_STAGES["after_niv"]: tagged, _LEFT: size - tagged}
+            cost = given.get(_COSTS[key], 0) if key in _COSTS and size else None
+            price = None if cost is None else Decimal(cost) / Decimal(given[key])
+            yield Block(label, price, tagged, "after_niv")
+            yield Block(label, price, size - tagged, LEFT)

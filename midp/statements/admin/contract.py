@@ -9,7 +9,7 @@ from django.utils import timezone
 from simple_history.admin import SimpleHistoryAdmin
 
 from midp.access.models import User
-from midp.common.admin import ReadOnly
+from midp.common.admin import Lines, ReadOnly
 from midp.statements.admin.base import StandingDataAdmin, admin_link, document_link, today
 from midp.statements.admin.forms import AmendmentForm, AttachmentField, RenewalForm, TerminationForm
 from midp.statements.contracts import amend_contract, renew_contract, terminate_contract
@@ -17,14 +17,12 @@ from midp.statements.documents import store
 from midp.statements.models import Amendment, Contact, Contract, ServiceLevel
 
 
-class ServiceLevelInline(admin.TabularInline):
+class ServiceLevelInline(Lines):
     model = ServiceLevel
-    extra = 1
 
 
-class ContactInline(admin.TabularInline):
+class ContactInline(Lines):
     model = Contact
-    extra = 1
 
 
 class AmendmentInline(ReadOnly, admin.TabularInline):

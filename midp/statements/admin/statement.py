@@ -1,17 +1,20 @@
+import re
+from functools import partial
 from typing import Any
 
 from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 
 from midp.common.models import Immutable
 from midp.statements.admin import content
 from midp.statements.admin.base import today
 from midp.statements.admin.document import download
 from midp.statements.admin.forms import ComparisonForm, PreviewForm
-from midp.statements.admin.steps import StatementSteps
+from midp.statements.admin.steps import StatementSteps, first_effective_date
+from midp.statements.admin.threshold_table import table_view
 from midp.statements.governing import Terms
 from midp.statements.life import checks
 from midp.statements.life.comparison import compare
@@ -21,6 +24,7 @@ from midp.statements.models import Statement
 from midp.statements.text import statement_text
 from settlement.calendar import is_business_day
 
+_STEP = re.compile(r"consult|represent|determine|threshold-table|withdraw/[0-9]{1,9}")
 CONTENT = ["title", "methodology", "timeband_origin", "timeband_ends"]
 RECORD = [
     "copied_from",
@@ -74,11 +78,19 @@ class StatementAdmin(StatementSteps):
             self.message_user(request, f"Nothing was saved. {error}", "error")
             return redirect(request.path)
 
+    def response_change(self, request: HttpRequest, obj: Statement) -> HttpResponse:
+        """A step's button sends the form, so its edits are saved or refused first."""
+        if not _STEP.fullmatch(step := request.POST.get("_step", "")):
+            return super().response_change(request, obj)
+        return redirect(f"{reverse('admin:statements_statement_changelist')}{obj.pk}/{step}/")
+
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
         statement = Statement.objects.get(pk=context["original"].pk)  # Without unsaved edits.
+        context["stages"] = Statement.Status.choices
         if not statement.is_approved:
+            context["first_from"] = first_effective_date()
             day = statement.effective_date or today()
             context["findings"] = [
                 *checks.check_content(statement),
@@ -102,6 +114,7 @@ class StatementAdmin(StatementSteps):
         return [
             path("thresholds/", governing, name="statements_statement_thresholds"),
             self.route("thresholds", self.preview_view, "preview"),
+            self.route("threshold-table", partial(table_view, self), "threshold_table"),
             self.route("compare", self.compare_view, "compare"),
             self.route("text", self.text_view, "text"),
             self.route("representations", self.representations_view, "representations"),

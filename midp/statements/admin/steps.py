@@ -1,5 +1,6 @@
 """A page for each step of a statement's life."""
 
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -10,12 +11,22 @@ from django.urls import URLPattern
 from midp.access.permissions import caller
 from midp.statements.admin import forms
 from midp.statements.admin.base import StandingDataAdmin, today
-from midp.statements.governing import Terms
+from midp.statements.governing import COMMENCEMENT_DATE, Terms
 from midp.statements.life import consultation, determination
 from midp.statements.life.approval import record_approval
 from midp.statements.life.drafting import start_draft
 from midp.statements.life.workflow import approvers_origin
 from midp.statements.models import Statement
+
+
+def first_effective_date() -> date | None:
+    """The only date from which a version can govern, while none does (T1.5.1)."""
+    return None if Terms.load().statement_on(COMMENCEMENT_DATE) else COMMENCEMENT_DATE
+
+
+def _first_version() -> str:
+    day = first_effective_date()
+    return f" The first version must start on the commencement date, {day}." if day else ""
 
 
 class StatementSteps(StandingDataAdmin):
@@ -40,7 +51,7 @@ class StatementSteps(StandingDataAdmin):
             start_draft,
             title="Start draft",
             guidance=f"The draft starts {start}. "
-            "As its drafter, you will not be able to record its approval.",
+            "As its drafter, you will not be able to record its approval." + _first_version(),
             done="Started the draft.",
         )
 
@@ -92,9 +103,9 @@ class StatementSteps(StandingDataAdmin):
             partial(determination.record_determination, statement),
             title="Record determination",
             guidance="The Panel's determination fixes the content and the effective date. "
-            "To change either afterwards, you must send the version back.",
+            "To change either afterwards, you must send the version back." + _first_version(),
             done="Recorded the Panel's determination.",
-            initial={"determination_date": today()},
+            initial={"determination_date": today(), "effective_date": first_effective_date()},
         )
 
     def send_back_view(self, request: HttpRequest, statement: Statement) -> HttpResponse:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from django.urls import reverse
 from django.utils import timezone
 
-from midp.common.dates import clock_times, start_times
+from midp.common.dates import clock_times
 from midp.common.findings import name_periods
+from midp.common.output.axes import of_day
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
 from midp.common.output.tables import Link, Row, Table, Tag
 from midp.statements.governing import Terms
@@ -35,8 +36,20 @@ def status_tag(status: str) -> Tag:
     return Tag(str(status), _TONES.get(Status(status), ""))
 
 
+def _to_be(value: EffectiveValue) -> Tag:
+    """A status for a value that has not been submitted yet."""
+    words = {Status.SUBMITTED: "will count", Status.SUBMITTED_ZERO: "zero"}
+    return Tag(words[value.status]) if value.status in words else status_tag(value.status)
+
+
 def shown_day(
-    day: date, values: Values, thresholds: Mapping[int, Decimal], *, due: bool, before: Values
+    day: date,
+    values: Values,
+    thresholds: Mapping[int, Decimal],
+    *,
+    due: bool,
+    before: Values,
+    sent: bool = True,
 ) -> ShownDay:
     """The values as they count. Any in `before` are shown beside them."""
     rows: list[Row] = []
@@ -51,7 +64,7 @@ def shown_day(
                 **amounts("submitted_", new),
                 "change": "" if new == old else Tag("changed" if old else "new", "warning"),
                 **amounts("", counts),
-                "status": status_tag(counts.status),
+                "status": status_tag(counts.status) if sent or new == old else _to_be(counts),
             }
         )
     columns = {"settlement_period": "Period", "time": "Time"}
@@ -69,8 +82,8 @@ def shown_day(
         prices.append(Series("Old", [r["old_price"] if r["old_volume"] else None for r in rows]))
     volumes = [Series("Volume", [row["volume"] for row in rows])]
     charts = [
-        line_chart("Market Index Price", start_times(day), prices, unit="£/MWh"),
-        bar_chart("Market Index Volume", start_times(day), volumes, unit="MWh"),
+        line_chart("Market Index Price", of_day(day), prices, unit="£/MWh"),
+        bar_chart("Market Index Volume", of_day(day), volumes, unit="MWh"),
     ]
     return ShownDay(day, charts, Table(f"Values for {day.day} {day:%B %Y}", columns, rows))
 

@@ -30,6 +30,7 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
     weeks = Calendar().monthdayscalendar(first.year, first.month)
     context = {
         "owed": days.owed(terms=terms, now=now, provider=provider),
+        "nominated": provider in terms.nominated_on(calendar.settlement_day(now)),
         "window": days.OWED_WINDOW.days,
         "month": first,
         "weekdays": WEEKDAYS_ABBR.values(),

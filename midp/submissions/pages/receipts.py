@@ -1,5 +1,6 @@
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import Max, Min
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -14,7 +15,7 @@ from midp.common.pages.forms import ask, posted
 from midp.common.requests import show_refusal
 from midp.statements.governing import Terms
 from midp.submissions.intake.submit import Outcome, submit_period
-from midp.submissions.models import Channel, InabilityNotice, Submission
+from midp.submissions.models import Channel, DayReport, Feed, InabilityNotice, Submission
 from midp.submissions.obligations import inability
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output.originals import file_for, is_withheld
@@ -57,11 +58,22 @@ def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
 
 @needs(Right.READ_RECEIPTS)
 def receipts(request: HttpRequest) -> HttpResponse:
-    form = ReceiptFilterForm(request.GET)
+    form = ReceiptFilterForm({"feed": Feed.DAILY.value} | request.GET.dict())
     listed = Submission.visible_to(caller(request)).filter(**form.chosen())
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
     lateness = Lateness(Terms.load(), timezone.now())
-    context = {"form": form, "page": page, "late": list(filter(lateness.of_receipt, page))}
+    reports = DayReport.objects.filter(submission__in=[each.pk for each in page]).order_by()
+    spans = reports.values_list("submission").annotate(
+        Min("settlement_date"), Max("settlement_date")
+    )
+    days = {pk: sorted({first, last}) for pk, first, last in spans}
+    rows = [(each, days.get(each.pk, [])) for each in page]
+    context = {
+        "form": form,
+        "page": page,
+        "rows": rows,
+        "late": list(filter(lateness.of_receipt, page)),
+    }
     return render(request, "submissions/receipts.html", context)
 
 

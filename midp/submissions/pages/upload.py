@@ -20,6 +20,7 @@ from midp.submissions.intake.changes import DayChange
 from midp.submissions.models import HeldUpload
 from midp.submissions.output import blank_report
 from midp.submissions.output.day_tables import ShownDay, shown_day
+from midp.submissions.output.effect import effect
 from midp.submissions.pages.forms import BlankReportForm, ConfirmForm, UploadForm
 from midp.submissions.pages.receipts import to_receipt
 from settlement import calendar
@@ -63,6 +64,9 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "held": held,
         "outcome": outcome,
+        "altered": sum(len(change.altered) for change in changes),
+        "added": sum(len(change.added) for change in changes),
+        "effect": effect(held.sent_by.organisation_id, changes[:DAYS_SHOWN], terms, timezone.now()),
         "days": [_shown(held, change, terms) for change in changes[:DAYS_SHOWN]],
     }
     return render(request, "submissions/check.html", context, status=400 if form.errors else 200)
@@ -101,4 +105,4 @@ def _refused(request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused
 def _shown(held: HeldUpload, change: DayChange, terms: Terms) -> ShownDay:
     day, before = change.settlement_date, change.before.values
     thresholds = terms.thresholds(held.sent_by.organisation_id, day)
-    return shown_day(day, before | change.values, thresholds, due=True, before=before)
+    return shown_day(day, before | change.values, thresholds, due=True, before=before, sent=False)

@@ -72,6 +72,8 @@ def test_a_stranger_may_check_only_so_many_files_a_minute(client, settings, addr
 def test_only_approved_statements_are_published(client):
     start_draft(title="Not for the public", by=user("bscco"), clock=clock_at("2024-01-01T09:00Z"))
     assert "Starter statement" in client.get("/statements/").text
-    assert "APXMIDP: 25 MWh" in client.get("/statements/1/").text
+    page = client.get("/statements/1/")
+    assert 'APXMIDP</td><td class="number">25.000</td>' in page.text
+    assert page.context["weights"].rows[0]["0-1 h"] == 1
     assert [each["version"] for each in client.get("/api/v1/statements/").json()["results"]] == [1]
     assert client.get("/statements/2/").status_code == 404

@@ -249,3 +249,64 @@ def test_only_a_version_that_was_never_sent_out_can_be_deleted(staff):
     for statement in (private, public):
         staff.post(url("statement_delete", statement.pk), {"post": "yes"})
     assert Statement.objects.get() == public
+
+
+def test_a_step_saves_the_form_first_or_is_not_taken(staff, blank):
+    refused = staff.post(blank, statement_form({"volume": "-1"}) | {"_step": "consult"})
+    assertContains(refused, "A threshold is zero or more")
+    taken = staff.post(blank, statement_form({"volume": "7"}) | {"_step": "consult"})
+    statement = Statement.objects.get()
+    assert taken.url == url("statement_consult", statement.pk)
+    assert statement.thresholds.get().volume == 7
+
+
+def test_weights_are_a_box_for_each_timeband(staff, blank):
+    staff.post(blank, statement_form({}, weights=["1", "0.25"]))
+    assert Statement.objects.get().methodology_data().products[0].weights == (1, Decimal("0.25"))
+    assertContains(staff.get(blank), '4-8 h</span><input name="products-0-weights" value="0.25"')
+
+
+def test_a_form_with_192_threshold_lines_is_saved(staff, blank):
+    blanks = dict.fromkeys(("id", "statement", "first_date", "last_date"), "")
+    lines = [blanks | {"first_period": n % 48 + 1, "last_period": n % 48 + 1} for n in range(192)]
+    assert staff.post(blank, statement_form(*lines)).status_code == 302
+    assert Statement.objects.get().thresholds.count() == 192
+
+
+def test_a_table_of_thresholds_is_previewed_and_then_replaces_the_lines(starter, staff):
+    statement = drafted({"APXMIDP": "25", "N2EXMIDP": "25"})
+    address, before = url("statement_threshold_table", statement.pk), [*statement.thresholds.all()]
+    rows = [
+        f"{provider}\t{days}\t{period}\t{period + extra}.5"
+        for provider in ("APXMIDP", "N2EXMIDP")
+        for days, extra in (("Business Days", 0), ("non-business day", 100))
+        for period in range(1, 49)
+    ]
+    table = "\n".join(["MIDP\tDay type\tPeriod\tThreshold (MWh)", *rows])
+    assertContains(staff.post(address, {"pasted": table.rsplit("\n", 1)[0]}), "has no threshold")
+    page = staff.post(address, {"pasted": table})
+    sent = {"pasted": page.context["form"]["pasted"].value(), "agreed": page.context["shown"]}
+    edited = sent | {"pasted": sent["pasted"].replace("101.500", "9")}
+    assertContains(staff.post(address, edited), "Nothing is saved yet")
+    assert [*statement.thresholds.all()] == before
+    assert staff.post(address, sent).status_code == 302
+    approve(statement, date(2024, 6, 1))
+    saturday, monday = (Terms.load().thresholds("N2EXMIDP", date(2024, 6, n)) for n in (1, 3))
+    assert (saturday[48], monday[48]) == (Decimal("148.5"), Decimal("48.5"))
+    assertContains(staff.post(address, sent), "Nothing was saved")
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("NOBODY,25,,", "There is no provider NOBODY"),
+        ("APXMIDP,-1,,", "Line 2"),
+        ("APXMIDP,25,Tuesdays,", "not a valid choice"),
+        ("APXMIDP,25,,49", "A range of days has 48 periods"),
+    ],
+)
+def test_a_bad_row_of_a_table_of_thresholds_is_explained(staff, blank, row, message):
+    address = url("statement_threshold_table", Statement.objects.get().pk)
+    page = staff.post(address, {"pasted": f"Provider,Volume,Day type,Period\n{row}"})
+    assertContains(page, message)
+    assertNotContains(page, "Replace the thresholds")

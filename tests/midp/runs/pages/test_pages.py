@@ -88,7 +88,7 @@ def test_the_working_shows_what_each_step_removed():
         (0, 0),
     ]
     drawn = {mark.name for mark in offers.chart.marks if mark.path}
-    assert drawn == {"left for the price", "de minimis", "NIV tagging"}
+    assert drawn == {"Left for the price", "De minimis", "NIV tagged"}
     assert "Deemed zero" in page.text
     results = b"".join(api("saa").get(f"/api/v1/runs/{run.pk}/results/")).decode().splitlines()
     assert results[1] == "2024-05-07,1,00:00 to 00:30 BST,80.00000,50.00000,60.500,50.00000,A,p78"

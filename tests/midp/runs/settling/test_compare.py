@@ -32,7 +32,7 @@ def test_each_movement_is_traced_to_the_input_that_caused_it(old):
     ]
     assert third["movements"] == []
     page = signed_in("saa").get(f"/runs/compare/?old={old.id}&new={new.id}")
-    assert "SBP: 80.00000 to 99.00000 (change 19.00000)" in page.text
+    assert "SBP: 80.00 to 99.00 (change 19.00000)" in page.text
 
 
 def test_thresholds_and_nominations_are_told_apart(old, monkeypatch):

@@ -1,0 +1,83 @@
+"""What a new portal needs before it can publish a price."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from django.conf import settings
+from django.urls import reverse
+
+from midp.access.models import Invitation, Provider, Role, User
+from midp.runs.models import RuleChoice, RunSchedule
+from midp.statements.governing import COMMENCEMENT_DATE, Terms
+from settlement import calendar
+
+
+class Task(NamedTuple):
+    subject: str
+    done: bool
+    message: str
+    link: str
+
+
+def checklist(terms: Terms, now: datetime) -> list[Task]:
+    today = calendar.settlement_day(now)
+    nominated = terms.nominated_on(today)
+    users = User.objects.filter(is_active=True)
+    invited = Invitation.objects.filter(withdrawn_at=None, expires_at__gt=now)
+    joined = {*users.values_list("organisation", flat=True).distinct()}
+    joined |= {*invited.values_list("organisation", flat=True)}
+    uninvited = [name for name in (*nominated, Role.SAA.value) if name not in joined]
+    # A program's account has a colon in its name, and cannot approve anything.
+    staff = users.filter(organisation=Role.BSCCO.value).exclude(username__contains=":")
+    return [
+        Task(
+            "Providers",
+            Provider.objects.exists(),
+            "Add each power exchange under its MIDP id.",
+            reverse("admin:access_provider_add"),
+        ),
+        Task(
+            "A second member of staff",
+            staff.count() > 1,
+            "Whoever drafts a statement cannot record its approval, so invite a colleague.",
+            reverse("invite"),
+        ),
+        Task(
+            "The statement",
+            terms.statement_on(today) is not None,
+            "Draft the Market Index Definition Statement and take it to approval. The first "
+            f"version must start on the commencement date, {COMMENCEMENT_DATE}.",
+            reverse("admin:statements_statement_changelist"),
+        ),
+        Task(
+            "Contracts",
+            bool(nominated) and all(terms.has_contract(name, today) for name in nominated),
+            "A nominated provider cannot submit without one.",
+            reverse("admin:statements_contract_add"),
+        ),
+        Task(
+            "Rule set",
+            RuleChoice.objects.exists(),
+            "Choose the rules that price each day. Until you do, they are P78 as written.",
+            reverse("admin:runs_rulechoice_add"),
+        ),
+        Task(
+            "Run schedule",
+            RunSchedule.objects.exists(),
+            "Have runs start as they fall due. If the SAA is to start them, save one disabled.",
+            reverse("admin:runs_runschedule_add"),
+        ),
+        Task(
+            "Invitations",
+            bool(nominated) and not uninvited,
+            "Invite someone from each nominated provider and from the SAA.",
+            reverse("invite"),
+        ),
+        Task(
+            "Mail",
+            "filebased" not in settings.EMAIL_BACKEND,
+            "Have the operator set EMAIL_URL. Until then, mail is only written to the data "
+            "folder's mail directory, invitations included.",
+            reverse("admin:notices_delivery_changelist"),
+        ),
+    ]

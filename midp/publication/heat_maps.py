@@ -1,0 +1,105 @@
+"""A provider's year at a glance: days across, periods down."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from itertools import groupby, pairwise
+
+from midp.common.output.axes import Tick, by_day, centre, percent, x_ticks
+from midp.common.output.charts import Chart, Mark, Reading
+from midp.common.output.quantities import MWH, PER_MWH, in_unit
+from midp.common.output.tables import Row
+from settlement import calendar
+from settlement.market_index import Status
+
+_SHADES = 5
+_PERIODS = 50
+_ZEROS = {
+    Status.SUBMITTED_ZERO.value: "Sent as zero",
+    Status.BELOW_THRESHOLD.value: "Below threshold",
+    Status.DEEMED_ZERO.value: "Deemed zero",
+}
+
+
+def heat_maps(rows: Iterable[Row]) -> list[Chart]:
+    """`rows` are one provider's, in order of time. The maps span the days that they cover."""
+    held: defaultdict[date, list[Row]] = defaultdict(list)
+    for row in rows:
+        held[row["settlement_date"]].append(row)
+    by_date = {day: held[day] for day in calendar.days(min(held), max(held))} if held else {}
+    return [
+        _graded("Market Index Price", PER_MWH, "price", by_date),
+        _graded("Market Index Volume", MWH, "volume", by_date),
+        _zeroed(by_date),
+    ]
+
+
+def _graded(title: str, unit: str, key: str, days: Mapping[date, list[Row]]) -> Chart:
+    """Each shade holds a fifth of the values, so a spike cannot wash out the rest."""
+    values: list[dict[int, Decimal]] = [
+        {row["settlement_period"]: row[key] for row in rows if row["volume"]}
+        for rows in days.values()
+    ]
+    if not (ranked := sorted(value for day in values for value in day.values())):
+        return Chart(title, unit, "heat")
+    cuts = sorted({ranked[len(ranked) * n // _SHADES] for n in range(1, _SHADES)})
+
+    def span(low: Decimal, high: Decimal) -> str:
+        return f"{in_unit(low, unit)} to {in_unit(high, unit)}"
+
+    names = [span(*ends) for ends in pairwise([ranked[0], *cuts, ranked[-1]])]
+    shades = [{period: bisect_right(cuts, v) for period, v in day.items()} for day in values]
+    words = [span(min(day.values()), max(day.values())) if day else "none" for day in values]
+    return _draw(title, unit, "heat graded", list(days), names, shades, words)
+
+
+def _zeroed(days: Mapping[date, list[Row]]) -> Chart:
+    causes, names = list(_ZEROS), list(_ZEROS.values())
+    shades = [
+        {
+            row["settlement_period"]: causes.index(row["status"].value)
+            for row in rows
+            if row["status"].value in causes
+        }
+        for rows in days.values()
+    ]
+    words = [
+        ", ".join(f"{names[shade]} {n}" for shade, n in Counter(day.values()).items()) or "none"
+        for day in shades
+    ]
+    return _draw("Zeroed periods", "by cause", "heat", list(days), names, shades, words)
+
+
+def _draw(
+    title: str,
+    unit: str,
+    kind: str,
+    days: list[date],
+    names: list[str],
+    shades: list[dict[int, int]],
+    words: list[str],
+) -> Chart:
+    if not days:
+        return Chart(title, unit, kind)
+    paths: list[list[str]] = [[] for _ in names]
+    for across, day in enumerate(shades):
+        for shade, run in groupby(range(1, _PERIODS + 1), day.get):
+            if shade is not None:
+                periods = list(run)
+                paths[shade].append(f"M{across} {periods[0] - 1}h1v{len(periods)}h-1z")
+    labels = by_day(days)
+    return Chart(
+        f"{title}, by day and period",
+        unit,
+        kind,
+        x_ticks(labels),
+        [Tick(centre(period - 1, _PERIODS), f"Period {period}") for period in (1, 13, 25, 37, 48)],
+        [Mark(name, shade, "".join(paths[shade])) for shade, name in enumerate(names)],
+        [
+            Reading(percent(n + 1, len(days)), f"{labels[n]}: {text}")
+            for n, text in enumerate(words)
+        ],
+        box=(len(days), _PERIODS),
+    )

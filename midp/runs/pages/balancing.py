@@ -1,0 +1,101 @@
+"""Loading balancing data, and seeing what was loaded."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
+from midp.common.dates import clock_times
+from midp.common.findings import Refused, name_periods
+from midp.common.output.tables import Table
+from midp.common.pages.forms import posted
+from midp.reading.limits import read_upload
+from midp.runs.balancing import files
+from midp.runs.balancing.loading import LOADERS, standing_balancing
+from midp.runs.models import BalancingKind, BalancingPeriod
+from midp.runs.pages.forms import BalancingForm, DayForm
+from settlement import calendar
+
+
+@needs(*LOADERS.values())
+def load(request: HttpRequest) -> HttpResponseBase:
+    user = caller(request)
+    kinds = [kind for kind, roles in LOADERS.items() if user.role in roles]
+    form = BalancingForm(kinds, *posted(request))
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        day, kind = form.cleaned_data["date"], form.cleaned_data["kind"]
+        try:
+            content = read_upload(form.cleaned_data["file"])
+            loaded = files.load_file(day, content, sent_by=user, clock=timezone.now, kind=kind)
+        except Refused as refusal:
+            context |= {"findings": refusal.findings, "named": _day_named(refusal)}
+        else:
+            messages.success(
+                request, f"{loaded.version}, {'is loaded' if loaded.created else 'already stands'}."
+            )
+            if loaded.missing_periods:
+                messages.warning(request, f"Still missing: {name_periods(loaded.missing_periods)}.")
+            for finding in loaded.findings[:5]:
+                period = (
+                    f"Period {finding.settlement_period}: " if finding.settlement_period else ""
+                )
+                messages.warning(request, period + finding.message)
+            return redirect(f"{reverse('load-balancing')}?date={day}&kind={kind}")
+    elif not form.is_bound and (asked := DayForm(request.GET)).is_valid():
+        day = asked.cleaned_data["date"]
+        if "template" in request.GET:
+            return redirect("balancing-template", day)
+        kind = next((each for each in kinds if each == request.GET.get("kind")), kinds[0])
+        form.initial = {"date": day, "kind": kind}
+        held = _held(day, kind)
+        whole = kind is BalancingKind.SETTLEMENT and len(held.rows) == calendar.period_count(day)
+        context |= {"held": held, "whole": whole}
+    chosen = getattr(form, "cleaned_data", form.initial).get("date")
+    context["day"] = chosen or timezone.localdate() - calendar.DAY
+    return render(request, "runs/load.html", context, status=400 if form.is_bound else 200)
+
+
+@needs(Right.READ_TIMETABLE)
+def template(request: HttpRequest, day: date) -> HttpResponseBase:
+    return files.balancing_template(day)
+
+
+def _day_named(refusal: Refused) -> date | None:
+    """The one other day that the file says it is for."""
+    named = {(f.given or "").strip("\"'") for f in refusal.findings if f.code == "wrong_date"}
+    form = DayForm({"date": named.pop()} if len(named) == 1 else {})
+    return form.cleaned_data["date"] if form.is_valid() else None
+
+
+def _held(day: date, kind: BalancingKind) -> Table:
+    periods = BalancingPeriod.objects.filter(pk__in=standing_balancing(day, kind).values())
+    rows = []
+    for each in periods.select_related("version").order_by("settlement_period"):
+        row: dict[str, Any] = {
+            "period": each.settlement_period,
+            "time": clock_times(day, each.settlement_period),
+            "version": each.version.version,
+        }
+        for side in ("offers", "bids"):
+            volumes = [Decimal(action["volume"]) for action in each.data.get(side, [])]
+            row |= {side: len(volumes), f"{side}_volume": sum(volumes, Decimal(0))}
+        rows.append(row)
+    columns = {
+        "period": "Period",
+        "time": "Time",
+        "offers": "Offers",
+        "offers_volume": "Offer volume (MWh)",
+        "bids": "Bids",
+        "bids_volume": "Bid volume (MWh)",
+        "version": "Version",
+    }
+    title = f"Held for {day.day} {day:%B %Y}: {kind} data"
+    return Table(title, columns, rows, "Nothing has been loaded.")

@@ -1,0 +1,82 @@
+"""A statement's thresholds as a table that is pasted or uploaded."""
+
+import csv
+import io
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from midp.access.models import Provider
+from midp.common.findings import Finding, Refused
+from midp.reading import cells
+from midp.reading.cells import CellFault
+from midp.reading.kinds import Column, Kind
+from midp.reading.log import Log
+from midp.reading.numbers import VOLUME
+from midp.reading.table import read_tables
+from midp.reading.tables import letters
+from midp.reading.units import MWH
+from midp.statements.models import Statement, Threshold
+from midp.statements.models.parts import DAY_TYPES
+from midp.statements.tables import THRESHOLD_COLUMNS, thresholds_table
+
+MOST_LINES = 1000
+_DAY_TYPES = {letters(name).removesuffix("s"): pair[0] for pair in DAY_TYPES for name in pair}
+
+
+def _read_day_type(cell: str) -> str | CellFault:
+    """An unknown one is left for the model to refuse by name."""
+    return _DAY_TYPES.get(letters(cell).removesuffix("s"), cell.strip())
+
+
+def _column(key: str, names: str, read: Any, **options: Any) -> Column:
+    return Column(key, THRESHOLD_COLUMNS[key], names, read, **options)
+
+
+THRESHOLDS = Kind(
+    (
+        _column("provider", "provider|midp(?:id)?", cells.read_provider, required=True),
+        _column("volume", "volume|(?:liquidity)?threshold", VOLUME, required=True, unit=MWH),
+        _column("day_type", "daytype|days", _read_day_type, blank=True),
+        _column("first_period", "(?:first|from)period", cells.read_period, blank=True),
+        _column("last_period", "(?:last|to)period", cells.read_period, blank=True),
+        _column("first_date", "(?:first|from)date", cells.read_date, blank=True, dated=True),
+        _column("last_date", "(?:last|to)date", cells.read_date, blank=True, dated=True),
+        Column("period", "Period", "(?:settlement)?period", cells.read_period, blank=True),
+    )
+)
+
+
+def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshold], list[Finding]]:
+    """Unsaved lines, and warnings. Raises Refused."""
+    log, lines = Log(), list[Threshold]()
+    providers = set(Provider.objects.values_list("id", flat=True))
+    for table in read_tables(content, THRESHOLDS, log):
+        if len(lines) + len(table) > MOST_LINES:
+            raise Refused.because("too_many_rows", f"Give at most {MOST_LINES:,} lines.")
+        for index, row in table.rows():
+            provider, period = row.pop("provider"), row.pop("period")
+            given = {key: value for key, value in row.items() if value is not None}
+            faults = []
+            if period and given.keys() & {"first_period", "last_period"}:
+                faults.append("Give one period or a range of them, but not both.")
+            elif period:
+                given |= {"first_period": period, "last_period": period}
+            if provider not in providers:
+                faults.append(f"There is no provider {provider}. Add it first.")
+            lines.append(Threshold(statement=statement, provider_id=provider, **given))
+            try:
+                lines[-1].full_clean(exclude=["statement", "provider"])
+            except ValidationError as error:
+                faults += error.messages
+            for message in faults:
+                log.error("bad_threshold", message, line=table.line(index))
+    return lines, log.findings()
+
+
+def as_text(lines: Iterable[Threshold]) -> str:
+    """Separated by tabs, so that it goes into a spreadsheet and comes back."""
+    text = io.StringIO()
+    csv.writer(text, "excel-tab", lineterminator="\n").writerows(thresholds_table(lines).sheet())
+    return text.getvalue()

@@ -1,0 +1,56 @@
+"""What a report would change: old values beside new, and the market price before and after."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+
+from midp.common.dates import clock_times
+from midp.common.output.tables import Row, Table
+from midp.statements.governing import Terms
+from midp.submissions.effective import effective_between
+from midp.submissions.intake.changes import DayChange
+from midp.submissions.output.day_tables import amounts
+from settlement.decimals import SYSTEM_PRICE_PLACES, ZERO, Exact, rounded
+from settlement.market_index import effective_value, market_price
+
+COLUMNS = {
+    "settlement_date": "Settlement Day",
+    "settlement_period": "Period",
+    "time": "Time",
+    "old_price": "Old price (£/MWh)",
+    "price": "New price (£/MWh)",
+    "old_volume": "Old volume (MWh)",
+    "volume": "New volume (MWh)",
+    "old_market_price": "Market price now (£/MWh)",
+    "market_price": "Market price after (£/MWh)",
+}
+
+
+def effect(provider: str, changes: Sequence[DayChange], terms: Terms, now: datetime) -> Table:
+    """A row for each value that is altered. The market price is as the public data gives it."""
+    rows: list[Row] = []
+    for change in (change for change in changes if change.altered):
+        day = change.settlement_date
+        thresholds = terms.thresholds(provider, day)
+        for standing in effective_between(day, day, terms=terms, now=now):
+            if (period := standing.settlement_period) not in change.altered:
+                continue
+            new = change.values[period]
+            own = effective_value(new, thresholds.get(period, ZERO), due=True)
+            after = [own if c.provider == provider else c.effective for c in standing.providers]
+            rows.append(
+                {
+                    "settlement_date": day,
+                    "settlement_period": period,
+                    "time": clock_times(day, period),
+                    **amounts("old_", change.before.values[period]),
+                    **amounts("", new),
+                    "old_market_price": _price(standing.market_price),
+                    "market_price": _price(market_price(after)),
+                }
+            )
+    return Table("What changes", COLUMNS, rows)
+
+
+def _price(value: Exact | None) -> Decimal | None:
+    return None if value is None else rounded(value, SYSTEM_PRICE_PLACES)
