@@ -1,15 +1,18 @@
 """Setting the demonstration up, or bringing an earlier one up to date."""
 
 import secrets
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
+from django.contrib.auth.hashers import make_password
 from django.db.models import Max
 
 from midp.access.models import ApiToken, Role, User
 from midp.access.tokens import issue_token
+from midp.common.bulk import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.runs.models import Etlmo
 from midp.statements.models import Contract, ServiceLevel
@@ -29,9 +32,14 @@ class Account:
     token: str
 
 
+@collector_paused()
 def prepare(clock: Clock) -> list[Account]:
     """All or nothing, so an interrupted start leaves the next one a clean slate."""
-    with ledger(clock) as now:
+    # Whoever drafts a statement cannot record its approval, so BSCCo has two.
+    people = {role.value: role for role in Role} | {"bscco2": Role.BSCCO}
+    with ThreadPoolExecutor(1) as aside, ledger(clock) as now:
+        # Hashing is slow on purpose, so it goes on while the story plays.
+        passwords = {name: aside.submit(_new_password) for name in people}
         # Each start issues tokens, so the latest says how far the story has been played.
         tokens = ApiToken.objects.filter(name=TOKEN_NAME)
         since = tokens.aggregate(latest=Max("created_at"))["latest"]
@@ -50,9 +58,15 @@ def prepare(clock: Clock) -> list[Account]:
         # No worker was watching while the demonstration was stopped, so its history still counts.
         Watch.objects.update(swept_at=None)
         story.play(since, now)
-        # Whoever drafts a statement cannot record its approval, so BSCCo has two.
-        people = {role.value: role for role in Role} | {"bscco2": Role.BSCCO}
-        return [_account(name, role, lambda: now) for name, role in people.items()]
+        return [
+            _account(name, role, *passwords[name].result(), lambda: now)
+            for name, role in people.items()
+        ]
+
+
+def _new_password() -> tuple[str, str]:
+    password = secrets.token_hex(8)
+    return password, make_password(password)
 
 
 def _made_up_service_levels(first: date) -> None:
@@ -68,7 +82,7 @@ def _made_up_service_levels(first: date) -> None:
             )
 
 
-def _account(username: str, role: Role, clock: Clock) -> Account:
+def _account(username: str, role: Role, password: str, hashed: str, clock: Clock) -> Account:
     organisation = story.PROVIDER if role is Role.MIDP else role.value
     user, _ = User.objects.update_or_create(
         username=username,
@@ -78,8 +92,7 @@ def _account(username: str, role: Role, clock: Clock) -> Account:
             "is_active": True,
         },
     )
-    password = secrets.token_hex(8)
-    user.set_password(password)
+    user.password = hashed
     user.save()
     return Account(user.username, password, issue_token(user, TOKEN_NAME, clock=clock))
 
