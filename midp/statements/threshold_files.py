@@ -10,12 +10,11 @@ from django.core.exceptions import ValidationError
 from midp.access.models import Provider
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
-from midp.reading.cells import CellFault
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log
 from midp.reading.numbers import VOLUME
 from midp.reading.table import read_tables
-from midp.reading.tables import letters
+from midp.reading.tables import excerpt, letters
 from midp.reading.units import MWH
 from midp.statements.models import Statement, Threshold
 from midp.statements.models.parts import DAY_TYPES
@@ -25,8 +24,7 @@ MOST_LINES = 1000
 _DAY_TYPES = {letters(name).removesuffix("s"): pair[0] for pair in DAY_TYPES for name in pair}
 
 
-def _read_day_type(cell: str) -> str | CellFault:
-    """An unknown one is left for the model to refuse by name."""
+def _read_day_type(cell: str) -> str:
     return _DAY_TYPES.get(letters(cell).removesuffix("s"), cell.strip())
 
 
@@ -63,6 +61,11 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
                 faults.append("Give one period or a range of them, but not both.")
             elif period:
                 given |= {"first_period": period, "last_period": period}
+            if given.get("day_type", DAY_TYPES[0][0]) not in dict(DAY_TYPES):
+                names = "; ".join(name for _, name in DAY_TYPES)
+                faults.append(
+                    f'"{excerpt(given.pop("day_type"))}" is not a day type. Use: {names}.'
+                )
             if provider not in providers:
                 faults.append(f"There is no provider {provider}. Add it first.")
             lines.append(Threshold(statement=statement, provider_id=provider, **given))

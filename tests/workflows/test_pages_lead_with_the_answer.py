@@ -23,10 +23,10 @@ OFFERS = [
 BIDS = [{"bm_unit": "C", "pair": -1, "volume": "-100", "price": "20"}]
 
 
-def explained(market=None, **period):
+def explained(market=None, rules="p78", **period):
     index = [{"provider": "APXMIDP", "price": market, "volume": "500"}] if market else []
     body = {"settlement_date": str(DAY), "settlement_period": 1, "market_index": index} | period
-    return api("saa").post("/api/v1/price/?explain=1", body, "json").json()
+    return api("saa").post(f"/api/v1/price/?explain=1&rules={rules}", body, "json").json()
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,18 @@ def explained(market=None, **period):
 )
 def test_one_sentence_says_why(period, market, words):
     assert re.search(words, working.answer(explained(market, **period), period))
+
+
+@pytest.mark.parametrize(
+    ("period", "words"),
+    [
+        ({"offers": OFFERS}, "offers left after tagging set the single price at £90.00"),
+        ({"offers": [OFFERS[0] | {"volume": "0.01"}]}, "so the market set both prices at £50.00"),
+        ({"offers": OFFERS, "single_price": "7"}, "the Panel set both prices at £7.00"),
+    ],
+)
+def test_the_sentence_for_a_single_price(period, words):
+    assert words in working.answer(explained("50", "p305", **period), period)
 
 
 def test_niv_is_marked_where_the_tagged_volume_starts():

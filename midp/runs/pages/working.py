@@ -69,9 +69,11 @@ def answer(result: Mapping[str, Any], balancing: Mapping[str, Any]) -> str:
         "L": " and no market volume counted, so both prices are zero",
         "PN": f", so {left} the single price {at}",
     }
+    if code in "PN" and not any(Decimal(action["after_par"]) for action in result[side]):
+        code = "D" if result["market_price"] else "E"  # One price has no codes for these cases.
     reason = next(words for codes, words in reasons.items() if code in codes)
     if balancing.get("single_price") is not None:
-        reason = f", but both prices were given {at} in place of the calculated ones"
+        reason = f", but the Panel set both prices {at} in place of the calculated ones (T1.7)"
     return f"The system was {state}{reason}."
 
 

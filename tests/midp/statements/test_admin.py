@@ -301,7 +301,7 @@ def test_a_table_of_thresholds_is_previewed_and_then_replaces_the_lines(starter,
     [
         ("NOBODY,25,,", "There is no provider NOBODY"),
         ("APXMIDP,-1,,", "Line 2"),
-        ("APXMIDP,25,Tuesdays,", "not a valid choice"),
+        ("APXMIDP,25,Tuesdays,", "is not a day type. Use: Every day"),
         ("APXMIDP,25,,49", "A range of days has 48 periods"),
     ],
 )
