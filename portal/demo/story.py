@@ -47,11 +47,13 @@ def play(since: datetime | None, now: datetime) -> None:
 
 def _day(day: date, now: datetime) -> Iterator[Event]:
     age = (calendar.settlement_day(now) - day).days
-    next_morning = calendar.day_start(day + calendar.DAY) + MORNING
+    midnight = calendar.day_start(day + calendar.DAY)
+    next_morning = midnight + MORNING
     for provider in PROVIDERS:
         values = figures.market_index(provider, day)
         yield from _period_feed(provider, day, dict(values), live=not age)
-        sent_at = next_morning
+        # The other provider reports as the day ends, so a visitor can run yesterday at any hour.
+        sent_at = next_morning if provider == PROVIDER else midnight
         if provider == PROVIDER and age == 1:
             continue  # Left for the visitor.
         if provider == PROVIDER and age == 4:
@@ -68,7 +70,7 @@ def _day(day: date, now: datetime) -> Iterator[Event]:
     newest = any(_run_at(day, each) <= now < _run_at(day + calendar.DAY, each) for each in _RUNS)
     yield calendar.day_start(day), partial(_load_balancing, day, BalancingKind.INDICATIVE, not age)
     full = newest or age <= 1
-    yield next_morning - MORNING, partial(_load_balancing, day, BalancingKind.SETTLEMENT, full)
+    yield midnight, partial(_load_balancing, day, BalancingKind.SETTLEMENT, full)
     for run_type in _RUNS:
         yield _run_at(day, run_type), partial(_run, day, run_type)
 

@@ -3,7 +3,7 @@ from datetime import time
 import pytest
 from django.utils import timezone
 
-from midp.runs.models import Run, RunSchedule, RunTimetable
+from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable
 from midp.runs.settling.execute import execute
 from midp.runs.settling.reruns import Progress
 from midp.runs.timetable.schedule import start_due_runs
@@ -69,6 +69,15 @@ def test_a_run_cut_off_while_a_report_is_awaited_is_not_published_and_the_schedu
     submit(report())
     sweep(SF_DUE)
     assert (standings(), published()) == ([("SF", "before_deadline"), ("SF", None)], ("SF", "50"))
+
+
+def test_an_early_ii_run_is_told_what_is_deemed_zero_but_not_that_it_will_go_unpublished():
+    load(), submit(report())
+    with at("2024-05-08T10:00Z"):
+        page = signed_in("saa").post("/runs/new/", {"date": DAY, "run_type": "II"})
+        early = start("II")
+    assert codes(page.context["findings"]) == ["market_index_missing"]
+    assert (early["findings"], early["unpublished_because"]) == ([], "interim")
 
 
 def test_a_run_before_the_deadline_is_published_if_every_report_is_in():
@@ -188,3 +197,15 @@ def test_the_schedule_waits_for_a_report_that_is_not_yet_due():
     assert not Run.objects.exists()
     sweep("2024-05-08T23:00Z")
     assert published() == ("SF", "80")
+
+
+def test_the_schedule_waits_with_an_ii_run_too_and_says_why():
+    RunTimetable.objects.create(from_date=DAY, ii=1)
+    load(), submit(report()), schedule(II="2024-05-08")
+    sweep("2024-05-08T09:00Z")
+    assert BlockedRun.objects.get(settlement_date=DAY).reason == (
+        "N2EXMIDP's report is awaited for periods 1-48, and is not late until "
+        "9 May 2024 at 00:00:00 BST."
+    )
+    sweep("2024-05-08T23:00Z")
+    assert standings() == [("II", "interim")]

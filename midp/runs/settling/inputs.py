@@ -40,13 +40,17 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Prospect:
-    """`lacking` has the periods with no value, by provider."""
+    """`lacking` has the periods with no value, by provider. `awaited` says if they are not late."""
 
     inputs: Inputs
     lacking: dict[str, list[int]]
     deadline_at: datetime
-    is_early: bool
+    awaited: list[Finding]
     warnings: list[Finding]
+
+    @property
+    def is_early(self) -> bool:
+        return bool(self.awaited)
 
     @property
     def to_confirm(self) -> list[Finding]:
@@ -61,7 +65,8 @@ class Prospect:
             )
             for provider, periods in self.lacking.items()
         ]
-        return self.warnings + ([] if self.is_early else deemed)
+        already_named = any(each in self.warnings for each in self.awaited)
+        return self.warnings + ([] if already_named else deemed)
 
 
 def prospect(day: date, run_type: RunType, now: datetime) -> Prospect:
@@ -78,20 +83,25 @@ def prospect(day: date, run_type: RunType, now: datetime) -> Prospect:
         if (periods := sorted(set(calendar.periods(day)) - standing[provider, day].values.keys()))
     }
     deadline_at = terms.daily_report_deadline(day)
-    is_early = bool(lacking) and now < deadline_at
-    warnings = [
+    # An II run is never published, so it needs no warning that it will not be.
+    publishable = run_type != RunType.II
+    consequence = " A run cut off before then is never published." if publishable else ""
+    awaited = [
         Finding.warning(
             "before_deadline",
             f"{provider}'s report is awaited for {name_periods(periods)}, and is not late until "
-            f"{local_text(deadline_at)}. A run cut off before then is never published.",
+            f"{local_text(deadline_at)}.{consequence}",
             clause="T1.5A.2(b)",
             provider=provider,
         )
         for provider, periods in lacking.items()
-        if is_early
+        if now < deadline_at
     ]
-    warnings += _against_timetable(day, run_type, terms, calendar.settlement_day(now))
-    return Prospect(inputs, lacking, deadline_at, is_early, warnings)
+    warnings = [
+        *(awaited if publishable else []),
+        *_against_timetable(day, run_type, terms, calendar.settlement_day(now)),
+    ]
+    return Prospect(inputs, lacking, deadline_at, awaited, warnings)
 
 
 def _inputs(day: date, terms: Terms) -> Inputs:

@@ -69,7 +69,7 @@ def _start(day: date, run_type: RunType, now: datetime) -> None:
         return
     try:
         if (found := prospect(day, run_type, now)).is_early:
-            raise Conflict(each for each in found.warnings if each.code == "before_deadline")
+            raise Conflict(found.awaited)
         start_run(day, run_type, started_by=None, clock=lambda: now, scheduled=True)
     except Refused as refusal:
         reason = " ".join(finding.message for finding in refusal.findings)

@@ -23,8 +23,10 @@ class Command(BaseCommand):
             raise CommandError("Run `midp-portal demo`, which keeps made-up data apart.")
         self.stdout.write(f"Making up a month of data in {settings.MIDP_HOME} ...")
         migrate()
+        # Read first: if midnight passes meanwhile, the story has not reached the end of a new day.
+        today = timezone.localdate()
         accounts = prepare(timezone.now)
-        sample = write_sample(settings.MIDP_HOME, timezone.localdate())
+        sample = write_sample(settings.MIDP_HOME, today)
         serve(port, partial(self._welcome, port, accounts, sample))
 
     def _welcome(self, port: int, accounts: list[Account], sample: Path) -> None:
