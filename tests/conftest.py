@@ -1,7 +1,12 @@
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
+import time_machine
+
+# A Wednesday, after the last day of the reference data, and well inside a Settlement Period.
+START = datetime(2026, 12, 2, 10, 5, tzinfo=UTC)
 
 
 def unavailable(reason):
@@ -9,6 +14,13 @@ def unavailable(reason):
     if os.environ.get("CI") == "true":
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+@pytest.fixture(autouse=True)
+def fixed_start():
+    """Each test's clock runs on from START, unless the test moves it."""
+    with time_machine.travel(START.timestamp()):  # A datetime could change the time zone too.
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -27,6 +27,11 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture
+def fixed_start():
+    """Journeys keep the real clock, as the processes that they start do."""
+
+
+@pytest.fixture
 def portal_env():
     """Override or parametrise this to start the portal with more in its environment."""
     return {}
