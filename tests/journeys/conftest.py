@@ -1,13 +1,17 @@
 import os
 import shutil
+import time
 from contextlib import ExitStack
+from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
 import pytest
 
+from settlement import calendar
 from tests.conftest import unavailable
 from tests.journeys.harness import Portal, Redis, fresh_database
 
+LONGEST_DATED_JOURNEY = timedelta(minutes=5)
 HOLDERS = [("midp", "APXMIDP"), *((role, None) for role in ("bscco", "saa", "transmission"))]
 ISSUE = """
 from django.core.management import call_command
@@ -29,6 +33,15 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture
 def fixed_start():
     """Journeys keep the real clock, as the processes that they start do."""
+
+
+@pytest.fixture
+def today():
+    """The UK date, for a journey that needs it to last. If midnight is near, this waits for it."""
+    day = calendar.settlement_day(datetime.now(UTC) + LONGEST_DATED_JOURNEY)
+    while datetime.now(UTC) < calendar.day_start(day):
+        time.sleep(1)
+    return day
 
 
 @pytest.fixture

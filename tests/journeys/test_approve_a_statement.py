@@ -2,10 +2,7 @@ from datetime import timedelta
 from zipfile import ZipFile
 
 import pytest
-from django.utils import timezone
 from playwright.sync_api import expect
-
-from settlement.calendar import settlement_day
 
 STAFF = """
 from django.test import Client
@@ -22,9 +19,8 @@ def portal_env():
     return {"MIDP_REQUIRE_TOTP": "false"}
 
 
-def test_two_colleagues_take_a_backdated_version_from_draft_to_force(portal, page, tmp_path):
+def test_two_colleagues_take_a_backdated_version_from_draft_to_force(portal, page, tmp_path, today):
     drafter, approver = portal.run("shell", "-c", STAFF).stdout.split()[-2:]
-    today = settlement_day(timezone.now())
     effective_date = today - timedelta(days=3)
 
     def become(session):

@@ -5,7 +5,6 @@ import re
 from datetime import timedelta
 
 import pytest
-from django.utils import timezone
 
 from tests.factories import balancing, report
 from tests.journeys.browsing import Visitor
@@ -56,8 +55,8 @@ class Newcomer(Visitor):
         other.send("Create the account", username=name, password1=PASSWORD, password2=PASSWORD)
 
 
-def test_a_new_portal_is_set_up_and_publishes_a_price_by_following_links(bare_portal, page):
-    portal, today = bare_portal, timezone.localdate()
+def test_a_new_portal_is_set_up_and_publishes_a_price_by_following_links(bare_portal, page, today):
+    portal = bare_portal
     day = today - timedelta(days=40)
     portal.run("init")
     portal.run("createsuperuser", "--noinput", "--username=first", "--email=first@example.test")
