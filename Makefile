@@ -4,6 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # Without bytecode, each process that a test starts would compile the project afresh.
 unexport PYTHONDONTWRITEBYTECODE
+MOVED_CLOCK = $(if $(CLOCK),CLOCK='$(CLOCK)' PYTHONPATH='$(CURDIR)/tests/moved_clock')
 
 .PHONY: demo quick quick-test test bench lint constraints
 
@@ -16,7 +17,7 @@ quick-test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal --ignore tests/journeys $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+	$(MOVED_CLOCK) $(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 bench: $(VENV)/.installed-dev $(VENV)/peers/bin/frictionless
 	$(BIN)/python -m tests.benchmarks $(ARGS)
