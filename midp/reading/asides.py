@@ -33,7 +33,7 @@ def aside(
     ):
         stated.update(column.key for column, *_ in named)
         return [
-            wrong_unit(column.title, unit, cell, line)
+            wrong_unit(column.noun, unit, cell, line)
             for column, unit, cell in named
             if not unit.accepts(unit_in(cell))
         ]

@@ -74,14 +74,14 @@ def name_columns(
         column, text = heading.column, excerpt(headings[index])
         if (first := columns.setdefault(column.key, (index, heading))[0]) != index:
             message = (
-                f"Columns {first + 1} and {index + 1} both look like the {column.title.lower()}. "
+                f"Columns {first + 1} and {index + 1} both look like the {column.title} column. "
                 "Remove or rename one of them."
             )
             faults.append(
                 Finding.error("repeated_column", message, line=line, column=text, given=text)
             )
         elif column.unit and not column.unit.accepts(heading.unit):
-            faults.append(wrong_unit(column.title, column.unit, text, line))
+            faults.append(wrong_unit(column.noun, column.unit, text, line))
     stood_for = {key for _, heading in columns.values() for key in heading.column.stands_for}
     faults += [
         missing_column(column, headings, line)
@@ -127,9 +127,9 @@ def faults_above(header: Header, columns: dict[str, tuple[int, Heading]]) -> Ite
                 and (unit := unit_in(row[index]))
             ):
                 if not column.unit.accepts(unit) and not "".join(row).strip().endswith(":"):
-                    yield wrong_unit(column.title, column.unit, row[index], line)
+                    yield wrong_unit(column.noun, column.unit, row[index], line)
             elif not own and column.unit.is_denied_by(title):
-                yield wrong_unit(column.title, column.unit, title, line)
+                yield wrong_unit(column.noun, column.unit, title, line)
 
 
 def written_above(header: Header, column: Column, kind: Kind, sheet: str) -> str | None:

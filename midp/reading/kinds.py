@@ -33,6 +33,11 @@ class Column(NamedTuple):
     dated: bool = False  # Its cells begin with a date, whose order the whole file must settle.
     zoned: bool = False  # `read` is told `utc`: whether the heading names UTC.
 
+    @property
+    def noun(self) -> str:
+        """What a sentence calls one of its values."""
+        return self.read.name if isinstance(self.read, Quantity) else self.title
+
 
 class Heading(NamedTuple):
     column: Column

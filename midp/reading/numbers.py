@@ -13,14 +13,19 @@ from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 
 
 class Quantity(NamedTuple):
-    name: str
+    name: str  # As it reads in a sentence.
     places: int
     limit: int
     signed: bool
+    is_money: bool = True  # A pound sign may come before it.
+    if_none: str = ""  # What to write where there is no figure, to follow "or".
 
 
+_UNTRADED = "0 if nothing traded"
 PRICE = Quantity("price", PRICE_PLACES, 10**6, signed=True)
-VOLUME = Quantity("volume", VOLUME_PLACES, 10**9, signed=False)
+VOLUME = Quantity("volume", VOLUME_PLACES, 10**9, signed=False, is_money=False)
+INDEX_PRICE = PRICE._replace(if_none=_UNTRADED)
+INDEX_VOLUME = VOLUME._replace(if_none=_UNTRADED)
 
 _LONGEST = 64
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d\d?)?", re.ASCII)
@@ -130,19 +135,19 @@ class NumberReader:
                         "is not written as the file's others are, with a decimal point"
                     )
                 return Decimal(re.sub("[. ]", "", text).replace(",", "."))
+        otherwise = f", or {self.quantity.if_none}" if self.quantity.if_none else ""
         return CellFault(
             "bad_number",
-            f"is not a number. Write the {self.quantity.name} in digits, or 0 if nothing traded.",
+            f"is not a number. Write the {self.quantity.name} in digits{otherwise}.",
             "a number such as 41.25",
         )
 
     def _check(self, number: Decimal) -> Decimal | CellFault:
-        name, places, limit, signed = self.quantity
+        name, places, limit, signed = self.quantity[:4]
         value = rounded(number, places)
         if number < 0 and not signed and (value or not _is_float_dust(number, value)):
-            return CellFault(
-                "negative_volume", "is negative. Give the volume traded, unsigned.", "0 or more"
-            )
+            problem = f"is negative. Give the {name} without a sign."
+            return CellFault("negative_volume", problem, "0 or more")
         if value.copy_abs() >= limit:
             return CellFault(
                 "number_too_large",
@@ -171,7 +176,7 @@ def _tidy(cell: str, quantity: Quantity) -> str:
         text = kept[1] or kept[2] or ""
     if negative := _ACCOUNTING.fullmatch(text):
         text = f"-{negative[1]}{negative[2]}"
-    return _POUNDS.sub(r"\1", text) if quantity.name != VOLUME.name else text
+    return _POUNDS.sub(r"\1", text) if quantity.is_money else text
 
 
 def _is_float_dust(number: Decimal, value: Decimal) -> bool:

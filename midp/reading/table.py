@@ -236,7 +236,7 @@ class Table:
             store.drop(dropped)
 
     def _carry(self, column: Column) -> None:
-        title = column.title.lower()
+        title = column.noun
         if column.key not in self.columns:
             text = headers.written_above(self.header, column, self.kind, self.part.sheet)
             read: Any = column.read

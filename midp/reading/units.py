@@ -40,10 +40,10 @@ def unit_in(cell: str) -> str:
     return match["unit"] if match else ""
 
 
-def wrong_unit(title: str, unit: Unit, text: str, line: int | None, column: str = "") -> Finding:
+def wrong_unit(noun: str, unit: Unit, text: str, line: int | None, column: str = "") -> Finding:
     return Finding.error(
         "wrong_unit",
-        f'The {title.lower()} must be in {unit.name}, but the file says "{excerpt(text)}". Convert '
+        f'The {noun} must be in {unit.name}, but the file says "{excerpt(text)}". Convert '
         "the values and correct the unit.",
         line=line,
         column=excerpt(column or text),

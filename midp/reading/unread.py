@@ -102,7 +102,7 @@ def _check_units(table: "Table", heading: str, store: CellStore) -> Iterator[Fin
             if (wanted is PER_MWH) == of_money:
                 table.stated.add(column.key)
                 if not unit or not wanted.accepts(unit):
-                    yield wrong_unit(column.title, wanted, cell, table.line(index), heading)
+                    yield wrong_unit(column.noun, wanted, cell, table.line(index), heading)
                     return
 
 
@@ -137,7 +137,7 @@ def _disagreement(
             continue
         return Finding.error(
             "column_disagrees",
-            f'The column "{heading}" gives {excerpt(cell)} where the {column.title.lower()} would '
+            f'The column "{heading}" gives {excerpt(cell)} where the {column.noun} would '
             f"be taken as {'empty' if ours is None else ours}. Check that this is the right file, "
             "and remove or rename the column that is not meant.",
             line=table.line(index),

@@ -21,6 +21,7 @@ from midp.statements.models.parts import DAY_TYPES
 from midp.statements.tables import THRESHOLD_COLUMNS, thresholds_table
 
 MOST_LINES = 1000
+_THRESHOLD = VOLUME._replace(name="threshold")
 _DAY_TYPES = {letters(name).removesuffix("s"): pair[0] for pair in DAY_TYPES for name in pair}
 
 
@@ -35,7 +36,7 @@ def _column(key: str, names: str, read: Any, **options: Any) -> Column:
 THRESHOLDS = Kind(
     (
         _column("provider", "provider|midp(?:id)?", cells.read_provider, required=True),
-        _column("volume", "volume|(?:liquidity)?threshold", VOLUME, required=True, unit=MWH),
+        _column("volume", "volume|(?:liquidity)?threshold", _THRESHOLD, required=True, unit=MWH),
         _column("day_type", "daytype|days", _read_day_type, blank=True),
         _column("first_period", "(?:first|from)period", cells.read_period, blank=True),
         _column("last_period", "(?:last|to)period", cells.read_period, blank=True),

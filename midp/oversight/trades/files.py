@@ -76,7 +76,7 @@ TRADES = Kind(
             "mw",
             "MW",
             "quantity|qty|volume|size|power|(?=mw)",
-            numbers.VOLUME,
+            numbers.VOLUME._replace(name="quantity"),
             required=True,
             unit=MW,
         ),

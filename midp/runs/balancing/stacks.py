@@ -25,8 +25,10 @@ from settlement.period import FLAGS
 MAX_BYTES = 200 * limits.MB
 STAGES = ("after_de_minimis", "after_arbitrage", "after_niv", "after_par")
 
-_figure = partial(Column, read=Quantity("figure", 20, 10**12, signed=True), blank=True)
-_price, _volume = partial(_figure, unit=PER_MWH), partial(_figure, unit=MWH)
+_FIGURE = Quantity("figure", 20, 10**12, signed=True)
+_figure = partial(Column, read=_FIGURE, blank=True)
+_price = partial(_figure, read=_FIGURE._replace(name="price"), unit=PER_MWH)
+_volume = partial(_figure, read=_FIGURE._replace(name="volume", is_money=False), unit=MWH)
 _integer = partial(Column, read=cells.read_integer, blank=True)
 _flag = partial(Column, read=cells.read_flag, blank=True)
 _placing = partial(Column, required=True, places=True, carried=True)

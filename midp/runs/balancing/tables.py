@@ -38,7 +38,7 @@ def _read_item(cell: str) -> str | CellFault:
 
 
 def _figure(name: str) -> numbers.Quantity:
-    return numbers.Quantity(name, 12, 10**12, signed=True)
+    return numbers.Quantity(name, 12, 10**12, signed=True, is_money=name != "volume")
 
 
 _optional = partial(Column, blank=True)

@@ -112,7 +112,7 @@ def _stacked(
 def _unit(heading: str, line: int | None = None) -> list[Finding]:
     named = PLAIN.heading(heading)
     if named and (unit := named.column.unit) and not unit.accepts(named.unit):
-        return [wrong_unit(named.column.title, unit, heading, line)]
+        return [wrong_unit(named.column.noun, unit, heading, line)]
     return []
 
 

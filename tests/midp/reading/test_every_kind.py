@@ -269,3 +269,21 @@ def test_a_table_gives_the_rest_of_section_t():
     assert period["offers"][0]["emergency_flag"] is True
     assert period["demand_control"] == [{"id": "DC-1", "volume": 20, "system_flag": True}]
     assert (period["stor_window"], period["single_price"]) == (False, 75)
+
+
+@pytest.mark.parametrize(
+    ("read", "old", "new", "sentence"),
+    [
+        (trades, "MW\r", "Quantity (MWh)\r", "The quantity must be in MW, but"),
+        (balancing, "Volume", "Volume (kWh)", "The volume must be in MWh, but"),
+        (stack, "originalPrice", "originalPrice (EUR)", "The price must be in £/MWh, but"),
+        (report, "41.25", "x", "Write the price in digits, or 0 if nothing traded."),
+        (trades, "41.25", "x", "Write the price in digits."),
+        (balancing, "1008.125", "x", "Write the volume in digits."),
+        (trades, "1008.125", "-5", "Give the quantity without a sign."),
+    ],
+)
+def test_a_message_names_a_value_as_its_kind_of_file_would(read, old, new, sentence):
+    with pytest.raises(Refused) as refusal:
+        read(delimited(table(read)).replace(old.encode(), new.encode()))
+    assert sentence in refusal.value.findings[0].message
