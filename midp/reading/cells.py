@@ -163,6 +163,19 @@ def read_date(cell: str, *, month_first_seen: bool = False) -> date | CellFault:
     return check_date(day)
 
 
+def read_day(cell: str) -> date | CellFault:
+    """A date, or the instant at which that day begins in London, which is how a database has it."""
+    day = read_date(cell)
+    if day is not _BAD_DATE:
+        return day
+    try:
+        instant = datetime.fromisoformat(cell.strip())
+        local = instant.astimezone(LONDON) if instant.tzinfo else None
+    except (ValueError, OverflowError):
+        return day
+    return check_date(local.date()) if local and local.time() == time.min else day
+
+
 def check_date(day: date) -> date | CellFault:
     if FIRST_DAY <= day <= LAST_DAY:
         return day

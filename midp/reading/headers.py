@@ -154,7 +154,7 @@ def written_above(header: Header, column: Column, kind: Kind, sheet: str) -> str
 def _values_in(title: str, column: Column) -> list[str]:
     if column.read is cells.read_provider:
         return cells.PROVIDER_ID.findall(title)
-    dates = _A_DATE.findall(title) if column.read is cells.read_date else []
+    dates = _A_DATE.findall(title) if column.is_date else []
     return [each for each in dates if isinstance(cells.read_date(each), date)]
 
 

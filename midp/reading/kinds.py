@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from midp.common.findings import Finding
+from midp.reading import cells
 from midp.reading.numbers import Quantity
 from midp.reading.tables import Record, letters
 from midp.reading.units import UNIT, Unit
@@ -37,6 +38,14 @@ class Column(NamedTuple):
     def noun(self) -> str:
         """What a sentence calls one of its values."""
         return self.read.name if isinstance(self.read, Quantity) else self.title
+
+    @property
+    def is_date(self) -> bool:
+        return self.read in (cells.read_date, cells.read_day)
+
+    @property
+    def is_provider(self) -> bool:
+        return self.read is cells.read_provider
 
 
 class Heading(NamedTuple):

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, Self
 
 from midp.reading.cells import CellFault
-from midp.reading.tables import Number
+from midp.reading.tables import Float32, Number
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 
 
@@ -46,8 +46,10 @@ _TYPOGRAPHY = str.maketrans(
 
 # A binary float prints 15 to 17 digits, of which the last few may be noise.
 _FLOAT_DIGITS = 15
+_FLOAT32_DIGITS = 8  # More than a float32 holds, so the rest came from widening it.
 _FLOAT_NOISE = Fraction(1, 10**14)
-_SINGLE_PRECISION_LIMIT = 8192  # From here on, four bytes cannot hold three decimal places.
+# By decimal places, the size from which two neighbouring figures can be the same float32.
+_FLOAT32_LIMITS = {PRICE_PLACES: 2**17, VOLUME_PLACES: 2**14}
 
 
 class Style(NamedTuple):
@@ -91,6 +93,7 @@ class NumberReader:
         self.style = decimal_commas if isinstance(decimal_commas, Style) else Style(decimal_commas)
         self.commas = self.style.commas
         self.dash_is_zero, self.dashes = dash_is_zero, False
+        self.imprecise = ""  # The first float32 that is too large to hold the places.
         self.points = any("." in cell and cell.rfind(".") > cell.rfind(",") for cell in column)
         self.has_commas = self.commas and any("," in cell for cell in column)
         # Nearly every cell is a plain number within the limits, which this one match proves.
@@ -99,6 +102,8 @@ class NumberReader:
         self.ordinary = re.compile(rf"{sign}[0-9]{{1,{digits}}}(?:\.[0-9]{{1,{quantity.places}}})?")
 
     def __call__(self, cell: str) -> Decimal | CellFault:
+        if type(cell) is Float32 and not self.imprecise and _PLAIN.fullmatch(cell):
+            self.imprecise = "" if _fits_float32(Decimal(cell), self.quantity) else cell
         if not self.commas and self.ordinary.fullmatch(cell):
             return Decimal(cell)
         if isinstance(cell, Number) and len(cell) <= _LONGEST and _PLAIN.fullmatch(cell):
@@ -145,7 +150,11 @@ class NumberReader:
     def _check(self, number: Decimal) -> Decimal | CellFault:
         name, places, limit, signed = self.quantity[:4]
         value = rounded(number, places)
-        if number < 0 and not signed and (value or not _is_float_dust(number, value)):
+        if (
+            number < 0
+            and not signed
+            and (value or not _is_float_dust(number, value, self.quantity))
+        ):
             problem = f"is negative. Give the {name} without a sign."
             return CellFault("negative_volume", problem, "0 or more")
         if value.copy_abs() >= limit:
@@ -154,7 +163,7 @@ class NumberReader:
                 f"is too large for a {name}. Check its unit and its decimal point.",
                 f"a size below {limit}",
             )
-        if value != number and not _is_float_dust(number, value):
+        if value != number and not _is_float_dust(number, value, self.quantity):
             like_volume = signed and number == rounded(number, VOLUME_PLACES)
             return CellFault(
                 "too_many_places",
@@ -179,13 +188,18 @@ def _tidy(cell: str, quantity: Quantity) -> str:
     return _POUNDS.sub(r"\1", text) if quantity.is_money else text
 
 
-def _is_float_dust(number: Decimal, value: Decimal) -> bool:
+def _fits_float32(value: Decimal, quantity: Quantity) -> bool:
+    places = PRICE_PLACES if quantity.is_money else VOLUME_PLACES
+    return abs(value) < _FLOAT32_LIMITS[places]
+
+
+def _is_float_dust(number: Decimal, value: Decimal, quantity: Quantity) -> bool:
     """As in 501.15000000000003, which is how a program prints 501.15 after arithmetic."""
-    if len(number.as_tuple().digits) < _FLOAT_DIGITS:
-        return False
-    meant = [Fraction(value)]
-    if abs(value) < _SINGLE_PRECISION_LIMIT:  # 41.349998474121094 is 41.35 kept in four bytes.
+    digits = len(number.as_tuple().digits)
+    meant = [Fraction(value)] if digits >= _FLOAT_DIGITS else []
+    if digits >= _FLOAT32_DIGITS and _fits_float32(value, quantity):
+        # 41.349998474121094 is 41.35 kept in four bytes.
         meant += map(Fraction, struct.unpack("f", struct.pack("f", value)))
     # What is left of a subtraction, such as 5.7e-14, is as large as the noise in its terms.
-    allowed = max(abs(meant[0]), Fraction(1000)) * _FLOAT_NOISE
+    allowed = max(abs(Fraction(value)), Fraction(1000)) * _FLOAT_NOISE
     return any(abs(Fraction(number) - each) <= allowed for each in meant)

@@ -200,6 +200,12 @@ class Table:
                     "A dash was read as 0, which is how a spreadsheet's accounting format shows it."
                 )
                 self.log.warning("dash_read_as_zero", message, column=self.heading(column.key))
+            if reader.imprecise:
+                message = (
+                    f"The {column.noun} is held as a float32, which has about seven digits, so the "
+                    f"last places of {reader.imprecise} may be wrong. Write it as a decimal."
+                )
+                self.log.warning("float32_imprecise", message, column=self.heading(column.key))
 
     def _texts(self, key: str) -> set[str]:
         cells = self.cells(key)

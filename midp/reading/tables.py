@@ -15,6 +15,12 @@ class Number(str):
     __slots__ = ()
 
 
+class Float32(Number):
+    """A number that was held in four bytes, and so has only about seven digits."""
+
+    __slots__ = ()
+
+
 def names_utc(heading: str) -> bool:
     return bool(re.search("utc|gmt", heading, re.I))
 

@@ -115,9 +115,9 @@ def _twin_reader(
         return None
     if column.read is cells.read_provider:
         return cells.provider_named
-    if column.read is cells.read_date:
+    if column.is_date:
         dated = _NAMES_DATE.search(name) or not any(c.replace(".", "").isdigit() for c in sample)
-        return cells.read_date if dated and not cells.ABOUT_THE_FILE.search(heading) else None
+        return cells.read_day if dated and not cells.ABOUT_THE_FILE.search(heading) else None
     if column.key == "price" and isinstance(column.read, numbers.Quantity):
         exact = column.read._replace(places=20)
         reader = numbers.NumberReader(exact, sample, numbers.shows_decimal_commas(sample))

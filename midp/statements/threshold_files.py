@@ -40,8 +40,8 @@ THRESHOLDS = Kind(
         _column("day_type", "daytype|days", _read_day_type, blank=True),
         _column("first_period", "(?:first|from)period", cells.read_period, blank=True),
         _column("last_period", "(?:last|to)period", cells.read_period, blank=True),
-        _column("first_date", "(?:first|from)date", cells.read_date, blank=True, dated=True),
-        _column("last_date", "(?:last|to)date", cells.read_date, blank=True, dated=True),
+        _column("first_date", "(?:first|from)date", cells.read_day, blank=True, dated=True),
+        _column("last_date", "(?:last|to)date", cells.read_day, blank=True, dated=True),
         Column("period", "Period", "(?:settlement)?period", cells.read_period, blank=True),
     )
 )

@@ -13,9 +13,12 @@ import zipfile
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+if TYPE_CHECKING:
+    from arro3.core import Array, RecordBatchReader
 
 _MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
@@ -150,23 +153,44 @@ def _sheets(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any
 
 def _parquet(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any]]:
     """As one sheet, whose header has no line."""
-    from arro3.core import DataType
-    from arro3.io import read_parquet
-
-    reader = read_parquet(io.BytesIO(content))
+    reader = _open_parquet(content)
     rows: list[tuple[int, list[object]]] = [(0, list(reader.schema.names))]
     for batch in reader:
         if len(rows) + batch.num_rows > max_rows:
             raise Unfit("rows")
         if (len(rows) + batch.num_rows) * batch.num_columns > max_cells:
             raise Unfit("large")
-        columns = []
-        for column in batch.columns:
-            value_type = column.type.value_type if DataType.is_dictionary(column.type) else None
-            columns.append((column.cast(value_type) if value_type else column).to_pylist())
-        for cells in zip(*columns, strict=True):
-            rows.append((len(rows), [_from_parquet(cell) for cell in cells]))
+        for cells in zip(*map(_parquet_cells, batch.columns), strict=True):
+            rows.append((len(rows), list(cells)))
     return [{"name": "", "visible": True, "rows": rows}]
+
+
+def _open_parquet(content: bytes) -> "RecordBatchReader":
+    from arro3.io import read_parquet
+
+    try:
+        return read_parquet(io.BytesIO(content))
+    except BaseException:  # A panic in Rust is no Exception.
+        # The writer's own schema may name a type that Arrow lacks. Parquet's schema is enough.
+        return read_parquet(io.BytesIO(content.replace(b"ARROW:schema", b"other:schema")))
+
+
+def _parquet_cells(column: "Array") -> list[object]:
+    """A column of a type that has no text is marked as such, since it may not be needed."""
+    from arro3.core import DataType
+
+    try:
+        if DataType.is_dictionary(column.type) and column.type.value_type:
+            column = column.cast(column.type.value_type)
+        if DataType.is_float32(column.type) or DataType.is_float16(column.type):
+            # Arrow prints the shortest decimal that gives the same float.
+            texts = column.cast(DataType.float32()).cast(DataType.string()).to_pylist()
+            return ["" if text in (None, "NaN") else {"float32": text} for text in texts]
+        return [_from_parquet(cell) for cell in column.to_pylist()]
+    except MemoryError:
+        raise
+    except BaseException:
+        return ["[...]"] * len(column)
 
 
 def _from_parquet(cell: object) -> object:
@@ -177,7 +201,7 @@ def _from_parquet(cell: object) -> object:
     if isinstance(cell, date | time):
         return cell.isoformat()
     if isinstance(cell, bytes):
-        return cell.decode(errors="replace")
+        return cell.decode(errors="replace").replace("\0", "\ufffd")
     return _plain(cell) if isinstance(cell, str | int | float) else "[...]"
 
 

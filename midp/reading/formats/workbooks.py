@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
 from midp.reading.formats.json_records import number
-from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
+from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 # A sheet that names this many fields is a candidate, even beside one that names more.
@@ -146,4 +146,6 @@ def _open(content: bytes) -> list[Sheet]:
 
 def _exact(value: dict[str, Any]) -> object:
     """A decimal comes as text in an object, as JSON's writer would make a float of it."""
+    if "float32" in value:
+        return Float32(number(value["float32"]))
     return number(value["decimal"]) if "decimal" in value else value

@@ -35,7 +35,7 @@ _placing = partial(Column, required=True, places=True, carried=True)
 
 # Each column's last name is its field in a TIBCO message.
 _PLACE = (
-    _placing("day", "settlementDate", f"{cells.DATE_NAMES}|sd", cells.read_date, dated=True),
+    _placing("day", "settlementDate", f"{cells.DATE_NAMES}|sd", cells.read_day, dated=True),
     _placing("period", "settlementPeriod", f"{cells.PERIOD_NAMES}|sp", cells.read_period),
 )
 _TIMES = "starttime|createddatetime|publishtime"

@@ -50,7 +50,7 @@ TEMPLATE = (
         "settlement_date",
         "Settlement Date",
         cells.DATE_NAMES,
-        cells.read_date,
+        cells.read_day,
         "day",
         places=True,
         carried=True,

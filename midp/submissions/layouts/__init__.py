@@ -8,10 +8,11 @@ from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
 from midp.reading.log import Log
 from midp.reading.records import Part, read_parts
+from midp.reading.table import Table
 from midp.submissions.layouts import idd, tibco
 from midp.submissions.layouts.assembly import Reading, assemble, assemble_all
-from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, VOLUME
-from midp.submissions.layouts.headers import REPORT, table_of, tabulate
+from midp.submissions.layouts.columns import DATE, ONE_VALUE, PERIOD, PRICE, VOLUME
+from midp.submissions.layouts.headers import REPORT, table_of
 
 __all__ = ["Reading", "read_report", "read_value"]
 
@@ -53,7 +54,7 @@ def read_value(
     """Check one period's value as a line of a report would be checked."""
     values = [settlement_date, settlement_period, price, volume]
     try:
-        table = tabulate([(None, [DATE, PERIOD, PRICE, VOLUME]), (None, values)], [])
-        return assemble(table, provider, None)
+        part = Part.of([(None, [DATE, PERIOD, PRICE, VOLUME]), (None, values)], [])
+        return assemble(Table(part, ONE_VALUE, Log()), provider, None)
     except Refused as refusal:
         return Reading(findings=refusal.findings)

@@ -45,7 +45,7 @@ PLAIN = Kind(
             DATE,
             "Settlement Date",
             cells.DATE_NAMES,
-            cells.read_date,
+            cells.read_day,
             other_names="day|delivery(?:date|day)",
             places=True,
             carried=True,
@@ -95,4 +95,11 @@ PLAIN = Kind(
     ),
     # What the portal's own files carry beside the values, and what legacy BMRS files do.
     harmless="ukclock|time|end(?:time)?|activeflag|marketprice|clause|threshold",
+)
+# A value sent by itself names its day by a date, and never by an instant.
+ONE_VALUE = Kind(
+    (
+        PLAIN[DATE]._replace(read=cells.read_date),
+        *(PLAIN[key] for key in (PROVIDER, PERIOD, PRICE, VOLUME)),
+    )
 )
