@@ -3,16 +3,22 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date, time
+from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from midp.common.findings import Finding
 from midp.reading import cells
+from midp.reading.cells import CellFault
 from midp.reading.numbers import Quantity
 from midp.reading.tables import Record, letters
 from midp.reading.units import UNIT, Unit
 
 WIDEST_HEADER = 256
+
+# What a cell can be read as. None is an empty cell, where the column allows one.
+Value = str | bool | int | Decimal | date | time | None
 
 
 class Column(NamedTuple):
@@ -21,7 +27,7 @@ class Column(NamedTuple):
     key: str
     title: str
     names: str
-    read: Callable[..., object] | Quantity = str.strip  # Gives a value or a CellFault.
+    read: Callable[..., Value | CellFault] | Quantity = str.strip
     other_names: str = ""  # Could mean something else, so tried only if no heading has a name.
     stands_for: tuple[str, ...] = ()  # `other_names` are not tried if all these are there.
     hint: str = ""  # An unread heading that holds this is the column misspelt, and an error.

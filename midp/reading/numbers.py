@@ -150,11 +150,8 @@ class NumberReader:
     def _check(self, number: Decimal) -> Decimal | CellFault:
         name, places, limit, signed = self.quantity[:4]
         value = rounded(number, places)
-        if (
-            number < 0
-            and not signed
-            and (value or not _is_float_dust(number, value, self.quantity))
-        ):
+        is_value = value == number or _is_float_dust(number, value, self.quantity)
+        if number < 0 and not signed and (value or not is_value):
             problem = f"is negative. Give the {name} without a sign."
             return CellFault("negative_volume", problem, "0 or more")
         if value.copy_abs() >= limit:
@@ -163,7 +160,7 @@ class NumberReader:
                 f"is too large for a {name}. Check its unit and its decimal point.",
                 f"a size below {limit}",
             )
-        if value != number and not _is_float_dust(number, value, self.quantity):
+        if not is_value:
             like_volume = signed and number == rounded(number, VOLUME_PLACES)
             return CellFault(
                 "too_many_places",

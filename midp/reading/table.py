@@ -1,48 +1,38 @@
 """The one reader of tables. A `Kind` says which columns to read; every check here is for all."""
 
-from array import array
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from itertools import chain, compress, islice, pairwise
-from typing import Any, Unpack
+from collections.abc import Iterable, Iterator, Set
+from itertools import chain, compress
+from typing import TypeVar, Unpack, cast
 
 from midp.common.findings import Finding, Place, Refused
-from midp.reading import headers, limits, numbers
+from midp.reading import headers, limits
 from midp.reading.asides import aside
-from midp.reading.cell_store import BLOCK, CellStore
-from midp.reading.cells import CellFault, fault_finding, read_flag
+from midp.reading.cell_store import CellStore
+from midp.reading.cells import CellFault, fault_finding
 from midp.reading.date_order import DateOrder
-from midp.reading.kinds import Column, Kind
+from midp.reading.grid import Grid
+from midp.reading.kinds import Column, Kind, Value
 from midp.reading.log import Log, Origin
+from midp.reading.numbers import Quantity
 from midp.reading.records import Part, read_parts
-from midp.reading.tables import Number, Record, excerpt, named_width, names_utc
-from midp.reading.unread import check_unread
+from midp.reading.tables import Record, excerpt, named_width
+from midp.reading.unread import UnreadColumns
+from midp.reading.values import Values, carry_down, read_cells, read_quantities, rows_with_faults
 
-_REMEMBERED = 100_000
-
-
-class _Remembering(dict[str, Any]):
-    """Cells repeat a great deal, so each spelling is read once."""
-
-    def __init__(self, read: Callable[[str], Any]) -> None:
-        self.read = read
-
-    def __missing__(self, cell: str) -> Any:
-        value = self[cell] = self.read(cell)
-        return value
+T = TypeVar("T", bound=Value)
 
 
 class Table:
-    """Raises Refused if the header is at fault. Anything else goes to `log`."""
+    """One table of a file: its header, its cells and, once `read` is called, their values.
+
+    Raises Refused if the header is at fault. Anything else goes to `log`.
+    """
 
     def __init__(self, part: Part, kind: Kind, log: Log) -> None:
         self.kind, self.log, self.part = kind, log, part
         log.begin(part.source)
-        self.values: dict[str, list[Any]] = {}  # A cell that cannot be read is a CellFault.
-        self.faulty: set[int] = set()
-        self._lines = array("q")
-        self._stores: list[CellStore] = []
-        self._spilt: dict[int, tuple[int, str]] = {}
+        self.values: dict[str, Values] = {}
+        self.faulty: set[int] = set()  # Rows with a cell that cannot be read.
         try:
             self._lay_out()
         except Refused as refusal:
@@ -50,13 +40,13 @@ class Table:
         log.extend(part.findings)
 
     def __len__(self) -> int:
-        return len(self._lines)
+        return len(self.grid)
 
     def line(self, index: int) -> int | None:
-        return self._lines[index] or None
+        return self.grid.line(index)
 
     def lines(self) -> list[int | None]:
-        return [line or None for line in self._lines]
+        return [line or None for line in self.grid.lines]
 
     def origin(self, index: int) -> Origin:
         return Origin(self.part.source, self.line(index))
@@ -65,51 +55,37 @@ class Table:
         return excerpt(self.headings[self.columns[key][0]])
 
     def cells(self, key: str) -> CellStore:
-        return self._stores[self.columns[key][0]]
+        return self.grid.columns[self.columns[key][0]]
 
-    def read(self, **given: object) -> None:
+    def column(self, key: str, _: type[T]) -> list[T | CellFault | None]:
+        """A column's values, as the type that its reader gives. All are None if it is absent."""
+        return cast(list[T | CellFault | None], self.values.get(key) or [None] * len(self))
+
+    def read(self, **given: Value) -> None:
         """Fill `values`. What is `given` stands in for a column that the file lacks."""
-        declared = [heading.column for _, heading in self.columns.values()]
-        order = DateOrder({self.heading(c.key): self.cells(c.key) for c in declared if c.dated})
+        present = [heading.column for _, heading in self.columns.values()]
+        order = DateOrder({self.heading(c.key): self.cells(c.key) for c in present if c.dated})
         self.log.extend(order.warnings())
-        for column in declared:
-            if column.places:
-                self._read_cells(column, order)
+        self._read_cells([column for column in present if column.places], order)
         self._drop_asides()
-        for column in declared:
-            if not column.places and not isinstance(column.read, numbers.Quantity):
-                self._read_cells(column, order)
-        self._read_numbers(declared)
+        self._read_cells([column for column in present if not column.places], order)
+        self.values |= read_quantities(
+            ((column, self.heading(column.key), self.cells(column.key)) for column in present),
+            self.log,
+        )
         for column in self.kind.columns:
             if column.carried:
                 self._carry(column)
             if column.key not in self.values and given.get(column.key) is not None:
                 self.values[column.key] = [given[column.key]] * len(self)
-        self.faulty = self._spilt.keys() | _faults_in(self.values.values())
-        used = {index for index, _ in self.columns.values()}
-        for index, store in enumerate(self._stores):
-            if index not in used and len(self._spilt) < len(self):  # Shifted cells only mislead.
-                self.log.extend(check_unread(self, self.headings[index], store))
-        for column in declared:
-            if column.unit and column.unit.stated and column.key not in self.stated:
-                message = (
-                    f'Nothing gives the unit of "{self.heading(column.key)}". If it is '
-                    f'{column.unit.name}, head the column "{column.unit.name}".'
-                )
-                self.log.error("missing_column", message, expected=column.unit.name)
+        self.faulty = self.grid.overflows.keys() | rows_with_faults(self.values.values())
+        self._check_unread()
+        self._require_units(present)
 
     def report(self, index: int, **place: Unpack[Place]) -> None:
         """Log what is wrong with a row of `faulty`."""
-        if index in self._spilt:
-            count, text = self._spilt[index]
-            self.log.error(
-                "too_many_cells",
-                f"The line has {count} cells but the header names {len(self._stores)}. Remove any "
-                "commas from its numbers, or give every column a heading.",
-                line=self.line(index),
-                given=text,
-                expected=f"{len(self._stores)} cells",
-            )
+        if index in self.grid.overflows:
+            self.log.add(self.grid.too_many_cells(index))
             return
         for key in (column.key for column in self.kind.columns if column.key in self.columns):
             if isinstance(fault := self.values[key][index], CellFault):
@@ -128,7 +104,7 @@ class Table:
         for index in sorted(self.faulty):
             self.report(index)
 
-    def rows(self) -> Iterator[tuple[int, dict[str, Any]]]:
+    def rows(self) -> Iterator[tuple[int, dict[str, Value]]]:
         """The index and values of each sound row. An absent column is None."""
         empty = dict.fromkeys(column.key for column in self.kind.columns)
         for index, values in enumerate(zip(*self.values.values(), strict=True)):
@@ -136,7 +112,7 @@ class Table:
                 yield index, empty | dict(zip(self.values, values, strict=True))
 
     def forget_cells(self) -> None:
-        self._stores.clear()
+        self.grid.columns.clear()
 
     def _lay_out(self) -> None:
         if not self.part.top:
@@ -154,122 +130,71 @@ class Table:
         if faults:
             raise Refused(faults)
         self.log.extend(above)
+        # The keys of the columns whose unit the file names.
         self.stated = {key for key, (_, heading) in self.columns.items() if heading.unit}
-        self._store(iter(body))
+        reads_last = named_width(self.headings) - 1 in self._positions_read()
+        self.grid = Grid(self.headings, iter(body), typed=self.part.typed, reads_last=reads_last)
 
-    def _store(self, body: Iterator[Record]) -> None:
-        width = named_width(self.headings)
-        # A trailing delimiter is harmless, unless an unread last column could hide a shift.
-        hides = all(index != width - 1 for index, _ in self.columns.values())
-        self._stores = [CellStore(typed=self.part.typed) for _ in range(width)]
-        while block := list(islice(body, BLOCK)):
-            lines, rows = zip(*block, strict=True)
-            if set(map(len, rows)) != {width}:
-                for index, row in enumerate(rows, start=len(self)):
-                    # An unquoted comma shifts the cells after it, each of which may still read.
-                    if "".join(row[width:]).strip() or (hides and len(row) > len(self.headings)):
-                        self._spilt[index] = len(row), excerpt(",".join(row))
-                rows = tuple([*row[:width], *[""] * (width - len(row))] for row in rows)
-            self._lines.extend([line or 0 for line in lines] if None in lines else lines)
-            limits.check_rows(len(self), limits.MAX_ROWS)
-            limits.check_cells(len(self), width)
-            for store, cells in zip(self._stores, zip(*rows, strict=True), strict=True):
-                store.add(cells)
+    def _positions_read(self) -> set[int]:
+        return {position for position, _ in self.columns.values()}
 
-    def _read_cells(self, column: Column, order: DateOrder) -> None:
-        read: Any = column.read
-        if column.zoned:
-            read = partial(read, utc=names_utc(self.heading(column.key)))
-        if column.dated and (order.month_first or order.swapped):
-            read = partial(_in_order, read, order)
-        self._fill(column, read, remember=True)
+    def _read_cells(self, columns: list[Column], order: DateOrder) -> None:
+        for column in columns:
+            if not isinstance(column.read, Quantity):
+                heading, cells = self.heading(column.key), self.cells(column.key)
+                self.values[column.key] = read_cells(column, heading, cells, order)
 
-    def _read_numbers(self, declared: list[Column]) -> None:
-        """Together, as any of them may show how the file writes the others."""
-        quantities = [(c, c.read) for c in declared if isinstance(c.read, numbers.Quantity)]
-        texts = {column.key: self._texts(column.key) for column, _ in quantities}
-        style = numbers.Style.of(set().union(*texts.values()))
-        for column, quantity in quantities:
-            spelt = texts[column.key]
-            # Where a cell may be empty, a dash could as well mean that.
-            reader = numbers.NumberReader(quantity, spelt, style, dash_is_zero=not column.blank)
-            read = partial(_flag_or, reader) if column.flags else reader
-            self._fill(column, read, remember=not self.part.typed)  # A Number equals its text.
-            if reader.dashes:
-                message = (
-                    "A dash was read as 0, which is how a spreadsheet's accounting format shows it."
-                )
-                self.log.warning("dash_read_as_zero", message, column=self.heading(column.key))
-            if reader.imprecise:
-                message = (
-                    f"The {column.noun} is held as a float32, which has about seven digits, so the "
-                    f"last places of {reader.imprecise} may be wrong. Write it as a decimal."
-                )
-                self.log.warning("float32_imprecise", message, column=self.heading(column.key))
-
-    def _texts(self, key: str) -> set[str]:
-        cells = self.cells(key)
-        return {c for c in cells if not isinstance(c, Number)} if self.part.typed else set(cells)
-
-    def _fill(self, column: Column, read: Callable[[str], Any], *, remember: bool) -> None:
-        if column.blank:
-            read = partial(_unless_blank, read)
-        known = _Remembering(read)
-        values = self.values[column.key] = []
-        for block in self.cells(column.key).blocks():
-            # Names and instants that never repeat are not worth remembering.
-            useful = remember and (len(known) < _REMEMBERED or len(known) * 2 < len(values))
-            values += map(known.__getitem__ if useful else read, block)
+    def _drop(self, indexes: Set[int]) -> None:
+        if indexes:
+            kept = self.grid.drop(indexes)
+            for values in self.values.values():
+                values[:] = compress(values, kept)
 
     def _drop_asides(self) -> None:
         dropped = set()
-        for index in sorted(_faults_in(self.values.values())):
-            record = [store[index] for store in self._stores]
-            line = self.line(index)
-            if line and (said := aside(self.columns, line, record, self.stated)) is not None:
+        for index in sorted(rows_with_faults(self.values.values())):
+            line, row = self.line(index), self.grid.row(index)
+            if line and (said := aside(self.columns, line, row, self.stated)) is not None:
                 dropped.add(index)
                 self.log.extend(said)
-        if not dropped:
-            return
-        kept = [index not in dropped for index in range(len(self))]
-        if self._spilt:
-            old = enumerate(compress(range(len(self)), kept))
-            self._spilt = {new: self._spilt[index] for new, index in old if index in self._spilt}
-        self._lines = array("q", compress(self._lines, kept))
-        for values in self.values.values():
-            values[:] = compress(values, kept)
-        for store in self._stores:
-            store.drop(dropped)
+        self._drop(dropped)
 
     def _carry(self, column: Column) -> None:
-        title = column.noun
         if column.key not in self.columns:
             text = headers.written_above(self.header, column, self.kind, self.part.sheet)
-            read: Any = column.read
-            if text and not isinstance(value := read(text), CellFault):
-                self.values[column.key] = [value] * len(self)
+            if text and callable(column.read):
+                if not isinstance(value := column.read(text), CellFault):
+                    self.values[column.key] = [value] * len(self)
+                    message = (
+                        f"The {column.noun} is written once, outside the rows. All were read as "
+                        f"{value}."
+                    )
+                    self.log.warning("carried_down", message, given=excerpt(text))
+        elif filled := carry_down(self.values[column.key], self.cells(column.key)):
+            self.log.warning(
+                "carried_down",
+                f"The {column.noun} is written once for a group of rows, and was carried down to "
+                f"the {len(filled):,} that have none.",
+                line=self.line(filled[0]),
+                column=self.heading(column.key),
+            )
+
+    def _check_unread(self) -> None:
+        if len(self.grid.overflows) == len(self):  # Shifted cells only mislead.
+            return
+        unread = UnreadColumns(self.kind, self.grid, self.columns.keys(), self.values)
+        for position in sorted(set(range(len(self.grid.columns))) - self._positions_read()):
+            self.log.extend(unread.check(position))
+        self.stated |= unread.units_given
+
+    def _require_units(self, columns: list[Column]) -> None:
+        for column in columns:
+            if column.unit and column.unit.stated and column.key not in self.stated:
                 message = (
-                    f"The {title} is written once, outside the rows. All were read as {value}."
+                    f'Nothing gives the unit of "{self.heading(column.key)}". If it is '
+                    f'{column.unit.name}, head the column "{column.unit.name}".'
                 )
-                self.log.warning("carried_down", message, given=excerpt(text))
-            return
-        values = self.values[column.key]
-        if CellFault not in set(map(type, values)):
-            return
-        cells = [cell.strip() for cell in self.cells(column.key)]
-        # Where it is written on row after row, an empty cell is a loss and no shorthand.
-        if all(cells) or not cells[0] or any(one and one == two for one, two in pairwise(cells)):
-            return
-        for index, cell in enumerate(cells):
-            if not cell:
-                values[index] = values[index - 1]
-        self.log.warning(
-            "carried_down",
-            f"The {title} is written once for a group of rows, and was carried down to the "
-            f"{cells.count(''):,} that have none.",
-            line=self.line(cells.index("")),
-            column=self.heading(column.key),
-        )
+                self.log.error("missing_column", message, expected=column.unit.name)
 
 
 def read_tables(
@@ -300,28 +225,3 @@ def no_rows() -> Finding:
     return Finding.error(
         "no_rows", "The file has no rows of data. Check what was saved or fetched."
     )
-
-
-def _faults_in(columns: Iterable[list[Any]]) -> set[int]:
-    return {
-        index
-        for values in columns
-        if CellFault in set(map(type, values))
-        for index, value in enumerate(values)
-        if isinstance(value, CellFault)
-    }
-
-
-def _flag_or(read: Callable[[str], Any], cell: str) -> Any:
-    flag = read_flag(cell) if cell.strip().isalpha() else None
-    return flag if isinstance(flag, bool) else read(cell)
-
-
-def _unless_blank(read: Callable[[str], Any], cell: str) -> Any:
-    return read(cell) if cell.strip() else None
-
-
-def _in_order(read: Callable[[str], Any], order: DateOrder, cell: str) -> Any:
-    value = read(cell)
-    own = isinstance(value, CellFault) and value.code != "bad_date"
-    return value if own else order.fault(cell) or value

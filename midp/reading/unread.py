@@ -1,23 +1,21 @@
 """Columns that a kind does not declare. None that holds data is dropped without a word."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Set
 from decimal import Decimal
 from functools import cache
-from typing import TYPE_CHECKING
 
 from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
-from midp.reading.kinds import Column
+from midp.reading.grid import Grid
+from midp.reading.kinds import Column, Kind
 from midp.reading.tables import excerpt, letters
 from midp.reading.units import PER_MWH, unit_in, wrong_unit
+from midp.reading.values import Values
 
-if TYPE_CHECKING:
-    from midp.reading.table import Table
-
-_INDEX = re.compile(r"|unnamed\d*|index|indexlevel\d|level\d|row(?:no|number|id)?|no|id")
+INDEX = re.compile(r"|unnamed\d*|index|indexlevel\d|level\d|row(?:no|number|id)?|no|id")
 _HARMLESS = re.compile("dataset|recordtype|count|totalrecords|next|previous")
 _NAMES_UNITS = re.compile("uom|units?(?:ofmeasure)?$")
 _NAMES_PRICE = re.compile("price|vwap|^mip$")
@@ -25,38 +23,84 @@ _NAMES_DATE = re.compile("date|day")
 _SAMPLE = 100
 
 
-def check_unread(table: "Table", heading: str, store: CellStore) -> Iterator[Finding]:
-    name = letters(heading)
-    if not (sample := _sample(store)):
-        return
-    if _HARMLESS.fullmatch(name) or (
-        table.kind.harmless and re.fullmatch(table.kind.harmless, name)
-    ):
-        return
-    if _INDEX.fullmatch(name) and all(map(str.isdigit, sample)):
-        return
-    if (
-        re.search("currency|ccy", name)
-        or (_NAMES_UNITS.search(name) and any(map(unit_in, sample)))
-        or all(len(unit_in(cell)) > 1 for cell in sample)
-    ):
-        yield from _check_units(table, heading, store)
-        return
-    shown = excerpt(heading) or "with no heading"
-    for column in table.kind.columns:
-        if column.key not in table.columns and _is_misspelt(column, name):
-            message = (
-                f'The column "{shown}" seems to be the {column.title}, which would be lost. Head '
-                f'it "{column.title}", or remove it.'
+class UnreadColumns:
+    """Checks each column that is not read against those that are."""
+
+    def __init__(
+        self, kind: Kind, grid: Grid, present: Set[str], values: Mapping[str, Values]
+    ) -> None:
+        """`present` has the keys of the columns that the file has."""
+        self.kind, self.grid, self.present, self.values = kind, grid, present, values
+        self.units_given: set[str] = set()  # Keys of the columns whose unit another one names.
+
+    def check(self, position: int) -> Iterator[Finding]:
+        heading, store = self.grid.headings[position], self.grid.columns[position]
+        name, sample = letters(heading), _sample(store)
+        if not sample or self._is_harmless(name, sample):
+            return
+        if _holds_units(name, sample):
+            yield from self._check_units(heading, store)
+            return
+        shown = excerpt(heading) or "with no heading"
+        for column in self.kind.columns:
+            if column.key not in self.present and _is_misspelt(column, name):
+                message = (
+                    f'The column "{shown}" seems to be the {column.title}, which would be lost. '
+                    f'Head it "{column.title}", or else give it a heading less like that.'
+                )
+                yield Finding.error("missing_column", message, column=shown, expected=column.title)
+                return
+            read = _twin_reader(column, heading, sample) if column.key in self.values else None
+            if read and (fault := self._disagreement(column, shown, store, read)):
+                yield fault
+                return
+        yield ignored(heading, sample[0])
+
+    def _is_harmless(self, name: str, sample: list[str]) -> bool:
+        if _HARMLESS.fullmatch(name) or (name and re.fullmatch(self.kind.harmless, name)):
+            return True
+        return bool(INDEX.fullmatch(name)) and all(map(str.isdigit, sample))
+
+    def _check_units(self, heading: str, store: CellStore) -> Iterator[Finding]:
+        measured = [(c, c.unit) for c in self.kind.columns if c.unit and c.key in self.present]
+        name, seen = letters(heading), {""}
+        for index, cell in enumerate(store):
+            if cell in seen or not cell.strip():
+                continue
+            seen.add(cell)
+            unit = unit_in(cell)
+            of_energy = re.search("vol|quantity|qty|energy", name) or re.fullmatch(
+                "[kmgt]wh?", unit
             )
-            yield Finding.error("missing_column", message, column=shown, expected=column.title)
-            return
-        if (read := _twin_reader(table, column, heading, sample)) and (
-            fault := _disagreement(table, column, shown, store, read)
-        ):
-            yield fault
-            return
-    yield ignored(heading, sample[0])
+            of_money = bool(re.search("price|currency|ccy", name)) or not of_energy
+            for column, wanted in measured:
+                if (wanted is PER_MWH) == of_money:
+                    self.units_given.add(column.key)
+                    if not unit or not wanted.accepts(unit):
+                        yield wrong_unit(column.noun, wanted, cell, self.grid.line(index), heading)
+                        return
+
+    def _disagreement(
+        self, column: Column, heading: str, store: CellStore, read: Callable[[str], object]
+    ) -> Finding | None:
+        read = cache(read)
+        for index, (cell, ours) in enumerate(zip(store, self.values[column.key], strict=True)):
+            theirs = read(cell)
+            if theirs is None or theirs == ours or isinstance(theirs, CellFault):
+                continue
+            if isinstance(ours, CellFault) or (ours is None and not isinstance(theirs, Decimal)):
+                continue
+            return Finding.error(
+                "column_disagrees",
+                f'The column "{heading}" gives {excerpt(cell)} where the {column.noun} would be '
+                f"taken as {'empty' if ours is None else ours}. Check that this is the right "
+                "file, and remove or rename the column that is not meant.",
+                line=self.grid.line(index),
+                column=heading,
+                given=excerpt(cell),
+                expected=str(ours),
+            )
+        return None
 
 
 def ignored(heading: str, example: str = "") -> Finding:
@@ -65,6 +109,12 @@ def ignored(heading: str, example: str = "") -> Finding:
     return Finding.warning(
         "column_ignored", message, column=excerpt(heading) or None, given=excerpt(example) or None
     )
+
+
+def _holds_units(name: str, sample: list[str]) -> bool:
+    if re.search("currency|ccy", name) or all(len(unit_in(cell)) > 1 for cell in sample):
+        return True
+    return bool(_NAMES_UNITS.search(name)) and any(map(unit_in, sample))
 
 
 def _is_misspelt(column: Column, name: str) -> bool:
@@ -87,33 +137,10 @@ def _sample(store: CellStore) -> list[str]:
     return list(found)[:_SAMPLE]
 
 
-def _check_units(table: "Table", heading: str, store: CellStore) -> Iterator[Finding]:
-    measured = [(c, c.unit) for c in table.kind.columns if c.unit and c.key in table.columns]
-    name, seen = letters(heading), {""}
-    for index, cell in enumerate(store):
-        if cell in seen or not cell.strip():
-            continue
-        seen.add(cell)
-        unit = unit_in(cell)
-        of_money = bool(re.search("price|currency|ccy", name)) or (
-            not re.search("vol|quantity|qty|energy", name) and not re.fullmatch("[kmgt]wh?", unit)
-        )
-        for column, wanted in measured:
-            if (wanted is PER_MWH) == of_money:
-                table.stated.add(column.key)
-                if not unit or not wanted.accepts(unit):
-                    yield wrong_unit(column.noun, wanted, cell, table.line(index), heading)
-                    return
-
-
-def _twin_reader(
-    table: "Table", column: Column, heading: str, sample: list[str]
-) -> Callable[[str], object] | None:
+def _twin_reader(column: Column, heading: str, sample: list[str]) -> Callable[[str], object] | None:
     """How to read a column that seems to say again what `column` says."""
     name = letters(heading)
-    if column.key not in table.values:
-        return None
-    if column.read is cells.read_provider:
+    if column.is_provider:
         return cells.provider_named
     if column.is_date:
         dated = _NAMES_DATE.search(name) or not any(c.replace(".", "").isdigit() for c in sample)
@@ -122,27 +149,4 @@ def _twin_reader(
         exact = column.read._replace(places=20)
         reader = numbers.NumberReader(exact, sample, numbers.shows_decimal_commas(sample))
         return reader if _NAMES_PRICE.search(name) else None
-    return None
-
-
-def _disagreement(
-    table: "Table", column: Column, heading: str, store: CellStore, read: Callable[[str], object]
-) -> Finding | None:
-    read = cache(read)
-    for index, (cell, ours) in enumerate(zip(store, table.values[column.key], strict=True)):
-        theirs = read(cell)
-        if theirs is None or theirs == ours or isinstance(theirs, CellFault):
-            continue
-        if isinstance(ours, CellFault) or (ours is None and not isinstance(theirs, Decimal)):
-            continue
-        return Finding.error(
-            "column_disagrees",
-            f'The column "{heading}" gives {excerpt(cell)} where the {column.noun} would '
-            f"be taken as {'empty' if ours is None else ours}. Check that this is the right file, "
-            "and remove or rename the column that is not meant.",
-            line=table.line(index),
-            column=heading,
-            given=excerpt(cell),
-            expected=str(ours),
-        )
     return None

@@ -55,7 +55,7 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
         if len(lines) + len(table) > MOST_LINES:
             raise Refused.because("too_many_rows", f"Give at most {MOST_LINES:,} lines.")
         for index, row in table.rows():
-            provider, period = row.pop("provider"), row.pop("period")
+            provider, period = str(row.pop("provider")), row.pop("period")
             given = {key: value for key, value in row.items() if value is not None}
             faults = []
             if period and given.keys() & {"first_period", "last_period"}:
@@ -64,9 +64,8 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
                 given |= {"first_period": period, "last_period": period}
             if given.get("day_type", DAY_TYPES[0][0]) not in dict(DAY_TYPES):
                 names = "; ".join(name for _, name in DAY_TYPES)
-                faults.append(
-                    f'"{excerpt(given.pop("day_type"))}" is not a day type. Use: {names}.'
-                )
+                written = excerpt(str(given.pop("day_type")))
+                faults.append(f'"{written}" is not a day type. Use: {names}.')
             if provider not in providers:
                 faults.append(f"There is no provider {provider}. Add it first.")
             lines.append(Threshold(statement=statement, provider_id=provider, **given))

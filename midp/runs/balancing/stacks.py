@@ -148,6 +148,7 @@ class Publications:
 
     def _add_rows(self, table: Table) -> None:
         begun: dict[tuple[date, int, str], dict[object, Origin]] = {}
+        row: Row
         for index, row in table.rows():
             side, sequence = _side(row), row["sequence"]
             stack = self._at(row["day"], row["period"]).stacks[side]
@@ -166,6 +167,7 @@ class Publications:
 
     def _add_prices(self, table: Table) -> None:
         origins: dict[tuple[date, int], Origin] = {}
+        row: Row
         for index, row in table.rows():
             published = self._at(*(place := (row["day"], row["period"])))
             # An archive holds each publication in turn, and the last stands.

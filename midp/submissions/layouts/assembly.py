@@ -81,7 +81,8 @@ class _Assembly:
         self._require(table)
         self.providers |= {each for each in set(table.values[PROVIDER]) if isinstance(each, str)}
         limits.check_providers(len(self.providers))
-        values, unreported = table.values, self._unreported(table)
+        values: dict[str, list[Any]] = table.values
+        unreported = self._unreported(table)
         days, periods, timed = self._places(table)
         times, source = values.get(START), table.part.source
         odd, named = table.faulty | timed.keys(), any(source)
@@ -151,7 +152,7 @@ class _Assembly:
         """The portal's own downloads have rows for the periods that nobody reported."""
         if STATUS not in table.columns:
             return set()
-        statuses = [(each or "").lower().replace(" ", "_") for each in table.values[STATUS]]
+        statuses = [str(each or "").lower().replace(" ", "_") for each in table.values[STATUS]]
         if foreign := set(statuses) - _STATUSES - {""}:
             self.log.add(ignored(table.heading(STATUS), min(foreign)))
             return set()
@@ -165,7 +166,7 @@ class _Assembly:
         self, table: Table
     ) -> tuple[list[Any], list[Any], dict[int, tuple[str, CellFault]]]:
         """Each row's day and period, and the faults of times that should have named them."""
-        values = table.values
+        values: dict[str, list[Any]] = table.values
         days = values.get(DATE) or [self.day] * len(table)
         key = PERIOD if PERIOD in values else START
         periods: list[Any] = values[key]

@@ -1,0 +1,76 @@
+"""The cells below a header, held column by column, with the line that each row came from."""
+
+from array import array
+from collections.abc import Iterator, Set
+from itertools import compress, islice
+
+from midp.common.findings import Finding
+from midp.reading import limits
+from midp.reading.cell_store import BLOCK, CellStore
+from midp.reading.tables import Record, excerpt, named_width
+
+_LONGEST_OVERFLOW = 300
+
+
+class Grid:
+    def __init__(
+        self, headings: list[str], records: Iterator[Record], *, typed: bool, reads_last: bool
+    ) -> None:
+        """`typed`: a cell can be a Number. `reads_last`: the last column is one that is read."""
+        self.headings, self.typed = headings, typed
+        self.lines = array("q")  # Zero for a row that has no line.
+        self.columns = [CellStore(typed=typed) for _ in range(named_width(headings))]
+        # For each row that is wider than the header: its width, and the text of the extra cells.
+        self.overflows: dict[int, tuple[int, str]] = {}
+        while block := list(islice(records, BLOCK)):
+            self._add(block, reads_last)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def line(self, index: int) -> int | None:
+        return self.lines[index] or None
+
+    def row(self, index: int) -> list[str]:
+        """Every cell of a row. Those beyond the header come as one."""
+        cells = [column[index] for column in self.columns]
+        return [*cells, self.overflows[index][1]] if index in self.overflows else cells
+
+    def drop(self, indexes: Set[int]) -> list[bool]:
+        """Remove some rows, and say of each row that there was whether it is kept."""
+        kept = [index not in indexes for index in range(len(self))]
+        if self.overflows:
+            moves = enumerate(compress(range(len(self)), kept))
+            self.overflows = {to: self.overflows[at] for to, at in moves if at in self.overflows}
+        self.lines = array("q", compress(self.lines, kept))
+        for column in self.columns:
+            column.drop(indexes)
+        return kept
+
+    def too_many_cells(self, index: int) -> Finding:
+        width = len(self.columns)
+        return Finding.error(
+            "too_many_cells",
+            f"The line has {self.overflows[index][0]} cells but the header names {width}. Remove "
+            "any commas from its numbers, or give every column a heading.",
+            line=self.line(index),
+            given=excerpt(",".join(self.row(index))),
+            expected=f"{width} cells",
+        )
+
+    def _add(self, block: list[Record], reads_last: bool) -> None:
+        width = len(self.columns)
+        lines, rows = zip(*block, strict=True)
+        if set(map(len, rows)) != {width}:
+            for index, row in enumerate(rows, start=len(self)):
+                # An unquoted comma shifts the cells after it, each of which may still read. A
+                # trailing delimiter is harmless, unless an unread last column could hide a shift.
+                may_be_shifted = not reads_last and len(row) > len(self.headings)
+                if may_be_shifted or "".join(row[width:]).strip():
+                    self.overflows[index] = len(row), ",".join(row[width:])[:_LONGEST_OVERFLOW]
+            rows = tuple([*row[:width], *[""] * (width - len(row))] for row in rows)
+        self.lines.extend([line or 0 for line in lines] if None in lines else lines)
+        limits.check_rows(len(self), limits.MAX_ROWS)
+        limits.check_cells(len(self), width)
+        for column, cells in zip(self.columns, zip(*rows, strict=True), strict=True):
+            column.add(cells)
