@@ -60,6 +60,7 @@ oversight.vouched oversight.verification.vouched
 oversight.what_if oversight.review.what_if
 publication.file_check publication.pages
 publication.views publication.pages
+reading.asides reading.non_rows
 runs.api runs.api.routes
 runs.balancing runs.balancing.loading
 runs.balancing_files runs.balancing.files
@@ -128,7 +129,7 @@ submissions.inability submissions.obligations.inability
 submissions.market_day submissions.api.market_day
 submissions.plausibility submissions.intake.plausibility
 submissions.readers submissions.layouts
-submissions.readers.asides reading.asides
+submissions.readers.asides reading.non_rows
 submissions.readers.assembly submissions.layouts.assembly reading.limits
 submissions.readers.bmrs submissions.layouts.bmrs
 submissions.readers.cells reading.cells

@@ -133,7 +133,7 @@ def grouped(findings: Iterable[Finding], shown: int = 5) -> list[Group]:
     for finding in sorted(findings, key=lambda finding: not finding.is_error):
         by_code.setdefault(finding.code, []).append(finding)
     return [
-        Group(alike[:shown], len(alike[shown:]), _name_lines(alike[shown:]))
+        Group(alike[:shown], len(alike[shown:]), name_lines(each.line for each in alike[shown:]))
         for alike in by_code.values()
     ]
 
@@ -147,8 +147,9 @@ def folded(findings: Iterable[Finding], shown: int = 5) -> Iterator[str]:
             yield f"... and {group.more:,} more {group.shown[0].code}{places}."
 
 
-def _name_lines(findings: list[Finding], most: int = 8) -> str:
-    runs = spans(finding.line for finding in findings if finding.line)
+def name_lines(lines: Iterable[int | None], most: int = 8) -> str:
+    """For a sentence: "4", "2-7, 9"."""
+    runs = spans(filter(None, lines))
     parts = [f"{first}-{last}" if first < last else str(first) for first, last in runs[:most]]
     return ", ".join(parts) + (" and later" if len(runs) > most else "")
 

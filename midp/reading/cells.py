@@ -1,7 +1,7 @@
 """Reading one cell: a provider, a date, a period or a start time."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple, Unpack
 
@@ -53,21 +53,24 @@ _MONTHS = {
     for spelling in (name, name[:3])
 } | {"sept": 9}
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_MONTH = f"(?P<month>{'|'.join(sorted(_MONTHS, reverse=True))})"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _MIDNIGHT = r"(?:[ t](?:0?0:00(?::00(?:\.0+)?)?(?:z|\+0[01]:?00)?|12:00(?::00)? ?am))?z?"
-# With dashes and a two-digit year, 24-05-07 could as well begin with its year.
-_DAY_FIRST = rf"(?!\d\d-\d\d-\d\d\b)(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}"
-_NUMERIC_DATE, *_OTHER_DATES = (
-    re.compile(spelling + _MIDNIGHT, re.ASCII)
-    for spelling in (
-        _DAY_FIRST,
-        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-        rf"{_WEEKDAY}{_DAY}[-/ ]?(?P<month>[a-z]+),?[-/ ]?{_YEAR}",
-        rf"{_WEEKDAY}(?P<month>[a-z]+) {_DAY},? (?P<year>\d{{4}})",
-    )
+_DATE_SPELLINGS = (
+    # With dashes and a two-digit year, 24-05-07 could as well begin with its year.
+    rf"(?!\d\d-\d\d-\d\d\b)(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}",
+    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
+    rf"{_WEEKDAY}{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}",
+    rf"{_WEEKDAY}{_MONTH} {_DAY},? (?P<year>\d{{4}})",
 )
+_NUMERIC_DATE = re.compile(_DATE_SPELLINGS[0] + _MIDNIGHT, re.ASCII)
+# The same spellings among other words, where each must stand apart from letters and figures.
+_DATE_IN_TEXT = r"(?<![a-z0-9])(?<!\d[.:])(?:{})(?![0-9]|[.:]\d|[a-su-z])".format(
+    re.sub(r"\?P<\w+>", "?:", "|".join(_DATE_SPELLINGS))
+)
+_FIGURE = re.compile(r"\W*\d[\d\W]*")
 _SERIAL = re.compile(r"([3-7][0-9]{4})(?:[.,]0+)?")
 _SERIAL_ZERO = date(1899, 12, 30)
 
@@ -176,6 +179,17 @@ def read_day(cell: str) -> date | CellFault:
     return check_date(local.date()) if local and local.time() == time.min else day
 
 
+def dates_in(text: str) -> Iterator[re.Match[str]]:
+    """Whatever in a title or a note is spelt as a date may be in a cell."""
+    return re.finditer(_DATE_IN_TEXT, text, re.ASCII | re.IGNORECASE)
+
+
+def is_figure(cell: str) -> bool:
+    """Whether a cell is a number, however it is dressed, and no date or time."""
+    is_date_or_time = re.search(r"\d:\d|\d[-/]\d+[-/]\d|\d\.\d\d?\.\d", cell)
+    return bool(_FIGURE.fullmatch(cell)) and not is_date_or_time
+
+
 def check_date(day: date) -> date | CellFault:
     if FIRST_DAY <= day <= LAST_DAY:
         return day
@@ -193,8 +207,8 @@ def _spelt_date(text: str) -> date | None:
     if instant := read_epoch(text):
         midnights = (instant, instant.astimezone(LONDON))
         return next((at.date() for at in midnights if at.time() == time.min), None)
-    for spelling in (_NUMERIC_DATE, *_OTHER_DATES):
-        if match := spelling.fullmatch(text):
+    for spelling in _DATE_SPELLINGS:
+        if match := re.fullmatch(spelling + _MIDNIGHT, text, re.ASCII):
             year = int(match["year"]) + (2000 if len(match["year"]) == 2 else 0)
             try:
                 month = _MONTHS.get(match["month"]) or int(match["month"])

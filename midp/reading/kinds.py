@@ -8,10 +8,10 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from midp.common.findings import Finding
 from midp.reading import cells
 from midp.reading.cells import CellFault
 from midp.reading.numbers import Quantity
+from midp.reading.records import Part
 from midp.reading.tables import Record, letters
 from midp.reading.units import UNIT, Unit
 
@@ -70,7 +70,9 @@ class Kind:
     # is one of theirs, and the headings and rows of the plain table.
     scored: Callable[[Record], int] = lambda record: 0
     knows: Callable[[str], bool] = lambda heading: False
-    reshape: Callable[[list[str], Iterable[Record], list[Finding]], Reshaped] | None = None
+    reshape: Callable[[list[str], Iterable[Record], Part], Reshaped] | None = None
+    # The key of a flag to set on a row that its status voids. Without one, the row is left out.
+    void_flag: str = ""
 
     def __getitem__(self, key: str) -> Column:
         return next(column for column in self.columns if column.key == key)

@@ -7,6 +7,7 @@ from typing import NamedTuple, Unpack
 from midp.common.findings import Details, Finding, Place, Refused, Severity, refuse_errors
 from midp.reading import limits
 from midp.reading.tables import excerpt
+from midp.reading.tally import Tally
 
 _TOO_MANY = "too_many_findings"
 
@@ -36,6 +37,7 @@ class Log:
         self.full = False
         self._kept: list[Finding] = []
         self._begun = 0
+        self.outside_tables = Tally()  # Sheets and files that are not read.
         self.extend(findings)
 
     def begin(self, source: Source) -> None:

@@ -1,9 +1,10 @@
 """From the bytes of any file to the records of each table in it, whatever its columns mean."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import PurePosixPath
-from typing import NamedTuple, Self
+from typing import Self
 
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
@@ -11,13 +12,16 @@ from midp.reading.formats import archives, delimited, json_records, workbooks, x
 from midp.reading.formats.decoding import decode, opening, pieces
 from midp.reading.log import Log, Source
 from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
+from midp.reading.tally import Skip, Tally
 
 Score = Callable[[Record], int]
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}
+_NOT_A_TABLE = {"wrong_file_type", "empty_file", "bad_json", "bad_json_shape", "bad_xml"}
 
 
-class Part(NamedTuple):
+@dataclass(frozen=True)
+class Part:
     """One table. `rest` follows `top` and is read once, while `findings` may grow."""
 
     top: list[Record]
@@ -26,11 +30,17 @@ class Part(NamedTuple):
     typed: bool  # Whether a cell can be a Number.
     source: Source = Source()
     sheet: str = ""
+    tally: Tally = field(default_factory=Tally)
 
     @classmethod
     def of(cls, records: Iterable[Record], findings: list[Finding], *, typed: bool = True) -> Self:
+        tally = Tally()
+        return cls([], iter(()), findings, typed, tally=tally).holding(tally.counting(records))
+
+    def holding(self, records: Iterable[Record]) -> Self:
+        """The same table with other records, which its tally will hold against the first."""
         rest = iter(records)
-        return cls(list(islice(rest, SEARCH_DEPTH + 2)), rest, findings, typed)
+        return replace(self, top=list(islice(rest, SEARCH_DEPTH + 2)), rest=rest)
 
     def records(self) -> Iterator[Record]:
         return chain(self.top, self.rest)
@@ -55,29 +65,36 @@ def read_parts(
     for name, data in members:
         source = Source(name if len(members) > 1 else "")
         log.begin(source)
-        optional = source.file and PurePosixPath(name).suffix.lower() not in _DATA_SUFFIXES
+        may_be_stray = bool(source.file) and not _is_named_as_data(name)
         try:
-            parts = own_format(data, data is not content)
-            if parts is None:
-                parts = _parts(data, score, log, sheet)
-                if optional and not any(score(each) > 1 for part in parts for each in part.top):
-                    raise Refused.because("wrong_file_type", "")
+            parts = own_format(data, data is not content) or _parts(data, score, log, sheet)
         except Refused as refusal:
-            if not optional or refusal.findings[0].code not in ("wrong_file_type", "empty_file"):
+            if not may_be_stray or refusal.findings[0].code not in _NOT_A_TABLE:
                 raise log.refusal(refusal.findings) from None
-            log.warning(
-                "file_ignored", "This file holds no table, and was not read.", given=excerpt(name)
-            )
-            continue
+            parts = []
+        else:
+            has_header = any(score(each) > 1 for part in parts for each in part.top)
+            parts = [] if may_be_stray and not has_header else parts
+        if not parts:
+            message = "This file holds no table, and was not read."
+            log.warning("file_ignored", message, given=excerpt(name))
+            log.outside_tables.skip_unread(1, Skip.OTHER_FILE)
         for part in parts:
-            yield part._replace(source=Source(source.file, part.sheet if len(parts) > 1 else ""))
+            yield replace(part, source=Source(source.file, part.sheet if len(parts) > 1 else ""))
+
+
+def _is_named_as_data(name: str) -> bool:
+    """Office's lock files, and hidden ones, take the suffix of the file that they belong to."""
+    path = PurePosixPath(name)
+    return path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith(("~", "."))
 
 
 def _parts(content: bytes, score: Score, log: Log, sheet: str | None) -> list[Part]:
     if not workbooks.is_text(content):
-        sheets, notes = workbooks.fitting_sheets(content, score, sheet)
-        log.extend(notes)
-        return [Part.of(each.records, [])._replace(sheet=each.name) for each in sheets]
+        sheets, left = workbooks.choose_sheets(content, score, sheet)
+        log.extend([] if sheet else workbooks.warn_of(left))
+        log.outside_tables.skip_unread(sum(len(each.records) for each in left), Skip.OTHER_SHEET)
+        return [replace(Part.of(each.records, []), sheet=each.name) for each in sheets]
     start = opening(content)
     if json_records.is_json(start):
         return [Part.of(json_records.records(decode(content)), [])]

@@ -5,19 +5,26 @@ from itertools import chain, compress
 from typing import TypeVar, Unpack, cast
 
 from midp.common.findings import Finding, Place, Refused
-from midp.reading import headers, limits
-from midp.reading.asides import aside
+from midp.reading import headers, limits, states
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, fault_finding
 from midp.reading.date_order import DateOrder
 from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind, Value
 from midp.reading.log import Log, Origin
+from midp.reading.non_rows import NonRows
 from midp.reading.numbers import Quantity
 from midp.reading.records import Part, read_parts
 from midp.reading.tables import Record, excerpt, named_width
+from midp.reading.tally import Skip
 from midp.reading.unread import UnreadColumns
-from midp.reading.values import Values, carry_down, read_cells, read_quantities, rows_with_faults
+from midp.reading.values import (
+    Values,
+    carry_down,
+    read_cells,
+    read_quantities,
+    rows_with_faults,
+)
 
 T = TypeVar("T", bound=Value)
 
@@ -67,7 +74,7 @@ class Table:
         order = DateOrder({self.heading(c.key): self.cells(c.key) for c in present if c.dated})
         self.log.extend(order.warnings())
         self._read_cells([column for column in present if column.places], order)
-        self._drop_asides()
+        self._skip_non_rows()
         self._read_cells([column for column in present if not column.places], order)
         self.values |= read_quantities(
             ((column, self.heading(column.key), self.cells(column.key)) for column in present),
@@ -78,6 +85,7 @@ class Table:
                 self._carry(column)
             if column.key not in self.values and given.get(column.key) is not None:
                 self.values[column.key] = [given[column.key]] * len(self)
+        self._honour_states()
         self.faulty = self.grid.overflows.keys() | rows_with_faults(self.values.values())
         self._check_unread()
         self._require_units(present)
@@ -103,6 +111,15 @@ class Table:
         self.read()
         for index in sorted(self.faulty):
             self.report(index)
+        self.close(self.grid.lines)
+
+    def skip(self, index: int, reason: Skip) -> None:
+        self.part.tally.skip(self.line(index), reason)
+
+    def close(self, row_lines: Iterable[int | None]) -> None:
+        """Refuse the file unless each record is among these rows, was skipped or is in error."""
+        if not self.log.errors:
+            self.log.extend(self.part.tally.close(row_lines))
 
     def rows(self) -> Iterator[tuple[int, dict[str, Value]]]:
         """The index and values of each sound row. An absent column is None."""
@@ -119,13 +136,13 @@ class Table:
             raise Refused([no_rows()])
         self.header = header = headers.find_header(self.part.top, self.kind)
         self.headings = header.headings
-        body: Iterable[Record] = (
-            record for record in chain(header.below, self.part.rest) if record[1] not in header.rows
-        )
+        for line in (header.line, *(line for line, _ in header.above)):
+            self.part.tally.frame(line)
+        body: Iterable[Record] = self._without_repeated_headers(chain(header.below, self.part.rest))
         self.columns, faults = headers.name_columns(self.headings, header.line, self.kind)
         above = list(headers.faults_above(header, self.columns))
         if self.kind.reshape:
-            self.headings, body = self.kind.reshape(self.headings, body, self.part.findings)
+            self.headings, body = self.kind.reshape(self.headings, body, self.part)
             self.columns, faults = headers.name_columns(self.headings, header.line, self.kind)
         if faults:
             raise Refused(faults)
@@ -134,6 +151,14 @@ class Table:
         self.stated = {key for key, (_, heading) in self.columns.items() if heading.unit}
         reads_last = named_width(self.headings) - 1 in self._positions_read()
         self.grid = Grid(self.headings, iter(body), typed=self.part.typed, reads_last=reads_last)
+
+    def _without_repeated_headers(self, records: Iterable[Record]) -> Iterator[Record]:
+        repeats = self.header.rows
+        for record in records:
+            if record[1] in repeats:
+                self.part.tally.skip(record[0], Skip.REPEATED_HEADER)
+            else:
+                yield record
 
     def _positions_read(self) -> set[int]:
         return {position for position, _ in self.columns.values()}
@@ -150,14 +175,39 @@ class Table:
             for values in self.values.values():
                 values[:] = compress(values, kept)
 
-    def _drop_asides(self) -> None:
-        dropped = set()
-        for index in sorted(rows_with_faults(self.values.values())):
-            line, row = self.line(index), self.grid.row(index)
-            if line and (said := aside(self.columns, line, row, self.stated)) is not None:
-                dropped.add(index)
-                self.log.extend(said)
-        self._drop(dropped)
+    def _skip_non_rows(self) -> None:
+        """Leave out each line that cannot be a row. Only the placing columns are read so far."""
+        placing = {self.columns[key][0]: values for key, values in self.values.items()}
+        columns = {position: heading.column for position, heading in self.columns.values()}
+        found = NonRows(self.grid, self.kind, columns, placing)
+        self.log.extend(found.findings)
+        self.stated |= found.units_given
+        for index, reason in found.reasons.items():
+            self.skip(index, reason)
+        self._drop(found.reasons.keys())
+
+    def _honour_states(self) -> None:
+        void: set[int] = set()
+        for position, says in self._state_columns().items():
+            found = states.States(self.grid, position, says)
+            self.log.extend(found.errors())
+            self.log.extend(() if self.kind.void_flag else found.warnings())
+            void |= found.void_rows()
+        if flag := self.kind.void_flag:
+            flags = self.values.setdefault(flag, [None] * len(self))
+            for index in void:
+                flags[index] = flags[index] or True
+            return
+        for index in void:
+            self.skip(index, Skip.VOID)
+        self._drop(void)
+
+    def _state_columns(self) -> dict[int, states.Says]:
+        says = {at: states.state_column(self.headings[at]) for at in self._positions_unread()}
+        return {position: each for position, each in says.items() if each}
+
+    def _positions_unread(self) -> list[int]:
+        return sorted(set(range(len(self.grid.columns))) - self._positions_read())
 
     def _carry(self, column: Column) -> None:
         if column.key not in self.columns:
@@ -183,8 +233,9 @@ class Table:
         if len(self.grid.overflows) == len(self):  # Shifted cells only mislead.
             return
         unread = UnreadColumns(self.kind, self.grid, self.columns.keys(), self.values)
-        for position in sorted(set(range(len(self.grid.columns))) - self._positions_read()):
-            self.log.extend(unread.check(position))
+        for position in self._positions_unread():
+            if not states.state_column(self.headings[position]):
+                self.log.extend(unread.check(position))
         self.stated |= unread.units_given
 
     def _require_units(self, columns: list[Column]) -> None:

@@ -11,6 +11,7 @@ from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
 from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind
+from midp.reading.states import unread_void_word
 from midp.reading.tables import excerpt, letters
 from midp.reading.units import PER_MWH, unit_in, wrong_unit
 from midp.reading.values import Values
@@ -40,6 +41,9 @@ class UnreadColumns:
             return
         if _holds_units(name, sample):
             yield from self._check_units(heading, store)
+            return
+        if fault := unread_void_word(heading, store):
+            yield fault
             return
         shown = excerpt(heading) or "with no heading"
         for column in self.kind.columns:

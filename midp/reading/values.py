@@ -85,6 +85,18 @@ def rows_with_faults(columns: Iterable[Values]) -> set[int]:
     }
 
 
+def rows_with_no_place(placing: list[Values]) -> set[int]:
+    """The rows in which a placing column cannot be read, or all of them are empty."""
+    found = rows_with_faults(placing)
+    if placing and all(None in values for values in placing):
+        found.update(i for i, row in enumerate(zip(*placing, strict=True)) if not any(row))
+    return found
+
+
+def is_readable(value: Value | CellFault) -> bool:
+    return value is not None and not isinstance(value, CellFault)
+
+
 def _read_all(column: Column, cells: CellStore, read: Read, *, cache: bool) -> Values:
     if column.blank:
         read = partial(_unless_blank, read)

@@ -35,7 +35,9 @@ def _column(key: str, names: str, read: Any, **options: Any) -> Column:
 
 THRESHOLDS = Kind(
     (
-        _column("provider", "provider|midp(?:id)?", cells.read_provider, required=True),
+        _column(
+            "provider", "provider|midp(?:id)?", cells.read_provider, required=True, places=True
+        ),
         _column("volume", "volume|(?:liquidity)?threshold", _THRESHOLD, required=True, unit=MWH),
         _column("day_type", "daytype|days", _read_day_type, blank=True),
         _column("first_period", "(?:first|from)period", cells.read_period, blank=True),

@@ -86,7 +86,7 @@ TRADES = Kind(
             "Reversed",
             "(?:is)?(?:reversed|cancell?ed)",
             cells.read_flag,
-            hint="revers|cancel|recall|void|bust|withdr|delet|status|state$",
+            hint="revers|cancel|recall|void|bust|withdr|delet",
             blank=True,
         ),
         Column(
@@ -96,7 +96,8 @@ TRADES = Kind(
             lambda cell: cell.strip().upper()[:1],
             blank=True,
         ),
-    )
+    ),
+    void_flag="reversed",
 )
 
 

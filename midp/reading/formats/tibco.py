@@ -17,6 +17,10 @@ def is_tibco(text: str) -> bool:
     return bool(_ANY_SUBJECT.search(text, 0, 65_536))
 
 
+def count_messages(text: str) -> int:
+    return sum(1 for _ in re.finditer(r"subject ?= ?BMRA\.", text))
+
+
 def messages(
     text: str, subject: str, required: Set[str], findings: list[Finding]
 ) -> Iterator[tuple[int, dict[str, str]]]:

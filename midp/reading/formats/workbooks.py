@@ -64,10 +64,10 @@ def is_text(content: bytes) -> bool:
     return not is_workbook(content) and not is_parquet(content)
 
 
-def fitting_sheets(
+def choose_sheets(
     content: bytes, score: Callable[[Record], int], name: str | None
-) -> tuple[list[Sheet], list[Finding]]:
-    """With a warning for each that is left. A record's line is its row number in the sheet."""
+) -> tuple[list[Sheet], list[Sheet]]:
+    """The sheets to read, and those to leave. A record's line is its row number in the sheet."""
     sheets = _open(content)
     if is_parquet(content):
         return sheets, []
@@ -76,11 +76,15 @@ def fitting_sheets(
         message = f"The sheet {_names(chosen)} is empty. Send one that holds the data."
         raise Refused.because("empty_file", message)
     read = {each.name for each in chosen}
-    left = [each for each in sheets if each.name not in read and len(each.records) > 1]
-    if name or not left:
-        return chosen, []
+    return chosen, [each for each in sheets if each.name not in read]
+
+
+def warn_of(left: list[Sheet]) -> list[Finding]:
+    """A warning that names each sheet which was left and has more than a title."""
+    if not (left := [each for each in left if len(each.records) > 1]):
+        return []
     message = f"Not read, being hidden or without the columns: {_names(left)}."
-    return chosen, [Finding.warning("sheet_ignored", message, given=_names(left))]
+    return [Finding.warning("sheet_ignored", message, given=_names(left))]
 
 
 def _named(sheets: list[Sheet], name: str) -> Sheet:
@@ -101,7 +105,8 @@ def _fitting(sheets: list[Sheet], score: Callable[[Record], int]) -> list[Sheet]
     fitting = [each for each in fitting if len(each.records) > 1] or fitting
     fitting = [each for each in fitting if each.visible] or fitting
     # If none fits, the nearest gives the most useful findings.
-    return fitting or [sheets[scores.index(max(scores))]]
+    _, _, nearest = max((n, len(sheets[i].records), -i) for i, n in enumerate(scores))
+    return fitting or [sheets[-nearest]]
 
 
 def _names(sheets: list[Sheet]) -> str:

@@ -16,6 +16,7 @@ from midp.reading.numbers import Quantity
 from midp.reading.records import Part, read_parts
 from midp.reading.table import Table
 from midp.reading.tables import Record, excerpt
+from midp.reading.tally import Skip
 from midp.reading.units import MWH, PER_MWH
 from midp.submissions.layouts.assembly import assemble_all
 from midp.submissions.layouts.headers import REPORT, table_of
@@ -185,8 +186,11 @@ class Publications:
         own = Log()
         try:
             if part.top[0][1][:1] == ["MI"]:  # In an archive, the last word on a period stands.
-                latest = {tuple(row[:3]): (line, row) for line, row in part.records()}
-                part = Part.of(latest.values(), part.findings)
+                latest = {}
+                for line, row in part.records():
+                    latest[tuple(row[:3])] = line, row
+                    part.tally.skip(line, Skip.REPEAT)  # Unless it gives a row.
+                part = part.holding(latest.values())
             reading = assemble_all([table_of(part, own)], own, None, None)
         except Refused as refusal:
             if refusal.findings[0].code != "no_header":

@@ -13,20 +13,17 @@ from midp.reading.cells import CellFault, fault_finding
 from midp.reading.log import Log, Origin, Source
 from midp.reading.table import Table, no_rows
 from midp.reading.tables import excerpt
-from midp.reading.unread import ignored
+from midp.reading.tally import Skip
 from midp.submissions.layouts import clocks
-from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, START, STATUS, VOLUME
+from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, START, VOLUME
 from midp.submissions.layouts.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
-from settlement.market_index import Status
 
 Key = tuple[str, date, int]
 
 _row = partial(tuple.__new__, Row)
 _PERIODS = {count: frozenset(range(1, count + 1)) for count in (46, 48, 50)}
-_STATUSES = {status.value for status in Status}
-_NOT_REPORTED = (Status.AWAITED, Status.DEEMED_ZERO)
 _NO_TIME = CellFault("empty_value", "is empty.", "the time at which the period starts")
 
 
@@ -82,7 +79,7 @@ class _Assembly:
         self.providers |= {each for each in set(table.values[PROVIDER]) if isinstance(each, str)}
         limits.check_providers(len(self.providers))
         values: dict[str, list[Any]] = table.values
-        unreported = self._unreported(table)
+        taken = []
         days, periods, timed = self._places(table)
         times, source = values.get(START), table.part.source
         odd, named = table.faulty | timed.keys(), any(source)
@@ -101,9 +98,13 @@ class _Assembly:
             provider, day, period = key
             if self.provider and provider != self.provider and isinstance(provider, str):
                 self.other_providers[provider] += 1
+                table.skip(index, Skip.OTHER_PROVIDER)
             elif self.day and day != self.day and isinstance(day, date):
                 self.other_days[day] += 1
-            elif index not in unreported:
+                table.skip(index, Skip.OTHER_DAY)
+            elif index in odd and _is_spare_period(table, index, day, period):
+                table.skip(index, Skip.EMPTY)
+            else:
                 if (place := (provider, day)) not in opened:
                     opened[place] = self._open(provider, day)
                 mentioned, existing = opened[place]
@@ -121,8 +122,12 @@ class _Assembly:
                     _report(table, index, key, (START, fault))
                 if (first := self.rows.setdefault(key, row)) is not row:
                     self._repeat(first, row)
-                elif named:
+                    table.skip(index, Skip.REPEAT)
+                    continue
+                taken.append(row.line)
+                if named:
                     self.sources[key] = source
+        table.close(taken)
 
     def _open(self, provider: object, day: object) -> tuple[set[int], frozenset[int]]:
         """The periods of a provider's day that have a line, and those that exist."""
@@ -147,20 +152,6 @@ class _Assembly:
                 )
                 for name in missing
             )
-
-    def _unreported(self, table: Table) -> set[int]:
-        """The portal's own downloads have rows for the periods that nobody reported."""
-        if STATUS not in table.columns:
-            return set()
-        statuses = [str(each or "").lower().replace(" ", "_") for each in table.values[STATUS]]
-        if foreign := set(statuses) - _STATUSES - {""}:
-            self.log.add(ignored(table.heading(STATUS), min(foreign)))
-            return set()
-        rows = {index for index, status in enumerate(statuses) if status in _NOT_REPORTED}
-        if rows:
-            message = f"Left out {_rows(len(rows))} awaited or deemed zero: nobody reported them."
-            self.log.warning("line_skipped", message, line=table.line(min(rows)))
-        return rows
 
     def _places(
         self, table: Table
@@ -259,6 +250,12 @@ def _no_such_period(day: object, period: object) -> tuple[str, CellFault] | None
         "Remove the row, or correct its period or date.",
         f"1 to {count}",
     )
+
+
+def _is_spare_period(table: Table, index: int, day: object, period: object) -> bool:
+    """A template may have lines for the longest day's periods, and leave the last ones empty."""
+    is_empty = not any(table.cells(key)[index].strip() for key in (PRICE, VOLUME))
+    return is_empty and period in _PERIODS[50] and _no_such_period(day, period) is not None
 
 
 def _report(

@@ -28,21 +28,26 @@ def unwrap(part: Part) -> Part:
     column = names.index("recordtype") if "recordtype" in names else 0
 
     kept: list[Record] = [] if header else [(None, list(_HEADINGS))]
+    titles: list[Record] = []
     count, begun = 0, False
     for line, cells in part.records():
         kind = _kind(cells, column)
         if kind == "FTR":
             findings += _check_footer(line, cells[column + 1 :], count)
             count = 0
+            part.tally.frame(line)
         elif kind == "HDR":
             count = 0
+            titles.append((line, cells[column + 1 :]))
         elif kind == "MID":
             count, begun = count + 1, True
             kept.append((line, cells))
         elif header and (not kind or not begun or cells == header):
             count += begun and not kind and any(cell.strip() for cell in cells[column:])
             kept.append((line, cells))
-        elif sum(bool(cell.strip()) for cell in cells) > (0 if begun else 2):  # Not a title.
+        elif sum(bool(cell.strip()) for cell in cells) <= (0 if begun else 2):
+            titles.append((line, cells))
+        else:
             findings.append(
                 Finding.error(
                     "unknown_record",
@@ -52,7 +57,9 @@ def unwrap(part: Part) -> Part:
                     expected="MID",
                 )
             )
-    return Part.of(kept, findings, typed=part.typed)._replace(source=part.source, sheet=part.sheet)
+    for line, _ in titles:
+        part.tally.frame(line)
+    return part.holding(kept)
 
 
 def _kind(cells: list[str], column: int) -> str:

@@ -91,10 +91,9 @@ PLAIN = Kind(
             dated=True,
             zoned=True,
         ),
-        Column(STATUS, "Status", "status", blank=True),
     ),
     # What the portal's own files carry beside the values, and what legacy BMRS files do.
-    harmless="ukclock|time|end(?:time)?|activeflag|marketprice|clause|threshold",
+    harmless="ukclock|time|end(?:time)?|marketprice|clause|threshold",
 )
 # A value sent by itself names its day by a date, and never by an instant.
 ONE_VALUE = Kind(

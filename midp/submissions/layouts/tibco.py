@@ -1,9 +1,10 @@
 """Market Index Data in a TIBCO archive."""
 
 from midp.common.findings import Finding, Refused
-from midp.reading.formats.tibco import messages
+from midp.reading.formats.tibco import count_messages, messages
 from midp.reading.records import Part
 from midp.reading.tables import Record
+from midp.reading.tally import Skip
 
 _NAMES = ["MI", "SD", "SP", "M1", "M2"]
 
@@ -18,4 +19,6 @@ def table(text: str) -> Part:
         raise Refused.because(
             "no_rows", "The TIBCO archive has no BMRA.SYSTEM.MID message. Check the file."
         )
-    return Part.of([(None, _NAMES), *records], findings)
+    part = Part.of([(None, _NAMES), *records], findings)
+    part.tally.skip_unread(count_messages(text) - len(records) - len(findings), Skip.OTHER_SUBJECT)
+    return part

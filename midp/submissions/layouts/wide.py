@@ -4,11 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import time
+from heapq import merge
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, starts
 from midp.reading.kinds import WIDEST_HEADER, Reshaped
+from midp.reading.records import Part
 from midp.reading.tables import Record, excerpt, named_width
+from midp.reading.tally import Skip
 from midp.reading.units import wrong_unit
 from midp.reading.unread import ignored
 from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, PROVIDER, START, VOLUME
@@ -32,9 +35,10 @@ def knows(heading: str) -> bool:
     return _owned(heading) is not None
 
 
-def reshape(headings: list[str], body: Iterable[Record], findings: list[Finding]) -> Reshaped:
+def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped:
+    findings = part.findings
     if periods := _across(headings):
-        return _periods_down(headings, periods, list(body), findings)
+        return _periods_down(headings, periods, list(body), part)
     plain = {
         heading.column.key: i for i, heading in PLAIN.recognised(headings) if not knows(headings[i])
     }
@@ -130,7 +134,7 @@ def _across(headings: list[str]) -> list[int]:
 
 
 def _periods_down(
-    headings: list[str], periods: list[int], body: list[Record], findings: list[Finding]
+    headings: list[str], periods: list[int], body: list[Record], part: Part
 ) -> Reshaped:
     """Each day has a row of prices and a row of volumes, and a column says which is which."""
     width = named_width(headings)
@@ -144,15 +148,23 @@ def _periods_down(
     naming = [i for i in shared if PLAIN.heading(headings[i])]
     pairs: list[dict[str, Record]] = []
     waiting: dict[tuple[str, ...], dict[str, Record]] = {}
+    notes: list[Record] = []
     above = [""] * width
     for line, row in body:
-        if (measure := _measure(row[label])) is None:
-            figures = sum(bool(row[index].strip()) for index in periods) > 2
-            make = Finding.error if figures and not row[label].strip() else Finding.warning
-            message = "This line is neither prices nor volumes, so it was left out."
-            findings.append(make("line_skipped", message, line=line, given=excerpt(",".join(row))))
+        figures = sum(cells.is_figure(row[index]) for index in periods)
+        measure = _measure(row[label])
+        if measure is None and figures <= 2:  # Whether it is a note is for the table to judge.
+            text = " ".join(filter(None, row))
+            notes.append((line, [*[""] * len(shared), text, "", ""]))
             continue
-        findings += _unit(row[label], line)
+        if measure is None:
+            make = Finding.warning if row[label].strip() else Finding.error
+            message = "This line is neither prices nor volumes, so it was left out."
+            given = excerpt(",".join(row))
+            part.findings.append(make("line_skipped", message, line=line, given=given))
+            part.tally.skip(line, Skip.OTHER_SUBJECT)
+            continue
+        part.findings.extend(_unit(row[label], line))
         above = row = [above[i] if i in naming and not c.strip() else c for i, c in enumerate(row)]
         pair = waiting.get(key := tuple(row[index] for index in naming))
         if pair is None or measure in pair:
@@ -162,14 +174,18 @@ def _periods_down(
 
     def rows() -> Iterator[Record]:
         for pair in pairs:
-            line, first = next(iter(pair.values()))
+            (line, first), *second = pair.values()
+            part.tally.skip(line, Skip.EMPTY)  # Unless it gives a row.
+            for other_line, _ in second:
+                part.tally.merge(other_line)
             both = [pair.get(key, (line, [""] * width))[1] for key in (PRICE, VOLUME)]
             spilt = [cell for row in both for cell in row[width:]]
             for index in periods:
                 if any(figures := [row[index] for row in both]):
                     yield line, [*(first[i] for i in shared), headings[index], *figures, *spilt]
 
-    return [*(headings[i] for i in shared), "Settlement Period", "Price", "Volume"], rows()
+    records = merge(rows(), notes, key=lambda record: record[0] or 0)
+    return [*(headings[i] for i in shared), "Settlement Period", "Price", "Volume"], records
 
 
 def _measure(cell: str) -> str | None:

@@ -1,0 +1,177 @@
+"""Telling the lines below a header that cannot be rows: rules, units, totals and notes.
+
+A line that could be a faulty row is none of these, and so is reported as a faulty row.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import cached_property
+
+from midp.common.findings import Details, Finding
+from midp.reading import cells, limits
+from midp.reading.grid import Grid
+from midp.reading.kinds import Column, Kind
+from midp.reading.tables import excerpt, letters
+from midp.reading.tally import Skip
+from midp.reading.units import unit_in, wrong_unit
+from midp.reading.values import Values, is_readable, rows_with_no_place
+
+_RULE = re.compile(r"[-=_+|:*~ \u2013\u2014\u2500-\u257f]+")
+_QUERY_FOOTER = re.compile(
+    r"[(\[]?(\d[\d,]{0,11}) (?:rows?|records?)(?:\(s\))?"
+    r"(?: (?:affected|selected|returned|retrieved|fetched|in set|x \d+ columns).{0,30})?[)\].]*",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(
+    r"(?:(?:grand|daily|day|sub|overall|volume|weighted|wtd)[- .]*){0,3}"
+    r"(?:totals?|sum|average|avg|mean|vwap|min(?:imum)?|max(?:imum)?|median|count|std(?:ev)?"
+    r"|high(?:est)?|low(?:est)?|(?:base|peak|off.?peak) ?(?:load)?)\b(?![-_]?\d)",
+    re.IGNORECASE,
+)
+_BEGINS_A_NOTE = re.compile(
+    r"[*`©]|#(?![A-Z/0]+[!?]|N/A)|[^\W\d][^:]{0,40}:"
+    r"|(?:notes?|sources?|generated|exported|downloaded|contains|copyright|end)\b",
+    re.IGNORECASE,
+)
+_WORD = re.compile(r"[^\W\d_]{2}")
+
+
+class NonRows:
+    """The lines of a grid that cannot be rows, and what there is to say of them."""
+
+    def __init__(
+        self, grid: Grid, kind: Kind, columns: Mapping[int, Column], placing: Mapping[int, Values]
+    ) -> None:
+        """`columns` and the values of the `placing` ones are by position."""
+        self.grid, self.kind, self.columns = grid, kind, columns
+        self.reasons: dict[int, Skip] = {}  # By row.
+        self.findings: list[Finding] = []
+        self.units_given: set[str] = set()  # Keys of the columns whose unit a line names.
+        self._rows_at_last_footer = 0
+        for index in sorted(rows_with_no_place(list(placing.values()))):
+            if line := grid.line(index):
+                readable = {at for at, values in placing.items() if is_readable(values[index])}
+                self._judge(index, line, readable)
+
+    def _judge(self, index: int, line: int, readable: set[int]) -> None:
+        row = self.grid.row(index)
+        if not readable and self._is_header(row):
+            reason: Skip | None = Skip.REPEATED_HEADER
+        else:
+            reason = UnplacedLine(row, self.columns, readable).reason_to_skip()
+        if reason is None:
+            return
+        rows_above = index - len(self.reasons)
+        self.reasons[index] = reason
+        if len(self.findings) <= limits.MAX_FINDINGS or reason not in (Skip.TOTAL, Skip.NOTE):
+            self.findings += self._check(reason, line, row, rows_above)
+
+    def _is_header(self, row: list[str]) -> bool:
+        names_columns = self.kind.score((None, row)) >= min(3, len(self.columns))
+        return names_columns and not any(map(cells.is_figure, row))
+
+    def _check(self, reason: Skip, line: int, row: list[str], rows_above: int) -> Iterator[Finding]:
+        where: Details = {"line": line, "given": excerpt(",".join(filter(None, row)))}
+        if reason in (Skip.TOTAL, Skip.NOTE):
+            message = f"This line is a {reason}, not a row of data, so it was left out."
+            yield Finding.warning("line_skipped", message, **where)
+        elif reason is Skip.UNITS:
+            yield from self._check_units(line, row)
+        elif reason is Skip.QUERY_FOOTER:
+            rows_since = rows_above - self._rows_at_last_footer
+            self._rows_at_last_footer = rows_above
+            if _rows_counted(row) not in (rows_above, rows_since):
+                message = f"This footer's count is not that of the rows above it, {rows_since:,}."
+                yield Finding.warning("footer_count_mismatch", message, **where)
+        elif reason is Skip.REPEATED_HEADER and _names(row) != _names(self.grid.headings):
+            message = (
+                "This header differs from the first, so the rows below it could be misread. Put "
+                "them in a file or on a sheet of their own."
+            )
+            yield Finding.error("second_header", message, **where)
+
+    def _check_units(self, line: int, row: list[str]) -> Iterator[Finding]:
+        for position, column in self.columns.items():
+            if column.unit and (unit := unit_in(row[position])):
+                self.units_given.add(column.key)
+                if not column.unit.accepts(unit):
+                    yield wrong_unit(column.noun, column.unit, row[position], line)
+
+
+class UnplacedLine:
+    """A line whose date, period or whatever else says where a row belongs is not all readable."""
+
+    def __init__(self, row: list[str], columns: Mapping[int, Column], readable: set[int]) -> None:
+        """`columns` is by position. `readable` has the placing columns that could be read."""
+        self.row = [cell.strip() for cell in row]
+        self.columns, self.readable = columns, readable
+        self.filled = [position for position, cell in enumerate(self.row) if cell]
+        self.placing = [position for position, column in columns.items() if column.places]
+        self.measures = [position for position, column in columns.items() if column.unit]
+        self._is_elsewhere = not columns.keys() & self.filled  # Only unread columns are filled.
+
+    def reason_to_skip(self) -> Skip | None:
+        """Why it cannot be a row, or None if it could be one."""
+        texts = [self.row[position] for position in self.filled]
+        is_only_an_index = len(texts) == 1 and texts[0].isdigit() and self._is_elsewhere
+        if not texts or is_only_an_index:
+            return Skip.EMPTY
+        if all(map(_RULE.fullmatch, texts)):
+            return Skip.RULE_LINE
+        if _rows_counted(self.row) is not None:
+            return Skip.QUERY_FOOTER
+        if self._gives_units():
+            return Skip.UNITS
+        if self._is_total():
+            return Skip.TOTAL
+        return Skip.NOTE if self._is_note() else None
+
+    @cached_property
+    def _figures(self) -> int:
+        """How many figures it has where a row has them, or anywhere if those are all empty."""
+        positions = self.filled if self._is_elsewhere else self.measures
+        return sum(cells.is_figure(self.row[position]) for position in positions)
+
+    def _gives_units(self) -> bool:
+        measures = [self.row[position] for position in self.measures]
+        has_digits = any(re.search(r"\d", cell) for cell in measures)
+        return not self.readable and not has_digits and any(map(unit_in, measures))
+
+    def _is_total(self) -> bool:
+        """A word such as Total stands where a row would be named, and nothing there is misspelt."""
+        labels = {position for position in self.filled if _SUMMARY.match(self.row[position])}
+        misspelt = set(self.placing).intersection(self.filled) - self.readable - labels
+        if misspelt or not self._figures:
+            return False
+        if labels.intersection(self.placing):
+            return True
+        if any(not self.columns[position].carried for position in self.readable):
+            return False
+        if labels.intersection(self.columns).difference(self.measures):
+            return True
+        # In a column that is not read, it may as well be the start of a comment.
+        first = self.filled[0]
+        return first in labels and (not self.readable or bool(_SUMMARY.fullmatch(self.row[first])))
+
+    def _is_note(self) -> bool:
+        first = self.row[self.filled[0]]
+        evidence = self._figures + len(self.readable)
+        is_sentence = sum(bool(_WORD.search(word)) for word in first.split()) > 2
+        if is_sentence or _BEGINS_A_NOTE.match(first) or self._is_elsewhere:
+            return evidence < 2
+        needed = [position for position, column in self.columns.items() if column.required]
+        is_as_full_as_a_row = all(self.row[position] for position in needed)
+        # What is left of a line that was cut short is neither words nor a whole date.
+        is_legible = bool(_WORD.search(first)) or isinstance(cells.read_date(first), date)
+        return not evidence and not is_as_full_as_a_row and is_legible
+
+
+def _rows_counted(row: list[str]) -> int | None:
+    """The number of rows that a query's footer gives, as in "(48 rows affected)"."""
+    match = _QUERY_FOOTER.fullmatch(",".join(filter(None, map(str.strip, row))))
+    return int(match[1].replace(",", "")) if match else None
+
+
+def _names(headings: list[str]) -> str:
+    return ",".join(map(letters, headings)).rstrip(",")

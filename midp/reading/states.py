@@ -1,0 +1,113 @@
+"""Columns that can void a row, such as Active, Status or Cancelled. None is ever ignored."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from enum import Enum
+
+from midp.common.findings import Finding, name_lines
+from midp.reading.cell_store import CellStore
+from midp.reading.cells import read_flag
+from midp.reading.grid import Grid
+from midp.reading.tables import excerpt, letters
+
+_VOID = (
+    "inactive|cancell?ed|cancel|cncl|void(?:ed)?|deleted?|withdrawn|rejected|reversed|recalled|rgra"
+    "|bust(?:ed)?|supersed+ed|superceded|invalid|removed|replaced|obsolete|annulled|excluded"
+    "|revoked|disabled"
+)
+# The portal's own downloads have rows for the periods that nobody reported.
+_UNREPORTED = "awaited|deemedzero"
+_STANDING = (
+    "acti(?:ve)?|valid(?:ated)?|ok|200|final(?:ised)?|confirmed|completed?|published|approved"
+    "|accepted|executed|filled|matched|traded|done|settled|cleared|live|current|actual|firm"
+    "|verified|success(?:ful)?|normal|new|good|official|released|original|corrected|amended"
+    "|revised|submitted(?:zero)?|belowthreshold"
+)
+_FLAG = "(?:row|record|data|trade|deal|value|price|period)?(?:is)?(?:{})(?:flag|ind|indicator|yn)?"
+_A_VOID_CELL = re.compile(rf"\0\s*({_VOID})\s*(?=\0|\Z)", re.IGNORECASE)
+
+
+class Says(Enum):
+    """What a yes in the column means. The value matches its heading."""
+
+    STANDS = _FLAG.format("active|valid|current|latest|live|enabled|included?")
+    VOID = _FLAG.format(f"{_VOID}|exclude|ignored?")
+    NOTHING = ".*(?:status|state)(?:code|flag|name)?"
+
+
+def state_column(heading: str) -> Says | None:
+    name = letters(heading)
+    return next((says for says in Says if re.fullmatch(says.value, name)), None)
+
+
+class States:
+    """The rows that one column voids, and those about which it is unclear."""
+
+    def __init__(self, grid: Grid, position: int, says: Says) -> None:
+        self.grid, self.heading = grid, excerpt(grid.headings[position])
+        store = grid.columns[position]
+        meanings = {cell: _is_void(cell, says) for cell in set(store)}
+        # Beside a yes that keeps a row, an empty cell could as well be a no.
+        if says is Says.STANDS and any(read_flag(cell) is True for cell in meanings):
+            meanings |= {cell: None for cell in meanings if not cell.strip()}
+        self.void: defaultdict[str, list[int]] = defaultdict(list)
+        self.unclear: defaultdict[str, list[int]] = defaultdict(list)
+        if any(meaning is not False for meaning in meanings.values()):
+            for index, cell in enumerate(store):
+                if meanings[cell] is not False:
+                    (self.void if meanings[cell] else self.unclear)[cell.strip()].append(index)
+
+    def void_rows(self) -> set[int]:
+        return {index for indexes in self.void.values() for index in indexes}
+
+    def errors(self) -> Iterator[Finding]:
+        for word, indexes in self.unclear.items():
+            said = f'says "{excerpt(word)}"' if word else "is empty"
+            yield Finding.error(
+                "bad_status",
+                f'The column "{self.heading}" {said} on {self._lines(indexes)}, which does not '
+                'show whether a row stands. Write "active" or "cancelled".',
+                line=self.grid.line(indexes[0]),
+                column=self.heading,
+                given=excerpt(word),
+                expected="active or cancelled",
+            )
+
+    def warnings(self) -> Iterator[Finding]:
+        for word, indexes in self.void.items():
+            yield Finding.warning(
+                "line_skipped",
+                f'Left out {self._lines(indexes)}, where "{self.heading}" says "{excerpt(word)}".',
+                line=self.grid.line(indexes[0]),
+                column=self.heading,
+                given=excerpt(",".join(self.grid.row(indexes[0]))),
+            )
+
+    def _lines(self, indexes: list[int]) -> str:
+        noun = "line" if len(indexes) == 1 else "lines"
+        return f"{noun} {name_lines(self.grid.lines[index] for index in indexes)}"
+
+
+def unread_void_word(heading: str, store: CellStore) -> Finding | None:
+    """An error if a column that is not about states has a cell such as "cancelled"."""
+    for text in store.texts():
+        if match := _A_VOID_CELL.search(text):
+            message = (
+                f'The column "{excerpt(heading)}" says "{match[1]}" of a row that would count. If '
+                'it says which rows stand, head it "Status".'
+            )
+            return Finding.error("bad_status", message, column=excerpt(heading), given=match[1])
+    return None
+
+
+def _is_void(cell: str, says: Says) -> bool | None:
+    """None if the cell does not show."""
+    word = letters(cell)
+    if not cell.strip():
+        return False
+    if says is not Says.NOTHING and isinstance(flag := read_flag(cell), bool):
+        return flag == (says is Says.VOID)
+    if re.fullmatch(f"{_VOID}|{_UNREPORTED}", word):
+        return True
+    return False if re.fullmatch(_STANDING, word) else None
