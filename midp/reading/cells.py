@@ -34,10 +34,15 @@ _EXCHANGES = {"APX": "APXMIDP", "EPEX": "APXMIDP", "N2EX": "N2EXMIDP", "NORDPOOL
 DATE_NAMES = "(?:(?:settlement|sett?l?)?date|settlementday|sd)(?:ddmmyyyy|yyyymmdd|local|uk)?"
 PERIOD_NAMES = "(?:(?:settlement|sett?l?)?period|sp)(?:id|no|num|number|148|150)?"
 PROVIDER_ID = re.compile(r"\b[A-Z0-9]{1,4}MIDP\b", re.IGNORECASE)
+_A_PROVIDER = re.compile(
+    r"(?<![a-z0-9])(?:[a-z0-9]{1,4}midp|apx|epex(?:.?spot)?|n2ex|nord.?pool)|(?:apx|n2ex)$",
+    re.IGNORECASE,
+)
 # A date under such a word says when the file was made, not which day it is about.
 ABOUT_THE_FILE = re.compile(
-    "creat|generat|publi|updat|modif|export|download|extract|receiv|submit|print|load|sent|issued"
-    r"|produced|prepared|saved|fetch|ingest|as[ _]?(?:of|at)|(?:run|report|file)[ _]?date",
+    "creat|generat|publi|updat|modif|export|download|extract|receiv|submit|print|issued"
+    r"|(?<!base)(?<!peak)(?<!base )(?<!peak )load|(?<!pre)sent"
+    r"|produced|prepared|saved|fetch|ingest|(?<![a-z])as[ _]?(?:of|at)|(?:run|report|file)[ _]?date",
     re.IGNORECASE,
 )
 
@@ -90,6 +95,17 @@ def provider_named(text: str) -> str | None:
     """The provider that a word plainly names, by its id or by its exchange."""
     word = re.sub("[^A-Z0-9]", "", text[:40].upper()).removesuffix("SPOT")
     return word if PROVIDER_ID.fullmatch(word) else _EXCHANGES.get(word)
+
+
+def providers_in(text: str) -> Iterator[re.Match[str]]:
+    """Each word of a title or a heading that names a provider."""
+    return _A_PROVIDER.finditer(text)
+
+
+def is_same_provider(one: str, other: str) -> bool:
+    """Whether two names are one provider's, as APX, EPEX and APXMIDP are."""
+    short = {one.removesuffix("MIDP"), other.removesuffix("MIDP")}
+    return len(short) == 1 or len({_EXCHANGES.get(name, name) for name in short}) == 1
 
 
 def read_epoch(text: str) -> datetime | None:

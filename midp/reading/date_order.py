@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable
 from datetime import date
+from typing import Unpack
 
-from midp.common.findings import Finding
+from midp.common.findings import Finding, Place
 from midp.reading import cells
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
@@ -60,12 +61,23 @@ class DateOrder:
             and (max(self.iso) - min(self.iso)).days < 20
         ):
             return []  # The file's other dates are of the same days.
-        message = (
-            f'"{spelt}" was read day first, as {day.day} {day:%B %Y}. If that is wrong, write the '
-            "dates as YYYY-MM-DD."
-        )
-        column = excerpt(self.numeric[spelt])
-        return [Finding.warning("date_read_day_first", message, column=column, given=spelt)]
+        return [_read_day_first(spelt, day, column=excerpt(self.numeric[spelt]))]
+
+
+def doubts_about(spelt: str, line: int | None) -> list[Finding]:
+    """What a cell would draw, for a date that is written once in a title."""
+    day = cells.read_date(spelt)
+    if isinstance(day, CellFault):
+        return [cells.fault_finding(cells.MONTH_FIRST, spelt, line=line)]
+    return [_read_day_first(spelt, day, line=line)] if cells.unproven_day_first([spelt]) else []
+
+
+def _read_day_first(spelt: str, day: date, **place: Unpack[Place]) -> Finding:
+    message = (
+        f'"{spelt}" was read day first, as {day.day} {day:%B %Y}. If that is wrong, write the '
+        "dates as YYYY-MM-DD."
+    )
+    return Finding.warning("date_read_day_first", message, given=spelt, **place)
 
 
 def _found(pattern: re.Pattern[str], stores: Iterable[CellStore]) -> set[str]:

@@ -2,21 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from datetime import date
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
 from midp.common.findings import Finding, Refused
-from midp.reading import cells
 from midp.reading.kinds import WIDEST_HEADER, Column, Heading, Kind
 from midp.reading.tables import SEARCH_DEPTH, Record, excerpt, named_width
 from midp.reading.units import unit_in, wrong_unit
 
 _FULL = 4  # Columns named by a record that is surely the header.
 _FIGURE = re.compile(r"\W*\d[\d\W]*")
-_A_DATE = re.compile(
-    r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?(?:st|nd|rd|th)?[ -][a-z]{3,9}[ -]\d{4}", re.I
-)
 
 
 class Header(NamedTuple):
@@ -103,7 +98,7 @@ def missing_column(column: Column, headings: list[str], line: int | None) -> Fin
 
 
 def faults_above(header: Header, columns: dict[str, tuple[int, Heading]]) -> Iterator[Finding]:
-    """Data that the header would hide, and units that the figures are said to be in."""
+    """Data that the header would hide, and a wrong unit written above its column."""
     placing = [i for i, each in columns.values() if each.column.places and each.column.required]
     measured = [i for i, each in columns.values() if each.column.unit]
     for line, row in header.above:
@@ -117,45 +112,13 @@ def faults_above(header: Header, columns: dict[str, tuple[int, Heading]]) -> Ite
             )
             yield Finding.error("row_above_header", message, line=line)
             continue
-        title = " ".join(filter(None, row[:WIDEST_HEADER]))
-        for index, (column, own) in columns.values():
-            if column.unit is None:
-                continue
-            if (
-                index < len(row)
-                and row[0].strip() != title.strip()
-                and (unit := unit_in(row[index]))
-            ):
-                if not column.unit.accepts(unit) and not "".join(row).strip().endswith(":"):
-                    yield wrong_unit(column.noun, column.unit, row[index], line)
-            elif not own and column.unit.is_denied_by(title):
-                yield wrong_unit(column.noun, column.unit, title, line)
-
-
-def written_above(header: Header, column: Column, kind: Kind, sheet: str) -> str | None:
-    """A value given once for the whole table: after its name, in a title, or as a sheet's name."""
-    labelled, loose = set(), set()
-    for _, row in header.above:
-        words = [
-            part.strip()
-            for cell in row[:WIDEST_HEADER]
-            for part in re.split("[:=]", cell, maxsplit=1)
-        ]
-        words = list(filter(None, words))
-        for label, value in pairwise(words):
-            if (heading := kind.heading(label)) and heading.column is column:
-                labelled.add(value)
-        if not cells.ABOUT_THE_FILE.search(title := " ".join(words)[:500]):
-            loose.update(_values_in(title, column))
-    found = labelled or loose or set(_values_in(sheet, column))
-    return found.pop() if len(found) == 1 else None
-
-
-def _values_in(title: str, column: Column) -> list[str]:
-    if column.read is cells.read_provider:
-        return cells.PROVIDER_ID.findall(title)
-    dates = _A_DATE.findall(title) if column.is_date else []
-    return [each for each in dates if isinstance(cells.read_date(each), date)]
+        if sum(bool(cell.strip()) for cell in row) == 1 and row[0].strip():
+            continue  # A title, which is no one column's.
+        for index, (column, _) in columns.values():
+            unit = unit_in(row[index]) if index < len(row) else ""
+            is_labelled = index > 0 and index <= len(row) and row[index - 1].strip().endswith(":")
+            if column.unit and unit and not is_labelled and not column.unit.accepts(unit):
+                yield wrong_unit(column.noun, column.unit, row[index], line)
 
 
 def _no_header(records: list[Record], kind: Kind) -> Finding:

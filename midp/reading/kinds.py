@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
-from midp.reading import cells
+from midp.reading import cells, zones
 from midp.reading.cells import CellFault
 from midp.reading.numbers import Quantity
 from midp.reading.records import Part
@@ -83,11 +84,14 @@ class Kind:
         return max(len(named), self.scored(record))
 
     def recognised(self, headings: list[str]) -> list[tuple[int, Heading]]:
-        names = list(enumerate(map(letters, headings)))
-        found = [(index, each) for index, name in names if (each := _named(self, name, False))]
+        """The position and column of each heading that names one."""
+        names = list(map(letters, headings))
+        found = [(i, each) for i, text in enumerate(headings) if (each := _named(self, text[:100]))]
         taken, used = {heading.column.key for _, heading in found}, {index for index, _ in found}
         others = [
-            (i, each) for i, name in names if i not in used and (each := _named(self, name, True))
+            (index, each)
+            for index, text in enumerate(headings)
+            if index not in used and (each := _loosely_named(self, text[:100]))
         ]
         present = taken | {heading.column.key for _, heading in others}
         found += [
@@ -97,22 +101,47 @@ class Kind:
             and not (heading.column.stands_for and present.issuperset(heading.column.stands_for))
         ]
         # What is harmless beside a column may still stand for it alone.
-        meant = {h.column.key for i, h in found if not re.fullmatch(self.harmless, names[i][1])}
+        meant = {h.column.key for i, h in found if not re.fullmatch(self.harmless, names[i])}
         found = [
             (index, heading)
             for index, heading in found
-            if heading.column.key not in meant or not re.fullmatch(self.harmless, names[index][1])
+            if heading.column.key not in meant or not re.fullmatch(self.harmless, names[index])
         ]
         return sorted(found, key=lambda pair: pair[0])
 
     def heading(self, text: str) -> Heading | None:
-        return _named(self, letters(text), False) or _named(self, letters(text), True)
+        return _named(self, text[:100]) or _loosely_named(self, text[:100])
 
 
 @lru_cache(maxsize=4096)
-def _named(kind: Kind, name: str, loosely: bool) -> Heading | None:
-    for column in kind.columns if name else ():
+def _named(kind: Kind, text: str) -> Heading | None:
+    """The column that has this heading as one of its usual names."""
+    return _matching(kind, text, loosely=False)
+
+
+@lru_cache(maxsize=4096)
+def _loosely_named(kind: Kind, text: str) -> Heading | None:
+    """By another name, or by any name with a provider or a date beside it, as in "APX Price"."""
+    if found := _matching(kind, text, loosely=True):
+        return found
+    rest = text
+    for match in chain(cells.providers_in(text), cells.dates_in(text)):
+        rest = rest.replace(match[0], " ")
+    if rest == text:
+        return None
+    found = _matching(kind, rest, loosely=False) or _matching(kind, rest, loosely=True)
+    return found if found and found.column.unit else None
+
+
+def _matching(kind: Kind, text: str, *, loosely: bool) -> Heading | None:
+    name = letters(text)
+    if not re.search("[a-z]", name):
+        return None
+    for column in kind.columns:
         pattern = column.other_names if loosely else column.names
         if pattern and (match := re.fullmatch(f"(?:{pattern}){UNIT if column.unit else ''}", name)):
             return Heading(column, match.groupdict().get("unit", ""))
-    return None
+    # A date or a time may have its zone beside its name.
+    rest = zones.without_zones(text)
+    found = _matching(kind, rest, loosely=loosely) if rest != text else None
+    return found if found and found.column.places else None

@@ -13,6 +13,7 @@ MAX_RECORDS = MAX_ROWS + 100
 MAX_CELLS = 30_000_000
 MAX_DAYS = 25_000  # Of all providers together. Whole days reach the limit on rows first.
 MAX_PROVIDERS = 100
+MAX_NOTES = 25_000  # In one table.
 MAX_JSON_DEPTH = 20
 MAX_UNPACKED_BYTES = 250 * MB
 MAX_MEMBERS = 1000
@@ -59,6 +60,15 @@ def check_days(count: int) -> None:
             f"The file names more than {MAX_DAYS:,} days, counting each provider's apart. Check "
             "its providers and dates, or split it into smaller files.",
             expected=f"at most {MAX_DAYS:,} days",
+        )
+
+
+def check_notes(count: int) -> None:
+    if count > MAX_NOTES:
+        raise Refused.because(
+            "too_many_notes",
+            f"The file has more than {MAX_NOTES:,} titles and notes among its rows. Remove them.",
+            expected=f"at most {MAX_NOTES:,} notes",
         )
 
 

@@ -1,6 +1,6 @@
 """From the bytes of any file to the records of each table in it, whatever its columns mean."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import PurePosixPath
@@ -28,9 +28,10 @@ class Part:
     rest: Iterator[Record]
     findings: list[Finding]
     typed: bool  # Whether a cell can be a Number.
-    source: Source = Source()
+    source: Source = field(default_factory=Source)
     sheet: str = ""
     tally: Tally = field(default_factory=Tally)
+    notes: Sequence[Record] = ()  # What the file says apart from the table, such as its metadata.
 
     @classmethod
     def of(cls, records: Iterable[Record], findings: list[Finding], *, typed: bool = True) -> Self:

@@ -8,7 +8,8 @@ from midp.common.findings import Finding, Place, Refused
 from midp.reading import headers, limits, states
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, fault_finding
-from midp.reading.date_order import DateOrder
+from midp.reading.date_order import DateOrder, doubts_about
+from midp.reading.description import Description
 from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind, Value
 from midp.reading.log import Log, Origin
@@ -39,6 +40,7 @@ class Table:
         self.kind, self.log, self.part = kind, log, part
         log.begin(part.source)
         self.values: dict[str, Values] = {}
+        self.description = Description(kind)
         self.faulty: set[int] = set()  # Rows with a cell that cannot be read.
         try:
             self._lay_out()
@@ -73,6 +75,7 @@ class Table:
         present = [heading.column for _, heading in self.columns.values()]
         order = DateOrder({self.heading(c.key): self.cells(c.key) for c in present if c.dated})
         self.log.extend(order.warnings())
+        self._describe()
         self._read_cells([column for column in present if column.places], order)
         self._skip_non_rows()
         self._read_cells([column for column in present if not column.places], order)
@@ -81,10 +84,13 @@ class Table:
             self.log,
         )
         for column in self.kind.columns:
-            if column.carried:
-                self._carry(column)
+            if column.carried and column.key in self.columns:
+                self._carry_down(column)
+            elif column.carried:
+                self._take_from_description(column, given.get(column.key))
             if column.key not in self.values and given.get(column.key) is not None:
                 self.values[column.key] = [given[column.key]] * len(self)
+        self._check_description()
         self._honour_states()
         self.faulty = self.grid.overflows.keys() | rows_with_faults(self.values.values())
         self._check_unread()
@@ -147,6 +153,7 @@ class Table:
         if faults:
             raise Refused(faults)
         self.log.extend(above)
+        self.description.lines_checked.update(each.line for each in above)
         # The keys of the columns whose unit the file names.
         self.stated = {key for key, (_, heading) in self.columns.items() if heading.unit}
         reads_last = named_width(self.headings) - 1 in self._positions_read()
@@ -182,8 +189,11 @@ class Table:
         found = NonRows(self.grid, self.kind, columns, placing)
         self.log.extend(found.findings)
         self.stated |= found.units_given
+        self.description.lines_checked.update(f.line for f in found.findings if f.is_error)
         for index, reason in found.reasons.items():
             self.skip(index, reason)
+            if reason in (Skip.NOTE, Skip.UNITS):
+                self.description.read_line(self.grid.row(index), self.line(index))
         self._drop(found.reasons.keys())
 
     def _honour_states(self) -> None:
@@ -209,18 +219,37 @@ class Table:
     def _positions_unread(self) -> list[int]:
         return sorted(set(range(len(self.grid.columns))) - self._positions_read())
 
-    def _carry(self, column: Column) -> None:
-        if column.key not in self.columns:
-            text = headers.written_above(self.header, column, self.kind, self.part.sheet)
-            if text and callable(column.read):
-                if not isinstance(value := column.read(text), CellFault):
-                    self.values[column.key] = [value] * len(self)
-                    message = (
-                        f"The {column.noun} is written once, outside the rows. All were read as "
-                        f"{value}."
-                    )
-                    self.log.warning("carried_down", message, given=excerpt(text))
-        elif filled := carry_down(self.values[column.key], self.cells(column.key)):
+    def _describe(self) -> None:
+        for line, row in (*self.part.notes, *self.header.above, (None, [self.part.sheet])):
+            self.description.read_line(row, line)
+        for position, heading in self.columns.values():
+            self.description.read_heading(self.headings[position], heading.column)
+
+    def _take_from_description(self, column: Column, given: Value) -> None:
+        values, claims = self.description.values_of(column, self.grid.lines)
+        if not values:
+            return
+        if len(set(values)) == 1 and all(claim.allows(given) for claim in claims):
+            return  # The caller has said the same.
+        self.values[column.key] = list(values)
+        for claim in claims if column.is_date else ():
+            self.log.extend(doubts_about(claim.spelling, claim.said.line))
+        if not all(claim.said.is_heading for claim in claims):
+            taken = excerpt(", ".join(map(str, dict.fromkeys(values))))
+            message = f"The {column.noun} is written outside the rows, and was taken as {taken}."
+            said = claims[0].said
+            self.log.warning("carried_down", message, line=said.line, given=excerpt(said.text))
+
+    def _check_description(self) -> None:
+        """Hold what the table says about itself against its rows."""
+        self.stated |= self.description.units_given
+        self.log.extend(self.description.findings)
+        for column in self.kind.columns:
+            if (column.places or column.carried) and column.key in self.values:
+                self.log.extend(self.description.check_column(column, self.values[column.key]))
+
+    def _carry_down(self, column: Column) -> None:
+        if filled := carry_down(self.values[column.key], self.cells(column.key)):
             self.log.warning(
                 "carried_down",
                 f"The {column.noun} is written once for a group of rows, and was carried down to "

@@ -10,28 +10,41 @@ _MONEY = "gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf|nok|pence|gbx|p"
 UNIT = f"(?:in)?(?P<unit>(?:{_MONEY})?(?:per)?(?:[kmgt]wh?)?)"
 
 
+# A unit among other words. After a figure it is that figure's own, as in "at least 25 MW".
+_IN_TEXT = (
+    r"(?<![a-z0-9])(?<!\d )(?<!from )(?:(?:[£€$]|gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf"
+    r"|nok|pence|gbx|p(?= ?/))(?: ?(?:/|per) ?[kmgt]wh?)?|(?:/|per) ?[kmgt]wh?|[kmgt]wh?)"
+    r"(?![a-z0-9])"
+)
+
+
 class Unit(NamedTuple):
     name: str
     spellings: str
-    foreign: str  # Words of a title that say the figures are in something else...
-    own: str  # ...unless it has these too.
+    is_price: bool = False
     stated: bool = False  # It must be named somewhere, as another unit is just as likely.
 
     def accepts(self, unit: str) -> bool:
         return bool(re.fullmatch(self.spellings, unit))
 
-    def is_denied_by(self, title: str) -> bool:
-        return bool(re.search(self.foreign, title, re.I) and not re.search(self.own, title, re.I))
+    def is_named_by(self, text: str) -> bool:
+        return any(map(self.accepts, self._rivals_in(text)))
+
+    def is_denied_by(self, text: str) -> bool:
+        """Whether a sentence of a title gives another unit, and not this one too."""
+        sentences = (self._rivals_in(each) for each in re.split(r";|\. ", text))
+        return any(units and not any(map(self.accepts, units)) for units in sentences)
+
+    def _rivals_in(self, text: str) -> list[str]:
+        """The units in a text that measure what this one does: a price, or else energy or power."""
+        found = re.findall(_IN_TEXT, text.replace("_", " "), re.IGNORECASE)
+        units = [unit_in(each.replace("/", "per")) for each in found]
+        return [each for each in units if self.is_price != bool(re.fullmatch("[kmgt]wh?", each))]
 
 
-PER_MWH = Unit(
-    "£/MWh",
-    "(?:gbp|pounds?|sterling)?(?:per)?(?:mwh)?",
-    r"€|\b(?:eur|euros?|usd|pence)\b|/ ?kwh",
-    r"(?:£|gbp|pounds|sterling)(?! ?/ ?kwh)",
-)
-MWH = Unit("MWh", "(?:mwh)?", r"(?<!/)\b(?:[kg]wh|mw)\b", r"(?<!/)\bmwh\b")
-MW = Unit("MW", "(?:mw)?", r"(?<!/)\b(?:[kmg]wh|kw)\b", r"\bmw\b", stated=True)
+PER_MWH = Unit("£/MWh", "(?:gbp|pounds?|sterling)?(?:per)?(?:mwh)?", is_price=True)
+MWH = Unit("MWh", "(?:mwh)?")
+MW = Unit("MW", "(?:mw)?", stated=True)
 
 
 def unit_in(cell: str) -> str:

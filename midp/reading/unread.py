@@ -13,7 +13,7 @@ from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind
 from midp.reading.states import unread_void_word
 from midp.reading.tables import excerpt, letters
-from midp.reading.units import PER_MWH, unit_in, wrong_unit
+from midp.reading.units import unit_in, wrong_unit
 from midp.reading.values import Values
 
 INDEX = re.compile(r"|unnamed\d*|index|indexlevel\d|level\d|row(?:no|number|id)?|no|id")
@@ -78,7 +78,7 @@ class UnreadColumns:
             )
             of_money = bool(re.search("price|currency|ccy", name)) or not of_energy
             for column, wanted in measured:
-                if (wanted is PER_MWH) == of_money:
+                if wanted.is_price == of_money:
                     self.units_given.add(column.key)
                     if not unit or not wanted.accepts(unit):
                         yield wrong_unit(column.noun, wanted, cell, self.grid.line(index), heading)

@@ -1,6 +1,7 @@
 """Elexon's published stacks and prices, from Insights downloads or TIBCO archives. No Django."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -149,8 +150,7 @@ class Publications:
 
     def _add_rows(self, table: Table) -> None:
         begun: dict[tuple[date, int, str], dict[object, Origin]] = {}
-        row: Row
-        for index, row in table.rows():
+        for index, row in _rows(table):
             side, sequence = _side(row), row["sequence"]
             stack = self._at(row["day"], row["period"]).stacks[side]
             place = row["day"], row["period"], side
@@ -168,8 +168,7 @@ class Publications:
 
     def _add_prices(self, table: Table) -> None:
         origins: dict[tuple[date, int], Origin] = {}
-        row: Row
-        for index, row in table.rows():
+        for index, row in _rows(table):
             published = self._at(*(place := (row["day"], row["period"])))
             # An archive holds each publication in turn, and the last stands.
             if place in origins and table.heading("sbp") != "PB":
@@ -219,6 +218,11 @@ def kind_of(part: Part) -> Kind:
 
 def is_stack(text: str) -> bool:
     return bool(re.search(r"original[ _-]?price|SYSTEM\.ISPSTACK", text, re.I))
+
+
+def _rows(table: Table) -> Iterator[tuple[int, Row]]:
+    """The sound rows, in the form in which a period is given to the engine."""
+    return table.rows()
 
 
 def _side(row: Row) -> str:

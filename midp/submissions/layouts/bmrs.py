@@ -1,6 +1,7 @@
 """Legacy BMRS files: MID records, with an optional HDR, column header and FTR."""
 
 import re
+from dataclasses import replace
 
 from midp.common.findings import Finding
 from midp.reading.records import Part
@@ -38,7 +39,7 @@ def unwrap(part: Part) -> Part:
             part.tally.frame(line)
         elif kind == "HDR":
             count = 0
-            titles.append((line, cells[column + 1 :]))
+            titles.append((line, [cell for cell in cells[column + 1 :] if not cell.isdigit()]))
         elif kind == "MID":
             count, begun = count + 1, True
             kept.append((line, cells))
@@ -59,7 +60,7 @@ def unwrap(part: Part) -> Part:
             )
     for line, _ in titles:
         part.tally.frame(line)
-    return part.holding(kept)
+    return replace(part.holding(kept), notes=[*part.notes, *titles])
 
 
 def _kind(cells: list[str], column: int) -> str:

@@ -22,7 +22,6 @@ class Field(StrEnum):
 PROVIDER, DATE, PERIOD, PRICE, VOLUME, START, STATUS = (field.value for field in Field)
 
 _INDEX = "(?:marketindex|market|index|mid)?"
-_EXCHANGE = "apx|n2ex|epex|[a-z0-9]{1,4}midp"
 _ZONE = "(?:utc|gmt|local(?:time)?|uk(?:time)?|london)?"
 
 
@@ -66,7 +65,7 @@ PLAIN = Kind(
             "Price",
             f"{_INDEX}price|mip|m1",
             numbers.INDEX_PRICE,
-            other_names=f"(?:{_EXCHANGE}|traded|(?:(?:volume)?weighted|wtd)?(?:average|avg)?)price|vwap",
+            other_names="(?:traded|(?:(?:volume)?weighted|wtd)?(?:average|avg)?)price|vwap",
             required=True,
             unit=PER_MWH,
         ),
@@ -75,7 +74,7 @@ PLAIN = Kind(
             "Volume",
             f"{_INDEX}vol(?:ume)?|miv|m2",
             numbers.INDEX_VOLUME,
-            other_names=f"(?:{_EXCHANGE}|total|traded)volume|quantity|qty",
+            other_names="(?:total|traded)volume|quantity|qty",
             required=True,
             unit=MWH,
         ),

@@ -17,7 +17,6 @@ from midp.reading.unread import ignored
 from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, PROVIDER, START, VOLUME
 
 _SHORTEST_DAY = 46
-_WHO = re.compile(r"(?<![a-z0-9])[a-z0-9]{1,4}midp|apx|epex(?:.?spot)?|n2ex|nord.?pool", re.I)
 _NUMBERED = re.compile(r"(?:\.|_|\.\.\.)\d\d?$")  # How pandas and R tell equal headings apart.
 
 Block = dict[str, int]  # The columns of one provider, or of one repeat of the table.
@@ -50,7 +49,7 @@ def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped
     if whole and PROVIDER not in plain and (len(owners) > 1 or PRICE not in plain):
         blend = [plain[key] for key in (PRICE, VOLUME) if key in plain]
         findings += [ignored(headings[index]) for index in blend]
-        names = [_WHO.sub("", heading) for heading in headings]
+        names = [_without_provider(heading) for heading in headings]
         return _stacked(names, list(owners.values()), body, findings, list(owners), blend)
     names = [_NUMBERED.sub("", heading) for heading in headings]
     if blocks := _repeats(names):
@@ -60,11 +59,16 @@ def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped
 
 def _owned(heading: str) -> tuple[str, str] | None:
     """The provider and the measure of a heading such as "APXMIDP Price"."""
-    who = _WHO.search(heading[:100])
-    named = PLAIN.heading(_WHO.sub("", heading[:100])) if who else None
+    who = next(cells.providers_in(heading[:100]), None)
+    named = PLAIN.heading(_without_provider(heading)) if who else None
     if who and named and named.column.unit and (provider := cells.provider_named(who[0])):
         return provider, named.column.key
     return None
+
+
+def _without_provider(heading: str) -> str:
+    who = next(cells.providers_in(heading[:100]), None)
+    return heading.replace(who[0], "").strip(" _-") if who else heading
 
 
 def _repeats(names: list[str]) -> list[Block]:

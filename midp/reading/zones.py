@@ -1,0 +1,127 @@
+"""Time zones, wherever a file or its sender names one."""
+
+import re
+from collections.abc import Iterator
+from datetime import UTC, timedelta, timezone, tzinfo
+from functools import cache, lru_cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo, available_timezones
+
+from midp.reading.cells import CellFault
+from midp.reading.tables import letters
+from settlement.calendar import LONDON
+
+CENTRAL_EUROPE = "Europe/Paris"
+
+
+class Zone(NamedTuple):
+    """A zone as someone named it. In summer, "CET" may mean Paris's clock or UTC+1."""
+
+    meanings: tuple[tzinfo, ...]  # The likeliest first. None at all if the name is unknown.
+    is_vague: bool = False  # As "local time" is, which gives way to anything else that is said.
+
+
+UNKNOWN = Zone(())
+
+# Each spelling, and its meanings as IANA names or as hours ahead of UTC.
+_NAMES: dict[str, tuple[str | int, ...]] = {
+    r"gmt ?(?:/|or|and|&) ?bst|bst ?(?:/|or|and|&) ?gmt": (LONDON.key,),
+    r"(?:uk|gb|british|london)(?: local| clock| prevailing)? (?:time|clock)s?": (LONDON.key,),
+    r"(?:local|clock) times? (?:in (?:the )?|\()?(?:uk|gb|london)": (LONDON.key,),
+    r"cet ?(?:/|or|and|&) ?cest|cest ?/ ?cet|ce\(s\)t|mez ?/ ?mesz": (CENTRAL_EUROPE,),
+    r"(?:paris|berlin|amsterdam|oslo|brussels|german|french)(?: local)? time": (CENTRAL_EUROPE,),
+    r"utc|gmt|zulu|(?:coordinated )?universal time|greenwich mean time": (0,),
+    r"bst|british summer time": (LONDON.key, 1),
+    r"cest|mesz|central european summer time": (CENTRAL_EUROPE, 2),
+    r"cet|mez|central european(?: standard)? time": (CENTRAL_EUROPE, 1),
+    r"eest": ("Europe/Helsinki", 3),
+    r"eet": ("Europe/Helsinki", 2),
+}
+_OFFSET = r"(?:utc|gmt) ?(?P<sign>[-+\u2212]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>00|30))?"
+_IANA = r"(?:europe|etc|america|asia|atlantic|africa|australia|us)/[a-z_]+(?:[-+]\d\d?)?"
+_LOCAL = r"local(?: clock)? times?|times? (?:are |is )?(?:in )?local"
+_ANY = (
+    rf"(?<![a-z0-9])(?:(?P<iana>{_IANA})|{_OFFSET}|"
+    + "|".join(f"(?P<n{number}>{spelling})" for number, spelling in enumerate(_NAMES))
+    + rf"|(?P<local>{_LOCAL}))(?![a-z0-9])"
+)
+# In a heading the letters may run together, as in startTimeUtc, and one word is enough.
+HEADING_ZONE = "utc|gmt|bst|cest|cet|local|london|uk"
+_BAD_ZONE = CellFault("bad_zone", "is not a time zone that we know.", "a zone such as UTC")
+
+
+def named_zone(name: str) -> ZoneInfo | None:
+    """The zone that has this IANA name, in any case."""
+    key = _iana_names().get(name.strip().lower())
+    return ZoneInfo(key) if key else None
+
+
+def zones_in(text: str) -> Iterator[tuple[Zone, re.Match[str]]]:
+    for match in re.finditer(_ANY, text, re.IGNORECASE):
+        yield _zone(match), match
+
+
+def without_zones(text: str) -> str:
+    return re.sub(_ANY, " ", text, flags=re.IGNORECASE)
+
+
+def zone_of_heading(heading: str) -> Zone | None:
+    found = [zone for zone, _ in zones_in(heading[:200])]
+    words = re.findall(rf"^(?:{HEADING_ZONE})|(?:{HEADING_ZONE})(?=(?:time)?$)", letters(heading))
+    found += [zone for word in words if isinstance(zone := read_zone(word), Zone)]
+    return min(found, key=lambda zone: zone.is_vague, default=None)
+
+
+@lru_cache(maxsize=256)
+def read_zone(cell: str) -> Zone | CellFault:
+    """Read a cell that names a zone and nothing else."""
+    text = " ".join(cell.lower().split())
+    text = {"z": "utc", "local": "local time"}.get(text, text)
+    text = re.sub(r"^(?=[-+]\d)", "utc", re.sub("^(uk|gb|london)$", r"\1 time", text))
+    found = [zone for zone, _ in zones_in(text) if zone.meanings]
+    return min(found, key=lambda zone: zone.is_vague, default=_BAD_ZONE)
+
+
+@lru_cache(maxsize=256)
+def exactly(zone: tzinfo) -> Zone:
+    return Zone((zone,))
+
+
+def iana_name(zone: tzinfo) -> str:
+    """A name that `named_zone` takes, if there is one."""
+    if isinstance(zone, ZoneInfo):
+        return zone.key
+    hours, rest = divmod(zone.utcoffset(None) or timedelta(), timedelta(hours=1))
+    if rest:
+        return str(zone)
+    return f"Etc/GMT{-hours:+}" if hours else "UTC"  # IANA's signs are the other way round.
+
+
+def zone_in_words(name: str) -> str:
+    if match := re.fullmatch(r"Etc/GMT([-+]\d+)", name):
+        return f"UTC{-int(match[1]):+}"
+    return {LONDON.key: "UK clock", CENTRAL_EUROPE: "Central European clock"}.get(name, name)
+
+
+@cache
+def _iana_names() -> dict[str, str]:
+    return {name.lower(): name for name in available_timezones() - {"localtime", "Factory"}}
+
+
+def _zone(match: re.Match[str]) -> Zone:
+    if match["local"]:
+        return Zone((LONDON,), is_vague=True)
+    if match["iana"]:
+        zone = named_zone(match["iana"])
+        return exactly(zone) if zone else UNKNOWN
+    if match["sign"]:
+        offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
+        return exactly(timezone(offset if match["sign"] == "+" else -offset))
+    meanings = next(each for number, each in enumerate(_NAMES.values()) if match[f"n{number}"])
+    return Zone(tuple(map(_meaning, meanings)))
+
+
+def _meaning(name_or_hours: str | int) -> tzinfo:
+    if isinstance(name_or_hours, str):
+        return ZoneInfo(name_or_hours)
+    return timezone(timedelta(hours=name_or_hours)) if name_or_hours else UTC

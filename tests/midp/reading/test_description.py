@@ -1,0 +1,164 @@
+"""What a file says about itself, wherever it says it and however it spells it."""
+
+from datetime import date
+
+import pytest
+
+from midp.common.findings import Refused
+from midp.submissions.layouts import read_report
+from tests.factories import codes
+from tests.midp.reading.test_every_kind import (
+    balancing,
+    delimited,
+    every_kind,
+    figures,
+    report,
+    stack,
+    table,
+    trades,
+)
+from tests.midp.submissions.layouts.spellings import workbook
+
+DAY = date(2024, 5, 7)
+BARE = [["Period", "Price", "Volume"], [1, 50, 500], [2, 60, 600]]
+PLACES = {
+    "title": lambda text, rows: delimited([[text], *rows]),
+    "footnote": lambda text, rows: delimited([*rows, [], [text]]),
+    "sheet": lambda text, rows: workbook({text.replace("/", ".")[:31]: rows}),
+}
+everywhere = pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
+above_or_below = pytest.mark.parametrize("place", [PLACES["title"], PLACES["footnote"]])
+
+
+def errors(reading):
+    return {finding.code for finding in reading.findings if finding.is_error}
+
+
+def refusal(read, content):
+    with pytest.raises(Refused) as refused:
+        read(content)
+    return errors(refused.value)
+
+
+@above_or_below
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Market index for Tuesday 07-May-24",
+        "Market index for 7th May 2024.",
+        "Prices of May 7, 2024 (final)",
+        "Daily report MID_20240507",
+        "Delivery day 2024/05/07, generated 08 May 2024",
+        "Exported data for 07May2024",
+        "Date: 45419",
+        "Baseload and peak, 7 May 2024",
+    ],
+)
+def test_a_date_is_read_in_any_spelling_that_a_cell_may_have(place, text):
+    reading = read_report(place(text, BARE), provider="APXMIDP")
+    assert {row.settlement_date for row in reading.rows} == {DAY}
+    other = read_report(place(text, BARE), provider="APXMIDP", settlement_date=date(2024, 5, 8))
+    assert errors(other) == {"no_rows_for_date"}
+
+
+@above_or_below
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Generated on 8 May 2024",
+        "Exported from the data portal on 08/05/2024",
+        "Printed by desk, 2024-05-08 09:13 BST",
+        "Made-up report, version 1.2.24",
+        "Trades under 25 MW or £5 are left out",
+        "Prices were converted from EUR",
+    ],
+)
+def test_what_is_not_about_the_data_is_not_held_against_it(place, text):
+    assert report(place(text, table(report)))[0] == figures(0)
+
+
+def test_a_date_in_a_title_draws_what_it_would_in_a_cell():
+    for text, code in [("07/05/2024", "date_read_day_first"), ("05/13/2024", "month_first_date")]:
+        reading = read_report(delimited([[f"Prices for {text}"], *BARE]), provider="A")
+        assert code in codes(reading.findings)
+
+
+@everywhere
+@pytest.mark.parametrize("read", [report, balancing, stack])
+def test_a_date_that_the_rows_deny_is_an_error(place, read):
+    assert refusal(read, place("Data for 06-May-24", table(read))) == {"contradiction"}
+    assert read(place("Data for 07-May-24", table(read)))[0] == figures(0)
+
+
+def test_two_lines_that_give_different_dates_are_an_error():
+    content = delimited([["Date:", "2024-05-07"], *BARE, ["These are for 6 May 2024"]])
+    assert "contradiction" in errors(read_report(content, provider="A", settlement_date=DAY))
+
+
+def test_a_title_of_several_days_must_hold_the_day_that_is_given():
+    content = delimited([["Data for 1 May 2024 to 7 May 2024"], *BARE])
+    assert errors(read_report(content, provider="A", settlement_date=DAY)) == set()
+    later = read_report(content, provider="A", settlement_date=date(2024, 5, 9))
+    assert errors(later) == {"contradiction"}
+
+
+@pytest.mark.parametrize("header_again", [BARE[:1], []])
+def test_each_block_takes_the_title_above_it(header_again):
+    rows = [["Provider: N2EX"], ["Date: 2024-05-07"], *BARE, [], ["Date:", "2024-05-08"]]
+    reading = read_report(delimited([*rows, *header_again, [1, 70, 700]]))
+    assert [(row.provider, row.settlement_date.day, row.price) for row in reading.rows] == [
+        ("N2EXMIDP", 7, 50),
+        ("N2EXMIDP", 7, 60),
+        ("N2EXMIDP", 8, 70),
+    ]
+
+
+def test_a_title_gives_balancing_data_its_day():
+    rows = [row[1:] for row in table(balancing)]
+    assert refusal(balancing, delimited([["Data for 06-May-24"], *rows])) == {"wrong_date"}
+
+
+@everywhere
+@pytest.mark.parametrize("text", ["Nord Pool half hours", "N2EX market index", "n2exmidp"])
+def test_a_provider_is_read_by_its_id_or_its_exchange(place, text):
+    content = place(text, BARE)
+    assert {row.provider for row in read_report(content, settlement_date=DAY).rows} == {"N2EXMIDP"}
+    assert errors(read_report(content, provider="APXMIDP", settlement_date=DAY)) == {
+        "no_rows_for_provider"
+    }
+    assert refusal(report, place(text, table(report))) == {"contradiction"}
+
+
+@pytest.mark.parametrize(
+    ("price", "volume", "found"),
+    [
+        ("N2EX Price", "Volume", {"no_rows_for_provider"}),
+        ("Price", "Volume (Nord Pool)", {"no_rows_for_provider"}),
+        ("Price 06-May-24", "Volume", {"no_rows_for_date"}),
+        ("APX Price", "N2EX Volume", {"contradiction"}),
+        ("EPEX Price", "Volume", set()),
+    ],
+)
+def test_a_heading_may_name_a_provider_or_a_date(price, volume, found):
+    content = delimited([["Period", price, volume], *BARE[1:]])
+    assert errors(read_report(content, provider="APXMIDP", settlement_date=DAY)) == found
+
+
+@every_kind
+@everywhere
+@pytest.mark.parametrize("text", ["Prices are in euros", "Volumes in kWh", "All prices in $"])
+def test_another_unit_is_refused(read, place, text):
+    assert refusal(read, place(text, table(read))) == {"wrong_unit"}
+
+
+@pytest.mark.parametrize("text", ["Prices in p/kWh", "£ per kWh", "EUR/MWh; fees are in GBP"])
+def test_a_title_that_denies_a_headings_unit_is_refused(text):
+    header, *rows = table(report)
+    content = delimited([[text], [*header[:3], "Price (£/MWh)", "Volume"], *rows])
+    assert refusal(report, content) == {"wrong_unit"}
+
+
+def test_a_note_may_give_the_unit_that_trades_must_state():
+    header, *rows = table(trades)
+    content = delimited([[*header[:-1], "Quantity"], *rows, ["Note: quantities are in MW"]])
+    assert trades(content)[0] == figures(0)
