@@ -29,7 +29,7 @@ def fault_finding(fault: CellFault, cell: str, **place: Unpack[Place]) -> Findin
 _PROVIDER = re.compile("[A-Za-z0-9_]{1,8}")
 _INTEGER = re.compile(r"([-+]?[0-9]{1,15})(?:[.,]0+)?")
 _PERIOD = re.compile(r"(?:(?:hh|sp|p|period)[ _]?)?(-?[0-9]{1,6})(?:[.,]0+)?", re.IGNORECASE)
-_EPOCH = re.compile(r"([0-9]{9,10})(?:000){0,3}(?:\.0+)?")
+_EPOCH = re.compile(r"([0-9]{9,10}?)((?:[0-9]{3}){0,3})(?:\.([0-9]+))?")
 _EXCHANGES = {"APX": "APXMIDP", "EPEX": "APXMIDP", "N2EX": "N2EXMIDP", "NORDPOOL": "N2EXMIDP"}
 DATE_NAMES = "(?:(?:settlement|sett?l?)?date|settlementday|sd)(?:ddmmyyyy|yyyymmdd|local|uk)?"
 PERIOD_NAMES = "(?:(?:settlement|sett?l?)?period|sp)(?:id|no|num|number|148|150)?"
@@ -40,8 +40,8 @@ _A_PROVIDER = re.compile(
 )
 # A date under such a word says when the file was made, not which day it is about.
 ABOUT_THE_FILE = re.compile(
-    "creat|generat|publi|updat|modif|export|download|extract|receiv|submit|print|issued"
-    r"|(?<!base)(?<!peak)(?<!base )(?<!peak )load|(?<!pre)sent"
+    "creat|generat|publi|updat|modif|export|download|extract|receiv|submit|print"
+    r"|issued|approv|(?<!base)(?<!peak)(?<!base )(?<!peak )load|(?<!pre)sent"
     r"|produced|prepared|saved|fetch|ingest|(?<![a-z])as[ _]?(?:of|at)|(?:run|report|file)[ _]?date",
     re.IGNORECASE,
 )
@@ -109,9 +109,11 @@ def is_same_provider(one: str, other: str) -> bool:
 
 
 def read_epoch(text: str) -> datetime | None:
-    """Whole seconds since 1970, or as many milli-, micro- or nanoseconds, as pandas writes them."""
-    match = _EPOCH.fullmatch(text)
-    return datetime.fromtimestamp(int(match[1]), UTC) if match else None
+    """Seconds since 1970, or milli-, micro- or nanoseconds, as pandas writes them."""
+    if not (match := _EPOCH.fullmatch(text)):
+        return None
+    microseconds = int(f"{match[2]}{match[3] or ''}000000"[:6])
+    return datetime.fromtimestamp(int(match[1]), UTC).replace(microsecond=microseconds)
 
 
 def read_provider(cell: str) -> str | CellFault:

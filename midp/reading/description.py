@@ -25,7 +25,7 @@ _LONGEST = 500
 # Words after which a date is not the day of the data.
 _ANOTHER_DAY = (
     cells.ABOUT_THE_FILE.pattern
-    + r"|revis|correct|amend|chang|approv|sign|check|version|effective|expir|\brun\b|\bdue\b"
+    + r"|revis|correct|amend|chang|sign|check|version|effective|expir|\brun\b|\bdue\b"
     + r"|\b(?:since|until|before|after|replaces?|supersedes?)\b"
 )
 _THE_DATA = r"\b(?:for|prices?|data|index|delivery|settlement|trading|trades?|day)\b"

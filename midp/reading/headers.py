@@ -6,12 +6,17 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from midp.common.findings import Finding, Refused
+from midp.reading import cells
+from midp.reading.choices import IGNORE, heading_name, positions_of
 from midp.reading.kinds import WIDEST_HEADER, Column, Heading, Kind
-from midp.reading.tables import SEARCH_DEPTH, Record, excerpt, named_width
+from midp.reading.tables import SEARCH_DEPTH, Record, excerpt, likely_header, named_width
 from midp.reading.units import unit_in, wrong_unit
 
 _FULL = 4  # Columns named by a record that is surely the header.
 _FIGURE = re.compile(r"\W*\d[\d\W]*")
+_HEADINGS_LISTED = 20
+
+Columns = dict[str, tuple[int, Heading]]  # By key: each column's position, and its heading.
 
 
 class Header(NamedTuple):
@@ -23,11 +28,16 @@ class Header(NamedTuple):
 
 
 def find_header(top: list[Record], kind: Kind) -> Header:
+    """The record that names most columns, or else one that looks like headings. Raises Refused."""
     scores = [kind.score(record) for record in top[:SEARCH_DEPTH]]
-    # The first full header, so that a later one cannot hide the rows above it.
     best = max(scores, default=0)
-    at = next((i for i, score in enumerate(scores) if score >= min(best, _FULL)), None)
-    if at is None:
+    # The first full header, so that a later one cannot hide the rows above it.
+    at = next((i for i, score in enumerate(scores) if score >= min(best, _FULL)), 0)
+    # A title such as "Date, 7 May, Provider, APX" names two columns as well.
+    is_doubtful = best < 2 or (best == 2 and any(re.search(r"\d", cell) for cell in top[at][1]))
+    if is_doubtful and (likely := likely_header(top)) is not None:
+        at = likely
+    elif not best:
         raise Refused([_no_header(top, kind)])
     line, headings = top[at]
     header = Header(line, headings, [headings], top[:at], top[at + 1 :])
@@ -37,15 +47,18 @@ def find_header(top: list[Record], kind: Kind) -> Header:
             continue
         if _known(joined := _joined(rows[0], rows[1], kind), kind) > _known(header.headings, kind):
             header = Header(top[upper + 1][0], joined, rows, top[: upper + 1], top[upper + 2 :])
-    if kind.score((None, header.headings)) < 2:
+    if kind.score((None, header.headings)) < 2 and at != likely_header(top):
         raise Refused([_no_header(top, kind)])
     return header
 
 
 def _known(headings: list[str], kind: Kind) -> int:
-    return len(
-        {each for each in headings[:WIDEST_HEADER] if kind.heading(each) or kind.knows(each)}
-    )
+    return len({each for each in headings[:WIDEST_HEADER] if _is_known(each, kind)})
+
+
+def _is_known(heading: str, kind: Kind) -> bool:
+    is_chosen = heading_name(heading) in (heading_name(each) for _, each in kind.chosen.columns)
+    return is_chosen or bool(kind.heading(heading)) or kind.knows(heading)
 
 
 def _joined(upper: list[str], lower: list[str], kind: Kind) -> list[str]:
@@ -55,79 +68,140 @@ def _joined(upper: list[str], lower: list[str], kind: Kind) -> list[str]:
     for high, low in zip_longest(upper, lower, fillvalue=""):
         span = "" if is_title else high.strip() or (span if low.strip() else "")
         both = f"{span} {low}".strip()
-        known = (each for each in (both, low) if kind.heading(each) or kind.knows(each))
-        headings.append(next(known, both))
+        headings.append(next((each for each in (both, low) if _is_known(each, kind)), both))
     return headings
 
 
 def name_columns(
     headings: list[str], line: int | None, kind: Kind
-) -> tuple[dict[str, tuple[int, Heading]], list[Finding]]:
-    columns: dict[str, tuple[int, Heading]] = {}
+) -> tuple[Columns, list[Finding]]:
+    """The columns that the headings name, and errors for those named twice or in a wrong unit."""
+    columns: Columns = {}
     faults = []
     for index, heading in kind.recognised(headings):
         column, text = heading.column, excerpt(headings[index])
         if (first := columns.setdefault(column.key, (index, heading))[0]) != index:
+            remedy = f"Remove or rename one of them{_or_choose(column, kind)}."
             message = (
                 f"Columns {first + 1} and {index + 1} both look like the {column.title} column. "
-                "Remove or rename one of them."
             )
             faults.append(
-                Finding.error("repeated_column", message, line=line, column=text, given=text)
+                Finding.error(
+                    "repeated_column", message + remedy, line=line, column=text, given=text
+                )
             )
-        elif column.unit and not column.unit.accepts(heading.unit):
+        elif column.unit and (
+            not column.unit.accepts(heading.unit) or column.unit.is_denied_by(headings[index])
+        ):
             faults.append(wrong_unit(column.noun, column.unit, text, line))
-    stood_for = {key for _, heading in columns.values() for key in heading.column.stands_for}
-    faults += [
-        missing_column(column, headings, line)
-        for column in kind.columns
-        if column.required and column.key not in columns.keys() | stood_for
-    ]
     return columns, faults
 
 
-def missing_column(column: Column, headings: list[str], line: int | None) -> Finding:
+def lacking(columns: Columns, headings: list[str], line: int | None, kind: Kind) -> list[Finding]:
+    """An error for each column that was chosen, or is needed, and is not there."""
+    if absent := [
+        Finding.error(
+            "no_such_column",
+            f'No column is headed "{excerpt(chosen)}", which was chosen as {field}. The headings '
+            f"are {_listed(headings)}.",
+            line=line,
+            given=excerpt(chosen),
+        )
+        for field, chosen in kind.chosen.columns
+        if field != IGNORE and not positions_of(chosen, headings)
+    ]:
+        return absent
+    if len(columns) < 2:
+        return [_no_header([(line, headings)], kind, headings)]
+    stood_for = {key for _, heading in columns.values() for key in heading.column.stands_for}
+    return [
+        missing_column(column, headings, line, kind)
+        for column in kind.columns
+        # What may be written once, outside the rows, is looked for there first.
+        if column.required and not column.carried and column.key not in columns.keys() | stood_for
+    ]
+
+
+def moved_choices(header: Header, reshaped: list[str], kind: Kind) -> list[Finding]:
+    """An error for each column that was chosen by a number which reshaping has given to another."""
+    return [
+        Finding.error(
+            "no_such_column",
+            f"Column {chosen} cannot be chosen by its number in a wide file. Give it a heading.",
+            line=header.line,
+            given=chosen,
+        )
+        for _, chosen in kind.chosen.columns
+        for at in positions_of(chosen, header.headings)
+        if heading_name(header.headings[at]) != heading_name(chosen)
+        and header.headings[: at + 1] != reshaped[: at + 1]
+    ]
+
+
+def missing_column(
+    column: Column, headings: list[str], line: int | None, kind: Kind | None = None
+) -> Finding:
     name = column.title
     return Finding.error(
         "missing_column",
-        f'The header has no {name} column. Add one, or head the right column "{name}".',
+        f"The header has no {name} column: its headings are {_listed(headings)}. Add one, or head "
+        f'the right column "{name}"{_or_choose(column, kind)}.',
         line=line,
         given=excerpt(",".join(headings)),
         expected=name,
     )
 
 
-def faults_above(header: Header, columns: dict[str, tuple[int, Heading]]) -> Iterator[Finding]:
+def faults_above(header: Header, columns: Columns) -> Iterator[Finding]:
     """Data that the header would hide, and a wrong unit written above its column."""
     placing = [i for i, each in columns.values() if each.column.places and each.column.required]
     measured = [i for i, each in columns.values() if each.column.unit]
     for line, row in header.above:
         digits = {index for index, cell in enumerate(row) if re.search(r"\d", cell)}
-        figures = [index for index in measured if index in digits and _FIGURE.fullmatch(row[index])]
-        wide = sum(bool(cell.strip()) for cell in row) * 2 > named_width(header.headings)
-        if figures and wide and (digits.intersection(placing) or len(figures) > 1):
+        figures = [index for index in measured if index in digits and cells.is_figure(row[index])]
+        filled = sum(bool(cell.strip()) for cell in row)
+        is_wide = filled * 2 > named_width(header.headings)
+        if figures and is_wide and (digits.intersection(placing) or len(figures) > 1):
             message = (
                 f"This line looks like data, but the header is on line {header.line}. Move the "
                 "header up."
             )
             yield Finding.error("row_above_header", message, line=line)
-            continue
-        if sum(bool(cell.strip()) for cell in row) == 1 and row[0].strip():
-            continue  # A title, which is no one column's.
-        for index, (column, _) in columns.values():
-            unit = unit_in(row[index]) if index < len(row) else ""
-            is_labelled = index > 0 and index <= len(row) and row[index - 1].strip().endswith(":")
-            if column.unit and unit and not is_labelled and not column.unit.accepts(unit):
+        elif filled > 1 or not row[0].strip():  # A title is no one column's.
+            yield from _wrong_units(line, row, columns)
+
+
+def _wrong_units(line: int | None, row: list[str], columns: Columns) -> Iterator[Finding]:
+    for index, (column, _) in columns.values():
+        if column.unit and index < len(row) and (unit := unit_in(row[index])):
+            has_a_label = index > 0 and row[index - 1].strip().endswith(":")
+            if not has_a_label and not column.unit.accepts(unit):
                 yield wrong_unit(column.noun, column.unit, row[index], line)
 
 
-def _no_header(records: list[Record], kind: Kind) -> Finding:
+def _or_choose(column: Column, kind: Kind | None) -> str:
+    if kind is None or kind.choices is None:
+        return ""
+    return f", or say which it is (--column {column.key}=HEADING)"
+
+
+def _listed(headings: list[str]) -> str:
+    named = [f'"{excerpt(heading)}"' for heading in headings if heading.strip()]
+    more = len(named) - _HEADINGS_LISTED
+    return ", ".join(named[:_HEADINGS_LISTED]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _no_header(records: list[Record], kind: Kind, headings: list[str] | None = None) -> Finding:
+    """`headings` are those of a line that looks like a header, though we do not know them."""
     line, row = records[0] if records else (None, [])
     example = ",".join(each.title for each in kind.columns if each.required or each.carried)
+    message = f'No line names the columns. Begin the rows with a header such as "{example}".'
+    if headings:
+        choose = "" if kind.choices is None else ", or say what each holds (--column FIELD=HEADING)"
+        message = (
+            f"The headings {_listed(headings)} do not name the columns that are needed. Use "
+            f'headings such as "{example}"{choose}.'
+        )
     return Finding.error(
-        "no_header",
-        f'No line names the columns. Begin the rows with a header such as "{example}".',
-        line=line,
-        given=excerpt(",".join(row)),
-        expected=example,
+        "no_header", message, line=line, given=excerpt(",".join(row)), expected=example
     )

@@ -5,21 +5,23 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain
 from typing import NamedTuple
 
 from midp.reading import cells, zones
 from midp.reading.cells import CellFault
+from midp.reading.choices import Choices, positions_of
 from midp.reading.numbers import Quantity
 from midp.reading.records import Part
+from midp.reading.starts import ClockTime
 from midp.reading.tables import Record, letters
 from midp.reading.units import UNIT, Unit
 
 WIDEST_HEADER = 256
 
 # What a cell can be read as. None is an empty cell, where the column allows one.
-Value = str | bool | int | Decimal | date | time | None
+Value = str | bool | int | Decimal | date | time | ClockTime | None
 
 
 class Column(NamedTuple):
@@ -60,6 +62,7 @@ class Heading(NamedTuple):
     unit: str
 
 
+_NO_CHOICES = Choices()
 Reshaped = tuple[list[str], Iterable[Record]]
 
 
@@ -74,24 +77,47 @@ class Kind:
     reshape: Callable[[list[str], Iterable[Record], Part], Reshaped] | None = None
     # The key of a flag to set on a row that its status voids. Without one, the row is left out.
     void_flag: str = ""
+    choices: Choices | None = None  # What the sender has said, if this kind of file lets them.
+
+    @property
+    def chosen(self) -> Choices:
+        return self.choices or _NO_CHOICES
+
+    @cached_property
+    def _names(self) -> "_Names":
+        return _names_of(self.columns)
 
     def __getitem__(self, key: str) -> Column:
         return next(column for column in self.columns if column.key == key)
 
     def score(self, record: Record) -> int:
         """How many of the columns a record names, which picks the header, delimiter and sheet."""
-        named = {heading.column.key for _, heading in self.recognised(record[1][:WIDEST_HEADER])}
+        row = record[1][:WIDEST_HEADER]
+        # Any line has a third column, so one that is chosen by number shows nothing.
+        by_number = [chosen for _, chosen in self.chosen.columns if chosen.startswith("#")]
+        numbered = {at for chosen in by_number for at in positions_of(chosen, row)}
+        named = {heading.column.key for at, heading in self.recognised(row) if at not in numbered}
         return max(len(named), self.scored(record))
 
     def recognised(self, headings: list[str]) -> list[tuple[int, Heading]]:
-        """The position and column of each heading that names one."""
-        names = list(map(letters, headings))
-        found = [(i, each) for i, text in enumerate(headings) if (each := _named(self, text[:100]))]
-        taken, used = {heading.column.key for _, heading in found}, {index for index, _ in found}
+        """The position and column of each heading that names one, or that was chosen for one."""
+        chosen = self.chosen.positions(headings)
+        declared = {column.key: column for column in self.columns}
+        found = [(at, Heading(declared[key], "")) for at, key in chosen.items() if key in declared]
+        settled = {heading.column.key for _, heading in found}
+        found += [
+            (index, each)
+            for index, text in enumerate(headings)
+            if index not in chosen
+            and (each := _named(self._names, text[:100]))
+            and each.column.key not in settled
+        ]
+        taken = {heading.column.key for _, heading in found}
+        used = {*chosen, *(index for index, _ in found)}
         others = [
             (index, each)
             for index, text in enumerate(headings)
-            if index not in used and (each := _loosely_named(self, text[:100]))
+            if index not in used and (each := _loosely_named(self._names, text[:100]))
         ]
         present = taken | {heading.column.key for _, heading in others}
         found += [
@@ -101,26 +127,39 @@ class Kind:
             and not (heading.column.stands_for and present.issuperset(heading.column.stands_for))
         ]
         # What is harmless beside a column may still stand for it alone.
-        meant = {h.column.key for i, h in found if not re.fullmatch(self.harmless, names[i])}
+        harmless = {
+            index
+            for index, _ in found
+            if index not in chosen and re.fullmatch(self.harmless, letters(headings[index]))
+        }
+        meant = {heading.column.key for index, heading in found if index not in harmless}
         found = [
-            (index, heading)
-            for index, heading in found
-            if heading.column.key not in meant or not re.fullmatch(self.harmless, names[index])
+            (i, each) for i, each in found if i not in harmless or each.column.key not in meant
         ]
         return sorted(found, key=lambda pair: pair[0])
 
     def heading(self, text: str) -> Heading | None:
-        return _named(self, text[:100]) or _loosely_named(self, text[:100])
+        return _named(self._names, text[:100]) or _loosely_named(self._names, text[:100])
+
+
+@dataclass(frozen=True, eq=False)
+class _Names:
+    """A set of columns as one object, under which its headings are cached whatever is chosen."""
+
+    columns: tuple[Column, ...]
+
+
+_names_of = lru_cache(maxsize=32)(_Names)
 
 
 @lru_cache(maxsize=4096)
-def _named(kind: Kind, text: str) -> Heading | None:
+def _named(kind: _Names, text: str) -> Heading | None:
     """The column that has this heading as one of its usual names."""
     return _matching(kind, text, loosely=False)
 
 
 @lru_cache(maxsize=4096)
-def _loosely_named(kind: Kind, text: str) -> Heading | None:
+def _loosely_named(kind: _Names, text: str) -> Heading | None:
     """By another name, or by any name with a provider or a date beside it, as in "APX Price"."""
     if found := _matching(kind, text, loosely=True):
         return found
@@ -133,7 +172,7 @@ def _loosely_named(kind: Kind, text: str) -> Heading | None:
     return found if found and found.column.unit else None
 
 
-def _matching(kind: Kind, text: str, *, loosely: bool) -> Heading | None:
+def _matching(kind: _Names, text: str, *, loosely: bool) -> Heading | None:
     name = letters(text)
     if not re.search("[a-z]", name):
         return None

@@ -1,103 +1,111 @@
-"""A start time, as a check on a row's date and period or in place of them."""
+"""Reading a cell that holds a time: an instant, a clock time or a range of half an hour."""
 
 import re
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
 
-from midp.reading import cells
+from midp.reading import cells, zones
 from midp.reading.cells import CellFault
-from settlement import calendar
+from midp.reading.zones import Zone
 
-_AN_INSTANT = "a time such as 2024-05-06T23:00:00Z"
+AN_INSTANT = "a time such as 2024-05-06T23:00:00Z"
 _CLOCK = r"(\d\d?):(\d\d)(?::00)?(?: ?([AP])M)?"
-_RANGE = re.compile(rf"(.*?{_CLOCK}) ?(?:[-\u2013]|TO) ?{_CLOCK}((?: [A-Z]{{3}})?)")
-_TWELVE_HOURS = re.compile(r"\b(1[0-2]|0?[1-9]):(\d\d(?::\d\d(?:\.\d+)?)?) ?([AP])M\b")
+_RANGE = rf"(.*?{_CLOCK}) ?(?:[-\u2013]|TO) ?{_CLOCK}"
+_TWELVE_HOURS = r"\b(1[0-2]|0?[1-9]):(\d\d(?::\d\d(?:\.\d+)?)?) ?([AP])M\b"
+_END_OF_DAY = r"(?<![^ T])24:00(?![0-9]|:(?!00))"
 _BAD = CellFault(
     "bad_start_time",
     "is not a time, or a range of half an hour. Write it as YYYY-MM-DDThh:mm:ssZ, or leave the "
     "column out.",
-    _AN_INSTANT,
+    AN_INSTANT,
 )
-OFF_THE_HALF_HOUR = CellFault(
-    "bad_start_time",
-    "is not the start of a period of that day. Give a time on the hour or the half hour.",
-    _AN_INSTANT,
-)
-AMBIGUOUS = CellFault(
-    "ambiguous_start_time",
-    "needs a date and a zone to name a period, as UK time and UTC differ in summer and an hour "
-    "repeats in October. Add them, or add Settlement Date and Settlement Period columns.",
-    _AN_INSTANT,
-)
+_EPOCH_ZONE = Zone((UTC,), is_vague=True)  # A count of seconds shows no clock.
+_DAY = timedelta(days=1)
+
+
+class ClockTime(NamedTuple):
+    """A time as a cell gives it, which may lack a date or a zone."""
+
+    day: date | None
+    since_midnight: timedelta  # A whole day for 24:00.
+    zone: Zone | None = None
+    is_range: bool = False  # It was the start of a range, such as 00:00-00:30.
+
+
+def read_time(cell: str) -> ClockTime | CellFault:
+    if instant := cells.read_epoch(cell.strip()):
+        return clock_time(instant)._replace(zone=_EPOCH_ZONE)
+    if len(cell) > 80:
+        return _BAD
+    text, zone = _without_zone(" ".join(cell.split()))
+    if (start := _range_start(text.upper())) is None:
+        return _BAD
+    at_midnight, is_end_of_day = re.subn(_END_OF_DAY, "00:00", start)
+    given = _read_one(at_midnight)
+    if isinstance(given, CellFault):
+        return given
+    day, since_midnight, own_zone, _ = clock_time(given)
+    since_midnight += _DAY * is_end_of_day
+    return ClockTime(day, since_midnight, own_zone or zone, is_range=start != text.upper())
+
+
+def _read_one(cell: str) -> datetime | time | CellFault:
+    """One time, with its date and offset if it has them."""
+    text = " ".join(cell.upper().split())
+    if text.endswith("M"):
+        text = re.sub(_TWELVE_HOURS, _by_24_hours, text)
+    first, _, clock = text.rpartition(" ")
+    given: datetime | time
+    try:
+        if not first and ":" in text[:3]:
+            given = time.fromisoformat(_two_digit_hour(text))
+        elif first and ":" in clock and isinstance(day := cells.read_date(first), date):
+            given = datetime.combine(day, time.fromisoformat(_two_digit_hour(clock)))
+        elif ":" not in text and isinstance(day := cells.read_date(text), date):
+            given = datetime.combine(day, time.min)  # A spreadsheet leaves midnight out.
+        else:
+            given = datetime.fromisoformat(text)
+    except ValueError:
+        return _BAD
+    return given
+
+
+def clock_time(given: datetime | time) -> ClockTime:
+    seconds = given.hour * 3600 + given.minute * 60 + given.second
+    return ClockTime(
+        given.date() if isinstance(given, datetime) else None,
+        timedelta(0, seconds, given.microsecond),
+        zones.exactly(given.tzinfo) if given.tzinfo else None,
+    )
+
+
+def _without_zone(text: str) -> tuple[str, Zone | None]:
+    """A time, and the zone whose name follows it."""
+    rest, _, name = text.rpartition(" ")
+    zone = zones.zone_beside_a_time(name) if rest and re.match(r"\(?[A-Za-z]|\+", name) else None
+    return (rest, zone) if isinstance(zone, Zone) else (text, None)
 
 
 def _minutes(hour: str, minute: str, half: str | None) -> int:
     return (int(hour) % 12 + 12 * (half == "P") if half else int(hour)) * 60 + int(minute)
 
 
+def _by_24_hours(match: re.Match[str]) -> str:
+    return f"{_minutes(match[1], '0', match[3]) // 60:02}:{match[2]}"
+
+
 def _range_start(text: str) -> str | None:
     """The start of 00:00-00:30. After a date, an ending such as -05:00 may be an offset."""
-    if len(text) > 60 or not (match := _RANGE.fullmatch(text)):
+    if text.count(":") < 2 or not (match := re.fullmatch(_RANGE, text)):
         return text
     length = (_minutes(*match.group(5, 6, 7)) - _minutes(*match.group(2, 3, 4))) % 1440
     dated = match.start(2) > 0
     # A period in which the clocks change seems an hour longer or shorter.
-    across_change = not dated and length in (90, 1410) and match[2] in ("0", "00", "1", "01", "12")
-    if (length in (29, 30) and "T" not in match[1]) or across_change:
-        return match[1] + match[8]
-    return text if dated else None
-
-
-def read_start(cell: str, *, utc: bool = False) -> datetime | time | CellFault:
-    """An instant, or what a clock showed if the cell has no zone or no date."""
-    if instant := cells.read_epoch(cell.strip()):
-        return instant
-    if (text := _range_start(" ".join(cell.upper().split()))) is None:
-        return _BAD
-    text = _TWELVE_HOURS.sub(lambda m: f"{_minutes(m[1], '0', m[3]) // 60:02}:{m[2]}", text)
-    for name, offset in ((" UTC", "Z"), (" GMT", "Z"), (" BST", "+01:00")):
-        if text.endswith(name):
-            text = text.removesuffix(name) + offset
-    first, _, clock = text.rpartition(" ")
-    given: datetime | time
-    try:
-        if not first and ":" in text[:3]:
-            given = time.fromisoformat(_two_digit_hour(text))
-        elif first and isinstance(day := cells.read_date(first), date):
-            given = datetime.combine(day, time.fromisoformat(_two_digit_hour(clock)))
-        else:
-            given = datetime.fromisoformat(text)
-    except ValueError:
-        return _BAD
-    return given.replace(tzinfo=UTC) if utc and not given.tzinfo else given
-
-
-def start_fault(given: datetime | time, day: date, period: int) -> CellFault | None:
-    start = calendar.period_start(day, period)
-    # A time with no zone may be by either clock.
-    zones = [given.tzinfo] if given.tzinfo else [UTC, calendar.LONDON]
-    shown = [start.astimezone(zone).replace(tzinfo=None) for zone in zones]
-    agreeing: list[datetime | time] = [*shown, *(each.time() for each in shown)]
-    if given.replace(tzinfo=None) in agreeing:
-        return None
-    expected = f"{start:%Y-%m-%dT%H:%M:%SZ}"
-    return CellFault(
-        "start_time_mismatch",
-        f"is not the start of {day} period {period}, which is {expected}. Period 1 starts at "
-        "midnight in London, which in summer is 23:00Z the day before. Correct the time or the "
-        "period.",
-        expected,
-    )
-
-
-def period_starting(given: datetime) -> tuple[date, int] | CellFault:
-    if isinstance(fault := cells.check_date(given.date()), CellFault):
-        return fault
-    day, period = calendar.period_at(given)
-    if isinstance(fault := cells.check_date(day), CellFault):
-        return fault
-    if calendar.period_start(day, period) != given:
-        return OFF_THE_HALF_HOUR
-    return day, period
+    across_change = length in (90, 1410) and int(match[2]) % 12 <= 2
+    if (length in (29, 30) or across_change) and not re.search(r"\dT\d", match[1]):
+        return match[1]
+    is_offset = dated and re.search(r"\d-\d\d:\d\d$", text) and re.search(r"\dT\d|:\d\d:", text)
+    return text if is_offset else None
 
 
 def _two_digit_hour(clock: str) -> str:

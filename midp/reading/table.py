@@ -8,6 +8,7 @@ from midp.common.findings import Finding, Place, Refused
 from midp.reading import headers, limits, states
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, fault_finding
+from midp.reading.choices import IGNORE, STATUS
 from midp.reading.date_order import DateOrder, doubts_about
 from midp.reading.description import Description
 from midp.reading.grid import Grid
@@ -91,6 +92,7 @@ class Table:
             if column.key not in self.values and given.get(column.key) is not None:
                 self.values[column.key] = [given[column.key]] * len(self)
         self._check_description()
+        self._require_carried()
         self._honour_states()
         self.faulty = self.grid.overflows.keys() | rows_with_faults(self.values.values())
         self._check_unread()
@@ -150,7 +152,9 @@ class Table:
         if self.kind.reshape:
             self.headings, body = self.kind.reshape(self.headings, body, self.part)
             self.columns, faults = headers.name_columns(self.headings, header.line, self.kind)
-        if faults:
+            faults += headers.moved_choices(header, self.headings, self.kind)
+        self.chosen = self.kind.chosen.positions(self.headings)  # The field of each, by position.
+        if faults := faults + headers.lacking(self.columns, self.headings, header.line, self.kind):
             raise Refused(faults)
         self.log.extend(above)
         self.description.lines_checked.update(each.line for each in above)
@@ -214,10 +218,14 @@ class Table:
 
     def _state_columns(self) -> dict[int, states.Says]:
         says = {at: states.state_column(self.headings[at]) for at in self._positions_unread()}
+        for position in (at for at in says if self.chosen.get(at) == STATUS):
+            says[position] = says[position] or states.Says.STANDS
         return {position: each for position, each in says.items() if each}
 
     def _positions_unread(self) -> list[int]:
-        return sorted(set(range(len(self.grid.columns))) - self._positions_read())
+        """Less those that the sender has said are not needed."""
+        unread = set(range(len(self.grid.columns))) - self._positions_read()
+        return sorted(position for position in unread if self.chosen.get(position) != IGNORE)
 
     def _describe(self) -> None:
         for line, row in (*self.part.notes, *self.header.above, (None, [self.part.sheet])):
@@ -248,6 +256,14 @@ class Table:
             if (column.places or column.carried) and column.key in self.values:
                 self.log.extend(self.description.check_column(column, self.values[column.key]))
 
+    def _require_carried(self) -> None:
+        if missing := [
+            headers.missing_column(column, self.headings, self.header.line, self.kind)
+            for column in self.kind.columns
+            if column.required and column.carried and column.key not in self.values
+        ]:
+            raise self.log.refusal(missing)
+
     def _carry_down(self, column: Column) -> None:
         if filled := carry_down(self.values[column.key], self.cells(column.key)):
             self.log.warning(
@@ -261,10 +277,11 @@ class Table:
     def _check_unread(self) -> None:
         if len(self.grid.overflows) == len(self):  # Shifted cells only mislead.
             return
-        unread = UnreadColumns(self.kind, self.grid, self.columns.keys(), self.values)
-        for position in self._positions_unread():
-            if not states.state_column(self.headings[position]):
-                self.log.extend(unread.check(position))
+        # A column that the sender has chosen is not doubted for differing from another.
+        values = {key: each for key, each in self.values.items() if key not in self.chosen.values()}
+        unread = UnreadColumns(self.kind, self.grid, self.columns.keys(), values)
+        for position in sorted(self._positions_unread() - self._state_columns().keys()):
+            self.log.extend(unread.check(position))
         self.stated |= unread.units_given
 
     def _require_units(self, columns: list[Column]) -> None:

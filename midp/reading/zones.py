@@ -26,6 +26,7 @@ UNKNOWN = Zone(())
 # Each spelling, and its meanings as IANA names or as hours ahead of UTC.
 _NAMES: dict[str, tuple[str | int, ...]] = {
     r"gmt ?(?:/|or|and|&) ?bst|bst ?(?:/|or|and|&) ?gmt": (LONDON.key,),
+    r"gmt standard time": (LONDON.key,),  # Windows' name for the UK clock.
     r"(?:uk|gb|british|london)(?: local| clock| prevailing)? (?:time|clock)s?": (LONDON.key,),
     r"(?:local|clock) times? (?:in (?:the )?|\()?(?:uk|gb|london)": (LONDON.key,),
     r"cet ?(?:/|or|and|&) ?cest|cest ?/ ?cet|ce\(s\)t|mez ?/ ?mesz": (CENTRAL_EUROPE,),
@@ -80,6 +81,13 @@ def read_zone(cell: str) -> Zone | CellFault:
     text = re.sub(r"^(?=[-+]\d)", "utc", re.sub("^(uk|gb|london)$", r"\1 time", text))
     found = [zone for zone, _ in zones_in(text) if zone.meanings]
     return min(found, key=lambda zone: zone.is_vague, default=_BAD_ZONE)
+
+
+def zone_beside_a_time(name: str) -> Zone | CellFault:
+    """As `read_zone`, but BST and CEST are exact: they tell summer's hour from its repeat."""
+    zone = read_zone(name)
+    is_summer_time = letters(name) in ("bst", "cest", "mesz", "eest")
+    return exactly(zone.meanings[-1]) if is_summer_time and isinstance(zone, Zone) else zone
 
 
 @lru_cache(maxsize=256)

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from midp.common.findings import Finding
 from midp.reading import limits
-from midp.reading.tables import SEARCH_DEPTH, Record
+from midp.reading.tables import SEARCH_DEPTH, Record, likely_header
 
 _DELIMITERS = ",;\t|"
 
@@ -15,8 +15,11 @@ _DELIMITERS = ",;\t|"
 def delimiter(opening: str, score: Callable[[Record], int]) -> str:
     """Whichever reveals a header, which also steps over a `sep=` line."""
 
-    def best(each: str) -> int:
-        return max(map(score, islice(stream([opening], each, []), SEARCH_DEPTH)), default=0)
+    def best(each: str) -> tuple[int, int, int]:
+        top = list(islice(stream([opening], each, []), SEARCH_DEPTH))
+        named, at = max(map(score, top), default=0), likely_header(top)
+        # One known heading proves less than a line of headings that we do not know.
+        return named * (named > 1), 0 if at is None else len(top[at][1]), named
 
     return max((each for each in _DELIMITERS if each in opening), key=best, default=",")
 

@@ -1,8 +1,10 @@
 """From the bytes of a report to its rows and findings, by way of `midp.reading`."""
 
+from dataclasses import replace
 from datetime import date
 
 from midp.common.findings import Refused
+from midp.reading.choices import Choices
 from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
@@ -23,15 +25,18 @@ def read_report(
     provider: str | None = None,
     settlement_date: date | None = None,
     sheet: str | None = None,
+    choices: Choices | None = None,
 ) -> Reading:
     """Read a file, reporting every fault and raising none.
 
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
     """
-    log = Log()
+    log, choices = Log(), choices or Choices()
+    score = replace(REPORT, choices=choices).score
     try:
-        parts = read_parts(content, REPORT.score, log, sheet=sheet, own_format=_industry_file)
-        return assemble_all((table_of(part, log) for part in parts), log, provider, settlement_date)
+        parts = read_parts(content, score, log, sheet=sheet, own_format=_industry_file)
+        tables = (table_of(part, log, choices) for part in parts)
+        return assemble_all(tables, log, provider, settlement_date)
     except Refused as refusal:
         return Reading(findings=refusal.findings)
 

@@ -3,19 +3,20 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date
 from functools import partial
-from typing import Any
+from itertools import compress
+from operator import itemgetter
 
 from midp.common.findings import Finding, Place, Refused
-from midp.reading import cells, limits, starts
+from midp.reading import cells, limits
 from midp.reading.cells import CellFault, fault_finding
 from midp.reading.log import Log, Origin, Source
 from midp.reading.table import Table, no_rows
 from midp.reading.tables import excerpt
 from midp.reading.tally import Skip
-from midp.submissions.layouts import clocks
-from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, START, VOLUME
+from midp.submissions.layouts.clocks import Fault, Places, has_times
+from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, VOLUME
 from midp.submissions.layouts.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
@@ -23,8 +24,9 @@ from settlement.decimals import price_text, volume_text
 Key = tuple[str, date, int]
 
 _row = partial(tuple.__new__, Row)
-_PERIODS = {count: frozenset(range(1, count + 1)) for count in (46, 48, 50)}
-_NO_TIME = CellFault("empty_value", "is empty.", "the time at which the period starts")
+_key = itemgetter(0, 1, 2)
+_IN_EVERY_DAY = frozenset(range(1, 47))
+_IN_THE_LONGEST_DAY = range(1, 51)
 
 
 @dataclass
@@ -73,124 +75,99 @@ class _Assembly:
     def add(self, table: Table) -> None:
         self.count += len(table)
         limits.check_rows(self.count, limits.MAX_ROWS)
-        # A start time that has a date is better evidence of the day than the caller is.
-        table.read(**{PROVIDER: self.provider, DATE: None if START in table.columns else self.day})
+        # A time that has a date is better evidence of the day than the caller is.
+        table.read(**{PROVIDER: self.provider, DATE: None if has_times(table) else self.day})
         self._require(table)
-        self.providers |= {each for each in set(table.values[PROVIDER]) if isinstance(each, str)}
+        providers = table.column(PROVIDER, str)
+        self.providers |= {each for each in set(providers) if isinstance(each, str)}
         limits.check_providers(len(self.providers))
-        values: dict[str, list[Any]] = table.values
-        taken = []
-        days, periods, timed = self._places(table)
-        times, source = values.get(START), table.part.source
-        odd, named = table.faulty | timed.keys(), any(source)
-        keys = zip(values[PROVIDER], days, periods, strict=True)
-        rows = zip(
-            values[PROVIDER],
-            days,
-            periods,
-            values[PRICE],
-            values[VOLUME],
-            table.lines(),
-            strict=True,
-        )
-        opened: dict[tuple[Any, Any], tuple[set[int], frozenset[int]]] = {}
-        for index, (key, row) in enumerate(zip(keys, map(_row, rows), strict=True)):
-            provider, day, period = key
+        places = Places(table, self.day)
+        # Those that are set aside below may hold a None or a CellFault.
+        columns = providers, places.days, places.periods, table.values[PRICE], table.values[VOLUME]
+        rows: list[Row] = list(map(_row, zip(*columns, table.lines(), strict=True)))
+        left_out = self._not_asked_for(table, rows)
+        faulty = self._faulty(table, places, rows, left_out)
+        sound = rows
+        if left_out:
+            sound = list(compress(rows, (index not in left_out for index in range(len(rows)))))
+        for provider, day, period, *_ in sound:
+            self.mentioned[provider, day].add(period)
+        limits.check_days(len(self.mentioned))
+        kept = self._keep(table, sound)
+        for index, fault in faulty.items():
+            _report(table, index, rows[index], fault)
+        table.close(row.line for row in kept)
+
+    def _require(self, table: Table) -> None:
+        known = table.values.keys() | ({DATE} if has_times(table) else set())
+        if missing := [table.kind[key] for key in (PROVIDER, DATE) if key not in known]:
+            raise self.log.refusal(
+                Finding.error(
+                    "missing_column",
+                    f'The file has no {column.title} column. Add one headed "{column.title}", say '
+                    f"which it is (--column {column.key}=HEADING), or give the {column.title} "
+                    "along with the file.",
+                    expected=column.title,
+                )
+                for column in missing
+            )
+
+    def _not_asked_for(self, table: Table, rows: list[Row]) -> set[int]:
+        """Skip the rows of other providers and other days, unchecked."""
+        skipped = set()
+        for index, (provider, day, *_) in enumerate(rows if self.provider or self.day else ()):
             if self.provider and provider != self.provider and isinstance(provider, str):
                 self.other_providers[provider] += 1
                 table.skip(index, Skip.OTHER_PROVIDER)
             elif self.day and day != self.day and isinstance(day, date):
                 self.other_days[day] += 1
                 table.skip(index, Skip.OTHER_DAY)
-            elif index in odd and _is_spare_period(table, index, day, period):
-                table.skip(index, Skip.EMPTY)
             else:
-                if (place := (provider, day)) not in opened:
-                    opened[place] = self._open(provider, day)
-                mentioned, existing = opened[place]
-                if exists := period in existing:
-                    mentioned.add(period)
-                if not exists or index in odd:
-                    _report(table, index, key, timed.get(index) or _no_such_period(day, period))
-                    continue
-                # A start time that only disagrees leaves the row readable.
-                if (
-                    times
-                    and times[index]
-                    and (fault := starts.start_fault(times[index], day, period))
-                ):
-                    _report(table, index, key, (START, fault))
-                if (first := self.rows.setdefault(key, row)) is not row:
-                    self._repeat(first, row)
-                    table.skip(index, Skip.REPEAT)
-                    continue
-                taken.append(row.line)
-                if named:
-                    self.sources[key] = source
-        table.close(taken)
+                continue
+            skipped.add(index)
+        return skipped
 
-    def _open(self, provider: object, day: object) -> tuple[set[int], frozenset[int]]:
-        """The periods of a provider's day that have a line, and those that exist."""
-        if not isinstance(provider, str) or not isinstance(day, date):
-            return set(), frozenset()
-        limits.check_days(len(self.mentioned) + 1)
-        return self.mentioned[provider, day], _PERIODS[calendar.period_count(day)]
+    def _faulty(
+        self, table: Table, places: Places, rows: list[Row], left_out: set[int]
+    ) -> dict[int, Fault | None]:
+        """The rows to report, each with the fault in its place if it has one.
 
-    def _require(self, table: Table) -> None:
-        known = table.values.keys() | ({DATE} if START in table.columns else set())
-        if PERIOD in table.columns and any(
-            isinstance(p, datetime) for p in table.values[PERIOD][:9]
-        ):
-            known.add(DATE)
-        if missing := [table.kind[key].title for key in (PROVIDER, DATE) if key not in known]:
-            raise self.log.refusal(
-                Finding.error(
-                    "missing_column",
-                    f'The file has no {name} column. Add one headed "{name}", or give the '
-                    f"{name.lower()} along with the file.",
-                    expected=name,
-                )
-                for name in missing
-            )
+        Those that cannot be read are added to `left_out`. One whose time only disagrees can be.
+        """
+        doubtful = {
+            index
+            for index, (day, period) in enumerate(zip(places.days, places.periods, strict=True))
+            if day is None or period not in _IN_EVERY_DAY
+        }
+        doubtful |= table.faulty | places.faults.keys() | places.mismatches.keys()
+        faulty = {}
+        for index in sorted(doubtful - left_out):
+            provider, day, period = rows[index].provider, places.days[index], places.periods[index]
+            absent = _no_such_period(day, period)
+            if absent and period in _IN_THE_LONGEST_DAY and _is_empty(table, index):
+                table.skip(index, Skip.EMPTY)  # A template has lines for the longest day.
+                left_out.add(index)
+                continue
+            fault = places.faults.get(index) or absent
+            faulty[index] = fault or places.mismatches.get(index)
+            if fault or index in table.faulty or day is None or period is None:
+                left_out.add(index)
+                if isinstance(provider, str) and day and period and not absent:
+                    self.mentioned[provider, day].add(period)
+        return faulty
 
-    def _places(
-        self, table: Table
-    ) -> tuple[list[Any], list[Any], dict[int, tuple[str, CellFault]]]:
-        """Each row's day and period, and the faults of times that should have named them."""
-        values: dict[str, list[Any]] = table.values
-        days = values.get(DATE) or [self.day] * len(table)
-        key = PERIOD if PERIOD in values else START
-        periods: list[Any] = values[key]
-        faults: dict[int, tuple[str, CellFault]] = {}
-        if DATE not in values and key == PERIOD and START in values:
-            found = clocks.places(values[START], days, values[PROVIDER], table.heading(START))
-            for index, place in found.items():
-                if not isinstance(place, CellFault):
-                    days[index] = place[0]
-                elif days[index] is None:
-                    faults[index] = START, place
-        if key == START or not set(map(type, periods)) <= {int, CellFault}:
-            times, days, periods = periods, list(days), list(periods)
-            for index, place in clocks.places(
-                times, days, values[PROVIDER], table.heading(key)
-            ).items():
-                if isinstance(place, CellFault):
-                    faults[index] = key, place
-                    continue
-                days[index], periods[index] = days[index] if DATE in values else place[0], place[1]
-                day = days[index]
-                if isinstance(day, date) and day != place[0]:
-                    own = min(place[1], calendar.period_count(day))
-                    faults[index] = (
-                        key,
-                        starts.start_fault(times[index], day, own) or starts.AMBIGUOUS,
-                    )
-        for index, place in enumerate(zip(days, periods, strict=True) if START in values else ()):
-            if None in place and not isinstance(values[START][index], CellFault):
-                faults.setdefault(index, (START, _NO_TIME))
-        if DATE not in values and START not in values:
-            faults |= {i: (PERIOD, starts.AMBIGUOUS) for i, day in enumerate(days) if day is None}
-        return days, periods, faults
+    def _keep(self, table: Table, rows: list[Row]) -> list[Row]:
+        """Add the rows that name a period for the first time, and return them."""
+        kept = []
+        for key, row in zip(map(_key, rows), rows, strict=True):
+            if (first := self.rows.setdefault(key, row)) is row:
+                kept.append(row)
+            else:
+                self._repeat(first, row)
+                table.part.tally.skip(row.line, Skip.REPEAT)
+        if any(table.part.source):
+            self.sources |= dict.fromkeys(map(_key, kept), table.part.source)
+        return kept
 
     def _repeat(self, first: Row, again: Row) -> None:
         provider, day, period = key = again[:3]
@@ -238,11 +215,10 @@ class _Assembly:
         return no_rows()
 
 
-def _no_such_period(day: object, period: object) -> tuple[str, CellFault] | None:
-    if not isinstance(day, date) or not isinstance(period, int):
+def _no_such_period(day: date | None, period: int | None) -> Fault | None:
+    if day is None or period is None or period in calendar.periods(day):
         return None
-    if period in _PERIODS[count := calendar.period_count(day)]:
-        return None
+    count = calendar.period_count(day)
     why = " because the clocks go forward" if count == 46 else ""
     return PERIOD, CellFault(
         "no_such_period",
@@ -252,22 +228,18 @@ def _no_such_period(day: object, period: object) -> tuple[str, CellFault] | None
     )
 
 
-def _is_spare_period(table: Table, index: int, day: object, period: object) -> bool:
-    """A template may have lines for the longest day's periods, and leave the last ones empty."""
-    is_empty = not any(table.cells(key)[index].strip() for key in (PRICE, VOLUME))
-    return is_empty and period in _PERIODS[50] and _no_such_period(day, period) is not None
+def _is_empty(table: Table, index: int) -> bool:
+    return not any(table.cells(key)[index].strip() for key in (PRICE, VOLUME))
 
 
-def _report(
-    table: Table, index: int, key: tuple[Any, ...], fault: tuple[str, CellFault] | None
-) -> None:
-    names = zip((PROVIDER, DATE, PERIOD), key, (str, date, int), strict=True)
-    known: Any = {name: value for name, value, kind in names if isinstance(value, kind)}
-    place: Place = known
+def _report(table: Table, index: int, row: Row, fault: Fault | None) -> None:
+    place: Place = {
+        "provider": row.provider if isinstance(row.provider, str) else None,
+        "settlement_date": row.settlement_date,
+        "settlement_period": row.settlement_period,
+    }
     if fault:
-        table.report_cell(
-            index, fault[0] if fault[0] in table.columns else START, fault[1], **place
-        )
+        table.report_cell(index, *fault, **place)
     if index in table.faulty:
         table.report(index, **place)
 

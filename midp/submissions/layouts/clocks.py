@@ -1,107 +1,230 @@
-"""Periods from the times at which they start, where a report gives no number."""
+"""Each row's Settlement Day and Period, from its date, its period's number and its times."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
-from datetime import UTC, date, datetime, time, tzinfo
-from functools import lru_cache
-from typing import Any
+from collections.abc import Iterator, Sequence
+from datetime import date
 
-from midp.reading import starts
-from midp.reading.cells import CellFault, check_date
+from midp.common.findings import Finding
+from midp.reading import cells, zones
+from midp.reading.cells import CellFault
+from midp.reading.choices import Marks
+from midp.reading.description import DATE as ANY_DATE
+from midp.reading.description import Said, contradiction
+from midp.reading.placing import Doubt, Placing, Verdict, place
+from midp.reading.starts import ClockTime
+from midp.reading.table import Table
+from midp.reading.tables import letters
+from midp.reading.time_columns import StatedZone, marks_said, zones_by_row
+from midp.reading.time_readings import MISMATCH, NO_DATE, DayRule, Known, TimedRow
+from midp.reading.zones import Zone
+from midp.submissions.layouts.columns import DATE, END, PERIOD, PROVIDER, START
 from settlement import calendar
 
-Place = tuple[date, int]
-Clock = datetime | time
+Fault = tuple[str, CellFault]  # With the key of the column that is at fault.
+
+_NO_TIME = CellFault("empty_value", "is empty.", "the period, or its time")
+_DAY_RULES = {
+    DayRule.SETTLEMENT: "the Settlement Day",
+    DayRule.CALENDAR: "the calendar date of each time",
+    DayRule.OF_THE_START: "the date on which each period starts",
+    DayRule.EXCHANGE: "an exchange's day, which begins at 23:00 the evening before",
+}
 
 
-def places(
-    times: Sequence[Any], days: Sequence[Any], providers: Sequence[Any], heading: str
-) -> dict[int, Place | CellFault]:
-    """By row, for each that has a time. `days` has None where the file and caller give no date."""
-    found: dict[int, Place | CellFault] = {}
-    groups: defaultdict[tuple[Any, Any], list[int]] = defaultdict(list)
-    for index, (given, day) in enumerate(zip(times, days, strict=True)):
-        if isinstance(given, datetime) and given.tzinfo:
-            found[index] = starts.period_starting(given)
-        elif isinstance(given, datetime):
-            groups[providers[index], None].append(index)
-        elif isinstance(given, time) and isinstance(day, date):
-            groups[providers[index], day].append(index)
-        elif isinstance(given, time) and day is None:
-            found[index] = starts.AMBIGUOUS
-    local = bool(re.search(r"local|london|(?<![a-z])uk", heading, re.I))
-    for (_, day), rows in groups.items():
-        found |= zip(rows, _settle([times[row] for row in rows], day, local), strict=True)
-    return found
+class Places:
+    """Where each row of a table belongs. A day or a period is None if it could not be found."""
+
+    def __init__(self, table: Table, given_day: date | None) -> None:
+        self.table = table
+        self.keys = [key for key in (PERIOD, START, END) if _holds_times(table, key)]
+        self.days = [day if isinstance(day, date) else None for day in table.column(DATE, date)]
+        self.periods = [n if isinstance(n, int) else None for n in table.column(PERIOD, int)]
+        self.faults: dict[int, Fault] = {}  # Rows that cannot be read.
+        self.mismatches: dict[int, Fault] = {}  # Rows that can, though a time disagrees.
+        self.placing: Placing | None = None  # Unless no time placed a row.
+        self._dates_are_settlement_days = DATE in table.columns and bool(
+            re.match("set|sd", letters(table.heading(DATE)))
+        )
+        if DATE not in table.columns and any(map(self._is_dated, self.keys)):
+            self.days = [None] * len(table)  # A title's date is only checked against the times'.
+        elif DATE not in table.values:
+            self.days, self._dates_are_settlement_days = [given_day] * len(table), True
+        self._row_zones = zones_by_row(table) if self.keys else []
+        for key in self.keys:
+            self._place_by(key)
+        if DATE not in table.columns and self.keys:
+            table.log.extend(table.description.check_against(ANY_DATE, set(self.days)))
+        if None in self.periods or None in self.days:
+            self._fault_the_unplaced()
+
+    def _is_dated(self, key: str) -> bool:
+        return any(isinstance(time, ClockTime) and time.day for time in self.table.values[key])
+
+    def _place_by(self, key: str) -> None:
+        """Place the rows that have no place yet by a column of times, and check the others."""
+        rows = self._timed_rows(key)
+        known = self._known(key, list(rows.values())) if rows else None
+        if known is None:
+            return
+        placing = place(list(rows.values()), known)
+        self.table.log.extend(_findings(placing, self.table.heading(key), known))
+        if placing.doubts(Verdict.UNSETTLED):
+            return
+        if any(row.number is None or row.day is None for row in rows.values()):
+            self.placing = self.placing or placing
+        for (index, row), found in zip(rows.items(), placing.places, strict=True):
+            if not isinstance(found, CellFault):
+                self.days[index], self.periods[index] = found
+            elif found is not MISMATCH:
+                self.faults[index] = key, found
+            elif key == END and len(self.keys) > 1:
+                self.faults[index] = key, _wrong_length(row)
+            else:
+                is_placed = row.day and row.number
+                (self.mismatches if is_placed else self.faults)[index] = (
+                    key,
+                    _mismatch(row, placing),
+                )
+
+    def _timed_rows(self, key: str) -> dict[int, TimedRow]:
+        table, rows = self.table, {}
+        dates, numbers = table.column(DATE, date), table.column(PERIOD, int)
+        series = table.values[PROVIDER]
+        for index, time in enumerate(table.values[key]):
+            if not isinstance(time, ClockTime) or index in self.faults or index in self.mismatches:
+                continue
+            day, number = self.days[index], self.periods[index]
+            is_unreadable = CellFault in (type(dates[index]), type(numbers[index]))
+            if is_unreadable or (day and number is not None and not _exists(day, number)):
+                continue
+            if self._row_zones and not time.zone:
+                time = time._replace(zone=self._row_zones[index])
+            rows[index] = TimedRow(time, day, number, series[index])
+        return rows
+
+    def _known(self, key: str, rows: list[TimedRow]) -> Known | None:
+        """What has been said of a column, or None if that is at fault."""
+        shown = {(day, row.time.zone) for row in rows if (day := row.time.day or row.day)}
+        shown = {(day, zone) for day, zone in shown if cells.check_date(day) == day}
+        stated = StatedZone(self.table, key, {day for day, _ in shown})
+        stated.check_offsets([(day, zone) for day, zone in shown if zone])
+        zone: Zone | None = None
+        if not all(row.time.zone for row in rows):
+            zone = stated.zone(self.table.kind.chosen.zone)
+            if zone is None and self.placing:
+                zone = zones.exactly(self.placing.zone)
+        marks, faults = self._marks(key, rows)
+        self.table.log.extend(faults := stated.faults + faults)
+        return None if faults else Known(zone, marks, self._dates_are_settlement_days)
+
+    def _marks(self, key: str, rows: list[TimedRow]) -> tuple[Marks | None, list[Finding]]:
+        table, chosen = self.table, self.table.kind.chosen.times
+        if any(row.time.is_range for row in rows):
+            return Marks.START, []
+        if len(self.keys) > 1 and END in self.keys:
+            return Marks.END if key == END else Marks.START, []
+        said = list(marks_said(table, key))
+        if key == END:
+            said.insert(0, (Marks.END, Said(table.heading(key), None)))
+        if not said:
+            return chosen, []
+        marks, where = said[0]
+        rivals = [f"it also says {by}" for each, by in said if each is not marks]
+        rivals += [f"the times were given as {chosen}s"] if chosen and chosen is not marks else []
+        return marks, [contradiction(where, words) for words in rivals[:1]]
+
+    def _fault_the_unplaced(self) -> None:
+        """Give a reason for each row that has no place, unless one is known already."""
+        table = self.table
+        key = next((key for key in (START, END) if key in table.columns), PERIOD)
+        for index, (day, period) in enumerate(zip(self.days, self.periods, strict=True)):
+            if (day and period is not None) or index in self.faults or index in table.faulty:
+                continue
+            if table.values[key][index] is None:
+                self.faults[index] = key, _NO_TIME
+            elif not any(isinstance(table.values[each][index], ClockTime) for each in self.keys):
+                self.faults[index] = key, NO_DATE
 
 
-def _settle(times: list[Clock], day: date | None, local: bool) -> Sequence[Place | CellFault]:
-    """A time with no zone is by the UK's clock or by UTC, as the order of the rows shows."""
-    options = [[_options(each, day, zone) for each in times] for zone in (calendar.LONDON, UTC)]
-    if local or options[0] == options[1]:
-        return _in_order(options[0]) or [_only(each) for each in options[0]]
-    in_london, in_utc = map(_in_order, options)
-    for ordered in (in_london, in_utc):
-        if ordered and _whole_days(ordered):
-            return ordered
-    if day and in_london:  # Beside a Settlement Date, a clock is the UK's unless shown otherwise.
-        return in_london
-    return [starts.AMBIGUOUS] * len(times)
-
-
-def _options(given: Clock, day: date | None, zone: tzinfo) -> list[Place]:
-    zone = given.tzinfo or zone
-    if isinstance(given, time):
-        return _by_clock(day, zone).get(given.replace(tzinfo=None), [])
-    if isinstance(check_date(given.date()), CellFault):
-        return []
-    instants = {given.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
-    real = [at for at in sorted(instants) if at.astimezone(zone).replace(tzinfo=None) == given]
-    return [each for each in map(starts.period_starting, real) if not isinstance(each, CellFault)]
-
-
-@lru_cache(maxsize=16)
-def _by_clock(day: date, zone: tzinfo) -> dict[time, list[Place]]:
-    found: defaultdict[time, list[Place]] = defaultdict(list)
-    for period in calendar.periods(day):
-        shown = calendar.period_start(day, period).astimezone(zone)
-        found[shown.time().replace(fold=0)].append((day, period))
-    return dict(found)
-
-
-def _in_order(options: list[list[Place]]) -> list[Place | CellFault] | None:
-    """The one way in which the rows run forwards, or backwards. A row with two ways is a fault."""
-    for step in (1, -1):
-        rows = options[::step]
-        earliest, latest = _walk(rows, forwards=True), _walk(rows[::-1], forwards=False)
-        if earliest is not None and latest is not None:
-            pairs = zip(earliest, reversed(latest), strict=True)
-            return [_only(sorted({one, two}) if one and two else []) for one, two in pairs][::step]
-    return None
-
-
-def _walk(rows: Iterable[list[Place]], *, forwards: bool) -> list[Place | None] | None:
-    taken: list[Place | None] = []
-    last = None
-    for row in rows:
-        ahead = [each for each in row if last is None or (each > last if forwards else each < last)]
-        if row and not ahead:
-            return None
-        if ahead:
-            last = min(ahead) if forwards else max(ahead)
-        taken.append(last if ahead else None)
-    return taken
-
-
-def _only(options: list[Place]) -> Place | CellFault:
-    if len(options) == 1:
-        return options[0]
-    return starts.AMBIGUOUS if options else starts.OFF_THE_HALF_HOUR
-
-
-def _whole_days(found: list[Place | CellFault]) -> bool:
-    counts = Counter(each[0] for each in found)
-    return all(
-        isinstance(day, date) and n == calendar.period_count(day) for day, n in counts.items()
+def has_times(table: Table) -> bool:
+    """Whether any column holds times. It can be asked before the table is read."""
+    in_periods = PERIOD in table.columns and any(
+        ":" in each for each in table.cells(PERIOD).texts()
     )
+    return in_periods or START in table.columns or END in table.columns
+
+
+def _holds_times(table: Table, key: str) -> bool:
+    return key in table.columns and ClockTime in set(map(type, table.values[key]))
+
+
+def _exists(day: date, period: int) -> bool:
+    return period in calendar.periods(day)
+
+
+def _mismatch(row: TimedRow, placing: Placing) -> CellFault:
+    edge = placing.marks.value
+    if row.day and row.number:
+        at = calendar.period_start(row.day, row.number) + calendar.PERIOD * (edge == Marks.END)
+        expected = f"{at:%Y-%m-%dT%H:%M:%SZ}"
+        subject = f"{row.day} period {row.number}, which is {expected}"
+    else:
+        subject = expected = f"a period of {row.day}" if row.day else f"period {row.number}"
+    return CellFault(
+        "start_time_mismatch",
+        f"is not the {edge} of {subject}. Period 1 starts at midnight in London, which in summer "
+        "is 23:00Z the day before. Correct the row, or give the zone of its time (--zone NAME).",
+        expected,
+    )
+
+
+def _wrong_length(row: TimedRow) -> CellFault:
+    return CellFault(
+        "not_a_half_hour",
+        f"is not the end of {row.day} period {row.number}, in which the row starts. A row is one "
+        "half hour, so give each its own price and volume.",
+        "30 minutes after the start",
+    )
+
+
+def _findings(placing: Placing, heading: str, known: Known) -> Iterator[Finding]:
+    column = f'"{heading}"' if heading else "the column with no heading"
+    if unsettled := placing.doubts(Verdict.UNSETTLED):
+        message = f"The times in {column} {_question(unsettled[0], known)}"
+        yield Finding.error("ambiguous_start_time", message, column=heading or None)
+    elif assumed := placing.doubts(Verdict.ASSUMED):
+        zone = zones.zone_in_words(zones.iana_name(placing.zone))
+        message = (
+            f"The times in {column} were taken as {placing.marks}s of periods, {zone}. "
+            + " ".join(_assumptions(assumed, placing))
+        )
+        yield Finding.warning("time_assumed", message, column=heading or None)
+
+
+def _question(doubt: Doubt, known: Known) -> str:
+    if doubt is Doubt.ZONE:
+        return (
+            "have no zone, and give different periods by the UK clock and by UTC. Say which zone "
+            "they are in (--zone NAME)."
+        )
+    if doubt is Doubt.MARKS:
+        return "could be starts or ends of periods. Say which (--times start, or --times end)."
+    options = ["--zone NAME"] * (not known.zone) + ["--times end"] * (not known.marks)
+    or_say = f", or say how to read them ({', '.join(options)})" if options else ""
+    return (
+        "run past midnight under one date, so they are not all of one day. Give each row the date "
+        f"of its own time, or a Settlement Period{or_say}."
+    )
+
+
+def _assumptions(doubts: Sequence[Doubt], placing: Placing) -> Iterator[str]:
+    if Doubt.ZONE in doubts:
+        yield "The file does not settle their zone; if that is wrong, give it (--zone NAME)."
+    if Doubt.MARKS in doubts:
+        yield "The file does not say which they are; settle it with --times start or --times end."
+    if Doubt.DAY in doubts:
+        yield f"Their date was taken as {_DAY_RULES[placing.day_rule]}."
+    if Doubt.ORDER in doubts:
+        yield "They are not in order, so each was put in the day of the date beside it."
+    if Doubt.HOURLY in doubts:
+        yield "No two are half an hour apart: check that a row is not a whole hour."

@@ -1,11 +1,13 @@
 """The columns of a report."""
 
-from datetime import datetime, time
 from enum import StrEnum
+from functools import partial
 
-from midp.reading import cells, numbers, starts
+from midp.reading import cells, numbers, starts, zones
 from midp.reading.cells import CellFault
 from midp.reading.kinds import Column, Kind
+from midp.reading.starts import ClockTime
+from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MWH, PER_MWH
 
 
@@ -17,17 +19,28 @@ class Field(StrEnum):
     VOLUME = "volume"
     START = "start_time"
     STATUS = "status"
+    END = "end_time"
 
 
-PROVIDER, DATE, PERIOD, PRICE, VOLUME, START, STATUS = (field.value for field in Field)
+PROVIDER, DATE, PERIOD, PRICE, VOLUME, START, STATUS, END = (field.value for field in Field)
+CHOOSABLE = (DATE, PERIOD, PROVIDER, PRICE, VOLUME, START, END)  # By --column.
 
 _INDEX = "(?:marketindex|market|index|mid)?"
-_ZONE = "(?:utc|gmt|local(?:time)?|uk(?:time)?|london)?"
+_ZONE = f"(?:(?:{zones.HEADING_ZONE})(?:time)?)?"
+_SPAN = "(?:settlementperiod|period|delivery|interval|halfhour|hh)"
+_time = partial(
+    Column, read=starts.read_time, stands_for=(DATE, PERIOD), blank=True, places=True, dated=True
+)
 
 
-def _read_period(cell: str, *, utc: bool) -> int | time | datetime | CellFault:
+def _read_period(cell: str) -> int | ClockTime | CellFault:
     """Some write the clock where the period's number belongs."""
-    return starts.read_start(cell, utc=utc) if ":" in cell else cells.read_period(cell)
+    return starts.read_time(cell) if ":" in cell else cells.read_period(cell)
+
+
+def _names_of_edge(words: str) -> str:
+    """Such as Start, Period Start Time, Time Starting or Start of Period (UTC)."""
+    return f"{_ZONE}(?:{_SPAN}|time)?(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
 
 
 PLAIN = Kind(
@@ -58,7 +71,7 @@ PLAIN = Kind(
             other_names="(?:halfhour|hh|delivery(?=period))(?:period|no|number)?",
             required=True,
             places=True,
-            zoned=True,
+            dated=True,
         ),
         Column(
             PRICE,
@@ -78,21 +91,17 @@ PLAIN = Kind(
             required=True,
             unit=MWH,
         ),
-        Column(
+        _time(
             START,
             "Start Time",
-            f"(?:settlementperiod|period|delivery)?start(?:time|datetime)?(?:ofperiod)?{_ZONE}",
-            starts.read_start,
-            other_names=f"(?:utc|local|uk)?(?:datetime|timestamp|time|clock|timefrom|from){_ZONE}",
-            stands_for=(DATE, PERIOD),
-            blank=True,
-            places=True,
-            dated=True,
-            zoned=True,
+            _names_of_edge("start|starting|begin|beginning"),
+            other_names=f"{_ZONE}{_SPAN}?(?:datetime|timestamp|time|clock|timefrom|from){_ZONE}",
         ),
+        _time(END, "End Time", _names_of_edge("end|ending"), other_names=f"(?:time)?to{_ZONE}"),
+        ZONE_COLUMN,
     ),
-    # What the portal's own files carry beside the values, and what legacy BMRS files do.
-    harmless="ukclock|time|end(?:time)?|marketprice|clause|threshold",
+    # What the portal's own files carry beside the values.
+    harmless="ukclock|time|marketprice|clause|threshold",
 )
 # A value sent by itself names its day by a date, and never by an instant.
 ONE_VALUE = Kind(

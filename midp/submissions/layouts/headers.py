@@ -1,14 +1,23 @@
 """A report in any of its layouts, as a table."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
-from midp.common.findings import Finding
+from midp.common.findings import Finding, Refused
+from midp.reading import cells, starts
+from midp.reading.choices import Choices
+from midp.reading.headers import Header, find_header
+from midp.reading.kinds import Kind
 from midp.reading.log import Log
 from midp.reading.records import Part
+from midp.reading.starts import ClockTime
 from midp.reading.table import Table
-from midp.reading.tables import Record
+from midp.reading.tables import Record, letters
+from midp.reading.unread import INDEX
 from midp.submissions.layouts import bmrs, wide
-from midp.submissions.layouts.columns import PLAIN
+from midp.submissions.layouts.columns import DATE, END, PERIOD, PLAIN, PRICE, START, VOLUME
 
 REPORT = replace(
     PLAIN,
@@ -19,9 +28,49 @@ REPORT = replace(
 score = REPORT.score
 
 
-def table_of(part: Part, log: Log) -> Table:
-    return Table(bmrs.unwrap(part), REPORT, log)
+def table_of(part: Part, log: Log, choices: Choices | None = None) -> Table:
+    """`choices` is None where the sender has no way to make any."""
+    part = bmrs.unwrap(part)
+    kind = replace(REPORT, choices=choices)
+    with suppress(Refused):  # The table will say what is wrong with its header.
+        header = find_header(part.top, kind)
+        if inferred := tuple(_inferred_columns(header, kind)):
+            kind = replace(kind, choices=kind.chosen.over(Choices(columns=inferred)))
+        # Once a price or a volume has been chosen, the others are not more providers.
+        if {PRICE, VOLUME} & set(kind.chosen.positions(header.headings).values()):
+            kind = replace(kind, reshape=None)
+    return Table(part, kind, log)
 
 
 def tabulate(records: list[Record], findings: list[Finding]) -> Table:
     return table_of(Part.of(records, findings), Log())
+
+
+def _inferred_columns(header: Header, kind: Kind) -> Iterator[tuple[str, str]]:
+    """A column of dates or times that its heading does not give away, as a choice.
+
+    That is a Date column whose cells have times too, or a data frame's index.
+    """
+    named = {heading.column.key: at for at, heading in kind.recognised(header.headings)}
+    if START in named or END in named:
+        return
+    chosen = kind.chosen.positions(header.headings)
+    if DATE in named:
+        if named[DATE] not in chosen and _held(header, named[DATE]) == START:
+            yield START, header.headings[named[DATE]]
+    elif INDEX.fullmatch(letters(header.headings[0])) and 0 not in chosen:
+        held = _held(header, 0)
+        if held == START or (held == DATE and PERIOD in named):
+            yield held, "#1"
+
+
+def _held(header: Header, position: int) -> str | None:
+    """Whether most of a column's first cells are dates, or times with dates, or neither."""
+    texts = [row[position].strip() for _, row in header.below if position < len(row)]
+    texts = [text for text in texts if text and not (text.isdigit() and len(text) < 8)]
+    times = [starts.read_time(text) for text in texts if not isinstance(cells.read_day(text), date)]
+    dated = sum(isinstance(time, ClockTime) and bool(time.day) for time in times)
+    days = len(texts) - len(times)
+    if 2 * (days + dated) <= len(texts):
+        return None
+    return START if dated >= days else DATE

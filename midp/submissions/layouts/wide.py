@@ -3,13 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import time
 from heapq import merge
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, starts
 from midp.reading.kinds import WIDEST_HEADER, Reshaped
 from midp.reading.records import Part
+from midp.reading.starts import ClockTime
 from midp.reading.tables import Record, excerpt, named_width
 from midp.reading.tally import Skip
 from midp.reading.units import wrong_unit
@@ -131,9 +131,8 @@ def _across(headings: list[str]) -> list[int]:
     numbers = {i: n for i, h in enumerate(headings) if isinstance(n := cells.read_period(h), int)}
     if len(numbers) >= _SHORTEST_DAY and list(numbers.values()) == [*range(1, len(numbers) + 1)]:
         return list(numbers)
-    clocks = [
-        i for i, h in enumerate(headings) if ":" in h and isinstance(starts.read_start(h), time)
-    ]
+    times = {i: starts.read_time(each) for i, each in enumerate(headings) if ":" in each}
+    clocks = [i for i, each in times.items() if isinstance(each, ClockTime) and not each.day]
     return clocks if len(clocks) >= _SHORTEST_DAY else []
 
 

@@ -70,7 +70,10 @@ SHAPES = {
 def test_each_shape_gives_the_day(shape, day):
     reading = read_report(delimited(SHAPES[shape](made_up(day))))
     assert sorted(values(reading)) == made_up(day)
-    assert {finding.code for finding in reading.findings} <= {"carried_down"}
+    # In summer, a day of unzoned UTC looks just like an exchange's day by the UK clock.
+    is_doubtful = shape.startswith("UTC") and day == DAYS[1]
+    said = {finding.code for finding in reading.findings} - {"carried_down"}
+    assert said == ({"time_assumed"} if is_doubtful else set())
 
 
 @pytest.mark.parametrize(

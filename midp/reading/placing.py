@@ -1,0 +1,107 @@
+"""Placing clock times in Settlement Periods.
+
+A file may leave three things unsaid: the zone, whether a time starts or ends its period, and which
+day a date beside it means. `place` tries each reading that is left open, takes the one that fits
+best, and says what is in doubt unless the rows themselves settle it.
+"""
+
+from collections.abc import Sequence
+from datetime import tzinfo
+from enum import Enum, auto
+from typing import NamedTuple
+
+from midp.reading.cells import CellFault
+from midp.reading.choices import Marks
+from midp.reading.time_readings import DayRule, Known, Place, TimedRow, TimedRows, TimeReading
+
+
+class Doubt(Enum):
+    ZONE = auto()
+    MARKS = auto()
+    DAY = auto()
+    ORDER = auto()
+    HOURLY = auto()
+
+
+class Verdict(Enum):
+    SETTLED = auto()
+    ASSUMED = auto()  # One reading is the likelier, and the sender must be told.
+    UNSETTLED = auto()  # The sender must say.
+
+
+class Placing(NamedTuple):
+    places: list[Place | CellFault]  # By row. They mean nothing while any doubt is unsettled.
+    zone: tzinfo
+    marks: Marks
+    day_rule: DayRule
+    verdicts: dict[Doubt, Verdict]
+
+    def doubts(self, verdict: Verdict) -> list[Doubt]:
+        return [doubt for doubt, each in self.verdicts.items() if each is verdict]
+
+
+def place(rows: Sequence[TimedRow], known: Known) -> Placing:
+    """Find each row's Settlement Day and Period. A row that has its number is only checked."""
+    readings = TimedRows(rows, known).readings()
+    best, verdicts = next(readings), {}
+    if not best.is_beyond_doubt():
+        every = [best, *readings]
+        best = min(filter(TimeReading.is_credible, every), key=TimeReading.rank)
+        verdicts = _judge(best, every)
+    return Placing(best.places(), best.zone_used(), best.marks, best.day_rule, verdicts)
+
+
+def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Verdict]:
+    if best.table.is_numbered:
+        # Times by a third zone could as well be a sign of periods that are numbered wrongly.
+        return {Doubt.ZONE: _assumed_if(best.meaning > 1)}
+    rivals = [each for each in every if each.fits_as_well_as(best) and each.found != best.found]
+    return {
+        Doubt.ZONE: _judge_zone(best, rivals, every),
+        Doubt.MARKS: _judge_marks(best, rivals),
+        Doubt.DAY: _judge_day(best, rivals),
+        Doubt.ORDER: _judge_order(best),
+        Doubt.HOURLY: _assumed_if(best.is_hourly),
+    }
+
+
+def _judge_zone(best: TimeReading, rivals: list[TimeReading], every: list[TimeReading]) -> Verdict:
+    # In winter the UK clock is UTC, and a rival by the other must differ in something else.
+    by_the_same_zone = [each.found for each in every if each.meaning == best.meaning]
+    if all(each.marks is not best.marks or each.found in by_the_same_zone for each in rivals):
+        return Verdict.SETTLED
+    if best.is_whole_days:
+        return _assumed_if(best.meaning > 0)
+    # Beside a date, a clock is the UK's unless shown otherwise.
+    is_open = best.table.zone_is_unsaid and best.table.is_dated
+    return Verdict.UNSETTLED if is_open else Verdict.ASSUMED
+
+
+def _judge_marks(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
+    if best.table.known.marks:
+        return Verdict.SETTLED
+    others = [each for each in rivals if each.marks is not best.marks]
+    if best.marks is Marks.END:
+        return Verdict.UNSETTLED if others and best.edges < 2 else Verdict.ASSUMED
+    return _assumed_if(any(each.edges >= best.edges for each in others))
+
+
+def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
+    usual = best.table.usual_day_rules
+    is_contested = any(
+        (each.meaning, each.marks) == (best.meaning, best.marks)
+        and each.day_rule in usual
+        and each.edges >= best.edges
+        for each in rivals
+    )
+    return _assumed_if(best.in_order and (is_contested or best.day_rule not in usual))
+
+
+def _judge_order(best: TimeReading) -> Verdict:
+    if best.in_order:
+        return Verdict.SETTLED
+    return Verdict.UNSETTLED if best.table.wraps else _assumed_if(not best.table.is_dated)
+
+
+def _assumed_if(is_in_doubt: bool) -> Verdict:
+    return Verdict.ASSUMED if is_in_doubt else Verdict.SETTLED

@@ -1,0 +1,294 @@
+"""The ways in which a table's clock times could be read, and how well each fits its rows."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, timedelta, tzinfo
+from enum import Enum, auto
+from functools import cached_property
+from itertools import pairwise, product
+from typing import NamedTuple, cast
+from zoneinfo import ZoneInfo
+
+from midp.reading import half_hours, row_order, zones
+from midp.reading.cells import CellFault, check_date
+from midp.reading.choices import Marks
+from midp.reading.starts import AN_INSTANT, ClockTime
+from midp.reading.zones import Zone
+from settlement.calendar import DAY, FIRST_DAY, LAST_DAY, LONDON, PERIOD
+
+Place = tuple[date, int]
+
+NO_SUCH_TIME = CellFault(
+    "bad_start_time",
+    "is not where a period of that day begins or ends. Give a time on the hour or the half hour.",
+    AN_INSTANT,
+)
+REPEATED_HOUR = CellFault(
+    "ambiguous_start_time",
+    "comes twice on that day, and the order of the rows does not show which is meant. Add its "
+    "offset, or a Settlement Period column.",
+    AN_INSTANT,
+)
+NO_DATE = CellFault(
+    "ambiguous_start_time",
+    "needs a date to name a period. Add one, or give the Settlement Date along with the file.",
+    AN_INSTANT,
+)
+MISMATCH = CellFault("start_time_mismatch", "does not agree with its period.", AN_INSTANT)
+
+_EXCHANGE_DAY_LEAD = 2  # Half hours. An exchange's day begins at 23:00 by the UK clock.
+_LONGEST_GAP = 24  # Half hours. Rows that are further apart are judged as separate stretches.
+
+
+class TimedRow(NamedTuple):
+    time: ClockTime
+    day: date | None  # The date beside the time.
+    number: int | None  # The period's, if the row gives that too.
+    series: Hashable  # Rows of one series, such as a provider's, are expected to run in order.
+
+
+class Known(NamedTuple):
+    """What the file or its sender has said."""
+
+    zone: Zone | None = None  # Of the times that give none.
+    marks: Marks | None = None
+    dates_are_settlement_days: bool = False
+
+
+class DayRule(Enum):
+    """Which day a row's date means."""
+
+    SETTLEMENT = auto()  # The Settlement Day.
+    CALENDAR = auto()  # The date in the times' own zone.
+    OF_THE_START = auto()  # The same, but an end at 00:00 closes that date.
+    EXCHANGE = auto()  # The day that begins at 23:00 the evening before.
+
+
+class TimedRows:
+    """The rows, and what is the same for every reading of them."""
+
+    def __init__(self, rows: Sequence[TimedRow], known: Known) -> None:
+        self.rows, self.known = rows, known
+        self.is_numbered = all(row.number is not None for row in rows)
+        self.is_dated = all(row.time.day for row in rows)
+        self.zone_is_unsaid = known.zone is None and not all(row.time.zone for row in rows)
+        # Only a period's number is evidence enough for a zone that is neither ours nor UTC.
+        third = (ZoneInfo(zones.CENTRAL_EUROPE),) if self.is_numbered else ()
+        self.zone = known.zone or Zone((LONDON, UTC, *third))
+        self.zones = list(dict.fromkeys(row.time.zone or self.zone for row in rows))
+
+    @cached_property
+    def runs(self) -> list[list[int]]:
+        """The rows of each series under each date, whose order may show what their times mean."""
+        runs: defaultdict[Hashable, list[int]] = defaultdict(list)
+        latest: dict[Hashable, tuple[date | None, int]] = {}
+        for index, (time, day, number, series) in enumerate(self.rows):
+            if number is not None or (time.day and time.zone and _is_an_offset(time.zone)):
+                continue
+            # A date within the times may come back, as when the days run backwards.
+            if series not in latest or latest[series][0] != time.day:
+                latest[series] = time.day, index
+            runs[series, time.day or day, time.day and latest[series][1]].append(index)
+        return list(runs.values())
+
+    @cached_property
+    def wraps(self) -> bool:
+        """Whether times run past midnight under one date."""
+        clocks = ([self.rows[index].time.since_midnight for index in run] for run in self.runs)
+        return any(map(row_order.wraps_past_midnight, clocks))
+
+    @property
+    def usual_day_rules(self) -> list[DayRule]:
+        if self.is_dated:
+            return [DayRule.CALENDAR]
+        if self.known.dates_are_settlement_days or self.is_numbered:
+            return [DayRule.SETTLEMENT]
+        return [DayRule.SETTLEMENT, DayRule.CALENDAR, DayRule.OF_THE_START]
+
+    def readings(self) -> Iterator["TimeReading"]:
+        """Each reading that is left open, the likeliest first."""
+        rules = self.usual_day_rules
+        if self.is_numbered and self.is_dated:
+            rules = [*rules, DayRule.OF_THE_START]
+        elif not self.is_numbered and (self.wraps or not self.is_dated):
+            rules = list(dict.fromkeys([*rules, *DayRule]))
+        meanings = range(max(len(zone.meanings) for zone in self.zones))
+        marks = [self.known.marks] if self.known.marks else list(Marks)
+        for each, meaning, rule in product(marks, meanings, rules):
+            if rule is not DayRule.OF_THE_START or each is Marks.END:
+                yield TimeReading(self, meaning, each, rule)
+
+
+@dataclass
+class TimeReading:
+    """One way to take every row. `meaning` chooses among those of a zone."""
+
+    table: TimedRows
+    meaning: int
+    marks: Marks
+    day_rule: DayRule
+
+    def __post_init__(self) -> None:
+        options = list(map(self._options, self.table.rows))
+        self.in_order = True
+        for run in self.table.runs:
+            sound = [(at, each) for at in run if not isinstance(each := options[at], CellFault)]
+            settled = row_order.settle([each for _, each in sound])
+            self.in_order &= settled is not None
+            for (index, _), left in zip(sound, settled or (), strict=False):
+                options[index] = left
+        self.found = list(map(_only, options))
+        series = (row.series for row in self.table.rows)
+        taken = {pair for pair in zip(series, self.found, strict=True) if type(pair[1]) is int}
+        self.misfits = len(self.found) - len(taken)  # Faults, and periods that are given twice.
+
+    def is_beyond_doubt(self) -> bool:
+        """Whether the likeliest reading fits so well that no other need be tried."""
+        if self.misfits or not self.in_order:
+            return False
+        table = self.table
+        if table.is_numbered or self.is_whole_days:
+            return True
+        has_one_meaning = all(len(zone.meanings) == 1 for zone in table.zones)
+        is_all_said = table.known.marks and table.is_dated and has_one_meaning
+        return bool(is_all_said) and not self.is_hourly
+
+    def is_credible(self) -> bool:
+        """An unlikely reading needs evidence: a period's number, or rows that make whole days."""
+        table = self.table
+        if table.is_numbered:
+            return True
+        if self.meaning and table.zone_is_unsaid and not self.is_whole_days:
+            return False
+        if self.marks is Marks.END and not table.known.marks and not self.edges:
+            return False
+        return self.day_rule in table.usual_day_rules or (self.edges == 2 and self.in_order)
+
+    def rank(self) -> tuple[int, ...]:
+        """Lower is better. Among equals, the likelier comes first."""
+        if self.table.is_numbered:
+            return self.misfits, self.meaning > 1
+        is_settled_by_days = self.table.zone_is_unsaid and self.is_whole_days
+        is_unusual = self.day_rule not in self.table.usual_day_rules
+        return self.misfits, not self.in_order, not is_settled_by_days, -self.edges, is_unusual
+
+    def fits_as_well_as(self, other: "TimeReading") -> bool:
+        return self.misfits <= other.misfits and self.in_order >= other.in_order
+
+    @cached_property
+    def stretches(self) -> list[tuple[int, int]]:
+        """The first half hour of each stretch of rows, and the one after its last."""
+        taken = sorted({each for each in self.found if isinstance(each, int)})
+        gaps = [(one + 1, two) for one, two in pairwise(taken) if two - one > _LONGEST_GAP]
+        bounds = [taken[0], *(edge for gap in gaps for edge in gap), taken[-1] + 1] if taken else []
+        return list(zip(bounds[::2], bounds[1::2], strict=True))
+
+    @cached_property
+    def is_whole_days(self) -> bool:
+        """Whether the rows begin and end where Settlement Days do."""
+        edges = [edge for stretch in self.stretches for edge in stretch]
+        return bool(edges) and all(half_hours.period_of(edge)[1] == 1 for edge in edges)
+
+    @cached_property
+    def edges(self) -> int:
+        """One if the rows begin where some kind of day does, and one if they end so."""
+        return sum(all(map(self._divides_days, side)) for side in zip(*self.stretches, strict=True))
+
+    @property
+    def is_hourly(self) -> bool:
+        taken = sorted({each for each in self.found if isinstance(each, int)})
+        return len(taken) > 5 and all(two - one > 1 for one, two in pairwise(taken))
+
+    def places(self) -> list[Place | CellFault]:
+        return [_period(each) if isinstance(each, int) else each for each in self.found]
+
+    def _zone_of(self, zone: Zone | None) -> tzinfo:
+        meanings = (zone or self.table.zone).meanings
+        return meanings[min(self.meaning, len(meanings) - 1)]
+
+    def zone_used(self) -> tzinfo:
+        """Times whose offsets are all the UK's, and not all zero, are by the UK clock."""
+        used = list(dict.fromkeys(map(self._zone_of, self.table.zones)))
+        if len(used) == 1 and (isinstance(used[0], ZoneInfo) or used[0] == UTC):
+            return used[0]
+        shown = {
+            (each, self._zone_of(row.time.zone))
+            for row, each in zip(self.table.rows, self.found, strict=True)
+            if isinstance(each, int)
+        }
+        offset_at = half_hours.offset_at
+        for clock in (LONDON, ZoneInfo(zones.CENTRAL_EUROPE)):
+            if all(offset_at(each, clock) == offset_at(each, zone) for each, zone in shown):
+                return clock
+        return used[0]
+
+    def _divides_days(self, edge: int) -> bool:
+        """Whether a Settlement Day, an exchange's day or a day in the times' zone begins then."""
+        zones_used = map(self._zone_of, self.table.zones)
+        return (
+            half_hours.period_of(edge)[1] == 1
+            or half_hours.period_of(edge + _EXCHANGE_DAY_LEAD)[1] == 1
+            or any(
+                (edge + half_hours.offset_at(edge, zone)) % half_hours.IN_A_DAY == 0
+                for zone in zones_used
+            )
+        )
+
+    def _options(self, row: TimedRow) -> list[int] | CellFault:
+        """The half hours that a row could be."""
+        time, day = row.time, row.time.day or row.day
+        if day is None:
+            return NO_DATE
+        if not FIRST_DAY - DAY <= day <= LAST_DAY + DAY:
+            return cast(CellFault, check_date(day))
+        # Among times that have no date, one that has its own is taken at its word.
+        rule = DayRule.CALENDAR if time.day and not self.table.is_dated else self.day_rule
+        clock = _clock(time.since_midnight, self.marks)
+        found = [] if clock is None else self._showing(day, clock, self._zone_of(time.zone), rule)
+        if row.number is None and not (row.day and time.day):
+            return found or NO_SUCH_TIME
+        agreeing = [each for each in found if _agrees(half_hours.period_of(each), row)]
+        return agreeing or (MISMATCH if found or row.number is not None else NO_SUCH_TIME)
+
+    def _showing(self, day: date, clock: int, zone: tzinfo, rule: DayRule) -> list[int]:
+        as_end = self.marks is Marks.END
+        if rule is DayRule.CALENDAR:
+            return half_hours.showing(day, clock, zone, as_end=as_end)
+        if rule is DayRule.OF_THE_START:
+            return half_hours.showing(day, clock or half_hours.IN_A_DAY, zone, as_end=as_end)
+        lead = _EXCHANGE_DAY_LEAD if rule is DayRule.EXCHANGE else 0
+        first, after = (half_hours.first_of(each) - lead for each in (day, day + DAY))
+        return [
+            each
+            for near in (day - DAY, day, day + DAY)
+            for each in half_hours.showing(near, clock, zone, as_end=as_end)
+            if first <= each < after
+        ]
+
+
+def _clock(since_midnight: timedelta, marks: Marks) -> int | None:
+    """Half hours from midnight. An end may be the last minute or second, as 00:29:59 is."""
+    count, rest = divmod(since_midnight, PERIOD)
+    if marks is Marks.END:
+        return count + bool(rest) if not rest or PERIOD - rest <= timedelta(minutes=1) else None
+    return None if rest or count == half_hours.IN_A_DAY else count
+
+
+def _agrees(found: Place, row: TimedRow) -> bool:
+    return row.day in (None, found[0]) and row.number in (None, found[1])
+
+
+def _only(options: list[int] | CellFault) -> int | CellFault:
+    if isinstance(options, CellFault):
+        return options
+    return options[0] if len(options) == 1 else REPEATED_HOUR
+
+
+def _period(half_hour: int) -> Place | CellFault:
+    found = half_hours.period_of(half_hour)
+    return fault if isinstance(fault := check_date(found[0]), CellFault) else found
+
+
+def _is_an_offset(zone: Zone) -> bool:
+    return not isinstance(zone.meanings[0], ZoneInfo)

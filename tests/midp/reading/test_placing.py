@@ -1,0 +1,128 @@
+"""Which period a clock time is in, and what is said when the file does not settle that."""
+
+from datetime import date
+
+import pytest
+
+from midp.reading.choices import Choices, Marks
+from midp.submissions.layouts import read_report
+from tests.factories import codes
+
+WINTER, SUMMER = "2024-01-16", "2024-05-07"
+
+
+def clocks(first, count=48):
+    """Times half an hour apart, from the `first` half hour after midnight."""
+    return [f"{n // 2 % 24:02}:{n % 2 * 30:02}" for n in range(first, first + count)]
+
+
+def read(heading, cells, title="", **choices):
+    """Each row's price is its position, from 1."""
+    lines = [title, f"{heading},Price,Volume", *(f"{t},{n},100" for n, t in enumerate(cells, 1))]
+    return read_report("\n".join(lines).encode(), provider="A", choices=Choices(**choices))
+
+
+def under(day, times):
+    return [f"{day},{time}" for time in times]
+
+
+def first_row(reading):
+    row = min(reading.rows, key=lambda row: row.price)
+    return row.settlement_date.isoformat(), row.settlement_period
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "times", "first"),
+    [
+        ("", "Date,Time", under(SUMMER, clocks(0)), (SUMMER, 1)),
+        ("", "Date,Period Ending", under(SUMMER, clocks(1)), (SUMMER, 1)),
+        ("", "Date,End", under(SUMMER, [*clocks(1, 47), "24:00"]), (SUMMER, 1)),
+        ("Times are period ends", "Date,Time", under(WINTER, clocks(1)), (WINTER, 1)),
+        ("", "Date,Time (UTC)", under(SUMMER, clocks(0)), (SUMMER, 3)),
+        ("", "Date,Time (UTC)", under(SUMMER, clocks(46)), (SUMMER, 1)),
+        ("", "Date (GMT),Time", under(SUMMER, clocks(0)), (SUMMER, 3)),
+        ("Times in CET", "Date,Time", under(WINTER, clocks(0)), ("2024-01-15", 47)),
+        ("Time zone: Europe/Oslo", "Date,Time", under(SUMMER, clocks(2)), (SUMMER, 1)),
+        ("Times are UTC+1", "Date,Start", under(WINTER, ["10:00"]), (WINTER, 19)),
+        ("Times are UTC, not UK time", "Date,Start", under(SUMMER, ["10:00"]), (SUMMER, 23)),
+        ("UK time (UTC+1 in summer)", "Date,Start", under(WINTER, ["10:00"]), (WINTER, 21)),
+        ("Printed 09:00 CET", "Date,Start (UTC)", under(WINTER, ["10:00"]), (WINTER, 21)),
+        ("", "Time,Period", ["2024-05-06 23:00,1"], (SUMMER, 1)),
+        ("", "Time,Period", ["2024-05-07 00:30,1"], (SUMMER, 1)),
+        ("", "Start,TZ", ["2024-10-27 01:00,GMT", "2024-10-27 01:00,BST"], ("2024-10-27", 5)),
+        ("", "Start,End", ["2024-03-31T00:30Z,2024-03-31 02:00 BST"], ("2024-03-31", 2)),
+        ("", "Date,Start,End", under(WINTER, ["23:30,23:59:59"]), (WINTER, 48)),
+    ],
+)
+def test_what_the_file_settles_draws_no_warning(title, heading, times, first):
+    reading = read(heading, times, title)
+    assert (first_row(reading), reading.findings) == (first, [])
+    assert len(reading.rows) == len(times)
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "times", "first", "named"),
+    [
+        ("", "Date,Time", under(WINTER, clocks(1)), (WINTER, 1), "--times"),
+        ("", "Date,Time", under(WINTER, clocks(20, 2)), (WINTER, 21), "--times"),
+        ("", "Date,Start", under(SUMMER, clocks(20, 2)), (SUMMER, 21), "--zone"),
+        ("", "Date,Start", under(SUMMER, clocks(46)), (SUMMER, 1), "--zone"),
+        ("Times in CET", "Date,Start", under(SUMMER, clocks(0)), ("2024-05-06", 47), "--zone"),
+        ("", "Start,Period", ["2024-01-16 01:00,1"], (WINTER, 1), "--zone"),
+        ("", "Date,Start", under(WINTER, clocks(46)), ("2024-01-15", 47), "exchange's day"),
+        ("", "Start", [f"{WINTER} {t}" for t in clocks(46)], ("2024-01-15", 47), "exchange's day"),
+        ("", "Date,Start", under(WINTER, ["10:00", "09:00", "11:00"]), (WINTER, 21), "order"),
+        ("", "Date,Start", under(WINTER, clocks(0)[::2]), (WINTER, 1), "whole hour"),
+    ],
+)
+def test_what_is_assumed_is_said(title, heading, times, first, named):
+    reading = read(heading, times, title)
+    assert (first_row(reading), codes(reading.findings)) == (first, ["time_assumed"])
+    assert named in reading.findings[0].message
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "times", "code", "named"),
+    [
+        ("", "Start", [f"{SUMMER} 10:00"], "ambiguous_start_time", "--zone"),
+        ("", "Date,Time", under(WINTER, clocks(1, 9)), "ambiguous_start_time", "--times"),
+        ("", "Date,Start", under(WINTER, clocks(10)), "ambiguous_start_time", "past midnight"),
+        ("", "Date,Start", under("2024-10-27", ["01:00"]), "ambiguous_start_time", "twice"),
+        ("", "Date,Start (UK)", under("2024-03-31", ["01:00"]), "bad_start_time", "begins"),
+        ("All times are PST", "Date,Start", under(WINTER, clocks(0)), "bad_zone", "--zone"),
+        ("", "Date,Start,End", under(WINTER, ["10:00,11:00"]), "not_a_half_hour", "one half hour"),
+        ("In CET", "Date,Start (UTC)", under(WINTER, ["10:00"]), "contradiction", "CET"),
+        ("Times in CET", "Start", [f"{WINTER}T10:00Z"], "contradiction", "UTC"),
+        ("Times are period ends", "Date,Start", under(WINTER, ["10:00"]), "contradiction", "ends"),
+        ("Data for 9 May 2024", "Start", [f"{SUMMER}T10:00Z"], "contradiction", "9 May"),
+    ],
+)
+def test_what_cannot_be_told_is_refused(title, heading, times, code, named):
+    errors = [each for each in read(heading, times, title).findings if each.is_error]
+    assert codes(errors) == [code]
+    assert named in errors[0].message
+
+
+def test_the_sender_settles_what_the_file_does_not():
+    reading = read("Time", [f"{SUMMER} 10:00"], zone="Europe/Paris", times=Marks.END)
+    assert (first_row(reading), reading.findings) == ((SUMMER, 18), [])
+    reading = read("Date,Start", under(WINTER, ["10:00"]), "Times are PST", zone="US/Pacific")
+    assert (first_row(reading), reading.findings) == ((WINTER, 37), [])
+
+
+def test_a_times_own_offset_needs_no_zone_and_takes_none():
+    assert first_row(read("Start", [f"{SUMMER}T10:00Z"], zone="Europe/Paris")) == (SUMMER, 23)
+
+
+@pytest.mark.parametrize("choice", [{"zone": "Europe/Paris"}, {"times": Marks.END}])
+def test_a_choice_that_the_file_denies_is_an_error(choice):
+    reading = read("Date,Start (UTC)", under(WINTER, ["10:00"]), **choice)
+    assert (reading.rows, codes(reading.findings)) == ([], ["contradiction"])
+
+
+def test_a_summers_day_among_winter_days_is_not_taken_by_the_winters_clock():
+    eve = ["2024-05-06 23:00", "2024-05-06 23:30"]
+    days = [(WINTER, 48), (SUMMER, 46), ("2024-12-16", 48)]
+    times = [f"{day} {time}" for day, count in days for time in clocks(0, count)]
+    reading = read("Start", times[:48] + eve + times[48:])
+    assert [row[1:3] for row in reading.rows if row.price == 49] == [(date(2024, 5, 7), 1)]
