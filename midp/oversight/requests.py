@@ -121,7 +121,7 @@ class TradesForm(forms.Form):
     file = forms.FileField(
         label="Trades",
         help_text="CSV, JSON or a workbook with the columns Id, Time, Product, Delivery Start, "
-        "Delivery End, MW, Price and Reversed. Times need a zone, or UTC in their heading.",
+        "Delivery End, MW, Price and Reversed. Times need a zone, in each or in their heading.",
         error_messages={"required": "Choose a file of trades."},
     )
     provider = forms.ModelChoiceField(Provider.objects.all())
@@ -140,9 +140,10 @@ class TradesForm(forms.Form):
     def calculate(self) -> Calculation:
         given = self.cleaned_data
         check_size(given["file"].size, MAX_BYTES)
+        provider = self.own or given["provider"].pk
         return Calculation(
-            read_trades(given["file"].read()),
-            self.own or given["provider"].pk,
+            read_trades(given["file"].read(), provider=provider),
+            provider,
             given["first_date"],
             given["last_date"],
             given.get("statement"),

@@ -1,27 +1,30 @@
 """Reading a file of trades."""
 
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 from functools import partial
 from itertools import compress, pairwise
 from typing import Any, NamedTuple, overload
 
 from midp.common.bulk import collector_paused
 from midp.common.findings import Finding
-from midp.reading import cells, limits, numbers, starts
+from midp.oversight.trades.instants import complete_instants, read_date_of, read_instant
+from midp.reading import cells, description, limits, numbers
 from midp.reading.cells import CellFault
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log, Origin
 from midp.reading.table import Table, read_tables
 from midp.reading.tables import excerpt
+from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MW, PER_MWH
+from midp.reading.zones import HEADING_ZONE
+from settlement.calendar import settlement_day
 from settlement.trades import Trade
 
 MAX_BYTES = 200 * limits.MB
 LONGEST_DELIVERY = timedelta(days=7)
 
-_ZONE = "(?:time)?(?:utc|gmt)?"
-_AN_INSTANT = "a time such as 2024-05-07T09:30:00Z"
+_ZONE = f"(?:time)?(?:{HEADING_ZONE})?"
 _trade = partial(tuple.__new__, Trade)
 
 
@@ -29,26 +32,8 @@ def _read_name(cell: str) -> str | CellFault:
     return cell.strip() or CellFault("empty_value", "is empty.", "a name")
 
 
-def _read_instant(cell: str, *, utc: bool) -> datetime | CellFault:
-    given: object
-    try:
-        given = cells.read_epoch(cell) if cell.isdigit() else datetime.fromisoformat(cell)
-    except ValueError:
-        given = starts.read_start(cell)
-    if not isinstance(given, datetime) or not (given.tzinfo or utc) or not 2001 < given.year < 2099:
-        problem = "is not a time with a zone. Write it as YYYY-MM-DDThh:mm:ssZ."
-        return CellFault("bad_instant", problem, _AN_INSTANT)
-    return given.astimezone(UTC) if given.tzinfo else given.replace(tzinfo=UTC)
-
-
-def _read_half_hour(cell: str, *, utc: bool) -> datetime | CellFault:
-    at = _read_instant(cell, utc=utc)
-    if isinstance(at, datetime) and (at.minute % 30 or at.second or at.microsecond):
-        return CellFault("bad_delivery", "is not on the hour or the half hour.", _AN_INSTANT)
-    return at
-
-
-_instant = partial(Column, required=True, places=True, dated=True, zoned=True)
+_instant = partial(Column, read=read_instant, required=True, places=True, dated=True)
+_date = partial(Column, read=read_date_of, blank=True, dated=True)
 TRADES = Kind(
     (
         Column(
@@ -58,7 +43,6 @@ TRADES = Kind(
             "traded_at",
             "Time",
             f"(?:trade|traded|execution|deal)?(?:time|timestamp|at|datetime){_ZONE}",
-            _read_instant,
         ),
         Column(
             "product",
@@ -68,10 +52,8 @@ TRADES = Kind(
             required=True,
             carried=True,
         ),
-        _instant(
-            "start_at", "Delivery Start", f"(?:delivery)?(?:start|from){_ZONE}", _read_half_hour
-        ),
-        _instant("end_at", "Delivery End", f"(?:delivery)?(?:end|to){_ZONE}", _read_half_hour),
+        _instant("start_at", "Delivery Start", f"(?:delivery)?(?:start|from){_ZONE}"),
+        _instant("end_at", "Delivery End", f"(?:delivery)?(?:end|to){_ZONE}"),
         Column(
             "mw",
             "MW",
@@ -96,6 +78,12 @@ TRADES = Kind(
             lambda cell: cell.strip().upper()[:1],
             blank=True,
         ),
+        _date(
+            "trade_date", "Trade Date", "(?:trade|trading|execution|deal)date", other_names="date"
+        ),
+        _date("delivery_date", "Delivery Date", "delivery(?:date|day)"),
+        Column("provider", "Provider", "provider|midp(?:id)?|exchange|venue", blank=True),
+        ZONE_COLUMN,
     ),
     void_flag="reversed",
 )
@@ -131,20 +119,22 @@ class TradeFile(NamedTuple):
     findings: list[Finding]
 
 
-def read_trades(content: bytes, sheet: str | None = None) -> TradeFile:
-    """Raises Refused."""
+def read_trades(content: bytes, sheet: str | None = None, provider: str | None = None) -> TradeFile:
+    """Raises Refused, as it does if the file says that it is not `provider`'s."""
     log = Log()
     tables = read_tables(content, TRADES, log, sheet=sheet, max_bytes=MAX_BYTES)
     del content  # The reader lets go of it as soon as it can.
     with collector_paused():
-        return _gather(tables, log)
+        return _gather(tables, log, provider)
 
 
-def _gather(found: Iterator[Table], log: Log) -> TradeFile:
+def _gather(found: Iterator[Table], log: Log, provider: str | None) -> TradeFile:
     tables = []
     columns: dict[str, list[Any]] = {}
     for table in found:
+        complete_instants(table)
         _check_deliveries(table)
+        _check_description(table, provider)
         flags = table.values.get("reversed")
         table.values["reversed"] = list(map(bool, flags)) if flags else [False] * len(table)
         for key in ("id", "side", *Trade._fields):
@@ -154,7 +144,9 @@ def _gather(found: Iterator[Table], log: Log) -> TradeFile:
         table.forget_cells()
         tables.append(table)
     ids, trades = columns["id"], Trades([columns[key] for key in Trade._fields])
-    if again := _repeats(ids, trades, columns["side"], tables, log):
+    again = _repeats(ids, trades, columns["side"], tables, log)
+    _warn_of_two_sides(ids, trades, columns["side"], tables, log)
+    if again:
         kept = [index not in again for index in range(len(ids))]
         for column in (ids, *trades.columns):
             column[:] = compress(column, kept)
@@ -174,6 +166,52 @@ def _check_deliveries(table: Table) -> None:
         if delivery in wrong:
             message = "Delivery must end after it starts, and within 7 days."
             table.log.error("bad_delivery", message, line=table.line(index))
+
+
+def _check_description(table: Table, provider: str | None) -> None:
+    """Hold what the file says of its day and its provider against its trades and its sender."""
+    said = table.description
+    if said.claims[description.DATE]:
+        instants = {*table.values["traded_at"], *table.values["start_at"]}
+        days = {settlement_day(each) for each in instants if isinstance(each, datetime)}
+        table.log.extend(said.check_against(description.DATE, days))
+    if provider is None:
+        return
+    table.log.extend(said.check_against(description.PROVIDER, {provider}))
+    names = table.values.get("provider", [])
+    for name in dict.fromkeys(names):
+        named = cells.provider_named(name) if isinstance(name, str) else None
+        if named and not cells.is_same_provider(named, provider):
+            fault = CellFault("column_disagrees", f"is not {provider}. Check the file.", provider)
+            table.report_cell(names.index(name), "provider", fault)
+
+
+def _warn_of_two_sides(
+    ids: list[str], trades: Trades, sides: list[str | None], tables: list[Table], log: Log
+) -> None:
+    """A buy and a sell that differ only in their ids may be one trade, and then count twice."""
+    if not {"B", "S"} <= set(sides):
+        return
+    # By hash, as a million trades would take too much room as keys.
+    buys = {hash(trade): index for index, trade in enumerate(trades) if sides[index] == "B"}
+    bought = {ids[index] for index, side in enumerate(sides) if side == "B"}
+    pairs = [
+        (buy, sell)
+        for sell, trade in enumerate(trades)
+        if sides[sell] == "S" and ids[sell] not in bought
+        if (buy := buys.pop(hash(trade), None)) is not None and trades[buy] == trade
+    ]
+    if pairs:
+        buy, sell = pairs[0]
+        others = f", as do {len(pairs) - 1:,} more pairs" if len(pairs) > 1 else ""
+        if log.source != (origin := _origin(sell, tables)).source:
+            log.begin(origin.source)
+        log.warning(
+            "possible_repeat",
+            f'The buy "{excerpt(ids[buy])}" and the sell "{excerpt(ids[sell])}" match in all but '
+            f"their ids{others}. They may be one trade, but both count. If so, give them one id.",
+            line=origin.line,
+        )
 
 
 def _repeats(

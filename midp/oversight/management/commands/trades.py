@@ -28,7 +28,7 @@ class Command(PortalCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             with options["file"].open("rb") as file:
-                trades = read_trades(file.read(MAX_BYTES + 1))
+                trades = read_trades(file.read(MAX_BYTES + 1), provider=options["provider"])
             calculation = Calculation(trades, options["provider"], options["from"], options["to"])
             if options["reasons"]:
                 with options["reasons"].open("w", encoding="utf-8", newline="") as reasons:

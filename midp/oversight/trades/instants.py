@@ -1,0 +1,136 @@
+"""The instants of a trade, from times that may have their date or their zone elsewhere."""
+
+from datetime import UTC, date, datetime, timedelta
+
+from midp.reading import cells, half_hours, starts, zones
+from midp.reading.cells import CellFault
+from midp.reading.starts import ClockTime
+from midp.reading.table import Table
+from midp.reading.time_columns import StatedZone, zones_by_row
+from midp.reading.zones import Zone
+from settlement.calendar import DAY, PERIOD
+
+_AN_INSTANT = "a time such as 2024-05-07T09:30:00Z"
+_DATE_COLUMNS = {"traded_at": "trade_date", "start_at": "delivery_date", "end_at": "delivery_date"}
+_YEARS = range(2002, 2099)
+_LATE_EVENING = timedelta(hours=23)
+
+
+def _bad_instant(problem: str) -> CellFault:
+    return CellFault("bad_instant", f"{problem} Write it as YYYY-MM-DDThh:mm:ssZ.", _AN_INSTANT)
+
+
+_NOT_A_TIME = _bad_instant("is not a time of this century.")
+_NO_DATE = _bad_instant("has no date, and no column such as Trade Date or Delivery Date gives one.")
+_NO_ZONE = _bad_instant("has no zone, and neither its heading nor a title gives one.")
+_NOT_ONCE = _bad_instant("comes twice on that day, or not at all, as the clocks change.")
+_OFF_THE_HALF_HOUR = CellFault("bad_delivery", "is not on the hour or the half hour.", _AN_INSTANT)
+
+
+def read_instant(cell: str) -> datetime | ClockTime | CellFault:
+    """A datetime if it is written in full, which takes least room, and otherwise what there is."""
+    try:
+        given = datetime.fromisoformat(cell) if ":" in cell else cells.read_epoch(cell.strip())
+    except ValueError:
+        given = None
+    if given is None:
+        time = starts.read_time(cell) if ":" in cell or not cell.isdigit() else _NOT_A_TIME
+        is_sound = isinstance(time, ClockTime) and (not time.day or time.day.year in _YEARS)
+        return time if is_sound else _NOT_A_TIME
+    if given.year not in _YEARS:
+        return _NOT_A_TIME
+    return given.astimezone(UTC) if given.tzinfo else given
+
+
+def read_date_of(cell: str) -> date | CellFault:
+    """A date, or the date of a time."""
+    day, time = cells.read_day(cell), starts.read_time(cell)
+    return (
+        time.day if isinstance(day, CellFault) and isinstance(time, ClockTime) and time.day else day
+    )
+
+
+def complete_instants(table: Table) -> None:
+    """Make each of a table's times an instant in UTC, or log why it cannot be one."""
+    row_zones = zones_by_row(table)
+    for key, date_key in _DATE_COLUMNS.items():
+        _TimeColumn(table, key, date_key, row_zones).complete()
+    for key in ("start_at", "end_at"):
+        instants = table.values[key]
+        off = {at for at in set(instants) if isinstance(at, datetime) and not _is_on_half_hour(at)}
+        for index in (i for i, at in enumerate(instants) if at in off) if off else ():
+            table.report_cell(index, key, _OFF_THE_HALF_HOUR)
+            instants[index] = _OFF_THE_HALF_HOUR
+
+
+class _TimeColumn:
+    def __init__(self, table: Table, key: str, date_key: str, row_zones: list[Zone | None]) -> None:
+        self.table, self.key, self.row_zones = table, key, row_zones
+        self.values, self.dates = table.values[key], table.values.get(date_key)
+        self.assumptions: dict[str, int] = {}  # Each with the first row that needed it.
+
+    def complete(self) -> None:
+        waiting = [
+            index
+            for index, value in enumerate(self.values)
+            if isinstance(value, ClockTime) or (isinstance(value, datetime) and not value.tzinfo)
+        ]
+        if not waiting:
+            return
+        days = {day for index in waiting if (day := self._time(index).day)}
+        stated = StatedZone(self.table, self.key, days)
+        zone = stated.zone(None)
+        self.table.log.extend(stated.faults)
+        for index in waiting:
+            instant = self._instant(index, zone)
+            if isinstance(instant, CellFault) and not stated.faults:
+                self.table.report_cell(index, self.key, instant)
+            self.values[index] = instant
+        for assumption, index in self.assumptions.items():
+            heading = self.table.heading(self.key)
+            message = f'In "{heading}", {assumption} If that is wrong, write each time in full.'
+            self.table.log.warning(
+                "time_assumed", message, line=self.table.line(index), column=heading
+            )
+
+    def _time(self, index: int) -> ClockTime:
+        value = self.values[index]
+        time = starts.clock_time(value) if isinstance(value, datetime) else value
+        assert isinstance(time, ClockTime)
+        day = self.dates[index] if self.dates else None
+        return time._replace(day=day) if not time.day and isinstance(day, date) else time
+
+    def _instant(self, index: int, stated: Zone | None) -> datetime | CellFault:
+        time, written = self._time(index), self.values[index]
+        zone = time.zone or (self.row_zones[index] if self.row_zones else None) or stated
+        if time.day is None or zone is None:
+            return _NO_DATE if time.day is None else _NO_ZONE
+        instant = self._when_shown(index, time.day, time.since_midnight, zone)
+        if not isinstance(written, ClockTime) or written.day:
+            return instant
+        # A delivery that is written under one date may run past midnight.
+        if self.key == "start_at" and time.since_midnight >= _LATE_EVENING:
+            assumption = "23:00 was taken as the evening of its date, and not of the day before."
+            self.assumptions.setdefault(assumption, index)
+        start = self.table.values["start_at"][index] if self.key == "end_at" else None
+        if isinstance(start, datetime) and isinstance(instant, datetime) and instant <= start:
+            return self._when_shown(index, time.day + DAY, time.since_midnight, zone)
+        return instant
+
+    def _when_shown(
+        self, index: int, day: date, since_midnight: timedelta, zone: Zone
+    ) -> datetime | CellFault:
+        clock, rest = divmod(since_midnight, PERIOD)
+        likeliest, *others = (
+            half_hours.showing(day, clock, each, as_end=False) for each in zone.meanings
+        )
+        if len(likeliest) != 1:
+            return _NOT_ONCE
+        if any(other != likeliest for other in others):
+            name = zones.zone_in_words(zones.iana_name(zone.meanings[0]))
+            self.assumptions.setdefault(f"the zone was taken as the {name}.", index)
+        return half_hours.start_of(likeliest[0]) + rest
+
+
+def _is_on_half_hour(at: datetime) -> bool:
+    return not (at.minute % 30 or at.second or at.microsecond)
