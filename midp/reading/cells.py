@@ -42,7 +42,8 @@ _A_PROVIDER = re.compile(
 ABOUT_THE_FILE = re.compile(
     "creat|generat|publi|updat|modif|export|download|extract|receiv|submit|print"
     r"|issued|approv|(?<!base)(?<!peak)(?<!base )(?<!peak )load|(?<!pre)sent"
-    r"|produced|prepared|saved|fetch|ingest|(?<![a-z])as[ _]?(?:of|at)|(?:run|report|file)[ _]?date",
+    r"|produced|prepared|saved|fetch|ingest|(?<![a-z])as[ _]?(?:of|at)"
+    r"|(?:run|report|file)[ _]?date",
     re.IGNORECASE,
 )
 

@@ -15,6 +15,7 @@ MAX_DAYS = 25_000  # Of all providers together. Whole days reach the limit on ro
 MAX_PROVIDERS = 100
 MAX_NOTES = 25_000  # In one table.
 MAX_JSON_DEPTH = 20
+MAX_KINDS_OF_NODE = 1000  # Objects or elements that differ in name or in place.
 MAX_UNPACKED_BYTES = 250 * MB
 MAX_MEMBERS = 1000
 MAX_WORKBOOKS = 62  # In one archive. Each is opened by a process of its own.
@@ -69,6 +70,16 @@ def check_notes(count: int) -> None:
             "too_many_notes",
             f"The file has more than {MAX_NOTES:,} titles and notes among its rows. Remove them.",
             expected=f"at most {MAX_NOTES:,} notes",
+        )
+
+
+def check_kinds_of_node(count: int) -> None:
+    if count > MAX_KINDS_OF_NODE:
+        raise Refused.because(
+            "too_many_columns",
+            f"The file has more than {MAX_KINDS_OF_NODE:,} different names for its objects or "
+            "elements. Put the rows in one list.",
+            expected=f"at most {MAX_KINDS_OF_NODE:,} names",
         )
 
 

@@ -10,11 +10,10 @@ from midp.common.findings import Finding, Refused
 from midp.reading import limits
 from midp.reading.formats import archives, delimited, json_records, workbooks, xml_records
 from midp.reading.formats.decoding import decode, opening, pieces
+from midp.reading.formats.nested import Flattened
 from midp.reading.log import Log, Source
-from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
+from midp.reading.tables import SEARCH_DEPTH, Record, Score, excerpt
 from midp.reading.tally import Skip, Tally
-
-Score = Callable[[Record], int]
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}
 _NOT_A_TABLE = {"wrong_file_type", "empty_file", "bad_json", "bad_json_shape", "bad_xml"}
@@ -98,12 +97,19 @@ def _parts(content: bytes, score: Score, log: Log, sheet: str | None) -> list[Pa
         return [replace(Part.of(each.records, []), sheet=each.name) for each in sheets]
     start = opening(content)
     if json_records.is_json(start):
-        return [Part.of(json_records.records(decode(content)), [])]
+        return [_from_nested(json_records.read(decode(content), score))]
     if xml_records.is_xml(start):
-        return [Part.of(xml_records.records(decode(content), score), [])]
+        return [_from_nested(xml_records.read(decode(content), score))]
     findings: list[Finding] = []
     records = delimited.stream(pieces(content), delimited.delimiter(start, score), findings)
     return [Part.of(records, findings, typed=False)]
+
+
+def _from_nested(found: Flattened) -> Part:
+    part = replace(Part.of(found.records, found.findings), notes=found.notes)
+    for reason, count in found.skips.items():
+        part.tally.skip_unread(count, reason)
+    return part
 
 
 def read_records(

@@ -10,7 +10,8 @@ from typing import Any
 
 from midp.common.findings import Refused
 from midp.reading import limits
-from midp.reading.tables import Number, Record, excerpt
+from midp.reading.formats.nested import USUAL_LISTS, Flattened, Node, flatten
+from midp.reading.tables import Number, Record, Score, excerpt
 
 # Not a title or a heading in brackets, such as "[Draft]".
 # A comment or a code fence before it is a fault in the JSON, and is reported as one.
@@ -18,7 +19,7 @@ _START = re.compile(
     r"""\s*+(?:(?:```|//|\#)[^\n]*+\s*+){0,20}(?:\{\s*+(?:["'}]|\Z)|\[\s*+(?:[\[\]{]|\Z))"""
 )
 _TO_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+(.?)', re.DOTALL)
-_ROWS_UNDER = ("data", "rows", "results")
+_ITEMS_SHOWN = 10
 _LONGEST_COUNT = 9
 _BETWEEN = re.compile(r"\s*")
 _SMALL_EXPONENT = re.compile(r"[eE][-+]?\d\d?\Z")
@@ -38,24 +39,18 @@ def number(text: str) -> Number:
     return Number(f"{Decimal(text):f}" if _SMALL_EXPONENT.search(text) else text)
 
 
+def read(text: str, score: Score) -> Flattened:
+    roots: list[Node] = []
+    for row in (row for document in _documents(text) for row in _outermost(document)):
+        roots.append(_node("", row))
+        limits.check_rows(len(roots))
+        limits.check_cells(len(roots), len(row))
+    return flatten(roots, score)
+
+
 def records(text: str) -> list[Record]:
-    """The keys, then the values of each object. If objects share lines, `line` counts objects."""
-    objects: list[_Object] = []
-    for row in (row for document in _documents(text) for row in _rows(document)):
-        objects.append(row)
-        limits.check_rows(len(objects))
-        limits.check_cells(len(objects), len(row))
-    if not objects:
-        return []
-    keys = list(dict.fromkeys(key for row in objects for key in row))
-    limits.check_cells(len(objects), len(keys))
-    own_lines = len({row.line for row in objects}) == len(objects)
-    found: list[Record] = [(None, keys)]
-    found += (
-        (row.line if own_lines else position, [_cell(row.get(key)) for key in keys])
-        for position, row in enumerate(objects, start=1)
-    )
-    return found
+    """The keys, then the values, without what `read` says of the rest of the file."""
+    return read(text, lambda record: 0).records
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -70,9 +65,9 @@ def _documents(text: str) -> Iterator[Any]:
             raise Refused.because("repeated_key", message, line=made.line, column=key)
         return made
 
-    read = cache(number)
+    exact = cache(number)
     decoder = json.JSONDecoder(
-        object_pairs_hook=build, parse_float=read, parse_int=read, parse_constant=str
+        object_pairs_hook=build, parse_float=exact, parse_int=exact, parse_constant=str
     )
     position, count = 0, 0
     while (gap := _BETWEEN.match(text, position)) and gap.end() < len(text):
@@ -117,42 +112,61 @@ def _object_lines(text: str) -> list[int]:
     return lines
 
 
-def _rows(document: Any) -> Iterator[_Object]:
+def _outermost(document: Any) -> Iterable[_Object]:
     if _are_objects(document):
-        return (row for each in document for row in _flattened(each))
+        return list(document)
     if not isinstance(document, _Object):
         raise _bad_shape()
-    key = next((key for key in document if key.lower() in _ROWS_UNDER), None)
+    key = next((key for key in document if key.lower() in USUAL_LISTS), None)
     if key is None:
-        return _from_frame(document) if _is_frame(document) else _flattened(document)
-    rows, names = document[key], document.get("columns")
-    if isinstance(names, list) and isinstance(rows, list) and not _are_objects(rows):
-        # pandas, orient="split"
-        if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
-            raise _bad_shape()
-        if len(set(names := list(map(_cell, names)))) < len(names):
-            raise _bad_shape()
-        rows = [_object(zip(names, row, strict=True), document.line) for row in rows]
-    if not _are_objects(rows):
+        return _from_frame(document) if _is_frame(document) else [document]
+    if isinstance(document.get("columns"), list) and not _are_objects(document[key]):
+        document[key] = _from_split(document, document[key])
+    if not _are_objects(document[key]):
         raise _bad_shape()
-    return _beneath(document, rows)
+    if isinstance(schema := document.get("schema"), dict) and "pandas_version" in schema:
+        del document["schema"]  # It only lists the columns.
+    has_objects = any(each and _are_objects(each) for each in document.values())
+    return [document] if has_objects else []
 
 
-def _flattened(row: _Object) -> Iterator[_Object]:
-    """An object that holds one list of objects stands for each of them, as a day its periods."""
-    lists = [each for each in row.values() if type(each) is list and each and _are_objects(each)]
-    return _beneath(row, lists[0]) if len(lists) == 1 else iter([row])
+def _node(name: str, source: _Object, *, is_listed: bool = False) -> Node:
+    node = Node(name, source.line, {}, is_listed=is_listed)
+    for key, value in source.items():
+        if isinstance(value, _Object):
+            node.children.append(_node(key, value))
+        elif isinstance(value, list):
+            node.children += _items(key, value, source.line)
+        else:
+            node.fields[key] = _cell(value)
+    return node
 
 
-def _beneath(parent: _Object, rows: list[_Object]) -> Iterator[_Object]:
-    shared = {key: value for key, value in parent.items() if not isinstance(value, list | dict)}
-    for row in (row for each in rows for row in _flattened(each)):
-        if not shared:
-            yield row
-            continue
-        # Where both name something, the outer one stays, under a name that will be noticed.
-        outer = {f"outer {k}" if row.get(k, v) != v else k: v for k, v in shared.items()}
-        yield _object((outer | row).items(), row.line)
+def _items(name: str, items: list[Any], line: int) -> list[Node]:
+    if items and not any(isinstance(each, list | dict) for each in items):
+        return [Node(name, line, {"": f"[{', '.join(map(_cell, items[:_ITEMS_SHOWN]))}]"})]
+    return [
+        _node(name, each, is_listed=True)
+        if isinstance(each, _Object)
+        else Node(name, line, {"": _cell(each)}, is_listed=True)
+        for each in items
+    ]
+
+
+def _from_split(document: _Object, rows: Any) -> list[_Object]:
+    """As pandas writes with orient="split"."""
+    names = list(map(_cell, document.pop("columns")))
+    if not isinstance(rows, list) or len(set(names)) < len(names):
+        raise _bad_shape()
+    index = document.pop("index", None) or [""] * len(rows)
+    if not isinstance(index, list) or len(index) != len(rows):
+        raise _bad_shape()
+    if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
+        raise _bad_shape()
+    return [
+        _object(_indexed(_cell(key), dict(zip(names, row, strict=True))).items(), document.line)
+        for key, row in zip(index, rows, strict=True)
+    ]
 
 
 def _is_frame(document: _Object) -> bool:

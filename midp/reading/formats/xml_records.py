@@ -1,101 +1,77 @@
-"""From XML to records: one for each innermost element that names columns."""
+"""From XML to records. An element with a text of its own is a field of the one that holds it."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import cache
 
 from midp.common.findings import Refused
 from midp.reading import limits
-from midp.reading.tables import Number, Record, excerpt
+from midp.reading.formats.nested import Flattened, Node, flatten
+from midp.reading.tables import Number, Record, Score
 
 _START = re.compile(r"\s*+<[?!A-Za-z]")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _ABOUT_XML = re.compile("xmlns|xsi:|xml:|i:")
-
-
-@dataclass(slots=True)
-class _Element:
-    name: str
-    line: int
-    parent: "_Element | None"
-    fields: dict[str, str] = field(default_factory=dict)
-    text: str = ""
-    has_children: bool = False
-    holds_rows: bool = False
-    repeated: str = ""
-
-    def inherited(self) -> dict[str, str]:
-        return (self.parent.inherited() if self.parent else {}) | self.fields
+_LONGEST_REPEAT = 500
+# Spreadsheets and pages that are saved as XML, by their outermost element and one inside it.
+_DOCUMENTS = {
+    ("Workbook", "Worksheet"): "an Excel 2003 XML spreadsheet",
+    ("document", "body"): "a flat OpenDocument spreadsheet",
+    ("html", "body"): "a web page",
+    ("table", "tr"): "a web page",
+    ("table", "tbody"): "a web page",
+}
 
 
 def is_xml(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def records(text: str, score: Callable[[Record], int]) -> list[Record]:
-    """The names, then the values. If elements share lines, `line` counts them."""
-    scored = cache(lambda names: score((None, list(names))))
-    elements = _innermost(text)
-    names = {each.name for each in elements if scored(tuple(each.fields)) > 1}
-    rows = [each for each in elements if each.name in names]
-    if not rows and any(len(each.fields) > 3 or each.name in ("Row", "tr") for each in elements):
-        raise Refused.because(
-            "wrong_file_type",
-            "No element of the XML names the columns. Send one element for each row, with a child "
-            "or an attribute for each column, or save the data as CSV.",
-        )
-    for row in rows:
-        if key := excerpt(row.repeated):
-            message = f'An element has "{key}" more than once. Keep only the right one.'
-            raise Refused.because("repeated_key", message, line=row.line, column=key)
-    keys = list(dict.fromkeys(key for row in rows for key in row.inherited()))
-    limits.check_cells(len(rows), len(keys))
-    own_lines = len({row.line for row in rows}) == len(rows)
-    found: list[Record] = [(None, keys)] if rows else []
-    for position, row in enumerate(rows, start=1):
-        fields = row.inherited()
-        found.append((row.line if own_lines else position, [fields.get(key, "") for key in keys]))
-    return found
+def read(text: str, score: Score) -> Flattened:
+    return flatten(_elements(text), score)
 
 
-def _innermost(text: str) -> list[_Element]:
+def records(text: str, score: Score) -> list[Record]:
+    """The names, then the values, without what `read` says of the rest of the file."""
+    return read(text, score).records
+
+
+def _elements(text: str) -> list[Node]:
     from xml.parsers import expat
 
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    opened: list[_Element] = []
-    found: list[_Element] = []
+    document = Node("", 0, {})
+    opened = [document]
+    texts: list[list[str]] = [[]]
+    is_parent = [True]
+    count = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        if len(opened) >= limits.MAX_JSON_DEPTH:
+        if len(opened) > limits.MAX_JSON_DEPTH:
             raise _bad(
                 f"is nested more than {limits.MAX_JSON_DEPTH} deep", parser.CurrentLineNumber
             )
+        if len(opened) == 2:
+            _refuse_documents(opened[1].name, name)
         fields = {k: _cell(v) for k, v in attributes.items() if not _ABOUT_XML.match(k)}
-        parent = opened[-1] if opened else None
-        opened.append(_Element(name.rpartition(":")[2], parser.CurrentLineNumber, parent, fields))
+        is_parent[-1] = True
+        opened.append(Node(name.rpartition(":")[2], parser.CurrentLineNumber, fields))
+        texts.append([])
+        is_parent.append(False)
 
     def data(piece: str) -> None:
-        if not opened[-1].has_children:
-            opened[-1].text += piece
+        if texts[-1] or not piece.isspace():
+            texts[-1].append(piece)
 
     def end(_: str) -> None:
-        element = opened.pop()
-        is_value = not element.has_children and (element.text.strip() or len(element.fields) < 2)
-        if not is_value and not element.holds_rows:
-            found.append(element)
-            limits.check_rows(len(found))
-        if (parent := element.parent) is None:
+        nonlocal count
+        node, cell, has_children = opened.pop(), _cell("".join(texts.pop())), is_parent.pop()
+        if not has_children and (cell or len(node.fields) < 2) and len(opened) > 1:
+            _add_field(opened[-1], node, cell)
             return
-        parent.has_children = True
-        if not is_value:
-            parent.holds_rows = True
-            return
-        if element.name in parent.fields:
-            parent.repeated = element.name
-        parent.fields[element.name] = _cell(element.text)
-        parent.fields |= {f"{element.name} {key}": each for key, each in element.fields.items()}
+        if cell:
+            node.fields["text"] = cell
+        opened[-1].children.append(node)
+        limits.check_rows(count := count + 1)
 
     def doctype(*_: object) -> None:  # Entities can only be declared in one.
         raise _bad("declares a document type", parser.CurrentLineNumber)
@@ -106,7 +82,21 @@ def _innermost(text: str) -> list[_Element]:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
         raise _bad(f"is broken ({expat.ErrorString(error.code)})", error.lineno) from None
-    return found
+    return document.children
+
+
+def _add_field(parent: Node, leaf: Node, cell: str) -> None:
+    if leaf.name in parent.fields:
+        parent.repeated = leaf.name
+        cell = f"{parent.fields[leaf.name][:_LONGEST_REPEAT]}; {cell}"
+    parent.fields[leaf.name] = cell
+    parent.fields |= {f"{leaf.name} {key}": each for key, each in leaf.fields.items()}
+
+
+def _refuse_documents(root: str, child: str) -> None:
+    if document := _DOCUMENTS.get((root, child.rpartition(":")[2])):
+        message = f"The file is {document}. Open it in a spreadsheet, and save it as xlsx or CSV."
+        raise Refused.because("wrong_file_type", message)
 
 
 def _cell(text: str) -> str:

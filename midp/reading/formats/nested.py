@@ -1,0 +1,188 @@
+"""From the objects of JSON or the elements of XML to one table, losing none of them unnoticed.
+
+The rows are the nodes at one path. They take on the fields of the nodes around them. What lies
+inside a row becomes more columns, and what lies beside the rows is a note or draws a finding.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from midp.common.findings import Finding, Refused
+from midp.reading import limits
+from midp.reading.tables import Record, Score, excerpt
+from midp.reading.tally import Skip
+
+USUAL_LISTS = ("data", "rows", "results")
+_FEWEST_IN_A_ROW = 3  # Known columns. A file's own header may well name a date and a provider.
+
+Path = tuple[str, ...]
+Fields = dict[str, str]
+
+
+@dataclass(slots=True)
+class Node:
+    name: str
+    line: int
+    fields: Fields
+    children: list["Node"] = field(default_factory=list)
+    is_listed: bool = False  # It is an item of a JSON array, even if the only one.
+    repeated: str = ""  # A field that it has twice.
+
+
+@dataclass
+class Flattened:
+    records: list[Record] = field(default_factory=list)  # The first has the names.
+    notes: list[Record] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    skips: Counter[Skip] = field(default_factory=Counter)
+
+
+def flatten(roots: list[Node], score: Score) -> Flattened:
+    """If rows share lines, a record's line is its position among them. Raises Refused."""
+    return _Tree(roots, score).flatten()
+
+
+class _Tree:
+    def __init__(self, roots: list[Node], score: Score) -> None:
+        self.roots, self.score = roots, score
+        self.counts: Counter[Path] = Counter()
+        self.keys: defaultdict[Path, dict[str, str]] = defaultdict(dict)
+        self.lists: set[Path] = set()
+        self._survey(roots, ())
+        self.row_path = self._find_rows()
+        self.rows: list[tuple[int, Fields]] = []
+        self.found = Flattened()
+        self._reported: set[Path] = set()
+
+    def flatten(self) -> Flattened:
+        for root in self.roots if self.row_path else ():
+            self._collect(root, (root.name,), {})
+        keys = list(dict.fromkeys(key for _, row in self.rows for key in row))
+        limits.check_cells(len(self.rows), len(keys))
+        own_lines = len({line for line, _ in self.rows}) == len(self.rows)
+        self.found.records = [(None, keys)] if self.rows else []
+        self.found.records += (
+            (line if own_lines else position, [row.get(key, "") for key in keys])
+            for position, (line, row) in enumerate(self.rows, start=1)
+        )
+        return self.found
+
+    def _survey(self, siblings: list[Node], above: Path) -> None:
+        seen = set()
+        for node in siblings:
+            path = (*above, node.name)
+            if node.is_listed or node.name in seen:
+                self.lists.add(path)
+            seen.add(node.name)
+            self.counts[path] += 1
+            self.keys[path].update(node.fields)
+            limits.check_kinds_of_node(len(self.counts))
+            limits.check_cells(self.counts[path], len(self.keys[path]))
+            if node.children:
+                self._survey(node.children, path)
+
+    def _named(self, keys: Iterable[str]) -> int:
+        return self.score((None, list(keys)))
+
+    def _find_rows(self) -> Path:
+        """The path that completes most columns, or the fullest if the names are unknown."""
+        named: dict[Path, int] = {(): 0}
+        for path in self.counts:
+            paths = (path[:depth] for depth in range(len(path), 0, -1))
+            named[path] = self._named(dict.fromkeys(k for each in paths for k in self.keys[each]))
+
+        def rank(path: Path) -> tuple[int, bool, int]:
+            adds_columns = named[path] > named[path[:-1]] and named[path] >= _FEWEST_IN_A_ROW
+            is_usual = path[-1].lower() in USUAL_LISTS and path in self.lists
+            return named[path] * adds_columns, is_usual, self.counts[path] * len(self.keys[path])
+
+        return max(filter(self.keys.get, self.counts), key=rank, default=())
+
+    def _collect(self, node: Node, path: Path, outer: Fields) -> None:
+        """Gather the rows at or beneath a node on the way to them."""
+        if path == self.row_path:
+            self._add_row(node, _within(outer, self._columns(node, path)))
+            return
+        is_alone, fields, inner = self.counts[path] == 1, dict(node.fields), []
+        for child in node.children:
+            below = (*path, child.name)
+            if below == self.row_path[: len(below)]:
+                inner.append(child)
+            elif is_alone or below in self.lists or self._is_like_a_row(below):
+                self._set_aside(child, below)
+            else:
+                fields |= _prefixed(child.name, self._columns(child, below))
+        if is_alone:
+            self._note({key: text for key, text in fields.items() if not self._named([key])})
+        if fields and not inner:  # It stands where rows should, so the table must judge it.
+            self._add_row(node, _within(outer, fields))
+        outer = _within(outer, fields)
+        for child in inner:
+            self._collect(child, (*path, child.name), outer)
+
+    def _add_row(self, node: Node, fields: Fields) -> None:
+        if key := excerpt(node.repeated):
+            message = f'An element has "{key}" more than once. Keep only the right one.'
+            raise Refused.because("repeated_key", message, line=node.line, column=key)
+        self.rows.append((node.line, fields))
+        limits.check_rows(len(self.rows))
+        limits.check_cells(len(self.rows), len(fields))
+
+    def _columns(self, node: Node, path: Path) -> Fields:
+        """A node's fields, and those of all that it holds. A list is a cell that no one reads."""
+        fields = node.fields
+        for child in node.children:
+            below = (*path, child.name)
+            inner = {"": "[...]"} if below in self.lists else self._columns(child, below)
+            named = _prefixed(child.name, inner)
+            if child.name in self.keys[path] and child.name not in named:
+                named = {child.name: "{...}"}  # Where other rows have a plain value.
+            fields = fields | {f"inner {k}" if k in node.fields else k: v for k, v in named.items()}
+        return fields
+
+    def _is_like_a_row(self, path: Path) -> bool:
+        return self._named(self.keys[path]) + (path in self.lists) >= _FEWEST_IN_A_ROW
+
+    def _set_aside(self, node: Node, path: Path) -> None:
+        if node.fields and (path in self.lists or self._is_like_a_row(path)):
+            self.found.skips[Skip.OTHER_SUBJECT] += 1
+            if path not in self._reported:
+                self._reported.add(path)
+                self.found.findings.append(self._not_read(node, path))
+        elif node.fields:
+            self.found.skips[Skip.NOTE] += 1
+            self._note(node.fields)
+        for child in node.children:
+            self._set_aside(child, (*path, child.name))
+
+    def _note(self, fields: Fields) -> None:
+        if fields:
+            self.found.notes.append((None, [f"{key}: {text}" for key, text in fields.items()]))
+
+    def _not_read(self, node: Node, path: Path) -> Finding:
+        name = _name(path)
+        if self._is_like_a_row(path):
+            message = (
+                f'The rows are under "{_name(self.row_path)}", but "{name}" holds what look like '
+                "more. Put the rows that stand in one list, and remove the rest."
+            )
+            return Finding.error("second_list", message, line=node.line, given=name)
+        message = f'The list "{name}" does not hold rows, and was not read.'
+        return Finding.warning("list_ignored", message, line=node.line, given=name)
+
+
+def _within(outer: Fields, inner: Fields) -> Fields:
+    """Where both have a field and differ, the outer one stays, under a name that is noticed."""
+    if not outer:
+        return inner
+    return {f"outer {k}" if inner.get(k, v) != v else k: v for k, v in outer.items()} | inner
+
+
+def _prefixed(name: str, fields: Fields) -> Fields:
+    """In "price": {"value": 5, "unit": "GBP"}, the columns are "price" and "price unit"."""
+    return {name if key in ("", "value") else f"{name} {key}": text for key, text in fields.items()}
+
+
+def _name(path: Path) -> str:
+    return excerpt("/".join(filter(None, path)))
