@@ -202,7 +202,7 @@ class Table:
 
     def _honour_states(self) -> None:
         void: set[int] = set()
-        for position, says in self._state_columns().items():
+        for position, says in self.state_columns().items():
             found = states.States(self.grid, position, says)
             self.log.extend(found.errors())
             self.log.extend(() if self.kind.void_flag else found.warnings())
@@ -216,7 +216,8 @@ class Table:
             self.skip(index, Skip.VOID)
         self._drop(void)
 
-    def _state_columns(self) -> dict[int, states.Says]:
+    def state_columns(self) -> dict[int, states.Says]:
+        """The columns that say which rows stand, by position."""
         says = {at: states.state_column(self.headings[at]) for at in self._positions_unread()}
         for position in (at for at in says if self.chosen.get(at) == STATUS):
             says[position] = says[position] or states.Says.STANDS
@@ -280,7 +281,7 @@ class Table:
         # A column that the sender has chosen is not doubted for differing from another.
         values = {key: each for key, each in self.values.items() if key not in self.chosen.values()}
         unread = UnreadColumns(self.kind, self.grid, self.columns.keys(), values)
-        for position in sorted(self._positions_unread() - self._state_columns().keys()):
+        for position in sorted(self._positions_unread() - self.state_columns().keys()):
             self.log.extend(unread.check(position))
         self.stated |= unread.units_given
 

@@ -15,6 +15,7 @@ from midp.submissions.layouts import idd, tibco
 from midp.submissions.layouts.assembly import Reading, assemble, assemble_all
 from midp.submissions.layouts.columns import DATE, ONE_VALUE, PERIOD, PRICE, VOLUME
 from midp.submissions.layouts.headers import REPORT, table_of
+from midp.submissions.layouts.interpretation import Options
 
 __all__ = ["Reading", "read_report", "read_value"]
 
@@ -36,12 +37,15 @@ def read_report(
     try:
         parts = read_parts(content, score, log, sheet=sheet, own_format=_industry_file)
         tables = (table_of(part, log, choices) for part in parts)
-        return assemble_all(tables, log, provider, settlement_date)
+        reading = assemble_all(tables, log, provider, settlement_date)
     except Refused as refusal:
-        return Reading(findings=refusal.findings)
+        reading = Reading(findings=refusal.findings)
+    reading.interpretation.options = Options(provider, settlement_date, sheet, choices)
+    return reading
 
 
 def _industry_file(content: bytes, packed: bool) -> list[Part] | None:
+    """The table of an IDD file or a TIBCO archive, or None for any other file."""
     if not workbooks.is_text(content):
         return None
     start = opening(content)

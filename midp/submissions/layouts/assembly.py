@@ -17,6 +17,7 @@ from midp.reading.tables import excerpt
 from midp.reading.tally import Skip
 from midp.submissions.layouts.clocks import Fault, Places, has_times
 from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, VOLUME
+from midp.submissions.layouts.interpretation import Interpretation
 from midp.submissions.layouts.rows import Row
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
@@ -35,6 +36,7 @@ class Reading:
     findings: list[Finding] = field(default_factory=list)
     # The periods of each provider's day that have a line, readable or not.
     mentioned: dict[tuple[str, date], set[int]] = field(default_factory=dict)
+    interpretation: Interpretation = field(default_factory=Interpretation)
 
 
 def assemble(table: Table, provider: str | None, settlement_date: date | None) -> Reading:
@@ -71,6 +73,7 @@ class _Assembly:
         self.mentioned: dict[tuple[str, date], set[int]] = defaultdict(set)
         self.other_providers: Counter[str] = Counter()
         self.other_days: Counter[date] = Counter()
+        self.interpretation = Interpretation()
 
     def add(self, table: Table) -> None:
         self.count += len(table)
@@ -97,6 +100,7 @@ class _Assembly:
         for index, fault in faulty.items():
             _report(table, index, rows[index], fault)
         table.close(row.line for row in kept)
+        self.interpretation.add(table, places.placing)
 
     def _require(self, table: Table) -> None:
         known = table.values.keys() | ({DATE} if has_times(table) else set())
@@ -191,7 +195,10 @@ class _Assembly:
             self.log.warning("other_dates", message, expected=str(self.day))
         if not self.rows and not self.log.errors:
             self.log.add(self._nothing_read())
-        return Reading(list(self.rows.values()), self.log.findings(), dict(self.mentioned))
+        self.interpretation.rows = len(self.rows)
+        self.interpretation.count(self.log.outside_tables)
+        rows = list(self.rows.values())
+        return Reading(rows, self.log.findings(), dict(self.mentioned), self.interpretation)
 
     def _nothing_read(self) -> Finding:
         if self.other_days:

@@ -1,6 +1,5 @@
 """A report in any of its layouts, as a table."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -34,8 +33,8 @@ def table_of(part: Part, log: Log, choices: Choices | None = None) -> Table:
     kind = replace(REPORT, choices=choices)
     with suppress(Refused):  # The table will say what is wrong with its header.
         header = find_header(part.top, kind)
-        if inferred := tuple(_inferred_columns(header, kind)):
-            kind = replace(kind, choices=kind.chosen.over(Choices(columns=inferred)))
+        if inferred := inferred_columns(header, kind):
+            kind = replace(kind, choices=kind.chosen.over(inferred))
         # Once a price or a volume has been chosen, the others are not more providers.
         if {PRICE, VOLUME} & set(kind.chosen.positions(header.headings).values()):
             kind = replace(kind, reshape=None)
@@ -46,22 +45,23 @@ def tabulate(records: list[Record], findings: list[Finding]) -> Table:
     return table_of(Part.of(records, findings), Log())
 
 
-def _inferred_columns(header: Header, kind: Kind) -> Iterator[tuple[str, str]]:
+def inferred_columns(header: Header, kind: Kind) -> Choices:
     """A column of dates or times that its heading does not give away, as a choice.
 
     That is a Date column whose cells have times too, or a data frame's index.
     """
     named = {heading.column.key: at for at, heading in kind.recognised(header.headings)}
     if START in named or END in named:
-        return
+        return Choices()
     chosen = kind.chosen.positions(header.headings)
     if DATE in named:
         if named[DATE] not in chosen and _held(header, named[DATE]) == START:
-            yield START, header.headings[named[DATE]]
+            return Choices(columns=((START, header.headings[named[DATE]]),))
     elif INDEX.fullmatch(letters(header.headings[0])) and 0 not in chosen:
         held = _held(header, 0)
         if held == START or (held == DATE and PERIOD in named):
-            yield held, "#1"
+            return Choices(columns=((held, "#1"),))
+    return Choices()
 
 
 def _held(header: Header, position: int) -> str | None:
