@@ -16,6 +16,7 @@ from urllib.parse import urlsplit
 from midp.common.findings import Finding, folded
 from midp.reading.limits import MAX_BYTES
 from midp.reading.tables import printable
+from midp.submissions.layouts.options import add_choices
 
 DONE, REFUSED, MISCONFIGURED, UNREACHABLE = range(4)
 TIMEOUT = 120
@@ -65,6 +66,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--url", required=True, type=_route, help="the portal's address")
     parser.add_argument("--reason", default="", help="why a value that stands is being changed")
     parser.add_argument("--allow-gaps", action="store_true", help="accept missing periods")
+    add_choices(parser)
+    parser.add_argument(
+        "--remember", action="store_true", help="keep those three for files with the same header"
+    )
     parser.add_argument("--dry-run", action="store_true", help="check, and store nothing")
     parser.add_argument("--json", action="store_true", help="print one line of JSON for each file")
     parser.add_argument(
@@ -94,11 +99,16 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
             MISCONFIGURED, None, "unreadable_file", f"Cannot read it: {failure.strerror}."
         )
     key = uuid.uuid4().hex
-    fields = {
-        "reason": options.reason,
-        "dry_run": options.dry_run,
-        "allow_gaps": options.allow_gaps,
-    }
+    given = [
+        ("reason", options.reason),
+        ("dry_run", options.dry_run),
+        ("allow_gaps", options.allow_gaps),
+        ("zone", options.zone),
+        ("times", options.times),
+        ("remember", options.remember),
+        *(("column", each) for each in options.column or ()),
+    ]
+    fields = [(name, value) for name, value in given if value]
     headers = {
         "Authorization": f"Token {token}",
         "Idempotency-Key": key,
@@ -114,10 +124,10 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
     return answer
 
 
-def _form(boundary: str, fields: dict[str, object], name: str, content: bytes) -> bytes:
+def _form(boundary: str, fields: list[tuple[str, object]], name: str, content: bytes) -> bytes:
     opening = f"--{boundary}\r\nContent-Disposition: form-data; name="
     name = printable(name).replace('"', "%22").replace("\\", "_")
-    text = "".join(f'{opening}"{key}"\r\n\r\n{value}\r\n' for key, value in fields.items())
+    text = "".join(f'{opening}"{key}"\r\n\r\n{value}\r\n' for key, value in fields)
     text += f'{opening}"file"; filename="{name}"\r\n\r\n'
     return text.encode(errors="replace") + content + f"\r\n--{boundary}--\r\n".encode()
 
@@ -170,5 +180,6 @@ def _say(path: Path, answer: Answer, *, dry_run: bool) -> None:
     known = Finding.__dataclass_fields__  # A later portal may say more.
     findings = (Finding.from_json({k: f[k] for k in f if k in known}) for f in body["findings"])
     encoding = sys.stdout.encoding or "utf-8"
-    for line in (*folded(findings), f"{path}: {verdict}."):
+    taken = [f"Taken as {body['reading']['summary']}."] if body.get("reading") else []
+    for line in (*folded(findings), *taken, f"{path}: {verdict}."):
         print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)

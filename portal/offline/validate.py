@@ -4,15 +4,15 @@ import argparse
 import json
 import sys
 from contextlib import nullcontext
-from datetime import date
 from pathlib import Path
 
 from midp.common.arguments import iso_date, parse_threshold
 from midp.common.bulk import collector_paused
-from midp.common.findings import Finding, folded
+from midp.common.findings import Finding, Refused, folded
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.layouts import Reading, read_report
+from midp.submissions.layouts.options import add_choices, parse_choices
 from midp.submissions.layouts.rows import Row
 
 
@@ -22,13 +22,14 @@ def main(argv: list[str]) -> int:
 
 @collector_paused()
 def _validate(options: argparse.Namespace) -> int:
-    reading = _read(options.file, options.provider, options.date, options.sheet)
+    reading = _read(options)
     findings = without_database(reading, options.threshold, allow_gaps=options.allow_gaps)
 
     if options.json:
         report = {
             "rows": [row.as_json() for row in reading.rows],
             "findings": [finding.as_json() for finding in findings],
+            "reading": reading.interpretation.as_json(),
         }
         print(json.dumps(report))
     elif options.csv:
@@ -36,7 +37,8 @@ def _validate(options: argparse.Namespace) -> int:
 
         sys.stdout.buffer.write(findings_csv(findings).encode())
     else:
-        text = "\n".join([*folded(findings), _summary(reading.rows, findings)])
+        taken = [f"Taken as {reading.interpretation.summary}."] if reading.rows else []
+        text = "\n".join([*folded(findings), *taken, _summary(reading.rows, findings)])
         # Findings quote the file, which may hold characters that the terminal lacks.
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding))
@@ -66,20 +68,31 @@ def _parser() -> argparse.ArgumentParser:
         "--allow-gaps", action="store_true", help="make missing periods a warning, not an error"
     )
     parser.add_argument("--sheet", help="which sheet of a workbook, if several fit")
+    add_choices(parser)
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print the rows and findings as JSON")
     output.add_argument("--csv", action="store_true", help="print the findings as CSV")
     return parser
 
 
-def _read(name: str, provider: str | None, day: date | None, sheet: str | None) -> Reading:
+def _read(options: argparse.Namespace) -> Reading:
+    name = options.file
     try:
+        choices = parse_choices(options.zone, options.times, options.column)
         with nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as file:
             content = file.read(MAX_BYTES + 1)  # Enough to know that it is too large.
+    except Refused as refusal:
+        return Reading(findings=refusal.findings)
     except OSError as error:
         message = f"Cannot read {name}: {error.strerror}. Check the path."
         return Reading(findings=[Finding.error("unreadable_file", message)])
-    return read_report(content, provider=provider, settlement_date=day, sheet=sheet)
+    return read_report(
+        content,
+        provider=options.provider,
+        settlement_date=options.date,
+        sheet=options.sheet,
+        choices=choices,
+    )
 
 
 def _summary(rows: list[Row], findings: list[Finding]) -> str:

@@ -10,6 +10,7 @@ from midp.common.bulk import collector_paused
 from midp.common.dates import name_days
 from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
+from midp.reading.choices import Choices
 from midp.reading.log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
@@ -42,12 +43,15 @@ def import_history(
     provider: str | None = None,
     settlement_date: date | None = None,
     sheet: str | None = None,
+    choices: Choices | None = None,
 ) -> Imported:
     """Store a file whole or not at all. A file loaded before is never applied again.
 
     `report` is told the percentage done.
     """
-    reading = read_report(content, provider=provider, settlement_date=settlement_date, sheet=sheet)
+    reading = read_report(
+        content, provider=provider, settlement_date=settlement_date, sheet=sheet, choices=choices
+    )
     refuse_errors(reading.findings)
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")

@@ -10,6 +10,7 @@ from midp.common.dates import parse_day
 from midp.common.findings import Refused, folded
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.history import Imported, import_history
+from midp.submissions.layouts.options import add_choices, parse_choices
 from midp.submissions.models import Feed
 from settlement.decimals import volume_text
 
@@ -28,12 +29,14 @@ class Command(PortalCommand):
         parser.add_argument("--provider", metavar="ID", help="for a file that names none")
         parser.add_argument("--date", type=parse_day, help="for a file that has no dates")
         parser.add_argument("--sheet", help="which sheet of a workbook, if several fit")
+        add_choices(parser)
 
     def handle(self, *, files: list[Path], feed: str, **options: Any) -> None:
         scope = {
             "provider": options["provider"],
             "settlement_date": options["date"],
             "sheet": options["sheet"],
+            "choices": parse_choices(options["zone"], options["times"], options["column"]),
         }
         refused = []
         for path in files:
