@@ -1,6 +1,7 @@
 """What a sender may say about how to read a file, where the file does not say it."""
 
 import re
+import shlex
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -69,6 +70,12 @@ class Choices:
     def as_json(self) -> ChoicesJson:
         column = [f"{field}={heading}" for field, heading in self.columns]
         return {"zone": self.zone, "times": self.times and self.times.value, "column": column}
+
+    def as_options(self) -> str:
+        """As they would be typed after a command."""
+        given = [("--zone", self.zone), ("--times", self.times)]
+        given += [("--column", column) for column in self.as_json()["column"]]
+        return " ".join(f"{option} {shlex.quote(value)}" for option, value in given if value)
 
     def __bool__(self) -> bool:
         return bool(self.zone or self.times or self.columns)

@@ -57,6 +57,10 @@ def named_zone(name: str) -> ZoneInfo | None:
     return ZoneInfo(key) if key else None
 
 
+def iana_names() -> list[str]:
+    return sorted(_iana_names().values())
+
+
 def zones_in(text: str) -> Iterator[tuple[Zone, re.Match[str]]]:
     for match in re.finditer(_ANY, text, re.IGNORECASE):
         yield _zone(match), match

@@ -34,6 +34,7 @@ EXEMPT = {
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review
         statements.amendment statements.contact submissions.heldupload
+        submissions.rememberedchoices
     """,
     "Warns about or orders incoming files, and changes no value": """
         submissions.priceband submissions.iddsequencereset
@@ -82,6 +83,7 @@ ALTERATIONS = {
     "UPDATE statements_holiday SET date = '2030-01-03'": "One-off holiday",
     "INSERT INTO statements_holiday (date, name) VALUES ('2024-05-08', 'x')": "One-off holiday",
     "DELETE FROM statements_historicalholiday": "Historical one-off holiday",
+    "UPDATE submissions_submission SET reading = NULL": "Submission",
     "DELETE FROM submissions_miss WHERE settlement_period = 2": "Misses",
     "UPDATE submissions_zeroing SET threshold = 99000": "Zeroings",
     "UPDATE submissions_excusal SET last_date = '2024-12-31'": "Excusal",

@@ -123,6 +123,7 @@ def _values(submission: Submission) -> Any:
         _rows(submission.days, "id provider_id feed settlement_date version late"),
         sorted(values),
         *([submission.arrived_at] if submission.arrived_at else []),
+        *([submission.reading] if submission.reading else []),
     ]
 
 

@@ -45,7 +45,7 @@ def import_history(
     sheet: str | None = None,
     choices: Choices | None = None,
 ) -> Imported:
-    """Store a file whole or not at all. A file loaded before is never applied again.
+    """Store a file whole or not at all. A file is never applied twice with the same choices.
 
     `report` is told the percentage done.
     """
@@ -81,9 +81,16 @@ def import_history(
                 "channel": Channel.IMPORT,
                 "file_id": StoredFile.keep(content),
             }
-            if Submission.objects.filter(**source).exists():
+            earlier = Submission.objects.filter(**source)
+            if any(each.choices == reading.interpretation.options.choices for each in earlier):
                 continue
-            submission = Submission(**source, file_name=file_name, received_at=now, late=False)
+            submission = Submission(
+                **source,
+                file_name=file_name,
+                received_at=now,
+                late=False,
+                reading=reading.interpretation.as_json(),
+            )
             store(submission, news)
             result.submissions.append(submission)
             result.added += sum(len(change.added) for change in news)

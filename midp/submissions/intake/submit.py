@@ -2,25 +2,27 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from midp.access.models import User
 from midp.common.bulk import collector_paused
 from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
+from midp.reading.choices import Choices
 from midp.reading.log import capped
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES
-from midp.submissions.intake import admission, checks, plausibility
+from midp.submissions.intake import admission, checks, plausibility, remembering
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.idd_exchange import Answered, Incoming
 from midp.submissions.intake.order import Seen, receipt_time
 from midp.submissions.layouts import Reading, read_report, read_value
 from midp.submissions.layouts.idd import TEST_FILE
+from midp.submissions.layouts.interpretation import ReadingJson
 from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
 from midp.submissions.obligations import announce, inability
 from midp.submissions.obligations.owing import obligations
@@ -39,6 +41,9 @@ class Upload:
     settlement_date: date | None = None
     sheet: str = ""
     arrived_at: datetime | None = None  # Without it, when its turn at the ledger comes.
+    choices: Choices = field(default_factory=Choices)
+    remembered: int | None = None  # The id of the remembered choices that are among them.
+    remember: bool = False  # Keep the choices for the file's header, if it is accepted.
 
     @property
     def provider(self) -> str:
@@ -47,6 +52,12 @@ class Upload:
     @property
     def sha256(self) -> str:
         return hashlib.sha256(self.content).hexdigest()
+
+    def with_remembered_choices(self) -> Self:
+        """What was remembered for the file's header, wherever its own choices say nothing."""
+        if (kept := remembering.recall(self.provider, self.content, self.sheet)) is None:
+            return self
+        return replace(self, choices=self.choices.over(kept.choices), remembered=kept.pk)
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,7 @@ class Outcome:
     findings: list[Finding]
     changes: list[DayChange]
     exchange: IddExchange | None = None
+    reading: ReadingJson | None = None  # Of this file, even if it is a repeat.
 
     @property
     def late(self) -> bool:
@@ -80,10 +92,14 @@ def submit_report(
         provider=upload.provider,
         settlement_date=upload.settlement_date,
         sheet=upload.sheet or None,
+        choices=upload.choices,
     )
+    reading.interpretation.remembered = upload.remembered
     if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
-        return _exchange(file, upload, reading, clock, dry_run, answer_refusal)
-    return _submit(upload, reading, Feed.DAILY, clock, dry_run)
+        outcome = _exchange(file, upload, reading, clock, dry_run, answer_refusal)
+    else:
+        outcome = _submit_with_choices(upload, reading, clock, dry_run)
+    return replace(outcome, reading=reading.interpretation.as_json())
 
 
 def submit_period(
@@ -113,6 +129,20 @@ def submit_period(
     kept = content or json.dumps(given).encode()
     upload = Upload(kept, "period-data.json", sent_by, channel, reason, arrived_at=arrived_at)
     return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
+
+
+def _submit_with_choices(upload: Upload, reading: Reading, clock: Clock, dry_run: bool) -> Outcome:
+    try:
+        outcome = _submit(upload, reading, Feed.DAILY, clock, dry_run)
+    except Refused as refusal:
+        if upload.remembered:
+            refusal.findings.append(remembering.applied(upload.remembered, upload.choices))
+        raise
+    if upload.remember and not dry_run:
+        remembering.remember(
+            upload.content, upload.sheet, upload.choices, by=upload.sent_by, clock=clock
+        )
+    return outcome
 
 
 def _exchange(
@@ -166,7 +196,9 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
         days = [change.settlement_date for change in plan.changes] if plan else []
         if not (plan and upload.arrived_at) or seen.is_overtaken(upload.provider, feed, days):
             plan = _plan(upload, reading, feed, arrived_at)
-        return _unstored(plan, dry_run=False) or _store(upload, plan, feed, arrived_at, now)
+        return _unstored(plan, dry_run=False) or _store(
+            upload, plan, feed, arrived_at, now, reading
+        )
 
 
 def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) -> _Plan:
@@ -190,7 +222,9 @@ def _unstored(plan: _Plan, dry_run: bool) -> Outcome | None:
     return Outcome(None, False, findings, changes) if dry_run else None
 
 
-def _store(upload: Upload, plan: _Plan, feed: Feed, arrived_at: datetime, now: datetime) -> Outcome:
+def _store(
+    upload: Upload, plan: _Plan, feed: Feed, arrived_at: datetime, now: datetime, reading: Reading
+) -> Outcome:
     terms, changes, findings = plan
     news = [change for change in changes if change.is_news]
     received_at = receipt_time(upload.provider, arrived_at, now)
@@ -206,6 +240,7 @@ def _store(upload: Upload, plan: _Plan, feed: Feed, arrived_at: datetime, now: d
         late=any(change.late for change in news),
         reason=upload.reason.strip(),
         findings=[finding.as_json() for finding in findings],
+        reading=reading.interpretation.as_json() if feed is Feed.DAILY else None,
     )
     store(submission, news, now)
     announce.received(submission, news, terms)

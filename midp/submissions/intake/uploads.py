@@ -24,6 +24,9 @@ def hold(upload: Upload, now: datetime) -> HeldUpload:
         file_name=upload.file_name,
         settlement_date=upload.settlement_date,
         sheet=upload.sheet,
+        options=upload.choices.as_json(),
+        remembered=upload.remembered,
+        remember=upload.remember,
         held_at=now,
     )
 
@@ -64,4 +67,7 @@ def _as_upload(held: HeldUpload, reason: str, allow_gaps: bool) -> Upload:
         allow_gaps,
         held.settlement_date,
         held.sheet,
+        choices=held.choices,
+        remembered=held.remembered,
+        remember=held.remember,
     )

@@ -98,7 +98,8 @@ class Interpretation:
     def add(self, table: Table, placing: Placing | None) -> None:
         """Take in a table that has been closed. `placing` is how times placed its rows."""
         positions = {key: position for key, (position, _) in table.columns.items()}
-        positions |= {STATUS: position for position in table.state_columns()}
+        if states := table.state_columns():
+            positions[STATUS] = min(states)
         way = _Way(tuple((key, reference_to(at, table.headings)) for key, at in positions.items()))
         if placing:
             way = way._replace(zone=zones.iana_name(placing.zone), times=placing.marks.value)

@@ -16,7 +16,7 @@ from midp.submissions.models.receipts import (
     StoredFile,
     Submission,
 )
-from midp.submissions.models.uploads import HeldUpload, PriceBand
+from midp.submissions.models.uploads import HeldUpload, PriceBand, RememberedChoices
 
 __all__ = [
     "Channel",
@@ -32,6 +32,7 @@ __all__ = [
     "InabilityWithdrawal",
     "Miss",
     "PriceBand",
+    "RememberedChoices",
     "ReportedValue",
     "ResponseCode",
     "StoredFile",

@@ -9,6 +9,7 @@ from midp.access.models import Provider, User
 from midp.common.fields import ExactDecimalField
 from midp.common.findings import Finding
 from midp.common.models import AppendOnly
+from midp.reading.choices import Choices
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES
 
 
@@ -56,6 +57,8 @@ class Submission(AppendOnly):
     late = models.BooleanField("late when received")
     reason = models.TextField(blank=True)
     findings = models.JSONField(default=list)
+    # How the file was taken. Period data has none, nor have the receipts of early releases.
+    reading = models.JSONField(null=True)
 
     class Meta:
         ordering = ["-id"]
@@ -72,6 +75,10 @@ class Submission(AppendOnly):
     def judged_at(self) -> datetime:
         """The instant by which it is late or on time."""
         return self.arrived_at or self.received_at
+
+    @property
+    def choices(self) -> Choices:
+        return Choices.from_json(self.reading["options"]) if self.reading else Choices()
 
     @property
     def warnings(self) -> list[Finding]:

@@ -5,8 +5,9 @@ import uuid
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from midp.access.models import User
+from midp.access.models import Provider, User
 from midp.common.fields import ExactDecimalField
+from midp.reading.choices import Choices
 from settlement.decimals import PRICE_PLACES
 
 
@@ -19,11 +20,50 @@ class HeldUpload(models.Model):
     file_name = models.CharField(max_length=255)
     settlement_date = models.DateField(null=True)
     sheet = models.CharField(max_length=100, blank=True)
+    options = models.JSONField(null=True)  # Every choice that applies, remembered or not.
+    remembered = models.PositiveBigIntegerField(null=True)  # Which may since have been removed.
+    remember = models.BooleanField(default=False, db_default=False)
     receipt = models.ForeignKey("Submission", models.PROTECT, null=True, related_name="+")
     held_at = models.DateTimeField(db_index=True)
 
     def __str__(self) -> str:
         return self.file_name
+
+    @property
+    def choices(self) -> Choices:
+        return Choices.from_json(self.options) if self.options else Choices()
+
+
+class RememberedChoices(models.Model):
+    """How a provider's files with one header are to be read. Each receipt keeps its own copy."""
+
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
+    header_sha256 = models.CharField(max_length=64)
+    headings = models.JSONField()
+    options = models.JSONField()
+    sheet = models.CharField(max_length=100, blank=True)  # To read, where others would fit too.
+    saved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    saved_at = models.DateTimeField()
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name_plural = "remembered choices"
+        constraints = [
+            models.UniqueConstraint(
+                name="one_set_of_choices_per_header", fields=["provider", "header_sha256"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Remembered choices {self.pk}"
+
+    @classmethod
+    def of(cls, user: User) -> models.QuerySet["RememberedChoices"]:
+        return cls.objects.filter(provider=user.organisation_id).select_related("saved_by")
+
+    @property
+    def choices(self) -> Choices:
+        return Choices.from_json(self.options)
 
 
 class PriceBand(models.Model):

@@ -4,6 +4,7 @@ from typing import TypedDict
 
 from midp.common.dates import utc_text
 from midp.common.findings import FindingJson
+from midp.submissions.layouts.interpretation import ReadingJson
 from midp.submissions.models import Submission
 from midp.submissions.obligations.lateness import Lateness
 
@@ -27,6 +28,7 @@ class ReceiptJson(TypedDict):
     reason: str
     days: list[VersionJson]
     findings: list[FindingJson]
+    reading: ReadingJson | None
 
 
 def receipt_json(receipt: Submission, lateness: Lateness) -> ReceiptJson:
@@ -50,4 +52,5 @@ def receipt_json(receipt: Submission, lateness: Lateness) -> ReceiptJson:
             for day in receipt.days.all()
         ],
         "findings": [finding.as_json() for finding in lateness.warnings(receipt)],
+        "reading": receipt.reading,
     }
