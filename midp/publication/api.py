@@ -27,6 +27,7 @@ from midp.reading.limits import read_upload
 from midp.statements.governing import approved_statements
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
+from midp.submissions.api.readings import ChoicesSerializer, ReadingSerializer, take_choices
 from midp.submissions.requests import CheckOptionsForm
 
 
@@ -89,7 +90,7 @@ class Statements(Public, viewsets.ReadOnlyModelViewSet[Statement]):
 
 
 @with_fields_of(CheckOptionsForm)
-class FileToCheckSerializer(serializers.Serializer[Any]):
+class FileToCheckSerializer(ChoicesSerializer):
     file = serializers.FileField(allow_empty_file=True)
 
 
@@ -104,6 +105,7 @@ class ReportRowSerializer(serializers.Serializer[Any]):
 class CheckedSerializer(serializers.Serializer[Any]):
     rows = ReportRowSerializer(many=True)
     findings = FindingSerializer(many=True)
+    reading = ReadingSerializer()
 
 
 class Check(Public, APIView):
@@ -114,7 +116,8 @@ class Check(Public, APIView):
     def post(self, request: Request) -> HttpResponse:
         """What `midp-portal validate --json` says of a file. Nothing is stored."""
         form = validated(FileToCheckSerializer, request.data)
-        checked = check_file(read_upload(form.pop("file")), **form)
+        choices = take_choices(form)
+        checked = check_file(read_upload(form.pop("file")), **form, choices=choices)
         # A row at a time, as the largest file's rows would take several times its size as objects.
         body = io.BytesIO()
         parts: dict[bytes, Any] = {b'{"rows":[': checked.rows, b'],"findings":[': checked.findings}
@@ -122,4 +125,5 @@ class Check(Public, APIView):
             body.write(opening)
             for index, item in enumerate(each):
                 body.write(b"," * bool(index) + json.dumps(item.as_json()).encode())
-        return HttpResponse(body.getvalue() + b"]}", "application/json")
+        body.write(b'],"reading":' + json.dumps(checked.reading).encode() + b"}")
+        return HttpResponse(body.getvalue(), "application/json")

@@ -8,8 +8,10 @@ from django.http import HttpResponseBase
 from midp.common.findings import Finding
 from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import findings_table
+from midp.reading.choices import Choices
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.layouts import read_report
+from midp.submissions.layouts.interpretation import ReadingJson
 from midp.submissions.layouts.rows import Row
 
 
@@ -17,6 +19,7 @@ from midp.submissions.layouts.rows import Row
 class Checked:
     rows: list[Row]
     findings: list[Finding]
+    reading: ReadingJson | None = None
 
     @property
     def errors(self) -> int:
@@ -32,10 +35,14 @@ def check_file(
     settlement_date: date | None = None,
     sheet: str = "",
     allow_gaps: bool = False,
+    choices: Choices | None = None,
 ) -> Checked:
     reading = read_report(
-        content, provider=provider or None, settlement_date=settlement_date, sheet=sheet or None
+        content,
+        provider=provider or None,
+        settlement_date=settlement_date,
+        sheet=sheet or None,
+        choices=choices,
     )
-    return Checked(
-        reading.rows, without_database(reading, DEFAULT_THRESHOLD, allow_gaps=allow_gaps)
-    )
+    findings = without_database(reading, DEFAULT_THRESHOLD, allow_gaps=allow_gaps)
+    return Checked(reading.rows, findings, reading.interpretation.as_json())

@@ -23,6 +23,7 @@ from midp.reading.limits import read_upload
 from midp.statements.governing import Terms
 from midp.submissions.api import serializers
 from midp.submissions.api.market_day import market_day, market_days
+from midp.submissions.api.readings import take_choices
 from midp.submissions.intake.idd_exchange import Answered
 from midp.submissions.intake.submit import Outcome, Upload, submit_period, submit_report
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
@@ -45,10 +46,9 @@ def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
         body = dict(serializers.ReceiptSerializer(outcome.submission).data)
     if outcome.exchange:
         body["idd"] = serializers.IddAnswerSerializer(outcome.exchange).data
-    return Response(
-        body | {"findings": [finding.as_json() for finding in outcome.findings]},
-        status.HTTP_201_CREATED if outcome.created else status.HTTP_200_OK,
-    )
+    body["findings"] = [finding.as_json() for finding in outcome.findings]
+    body["reading"] = outcome.reading
+    return Response(body, status.HTTP_201_CREATED if outcome.created else status.HTTP_200_OK)
 
 
 class SubmissionFilter(DayRangeFilter):
@@ -87,6 +87,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         """Submit a daily report (T1.5A.2(b)). It is stored whole or not at all."""
         form = validated(serializers.UploadSerializer, request.data)
         file, dry_run = form.pop("file"), form.pop("dry_run")
+        choices = take_choices(form)
         upload = Upload(
             read_upload(file),
             file.name,
@@ -94,7 +95,8 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
             Channel.API,
             **form,
             arrived_at=arrived_at(request),
-        )
+            choices=choices,
+        ).with_remembered_choices()
         try:
             outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
         except Answered as refusal:

@@ -14,6 +14,7 @@ from midp.common.api.base import (
 )
 from midp.common.api.requests import with_fields_of
 from midp.statements.governing import Terms
+from midp.submissions.api.readings import ChoicesSerializer, ReadingSerializer
 from midp.submissions.models import DayReport, Feed, IddExchange, InabilityNotice, Submission
 from midp.submissions.obligations.lateness import Lateness
 from midp.submissions.output.receipts import receipt_json
@@ -27,7 +28,7 @@ from settlement.market_index import Status
 
 
 @with_fields_of(FileOptionsForm)
-class UploadSerializer(serializers.Serializer[Any]):
+class UploadSerializer(ChoicesSerializer):
     file = serializers.FileField(allow_empty_file=True, max_length=255)
     reason = serializers.CharField(
         default="", allow_blank=True, max_length=2000, help_text="Needed to change a value."
@@ -35,6 +36,9 @@ class UploadSerializer(serializers.Serializer[Any]):
     dry_run = serializers.BooleanField(default=False, help_text="Check it and store nothing.")
     allow_gaps = serializers.BooleanField(
         default=False, help_text="Accept a first report that lacks some periods."
+    )
+    remember = serializers.BooleanField(
+        default=False, help_text="Keep zone, times and column for files with the same header."
     )
 
 
@@ -116,6 +120,7 @@ class ReceiptSerializer(ModelSerializer):
     late = serializers.BooleanField(help_text="Allowing for holidays added since.")
     days = DayVersionSerializer(many=True)
     findings = FindingSerializer(many=True)
+    reading = ReadingSerializer(allow_null=True, help_text="How the file was taken.")
 
     @cached_property
     def lateness(self) -> Lateness:
@@ -139,6 +144,7 @@ class ReceiptSerializer(ModelSerializer):
             "reason",
             "days",
             "findings",
+            "reading",
         ]
 
 
@@ -177,6 +183,7 @@ class UnstoredSerializer(serializers.Serializer[Any]):
     late = serializers.BooleanField()
     idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
     findings = FindingSerializer(many=True)
+    reading = ReadingSerializer(allow_null=True)
 
 
 class ContributionSerializer(serializers.Serializer[Any]):
