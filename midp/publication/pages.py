@@ -28,9 +28,13 @@ from midp.publication.file_check import check_file
 from midp.publication.heat_maps import heat_maps
 from midp.publication.latest import latest_figures
 from midp.publication.overview import Overview
+from midp.reading.choices import Choices
 from midp.statements.governing import Terms, approved_statements
 from midp.statements.tables import thresholds_table, weights_table
+from midp.submissions.layouts.first_rows import first_rows
 from midp.submissions.models import DayReport, Feed
+from midp.submissions.pages import carried_file
+from midp.submissions.pages.asking import CarriedChoicesForm, is_answerable
 from midp.submissions.pages.forms import UploadForm
 from midp.submissions.requests import CheckOptionsForm
 from settlement import calendar
@@ -143,13 +147,43 @@ def statement(request: HttpRequest, version: int) -> HttpResponse:
 
 @rate_limited
 def check(request: HttpRequest) -> HttpResponseBase:
+    if "carried" in request.POST:
+        return _check_again(request)
     form = CheckForm(*posted(request))
-    context: dict[str, Any] = {"form": form}
     if form.is_valid():
-        context["checked"] = checked = check_file(form.content, **form.options)
-        if "csv" in request.POST:
-            return checked.download()
-    return render(request, "publication/check.html", context, status=400 if form.errors else 200)
+        return _checked(request, form, form.content, form.options, Choices())
+    status = 400 if form.errors else 200
+    return render(request, "publication/check.html", {"form": form}, status=status)
+
+
+def _check_again(request: HttpRequest) -> HttpResponseBase:
+    """Check the file that the page carried, by the choices made over its first rows."""
+    content = carried_file.unpack(request.POST["carried"])
+    top = content and first_rows(content, request.POST.get("shown_sheet") or None)
+    if not content or not top:
+        form = CheckForm({})  # It asks for the file.
+        return render(request, "publication/check.html", {"form": form}, status=400)
+    asking = CarriedChoicesForm(top, Choices(), request.POST)
+    if not asking.is_valid():
+        context = {"form": CheckForm(), "asking": asking, "must_ask": True}
+        return render(request, "publication/check.html", context, status=400)
+    options = {name: asking.cleaned_data[name] for name in CheckOptionsForm.base_fields}
+    return _checked(request, CheckForm(), content, options, asking.choices)
+
+
+def _checked(
+    request: HttpRequest, form: forms.Form, content: bytes, options: dict[str, Any], made: Choices
+) -> HttpResponseBase:
+    checked = check_file(content, **options, choices=made)
+    if "csv" in request.POST:
+        return checked.download()
+    context: dict[str, Any] = {"form": form, "checked": checked, "choices": made.as_options()}
+    top = first_rows(content, options["sheet"] or None)
+    if top and (carried := carried_file.pack(content)):
+        shown = {"carried": carried, "shown_sheet": options["sheet"]}
+        context["asking"] = CarriedChoicesForm(top, made, **options, **shown)
+        context["must_ask"] = is_answerable(checked.findings, made)
+    return render(request, "publication/check.html", context)
 
 
 class CheckForm(UploadForm, CheckOptionsForm):

@@ -2,12 +2,13 @@ from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from midp.common.pages import converters  # noqa: F401
-from midp.submissions.api import downloads, misses, provider_days, receipts
+from midp.submissions.api import downloads, misses, provider_days, receipts, remembered
 from midp.submissions.api import idd as idd_api
 from midp.submissions.pages import correcting, excusing, upload
 from midp.submissions.pages import idd as idd_pages
 from midp.submissions.pages import provider_days as day_pages
 from midp.submissions.pages import receipts as receipt_pages
+from midp.submissions.pages import remembered as remembered_pages
 
 pages = [
     path("days/", day_pages.provider_home, name="provider-home"),
@@ -18,6 +19,9 @@ pages = [
     path("submissions/", receipt_pages.receipts, name="receipts"),
     path("submissions/new/", upload.upload, name="upload"),
     path("submissions/new/<uuid:pk>/findings/", upload.held_findings, name="held-findings"),
+    path("submissions/new/<uuid:pk>/reading/", upload.how_to_read, name="how-to-read"),
+    path("remembered-choices/", remembered_pages.listing, name="remembered-choices"),
+    path("remembered-choices/<int:pk>/remove/", remembered_pages.remove, name="remove-choices"),
     path("blank-report/", upload.blank, name="blank-report"),
     path("submissions/<int:pk>/findings/", receipt_pages.receipt_findings, name="receipt-findings"),
     path("submissions/<int:pk>/", receipt_pages.receipt, name="receipt"),
@@ -45,6 +49,7 @@ pages = [
 router = SimpleRouter()
 router.register("submissions", receipts.Submissions, basename="api-submission")
 router.register("inability-notices", receipts.InabilityNotices, basename="api-inability-notice")
+router.register("remembered-choices", remembered.Remembered, basename="api-remembered-choices")
 router.register("excusals", misses.Excusals, basename="api-excusal")
 router.register("idd-exchanges", idd_api.IddExchanges, basename="api-idd-exchange")
 

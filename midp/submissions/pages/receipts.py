@@ -85,6 +85,7 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
         "submission": submission,
         "late": lateness.of_receipt(submission),
         "warnings": lateness.warnings(submission),
+        "choices": submission.choices.as_options(),
         "withheld": is_withheld(submission, caller(request).provider_id),
     }
     return render(request, "submissions/receipt.html", context)

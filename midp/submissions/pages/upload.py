@@ -17,10 +17,13 @@ from midp.common.pages.forms import posted
 from midp.statements.governing import Terms
 from midp.submissions.intake import uploads
 from midp.submissions.intake.changes import DayChange
-from midp.submissions.models import HeldUpload
+from midp.submissions.intake.submit import Upload
+from midp.submissions.layouts.first_rows import first_rows
+from midp.submissions.models import Channel, HeldUpload
 from midp.submissions.output import blank_report
 from midp.submissions.output.day_tables import ShownDay, shown_day
 from midp.submissions.output.effect import effect
+from midp.submissions.pages.asking import HeldChoicesForm, is_answerable
 from midp.submissions.pages.forms import BlankReportForm, ConfirmForm, UploadForm
 from midp.submissions.pages.receipts import to_receipt
 from settlement import calendar
@@ -34,12 +37,30 @@ def upload(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         status = 400 if form.is_bound else 200
         return render(request, "submissions/upload.html", {"form": form}, status=status)
-    held = uploads.hold(form.upload(caller(request)), timezone.now())
-    try:
-        uploads.check(held, clock=timezone.now, answer_refusal=True)
-    except Refused as refusal:
-        return _refused(request, form, held, refusal)
-    return redirect("check-upload", held.pk)
+    return _hold_and_check(request, form.upload(caller(request)).with_remembered_choices(), form)
+
+
+@needs(Right.SUBMIT)
+def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """Each answer holds the file afresh, so a check page confirms only what it has shown."""
+    held = _held(request, pk)
+    if held.receipt_id:
+        return redirect("receipt", held.receipt_id)
+    if (form := _asking(held, *posted(request))) is None:
+        return redirect("check-upload", held.pk)
+    if not form.is_valid():
+        context = {"asking": form, "held": held}
+        status = 400 if form.is_bound else 200
+        return render(request, "submissions/how_to_read.html", context, status=status)
+    answered = Upload(
+        bytes(held.content),
+        held.file_name,
+        held.sent_by,
+        Channel.WEB,
+        choices=form.choices,
+        **{name: form.cleaned_data[name] for name in ("settlement_date", "sheet", "remember")},
+    )
+    return _hold_and_check(request, answered, UploadForm())
 
 
 @needs(Right.SUBMIT)
@@ -64,6 +85,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "held": held,
         "outcome": outcome,
+        "can_choose": _asking(held) is not None,
         "altered": sum(len(change.altered) for change in changes),
         "added": sum(len(change.added) for change in changes),
         "effect": effect(held.sent_by.organisation_id, changes[:DAYS_SHOWN], terms, timezone.now()),
@@ -96,9 +118,37 @@ def _held(request: HttpRequest, pk: UUID) -> HeldUpload:
     return get_object_or_404(uploads.held_for(caller(request), timezone.now()), pk=pk)
 
 
+def _hold_and_check(request: HttpRequest, upload: Upload, form: UploadForm) -> HttpResponse:
+    held = uploads.hold(upload, timezone.now())
+    try:
+        uploads.check(held, clock=timezone.now, answer_refusal=True)
+    except Refused as refusal:
+        return _refused(request, form, held, refusal)
+    return redirect("check-upload", held.pk)
+
+
+def _asking(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
+    """None if the file has no header over which to choose."""
+    if (top := first_rows(bytes(held.content), held.sheet or None)) is None:
+        return None
+    return HeldChoicesForm(
+        top,
+        held.choices,
+        *data,
+        settlement_date=held.settlement_date,
+        sheet=held.sheet,
+        remember=held.remember or bool(held.remembered),
+    )
+
+
 def _refused(request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused) -> HttpResponse:
-    exchange = getattr(refusal, "exchange", None)
-    context = {"form": form, "findings": refusal.findings, "held": held, "exchange": exchange}
+    context = {
+        "form": form,
+        "findings": refusal.findings,
+        "held": held,
+        "exchange": getattr(refusal, "exchange", None),
+        "asking": _asking(held) if is_answerable(refusal.findings, held.choices) else None,
+    }
     return render(request, "submissions/upload.html", context, status=400)
 
 

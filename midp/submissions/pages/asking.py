@@ -1,0 +1,107 @@
+"""The form by which a sender says how to read a file, while looking at its first rows."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+
+from midp.common.findings import Finding, Refused
+from midp.reading import zones
+from midp.reading.choices import IGNORE, STATUS, Choices, Marks, reference_to
+from midp.reading.tables import excerpt
+from midp.submissions.layouts.columns import CHOOSABLE, PLAIN
+from midp.submissions.layouts.first_rows import FirstRows
+from midp.submissions.layouts.options import parse_choices
+from midp.submissions.requests import CheckOptionsForm, FileOptionsForm
+
+# The errors that an answer to the form can put right.
+_ANSWERABLE = {
+    *("no_header", "missing_column", "no_such_column", "repeated_column", "column_disagrees"),
+    *("ambiguous_start_time", "bad_start_time", "start_time_mismatch", "bad_zone"),
+    *("bad_status", "sheet_ambiguous", "no_rows_for_date"),
+}
+_TITLES = {key: PLAIN[key].title for key in CHOOSABLE}
+_USES = [*_TITLES.items(), (STATUS, "Whether the row stands"), (IGNORE, "Not needed")]
+_USUAL_ZONES = ("Europe/London", "UTC", zones.CENTRAL_EUROPE)
+
+
+def is_answerable(findings: Iterable[Finding], choices: Choices) -> bool:
+    """Whether to ask how to read a file. Any error may be the fault of a choice already made."""
+    return any(each.is_error and (choices or each.code in _ANSWERABLE) for each in findings)
+
+
+def _zone_choices() -> list[Any]:
+    others = [(name, name) for name in zones.iana_names() if name not in _USUAL_ZONES]
+    usual = [(name, zones.zone_in_words(name)) for name in _USUAL_ZONES]
+    return [("", "As the file shows"), *usual, ("Other zones", others)]
+
+
+class ChoicesForm(FileOptionsForm):
+    """Once it is valid, `choices` holds the answers. A column left as it is adds none."""
+
+    zone = forms.ChoiceField(
+        label="Time zone",
+        help_text="For times that give no zone of their own.",
+        choices=_zone_choices,
+        required=False,
+    )
+    times = forms.ChoiceField(
+        label="Each time is",
+        choices=[
+            ("", "As the file shows"),
+            *((each.value, f"The {each} of its period") for each in Marks),
+        ],
+        required=False,
+    )
+    field_order = ["zone", "times"]
+
+    def __init__(self, top: FirstRows, made: Choices, *data: Any, **initial: Any) -> None:
+        """`made` has the choices to begin from."""
+        chosen = made.positions(top.headings)
+        initial |= {f"column_{at + 1}": field for at, field in chosen.items()}
+        initial |= {"zone": made.zone, "times": made.times}
+        super().__init__(*data)
+        # The page may also hold the upload form, whose fields have the same names.
+        self.initial, self.auto_id = initial, "reading_%s"
+        self.top = top
+        for at, heading in enumerate(top.headings):
+            known = _TITLES.get(top.fields.get(at, ""))
+            self.fields[f"column_{at + 1}"] = forms.ChoiceField(
+                label=excerpt(heading) or f"Column {at + 1}",
+                choices=[("", f"{known}, as found" if known else "Not chosen"), *_USES],
+                required=False,
+            )
+
+    def column_fields(self) -> list[forms.BoundField]:
+        return [each for each in self if each.name.startswith("column_")]
+
+    def other_fields(self) -> list[forms.BoundField]:
+        return [each for each in self.visible_fields() if not each.name.startswith("column_")]
+
+    def clean(self) -> None:
+        given, columns, taken = self.cleaned_data, [], set()
+        for at in range(len(self.top.headings)):
+            if (field := given.get(f"column_{at + 1}", "")) in taken:
+                self.add_error(f"column_{at + 1}", f"Choose only one {_TITLES[field]} column.")
+            elif field:
+                columns.append(f"{field}={reference_to(at, self.top.headings)}")
+                taken |= {field} & _TITLES.keys()
+        try:
+            self.choices = parse_choices(given.get("zone"), given.get("times"), columns)
+        except Refused as refusal:
+            self.add_error(None, refusal.findings[0].message)
+
+
+class HeldChoicesForm(ChoicesForm):
+    remember = forms.BooleanField(
+        label="Remember these choices for files with the same headings",
+        help_text="They are kept when you confirm the report, and apply to the API too.",
+        required=False,
+    )
+
+
+class CarriedChoicesForm(ChoicesForm, CheckOptionsForm):
+    """For the public check, which carries the file and the sheet whose rows it shows."""
+
+    carried = forms.CharField(widget=forms.HiddenInput)
+    shown_sheet = forms.CharField(widget=forms.HiddenInput, required=False)

@@ -1,0 +1,31 @@
+"""The choices that a provider has had remembered, and their removal."""
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+
+from midp.access.pages.guard import needs
+from midp.access.permissions import Right, caller
+from midp.common.pages.forms import ask
+from midp.submissions.intake import remembering
+from midp.submissions.models import RememberedChoices
+
+
+@needs(Right.SUBMIT)
+def listing(request: HttpRequest) -> HttpResponse:
+    page = Paginator(RememberedChoices.of(caller(request)), 50).get_page(request.GET.get("page"))
+    return render(request, "submissions/remembered.html", {"page": page})
+
+
+@needs(Right.SUBMIT)
+def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    kept = get_object_or_404(RememberedChoices.of(caller(request)), pk=pk)
+    if request.method == "POST":
+        remembering.forget(kept, by=caller(request), clock=timezone.now)
+        messages.success(request, f"{kept} have been removed.")
+        return redirect("remembered-choices")
+    about = "Files with these headings will need explaining again. Receipts do not change."
+    return ask(request, forms.Form(), f"Remove remembered choices {pk}", "Remove", about)

@@ -1,0 +1,159 @@
+"""Saying how to read a file, on the pages and by the API, and having it remembered."""
+
+import json
+from decimal import Decimal
+from io import StringIO
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
+
+from midp.audit.models import Entry
+from midp.submissions.models import (
+    HeldUpload,
+    RememberedChoices,
+    ReportedValue,
+    StoredFile,
+    Submission,
+)
+from midp.submissions.pages import carried_file
+from tests.factories import api, codes, report, signed_in
+
+pytestmark = pytest.mark.usefixtures("starter")
+
+ON_THE_PAGE = {
+    "column_1": "settlement_date",
+    "column_2": "settlement_period",
+    "column_3": "price",
+    "column_4": "volume",
+}
+COLUMNS = ["settlement_date=Tag", "settlement_period=Slot", "price=Ref", "volume=Menge"]
+SWAPPED = ON_THE_PAGE | {"column_3": "volume", "column_4": "price"}
+
+
+def export(day=7, header="Tag;Slot;Ref;Menge"):
+    lines = (f"2024-05-{day:02};{n};61.25;900" for n in range(1, 49))
+    return SimpleUploadedFile("export.csv", "\n".join([header, *lines]).encode())
+
+
+def send(file, provider="APXMIDP", **fields):
+    return api("midp", provider).post("/api/v1/submissions/", {"file": file, **fields})
+
+
+def asked(client, file):
+    """Upload a file that needs explaining, and give the address that takes the answer."""
+    page = client.post("/submissions/new/", {"file": file})
+    assert page.status_code == 400
+    return f"/submissions/new/{page.context['held'].pk}/reading/"
+
+
+def prices():
+    return set(ReportedValue.objects.values_list("price", flat=True))
+
+
+def test_a_file_is_explained_once_and_then_read_by_the_api_until_that_is_removed():
+    client = signed_in("midp")
+    check = client.post(asked(client, export()), ON_THE_PAGE | {"remember": "on"}).url
+    assert "price from &#x27;Ref&#x27;" in client.get(check).text
+    assert not RememberedChoices.objects.exists()
+    assert "--column price=Ref" in client.post(check, follow=True).text
+
+    kept = RememberedChoices.objects.get()
+    reading = send(export(8)).json()["reading"]
+    assert (reading["remembered"], reading["options"]["column"]) == (kept.pk, COLUMNS)
+    assert prices() == {Decimal("61.25")}
+    assert send(export(9), "N2EXMIDP").status_code == 400
+
+    client.post(f"/remembered-choices/{kept.pk}/remove/")
+    assert codes(send(export(9)).json()["findings"]) == ["no_header"]
+    assert Submission.objects.first().reading == reading
+    assert Entry.objects.filter(description__startswith="Remembered choices").count() == 2
+
+
+def test_a_check_page_confirms_what_it_showed_whatever_is_answered_later():
+    client = signed_in("midp")
+    answer = asked(client, export())
+    first = client.post(answer, ON_THE_PAGE).url
+    client.post(answer, SWAPPED)
+    client.post(first)
+    assert prices() == {Decimal("61.25")}
+
+
+def test_a_wrong_answer_is_asked_again_with_what_was_chosen():
+    client = signed_in("midp")
+    answer = asked(client, export())
+    twice = client.post(answer, ON_THE_PAGE | {"column_4": "price"})
+    assert "Choose only one Price column" in twice.text
+    lacking = client.post(answer, ON_THE_PAGE | {"column_4": ""})
+    assert codes(lacking.context["findings"]) == ["missing_column"]
+    assert lacking.context["asking"]["column_3"].value() == "price"
+
+
+def test_a_fault_that_no_choice_can_mend_asks_nothing():
+    file = SimpleUploadedFile("r.csv", report(values={1: ("x", "1")}))
+    assert signed_in("midp").post("/submissions/new/", {"file": file}).context["asking"] is None
+
+
+def test_headings_and_cells_stay_text():
+    page = signed_in("midp").post("/submissions/new/", {"file": export(7, "x;<b>a;c;d")}).text
+    assert "&lt;b&gt;a" in page
+    assert "<b>a" not in page
+
+
+def test_the_api_remembers_only_what_it_stored_and_names_it_in_a_refusal():
+    dry = send(export(), column=COLUMNS, remember=True, dry_run=True).json()
+    assert dry["reading"]["columns"]["price"] == "Ref"
+    assert not RememberedChoices.objects.exists()
+    assert send(export(), column=COLUMNS, remember=True).status_code == 201
+    (kept,) = api("midp").get("/api/v1/remembered-choices/").json()["results"]
+    assert kept["headings"] == ["Tag", "Slot", "Ref", "Menge"]
+    assert codes(send(export(32)).json()["findings"])[-1] == "choices_remembered"
+
+    address = f"/api/v1/remembered-choices/{kept['id']}/"
+    assert api("midp", "N2EXMIDP").delete(address).status_code == 404
+    assert api("midp").delete(address).status_code == 204
+    assert not RememberedChoices.objects.exists()
+
+
+def test_what_a_request_says_outranks_what_is_remembered():
+    send(export(), column=COLUMNS, remember=True)
+    said = send(export(8), column=["price=Menge", "volume=Ref"], dry_run=True).json()["reading"]
+    assert (said["columns"]["price"], said["columns"]["settlement_date"]) == ("Menge", "Tag")
+
+
+@pytest.mark.parametrize("fields", [{"zone": "Mars"}, {"column": "price"}, {"times": "middle"}])
+def test_a_bad_choice_is_refused_and_stores_nothing(fields):
+    assert send(export(), **fields).status_code == 400
+    assert not StoredFile.objects.exists()
+
+
+def test_the_public_check_asks_and_answers_with_nothing_stored(client):
+    asking = client.post("/check/", {"file": export(), "provider": "APXMIDP"}).context["asking"]
+    carried = {name: asking[name].value() for name in ("carried", "provider")}
+    checked = client.post("/check/", carried | ON_THE_PAGE).context["checked"]
+    assert (len(checked.rows), checked.errors) == (48, 0)
+    assert not HeldUpload.objects.exists()
+    assert not StoredFile.objects.exists()
+
+
+@pytest.mark.parametrize("carried", ["", "£", "AAAA", carried_file.pack(b"0" * 2**25)], ids=len)
+def test_a_damaged_or_swollen_file_in_the_form_is_asked_for_again(client, carried):
+    page = client.post("/check/", {"carried": carried})
+    assert (page.status_code, "Choose a file" in page.text) == (400, True)
+
+
+def test_the_public_api_takes_the_choices(client):
+    fields = {"file": export(), "provider": "APXMIDP", "column": COLUMNS}
+    body = json.loads(client.post("/api/v1/check/", fields).content)
+    assert (len(body["rows"]), body["reading"]["records"]) == (48, 48)
+
+
+def test_an_import_takes_the_choices_and_keeps_its_reading(tmp_path):
+    (path := tmp_path / "export.csv").write_bytes(export().read())
+    options = [f"--column={each}" for each in COLUMNS]
+    call_command("import_mid", path, "--provider=APXMIDP", *options, stdout=StringIO())
+    assert Submission.objects.get().reading["options"]["column"] == COLUMNS
+    swapped = [*options[:2], "--column=price=Menge", "--column=volume=Ref"]
+    for again in (options, swapped):
+        call_command("import_mid", path, "--provider=APXMIDP", *again, stdout=StringIO())
+    assert (Submission.objects.count(), prices()) == (2, {Decimal("61.25"), 900})
