@@ -64,7 +64,8 @@ def load_file(
     except Refused as refusal:
         found = map(table.on_its_line, refusal.findings) if table else refusal.findings
         raise Refused([*found, *warnings]) from None
-    return replace(loaded, findings=warnings + loaded.findings)
+    found = map(table.on_its_line, loaded.findings) if table else loaded.findings
+    return replace(loaded, findings=[*warnings, *found])
 
 
 def _holds_a_stack(content: bytes, members: list[bytes], text: str) -> bool:

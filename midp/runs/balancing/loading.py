@@ -15,6 +15,7 @@ from midp.common.queue import enqueue
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.runs.balancing.directions import take_directions
+from midp.runs.balancing.plausibility import implausible_tlms
 from midp.runs.engine import faults_as_findings, rules_on
 from midp.runs.models import BalancingKind, BalancingPeriod, BalancingVersion
 from midp.submissions.models import StoredFile
@@ -138,6 +139,9 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
         periods[number] = period.as_json(), offtaking
         if any(action.tlm != 1 for action in period.offers + period.bids):
             with_tlm.append(number)
+            findings += (
+                implausible_tlms(period, **where) if kind == BalancingKind.SETTLEMENT else ()
+            )
         findings += [
             Finding.warning("bsad_inconsistent", sentence, clause="V2.5.3", **where)
             for sentence in period.bsad.inconsistencies()
