@@ -11,9 +11,10 @@ from midp.reading.placing import Placing
 from midp.reading.table import Table
 from midp.reading.tables import excerpt, letters, printable
 from midp.reading.tally import Skip, Tally
-from midp.submissions.layouts.columns import PLAIN, PRICE, VOLUME
+from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, START, VOLUME
 
 _MOST_NAMED = 3  # Sheets, or ways of reading them, in a summary.
+_NOUNS = {DATE: "date", PERIOD: "period", START: "time"}  # A start's column may hold ends.
 _SKIPPED_AS = {
     Skip.RULE_LINE: "as a rule line",
     Skip.UNITS: "as a row of units",
@@ -77,7 +78,7 @@ class _Way(NamedTuple):
 
     def in_words(self) -> list[str]:
         columns = ", ".join(
-            f"{key.replace('_', ' ')} from '{excerpt(heading)}'"
+            f"{_NOUNS.get(key, key.replace('_', ' '))} from '{excerpt(heading)}'"
             for key, heading in self.columns
             if key in (PRICE, VOLUME) or not _is_its_title(key, heading)
         )
