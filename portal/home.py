@@ -1,9 +1,7 @@
 """The data folder, MIDP_HOME. Free of Django, as the command needs it before settings load."""
 
 import os
-import secrets
 import sys
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,6 +29,9 @@ def secret_key(home: Path) -> str:
     """Read the folder's key, making it on first use."""
     path = home / "secret-key"
     if not path.exists():
+        import secrets  # The offline commands never pay for these.
+        import tempfile
+
         with tempfile.NamedTemporaryFile("w", dir=home, prefix=".secret-key-") as draft:
             draft.write(secrets.token_urlsafe(50))
             draft.flush()

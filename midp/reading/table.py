@@ -229,7 +229,8 @@ class Table:
         return sorted(position for position in unread if self.chosen.get(position) != IGNORE)
 
     def _describe(self) -> None:
-        for line, row in (*self.part.notes, *self.header.above, (None, [self.part.sheet])):
+        named: list[Record] = [(None, [self.part.sheet])] if self.part.sheet else []
+        for line, row in (*self.part.notes, *self.header.above, *named):
             self.description.read_line(row, line)
         for position, heading in self.columns.values():
             self.description.read_heading(self.headings[position], heading.column)

@@ -62,14 +62,15 @@ def in_day(day: Sequence[Row]) -> Iterator[Finding]:
     if len(day) < _FEWEST:
         return
     prices, volumes = [row.price for row in day], sorted(row.volume for row in day)
-    steps = sorted(abs(two - one) for one, two in pairwise(prices))
-    leap = max(_LEAP, _STEPS * middle(steps))
+    steps = [abs(two - one) for one, two in pairwise(prices)]
+    leap = max(_LEAP, _STEPS * middle(sorted(steps)))
     # A few slips in one day must not hide each other.
     usual_volume = volumes[len(volumes) * 3 // 4 - 1]
-    if steps[-1] > leap:
-        for index in range(len(day)):
-            if finding := _price(day, prices, index, leap):
-                yield finding
+    # A price can lie far outside its neighbours only if it leaps from each of them.
+    leaps = [True, *(step > leap for step in steps), True]
+    for index, (from_before, from_after) in enumerate(pairwise(leaps)):
+        if from_before and from_after and (finding := _price(day, prices, index, leap)):
+            yield finding
     if volumes[-1] > (limit := max(_VOLUME_TIMES * usual_volume, LARGE_VOLUME)):
         for row in day:
             if row.volume > limit:

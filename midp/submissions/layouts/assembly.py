@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from itertools import compress
-from operator import itemgetter
+from operator import attrgetter, is_, is_not, itemgetter
 
 from midp.common.findings import Finding, Place, Refused
 from midp.reading import cells, limits
@@ -93,13 +93,13 @@ class _Assembly:
         sound = rows
         if left_out:
             sound = list(compress(rows, (index not in left_out for index in range(len(rows)))))
-        for provider, day, period, *_ in sound:
+        for provider, day, period in map(_key, sound):
             self.mentioned[provider, day].add(period)
         limits.check_days(len(self.mentioned))
         kept = self._keep(table, sound)
         for index, fault in faulty.items():
             _report(table, index, rows[index], fault)
-        table.close(row.line for row in kept)
+        table.close(map(attrgetter("line"), kept))
         self.interpretation.add(table, places.placing)
 
     def _require(self, table: Table) -> None:
@@ -162,13 +162,11 @@ class _Assembly:
 
     def _keep(self, table: Table, rows: list[Row]) -> list[Row]:
         """Add the rows that name a period for the first time, and return them."""
-        kept = []
-        for key, row in zip(map(_key, rows), rows, strict=True):
-            if (first := self.rows.setdefault(key, row)) is row:
-                kept.append(row)
-            else:
-                self._repeat(first, row)
-                table.part.tally.skip(row.line, Skip.REPEAT)
+        firsts = list(map(self.rows.setdefault, map(_key, rows), rows))
+        for first, row in compress(zip(firsts, rows, strict=True), map(is_not, firsts, rows)):
+            self._repeat(first, row)
+            table.part.tally.skip(row.line, Skip.REPEAT)
+        kept = list(compress(rows, map(is_, firsts, rows)))
         if any(table.part.source):
             self.sources |= dict.fromkeys(map(_key, kept), table.part.source)
         return kept
