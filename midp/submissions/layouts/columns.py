@@ -40,7 +40,7 @@ def _read_period(cell: str) -> int | ClockTime | CellFault:
 
 def _names_of_edge(words: str) -> str:
     """Such as Start, Period Start Time, Time Starting or Start of Period (UTC)."""
-    return f"{_ZONE}(?:{_SPAN}|time)?(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
+    return f"{_ZONE}(?:datetime|timestamp|time)?{_SPAN}?(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
 
 
 PLAIN = Kind(

@@ -6,7 +6,7 @@ from datetime import date
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, starts
-from midp.reading.choices import Choices
+from midp.reading.choices import Choices, reference_to
 from midp.reading.headers import Header, find_header
 from midp.reading.kinds import Kind
 from midp.reading.log import Log
@@ -17,6 +17,7 @@ from midp.reading.tables import Record, letters
 from midp.reading.unread import INDEX
 from midp.submissions.layouts import bmrs, wide
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PLAIN, PRICE, START, VOLUME
+from settlement import calendar
 
 REPORT = replace(
     PLAIN,
@@ -48,12 +49,19 @@ def tabulate(records: list[Record], findings: list[Finding]) -> Table:
 def inferred_columns(header: Header, kind: Kind) -> Choices:
     """A column of dates or times that its heading does not give away, as a choice.
 
-    That is a Date column whose cells have times too, or a data frame's index.
+    That is a Date column whose cells have times too, a data frame's index, or a Time column that
+    runs in half hours beside the periods.
     """
     named = {heading.column.key: at for at, heading in kind.recognised(header.headings)}
     if START in named or END in named:
         return Choices()
     chosen = kind.chosen.positions(header.headings)
+    if DATE in named and PERIOD in named:
+        for at, heading in enumerate(header.headings):
+            found = kind.heading(heading)
+            is_free = at not in chosen and found and found.column.key in (START, END)
+            if found and is_free and _runs_in_half_hours(header, at):
+                return Choices(columns=((found.column.key, reference_to(at, header.headings)),))
     if DATE in named:
         if named[DATE] not in chosen and _held(header, named[DATE]) == START:
             return Choices(columns=((START, header.headings[named[DATE]]),))
@@ -62,6 +70,14 @@ def inferred_columns(header: Header, kind: Kind) -> Choices:
         if held == START or (held == DATE and PERIOD in named):
             return Choices(columns=((held, "#1"),))
     return Choices()
+
+
+def _runs_in_half_hours(header: Header, position: int) -> bool:
+    """Unlike the time at which a row was written, which is the same throughout or is ragged."""
+    texts = {row[position] for _, row in header.below if position < len(row)}
+    times = [time for time in map(starts.read_time, texts) if isinstance(time, ClockTime)]
+    clocks = {time.since_midnight for time in times}
+    return len(clocks) > 1 and not any(clock % calendar.PERIOD for clock in clocks)
 
 
 def _held(header: Header, position: int) -> str | None:
