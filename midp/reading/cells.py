@@ -117,6 +117,13 @@ def read_epoch(text: str) -> datetime | None:
     return datetime.fromtimestamp(int(match[1]), UTC).replace(microsecond=microseconds)
 
 
+def read_unit_name(cell: str) -> str | CellFault:
+    """A BM Unit. A subtotal would otherwise pass for one, and count its rows again."""
+    if re.fullmatch(r"(?:sub|grand)?[- ]?totals?|sum|all(?: units)?", cell.strip(), re.IGNORECASE):
+        return CellFault("bad_unit_name", "looks like a total. Remove the line.", "a BM Unit")
+    return cell.strip()
+
+
 def read_provider(cell: str) -> str | CellFault:
     if _PROVIDER.fullmatch(text := cell.strip()):
         return text.upper()

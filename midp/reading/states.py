@@ -22,17 +22,25 @@ _STANDING = (
     "acti(?:ve)?|valid(?:ated)?|ok|200|final(?:ised)?|confirmed|completed?|published|approved"
     "|accepted|executed|filled|matched|traded|done|settled|cleared|live|current|actual|firm"
     "|verified|success(?:ful)?|normal|new|good|official|released|original|corrected|amended"
-    "|revised|submitted(?:zero)?|belowthreshold"
+    "|revised|submitted(?:zero)?|belowthreshold|provisional|a|ii|sf|r[123f]|df"
 )
 _FLAG = "(?:row|record|data|trade|deal|value|price|period)?(?:is)?(?:{})(?:flag|ind|indicator|yn)?"
-_A_VOID_CELL = re.compile(rf"\0\s*({_VOID})\s*(?=\0|\Z)", re.IGNORECASE)
+_WHEN_VOIDED = (
+    f"(?:{_VOID}|cancellation|deletion|reversal)(?:at|on|by|date|time|datetime|timestamp)"
+)
+_A_VOID_CELL = (
+    rf"(?i)\0\s*((?:{_VOID}|reversal|cancellation)(?=\s*(?:\0|\Z))"
+    r"|(?:cancell?ed|void(?:ed)?|deleted|withdrawn|do not use)(?=\s*(?:[-:,;(]|\0|\Z)))"
+)
+_A_VOID_TITLE = f"(?:{_VOID})(?:trades|deals|rows|records|data|periods|prices|values|offers|bids)?"
+_NO_VALUE = {"null", "none", "nan", "nat"}
 
 
 class Says(Enum):
     """What a yes in the column means. The value matches its heading."""
 
     STANDS = _FLAG.format("active|valid|current|latest|live|enabled|included?")
-    VOID = _FLAG.format(f"{_VOID}|exclude|ignored?")
+    VOID = _FLAG.format(f"{_VOID}|exclude|ignored?") + f"|{_WHEN_VOIDED}"
     NOTHING = ".*(?:status|state)(?:code|flag|name)?"
 
 
@@ -61,13 +69,15 @@ class States:
     def void_rows(self) -> set[int]:
         return {index for indexes in self.void.values() for index in indexes}
 
-    def errors(self) -> Iterator[Finding]:
+    def errors(self, *, can_be_ignored: bool) -> Iterator[Finding]:
+        or_ignore = ", or say that the column has no bearing (--column ignore=HEADING)"
         for word, indexes in self.unclear.items():
             said = f'says "{excerpt(word)}"' if word else "is empty"
             yield Finding.error(
                 "bad_status",
                 f'The column "{self.heading}" {said} on {self._lines(indexes)}, which does not '
-                'show whether a row stands. Write "active" or "cancelled".',
+                'show whether a row stands. Write "active" or "cancelled"'
+                f"{or_ignore if can_be_ignored else ''}.",
                 line=self.grid.line(indexes[0]),
                 column=self.heading,
                 given=excerpt(word),
@@ -92,7 +102,7 @@ class States:
 def unread_void_word(heading: str, store: CellStore) -> Finding | None:
     """An error if a column that is not about states has a cell such as "cancelled"."""
     for text in store.texts():
-        if match := _A_VOID_CELL.search(text):
+        if match := re.search(_A_VOID_CELL, text):
             message = (
                 f'The column "{excerpt(heading)}" says "{match[1]}" of a row that would count. If '
                 'it says which rows stand, head it "Status".'
@@ -101,10 +111,21 @@ def unread_void_word(heading: str, store: CellStore) -> Finding | None:
     return None
 
 
+def void_title(row: list[str], line: int | None) -> Finding | None:
+    """An error if a title or a sheet's name is such as "Cancelled trades"."""
+    text = " ".join(filter(None, map(str.strip, row)))
+    if len(text) > 100 or not re.fullmatch(_A_VOID_TITLE, letters(text)):
+        return None
+    message = (
+        f'The rows under "{excerpt(text)}" would count. Remove them, or give every row a Status.'
+    )
+    return Finding.error("bad_status", message, line=line, given=excerpt(text))
+
+
 def _is_void(cell: str, says: Says) -> bool | None:
     """None if the cell does not show."""
     word = letters(cell)
-    if not cell.strip():
+    if not cell.strip() or (says is Says.VOID and word in _NO_VALUE):
         return False
     if says is not Says.NOTHING and isinstance(flag := read_flag(cell), bool):
         return flag == (says is Says.VOID)

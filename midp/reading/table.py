@@ -42,6 +42,7 @@ class Table:
         log.begin(part.source)
         self.values: dict[str, Values] = {}
         self.description = Description(kind)
+        self.notes: list[Record] = []  # Its titles and notes, and its sheet's name.
         self.faulty: set[int] = set()  # Rows with a cell that cannot be read.
         try:
             self._lay_out()
@@ -197,16 +198,19 @@ class Table:
         for index, reason in found.reasons.items():
             self.skip(index, reason)
             if reason in (Skip.NOTE, Skip.UNITS):
-                self.description.read_line(self.grid.row(index), self.line(index))
+                self._note(self.grid.row(index), self.line(index))
         self._drop(found.reasons.keys())
 
     def _honour_states(self) -> None:
         void: set[int] = set()
         for position, says in self.state_columns().items():
             found = states.States(self.grid, position, says)
-            self.log.extend(found.errors())
+            self.log.extend(found.errors(can_be_ignored=self.kind.choices is not None))
             self.log.extend(() if self.kind.void_flag else found.warnings())
             void |= found.void_rows()
+        if len(self) and not void and not any(self.values.get(self.kind.void_flag, ())):
+            titles = (note for note in self.notes if (note[0] or 0) < self.grid.lines[-1])
+            self.log.extend(filter(None, (states.void_title(row, line) for line, row in titles)))
         if flag := self.kind.void_flag:
             flags = self.values.setdefault(flag, [None] * len(self))
             for index in void:
@@ -231,9 +235,13 @@ class Table:
     def _describe(self) -> None:
         named: list[Record] = [(None, [self.part.sheet])] if self.part.sheet else []
         for line, row in (*self.part.notes, *self.header.above, *named):
-            self.description.read_line(row, line)
+            self._note(row, line)
         for position, heading in self.columns.values():
             self.description.read_heading(self.headings[position], heading.column)
+
+    def _note(self, row: list[str], line: int | None) -> None:
+        self.description.read_line(row, line)
+        self.notes.append((line, row))
 
     def _take_from_description(self, column: Column, given: Value) -> None:
         values, claims = self.description.values_of(column, self.grid.lines)
@@ -271,7 +279,7 @@ class Table:
             self.log.warning(
                 "carried_down",
                 f"The {column.noun} is written once for a group of rows, and was carried down to "
-                f"the {len(filled):,} that have none.",
+                f"{len(filled):,} more.",
                 line=self.line(filled[0]),
                 column=self.heading(column.key),
             )

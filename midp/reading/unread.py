@@ -49,8 +49,8 @@ class UnreadColumns:
         for column in self.kind.columns:
             if column.key not in self.present and _is_misspelt(column, name):
                 message = (
-                    f'The column "{shown}" seems to be the {column.title}, which would be lost. '
-                    f'Head it "{column.title}", or else give it a heading less like that.'
+                    f'The column "{shown}" may be the {column.title} column, and would be lost. If '
+                    f'it is, head it "{column.title}". If it is something else, rename it.'
                 )
                 yield Finding.error("missing_column", message, column=shown, expected=column.title)
                 return

@@ -67,7 +67,7 @@ TEMPLATE = (
         carried=True,
     ),
     Column("item", "Item", "item|type|side", _read_item, required=True, places=True),
-    _optional("bm_unit", "BM Unit", "(?:elexon)?bmu(?:nit)?(?:id|name)?"),
+    _optional("bm_unit", "BM Unit", "(?:elexon)?bmu(?:nit)?(?:id|name)?", cells.read_unit_name),
     _optional("pair", "Pair", "(?:bidoffer|bo)?pair(?:id|number|no)?", cells.read_integer),
     _volume("volume", "Volume (MWh)", "(?:accepted)?vol(?:ume)?", other_names="quantity|qty"),
     _price("price", "Price (£/MWh)", "price"),
@@ -78,7 +78,7 @@ TEMPLATE = (
         _figure("TLM"),
         hint="tlm|loss|multipl",
     ),
-    _optional("value", "Value", "value", _figure("value"), flags=True),
+    _optional("value", "Value", "value", _figure("value"), flags=True, hint="^value"),
     _optional("direction", "Direction", "direction", lambda cell: cell.strip().lower()),
     _optional(
         "acceptance",

@@ -212,7 +212,8 @@ class _Assembly:
         if self.other_providers:
             return Finding.error(
                 "no_rows_for_provider",
-                f"The file has no rows for {self.provider}. Check its Provider column.",
+                f"The file has no rows for {self.provider}. Check the provider that its rows, "
+                "headings or titles name.",
                 provider=self.provider,
                 given=excerpt(", ".join(self.other_providers)),
                 expected=self.provider,

@@ -152,3 +152,45 @@ def test_a_stray_file_in_an_archive_is_skipped(name):
     content = zipped({"a.xlsx": workbook({"A": table(report)}), name: b"\x05Admin \x00\x05\x00"})
     values, findings = report(content)
     assert (values, codes(findings)) == (figures(0), ["file_ignored"])
+
+
+@every_kind
+def test_a_block_that_is_titled_as_void_is_refused(read):
+    header, *rows = table(read)
+    blocks = [header, *rows[:4], ["Cancelled rows"], header, *rows[4:]]
+    assert error_codes(read, blocks) == {"bad_status"}
+
+
+def test_a_sheet_that_is_named_as_void_is_refused():
+    header, *rows = table(report)
+    content = workbook({"Live": [header, *rows[:4]], "Cancelled": [header, *rows[4:]]})
+    assert codes(read_report(content).findings) == ["bad_status"]
+
+
+@every_kind
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Deleted At", "2024-05-08 09:00"),
+        ("Remark", "Cancelled - do not use"),
+        ("Kind", "Reversal"),
+    ],
+)
+def test_whatever_may_void_a_row_is_never_passed_over(read, heading, cell):
+    header, first, *rest = table(read)
+    rows = [[*header, heading], [*first, cell], *([*row, ""] for row in rest)]
+    assert error_codes(read, rows) == {"bad_status"}
+
+
+@pytest.mark.parametrize(("read", "position"), [(balancing, 3), (stack, 3)])
+def test_a_subtotal_does_not_pass_for_a_bm_unit(read, position):
+    rows = table(read)
+    rows[-1][position] = "Total"
+    assert error_codes(read, rows) == {"bad_unit_name"}
+
+
+def test_a_thumbnail_file_in_a_zip_is_skipped():
+    content = zipped(
+        {"a.csv": delimited(table(report)), "Thumbs.db": b"\xd0\xcf\x11\xe0" + bytes(99)}
+    )
+    assert codes(report(content)[1]) == ["file_ignored"]
