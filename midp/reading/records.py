@@ -16,7 +16,10 @@ from midp.reading.tables import SEARCH_DEPTH, Record, Score, excerpt
 from midp.reading.tally import Skip, Tally
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}
-_NOT_A_TABLE = {"wrong_file_type", "empty_file", "bad_json", "bad_json_shape", "bad_xml"}
+_NOT_A_TABLE = {
+    *("wrong_file_type", "empty_file", "unreadable_workbook"),
+    *("bad_json", "bad_json_shape", "bad_xml"),
+}
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,8 @@ def _parts(content: bytes, score: Score, log: Log, sheet: str | None) -> list[Pa
         sheets, left = workbooks.choose_sheets(content, score, sheet)
         log.extend([] if sheet else workbooks.warn_of(left))
         log.outside_tables.skip_unread(sum(len(each.records) for each in left), Skip.OTHER_SHEET)
-        return [replace(Part.of(each.records, []), sheet=each.name) for each in sheets]
+        notes = workbooks.notes_among(left)
+        return [replace(Part.of(each.records, []), sheet=each.name, notes=notes) for each in sheets]
     start = opening(content)
     if json_records.is_json(start):
         return [_from_nested(json_records.read(decode(content), score))]

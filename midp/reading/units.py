@@ -6,16 +6,23 @@ from typing import NamedTuple
 from midp.common.findings import Finding
 from midp.reading.tables import excerpt, letters
 
-_MONEY = "gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf|nok|pence|gbx|p"
+_MONEY = "gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf|nok|pence|gbx|kgbp|p"
 UNIT = f"(?:in)?(?P<unit>(?:{_MONEY})?(?:per)?(?:[kmgt]wh?)?)"
 
 
 # A unit among other words. After a figure it is that figure's own, as in "at least 25 MW".
 _IN_TEXT = (
     r"(?<![a-z0-9])(?<!\d )(?<!from )(?:(?:[£€$]|gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf"
-    r"|nok|pence|gbx|p(?= ?/))(?: ?(?:/|per) ?[kmgt]wh?)?|(?:/|per) ?[kmgt]wh?|[kmgt]wh?)"
+    r"|nok|pence|gbx|kgbp|p(?= ?/))(?: ?(?:/|per) ?[kmgt]wh?)?|(?:/|per) ?[kmgt]wh?|[kmgt]wh?)"
     r"(?![a-z0-9])"
 )
+_THOUSANDS = r"(?:(?<![\d,.:])(?<!\d )['\u2019]?000s?|thousands?(?: of)?)"
+# Each with the abbreviation that stands for it. A thousand pounds is a currency that is not ours.
+_LONG_FORMS = {
+    r"\b([kmg])(?:ilo|ega|iga)[- ]?watts?(?:[- ]?(h)ours?)?\b": r"\1w\2",
+    rf"{_THOUSANDS} ?m(wh?)\b": r"g\1",
+    rf"(?:£|gbp) ?(?:{_THOUSANDS}|k|m|millions?)(?![a-z0-9])|{_THOUSANDS} (?:£|gbp|pounds)": "kgbp",
+}
 
 
 class Unit(NamedTuple):
@@ -37,7 +44,7 @@ class Unit(NamedTuple):
 
     def _rivals_in(self, text: str) -> list[str]:
         """The units in a text that measure what this one does: a price, or else energy or power."""
-        found = re.findall(_IN_TEXT, text.replace("_", " "), re.IGNORECASE)
+        found = re.findall(_IN_TEXT, _abbreviated(text.replace("_", " ")), re.IGNORECASE)
         units = [unit_in(each.replace("/", "per")) for each in found]
         return [each for each in units if self.is_price != bool(re.fullmatch("[kmgt]wh?", each))]
 
@@ -49,8 +56,14 @@ MW = Unit("MW", "(?:mw)?", stated=True)
 
 def unit_in(cell: str) -> str:
     """The unit that a cell names and nothing else, as "(£/MWh)" does."""
-    match = re.fullmatch(UNIT, letters(cell.replace("£", "gbp")))
+    match = re.fullmatch(UNIT, letters(_abbreviated(cell[:100]).replace("£", "gbp")))
     return match["unit"] if match else ""
+
+
+def _abbreviated(text: str) -> str:
+    for spelling, short in _LONG_FORMS.items():
+        text = re.sub(spelling, short, text, flags=re.IGNORECASE)
+    return text
 
 
 def wrong_unit(noun: str, unit: Unit, text: str, line: int | None, column: str = "") -> Finding:

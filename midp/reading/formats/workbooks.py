@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -11,11 +12,12 @@ from typing import Any, NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
 from midp.reading.formats.json_records import number
-from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt
+from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt, letters
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 # A sheet that names this many fields is a candidate, even beside one that names more.
 _FITS = 3
+_NOTES = "notes?|readme|about|info(?:rmation)?|cover|metadata|key|legend|units"
 _REFUSALS = {
     "protected": (
         "workbook_protected",
@@ -83,8 +85,14 @@ def warn_of(left: list[Sheet]) -> list[Finding]:
     """A warning that names each sheet which was left and has more than a title."""
     if not (left := [each for each in left if len(each.records) > 1]):
         return []
-    message = f"Not read, being hidden or without the columns: {_names(left)}."
+    message = f"No rows were read from these, being hidden or without the columns: {_names(left)}."
     return [Finding.warning("sheet_ignored", message, given=_names(left))]
+
+
+def notes_among(left: list[Sheet]) -> list[Record]:
+    """The first lines of each sheet that is named as notes are. They speak for the whole book."""
+    sheets = [each for each in left if each.visible and re.fullmatch(_NOTES, letters(each.name))]
+    return [(None, row) for each in sheets for _, row in each.records[:SEARCH_DEPTH]]
 
 
 def _named(sheets: list[Sheet], name: str) -> Sheet:

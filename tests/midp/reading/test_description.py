@@ -162,3 +162,21 @@ def test_a_note_may_give_the_unit_that_trades_must_state():
     header, *rows = table(trades)
     content = delimited([[*header[:-1], "Quantity"], *rows, ["Note: quantities are in MW"]])
     assert trades(content)[0] == figures(0)
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize(
+    "text", ["Volumes in megawatts", "Volume (000 MWh)", "In thousands of MWh", "Costs in £000"]
+)
+def test_a_unit_in_words_or_in_thousands_is_refused(place, text):
+    assert "wrong_unit" in codes(read_report(PLACES[place](text, table(report))).findings)
+
+
+@pytest.mark.parametrize("text", ["In megawatt hours", "At least 1,000 MWh", "Capped at £6,000"])
+def test_the_right_unit_in_words_or_after_a_figure_is_no_fault(text):
+    assert read_report(PLACES["title"](text, table(report))).findings == []
+
+
+def test_a_sheet_of_notes_speaks_for_the_workbook():
+    content = workbook({"Notes": [["Prices in EUR/MWh"]], "Data": table(report)})
+    assert codes(read_report(content).findings) == ["wrong_unit"]
