@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -13,7 +14,7 @@ from midp.reading import cells
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log
 from midp.reading.numbers import VOLUME
-from midp.reading.table import read_tables
+from midp.reading.table import Table, read_tables
 from midp.reading.tables import excerpt, letters
 from midp.reading.units import MWH
 from midp.statements.models import Statement, Threshold
@@ -36,7 +37,12 @@ def _column(key: str, names: str, read: Any, **options: Any) -> Column:
 THRESHOLDS = Kind(
     (
         _column(
-            "provider", "provider|midp(?:id)?", cells.read_provider, required=True, places=True
+            "provider",
+            "provider|midp(?:id)?",
+            cells.read_provider,
+            required=True,
+            places=True,
+            carried=True,
         ),
         _column("volume", "volume|(?:liquidity)?threshold", _THRESHOLD, required=True, unit=MWH),
         _column("day_type", "daytype|days", _read_day_type, blank=True),
@@ -56,6 +62,7 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
     for table in read_tables(content, THRESHOLDS, log):
         if len(lines) + len(table) > MOST_LINES:
             raise Refused.because("too_many_rows", f"Give at most {MOST_LINES:,} lines.")
+        log.extend(_titles_not_applied(table))
         for index, row in table.rows():
             provider, period = str(row.pop("provider")), row.pop("period")
             given = {key: value for key, value in row.items() if value is not None}
@@ -78,6 +85,21 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
             for message in faults:
                 log.error("bad_threshold", message, line=table.line(index))
     return lines, log.findings()
+
+
+def _titles_not_applied(table: Table) -> Iterator[Finding]:
+    """A title may seem to limit the lines below it, but only their own columns can."""
+    for line, row in table.notes:
+        text = " ".join(filter(None, row))
+        has_dates = table.columns.keys() & {"first_date", "last_date"}
+        gives_date = any(cells.dates_in(text[:500])) and not has_dates
+        gives_days = re.search("(?i)business|working|week(?:day|end)|holiday", text)
+        if gives_date or (gives_days and "day_type" not in table.columns):
+            message = (
+                f'"{excerpt(text)}" was not applied to the thresholds. To limit them, use the '
+                "columns for the day type and the first and last dates."
+            )
+            yield Finding.warning("title_not_applied", message, line=line, given=excerpt(text))
 
 
 def as_text(lines: Iterable[Threshold]) -> str:
