@@ -77,6 +77,15 @@ class Choices:
         given += [("--column", column) for column in self.as_json()["column"]]
         return " ".join(f"{option} {shlex.quote(value)}" for option, value in given if value)
 
+    def in_words(self) -> str:
+        said = [
+            f"'{heading}' ignored" if field == IGNORE else f"{noun_of(field)} from '{heading}'"
+            for field, heading in self.columns
+        ]
+        said += [f"times are {self.times}s"] if self.times else []
+        said += [zones.zone_in_words(self.zone)] if self.zone else []
+        return ", ".join(said)
+
     def __bool__(self) -> bool:
         return bool(self.zone or self.times or self.columns)
 
@@ -100,6 +109,11 @@ class Choices:
             for field, heading in reversed(self.columns)  # The first choice of a column holds.
             for position in positions_of(heading, headings)
         }
+
+
+def noun_of(field: str) -> str:
+    """What a sentence calls a field. A column of start times may turn out to hold ends."""
+    return field.removeprefix("settlement_").removeprefix("start_").replace("_", " ")
 
 
 def heading_name(heading: str, *, keep_case: bool = False) -> str:

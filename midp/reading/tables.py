@@ -46,6 +46,7 @@ def printable(text: str) -> str:
 
 
 SEARCH_DEPTH = 50
+_A_UNIT = re.compile(r"(?i)\W*(?:[a-z]{3} ?/ ?)?mwh?\W*")
 
 
 _CURRENCIES = str.maketrans({"€": "eur", "$": "usd"})
@@ -63,9 +64,11 @@ def likely_header(top: list[Record]) -> int | None:
             continue
         # A rule or a row of units may come between.
         below = (cells for _, cells in top[at + 1 : at + 4])
-        data = next((cells for cells in below if _count_figures(cells) >= 2), None)
+        data = next((cells for cells in below if count_figures(cells) >= 2), None)
         following = [cell for cell in top[at + 1][1] if cell.strip()] if data else []
-        is_outdone = len(following) > len(filled) and all(map(_is_words, following))
+        is_outdone = len(following) >= len(filled) and all(map(_is_words, following))
+        if len(following) == len(filled) and any(map(_A_UNIT.fullmatch, following)):
+            is_outdone = False
         if data and not is_outdone and 2 * len(filled) > sum(bool(c.strip()) for c in data):
             return at
     return None
@@ -75,5 +78,5 @@ def _is_words(cell: str) -> bool:
     return bool(re.search(r"[^\W\d_]|^\W+$", cell)) and not re.match(r"\s*\d+[-/.: ]", cell)
 
 
-def _count_figures(row: list[str]) -> int:
+def count_figures(row: list[str]) -> int:
     return sum(bool(re.match(r"\W*\d", cell)) for cell in row)

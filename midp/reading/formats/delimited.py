@@ -15,13 +15,18 @@ _DELIMITERS = ",;\t|"
 def delimiter(opening: str, score: Callable[[Record], int]) -> str:
     """Whichever reveals a header, which also steps over a `sep=` line."""
 
-    def best(each: str) -> tuple[int, int, int]:
+    def best(each: str) -> tuple[int, int, int, int]:
         top = list(islice(stream([opening], each, []), SEARCH_DEPTH))
         named, at = max(map(score, top), default=0), likely_header(top)
         # One known heading proves less than a line of headings that we do not know.
-        return named * (named > 1), 0 if at is None else len(top[at][1]), named
+        return named * (named > 1), 0 if at is None else len(top[at][1]), named, _width(top)
 
     return max((each for each in _DELIMITERS if each in opening), key=best, default=",")
+
+
+def _width(top: list[Record]) -> int:
+    """Of the middle line, for a file that has no header."""
+    return len(top[len(top) // 2][1]) if top else 0
 
 
 def stream(pieces: Iterable[str], delimiter: str, findings: list[Finding]) -> Iterator[Record]:

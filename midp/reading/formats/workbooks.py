@@ -85,7 +85,9 @@ def warn_of(left: list[Sheet]) -> list[Finding]:
     """A warning that names each sheet which was left and has more than a title."""
     if not (left := [each for each in left if len(each.records) > 1]):
         return []
-    message = f"No rows were read from these, being hidden or without the columns: {_names(left)}."
+    message = (
+        f"No rows were read from these, being hidden or without the known columns: {_names(left)}."
+    )
     return [Finding.warning("sheet_ignored", message, given=_names(left))]
 
 

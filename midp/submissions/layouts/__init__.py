@@ -1,10 +1,11 @@
 """From the bytes of a report to its rows and findings, by way of `midp.reading`."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
 
-from midp.common.findings import Refused
-from midp.reading.choices import Choices
+from midp.common.findings import Finding, Refused
+from midp.reading.choices import Choices, header_key
 from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
@@ -36,12 +37,24 @@ def read_report(
     score = replace(REPORT, choices=choices).score
     try:
         parts = read_parts(content, score, log, sheet=sheet, own_format=_industry_file)
-        tables = (table_of(part, log, choices) for part in parts)
+        tables = _with_one_header((table_of(part, log, choices) for part in parts), choices)
         reading = assemble_all(tables, log, provider, settlement_date)
     except Refused as refusal:
         reading = Reading(findings=refusal.findings)
     reading.interpretation.options = Options(provider, settlement_date, sheet, choices)
     return reading
+
+
+def _with_one_header(tables: Iterable[Table], choices: Choices) -> Iterator[Table]:
+    """A column's number means nothing in a table with other headings, so that is refused."""
+    by_number = any(heading.startswith("#") for _, heading in choices.columns)
+    headers = set()
+    for table in tables:
+        headers.add(header_key(table.header.headings))
+        if by_number and len(headers) > 1:
+            message = "Columns were chosen by number, but this header differs. Send it by itself."
+            raise table.log.refusal([Finding.error("mixed_headers", message)])
+        yield table
 
 
 def _industry_file(content: bytes, packed: bool) -> list[Part] | None:

@@ -40,7 +40,8 @@ def _read_period(cell: str) -> int | ClockTime | CellFault:
 
 def _names_of_edge(words: str) -> str:
     """Such as Start, Period Start Time, Time Starting or Start of Period (UTC)."""
-    return f"{_ZONE}(?:datetime|timestamp|time)?{_SPAN}?(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
+    before = f"{_ZONE}(?:datetime|timestamp|time)?{_SPAN}?"
+    return f"{before}(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
 
 
 PLAIN = Kind(

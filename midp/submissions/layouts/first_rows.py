@@ -2,16 +2,18 @@
 
 import hashlib
 import json
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from midp.common.findings import Refused
 from midp.reading.choices import MOST_COLUMNS, header_key
 from midp.reading.headers import find_header
 from midp.reading.log import Log
-from midp.reading.records import read_parts
-from midp.reading.tables import excerpt, named_width
+from midp.reading.records import Part, read_parts
+from midp.reading.tables import Record, excerpt, named_width
 from midp.submissions.layouts import bmrs
-from midp.submissions.layouts.headers import REPORT, inferred_columns
+from midp.submissions.layouts.headers import REPORT, inferred_columns, with_numbered_header
 
 ROWS_SHOWN = 5
 
@@ -20,24 +22,47 @@ class FirstRows(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
     fields: dict[int, str]  # What the file itself shows a column to be, by position.
+    sheet: str
+    file: str  # In an archive of several.
 
     @property
     def header_sha256(self) -> str:
-        """The same for every file with this header, whatever its case and spacing."""
-        return hashlib.sha256(json.dumps(header_key(self.headings)).encode()).hexdigest()
+        return _sha256(self.headings)
 
 
 def first_rows(content: bytes, sheet: str | None = None) -> FirstRows | None:
-    """Of the file's first table. None if it has no header, or a layout that leaves no choice."""
+    """Of the file's first table. None if it has none, or a layout that leaves no choice."""
+    return next(each_table(content, sheet), None)
+
+
+def each_table(
+    content: bytes, sheet: str | None = None, known: Collection[str] = ()
+) -> Iterator[FirstRows | None]:
+    """A sheet is among the tables if its columns are ours, or its header's hash is `known`."""
+
+    def score(record: Record) -> int:
+        is_known = bool(known) and _sha256(record[1]) in known
+        return len(REPORT.columns) if is_known else REPORT.score(record)
+
+    with suppress(Refused):  # Reading the file will say what is wrong with it.
+        yield from map(_first_rows, read_parts(content, score, Log(), sheet=sheet))
+
+
+def _first_rows(part: Part) -> FirstRows | None:
+    if not part.top or any(map(bmrs.score, part.top)):
+        return None
     try:
-        part = next(read_parts(content, REPORT.score, Log(), sheet=sheet), None)
-        if part is None or not part.top or any(map(bmrs.score, part.top)):
-            return None
-        header = find_header(part.top, REPORT)
+        header = find_header(with_numbered_header(part, REPORT).top, REPORT)
     except Refused:
         return None
     headings = header.headings[: min(named_width(header.headings), MOST_COLUMNS)]
     rows = [(row + [""] * len(headings))[: len(headings)] for _, row in header.below[:ROWS_SHOWN]]
     fields = {at: heading.column.key for at, heading in REPORT.recognised(headings)}
     fields |= inferred_columns(header, REPORT).positions(headings)
-    return FirstRows(headings, [list(map(excerpt, row)) for row in rows], fields)
+    shown = [list(map(excerpt, row)) for row in rows]
+    return FirstRows(headings, shown, fields, part.sheet, part.source.file)
+
+
+def _sha256(headings: Sequence[str]) -> str:
+    """The same for every file with this header, whatever its case and spacing."""
+    return hashlib.sha256(json.dumps(header_key(headings)).encode()).hexdigest()

@@ -13,7 +13,7 @@ from midp.reading.log import Log
 from midp.reading.records import Part
 from midp.reading.starts import ClockTime
 from midp.reading.table import Table
-from midp.reading.tables import Record, letters
+from midp.reading.tables import Record, count_figures, letters
 from midp.reading.unread import INDEX
 from midp.submissions.layouts import bmrs, wide
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PLAIN, PRICE, START, VOLUME
@@ -32,6 +32,8 @@ def table_of(part: Part, log: Log, choices: Choices | None = None) -> Table:
     """`choices` is None where the sender has no way to make any."""
     part = bmrs.unwrap(part)
     kind = replace(REPORT, choices=choices)
+    if kind.chosen.columns:
+        part = with_numbered_header(part, kind)
     with suppress(Refused):  # The table will say what is wrong with its header.
         header = find_header(part.top, kind)
         if inferred := inferred_columns(header, kind):
@@ -40,6 +42,18 @@ def table_of(part: Part, log: Log, choices: Choices | None = None) -> Table:
         if {PRICE, VOLUME} & set(kind.chosen.positions(header.headings).values()):
             kind = replace(kind, reshape=None)
     return Table(part, kind, log)
+
+
+def with_numbered_header(part: Part, kind: Kind) -> Part:
+    """Head the columns "Column 1" and so on if no line names them, so that they can be chosen."""
+    with suppress(Refused):
+        find_header(part.top, kind)
+        return part
+    at = next((at for at, (_, row) in enumerate(part.top) if count_figures(row) >= 2), None)
+    if at is None:
+        return part
+    header = None, [f"Column {number}" for number in range(1, len(part.top[at][1]) + 1)]
+    return replace(part, top=[*part.top[:at], header, *part.top[at:]])
 
 
 def tabulate(records: list[Record], findings: list[Finding]) -> Table:

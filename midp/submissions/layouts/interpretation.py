@@ -6,15 +6,14 @@ from datetime import date
 from typing import NamedTuple, TypedDict
 
 from midp.reading import zones
-from midp.reading.choices import STATUS, Choices, ChoicesJson, reference_to
+from midp.reading.choices import IGNORE, STATUS, Choices, ChoicesJson, noun_of, reference_to
 from midp.reading.placing import Placing
 from midp.reading.table import Table
 from midp.reading.tables import excerpt, letters, printable
 from midp.reading.tally import Skip, Tally
-from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, START, VOLUME
+from midp.submissions.layouts.columns import PLAIN, PRICE, VOLUME
 
 _MOST_NAMED = 3  # Sheets, or ways of reading them, in a summary.
-_NOUNS = {DATE: "date", PERIOD: "period", START: "time"}  # A start's column may hold ends.
 _SKIPPED_AS = {
     Skip.RULE_LINE: "as a rule line",
     Skip.UNITS: "as a row of units",
@@ -78,7 +77,7 @@ class _Way(NamedTuple):
 
     def in_words(self) -> list[str]:
         columns = ", ".join(
-            f"{_NOUNS.get(key, key.replace('_', ' '))} from '{excerpt(heading)}'"
+            f"{noun_of(key)} from '{excerpt(heading)}'"
             for key, heading in self.columns
             if key in (PRICE, VOLUME) or not _is_its_title(key, heading)
         )
@@ -121,7 +120,11 @@ class Interpretation:
         if self.sheets:
             parts[0] += f" from sheet{'s' * (len(self.sheets) > 1)} {_some(self.sheets)}"
         for number, way in enumerate(self.ways[:_MOST_NAMED]):
-            parts += [f"elsewhere {each}" if number else each for each in way.in_words()]
+            news = [each for each in way.in_words() if each not in parts]
+            parts += [f"elsewhere {each}" if number else each for each in news]
+        ignored = tuple(each for each in self.options.choices.columns if each[0] == IGNORE)
+        if ignored:
+            parts.append(Choices(columns=ignored).in_words())
         if self.skips:
             counts = (f"{count:,} {_SKIPPED_AS[why]}" for why, count in self.skips.items())
             parts.append(f"skipped {', '.join(counts)}")

@@ -16,6 +16,7 @@ from midp.reading.units import wrong_unit
 from midp.reading.unread import ignored
 from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, PROVIDER, START, VOLUME
 
+MEASURE = "Measure"  # The column that says whether a row is of prices or of volumes.
 _SHORTEST_DAY = 46
 _NUMBERED = re.compile(r"(?:\.|_|\.\.\.)\d\d?$")  # How pandas and R tell equal headings apart.
 
@@ -146,7 +147,7 @@ def _periods_down(
     label = next((i for _, row in body[:10] for i in others if _measure(row[i])), None)
     if label is None:
         message = 'With periods across the page, a column must say "Price" or "Volume" on each row.'
-        raise Refused.because("missing_column", message, expected="Measure")
+        raise Refused.because("missing_column", message, expected=MEASURE)
     shared = [index for index in others if index != label]
     naming = [i for i in shared if PLAIN.heading(headings[i])]
     pairs: list[dict[str, Record]] = []
