@@ -181,5 +181,7 @@ def _say(path: Path, answer: Answer, *, dry_run: bool) -> None:
     findings = (Finding.from_json({k: f[k] for k in f if k in known}) for f in body["findings"])
     encoding = sys.stdout.encoding or "utf-8"
     taken = [f"Taken as {body['reading']['summary']}."] if body.get("reading") else []
+    if kept := body.get("remembered_as"):
+        taken.append(f"Kept as remembered choices {kept}.")
     for line in (*folded(findings), *taken, f"{path}: {verdict}."):
         print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)

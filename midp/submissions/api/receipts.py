@@ -48,6 +48,8 @@ def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
         body["idd"] = serializers.IddAnswerSerializer(outcome.exchange).data
     body["findings"] = [finding.as_json() for finding in outcome.findings]
     body["reading"] = outcome.reading
+    if outcome.remembered_as:
+        body["remembered_as"] = outcome.remembered_as
     return Response(body, status.HTTP_201_CREATED if outcome.created else status.HTTP_200_OK)
 
 

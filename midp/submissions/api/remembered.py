@@ -18,7 +18,7 @@ class RememberedChoicesSerializer(ModelSerializer):
 
     class Meta:
         model = RememberedChoices
-        fields = ["id", "provider", "headings", "options", "saved_by", "saved_at"]
+        fields = ["id", "provider", "headings", "options", "sheet", "saved_by", "saved_at"]
 
 
 class Remembered(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[RememberedChoices]):

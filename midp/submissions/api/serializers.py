@@ -164,9 +164,10 @@ class IddAnswerSerializer(ModelSerializer):
 
 class NewReceiptSerializer(ReceiptSerializer):
     idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
+    remembered_as = serializers.IntegerField(required=False, help_text="If `remember` was set.")
 
     class Meta(ReceiptSerializer.Meta):
-        fields = [*ReceiptSerializer.Meta.fields, "idd"]
+        fields = [*ReceiptSerializer.Meta.fields, "idd", "remembered_as"]
 
 
 class RefusedReportSerializer(serializers.Serializer[Any]):
@@ -184,6 +185,7 @@ class UnstoredSerializer(serializers.Serializer[Any]):
     idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
     findings = FindingSerializer(many=True)
     reading = ReadingSerializer(allow_null=True)
+    remembered_as = serializers.IntegerField(required=False, help_text="If `remember` was set.")
 
 
 class ContributionSerializer(serializers.Serializer[Any]):

@@ -1,63 +1,109 @@
 """Keeping a provider's choices for a header, so that its own export needs explaining once."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from midp.access.models import User
 from midp.audit import trail
 from midp.audit.models import Event
-from midp.common.findings import Finding
+from midp.common.findings import Finding, Refused
 from midp.common.ledger import Clock, ledger
-from midp.reading.choices import Choices, heading_name
-from midp.submissions.layouts.first_rows import first_rows
+from midp.reading.choices import Choices, header_key, heading_name, positions_of
+from midp.reading.tables import printable
+from midp.submissions.layouts import Reading
+from midp.submissions.layouts.first_rows import FirstRows, each_table, first_rows
 from midp.submissions.models import RememberedChoices
+from settlement import calendar
 
 
-def recall(provider: str, content: bytes, sheet: str) -> RememberedChoices | None:
-    own = RememberedChoices.objects.filter(provider=provider)
-    if not own.exists() or (top := first_rows(content, sheet or None)) is None:
+class Recalled(NamedTuple):
+    kept: RememberedChoices
+    sheet: str  # The one to read, if not all.
+
+
+def recall(provider: str, content: bytes, sheet: str) -> Recalled | None:
+    """Choices apply to a whole file, so it is refused if they are for only some of its tables."""
+    own = {each.header_sha256: each for each in RememberedChoices.objects.filter(provider=provider)}
+    tables = list(each_table(content, sheet or None, own)) if own else []
+    matches = [own.get(table.header_sha256) if table else None for table in tables]
+    if (kept := next(filter(None, matches), None)) is None:
         return None
-    return own.filter(header_sha256=top.header_sha256).first()
+    if all(each is kept for each in matches):
+        return Recalled(kept, sheet)
+    for table, match in zip(tables, matches, strict=True):
+        if table and match and match.sheet and table.sheet == match.sheet and not table.file:
+            return Recalled(match, match.sheet)
+    raise Refused.because(
+        "mixed_headers",
+        f"{kept} are for only some of the tables in this file. Send those by themselves, or name "
+        "the sheet to read.",
+        given=str(kept.pk),
+    )
 
 
-def remember(content: bytes, sheet: str, choices: Choices, *, by: User, clock: Clock) -> None:
-    """They replace any earlier choices for the file's header, and take a new id."""
-    if (top := first_rows(content, sheet or None)) is None:
-        return
+def remember(content: bytes, sheet: str, choices: Choices, *, by: User, clock: Clock) -> int | None:
+    """Replace any earlier choices for the file's header. Returns the id, if there are choices."""
+    if not choices or (top := first_rows(content, sheet or None)) is None:
+        return None
     key = {"provider_id": by.organisation_id, "header_sha256": top.header_sha256}
+    sheet = printable(top.sheet[:100]) if sheet else ""
     with ledger(clock) as now:
         earlier = RememberedChoices.objects.filter(**key).first()
-        if earlier and earlier.choices == choices:
-            return
+        if earlier and (earlier.choices, earlier.sheet) == (choices, sheet):
+            return earlier.pk
         if earlier:
             forget(earlier, by=by, clock=lambda: now)
-        if not choices:
-            return
         kept = RememberedChoices.objects.create(
             **key,
             headings=[heading_name(each, keep_case=True) for each in top.headings],
             options=choices.as_json(),
+            sheet=sheet,
             saved_by=by,
             saved_at=now,
         )
-        description = f"{kept} were saved: {choices.as_options()}."
+        description = f"{kept} were saved: {choices.in_words()}."
         trail.record(Event.ADMINISTRATION, description, now=now, by=by, provider=kept.provider_id)
+    return kept.pk
 
 
 def forget(kept: RememberedChoices, *, by: User, clock: Clock) -> None:
     """Receipts are not touched: each holds the choices by which its file was read."""
     with ledger(clock) as now:
         if RememberedChoices.objects.filter(pk=kept.pk).delete()[0]:
+            description = f"{kept} were removed."
             trail.record(
-                Event.ADMINISTRATION,
-                f"{kept} were removed.",
-                now=now,
-                by=by,
-                provider=kept.provider_id,
+                Event.ADMINISTRATION, description, now=now, by=by, provider=kept.provider_id
             )
 
 
-def applied(remembered: int, choices: Choices) -> Finding:
-    """For a refusal, which has no reading in which to name them."""
-    message = (
-        f"The file was read with remembered choices {remembered} ({choices.as_options()}). Change "
-        "or remove them if they no longer fit."
+def doubts_about(remembered: int, reading: Reading) -> Iterator[Finding]:
+    """Name remembered choices where they may be why a file has errors, or is not whole days."""
+    choices = reading.interpretation.options.choices
+    is_partial = any(
+        len(periods) < calendar.period_count(day) for (_, day), periods in reading.mentioned.items()
     )
-    return Finding.warning("choices_remembered", message, given=str(remembered))
+    has_errors = any(finding.is_error for finding in reading.findings)
+    if has_errors or (is_partial and (choices.zone or choices.times)):
+        outcome = "has errors" if has_errors else "does not fill its days"
+        message = (
+            f"The file was read with remembered choices {remembered}, and {outcome}. Check that "
+            "they are meant for it."
+        )
+        yield Finding.warning("choices_remembered", message, given=str(remembered))
+
+
+def near_misses(provider: str, content: bytes, sheet: str) -> Iterator[Finding]:
+    """For a file with no choices: name those that were kept for a header much like its own."""
+    own = RememberedChoices.objects.filter(provider=provider)
+    top = first_rows(content, sheet or None) if own else None
+    for kept in own if top else ():
+        if top and kept.header_sha256 != top.header_sha256 and _is_like(kept, top):
+            message = f"{kept} are for a header that differs a little, and were not used."
+            yield Finding.warning("choices_not_used", message, given=str(kept.pk))
+
+
+def _is_like(kept: RememberedChoices, top: FirstRows) -> bool:
+    """The file has every column that was chosen, and most of the same headings."""
+    theirs, ours = set(header_key(kept.headings)), set(header_key(top.headings))
+    has_chosen = all(positions_of(heading, top.headings) for _, heading in kept.choices.columns)
+    return has_chosen and 4 * len(theirs & ours) >= 3 * len(theirs | ours)

@@ -54,10 +54,11 @@ class Upload:
         return hashlib.sha256(self.content).hexdigest()
 
     def with_remembered_choices(self) -> Self:
-        """What was remembered for the file's header, wherever its own choices say nothing."""
-        if (kept := remembering.recall(self.provider, self.content, self.sheet)) is None:
+        """Add what was remembered, wherever its own choices say nothing. Raises Refused."""
+        if (found := remembering.recall(self.provider, self.content, self.sheet)) is None:
             return self
-        return replace(self, choices=self.choices.over(kept.choices), remembered=kept.pk)
+        choices = self.choices.over(found.kept.choices)
+        return replace(self, choices=choices, remembered=found.kept.pk, sheet=found.sheet)
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Outcome:
     changes: list[DayChange]
     exchange: IddExchange | None = None
     reading: ReadingJson | None = None  # Of this file, even if it is a repeat.
+    remembered_as: int | None = None  # The id under which its choices have been kept.
 
     @property
     def late(self) -> bool:
@@ -95,11 +97,20 @@ def submit_report(
         choices=upload.choices,
     )
     reading.interpretation.remembered = upload.remembered
+    if upload.remembered:
+        reading.findings += list(remembering.doubts_about(upload.remembered, reading))
+    elif not upload.choices:
+        reading.findings += remembering.near_misses(upload.provider, upload.content, upload.sheet)
     if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
         outcome = _exchange(file, upload, reading, clock, dry_run, answer_refusal)
     else:
-        outcome = _submit_with_choices(upload, reading, clock, dry_run)
-    return replace(outcome, reading=reading.interpretation.as_json())
+        outcome = _submit(upload, reading, Feed.DAILY, clock, dry_run)
+    kept = None
+    if upload.remember and not dry_run:
+        kept = remembering.remember(
+            upload.content, upload.sheet, upload.choices, by=upload.sent_by, clock=clock
+        )
+    return replace(outcome, reading=reading.interpretation.as_json(), remembered_as=kept)
 
 
 def submit_period(
@@ -129,20 +140,6 @@ def submit_period(
     kept = content or json.dumps(given).encode()
     upload = Upload(kept, "period-data.json", sent_by, channel, reason, arrived_at=arrived_at)
     return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
-
-
-def _submit_with_choices(upload: Upload, reading: Reading, clock: Clock, dry_run: bool) -> Outcome:
-    try:
-        outcome = _submit(upload, reading, Feed.DAILY, clock, dry_run)
-    except Refused as refusal:
-        if upload.remembered:
-            refusal.findings.append(remembering.applied(upload.remembered, upload.choices))
-        raise
-    if upload.remember and not dry_run:
-        remembering.remember(
-            upload.content, upload.sheet, upload.choices, by=upload.sent_by, clock=clock
-        )
-    return outcome
 
 
 def _exchange(

@@ -12,6 +12,7 @@ from midp.reading.tables import excerpt
 from midp.submissions.layouts.columns import CHOOSABLE, PLAIN
 from midp.submissions.layouts.first_rows import FirstRows
 from midp.submissions.layouts.options import parse_choices
+from midp.submissions.layouts.wide import MEASURE
 from midp.submissions.requests import CheckOptionsForm, FileOptionsForm
 
 # The errors that an answer to the form can put right.
@@ -27,7 +28,8 @@ _USUAL_ZONES = ("Europe/London", "UTC", zones.CENTRAL_EUROPE)
 
 def is_answerable(findings: Iterable[Finding], choices: Choices) -> bool:
     """Whether to ask how to read a file. Any error may be the fault of a choice already made."""
-    return any(each.is_error and (choices or each.code in _ANSWERABLE) for each in findings)
+    errors = [each for each in findings if each.is_error and each.expected != MEASURE]
+    return any(choices or each.code in _ANSWERABLE for each in errors)
 
 
 def _zone_choices() -> list[Any]:
@@ -64,11 +66,13 @@ class ChoicesForm(FileOptionsForm):
         # The page may also hold the upload form, whose fields have the same names.
         self.initial, self.auto_id = initial, "reading_%s"
         self.top = top
+        if not top.sheet:
+            self.fields["sheet"].widget = forms.HiddenInput()
         for at, heading in enumerate(top.headings):
             known = _TITLES.get(top.fields.get(at, ""))
             self.fields[f"column_{at + 1}"] = forms.ChoiceField(
                 label=excerpt(heading) or f"Column {at + 1}",
-                choices=[("", f"{known}, as found" if known else "Not chosen"), *_USES],
+                choices=[("", f"({known})" if known else "Not chosen"), *_USES],
                 required=False,
             )
 
@@ -95,7 +99,7 @@ class ChoicesForm(FileOptionsForm):
 class HeldChoicesForm(ChoicesForm):
     remember = forms.BooleanField(
         label="Remember these choices for files with the same headings",
-        help_text="They are kept when you confirm the report, and apply to the API too.",
+        help_text="They are kept when you confirm, in place of any before, and apply by API too.",
         required=False,
     )
 

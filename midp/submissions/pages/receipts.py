@@ -51,6 +51,8 @@ def period_data(request: HttpRequest) -> HttpResponse:
 def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
     if outcome.exchange and not outcome.created:
         return redirect("idd-exchange", outcome.exchange.pk)
+    if outcome.remembered_as:
+        messages.success(request, f"Kept as remembered choices {outcome.remembered_as}.")
     if not outcome.created:
         messages.info(request, "These values already stand. This is their receipt.")
     return redirect("receipt", outcome.submission and outcome.submission.pk)
@@ -85,7 +87,6 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
         "submission": submission,
         "late": lateness.of_receipt(submission),
         "warnings": lateness.warnings(submission),
-        "choices": submission.choices.as_options(),
         "withheld": is_withheld(submission, caller(request).provider_id),
     }
     return render(request, "submissions/receipt.html", context)

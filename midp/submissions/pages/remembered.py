@@ -27,5 +27,8 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         remembering.forget(kept, by=caller(request), clock=timezone.now)
         messages.success(request, f"{kept} have been removed.")
         return redirect("remembered-choices")
-    about = "Files with these headings will need explaining again. Receipts do not change."
+    about = (
+        f"Headings: {', '.join(kept.headings)}.\nChoices: {kept.choices.in_words()}.\n\n"
+        "Files with these headings will need explaining again. Receipts do not change."
+    )
     return ask(request, forms.Form(), f"Remove remembered choices {pk}", "Remove", about)

@@ -1,9 +1,10 @@
 """The pages by which a provider sends its daily report: upload, check, confirm."""
 
+from dataclasses import replace
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
@@ -37,7 +38,12 @@ def upload(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         status = 400 if form.is_bound else 200
         return render(request, "submissions/upload.html", {"form": form}, status=status)
-    return _hold_and_check(request, form.upload(caller(request)).with_remembered_choices(), form)
+    try:
+        sent = _explained(form.upload(caller(request)), request)
+    except Refused as refusal:
+        context = {"form": form, "findings": refusal.findings}
+        return render(request, "submissions/upload.html", context, status=400)
+    return _hold_and_check(request, sent, form)
 
 
 @needs(Right.SUBMIT)
@@ -118,6 +124,19 @@ def _held(request: HttpRequest, pk: UUID) -> HeldUpload:
     return get_object_or_404(uploads.held_for(caller(request), timezone.now()), pk=pk)
 
 
+def _explained(upload: Upload, request: HttpRequest) -> Upload:
+    """A file that replaces a refused one with the same header keeps that one's choices."""
+    try:
+        refused = _held(request, UUID(request.POST.get("replaces", "")))
+    except (ValueError, Http404):
+        return upload.with_remembered_choices()
+    sheet = upload.sheet or refused.sheet
+    tops = [first_rows(bytes(each), sheet or None) for each in (refused.content, upload.content)]
+    if refused.remembered or len({top and top.header_sha256 for top in tops}) > 1:
+        return upload.with_remembered_choices()
+    return replace(upload, choices=refused.choices, sheet=sheet, remember=refused.remember)
+
+
 def _hold_and_check(request: HttpRequest, upload: Upload, form: UploadForm) -> HttpResponse:
     held = uploads.hold(upload, timezone.now())
     try:
@@ -137,7 +156,7 @@ def _asking(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
         *data,
         settlement_date=held.settlement_date,
         sheet=held.sheet,
-        remember=held.remember or bool(held.remembered),
+        remember=held.remember,
     )
 
 

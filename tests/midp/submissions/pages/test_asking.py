@@ -18,6 +18,7 @@ from midp.submissions.models import (
 )
 from midp.submissions.pages import carried_file
 from tests.factories import api, codes, report, signed_in
+from tests.midp.submissions.layouts.spellings import workbook, zipped
 
 pytestmark = pytest.mark.usefixtures("starter")
 
@@ -56,7 +57,7 @@ def test_a_file_is_explained_once_and_then_read_by_the_api_until_that_is_removed
     check = client.post(asked(client, export()), ON_THE_PAGE | {"remember": "on"}).url
     assert "price from &#x27;Ref&#x27;" in client.get(check).text
     assert not RememberedChoices.objects.exists()
-    assert "--column price=Ref" in client.post(check, follow=True).text
+    assert "Kept as remembered choices" in client.post(check, follow=True).text
 
     kept = RememberedChoices.objects.get()
     reading = send(export(8)).json()["reading"]
@@ -157,3 +158,78 @@ def test_an_import_takes_the_choices_and_keeps_its_reading(tmp_path):
     for again in (options, swapped):
         call_command("import_mid", path, "--provider=APXMIDP", *again, stdout=StringIO())
     assert (Submission.objects.count(), prices()) == (2, {Decimal("61.25"), 900})
+    call_command("import_mid", path, "--provider=APXMIDP", *options, stdout=StringIO())
+    assert Submission.objects.first().choices == Submission.objects.last().choices
+
+
+def named(content):
+    return SimpleUploadedFile("export", content)
+
+
+def rows_of(file):
+    return [line.split(";") for line in file.read().decode().splitlines()]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_choices_for_one_header_never_reach_another_in_an_archive(order):
+    send(export(), column=COLUMNS, remember=True)
+    members = [("a.csv", export(8).read()), ("b.csv", report())][::order]
+    assert codes(send(named(zipped(dict(members)))).json()["findings"]) == ["mixed_headers"]
+
+
+def test_a_columns_number_is_not_carried_to_another_header():
+    members = {"a.csv": export(8, "Date;Period;V;V").read(), "b.csv": report()}
+    refused = send(named(zipped(members)), column=["price=#3", "volume=#4"]).json()
+    assert "mixed_headers" in codes(refused["findings"])
+
+
+def test_the_remembered_sheet_is_read_although_another_has_our_headings():
+    def book(day, name="Export"):
+        forecast = rows_of(export(day, "Date;Period;Volume;Price"))
+        return named(workbook({"Forecast": forecast, name: rows_of(export(day))}))
+
+    assert send(book(7), column=COLUMNS, sheet="export", remember=True).json()["remembered_as"]
+    assert send(book(8)).json()["reading"]["sheets"] == ["Export"]
+    assert codes(send(book(9, "Renamed")).json()["findings"]) == ["mixed_headers"]
+
+
+def test_a_remembered_clock_that_splits_a_day_is_named():
+    def timed(count):
+        lines = (f"2024-05-07 {n // 2:02}:{n % 2 * 30:02},50,500" for n in range(count))
+        return named("\n".join(["Datetime,Price,Volume", *lines]).encode())
+
+    send(timed(4), zone="UTC", remember=True, allow_gaps=True)
+    assert "choices_remembered" in codes(send(timed(48), dry_run=True).json()["findings"])
+
+
+def test_choices_for_a_header_that_has_gained_a_column_are_named():
+    def with_index(day, *more):
+        header = ["Date", "Period", "Price", "Volume", "Index1", *more]
+        rows = ([*row, "90", *more] for row in rows_of(export(day))[1:])
+        return named("\n".join(map(";".join, [header, *rows])).encode())
+
+    send(with_index(7), column="price=Index1", remember=True)
+    assert "choices_not_used" in codes(send(with_index(8, "Note")).json()["findings"])
+    assert "choices_not_used" not in codes(send(named(report()), reason="x").json()["findings"])
+
+
+def test_changing_how_one_file_is_read_leaves_what_is_remembered():
+    send(export(), column=COLUMNS, remember=True)
+    client = signed_in("midp")
+    check = client.post("/submissions/new/", {"file": export(8)}).url
+    assert not client.get(f"{check}reading/").context["asking"]["remember"].value()
+    client.post(client.post(f"{check}reading/", SWAPPED).url)
+    assert RememberedChoices.objects.get().options["column"] == COLUMNS
+
+
+def test_a_mended_file_keeps_the_choices_of_the_one_that_it_replaces():
+    client = signed_in("midp")
+    held = client.post(asked(client, export(32)), ON_THE_PAGE).context["held"]
+    assert client.post("/submissions/new/", {"file": export(), "replaces": held.pk}).url
+
+
+@pytest.mark.parametrize("header", ["", "Date;;;", "Report;Index;Desk;Power\nTag;Slot;Ref;Menge"])
+def test_a_file_with_no_header_or_a_title_like_one_can_be_explained(header):
+    client = signed_in("midp")
+    client.post(client.post(asked(client, export(7, header)), ON_THE_PAGE).url)
+    assert (prices(), ReportedValue.objects.count()) == ({Decimal("61.25")}, 48)
