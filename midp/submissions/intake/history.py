@@ -30,6 +30,7 @@ class Imported:
     added: int = 0
     altered: int = 0
     submissions: list[Submission] = field(default_factory=list)
+    taken_as: str = ""
 
 
 @collector_paused()
@@ -45,7 +46,7 @@ def import_history(
     sheet: str | None = None,
     choices: Choices | None = None,
 ) -> Imported:
-    """Store a file whole or not at all. A file is never applied twice with the same choices.
+    """Store a file whole or not at all. One loaded before is applied only with other choices.
 
     `report` is told the percentage done.
     """
@@ -57,6 +58,7 @@ def import_history(
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
     doubts = slips(reading.rows) + plausibility.outside_band(reading.rows)
     result = Imported(reading.rows, capped(reading.findings + doubts))
+    result.taken_as = reading.interpretation.summary
     by_provider: defaultdict[str, list[Row]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)
@@ -81,8 +83,8 @@ def import_history(
                 "channel": Channel.IMPORT,
                 "file_id": StoredFile.keep(content),
             }
-            earlier = Submission.objects.filter(**source)
-            if any(each.choices == reading.interpretation.options.choices for each in earlier):
+            last = Submission.objects.filter(**source).first()
+            if last and last.choices == reading.interpretation.options.choices:
                 continue
             submission = Submission(
                 **source,

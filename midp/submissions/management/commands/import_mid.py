@@ -71,6 +71,7 @@ class Command(PortalCommand):
         self.stdout.write(
             f"{path}: {len(result.rows)} rows, {result.added} new, {result.altered} changed"
         )
+        self.stdout.write(f"  Taken as {result.taken_as}.")
         for provider in sorted({row.provider for row in result.rows}):
             volumes = [row.volume for row in result.rows if row.provider == provider]
             zeros = sum(not volume for volume in volumes)
