@@ -117,7 +117,7 @@ class UnplacedLine:
         is_only_an_index = len(texts) == 1 and texts[0].isdigit() and self._is_elsewhere
         if not texts or is_only_an_index:
             return Skip.EMPTY
-        if all(map(_RULE.fullmatch, texts)):
+        if is_rule(texts):
             return Skip.RULE_LINE
         if _rows_counted(self.row) is not None:
             return Skip.QUERY_FOOTER
@@ -165,6 +165,12 @@ class UnplacedLine:
         # What is left of a line that was cut short is neither words nor a whole date.
         is_legible = bool(_WORD.search(first)) or isinstance(cells.read_date(first), date)
         return not evidence and not is_as_full_as_a_row and is_legible
+
+
+def is_rule(row: list[str]) -> bool:
+    """Whether a line is only drawn, as the one under a Markdown table's header is."""
+    texts = [cell.strip() for cell in row if cell.strip()]
+    return bool(texts) and all(map(_RULE.fullmatch, texts))
 
 
 def _rows_counted(row: list[str]) -> int | None:

@@ -8,6 +8,7 @@ from heapq import merge
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, starts
 from midp.reading.kinds import WIDEST_HEADER, Reshaped
+from midp.reading.non_rows import is_rule
 from midp.reading.records import Part
 from midp.reading.starts import ClockTime
 from midp.reading.tables import Record, excerpt, named_width
@@ -103,6 +104,9 @@ def _stacked(
 
     def rows() -> Iterator[Record]:
         for line, row in body:
+            if is_rule(row):  # Given a provider, it would pass for a faulty row.
+                yield line, ["-"]
+                continue
             row = row + [""] * (width - len(row))
             filled = [
                 (number, [row[block[key]] for key in keys])

@@ -126,3 +126,13 @@ def test_a_summers_day_among_winter_days_is_not_taken_by_the_winters_clock():
     times = [f"{day} {time}" for day, count in days for time in clocks(0, count)]
     reading = read("Start", times[:48] + eve + times[48:])
     assert [row[1:3] for row in reading.rows if row.price == 49] == [(date(2024, 5, 7), 1)]
+
+
+def test_a_rule_line_is_skipped_where_providers_stand_side_by_side():
+    lines = [
+        "| Date | Period | APX Price | APX Volume | N2EX Price | N2EX Volume |",
+        "|---|---|---|---|---|---|",
+        f"| {WINTER} | 1 | 50 | 100 | 60 | 200 |",
+    ]
+    reading = read_report("\n".join(lines).encode())
+    assert ([row.price for row in reading.rows], reading.findings) == ([50, 60], [])
