@@ -12,6 +12,7 @@ from midp.reading.tables import letters
 from settlement.calendar import LONDON
 
 CENTRAL_EUROPE = "Europe/Paris"
+_CENTRAL_CITIES = "paris|berlin|amsterdam|oslo|brussels"
 
 
 class Zone(NamedTuple):
@@ -30,7 +31,7 @@ _NAMES: dict[str, tuple[str | int, ...]] = {
     r"(?:uk|gb|british|london)(?: local| clock| prevailing)? (?:time|clock)s?": (LONDON.key,),
     r"(?:local|clock) times? (?:in (?:the )?|\()?(?:uk|gb|london)": (LONDON.key,),
     r"cet ?(?:/|or|and|&) ?cest|cest ?/ ?cet|ce\(s\)t|mez ?/ ?mesz": (CENTRAL_EUROPE,),
-    r"(?:paris|berlin|amsterdam|oslo|brussels|german|french)(?: local)? time": (CENTRAL_EUROPE,),
+    rf"(?:{_CENTRAL_CITIES}|german|french)(?: local)? time": (CENTRAL_EUROPE,),
     r"utc|gmt|zulu|(?:coordinated )?universal time|greenwich mean time": (0,),
     r"bst|british summer time": (LONDON.key, 1),
     r"cest|mesz|central european summer time": (CENTRAL_EUROPE, 2),
@@ -47,7 +48,7 @@ _ANY = (
     + rf"|(?P<local>{_LOCAL}))(?![a-z0-9])"
 )
 # In a heading the letters may run together, as in startTimeUtc, and one word is enough.
-HEADING_ZONE = "utc|gmt|bst|cest|cet|local|london|uk"
+HEADING_ZONE = f"utc|gmt|bst|cest|cet|local|london|uk|{_CENTRAL_CITIES}"
 _BAD_ZONE = CellFault("bad_zone", "is not a time zone that we know.", "a zone such as UTC")
 
 
@@ -82,7 +83,8 @@ def read_zone(cell: str) -> Zone | CellFault:
     """Read a cell that names a zone and nothing else."""
     text = " ".join(cell.lower().split())
     text = {"z": "utc", "local": "local time"}.get(text, text)
-    text = re.sub(r"^(?=[-+]\d)", "utc", re.sub("^(uk|gb|london)$", r"\1 time", text))
+    text = re.sub(f"^(uk|gb|london|{_CENTRAL_CITIES})$", r"\1 time", text)
+    text = re.sub(r"^(?=[-+]\d)", "utc", text)
     found = [zone for zone, _ in zones_in(text) if zone.meanings]
     return min(found, key=lambda zone: zone.is_vague, default=_BAD_ZONE)
 

@@ -42,6 +42,7 @@ def first_row(reading):
         ("", "Date,Time (UTC)", under(SUMMER, clocks(46)), (SUMMER, 1)),
         ("", "Date (GMT),Time", under(SUMMER, clocks(0)), (SUMMER, 3)),
         ("Times in CET", "Date,Time", under(WINTER, clocks(0)), ("2024-01-15", 47)),
+        ("", "Date,Start (Paris)", under(WINTER, ["10:00"]), (WINTER, 19)),
         ("Time zone: Europe/Oslo", "Date,Time", under(SUMMER, clocks(2)), (SUMMER, 1)),
         ("Times are UTC+1", "Date,Start", under(WINTER, ["10:00"]), (WINTER, 19)),
         ("Times are UTC, not UK time", "Date,Start", under(SUMMER, ["10:00"]), (SUMMER, 23)),
