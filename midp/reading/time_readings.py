@@ -32,7 +32,8 @@ REPEATED_HOUR = CellFault(
 )
 NO_DATE = CellFault(
     "ambiguous_start_time",
-    "needs a date to name a period. Add one, or give the Settlement Date along with the file.",
+    "needs a date to name a period. Add one, say which column holds it (--column "
+    "settlement_date=HEADING), or give the Settlement Date along with the file.",
     AN_INSTANT,
 )
 MISMATCH = CellFault("start_time_mismatch", "does not agree with its period.", AN_INSTANT)

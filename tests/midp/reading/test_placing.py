@@ -89,6 +89,7 @@ def test_what_is_assumed_is_said(title, heading, times, first, named):
         ("", "Date,Time", under(WINTER, clocks(1, 9)), "ambiguous_start_time", "--times"),
         ("", "Date,Start", under(WINTER, clocks(10)), "ambiguous_start_time", "past midnight"),
         ("", "Date,Start", under("2024-10-27", ["01:00"]), "ambiguous_start_time", "twice"),
+        ("", "Tag,Start", under(WINTER, ["10:00"]), "ambiguous_start_time", "--column"),
         ("", "Date,Start (UK)", under("2024-03-31", ["01:00"]), "bad_start_time", "begins"),
         ("All times are PST", "Date,Start", under(WINTER, clocks(0)), "bad_zone", "--zone"),
         ("", "Date,Start,End", under(WINTER, ["10:00,11:00"]), "not_a_half_hour", "one half hour"),
