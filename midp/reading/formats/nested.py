@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from midp.common.findings import Finding, Refused
-from midp.reading import limits
+from midp.reading import cells, limits, starts
 from midp.reading.tables import Record, Score, excerpt
 from midp.reading.tally import Skip
 
@@ -95,6 +95,7 @@ class _Tree:
         def rank(path: Path) -> tuple[int, bool, int]:
             adds_columns = named[path] > named[path[:-1]] and named[path] >= _FEWEST_IN_A_ROW
             is_usual = path[-1].lower() in USUAL_LISTS and path in self.lists
+            is_usual &= len(self.keys[path]) >= _FEWEST_IN_A_ROW  # Or it only groups the rows.
             return named[path] * adds_columns, is_usual, self.counts[path] * len(self.keys[path])
 
         return max(filter(self.keys.get, self.counts), key=rank, default=())
@@ -114,7 +115,11 @@ class _Tree:
             else:
                 fields |= _prefixed(child.name, self._columns(child, below))
         if is_alone:
-            self._note({key: text for key, text in fields.items() if not self._named([key])})
+            unknown = {key: text for key, text in fields.items() if not self._named([key])}
+            self._note(unknown)
+            for key, text in unknown.items():
+                if _dates_the_file(key, text):
+                    del fields[key]
         if fields and not inner:  # It stands where rows should, so the table must judge it.
             self._add_row(node, _within(outer, fields))
         outer = _within(outer, fields)
@@ -170,6 +175,12 @@ class _Tree:
             return Finding.error("second_list", message, line=node.line, given=name)
         message = f'The list "{name}" does not hold rows, and was not read.'
         return Finding.warning("list_ignored", message, line=node.line, given=name)
+
+
+def _dates_the_file(key: str, text: str) -> bool:
+    """Whether a field says when the file was made, which is no column of its rows."""
+    is_about_the_file = bool(cells.ABOUT_THE_FILE.search(key))
+    return is_about_the_file and isinstance(starts.read_time(text), starts.ClockTime)
 
 
 def _within(outer: Fields, inner: Fields) -> Fields:

@@ -1,5 +1,6 @@
 """Which period a clock time is in, and what is said when the file does not settle that."""
 
+import json
 from datetime import date
 
 import pytest
@@ -138,3 +139,16 @@ def test_a_rule_line_is_skipped_where_providers_stand_side_by_side():
     ]
     reading = read_report("\n".join(lines).encode())
     assert ([row.price for row in reading.rows], reading.findings) == ([50, 60], [])
+
+
+def test_the_time_at_which_a_file_was_made_is_no_column():
+    row = {"date": WINTER, "period": 1, "price": 50, "volume": 100}
+    document = {"generated": "2024-01-17T09:14:00Z", "data": [row]}
+    assert read_report(json.dumps(document).encode(), provider="A").findings == []
+
+
+def test_unknown_keys_are_listed_from_the_rows_and_not_from_their_groups():
+    rows = [{"zeit": time, "preis": 50, "menge": 100} for time in clocks(0)]
+    document = {"data": [{"tag": WINTER, "werte": rows}]}
+    (finding,) = read_report(json.dumps(document).encode(), provider="A").findings
+    assert '"tag", "zeit", "preis", "menge"' in finding.message
