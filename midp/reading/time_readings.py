@@ -172,7 +172,8 @@ class TimeReading:
             return self.misfits, self.meaning > 1
         is_settled_by_days = self.table.zone_is_unsaid and self.is_whole_days
         is_unusual = self.day_rule not in self.table.usual_day_rules
-        return self.misfits, not self.in_order, not is_settled_by_days, -self.edges, is_unusual
+        fit = self.misfits, not self.in_order, not is_settled_by_days, -self.edges
+        return *fit, is_unusual, len(self.stretches)
 
     def fits_as_well_as(self, other: "TimeReading") -> bool:
         return self.misfits <= other.misfits and self.in_order >= other.in_order

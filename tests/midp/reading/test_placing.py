@@ -106,6 +106,12 @@ def test_what_cannot_be_told_is_refused(title, heading, times, code, named):
     assert named in errors[0].message
 
 
+def test_dates_are_taken_in_the_way_that_keeps_the_rows_together():
+    times = under("2024-05-06", clocks(46, 2)) + under(SUMMER, clocks(0, 46))
+    reading = read("Date,Start (UTC)", times)
+    assert [row[1:3] for row in reading.rows] == [(date(2024, 5, 7), n) for n in range(1, 49)]
+
+
 def test_the_sender_settles_what_the_file_does_not():
     reading = read("Time", [f"{SUMMER} 10:00"], zone="Europe/Paris", times=Marks.END)
     assert (first_row(reading), reading.findings) == ((SUMMER, 18), [])
