@@ -6,16 +6,21 @@ best, and says what is in doubt unless the rows themselves settle it.
 """
 
 from collections.abc import Sequence
-from datetime import tzinfo
+from datetime import UTC, tzinfo
 from enum import Enum, auto
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
 from midp.reading.time_readings import DayRule, Known, Place, TimedRow, TimedRows, TimeReading
+from midp.reading.zones import CENTRAL_EUROPE, Zone
+
+_OTHER_CLOCKS = Zone((UTC, ZoneInfo(CENTRAL_EUROPE)))
 
 
 class Doubt(Enum):
+    CLOCK_CHANGE = auto()
     ZONE = auto()
     MARKS = auto()
     DAY = auto()
@@ -57,12 +62,23 @@ def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Verdict]:
         return {Doubt.ZONE: _assumed_if(best.meaning > 1)}
     rivals = [each for each in every if each.fits_as_well_as(best) and each.found != best.found]
     return {
+        Doubt.CLOCK_CHANGE: _judge_clock_change(best),
         Doubt.ZONE: _judge_zone(best, rivals, every),
         Doubt.MARKS: _judge_marks(best, rivals),
         Doubt.DAY: _judge_day(best, rivals),
         Doubt.ORDER: _judge_order(best),
         Doubt.HOURLY: _assumed_if(best.is_hourly),
     }
+
+
+def _judge_clock_change(best: TimeReading) -> Verdict:
+    """Times that fail only by the UK clock may be sound ones, by a clock that was not named."""
+    table = best.table
+    if best.misfits and table.zone_is_unsaid:
+        elsewhere = TimedRows(table.rows, table.known._replace(zone=_OTHER_CLOCKS))
+        if any(each.in_order and not each.misfits for each in elsewhere.readings()):
+            return Verdict.UNSETTLED
+    return Verdict.SETTLED
 
 
 def _judge_zone(best: TimeReading, rivals: list[TimeReading], every: list[TimeReading]) -> Verdict:

@@ -202,6 +202,11 @@ def _findings(placing: Placing, heading: str, known: Known) -> Iterator[Finding]
 
 
 def _question(doubt: Doubt, known: Known) -> str:
+    if doubt is Doubt.CLOCK_CHANGE:
+        return (
+            "have no zone, and do not fit the UK clock on a day when an hour is skipped or comes "
+            "twice. Say which zone they are in (--zone NAME), or add a Settlement Period column."
+        )
     if doubt is Doubt.ZONE:
         return (
             "have no zone, and give different periods by the UK clock and by UTC. Say which zone "

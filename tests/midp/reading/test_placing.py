@@ -158,3 +158,16 @@ def test_unknown_keys_are_listed_from_the_rows_and_not_from_their_groups():
     document = {"data": [{"tag": WINTER, "werte": rows}]}
     (finding,) = read_report(json.dumps(document).encode(), provider="A").findings
     assert '"tag", "zeit", "preis", "menge"' in finding.message
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        under("2024-03-31", clocks(0, 4) + clocks(6, 42)),
+        under("2024-10-27", clocks(0, 6) + clocks(4, 44)),
+    ],
+)
+def test_another_zones_clock_change_is_asked_about_and_not_blamed_on_the_rows(times):
+    (finding,) = read("Date,Start", times).findings
+    assert (finding.code, "--zone" in finding.message) == ("ambiguous_start_time", True)
+    assert read("Date,Start", times, zone="Europe/Paris").findings == []
