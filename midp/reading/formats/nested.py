@@ -118,13 +118,18 @@ class _Tree:
             unknown = {key: text for key, text in fields.items() if not self._named([key])}
             self._note(unknown)
             for key, text in unknown.items():
-                if _dates_the_file(key, text):
+                if _dates_the_file(key, text) or self._is_a_known_attribute(key, node):
                     del fields[key]
         if fields and not inner:  # It stands where rows should, so the table must judge it.
             self._add_row(node, _within(outer, fields))
         outer = _within(outer, fields)
         for child in inner:
             self._collect(child, (*path, child.name), outer)
+
+    def _is_a_known_attribute(self, key: str, node: Node) -> bool:
+        """As in <Header timeZone="UTC"/>, which is read as a note."""
+        element, _, attribute = key.partition(" ")
+        return node.fields.get(element) == "" and self._named([attribute]) > 0
 
     def _add_row(self, node: Node, fields: Fields) -> None:
         if key := excerpt(node.repeated):

@@ -171,3 +171,10 @@ def test_another_zones_clock_change_is_asked_about_and_not_blamed_on_the_rows(ti
     (finding,) = read("Date,Start", times).findings
     assert (finding.code, "--zone" in finding.message) == ("ambiguous_start_time", True)
     assert read("Date,Start", times, zone="Europe/Paris").findings == []
+
+
+def test_a_zone_in_a_lone_attribute_is_not_said_to_be_ignored():
+    row = f'<Row start="{SUMMER} 10:00" price="50" volume="100"/>'
+    content = f'<Report><Header timeZone="UTC"/>{row}</Report>'
+    reading = read_report(content.encode(), provider="A")
+    assert (first_row(reading), reading.findings) == ((SUMMER, 23), [])
