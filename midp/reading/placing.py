@@ -99,7 +99,7 @@ def _judge_marks(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
     others = [each for each in rivals if each.marks is not best.marks]
     if best.marks is Marks.END:
         return Verdict.UNSETTLED if others and best.edges < 2 else Verdict.ASSUMED
-    return _assumed_if(any(each.edges >= best.edges for each in others))
+    return _assumed_if(bool(others) and not best.opens_a_day)
 
 
 def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Verdict:

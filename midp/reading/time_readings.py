@@ -39,6 +39,7 @@ NO_DATE = CellFault(
 MISMATCH = CellFault("start_time_mismatch", "does not agree with its period.", AN_INSTANT)
 
 _EXCHANGE_DAY_LEAD = 2  # Half hours. An exchange's day begins at 23:00 by the UK clock.
+_SHORTEST_DAY = 46  # Half hours.
 _LONGEST_GAP = 24  # Half hours. Rows that are further apart are judged as separate stretches.
 
 
@@ -198,6 +199,18 @@ class TimeReading:
         return sum(all(map(self._divides_days, side)) for side in zip(*self.stretches, strict=True))
 
     @property
+    def opens_a_day(self) -> bool:
+        """Whether the rows begin at midnight, or are an exchange's whole days.
+
+        Only then is a first time surely a start. Where the rows stop shows little, since a file
+        of ends that lacks its last row stops at 23:30 too.
+        """
+        if not self.stretches:
+            return False
+        first, after = self.stretches[0]
+        return self._is_midnight(first) or (self.edges == 2 and after - first >= _SHORTEST_DAY)
+
+    @property
     def is_hourly(self) -> bool:
         taken = sorted({each for each in self.found if isinstance(each, int)})
         return len(taken) > 5 and all(two - one > 1 for one, two in pairwise(taken))
@@ -227,14 +240,13 @@ class TimeReading:
 
     def _divides_days(self, edge: int) -> bool:
         """Whether a Settlement Day, an exchange's day or a day in the times' zone begins then."""
-        zones_used = map(self._zone_of, self.table.zones)
-        return (
-            half_hours.period_of(edge)[1] == 1
-            or half_hours.period_of(edge + _EXCHANGE_DAY_LEAD)[1] == 1
-            or any(
-                (edge + half_hours.offset_at(edge, zone)) % half_hours.IN_A_DAY == 0
-                for zone in zones_used
-            )
+        return self._is_midnight(edge) or half_hours.period_of(edge + _EXCHANGE_DAY_LEAD)[1] == 1
+
+    def _is_midnight(self, edge: int) -> bool:
+        """By the UK clock, or in the times' zone."""
+        clocks = [LONDON, *map(self._zone_of, self.table.zones)]
+        return any(
+            (edge + half_hours.offset_at(edge, zone)) % half_hours.IN_A_DAY == 0 for zone in clocks
         )
 
     def _options(self, row: TimedRow) -> list[int] | CellFault:

@@ -36,6 +36,7 @@ def first_row(reading):
     ("title", "heading", "times", "first"),
     [
         ("", "Date,Time", under(SUMMER, clocks(0)), (SUMMER, 1)),
+        ("", "Date,Time", under(WINTER, clocks(0, 20)), (WINTER, 1)),
         ("", "Date,Period Ending", under(SUMMER, clocks(1)), (SUMMER, 1)),
         ("", "Date,End", under(SUMMER, [*clocks(1, 47), "24:00"]), (SUMMER, 1)),
         ("Times are period ends", "Date,Time", under(WINTER, clocks(1)), (WINTER, 1)),
@@ -67,6 +68,7 @@ def test_what_the_file_settles_draws_no_warning(title, heading, times, first):
     [
         ("", "Date,Time", under(WINTER, clocks(1)), (WINTER, 1), "--times"),
         ("", "Date,Time", under(WINTER, clocks(20, 2)), (WINTER, 21), "--times"),
+        ("", "Date,Time", under(WINTER, clocks(40, 8)), (WINTER, 41), "--times"),
         ("", "Date,Start", under(SUMMER, clocks(20, 2)), (SUMMER, 21), "--zone"),
         ("", "Date,Start", under(SUMMER, clocks(46)), (SUMMER, 1), "--zone"),
         ("Times in CET", "Date,Start", under(SUMMER, clocks(0)), ("2024-05-06", 47), "--zone"),
