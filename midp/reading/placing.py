@@ -53,7 +53,7 @@ def place(rows: Sequence[TimedRow], known: Known) -> Placing:
         every = [best, *readings]
         best = min(filter(TimeReading.is_credible, every), key=TimeReading.rank)
         verdicts = _judge(best, every)
-    return Placing(best.places(), best.zone_used(), best.marks, best.day_rule, verdicts)
+    return Placing(best.places(), best.zone_used, best.marks, best.day_rule, verdicts)
 
 
 def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Verdict]:

@@ -222,6 +222,7 @@ class TimeReading:
         meanings = (zone or self.table.zone).meanings
         return meanings[min(self.meaning, len(meanings) - 1)]
 
+    @cached_property
     def zone_used(self) -> tzinfo:
         """Times whose offsets are all the UK's, and not all zero, are by the UK clock."""
         used = list(dict.fromkeys(map(self._zone_of, self.table.zones)))
@@ -244,10 +245,8 @@ class TimeReading:
 
     def _is_midnight(self, edge: int) -> bool:
         """By the UK clock, or in the times' zone."""
-        clocks = [LONDON, *map(self._zone_of, self.table.zones)]
-        return any(
-            (edge + half_hours.offset_at(edge, zone)) % half_hours.IN_A_DAY == 0 for zone in clocks
-        )
+        offsets = (half_hours.offset_at(edge, zone) for zone in (LONDON, self.zone_used))
+        return any((edge + offset) % half_hours.IN_A_DAY == 0 for offset in offsets)
 
     def _options(self, row: TimedRow) -> list[int] | CellFault:
         """The half hours that a row could be."""

@@ -180,3 +180,8 @@ def test_a_zone_in_a_lone_attribute_is_not_said_to_be_ignored():
     content = f'<Report><Header timeZone="UTC"/>{row}</Report>'
     reading = read_report(content.encode(), provider="A")
     assert (first_row(reading), reading.findings) == ((SUMMER, 23), [])
+
+
+def test_midnight_by_an_offset_that_only_later_rows_have_opens_no_day():
+    reading = read("Time", ["2024-10-27 01:00 BST", "2024-10-27 01:30 BST", "2024-10-27 01:00 GMT"])
+    assert codes(reading.findings) == ["time_assumed"]
