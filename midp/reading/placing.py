@@ -86,7 +86,7 @@ def _judge_zone(best: TimeReading, rivals: list[TimeReading], every: list[TimeRe
     by_the_same_zone = [each.found for each in every if each.meaning == best.meaning]
     if all(each.marks is not best.marks or each.found in by_the_same_zone for each in rivals):
         return Verdict.SETTLED
-    if best.is_whole_days:
+    if best.shows_its_zone:
         return _assumed_if(best.meaning > 0)
     # Beside a date, a clock is the UK's unless shown otherwise.
     is_open = best.table.zone_is_unsaid and best.table.is_dated

@@ -161,7 +161,7 @@ class TimeReading:
         table = self.table
         if table.is_numbered:
             return True
-        if self.meaning and table.zone_is_unsaid and not self.is_whole_days:
+        if self.meaning and table.zone_is_unsaid and not self.shows_its_zone:
             return False
         if self.marks is Marks.END and not table.known.marks and not self.edges:
             return False
@@ -192,6 +192,12 @@ class TimeReading:
         """Whether the rows begin and end where Settlement Days do."""
         edges = [edge for stretch in self.stretches for edge in stretch]
         return bool(edges) and all(half_hours.period_of(edge)[1] == 1 for edge in edges)
+
+    @property
+    def shows_its_zone(self) -> bool:
+        """Whole days are evidence, unless rows were reordered or redated to make them."""
+        is_as_written = self.in_order and self.day_rule in self.table.usual_day_rules
+        return self.is_whole_days and (is_as_written or self.table.is_dated)
 
     @cached_property
     def edges(self) -> int:

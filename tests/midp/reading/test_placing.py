@@ -185,3 +185,12 @@ def test_a_zone_in_a_lone_attribute_is_not_said_to_be_ignored():
 def test_midnight_by_an_offset_that_only_later_rows_have_opens_no_day():
     reading = read("Time", ["2024-10-27 01:00 BST", "2024-10-27 01:30 BST", "2024-10-27 01:00 GMT"])
     assert codes(reading.findings) == ["time_assumed"]
+
+
+def test_whole_days_made_by_moving_rows_do_not_settle_the_zone():
+    times = under(SUMMER, clocks(0, 46)) + under("2024-05-08", clocks(46, 2))
+    (finding,) = read("Settlement Date,Start", times).findings
+    assert "--zone" in finding.message
+    days = [time for day in (26, 27, 28) for time in under(f"2024-10-{day}", clocks(0))]
+    (finding,) = read("Date,Start", days).findings
+    assert (finding.code, "--zone" in finding.message) == ("ambiguous_start_time", True)
