@@ -106,7 +106,7 @@ class Places:
         """What has been said of a column, or None if that is at fault."""
         shown = {(day, row.time.zone) for row in rows if (day := row.time.day or row.day)}
         shown = {(day, zone) for day, zone in shown if cells.check_date(day) == day}
-        stated = StatedZone(self.table, key, {day for day, _ in shown})
+        stated = StatedZone(self.table, key, _days_of_the_clock(rows))
         stated.check_offsets([(day, zone) for day, zone in shown if zone])
         zone: Zone | None = None
         if not all(row.time.zone for row in rows):
@@ -156,6 +156,16 @@ def has_times(table: Table) -> bool:
 
 def _holds_times(table: Table, key: str) -> bool:
     return key in table.columns and ClockTime in set(map(type, table.values[key]))
+
+
+def _days_of_the_clock(rows: list[TimedRow]) -> set[date]:
+    """The days whose clock the times show. Midnight comes before any change, so is the eve's."""
+    shown = {(row.time.day or row.day, not row.time.since_midnight) for row in rows}
+    return {
+        day - calendar.DAY if is_midnight else day
+        for day, is_midnight in shown
+        if day and cells.check_date(day) == day
+    }
 
 
 def _exists(day: date, period: int) -> bool:

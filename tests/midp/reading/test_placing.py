@@ -194,3 +194,9 @@ def test_whole_days_made_by_moving_rows_do_not_settle_the_zone():
     days = [time for day in (26, 27, 28) for time in under(f"2024-10-{day}", clocks(0))]
     (finding,) = read("Date,Start", days).findings
     assert (finding.code, "--zone" in finding.message) == ("ambiguous_start_time", True)
+
+
+def test_gmt_is_the_uk_clock_until_the_clocks_go_forward():
+    ends = ["2024-03-30 23:30", "2024-03-31 00:00"]
+    reading = read("End (GMT)", ends, zone="Europe/London")
+    assert (first_row(reading), reading.findings) == (("2024-03-30", 47), [])
