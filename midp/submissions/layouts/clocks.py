@@ -42,9 +42,7 @@ class Places:
         self.faults: dict[int, Fault] = {}  # Rows that cannot be read.
         self.mismatches: dict[int, Fault] = {}  # Rows that can, though a time disagrees.
         self.placing: Placing | None = None  # Unless no time placed a row.
-        self._dates_are_settlement_days = DATE in table.columns and bool(
-            re.match("set|sd", letters(table.heading(DATE)))
-        )
+        self._dates_are_settlement_days = _names_settlement_days(table)
         if DATE not in table.columns and any(map(self._is_dated, self.keys)):
             self.days = [None] * len(table)  # A title's date is only checked against the times'.
         elif DATE not in table.values:
@@ -156,6 +154,14 @@ def has_times(table: Table) -> bool:
 
 def _holds_times(table: Table, key: str) -> bool:
     return key in table.columns and ClockTime in set(map(type, table.values[key]))
+
+
+def _names_settlement_days(table: Table) -> bool:
+    """Whether the dates' heading, or else the title that gives the date, says that they are."""
+    if DATE in table.columns:
+        return bool(re.match("set|sd", letters(table.heading(DATE))))
+    titles = (claim.said.text for claim in table.description.claims[ANY_DATE])
+    return any(re.search("settlement.?da(?:te|y)", title, re.IGNORECASE) for title in titles)
 
 
 def _days_of_the_clock(rows: list[TimedRow]) -> set[date]:

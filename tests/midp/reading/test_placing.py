@@ -200,3 +200,8 @@ def test_gmt_is_the_uk_clock_until_the_clocks_go_forward():
     ends = ["2024-03-30 23:30", "2024-03-31 00:00"]
     reading = read("End (GMT)", ends, zone="Europe/London")
     assert (first_row(reading), reading.findings) == (("2024-03-30", 47), [])
+
+
+def test_a_title_can_say_that_its_date_is_the_settlement_day():
+    reading = read("Start (UTC)", ["23:00"], f"Settlement Date: {SUMMER}")
+    assert (first_row(reading), codes(reading.findings)) == ((SUMMER, 1), ["carried_down"])
