@@ -100,6 +100,11 @@ class TimedRows:
         clocks = ([self.rows[index].time.since_midnight for index in run] for run in self.runs)
         return any(map(row_order.wraps_past_midnight, clocks))
 
+    @cached_property
+    def has_2400(self) -> bool:
+        """Whether any time is 24:00, which only an end can be."""
+        return any(row.time.since_midnight == DAY for row in self.rows)
+
     @property
     def usual_day_rules(self) -> list[DayRule]:
         if self.is_dated:
@@ -163,7 +168,7 @@ class TimeReading:
             return True
         if self.meaning and table.zone_is_unsaid and not self.shows_its_zone:
             return False
-        if self.marks is Marks.END and not table.known.marks and not self.edges:
+        if self.marks is Marks.END and not (table.known.marks or self.edges or table.has_2400):
             return False
         return self.day_rule in table.usual_day_rules or (self.edges == 2 and self.in_order)
 

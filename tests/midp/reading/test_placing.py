@@ -205,3 +205,8 @@ def test_gmt_is_the_uk_clock_until_the_clocks_go_forward():
 def test_a_title_can_say_that_its_date_is_the_settlement_day():
     reading = read("Start (UTC)", ["23:00"], f"Settlement Date: {SUMMER}")
     assert (first_row(reading), codes(reading.findings)) == ((SUMMER, 1), ["carried_down"])
+
+
+def test_2400_is_evidence_of_ends():
+    reading = read("Time", [f"{WINTER} 23:30", f"{WINTER} 24:00", "2024-01-17 00:30"])
+    assert (first_row(reading), codes(reading.findings)) == ((WINTER, 47), ["time_assumed"])
