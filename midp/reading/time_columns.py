@@ -47,7 +47,9 @@ class StatedZone:
             rivals.append((zones.exactly(ZoneInfo(chosen)), f"the zone was given as {chosen}"))
         meanings = first.meanings
         for other, words in rivals:
-            shared = tuple(each for each in meanings if self._is_among(each, other.meanings))
+            # Zones that agree at noon may not have agreed before the clocks changed that day.
+            same = tuple(each for each in meanings if each in other.meanings)
+            shared = same or tuple(z for z in meanings if self._is_among(z, other.meanings))
             if not shared:
                 self.faults.append(contradiction(said, words))
                 break
