@@ -208,8 +208,8 @@ def test_a_title_can_say_that_its_date_is_the_settlement_day():
 
 
 def test_2400_is_evidence_of_ends():
-    reading = read("Time", [f"{WINTER} 23:30", f"{WINTER} 24:00", "2024-01-17 00:30"])
-    assert (first_row(reading), codes(reading.findings)) == ((WINTER, 47), ["time_assumed"])
+    reading = read("Time", [f"{WINTER} 24:00", "2024-01-17 00:30"])
+    assert (first_row(reading), codes(reading.findings)) == ((WINTER, 48), ["time_assumed"])
 
 
 def test_the_senders_zone_settles_what_cet_means_on_the_long_day():
