@@ -24,28 +24,40 @@ class Zone(NamedTuple):
 
 UNKNOWN = Zone(())
 
+# Windows and others label a clock with its winter offset and its cities.
+_ZERO = r"(?:utc|gmt)(?: ?\+ ?0?0(?::?00)?)?"
+_PLUS_ONE = r"(?:utc|gmt) ?\+ ?0?1(?::?00)?"
+_BESIDE = r"[\s:,()]{1,4}"
+_AHEAD = r" ?(?P<sign>\+ ?|[-\u2212])"  # In "UTC - 7 May" the dash is no sign.
+
 # Each spelling, and its meanings as IANA names or as hours ahead of UTC.
 _NAMES: dict[str, tuple[str | int, ...]] = {
+    rf"{_ZERO}{_BESIDE}(?:greenwich mean time{_BESIDE})?(?:dublin|london)": (LONDON.key, 0),
+    rf"london{_BESIDE}{_ZERO}(?! ?\+)": (LONDON.key, 0),
+    rf"{_PLUS_ONE}{_BESIDE}(?:{_CENTRAL_CITIES}|belgrade|sarajevo)": (CENTRAL_EUROPE, 1),
+    rf"(?:{_CENTRAL_CITIES}){_BESIDE}{_PLUS_ONE}": (CENTRAL_EUROPE, 1),
     r"gmt ?(?:/|or|and|&) ?bst|bst ?(?:/|or|and|&) ?gmt": (LONDON.key,),
     r"gmt standard time": (LONDON.key,),  # Windows' name for the UK clock.
     r"(?:uk|gb|british|london)(?: local| clock| prevailing)? (?:time|clock)s?": (LONDON.key,),
     r"(?:local|clock) times? (?:in (?:the )?|\()?(?:uk|gb|london)": (LONDON.key,),
     r"cet ?(?:/|or|and|&) ?cest|cest ?/ ?cet|ce\(s\)t|mez ?/ ?mesz": (CENTRAL_EUROPE,),
     rf"(?:{_CENTRAL_CITIES}|german|french)(?: local)? time": (CENTRAL_EUROPE,),
-    r"utc|gmt|zulu|(?:coordinated )?universal time|greenwich mean time": (0,),
+    r"(?:utc|gmt)(?! ?(?:\+ ?|[-\u2212])\d)|zulu|(?:coordinated )?universal time|greenwich mean time": (
+        0,
+    ),
     r"bst|british summer time": (LONDON.key, 1),
     r"cest|mesz|central european summer time": (CENTRAL_EUROPE, 2),
     r"cet|mez|central european(?: standard)? time": (CENTRAL_EUROPE, 1),
     r"eest": ("Europe/Helsinki", 3),
     r"eet": ("Europe/Helsinki", 2),
 }
-_OFFSET = r"(?:utc|gmt) ?(?P<sign>[-+\u2212]) ?(?P<hours>[01]?\d)(?::?(?P<minutes>00|30))?"
+_OFFSET = rf"(?:utc|gmt){_AHEAD}(?P<hours>[01]?\d)(?::?(?P<minutes>00|30))?"
 _IANA = r"(?:europe|etc|america|asia|atlantic|africa|australia|us)/[a-z_]+(?:[-+]\d\d?)?"
 _LOCAL = r"local(?: clock)? times?|times? (?:are |is )?(?:in )?local"
 _ANY = (
-    rf"(?<![a-z0-9])(?:(?P<iana>{_IANA})|{_OFFSET}|"
+    rf"(?<![a-z0-9])(?:(?P<iana>{_IANA})|"
     + "|".join(f"(?P<n{number}>{spelling})" for number, spelling in enumerate(_NAMES))
-    + rf"|(?P<local>{_LOCAL}))(?![a-z0-9])"
+    + rf"|{_OFFSET}|(?P<local>{_LOCAL}))(?![a-z0-9])"
 )
 # In a heading the letters may run together, as in startTimeUtc, and one word is enough.
 HEADING_ZONE = f"utc|gmt|bst|cest|cet|local|london|uk|{_CENTRAL_CITIES}"
@@ -130,7 +142,7 @@ def _zone(match: re.Match[str]) -> Zone:
         return exactly(zone) if zone else UNKNOWN
     if match["sign"]:
         offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
-        return exactly(timezone(offset if match["sign"] == "+" else -offset))
+        return exactly(timezone(offset if "+" in match["sign"] else -offset))
     meanings = next(each for number, each in enumerate(_NAMES.values()) if match[f"n{number}"])
     return Zone(tuple(map(_meaning, meanings)))
 
