@@ -210,6 +210,16 @@ def dates_in(text: str) -> Iterator[re.Match[str]]:
     return re.finditer(_DATE_IN_TEXT, text, re.ASCII | re.IGNORECASE)
 
 
+def day_and_month_in(text: str) -> tuple[int, tuple[int, int]] | None:
+    """Where a text has such as "7 May" or "May 7", and that month and day."""
+    for spelling in (f"{_DAY}[- ]?{_MONTH}", f"{_MONTH}[- ]?{_DAY}"):
+        match = re.search(rf"\b{spelling}\b", text, re.ASCII | re.IGNORECASE)
+        # "May 24" may as well be the month of May in 2024.
+        if match and (match.start("day") < match.start("month") or int(match["day"]) < 20):
+            return match.start(), (_MONTHS[match["month"].lower()], int(match["day"]))
+    return None
+
+
 def is_figure(cell: str) -> bool:
     """Whether a cell is a number, however it is dressed, and no date or time."""
     is_date_or_time = re.search(r"\d:\d|\d[-/]\d+[-/]\d|\d\.\d\d?\.\d", cell)

@@ -26,21 +26,28 @@ _LONGEST = 500
 _ANOTHER_DAY = (
     cells.ABOUT_THE_FILE.pattern
     + r"|revis|correct|amend|chang|sign|check|version|effective|expir|\brun\b|\bdue\b"
+    + r"|template|\bv\d|\bweek\b|\bw/c\b"
     + r"|\b(?:since|until|before|after|replaces?|supersedes?)\b"
 )
 _THE_DATA = r"\b(?:for|prices?|data|index|delivery|settlement|trading|trades?|day)\b"
 _A_TIME_OF_DAY = r"[ t,]*(?:at )?(?!0?0:00\b|23:00\b)\d\d?:\d\d"
 # In "Generated at 09:00 BST" the zone is that time's own. In "00:00 to 24:00 CET" it is not.
 _A_CLOCK = r"\d:\d\d\s*(?:[ap]m\s*)?\(?$"
-_A_RANGE = r"\d:\d\d ?(?:-|\u2013|to) ?\d+:\d\d\s*\(?$"
+_A_WHOLE_DAY = r"\b(?:0?0|23):[03]0 ?(?:-|\u2013|to) ?(?:0?0|2[234]):\d\d\s*\(?$"
 _BY_CONTRAST = r"\b(?:not|than|instead of|ahead of|behind|from) (?:in |the )?$"
 _A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"
 _UNKNOWN_ZONE = r"(?i:times? (?:are |is )?(?:shown |given )?(?:in )?)(?!NOT\b)[A-Z]{1,3}T\b"
+_A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"
+_A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"
 _SPAN = r"(?:period|interval|half.?hour|hh)s?"
 _MARKS = {
-    "end": rf"{_SPAN}[- ]end(?:ing|s)?\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bends?\b",
+    "end": rf"{_SPAN}[- ]end(?:ing|s)?\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bends?\b"
+    r"|\btime\w*: ?end(?:ing)?\b(?! )|\(ending\)",
     "start": rf"{_SPAN}[- ](?:start|beginning)\w*\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bstarts?\b",
 }
+_FIRST_PERIOD = (
+    rf"(?:{_SPAN}|\bsp) ?0?1 ?(?:is|starts|begins|[=:])(?: at| from)? ?(\d\d?):00\b(.{{0,20}})"
+)
 
 
 class Said(NamedTuple):
@@ -70,12 +77,22 @@ class Claim(NamedTuple):
         return value in self.values
 
 
+class FirstPeriod(NamedTuple):
+    """The hour at which a title says that period 1 starts."""
+
+    hour: int
+    zone: Zone | None
+    said: Said
+
+
 class Description:
     def __init__(self, kind: Kind) -> None:
         self.kind = kind
         self.claims: defaultdict[str, list[Claim]] = defaultdict(list)  # By subject.
         self.zones: list[tuple[Zone, Said]] = []
         self.marks: dict[str, Said] = {}  # Whether times are said to be starts or ends.
+        self.days_of_the_year: list[tuple[tuple[int, int], Said]] = []  # Month and day.
+        self.first_periods: list[FirstPeriod] = []
         self.units_given: set[str] = set()  # Keys of the columns whose unit it names.
         self.findings: list[Finding] = []
         self.lines_checked: set[int | None] = set()  # Already refused for a unit in its column.
@@ -87,11 +104,17 @@ class Description:
         self._lines_read += 1
         texts = [" ".join(cell[:_LONGEST].split()) for cell in row[:WIDEST_HEADER] if cell.strip()]
         said = Said(", ".join(texts)[:_LONGEST], line)
+        if re.match(_A_QUERY, said.text, re.I):
+            return  # Its dates and providers may be bounds or exclusions.
         labelled = self._labelled(texts, said)
         for subject, find in ((DATE, _dates), (PROVIDER, _providers)):
             if subject not in labelled:
                 self._claim(subject, find(said.text), said)
-        self.zones += [(zone, said) for zone in _zones(said.text)]
+        self.zones += [(zone, said._replace(text=words)) for zone, words in _zones(said.text)]
+        self.days_of_the_year += [(day, said) for day in _day_with_no_year(said.text)]
+        if first := re.search(_FIRST_PERIOD, said.text, re.I):
+            zone = next((zone for zone, _ in zones.zones_in(first[2])), None)
+            self.first_periods.append(FirstPeriod(int(first[1]), zone, said))
         marks = [each for each, words in _MARKS.items() if re.search(words, said.text, re.I)]
         if len(marks) == 1:
             self.marks.setdefault(marks[0], said)
@@ -130,7 +153,9 @@ class Description:
         return values, claims
 
     def check_column(self, column: Column, values: Iterable[object]) -> Iterator[Finding]:
-        if (column.is_date or column.is_provider) and self.claims[_subject(column)]:
+        if (column.is_date or column.is_provider) and (
+            self.claims[_subject(column)] or self.days_of_the_year
+        ):
             yield from self.check_against(_subject(column), set(values))
 
     def check_against(self, subject: str, values: Collection[object]) -> Iterator[Finding]:
@@ -138,8 +163,11 @@ class Description:
         known = {each for each in values if isinstance(each, date | str)}
         for claim in self.claims[subject] if known else ():
             if not any(map(claim.allows, known)) and _month_first(claim.spelling) not in known:
-                held = ", ".join(sorted(map(str, known)))
-                yield contradiction(claim.said, f"the rows are for {excerpt(held)}")
+                yield _not_borne_out(claim.said, known)
+        days = {(each.month, each.day) for each in known if isinstance(each, date)}
+        for day, said in self.days_of_the_year if days else ():
+            if day not in days:
+                yield _not_borne_out(said, known)
 
     def _agreed_value(self, column: Column, claims: list[Claim]) -> Value:
         named = {value for claim in claims for value in claim.values}
@@ -152,8 +180,15 @@ class Description:
         return agreed.pop() if len(agreed) == 1 else None
 
     def _claim(self, subject: str, found: Iterable[tuple[Value, str]], said: Said) -> None:
-        if spellings := dict(found):
-            self.claims[subject].append(Claim(frozenset(spellings), said, min(spellings.values())))
+        if not (spellings := dict(found)):
+            return
+        claims = self.claims[subject]
+        # What is traded on one day is often for the next, so that day gives way to any other.
+        if subject == DATE and claims and _is_of_trading(claims[0].said) != _is_of_trading(said):
+            if _is_of_trading(said):
+                return
+            claims.clear()
+        claims.append(Claim(frozenset(spellings), said, min(spellings.values())))
 
     def _labelled(self, texts: list[str], said: Said) -> set[str]:
         """Claim each value that follows its column's name, and return their subjects."""
@@ -188,6 +223,15 @@ def contradiction(said: Said, other: str) -> Finding:
     return Finding.error("contradiction", message, line=said.line, given=excerpt(said.text))
 
 
+def _not_borne_out(said: Said, known: Iterable[object]) -> Finding:
+    return contradiction(said, f"the rows are for {excerpt(', '.join(sorted(map(str, known))))}")
+
+
+def _is_of_trading(said: Said) -> bool:
+    text = said.text.lower()
+    return bool(re.search(_A_DAY_OF_TRADING, text)) and "deliver" not in text
+
+
 def _subject(column: Column) -> str:
     return DATE if column.is_date else PROVIDER if column.is_provider else column.key
 
@@ -206,7 +250,7 @@ def _dates(text: str) -> Iterator[tuple[Value, str]]:
     if re.fullmatch(r"\d+", text) and isinstance(day := cells.read_date(text), date):
         yield day, text  # Alone, as a sheet's name is, a number may be a serial.
         return
-    start = 0
+    text, start = re.sub(r"(?<=\d)_(?=\d)", "-", text), 0  # As a sheet's name may have it.
     for match in cells.dates_in(text):
         before, start = re.split(r"[;|]|\. ", text[start : match.start()])[-1], match.end()
         if _is_of_another_day(before) or re.match(_A_TIME_OF_DAY, text[start:], re.I):
@@ -214,6 +258,14 @@ def _dates(text: str) -> Iterator[tuple[Value, str]]:
         day = cells.read_date(match[0])
         if found := day if isinstance(day, date) else _month_first(match[0]):
             yield found, match[0]
+
+
+def _day_with_no_year(text: str) -> Iterator[tuple[int, int]]:
+    """The month and day of "Tuesday 7 May", if the line has no other figure. It only checks rows."""
+    if len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
+        start, month_and_day = found
+        if not _is_of_another_day(text[:start]):
+            yield month_and_day
 
 
 def _is_of_another_day(before: str) -> bool:
@@ -229,16 +281,24 @@ def _month_first(spelling: str) -> date | None:
     return day if isinstance(day := cells.read_date(swapped), date) else None
 
 
-def _zones(text: str) -> list[Zone]:
-    """The zones that a line gives for the times in the table. One that is unknown is among them."""
-    found: list[Zone] = []
-    named = list(zones.zones_in(text))
+def _zones(text: str) -> list[tuple[Zone, str]]:
+    """The zones that a line gives for the table's times, each with the words that give it.
+
+    One that is unknown is among them.
+    """
+    found: list[tuple[Zone, str]] = []
+    named, start = list(zones.zones_in(text)), 0
     for zone, match in named:
         before = text[: match.start()]
-        explains_another = re.search(r"\([^)]*$", before) and any(not z.is_vague for z in found)
-        is_of_one_time = re.search(_A_CLOCK, before, re.I) and not re.search(_A_RANGE, before, re.I)
+        explains_another = re.search(r"\([^)]*$", before) and any(not z.is_vague for z, _ in found)
+        is_of_a_clock = re.search(_A_CLOCK, before, re.I)
+        is_of_one_time = is_of_a_clock and not re.search(_A_WHOLE_DAY, before, re.I)
         if not (explains_another or is_of_one_time or re.search(_BY_CONTRAST, before, re.I)):
-            found.append(zone)
+            found.append((zone, text[start : match.end()].lstrip(";,. ")))
+            start = match.end()
     if not found and (label := re.search(_A_ZONE_LABEL, text, re.I)):
-        return [read if isinstance(read := zones.read_zone(label[1]), Zone) else zones.UNKNOWN]
-    return [zones.UNKNOWN] if not named and re.search(_UNKNOWN_ZONE, text) else found
+        read = zones.read_zone(label[1])
+        return [(read if isinstance(read, Zone) else zones.UNKNOWN, text)]
+    if not named and re.search(_UNKNOWN_ZONE, text):
+        return [(zones.UNKNOWN, text)]
+    return [(found[0][0], text)] if len(found) == 1 else found

@@ -164,7 +164,14 @@ class UnplacedLine:
         is_as_full_as_a_row = all(self.row[position] for position in needed)
         # What is left of a line that was cut short is neither words nor a whole date.
         is_legible = bool(_WORD.search(first)) or isinstance(cells.read_date(first), date)
-        return not evidence and not is_as_full_as_a_row and is_legible
+        return is_legible and not (evidence or is_as_full_as_a_row or self._has_lost_its_commas())
+
+    def _has_lost_its_commas(self) -> bool:
+        """As "EBCA 1200" has: a word that says where a row belongs, and then a figure."""
+        word, _, rest = self.row[self.filled[0]].partition(" ")
+        reads = (self.columns[position].read for position in self.placing)
+        places = any(callable(read) and is_readable(read(word)) for read in reads)
+        return places and cells.is_figure(rest)
 
 
 def is_rule(row: list[str]) -> bool:

@@ -19,7 +19,7 @@ _BAD = CellFault(
     "column out.",
     AN_INSTANT,
 )
-_EPOCH_ZONE = Zone((UTC,), is_vague=True)  # A count of seconds shows no clock.
+EPOCH_ZONE = Zone((UTC,), is_vague=True)  # A count of seconds shows no clock.
 _DAY = timedelta(days=1)
 
 
@@ -34,7 +34,7 @@ class ClockTime(NamedTuple):
 
 def read_time(cell: str) -> ClockTime | CellFault:
     if instant := cells.read_epoch(cell.strip()):
-        return clock_time(instant)._replace(zone=_EPOCH_ZONE)
+        return clock_time(instant)._replace(zone=EPOCH_ZONE)
     if len(cell) > 80:
         return _BAD
     text, zone = _without_zone(" ".join(cell.split()))

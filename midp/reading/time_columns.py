@@ -104,7 +104,12 @@ def _zones_said(table: Table, key: str) -> Iterator[tuple[Zone, Said]]:
     heading = table.headings[table.columns[key][0]]
     if letters(heading) and (zone := zones.zone_of_heading(heading)):
         yield zone, Said(heading, None)
-    yield from table.description.zones
+    # "Trade times are UTC; delivery times are CET" says one thing of each column.
+    is_of_trading = re.search("trade", key)
+    other = "delivery (?:times|periods)" if is_of_trading else "(?:trade|execution|deal) time"
+    for zone, said in table.description.zones:
+        if len(table.description.zones) == 1 or not re.search(other, said.text, re.IGNORECASE):
+            yield zone, said
     if len(names := set(table.values.get(ZONE_COLUMN.key, [])) - {None}) == 1:
         name = str(names.pop())
         said = Said(f"{table.heading(ZONE_COLUMN.key)}: {name}", None)

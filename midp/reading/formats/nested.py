@@ -168,7 +168,8 @@ class _Tree:
 
     def _note(self, fields: Fields) -> None:
         if fields:
-            self.found.notes.append((None, [f"{key}: {text}" for key, text in fields.items()]))
+            cells = [f"{key}: {text}" if key else text for key, text in fields.items()]
+            self.found.notes.append((None, cells))
 
     def _not_read(self, node: Node, path: Path) -> Finding:
         name = _name(path)

@@ -26,7 +26,11 @@ def is_xml(text: str) -> bool:
 
 
 def read(text: str, score: Score) -> Flattened:
-    return flatten(_elements(text), score)
+    comments: list[str] = []
+    found = flatten(_elements(text, comments), score)
+    # One that holds markup is rows which have been taken out.
+    found.notes += [(None, [each]) for each in comments if "<" not in each]
+    return found
 
 
 def records(text: str, score: Score) -> list[Record]:
@@ -34,7 +38,7 @@ def records(text: str, score: Score) -> list[Record]:
     return read(text, score).records
 
 
-def _elements(text: str) -> list[Node]:
+def _elements(text: str, comments: list[str]) -> list[Node]:
     from xml.parsers import expat
 
     parser = expat.ParserCreate()
@@ -78,6 +82,7 @@ def _elements(text: str) -> list[Node]:
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = data, doctype
+    parser.CommentHandler = comments.append
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:

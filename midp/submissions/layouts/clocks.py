@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from midp.common.findings import Finding
-from midp.reading import cells, zones
+from midp.reading import cells, starts, zones
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
 from midp.reading.description import DATE as ANY_DATE
@@ -52,6 +52,7 @@ class Places:
             self._place_by(key)
         if DATE not in table.columns and self.keys:
             table.log.extend(table.description.check_against(ANY_DATE, set(self.days)))
+        table.log.extend(_other_first_periods(table, self.days) if not self.keys else ())
         if None in self.periods or None in self.days:
             self._fault_the_unplaced()
 
@@ -70,6 +71,7 @@ class Places:
             return
         if any(row.number is None or row.day is None for row in rows.values()):
             self.placing = self.placing or placing
+            self.table.log.extend(_doubt_about_epochs(placing, rows, self.table.heading(key)))
         for (index, row), found in zip(rows.items(), placing.places, strict=True):
             if not isinstance(found, CellFault):
                 self.days[index], self.periods[index] = found
@@ -152,6 +154,16 @@ def has_times(table: Table) -> bool:
     return in_periods or START in table.columns or END in table.columns
 
 
+def _other_first_periods(table: Table, days: list[date | None]) -> Iterator[Finding]:
+    """An error where a title numbers the periods from another hour than London's midnight."""
+    for hour, zone, said in table.description.first_periods:
+        clocks = zone.meanings if zone and zone.meanings else (calendar.LONDON,)
+        for day in filter(None, set(days)):
+            if all(calendar.day_start(day).astimezone(each).hour != hour for each in clocks):
+                yield contradiction(said, "Settlement Period 1 starts at midnight in London")
+                break
+
+
 def _holds_times(table: Table, key: str) -> bool:
     return key in table.columns and ClockTime in set(map(type, table.values[key]))
 
@@ -188,8 +200,8 @@ def _mismatch(row: TimedRow, placing: Placing) -> CellFault:
         subject = expected = f"a period of {row.day}" if row.day else f"period {row.number}"
     return CellFault(
         "start_time_mismatch",
-        f"is not the {edge} of {subject}. Period 1 starts at midnight in London, which in summer "
-        "is 23:00Z the day before. Correct the row, or give the zone of its time (--zone NAME).",
+        f"is not the {edge} of {subject}. Period 1 starts at midnight in London (in summer, 23:00Z "
+        "the day before), and not with an exchange's day. Correct the row, or give the zone of its time (--zone NAME).",
         expected,
     )
 
@@ -213,6 +225,21 @@ def _findings(placing: Placing, heading: str, known: Known) -> Iterator[Finding]
         message = (
             f"The times in {column} were taken as {placing.marks}s of periods, {zone}. "
             + " ".join(_assumptions(assumed, placing))
+        )
+        yield Finding.warning("time_assumed", message, column=heading or None)
+
+
+def _doubt_about_epochs(
+    placing: Placing, rows: dict[int, TimedRow], heading: str
+) -> Iterator[Finding]:
+    """pandas writes a time that has no zone as if it were UTC, which shows as a day of UTC's."""
+    if any(row.time.zone is not starts.EPOCH_ZONE for row in rows.values()):
+        return
+    places = [each for each in placing.places if not isinstance(each, CellFault)]
+    if places and (min(places)[1], max(places)[1]) == (3, 2):
+        message = (
+            f'The times in "{heading}" count from 1970, so they were taken as UTC, and run from '
+            "01:00 to 01:00 by the UK clock. If they began as UK times, write them out as text."
         )
         yield Finding.warning("time_assumed", message, column=heading or None)
 

@@ -194,3 +194,7 @@ def test_a_thumbnail_file_in_a_zip_is_skipped():
         {"a.csv": delimited(table(report)), "Thumbs.db": b"\xd0\xcf\x11\xe0" + bytes(99)}
     )
     assert codes(report(content)[1]) == ["file_ignored"]
+
+
+def test_a_row_that_has_lost_its_commas_is_no_note():
+    assert "bad_item" in error_codes(balancing, [*table(balancing), ["", "", "EBCA 1200"]])

@@ -180,3 +180,63 @@ def test_the_right_unit_in_words_or_after_a_figure_is_no_fault(text):
 def test_a_sheet_of_notes_speaks_for_the_workbook():
     content = workbook({"Notes": [["Prices in EUR/MWh"]], "Data": table(report)})
     assert codes(read_report(content).findings) == ["wrong_unit"]
+
+
+def a_summer_day(title):
+    times = ([f"2024-05-07 {n // 2:02}:{n % 2 * 30:02}", n, 500] for n in range(48))
+    rows = [[title], ["Time", "Price", "Volume"], *times]
+    return read_report(delimited(rows), provider="APXMIDP")
+
+
+@pytest.mark.parametrize(
+    ("title", "first"),
+    [
+        ("Time zone: (UTC+00:00) Dublin, Edinburgh, Lisbon, London", (7, 1)),
+        ("(GMT) London", (7, 1)),
+        ("London (GMT)", (7, 1)),
+        ("(UTC+01:00) Amsterdam, Berlin, Bern, Rome", (6, 47)),
+        ("Times are UTC - 7 May 2024", (7, 3)),
+        ("Helpdesk open 08:00-18:00 CET", (7, 1)),
+        ("00:00 to 24:00 CET", (6, 47)),
+    ],
+)
+def test_a_zone_is_the_clock_that_its_label_means(title, first):
+    row = a_summer_day(title).rows[0]
+    assert (row.settlement_date.day, row.settlement_period) == first
+
+
+@pytest.mark.parametrize(
+    "titles",
+    [
+        ["Trading date: 06/05/2024", "Delivery date: 07/05/2024"],
+        ["Delivery date: 07/05/2024", "Auction date 6 May 2024"],
+        ["Week commencing 6 May 2024"],
+        ["Template v2.1 (01/04/2019)"],
+        ["SQL> select * from mid where day > '2024-05-06' and provider <> 'N2EXMIDP'"],
+        ["Market index for Tuesday 7 May"],
+        ["Generated on 8 May"],
+        ["Period 1 starts at 00:00"],
+        ["Period 1 starts at 23:00 UTC"],
+    ],
+)
+def test_these_titles_agree_with_rows_for_7_may(titles):
+    assert errors(read_report(delimited([*([each] for each in titles), *table(report)]))) == set()
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Trading date: 06/05/2024",
+        "Market index for Monday 6 May",
+        "2024_05_06",
+        "EFA day: half hour 1 is 23:00-23:30",
+        "Period 1 starts at 00:00 UTC",
+    ],
+)
+def test_these_titles_deny_them(title):
+    assert errors(read_report(delimited([[title], *table(report)]))) == {"contradiction"}
+
+
+def test_a_comment_in_xml_is_a_note():
+    content = b'<!-- In EUR --><r date="2024-05-07" period="1" price="5" volume="50"/>'
+    assert errors(read_report(content, provider="APXMIDP")) == {"wrong_unit"}

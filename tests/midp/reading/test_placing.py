@@ -215,3 +215,9 @@ def test_2400_is_evidence_of_ends():
 def test_the_senders_zone_settles_what_cet_means_on_the_long_day():
     reading = read("Start (CET)", ["2024-10-27 01:00"], zone="Europe/Paris")
     assert (first_row(reading), reading.findings) == (("2024-10-27", 1), [])
+
+
+@pytest.mark.parametrize(("first", "expected"), [(1715040000, ["time_assumed"]), (1715036400, [])])
+def test_epoch_times_that_fill_a_utc_day_in_summer_are_doubted(first, expected):
+    reading = read("Datetime", [first + 1800 * n for n in range(48)])
+    assert [finding.code for finding in reading.findings] == expected

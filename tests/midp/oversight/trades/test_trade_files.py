@@ -82,3 +82,9 @@ def test_a_buy_and_a_sell_that_differ_only_in_their_ids_are_warned_of():
     assert (len(file.trades), codes(file.findings)) == (2, ["possible_repeat"])
     file = read("Time,Start,End,Side", f"{times},BUY\n2,1-hour,100,62.51,{times},SELL")
     assert file.findings == []
+
+
+def test_a_title_may_give_trading_and_delivery_each_their_zone():
+    title = "Trade times are UTC; delivery times are UK local time"
+    file = read("Time,Start,End", "2024-05-07 20:10,2024-05-07 22:00,2024-05-07 23:00", title)
+    assert instants(file) == tuple(map(datetime.fromisoformat, IN_UTC))
