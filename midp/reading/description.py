@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from midp.common.findings import Finding
-from midp.reading import cells, limits, zones
+from midp.reading import cells, limits, prose, zones
 from midp.reading.cells import CellFault
 from midp.reading.kinds import WIDEST_HEADER, Column, Kind, Value
 from midp.reading.tables import excerpt
@@ -21,33 +21,6 @@ from midp.reading.zones import Zone
 
 DATE, PROVIDER = "date", "provider"
 _LONGEST = 500
-
-# Words after which a date is not the day of the data.
-_ANOTHER_DAY = (
-    cells.ABOUT_THE_FILE.pattern
-    + r"|revis|correct|amend|chang|sign|check|version|effective|expir|\brun\b|\bdue\b"
-    + r"|template|\bv\d|\bweek\b|\bw/c\b"
-    + r"|\b(?:since|until|before|after|replaces?|supersedes?)\b"
-)
-_THE_DATA = r"\b(?:for|prices?|data|index|delivery|settlement|trading|trades?|day)\b"
-_A_TIME_OF_DAY = r"[ t,]*(?:at )?(?!0?0:00\b|23:00\b)\d\d?:\d\d"
-# In "Generated at 09:00 BST" the zone is that time's own. In "00:00 to 24:00 CET" it is not.
-_A_CLOCK = r"\d:\d\d\s*(?:[ap]m\s*)?\(?$"
-_A_WHOLE_DAY = r"\b(?:0?0|23):[03]0 ?(?:-|\u2013|to) ?(?:0?0|2[234]):\d\d\s*\(?$"
-_BY_CONTRAST = r"\b(?:not|than|instead of|ahead of|behind|from) (?:in |the )?$"
-_A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"
-_UNKNOWN_ZONE = r"(?i:times? (?:are |is )?(?:shown |given )?(?:in )?)(?!NOT\b)[A-Z]{1,3}T\b"
-_A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"
-_A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"
-_SPAN = r"(?:period|interval|half.?hour|hh)s?"
-_MARKS = {
-    "end": rf"{_SPAN}[- ]end(?:ing|s)?\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bends?\b"
-    r"|\btime\w*: ?end(?:ing)?\b(?! )|\(ending\)",
-    "start": rf"{_SPAN}[- ](?:start|beginning)\w*\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bstarts?\b",
-}
-_FIRST_PERIOD = (
-    rf"(?:{_SPAN}|\bsp) ?0?1 ?(?:is|starts|begins|[=:])(?: at| from)? ?(\d\d?):00\b(.{{0,20}})"
-)
 
 
 class Said(NamedTuple):
@@ -104,20 +77,20 @@ class Description:
         self._lines_read += 1
         texts = [" ".join(cell[:_LONGEST].split()) for cell in row[:WIDEST_HEADER] if cell.strip()]
         said = Said(", ".join(texts)[:_LONGEST], line)
-        if re.match(_A_QUERY, said.text, re.I):
-            return  # Its dates and providers may be bounds or exclusions.
+        if prose.is_a_query(said.text):
+            return
         labelled = self._labelled(texts, said)
-        for subject, find in ((DATE, _dates), (PROVIDER, _providers)):
+        for subject, find in ((DATE, prose.dates), (PROVIDER, prose.providers)):
             if subject not in labelled:
                 self._claim(subject, find(said.text), said)
-        self.zones += [(zone, said._replace(text=words)) for zone, words in _zones(said.text)]
-        self.days_of_the_year += [(day, said) for day in _day_with_no_year(said.text)]
-        if first := re.search(_FIRST_PERIOD, said.text, re.I):
-            zone = next((zone for zone, _ in zones.zones_in(first[2])), None)
-            self.first_periods.append(FirstPeriod(int(first[1]), zone, said))
-        marks = [each for each, words in _MARKS.items() if re.search(words, said.text, re.I)]
-        if len(marks) == 1:
-            self.marks.setdefault(marks[0], said)
+        self.zones += [
+            (zone, said._replace(text=words)) for zone, words in prose.zones_of_times(said.text)
+        ]
+        self.days_of_the_year += [(day, said) for day in prose.day_with_no_year(said.text)]
+        if first := prose.first_period(said.text):
+            self.first_periods.append(FirstPeriod(*first, said))
+        if marks := prose.marks(said.text):
+            self.marks.setdefault(marks, said)
         if line not in self.lines_checked:
             self._check_units(said)
 
@@ -125,8 +98,8 @@ class Description:
         """Read what a heading says beside its column's name, as "N2EX Price" does."""
         said = Said(heading[:_LONGEST], None, is_heading=True)
         if column.unit:
-            self._claim(DATE, _dates(said.text), said)
-            self._claim(PROVIDER, _providers(said.text), said)
+            self._claim(DATE, prose.dates(said.text), said)
+            self._claim(PROVIDER, prose.providers(said.text), said)
         if column.is_date and (zone := zones.zone_of_heading(heading)):
             self.zones.append((zone, said))
 
@@ -162,7 +135,7 @@ class Description:
         """An error for each claim that none of the rows' dates, or providers, bears out."""
         known = {each for each in values if isinstance(each, date | str)}
         for claim in self.claims[subject] if known else ():
-            if not any(map(claim.allows, known)) and _month_first(claim.spelling) not in known:
+            if not any(map(claim.allows, known)) and prose.month_first(claim.spelling) not in known:
                 yield _not_borne_out(claim.said, known)
         days = {(each.month, each.day) for each in known if isinstance(each, date)}
         for day, said in self.days_of_the_year if days else ():
@@ -183,9 +156,10 @@ class Description:
         if not (spellings := dict(found)):
             return
         claims = self.claims[subject]
-        # What is traded on one day is often for the next, so that day gives way to any other.
-        if subject == DATE and claims and _is_of_trading(claims[0].said) != _is_of_trading(said):
-            if _is_of_trading(said):
+        # A day of trading gives way to any other.
+        is_of_trading = prose.is_of_trading(said.text)
+        if subject == DATE and claims and prose.is_of_trading(claims[0].said.text) != is_of_trading:
+            if is_of_trading:
                 return
             claims.clear()
         claims.append(Claim(frozenset(spellings), said, min(spellings.values())))
@@ -227,78 +201,9 @@ def _not_borne_out(said: Said, known: Iterable[object]) -> Finding:
     return contradiction(said, f"the rows are for {excerpt(', '.join(sorted(map(str, known))))}")
 
 
-def _is_of_trading(said: Said) -> bool:
-    text = said.text.lower()
-    return bool(re.search(_A_DAY_OF_TRADING, text)) and "deliver" not in text
-
-
 def _subject(column: Column) -> str:
     return DATE if column.is_date else PROVIDER if column.is_provider else column.key
 
 
 def _rows_above(claim: Claim, lines: Sequence[int]) -> int | None:
     return bisect(lines, claim.said.line) if claim.said.line else None
-
-
-def _providers(text: str) -> Iterator[tuple[Value, str]]:
-    for match in cells.providers_in(text):
-        yield cells.provider_named(match[0]), match[0]
-
-
-def _dates(text: str) -> Iterator[tuple[Value, str]]:
-    """Each date that may be the day of the data, and so not of the file's making."""
-    if re.fullmatch(r"\d+", text) and isinstance(day := cells.read_date(text), date):
-        yield day, text  # Alone, as a sheet's name is, a number may be a serial.
-        return
-    text, start = re.sub(r"(?<=\d)_(?=\d)", "-", text), 0  # As a sheet's name may have it.
-    for match in cells.dates_in(text):
-        before, start = re.split(r"[;|]|\. ", text[start : match.start()])[-1], match.end()
-        if _is_of_another_day(before) or re.match(_A_TIME_OF_DAY, text[start:], re.I):
-            continue
-        day = cells.read_date(match[0])
-        if found := day if isinstance(day, date) else _month_first(match[0]):
-            yield found, match[0]
-
-
-def _day_with_no_year(text: str) -> Iterator[tuple[int, int]]:
-    """The month and day of "Tuesday 7 May", if the line has no other figure. It only checks rows."""
-    if len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
-        start, month_and_day = found
-        if not _is_of_another_day(text[:start]):
-            yield month_and_day
-
-
-def _is_of_another_day(before: str) -> bool:
-    """Whether the words before a date are like "Generated on" and unlike "Exported data for"."""
-    *earlier, since = re.split(f"(?:{_ANOTHER_DAY})", before, flags=re.IGNORECASE)
-    return bool(earlier) and bool(
-        re.search(r"\b(?:on|at)\W*$", since, re.I) or not re.search(_THE_DATA, since, re.I)
-    )
-
-
-def _month_first(spelling: str) -> date | None:
-    swapped = re.sub(r"^(\d\d?)([-/.])(\d\d?)(?=[-/.])", r"\3\2\1", spelling)
-    return day if isinstance(day := cells.read_date(swapped), date) else None
-
-
-def _zones(text: str) -> list[tuple[Zone, str]]:
-    """The zones that a line gives for the table's times, each with the words that give it.
-
-    One that is unknown is among them.
-    """
-    found: list[tuple[Zone, str]] = []
-    named, start = list(zones.zones_in(text)), 0
-    for zone, match in named:
-        before = text[: match.start()]
-        explains_another = re.search(r"\([^)]*$", before) and any(not z.is_vague for z, _ in found)
-        is_of_a_clock = re.search(_A_CLOCK, before, re.I)
-        is_of_one_time = is_of_a_clock and not re.search(_A_WHOLE_DAY, before, re.I)
-        if not (explains_another or is_of_one_time or re.search(_BY_CONTRAST, before, re.I)):
-            found.append((zone, text[start : match.end()].lstrip(";,. ")))
-            start = match.end()
-    if not found and (label := re.search(_A_ZONE_LABEL, text, re.I)):
-        read = zones.read_zone(label[1])
-        return [(read if isinstance(read, Zone) else zones.UNKNOWN, text)]
-    if not named and re.search(_UNKNOWN_ZONE, text):
-        return [(zones.UNKNOWN, text)]
-    return [(found[0][0], text)] if len(found) == 1 else found

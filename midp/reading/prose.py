@@ -1,0 +1,123 @@
+"""What a line of ordinary words says about the data beside it."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+
+from midp.reading import cells, zones
+from midp.reading.kinds import Value
+from midp.reading.zones import Zone
+
+# Words after which a date is not the day of the data.
+_ANOTHER_DAY = (
+    cells.ABOUT_THE_FILE.pattern
+    + r"|revis|correct|amend|chang|sign|check|version|effective|expir|\brun\b|\bdue\b"
+    + r"|template|\bv\d|\bweek\b|\bw/c\b"
+    + r"|\b(?:since|until|before|after|replaces?|supersedes?)\b"
+)
+_THE_DATA = r"\b(?:for|prices?|data|index|delivery|settlement|trading|trades?|day)\b"
+_A_TIME_OF_DAY = r"[ t,]*(?:at )?(?!0?0:00\b|23:00\b)\d\d?:\d\d"
+# In "Generated at 09:00 BST" the zone is that time's own. In "00:00 to 24:00 CET" it is not.
+_A_CLOCK = r"\d:\d\d\s*(?:[ap]m\s*)?\(?$"
+_A_WHOLE_DAY = r"\b(?:0?0|23):[03]0 ?(?:-|\u2013|to) ?(?:0?0|2[234]):\d\d\s*\(?$"
+_BY_CONTRAST = r"\b(?:not|than|instead of|ahead of|behind|from) (?:in |the )?$"
+_A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"
+_UNKNOWN_ZONE = r"(?i:times? (?:are |is )?(?:shown |given )?(?:in )?)(?!NOT\b)[A-Z]{1,3}T\b"
+_A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"
+_A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"
+_SPAN = r"(?:period|interval|half.?hour|hh)s?"
+_MARKS = {
+    "end": rf"{_SPAN}[- ]end(?:ing|s)?\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bends?\b"
+    r"|\btime\w*: ?end(?:ing)?\b(?! )|\(ending\)",
+    "start": rf"{_SPAN}[- ](?:start|beginning)\w*\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bstarts?\b",
+}
+_FIRST_PERIOD = (
+    rf"(?:{_SPAN}|\bsp) ?0?1 ?(?:is|starts|begins|[=:])(?: at| from)? ?(\d\d?):00\b(.{{0,20}})"
+)
+
+
+def is_a_query(text: str) -> bool:
+    """An echoed query's dates and providers may be bounds or exclusions, so it says nothing."""
+    return bool(re.match(_A_QUERY, text, re.I))
+
+
+def is_of_trading(text: str) -> bool:
+    """Whether its date is that of a trade or an auction, which is often the eve of delivery."""
+    return bool(re.search(_A_DAY_OF_TRADING, text, re.I)) and "deliver" not in text.lower()
+
+
+def marks(text: str) -> str | None:
+    """Either "start" or "end", if it says that times are the one and not the other."""
+    said = [each for each, words in _MARKS.items() if re.search(words, text, re.I)]
+    return said[0] if len(said) == 1 else None
+
+
+def first_period(text: str) -> tuple[int, Zone | None] | None:
+    """The hour at which it says that period 1 starts, and by which clock."""
+    if not (match := re.search(_FIRST_PERIOD, text, re.I)):
+        return None
+    return int(match[1]), next((zone for zone, _ in zones.zones_in(match[2])), None)
+
+
+def providers(text: str) -> Iterator[tuple[Value, str]]:
+    for match in cells.providers_in(text):
+        yield cells.provider_named(match[0]), match[0]
+
+
+def dates(text: str) -> Iterator[tuple[Value, str]]:
+    """Each date that may be the day of the data, and so not of the file's making."""
+    if re.fullmatch(r"\d+", text) and isinstance(day := cells.read_date(text), date):
+        yield day, text  # Alone, as a sheet's name is, a number may be a serial.
+        return
+    text, start = re.sub(r"(?<=\d)_(?=\d)", "-", text), 0  # As a sheet's name may have it.
+    for match in cells.dates_in(text):
+        before, start = re.split(r"[;|]|\. ", text[start : match.start()])[-1], match.end()
+        if _is_of_another_day(before) or re.match(_A_TIME_OF_DAY, text[start:], re.I):
+            continue
+        day = cells.read_date(match[0])
+        if found := day if isinstance(day, date) else month_first(match[0]):
+            yield found, match[0]
+
+
+def day_with_no_year(text: str) -> Iterator[tuple[int, int]]:
+    """The month and day of "Tuesday 7 May", if the line has no other figure. It only checks rows."""
+    if len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
+        start, month_and_day = found
+        if not _is_of_another_day(text[:start]):
+            yield month_and_day
+
+
+def _is_of_another_day(before: str) -> bool:
+    """Whether the words before a date are like "Generated on" and unlike "Exported data for"."""
+    *earlier, since = re.split(f"(?:{_ANOTHER_DAY})", before, flags=re.IGNORECASE)
+    return bool(earlier) and bool(
+        re.search(r"\b(?:on|at)\W*$", since, re.I) or not re.search(_THE_DATA, since, re.I)
+    )
+
+
+def month_first(spelling: str) -> date | None:
+    swapped = re.sub(r"^(\d\d?)([-/.])(\d\d?)(?=[-/.])", r"\3\2\1", spelling)
+    return day if isinstance(day := cells.read_date(swapped), date) else None
+
+
+def zones_of_times(text: str) -> list[tuple[Zone, str]]:
+    """The zones that a line gives for the table's times, each with the words that give it.
+
+    One that is unknown is among them.
+    """
+    found: list[tuple[Zone, str]] = []
+    named, start = list(zones.zones_in(text)), 0
+    for zone, match in named:
+        before = text[: match.start()]
+        explains_another = re.search(r"\([^)]*$", before) and any(not z.is_vague for z, _ in found)
+        is_of_a_clock = re.search(_A_CLOCK, before, re.I)
+        is_of_one_time = is_of_a_clock and not re.search(_A_WHOLE_DAY, before, re.I)
+        if not (explains_another or is_of_one_time or re.search(_BY_CONTRAST, before, re.I)):
+            found.append((zone, text[start : match.end()].lstrip(";,. ")))
+            start = match.end()
+    if not found and (label := re.search(_A_ZONE_LABEL, text, re.I)):
+        read = zones.read_zone(label[1])
+        return [(read if isinstance(read, Zone) else zones.UNKNOWN, text)]
+    if not named and re.search(_UNKNOWN_ZONE, text):
+        return [(zones.UNKNOWN, text)]
+    return [(found[0][0], text)] if len(found) == 1 else found
