@@ -80,7 +80,7 @@ def dates(text: str) -> Iterator[tuple[Value, str]]:
 
 
 def day_with_no_year(text: str) -> Iterator[tuple[int, int]]:
-    """The month and day of "Tuesday 7 May", if the line has no other figure. It only checks rows."""
+    """The month and day of "Tuesday 7 May", if the line has no other figure."""
     if len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
         start, month_and_day = found
         if not _is_of_another_day(text[:start]):

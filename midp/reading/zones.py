@@ -42,9 +42,8 @@ _NAMES: dict[str, tuple[str | int, ...]] = {
     r"(?:local|clock) times? (?:in (?:the )?|\()?(?:uk|gb|london)": (LONDON.key,),
     r"cet ?(?:/|or|and|&) ?cest|cest ?/ ?cet|ce\(s\)t|mez ?/ ?mesz": (CENTRAL_EUROPE,),
     rf"(?:{_CENTRAL_CITIES}|german|french)(?: local)? time": (CENTRAL_EUROPE,),
-    r"(?:utc|gmt)(?! ?(?:\+ ?|[-\u2212])\d)|zulu|(?:coordinated )?universal time|greenwich mean time": (
-        0,
-    ),
+    r"(?:utc|gmt)(?! ?(?:\+ ?|[-\u2212])\d)": (0,),
+    r"zulu|(?:coordinated )?universal time|greenwich mean time": (0,),
     r"bst|british summer time": (LONDON.key, 1),
     r"cest|mesz|central european summer time": (CENTRAL_EUROPE, 2),
     r"cet|mez|central european(?: standard)? time": (CENTRAL_EUROPE, 1),

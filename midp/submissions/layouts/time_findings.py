@@ -29,7 +29,8 @@ def mismatch(row: TimedRow, placing: Placing) -> CellFault:
     return CellFault(
         "start_time_mismatch",
         f"is not the {edge} of {subject}. Period 1 starts at midnight in London (in summer, 23:00Z "
-        "the day before), and not with an exchange's day. Correct the row, or give the zone of its time (--zone NAME).",
+        "the day before), and not with an exchange's day. Correct the row, or "
+        "give the zone of its time (--zone NAME).",
         expected,
     )
 
