@@ -6,7 +6,7 @@ best, and says what is in doubt unless the rows themselves settle it.
 """
 
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import UTC, date, tzinfo
 from enum import Enum, auto
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -110,6 +110,12 @@ def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
         and each.edges >= best.edges
         for each in rivals
     )
+    # Ends that are sorted as text put a day's last, 00:00, at its top.
+    earliest = min(best.table.rows, key=lambda row: (row.day or date.max, row.time.since_midnight))
+    may_close_its_date = (
+        best.marks is Marks.END and not earliest.time.day and not earliest.time.since_midnight
+    )
+    is_contested |= may_close_its_date and best.day_rule is DayRule.CALENDAR
     return _assumed_if(best.in_order and (is_contested or best.day_rule not in usual))
 
 

@@ -11,6 +11,7 @@ from midp.reading.zones import Zone
 AN_INSTANT = "a time such as 2024-05-06T23:00:00Z"
 _CLOCK = r"(\d\d?):(\d\d)(?::00)?(?: ?([AP])M)?"
 _RANGE = rf"(.*?{_CLOCK}) ?(?:[-\u2013]|TO) ?{_CLOCK}"
+_DATED_RANGE = r"(.{8,}\d:\d\d\S*) (?:[-\u2013]|TO) (.{8,}\d:\d\d\S*)"
 _TWELVE_HOURS = r"\b(1[0-2]|0?[1-9]):(\d\d(?::\d\d(?:\.\d+)?)?) ?([AP])M\b"
 _END_OF_DAY = r"(?<![^ T])24:00(?![0-9]|:(?!00))"
 _BAD = CellFault(
@@ -20,7 +21,7 @@ _BAD = CellFault(
     AN_INSTANT,
 )
 EPOCH_ZONE = Zone((UTC,), is_vague=True)  # A count of seconds shows no clock.
-_DAY = timedelta(days=1)
+_DAY, _MINUTE = timedelta(days=1), timedelta(minutes=1)
 
 
 class ClockTime(NamedTuple):
@@ -96,6 +97,12 @@ def _by_24_hours(match: re.Match[str]) -> str:
 
 def _range_start(text: str) -> str | None:
     """The start of 00:00-00:30. After a date, an ending such as -05:00 may be an offset."""
+    if both := re.fullmatch(_DATED_RANGE, text):
+        start, end = (_read_one(re.sub(_END_OF_DAY, "00:00", each)) for each in both.groups())
+        if isinstance(start, datetime) and isinstance(end, datetime):
+            # By the clock, a period in which it changes seems an hour longer or shorter.
+            minutes = (end.replace(tzinfo=None) - start.replace(tzinfo=None)) / _MINUTE
+            return both[1] if minutes == 30 or (minutes in (90, -30) and start.hour <= 2) else None
     if text.count(":") < 2 or not (match := re.fullmatch(_RANGE, text)):
         return text
     length = (_minutes(*match.group(5, 6, 7)) - _minutes(*match.group(2, 3, 4))) % 1440

@@ -96,7 +96,7 @@ PLAIN = Kind(
             START,
             "Start Time",
             _names_of_edge("start|starting|begin|beginning"),
-            other_names=f"{_ZONE}{_SPAN}?(?:datetime|timestamp|time|clock|timefrom|from){_ZONE}",
+            other_names=f"{_ZONE}{_SPAN}?(?:datetime|timestamp|time|clock|timefrom|from|mtu){_ZONE}",
         ),
         _time(END, "End Time", _names_of_edge("end|ending"), other_names=f"(?:time)?to{_ZONE}"),
         ZONE_COLUMN,

@@ -101,6 +101,7 @@ def _assumptions(doubts: Sequence[Doubt], placing: Placing) -> Iterator[str]:
         yield "The file does not say which they are; settle it with --times start or --times end."
     if Doubt.DAY in doubts:
         yield f"Their date was taken as {_DAY_RULES[placing.day_rule]}."
+        yield "If that is wrong, add a Settlement Period column."
     if Doubt.ORDER in doubts:
         yield "They are not in order, so each was put in the day of the date beside it."
     if Doubt.HOURLY in doubts:

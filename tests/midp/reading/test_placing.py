@@ -221,3 +221,14 @@ def test_the_senders_zone_settles_what_cet_means_on_the_long_day():
 def test_epoch_times_that_fill_a_utc_day_in_summer_are_doubted(first, expected):
     reading = read("Datetime", [first + 1800 * n for n in range(48)])
     assert [finding.code for finding in reading.findings] == expected
+
+
+def test_ends_that_are_sorted_as_text_are_doubted():
+    reading = read("Date,Period Ending", under(WINTER, clocks(0)))
+    assert [finding.code for finding in reading.findings] == ["time_assumed"]
+
+
+@pytest.mark.parametrize(("end", "periods"), [("01:30", [1]), ("02:00", [])])
+def test_a_range_may_have_a_date_at_each_end(end, periods):
+    reading = read("MTU (CET/CEST)", [f"07.05.2024 01:00 - 07.05.2024 {end}"])
+    assert [row.settlement_period for row in reading.rows] == periods
