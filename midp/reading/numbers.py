@@ -194,9 +194,17 @@ def _is_float_dust(number: Decimal, value: Decimal, quantity: Quantity) -> bool:
     """As in 501.15000000000003, which is how a program prints 501.15 after arithmetic."""
     digits = len(number.as_tuple().digits)
     meant = [Fraction(value)] if digits >= _FLOAT_DIGITS else []
-    if digits >= _FLOAT32_DIGITS and _fits_float32(value, quantity):
-        # 41.349998474121094 is 41.35 kept in four bytes.
-        meant += map(Fraction, struct.unpack("f", struct.pack("f", value)))
+    if digits >= _FLOAT32_DIGITS:
+        meant += _as_float32(value, quantity)
     # What is left of a subtraction, such as 5.7e-14, is as large as the noise in its terms.
     allowed = max(abs(Fraction(value)), Fraction(1000)) * _FLOAT_NOISE
+    if number.as_tuple().exponent in (-10, -9, -8):  # pandas' JSON stops at ten places.
+        meant += [round(each, 10) for each in _as_float32(value, quantity)]
     return any(abs(Fraction(number) - each) <= allowed for each in meant)
+
+
+def _as_float32(value: Decimal, quantity: Quantity) -> list[Fraction]:
+    """41.35 is 41.349998474121094 in four bytes. Empty if four bytes cannot hold its places."""
+    if not _fits_float32(value, quantity):
+        return []
+    return list(map(Fraction, struct.unpack("f", struct.pack("f", value))))

@@ -94,3 +94,8 @@ def test_a_spreadsheet_saved_as_xml_is_named():
     (finding,) = read_report(content).findings
     assert "Excel 2003" in finding.message
     assert "xlsx" in finding.message
+
+
+def test_a_float32_that_pandas_cut_to_ten_places_is_its_shortest_decimal():
+    content = json.dumps([row(1, price=61.2599983215)]).encode()
+    assert str(read_report(content, provider="APXMIDP").rows[0].price) == "61.26"
