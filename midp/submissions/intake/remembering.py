@@ -43,7 +43,8 @@ def recall(provider: str, content: bytes, sheet: str) -> Recalled | None:
 
 def remember(content: bytes, sheet: str, choices: Choices, *, by: User, clock: Clock) -> int | None:
     """Replace any earlier choices for the file's header. Returns the id, if there are choices."""
-    if not choices or (top := first_rows(content, sheet or None)) is None:
+    top = first_rows(content, sheet or None) if choices else None
+    if not top or not top.has_header:  # Without one, any file as wide would be taken for it.
         return None
     key = {"provider_id": by.organisation_id, "header_sha256": top.header_sha256}
     sheet = printable(top.sheet[:100]) if sheet else ""

@@ -24,6 +24,7 @@ class FirstRows(NamedTuple):
     fields: dict[int, str]  # What the file itself shows a column to be, by position.
     sheet: str
     file: str  # In an archive of several.
+    has_header: bool  # Otherwise the headings are only the columns' numbers.
 
     @property
     def header_sha256(self) -> str:
@@ -52,7 +53,7 @@ def _first_rows(part: Part) -> FirstRows | None:
     if not part.top or any(map(bmrs.score, part.top)):
         return None
     try:
-        header = find_header(with_numbered_header(part, REPORT).top, REPORT)
+        header = find_header((headed := with_numbered_header(part, REPORT)).top, REPORT)
     except Refused:
         return None
     headings = header.headings[: min(named_width(header.headings), MOST_COLUMNS)]
@@ -60,7 +61,7 @@ def _first_rows(part: Part) -> FirstRows | None:
     fields = {at: heading.column.key for at, heading in REPORT.recognised(headings)}
     fields |= inferred_columns(header, REPORT).positions(headings)
     shown = [list(map(excerpt, row)) for row in rows]
-    return FirstRows(headings, shown, fields, part.sheet, part.source.file)
+    return FirstRows(headings, shown, fields, part.sheet, part.source.file, headed is part)
 
 
 def _sha256(headings: Sequence[str]) -> str:

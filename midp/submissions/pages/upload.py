@@ -64,7 +64,9 @@ def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
         held.sent_by,
         Channel.WEB,
         choices=form.choices,
-        **{name: form.cleaned_data[name] for name in ("settlement_date", "sheet", "remember")},
+        settlement_date=form.cleaned_data["settlement_date"],
+        sheet=form.cleaned_data["sheet"],
+        remember=form.cleaned_data.get("remember", False),
     )
     return _hold_and_check(request, answered, UploadForm())
 
@@ -150,7 +152,7 @@ def _asking(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
     """None if the file has no header over which to choose."""
     if (top := first_rows(bytes(held.content), held.sheet or None)) is None:
         return None
-    return HeldChoicesForm(
+    form = HeldChoicesForm(
         top,
         held.choices,
         *data,
@@ -158,6 +160,9 @@ def _asking(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
         sheet=held.sheet,
         remember=held.remember,
     )
+    if not top.has_header:
+        del form.fields["remember"]
+    return form
 
 
 def _refused(request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused) -> HttpResponse:

@@ -233,3 +233,9 @@ def test_a_file_with_no_header_or_a_title_like_one_can_be_explained(header):
     client = signed_in("midp")
     client.post(client.post(asked(client, export(7, header)), ON_THE_PAGE).url)
     assert (prices(), ReportedValue.objects.count()) == ({Decimal("61.25")}, 48)
+
+
+def test_nothing_is_remembered_for_a_file_with_no_header():
+    by_number = [f"{field}=#{key[-1]}" for key, field in ON_THE_PAGE.items()]
+    assert send(export(7, ""), column=by_number, remember=True).status_code == 201
+    assert not RememberedChoices.objects.exists()
