@@ -64,7 +64,7 @@ class Description:
         self.claims: defaultdict[str, list[Claim]] = defaultdict(list)  # By subject.
         self.zones: list[tuple[Zone, Said]] = []
         self.marks: dict[str, Said] = {}  # Whether times are said to be starts or ends.
-        self.days_of_the_year: list[tuple[tuple[int, int], Said]] = []  # Month and day.
+        self.loose_dates: list[tuple[set[tuple[int, int]], Said]] = []  # They only check rows.
         self.first_periods: list[FirstPeriod] = []
         self.units_given: set[str] = set()  # Keys of the columns whose unit it names.
         self.findings: list[Finding] = []
@@ -86,7 +86,8 @@ class Description:
         self.zones += [
             (zone, said._replace(text=words)) for zone, words in prose.zones_of_times(said.text)
         ]
-        self.days_of_the_year += [(day, said) for day in prose.day_with_no_year(said.text)]
+        if days := prose.loose_date(said.text):
+            self.loose_dates.append((days, said))
         if first := prose.first_period(said.text):
             self.first_periods.append(FirstPeriod(*first, said))
         if marks := prose.marks(said.text):
@@ -127,7 +128,7 @@ class Description:
 
     def check_column(self, column: Column, values: Iterable[object]) -> Iterator[Finding]:
         if (column.is_date or column.is_provider) and (
-            self.claims[_subject(column)] or self.days_of_the_year
+            self.claims[_subject(column)] or self.loose_dates
         ):
             yield from self.check_against(_subject(column), set(values))
 
@@ -138,8 +139,8 @@ class Description:
             if not any(map(claim.allows, known)) and prose.month_first(claim.spelling) not in known:
                 yield _not_borne_out(claim.said, known)
         days = {(each.month, each.day) for each in known if isinstance(each, date)}
-        for day, said in self.days_of_the_year if days else ():
-            if day not in days:
+        for meant, said in self.loose_dates if days else ():
+            if days.isdisjoint(meant):
                 yield _not_borne_out(said, known)
 
     def _agreed_value(self, column: Column, claims: list[Claim]) -> Value:

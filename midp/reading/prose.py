@@ -12,7 +12,7 @@ from midp.reading.zones import Zone
 _ANOTHER_DAY = (
     cells.ABOUT_THE_FILE.pattern
     + r"|revis|correct|amend|chang|sign|check|version|effective|expir|\brun\b|\bdue\b"
-    + r"|template|\bv\d|\bweek\b|\bw/c\b"
+    + r"|template|\bv\d|\bweek\b|\bw/[ce]\b|hours to|\bnext\b|previous|invoice"
     + r"|\b(?:since|until|before|after|replaces?|supersedes?)\b"
 )
 _THE_DATA = r"\b(?:for|prices?|data|index|delivery|settlement|trading|trades?|day)\b"
@@ -21,10 +21,12 @@ _A_TIME_OF_DAY = r"[ t,]*(?:at )?(?!0?0:00\b|23:00\b)\d\d?:\d\d"
 _A_CLOCK = r"\d:\d\d\s*(?:[ap]m\s*)?\(?$"
 _A_WHOLE_DAY = r"\b(?:0?0|23):[03]0 ?(?:-|\u2013|to) ?(?:0?0|2[234]):\d\d\s*\(?$"
 _BY_CONTRAST = r"\b(?:not|than|instead of|ahead of|behind|from) (?:in |the )?$"
+_NOT_ITS_PROVIDER = r"\b(?:to|than|vs\.?|versus|not|except|excluding|cc:?) $"
 _A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"
 _UNKNOWN_ZONE = r"(?i:times? (?:are |is )?(?:shown |given )?(?:in )?)(?!NOT\b)[A-Z]{1,3}T\b"
 _A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"
 _A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"
+_LOOSE_DATE = r"^\D*\b(?:(\d\d)[-_](0\d|1[012])[-_](\d\d)|([0-3]\d)(0\d|1[012])(20\d\d))\b\D*$"
 _SPAN = r"(?:period|interval|half.?hour|hh)s?"
 _MARKS = {
     "end": rf"{_SPAN}[- ]end(?:ing|s)?\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bends?\b"
@@ -61,7 +63,8 @@ def first_period(text: str) -> tuple[int, Zone | None] | None:
 
 def providers(text: str) -> Iterator[tuple[Value, str]]:
     for match in cells.providers_in(text):
-        yield cells.provider_named(match[0]), match[0]
+        if not re.search(_NOT_ITS_PROVIDER, text[: match.start()], re.I):
+            yield cells.provider_named(match[0]), match[0]
 
 
 def dates(text: str) -> Iterator[tuple[Value, str]]:
@@ -79,12 +82,19 @@ def dates(text: str) -> Iterator[tuple[Value, str]]:
             yield found, match[0]
 
 
-def day_with_no_year(text: str) -> Iterator[tuple[int, int]]:
-    """The month and day of "Tuesday 7 May", if the line has no other figure."""
-    if len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
-        start, month_and_day = found
-        if not _is_of_another_day(text[:start]):
-            yield month_and_day
+def loose_date(text: str) -> set[tuple[int, int]]:
+    """Each month and day that a line's one date could be, where it is too loose to give a day.
+
+    "Tuesday 7 May" has no year, and 17-05-24 could begin with its year.
+    """
+    if figures := re.search(_LOOSE_DATE, text):
+        first, month, last = (int(each) for each in figures.groups() if each)
+        start, days = figures.start(figures.lastindex or 0), {(month, first), (month, last)}
+    elif len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
+        start, days = found[0], {found[1]}
+    else:
+        return set()
+    return set() if _is_of_another_day(text[:start]) else days
 
 
 def _is_of_another_day(before: str) -> bool:

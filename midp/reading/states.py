@@ -23,6 +23,7 @@ _STANDING = (
     "|accepted|executed|filled|matched|traded|done|settled|cleared|live|current|actual|firm"
     "|verified|success(?:ful)?|normal|new|good|official|released|original|corrected|amended"
     "|revised|submitted(?:zero)?|belowthreshold|provisional|a|ii|sf|r[123f]|df"
+    "|calculated|computed|closed|available|received|ready|processed|loaded"
 )
 _FLAG = "(?:row|record|data|trade|deal|value|price|period)?(?:is)?(?:{})(?:flag|ind|indicator|yn)?"
 _WHEN_VOIDED = (
@@ -30,7 +31,7 @@ _WHEN_VOIDED = (
 )
 _A_VOID_CELL = (
     rf"(?i)\0\s*((?:{_VOID}|reversal|cancellation)(?=\s*(?:\0|\Z))"
-    r"|(?:cancell?ed|void(?:ed)?|deleted|withdrawn|do not use)(?=\s*(?:[-:,;(]|\0|\Z)))"
+    r"|(?:cancell?ed|void(?:ed)?|deleted|withdrawn|do not use)(?=\s*(?:[-:,;(]|by\b|\0|\Z)))"
 )
 _A_VOID_TITLE = f"(?:{_VOID})(?:trades|deals|rows|records|data|periods|prices|values|offers|bids)?"
 _NO_VALUE = {"null", "none", "nan", "nat"}
@@ -109,6 +110,14 @@ def unread_void_word(heading: str, store: CellStore) -> Finding | None:
             )
             return Finding.error("bad_status", message, column=excerpt(heading), given=match[1])
     return None
+
+
+def ignored_void_word(grid: Grid, position: int) -> Iterator[Finding]:
+    """The sender has said that the column has no bearing, so this is only a warning."""
+    heading = excerpt(grid.headings[position])
+    if found := unread_void_word(heading, grid.columns[position]):
+        message = f'"{heading}" is ignored, so a row counts of which it says "{found.given}".'
+        yield Finding.warning("column_ignored", message, column=heading, given=found.given)
 
 
 def void_title(row: list[str], line: int | None) -> Finding | None:

@@ -236,6 +236,14 @@ class Table:
         named: list[Record] = [(None, [self.part.sheet])] if self.part.sheet else []
         for line, row in (*self.part.notes, *self.header.above, *named):
             self._note(row, line)
+        # What stands in the header's line over no data is a note, and no heading.
+        beside = [
+            self.headings[position]
+            for position in (self._positions_unread() if self.header.line else ())
+            if self.headings[position].strip() and not any(self.grid.columns[position])
+        ]
+        if beside:
+            self.description.read_line(beside, self.header.line)
         for position, heading in self.columns.values():
             self.description.read_heading(self.headings[position], heading.column)
 
@@ -293,6 +301,11 @@ class Table:
         for position in sorted(self._positions_unread() - self.state_columns().keys()):
             self.log.extend(unread.check(position))
         self.stated |= unread.units_given
+        for remark in unread.remarks_on_times:
+            self.description.read_line([remark], None)
+        for position in (at for at, field in self.chosen.items() if field == IGNORE):
+            if position < len(self.grid.columns):
+                self.log.extend(states.ignored_void_word(self.grid, position))
 
     def _require_units(self, columns: list[Column]) -> None:
         for column in columns:

@@ -16,6 +16,7 @@ from midp.reading.zones import Zone
 
 ZONE_COLUMN = Column("time_zone", "Time Zone", "timezone(?:name|id)?|tz|utcoffset", blank=True)
 
+_TRADING, _DELIVERY = "trade|execution|deal", "delivery"
 _WORDS = {
     Marks.START: "start|begin|from|commenc",
     Marks.END: r"(?<![a-z])(?:end|to\b|until)|(?:period|interval|hour|hh|time|delivery).?end",
@@ -105,10 +106,10 @@ def _zones_said(table: Table, key: str) -> Iterator[tuple[Zone, Said]]:
     if letters(heading) and (zone := zones.zone_of_heading(heading)):
         yield zone, Said(heading, None)
     # "Trade times are UTC; delivery times are CET" says one thing of each column.
-    is_of_trading = re.search("trade", key)
-    other = "delivery (?:times|periods)" if is_of_trading else "(?:trade|execution|deal) time"
+    own, other = (_TRADING, _DELIVERY) if "trade" in key else (_DELIVERY, _TRADING)
     for zone, said in table.description.zones:
-        if len(table.description.zones) == 1 or not re.search(other, said.text, re.IGNORECASE):
+        words = said.text.lower()
+        if re.search(own, words) or not re.search(f"(?:{other}) (?:time|period)", words):
             yield zone, said
     if len(names := set(table.values.get(ZONE_COLUMN.key, [])) - {None}) == 1:
         name = str(names.pop())

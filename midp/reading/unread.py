@@ -21,6 +21,7 @@ _HARMLESS = re.compile("dataset|recordtype|count|totalrecords|next|previous")
 _NAMES_UNITS = re.compile("uom|units?(?:ofmeasure)?$")
 _NAMES_PRICE = re.compile("price|vwap|^mip$")
 _NAMES_DATE = re.compile("date|day")
+_ON_TIMES = r"(?i)(?:all )?times (?:are|in|shown)\b"
 _SAMPLE = 100
 
 
@@ -33,6 +34,7 @@ class UnreadColumns:
         """`present` has the keys of the columns that the file has."""
         self.kind, self.grid, self.present, self.values = kind, grid, present, values
         self.units_given: set[str] = set()  # Keys of the columns whose unit another one names.
+        self.remarks_on_times: list[str] = []  # Such as "All times are UTC", in a column of notes.
 
     def check(self, position: int) -> Iterator[Finding]:
         heading, store = self.grid.headings[position], self.grid.columns[position]
@@ -45,6 +47,7 @@ class UnreadColumns:
         if fault := unread_void_word(heading, store):
             yield fault
             return
+        self.remarks_on_times += [cell for cell in sample if re.match(_ON_TIMES, cell)]
         shown = excerpt(heading) or "with no heading"
         for column in self.kind.columns:
             if column.key not in self.present and _is_misspelt(column, name):

@@ -74,7 +74,7 @@ TRADES = Kind(
         Column(
             "side",
             "Side",
-            "side|buysell|direction",
+            "side|buysell|bs|direction",
             lambda cell: cell.strip().upper()[:1],
             blank=True,
         ),
@@ -171,7 +171,7 @@ def _check_deliveries(table: Table) -> None:
 def _check_description(table: Table, provider: str | None) -> None:
     """Hold what the file says of its day and its provider against its trades and its sender."""
     said = table.description
-    if said.claims[description.DATE]:
+    if said.claims[description.DATE] or said.loose_dates:
         instants = {*table.values["traded_at"], *table.values["start_at"]}
         days = {settlement_day(each) for each in instants if isinstance(each, datetime)}
         table.log.extend(said.check_against(description.DATE, days))

@@ -89,3 +89,9 @@ def test_a_choice_that_makes_no_sense_is_refused(zone, times, columns):
     with pytest.raises(Refused) as refusal:
         Choices.parse(CHOOSABLE, zone, times, columns)
     assert codes(refusal.value.findings) == ["bad_choice"]
+
+
+def test_an_ignored_column_that_cancels_a_row_is_still_named():
+    rows = [[*OWN[0], "Status"], [*OWN[1], "Cancelled"], [*OWN[2], "Odd"]]
+    reading = read(delimited(rows), *ALL_FOUR, "ignore=Status")
+    assert (len(reading.rows), codes(reading.findings)) == (2, ["column_ignored"])

@@ -240,3 +240,42 @@ def test_these_titles_deny_them(title):
 def test_a_comment_in_xml_is_a_note():
     content = b'<!-- In EUR --><r date="2024-05-07" period="1" price="5" volume="50"/>'
     assert errors(read_report(content, provider="APXMIDP")) == {"wrong_unit"}
+
+
+@pytest.mark.parametrize(
+    ("note", "code"),
+    [
+        ("Prices in EUR/MWh", "wrong_unit"),
+        ("6 May 2024", "contradiction"),
+        ("N2EX", "contradiction"),
+    ],
+)
+def test_a_note_beside_the_header_is_read(note, code):
+    header, *rows = table(report)
+    assert errors(read_report(delimited([[*header, "", note], *rows]))) == {code}
+
+
+def test_a_column_of_notes_may_give_the_zone():
+    rows = [["Start", "Price", "Volume", "Notes"], ["2024-05-07 00:00", 5, 50, "All times are UTC"]]
+    assert read_report(delimited(rows), provider="APXMIDP").rows[0].settlement_period == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("07-05-24", set()), ("24-05-07", set()), ("07052024", set())]
+    + [(name, {"contradiction"}) for name in ("06-05-24", "06052024")],
+)
+def test_a_loose_date_in_a_sheets_name_is_checked(name, expected):
+    assert errors(read_report(workbook({name: table(report)}))) == expected
+
+
+@pytest.mark.parametrize(
+    "line", [["Date", "18/05/2024"], ["N2EX data is sent apart"], ["Volume", "Half the traded MW"]]
+)
+def test_a_covers_other_words_refuse_nothing(line):
+    assert errors(read_report(workbook({"Cover": [line], "Data": table(report)}))) == set()
+
+
+@pytest.mark.parametrize("title", ["W/E 12/05/2024", "Next report: 9 May 2024", "Sent to N2EX"])
+def test_a_title_about_something_else_refuses_nothing(title):
+    assert errors(read_report(delimited([[title], *table(report)]))) == set()

@@ -66,6 +66,12 @@ def test_what_cet_and_a_late_delivery_were_taken_for_is_said():
             "contradiction",
         ),
         ("Trades for 9 May 2024", "Time,Start,End", ",".join(IN_UTC), "contradiction"),
+        (
+            "Execution times are UTC",
+            "Time,Start,End",
+            f"2024-05-07 20:10,2024-05-07 21:00,{IN_UTC[2]}",
+            "bad_instant",
+        ),
         ("N2EX trades", "Time,Start,End", ",".join(IN_UTC), "contradiction"),
         ("", "Time,Start,End,Exchange", ",".join([*IN_UTC, "Nord Pool"]), "column_disagrees"),
     ],
