@@ -49,7 +49,7 @@ def test_slow_readers_are_turned_away_and_leave_room_for_a_report(portal, tmp_pa
 
 @pytest.mark.parametrize("headers", [{}, {"Idempotency-Key": "one"}])
 def test_a_receipt_is_timed_by_its_arrival_and_not_by_the_ledger(portal, headers):
-    portal.api("midp", "APXMIDP")
+    assert upload(portal, data={"dry_run": True}).ok  # A first request is slow to be taken in.
     with ThreadPoolExecutor(1) as pool:
         with ledger_held(portal):
             sending = pool.submit(upload, portal, headers=headers)
