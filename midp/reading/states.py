@@ -33,14 +33,17 @@ _A_VOID_CELL = (
     rf"(?i)\0\s*((?:{_VOID}|reversal|cancellation)(?=\s*(?:\0|\Z))"
     r"|(?:cancell?ed|void(?:ed)?|deleted|withdrawn|do not use)(?=\s*(?:[-:,;(]|by\b|\0|\Z)))"
 )
-_A_VOID_TITLE = f"(?:{_VOID})(?:trades|deals|rows|records|data|periods|prices|values|offers|bids)?"
+_A_VOID_TITLE = (
+    f"(?:{_VOID})(?:trades|deals|rows|records|data|periods|prices|values|offers|bids)?"
+    "|(?:trade)?(?:cancellation|reversal|deletion|withdrawal|rejection|recall|bust|void)s"
+)
 _NO_VALUE = {"null", "none", "nan", "nat"}
 
 
 class Says(Enum):
     """What a yes in the column means. The value matches its heading."""
 
-    STANDS = _FLAG.format("active|valid|current|latest|live|enabled|included?")
+    STANDS = _FLAG.format("active|valid|current|latest|live|enabled|accepted|included?")
     VOID = _FLAG.format(f"{_VOID}|exclude|ignored?") + f"|{_WHEN_VOIDED}"
     NOTHING = ".*(?:status|state)(?:code|flag|name)?"
 

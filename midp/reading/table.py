@@ -43,6 +43,7 @@ class Table:
         self.values: dict[str, Values] = {}
         self.description = Description(kind)
         self.notes: list[Record] = []  # Its titles and notes, and its sheet's name.
+        self.voided: list[dict[str, Value | CellFault]] = []  # The rows that a status left out.
         self.faulty: set[int] = set()  # Rows with a cell that cannot be read.
         try:
             self._lay_out()
@@ -218,6 +219,7 @@ class Table:
             return
         for index in void:
             self.skip(index, Skip.VOID)
+            self.voided.append({key: values[index] for key, values in self.values.items()})
         self._drop(void)
 
     def state_columns(self) -> dict[int, states.Says]:

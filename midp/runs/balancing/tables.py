@@ -121,6 +121,11 @@ class Tabulated:
             self._unpriced: set[str] = set()
             for index, row in table.rows():
                 self._add(table, index, {k: v for k, v in row.items() if v is not None})
+            # A period whose every action is cancelled has none, and must replace any that had.
+            for void in table.voided:
+                number = void["settlement_period"]
+                if isinstance(number, int) and void.get("settlement_date") in (None, day):
+                    self._periods.setdefault(number, {"settlement_period": number})
         self.periods = list(self._periods.values())
 
     def on_its_line(self, finding: Finding) -> Finding:

@@ -8,9 +8,9 @@ from midp.common.findings import Refused
 from midp.oversight.trades.files import read_trades
 from midp.reading.log import Log
 from midp.reading.table import read_tables
-from midp.runs.balancing.tables import BALANCING
+from midp.runs.balancing.tables import BALANCING, Tabulated
 from midp.submissions.layouts import read_report
-from tests.factories import codes
+from tests.factories import DAY, codes
 from tests.midp.reading.test_every_kind import (
     balancing,
     delimited,
@@ -161,9 +161,10 @@ def test_a_block_that_is_titled_as_void_is_refused(read):
     assert error_codes(read, blocks) == {"bad_status"}
 
 
-def test_a_sheet_that_is_named_as_void_is_refused():
+@pytest.mark.parametrize("name", ["Cancelled", "Reversals"])
+def test_a_sheet_that_is_named_as_void_is_refused(name):
     header, *rows = table(report)
-    content = workbook({"Live": [header, *rows[:4]], "Cancelled": [header, *rows[4:]]})
+    content = workbook({"Live": [header, *rows[:4]], name: [header, *rows[4:]]})
     assert codes(read_report(content).findings) == ["bad_status"]
 
 
@@ -198,3 +199,9 @@ def test_a_thumbnail_file_in_a_zip_is_skipped():
 
 def test_a_row_that_has_lost_its_commas_is_no_note():
     assert "bad_item" in error_codes(balancing, [*table(balancing), ["", "", "EBCA 1200"]])
+
+
+def test_a_period_whose_only_offer_was_not_accepted_has_no_actions():
+    header, first, second, *_ = table(balancing)
+    rows = [[*header, "Accepted"], [*first, "Y"], [*second, "N"]]
+    assert Tabulated(DAY, delimited(rows)).periods[1] == {"settlement_period": 2}

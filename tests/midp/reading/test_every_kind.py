@@ -39,7 +39,7 @@ def report(content):
 
 def balancing(content):
     table = Tabulated(DAY, content)
-    offers = [offer for period in table.periods for offer in period["offers"]]
+    offers = [offer for period in table.periods for offer in period.get("offers", [])]
     return [(offer["price"], offer["volume"]) for offer in offers], table.log.findings()
 
 
