@@ -23,6 +23,7 @@ from settlement import calendar
 
 Fault = tuple[str, CellFault]  # With the key of the column that is at fault.
 
+_TOP = 20  # Rows enough to show how the first provider's day opens.
 _NO_TIME = CellFault("empty_value", "is empty.", "the period, or its time")
 
 
@@ -47,9 +48,24 @@ class Places:
             self._place_by(key)
         if DATE not in table.columns and self.keys:
             table.log.extend(table.description.check_against(ANY_DATE, set(self.days)))
-        table.log.extend(_other_first_periods(table, self.days) if not self.keys else ())
+        if not self.keys:
+            table.log.extend(_other_first_periods(table, self.days))
+            table.log.extend(self._exchange_days())
         if None in self.periods or None in self.days:
             self._fault_the_unplaced()
+
+    def _exchange_days(self) -> Iterator[Finding]:
+        """Periods that run 47, 48, 1, 2 under one date may begin on the evening before."""
+        providers = self.table.values[PROVIDER]
+        first = (providers[0], self.days[0]) if providers else None
+        top = zip(providers[:_TOP], self.days, self.periods, strict=False)
+        opening = [period for provider, day, period in top if (provider, day) == first]
+        if opening[:3] == [47, 48, 1]:
+            message = (
+                "The periods run 47, 48, 1 under one date, as an exchange's day does. All were "
+                "taken as that date's. If 47 and 48 are of the evening before, give them its date."
+            )
+            yield Finding.warning("time_assumed", message, line=self.table.line(0))
 
     def _is_dated(self, key: str) -> bool:
         return any(isinstance(time, ClockTime) and time.day for time in self.table.values[key])

@@ -79,10 +79,14 @@ def inferred_columns(header: Header, kind: Kind) -> Choices:
     if DATE in named:
         if named[DATE] not in chosen and _held(header, named[DATE]) == START:
             return Choices(columns=((START, header.headings[named[DATE]]),))
-    elif INDEX.fullmatch(letters(header.headings[0])) and 0 not in chosen:
-        held = _held(header, 0)
+        return Choices()
+    # Parquet puts the index last.
+    names = list(map(letters, header.headings))
+    at = names.index("indexlevel0") if "indexlevel0" in names else 0
+    if INDEX.fullmatch(names[at]) and at not in chosen:
+        held = _held(header, at)
         if held == START or (held == DATE and PERIOD in named):
-            return Choices(columns=((held, "#1"),))
+            return Choices(columns=((held, f"#{at + 1}"),))
     return Choices()
 
 

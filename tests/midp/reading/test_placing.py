@@ -232,3 +232,14 @@ def test_ends_that_are_sorted_as_text_are_doubted():
 def test_a_range_may_have_a_date_at_each_end(end, periods):
     reading = read("MTU (CET/CEST)", [f"07.05.2024 01:00 - 07.05.2024 {end}"])
     assert [row.settlement_period for row in reading.rows] == periods
+
+
+def test_periods_in_the_order_of_an_exchanges_day_are_doubted():
+    reading = read("Date,Period", under(SUMMER, [47, 48, *range(1, 47)]))
+    assert [finding.code for finding in reading.findings] == ["time_assumed"]
+
+
+def test_a_frames_index_may_come_last():
+    content = b"price,volume,__index_level_0__\n5,50,2024-05-07T00:30+01:00"
+    reading = read_report(content, provider="A", choices=Choices(times=Marks.START))
+    assert reading.rows[0].settlement_period == 2
