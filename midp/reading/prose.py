@@ -24,6 +24,9 @@ _BY_CONTRAST = r"\b(?:not|than|instead of|ahead of|behind|from) (?:in |the )?$"
 _NOT_ITS_PROVIDER = r"\b(?:to|than|vs\.?|versus|not|except|excluding|cc:?) $"
 _A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"
 _UNKNOWN_ZONE = r"(?i:times? (?:are |is )?(?:shown |given )?(?:in )?)(?!NOT\b)[A-Z]{1,3}T\b"
+_NO_SUMMER_TIME = (
+    r"(?i)\b(?:not adjusted for|no|without|ignor\w+) (?:daylight.saving|dst\b|summer time)"
+)
 _A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"
 _A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"
 _LOOSE_DATE = r"^\D*\b(?:(\d\d)[-_](0\d|1[012])[-_](\d\d)|([0-3]\d)(0\d|1[012])(20\d\d))\b\D*$"
@@ -128,6 +131,6 @@ def zones_of_times(text: str) -> list[tuple[Zone, str]]:
     if not found and (label := re.search(_A_ZONE_LABEL, text, re.I)):
         read = zones.read_zone(label[1])
         return [(read if isinstance(read, Zone) else zones.UNKNOWN, text)]
-    if not named and re.search(_UNKNOWN_ZONE, text):
+    if not named and (re.search(_UNKNOWN_ZONE, text) or re.search(_NO_SUMMER_TIME, text)):
         return [(zones.UNKNOWN, text)]
     return [(found[0][0], text)] if len(found) == 1 else found

@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 from typing import Self
 
 from midp.common.findings import Finding, Refused
-from midp.reading import limits
+from midp.reading import limits, side_notes
 from midp.reading.formats import archives, delimited, json_records, workbooks, xml_records
 from midp.reading.formats.decoding import decode, opening, pieces
 from midp.reading.formats.nested import Flattened
@@ -65,6 +65,7 @@ def read_parts(
     """`score` counts the columns that a record names. Raises Refused if nothing can be read."""
     limits.check_size(len(content), max_bytes)
     members = archives.unpack(content, max_bytes)
+    notes = [note for each in members if len(members) > 1 for note in side_notes.of_file(*each)]
     for name, data in members:
         source = Source(name if len(members) > 1 else "")
         log.begin(source)
@@ -83,7 +84,8 @@ def read_parts(
             log.warning("file_ignored", message, given=excerpt(name))
             log.outside_tables.skip_unread(1, Skip.OTHER_FILE)
         for part in parts:
-            yield replace(part, source=Source(source.file, part.sheet if len(parts) > 1 else ""))
+            named = Source(source.file, part.sheet if len(parts) > 1 else "")
+            yield replace(part, source=named, notes=[*part.notes, *notes])
 
 
 def _is_named_as_data(name: str) -> bool:
@@ -97,7 +99,8 @@ def _parts(content: bytes, score: Score, log: Log, sheet: str | None) -> list[Pa
         sheets, left = workbooks.choose_sheets(content, score, sheet)
         log.extend([] if sheet else workbooks.warn_of(left))
         log.outside_tables.skip_unread(sum(len(each.records) for each in left), Skip.OTHER_SHEET)
-        notes = workbooks.notes_among(left)
+        visible = (each for each in left if each.visible)
+        notes = [note for each in visible for note in side_notes.of_sheet(each.name, each.records)]
         return [replace(Part.of(each.records, []), sheet=each.name, notes=notes) for each in sheets]
     start = opening(content)
     if json_records.is_json(start):

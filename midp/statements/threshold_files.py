@@ -94,10 +94,12 @@ def _titles_not_applied(table: Table) -> Iterator[Finding]:
         has_dates = table.columns.keys() & {"first_date", "last_date"}
         gives_date = any(cells.dates_in(text[:500])) and not has_dates
         gives_days = re.search("(?i)business|working|week(?:day|end)|holiday", text)
-        if gives_date or (gives_days and "day_type" not in table.columns):
+        has_periods = table.columns.keys() & {"period", "first_period", "last_period"}
+        gives_periods = re.search(r"(?i)periods? \d|night|peak", text) and not has_periods
+        if gives_date or gives_periods or (gives_days and "day_type" not in table.columns):
             message = (
                 f'"{excerpt(text)}" was not applied to the thresholds. To limit them, use the '
-                "columns for the day type and the first and last dates."
+                "columns for the day type, the periods and the dates."
             )
             yield Finding.warning("title_not_applied", message, line=line, given=excerpt(text))
 

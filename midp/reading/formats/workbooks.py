@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -12,16 +11,11 @@ from typing import Any, NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
 from midp.reading.formats.json_records import number
-from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt, letters
+from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 # A sheet that names this many fields is a candidate, even beside one that names more.
 _FITS = 3
-_NOTES = "notes?|readme|about|info(?:rmation)?|cover|metadata|key|legend|units"
-_ON_TIMES_OR_UNITS = (
-    r"(?i)\btimes\b|time ?zone|\bcurrency\b|^units?\b"
-    r"|\b(?:prices?|volumes?|values|figures) (?:is |are )?(?:shown |given |quoted )?in\b"
-)
 _REFUSALS = {
     "protected": (
         "workbook_protected",
@@ -93,20 +87,6 @@ def warn_of(left: list[Sheet]) -> list[Finding]:
         f"No rows were read from these, being hidden or without the known columns: {_names(left)}."
     )
     return [Finding.warning("sheet_ignored", message, given=_names(left))]
-
-
-def notes_among(left: list[Sheet]) -> list[Record]:
-    """What the sheets that are named as notes say of the book's times and units.
-
-    Their other lines are left, as a cover's date or a glossary's units are seldom the data's.
-    """
-    sheets = [each for each in left if each.visible and re.fullmatch(_NOTES, letters(each.name))]
-    return [
-        (None, [f"Sheet {letters(each.name)}", *row])
-        for each in sheets
-        for _, row in each.records[:SEARCH_DEPTH]
-        if re.search(_ON_TIMES_OR_UNITS, " ".join(row)[:500])
-    ]
 
 
 def _named(sheets: list[Sheet], name: str) -> Sheet:

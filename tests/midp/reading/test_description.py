@@ -17,7 +17,7 @@ from tests.midp.reading.test_every_kind import (
     table,
     trades,
 )
-from tests.midp.submissions.layouts.spellings import workbook
+from tests.midp.submissions.layouts.spellings import workbook, zipped
 
 DAY = date(2024, 5, 7)
 BARE = [["Period", "Price", "Volume"], [1, 50, 500], [2, 60, 600]]
@@ -279,3 +279,18 @@ def test_a_covers_other_words_refuse_nothing(line):
 @pytest.mark.parametrize("title", ["W/E 12/05/2024", "Next report: 9 May 2024", "Sent to N2EX"])
 def test_a_title_about_something_else_refuses_nothing(title):
     assert errors(read_report(delimited([[title], *table(report)]))) == set()
+
+
+@pytest.mark.parametrize("line", [["Settlement date", "6 May 2024"], ["Provider", "N2EXMIDP"]])
+def test_a_cover_that_names_another_day_or_provider_is_an_error(line):
+    content = workbook({"Cover": [line], "Data": table(report)})
+    assert errors(read_report(content)) == {"contradiction"}
+
+
+def test_an_archives_readme_speaks_for_its_files():
+    content = zipped({"a.csv": delimited(table(report)), "README.txt": "Hello\nVolumes are in MW"})
+    assert errors(read_report(content)) == {"wrong_unit"}
+
+
+def test_a_clock_with_no_summer_time_must_be_named():
+    assert errors(a_summer_day("Times are not adjusted for daylight saving")) == {"bad_zone"}

@@ -11,7 +11,9 @@ def read(text):
     return read_thresholds(Statement.objects.get(), text.encode())
 
 
-@pytest.mark.parametrize("title", ["Thresholds for 25 December 2027", "Non-Business Days"])
+@pytest.mark.parametrize(
+    "title", ["Thresholds for 25 December 2027", "Non-Business Days", "Periods 1-14"]
+)
 def test_a_title_that_seems_to_limit_the_thresholds_is_named(title):
     assert codes(read(f"{title}\nProvider,Volume\nAPXMIDP,0")[1]) == ["title_not_applied"]
 
