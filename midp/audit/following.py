@@ -1,17 +1,13 @@
 """Standing data that staff edit. It has many ways in, so each change is caught as it saves."""
 
-from collections.abc import Callable
-from datetime import date
 from typing import Any
 
 from django.db.models import Model
 from django.db.models.signals import post_delete, post_save, pre_delete, pre_save
 from django.utils import timezone
 
-from midp.audit import changes, trail
-from midp.audit.models import ChangeKind, Event
-
-Reach = Callable[[date], tuple[date, date]]
+from midp.audit import trail
+from midp.audit.models import Event
 
 
 def followed(model: type[Model], fields: str) -> None:
@@ -26,22 +22,6 @@ def followed(model: type[Model], fields: str) -> None:
 def check_first(instance: Model, raw: bool = False, update_fields: Any = None, **_: Any) -> None:
     if instance.pk and not raw and update_fields != {"last_login"}:
         trail.note_tampering(instance, timezone.now())
-
-
-def feeding(model: type[Model], kind: ChangeKind, field: str, reach: Reach) -> None:
-    """Put each change on the feed, for the days that both its old date and its new one reach."""
-
-    def tell(instance: Model, raw: bool = False, **_: Any) -> None:
-        if raw:
-            return
-        # Before the save, so that its history is stamped only once the ledger is held.
-        stored = model._base_manager.filter(pk=instance.pk).values_list(field, flat=True)
-        own = model._meta.get_field(field).to_python(getattr(instance, field))  # type: ignore[union-attr]
-        for day in sorted({own, *stored}):
-            changes.note(kind, *reach(day), now=timezone.now())
-
-    pre_save.connect(tell, model, weak=False)
-    pre_delete.connect(tell, model, weak=False)
 
 
 def _saved(instance: Model, created: bool, raw: bool, **_: Any) -> None:

@@ -69,3 +69,12 @@ class Change(AppendOnly):
 
     def __str__(self) -> str:
         return f"Change {self.pk}"
+
+
+class Announced(models.Model):
+    """How far the feed has followed the clock. There is one row."""
+
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Changes announced until {self.until}"

@@ -97,7 +97,9 @@ def test_the_end_of_a_run_is_told_whether_it_completes_or_fails():
         " has failed.",
     ]
     kinds = [each["kind"] for each in api("bmra").get("/api/v1/changes/").json()["results"]]
-    assert kinds == ["statement", "balancing", "run", "run", "publication", "rules", "run", "run"]
+    written = ["statement", "balancing", "run", "run", "publication", "rules", "run", "run"]
+    assert kinds[: len(written)] == written
+    assert set(kinds[len(written) :]) == {"market_index", "indicative"}  # The years since.
 
 
 def test_balancing_data_reads_back_by_version_and_loads_again_unchanged():

@@ -2,9 +2,13 @@ from typing import Any
 
 import django_filters
 from django.db.models import QuerySet
+from django.utils import timezone
 from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from midp.access.permissions import Right
+from midp.audit import changes
 from midp.audit.models import Change, ChangeKind
 from midp.common.api.base import ModelSerializer
 from midp.common.requests import IdFilter
@@ -35,3 +39,7 @@ class Changes(generics.ListAPIView[Change]):
     queryset: QuerySet[Change] = Change.objects.all()
     serializer_class = ChangeSerializer
     filterset_class = ChangeFilter
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        changes.catch_up(timezone.now)  # So that the feed is whole even while the workers are down.
+        return super().list(request, *args, **kwargs)

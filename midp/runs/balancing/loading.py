@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from midp.access.models import Role, User
 from midp.access.permissions import Right
-from midp.audit import changes, trail
-from midp.audit.models import ChangeKind, Event
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.findings import Finding, Place, Refused, name_periods, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
@@ -38,9 +38,13 @@ class Loaded:
     findings: list[Finding]
 
 
-def standing_balancing(day: date, kind: BalancingKind = BalancingKind.SETTLEMENT) -> dict[int, int]:
+def standing_balancing(
+    day: date, kind: BalancingKind = BalancingKind.SETTLEMENT, as_of: datetime | None = None
+) -> dict[int, int]:
     """For each period that has balancing data, the id of the latest."""
     held = BalancingPeriod.objects.filter(version__settlement_date=day, version__kind=kind)
+    if as_of:
+        held = held.filter(version__received_at__lte=as_of)
     return dict(held.order_by("version__version").values_list("settlement_period", "id"))
 
 
@@ -82,8 +86,6 @@ def load_balancing(
             _report_inconsistent_bsad(version, findings)
             if kind == BalancingKind.INDICATIVE:
                 enqueue(SWEEP_INDICATIVE)
-            else:
-                changes.note(ChangeKind.BALANCING, day, day, now=now)
     missing = [p for p in calendar.periods(day) if p not in standing and p not in given]
     return Loaded(version, created, missing, findings)
 

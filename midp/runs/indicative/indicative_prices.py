@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypedDict, cast
 
 from midp.access.models import Role
-from midp.audit import changes, trail
-from midp.audit.models import ChangeKind, Event
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.findings import Finding, FindingJson, Refused, name_periods
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
@@ -45,15 +45,15 @@ class IndicativePeriod(NamedTuple):
 
 
 def published(day: date, now: datetime, as_of: datetime | None = None) -> list[IndicativePeriod]:
-    held = standing_balancing(day, BalancingKind.INDICATIVE)
+    held = standing_balancing(day, BalancingKind.INDICATIVE, as_of)
     versions = defaultdict(list)
     prices = IndicativePrice.objects.filter(settlement_date=day)
     if as_of:
-        prices, now = prices.filter(calculated_at__lte=as_of), as_of
+        prices, now = prices.filter(calculated_at__lte=as_of), min(now, as_of)
     for price in prices.select_related("balancing__version").defer("balancing__data"):
         versions[price.settlement_period].append(price)
-    refused = UnpricedPeriod.objects.filter(settlement_date=day)
-    unpriced = {} if as_of else dict(refused.values_list("settlement_period", "rules"))
+    refused = UnpricedPeriod.standing(as_of).filter(settlement_date=day)
+    unpriced = dict(refused.values_list("settlement_period", "rules"))
     periods = []
     for period in calendar.periods(day):
         state, warnings = "awaited", []
@@ -74,14 +74,15 @@ def published(day: date, now: datetime, as_of: datetime | None = None) -> list[I
     return periods
 
 
-def days_worked_out(first: date, last: date) -> set[date]:
+def days_worked_out(first: date, last: date, as_of: datetime | None = None) -> set[date]:
     """The days with a price, or with a period that was tried and could not be priced."""
-    tried: list[Any] = [IndicativePrice, UnpricedPeriod]
+    prices = IndicativePrice.objects.filter(**({"calculated_at__lte": as_of} if as_of else {}))
+    tried: list[Any] = [prices, UnpricedPeriod.standing(as_of)]
     priced, unpriced = (
-        model.objects.filter(settlement_date__range=(first, last))
+        each.filter(settlement_date__range=(first, last))
         .order_by()
         .values_list("settlement_date", flat=True)
-        for model in tried
+        for each in tried
     )
     return set(priced.union(unpriced))
 
@@ -165,8 +166,6 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
         )
     periods = name_periods(price.settlement_period for price in prices) if prices else ""
     trail.add_batch(Event.INDICATIVE, f"Prices for {periods} of {day}.", prices, now=now)
-    if prices:
-        changes.note(ChangeKind.INDICATIVE, day, day, now=now)
     _record_unpriced(day, rules, faults, now)
 
 
@@ -247,13 +246,19 @@ def _report(day: date, problem: str, now: datetime) -> None:
 
 
 def _record_unpriced(day: date, rules: str, faults: dict[int, str], now: datetime) -> None:
-    UnpricedPeriod.objects.filter(settlement_date=day).delete()
+    new = set(faults)
+    for earlier in UnpricedPeriod.standing().filter(settlement_date=day):
+        if earlier.settlement_period in faults and earlier.rules == rules:
+            new.remove(earlier.settlement_period)
+        else:
+            earlier.cleared_at = now
+            earlier.save()
+    for period in sorted(new):
+        UnpricedPeriod.objects.create(
+            settlement_date=day, settlement_period=period, rules=rules, found_at=now
+        )
     if not faults:
         return
-    UnpricedPeriod.objects.bulk_create(
-        UnpricedPeriod(settlement_date=day, settlement_period=period, rules=rules)
-        for period in faults
-    )
     notify(
         Kind.INDICATIVE_UNPRICED,
         [Role.BSCCO, Role.TRANSMISSION, Role.BMRA],

@@ -1,5 +1,6 @@
 """Indicative prices, and what they are calculated from."""
 
+from datetime import datetime
 from decimal import Decimal
 
 from django.db import models
@@ -101,6 +102,14 @@ class UnpricedPeriod(models.Model):
     settlement_date = models.DateField(db_index=True)
     settlement_period = models.PositiveSmallIntegerField()
     rules = models.CharField(max_length=16)
+    found_at = models.DateTimeField(null=True)  # Early releases did not note when.
+    cleared_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return f"{self.settlement_date} period {self.settlement_period}"
+
+    @classmethod
+    def standing(cls, as_of: datetime | None = None) -> models.QuerySet["UnpricedPeriod"]:
+        if as_of is None:
+            return cls.objects.filter(cleared_at=None)
+        return cls.objects.exclude(found_at__gt=as_of).exclude(cleared_at__lte=as_of)

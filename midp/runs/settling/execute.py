@@ -17,7 +17,7 @@ from midp.notices.outbox import notify
 from midp.runs.engine import SettledJson, price_with_market, with_market
 from midp.runs.models import Run, RunPeriod, RunStatus
 from midp.runs.results import day_page
-from midp.runs.settling.publishing import EXPLANATIONS, changing, standings_of
+from midp.runs.settling.publishing import EXPLANATIONS, standings_of
 from midp.runs.settling.start import EXECUTE_RUN
 from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
 from midp.submissions.models import Feed
@@ -108,12 +108,11 @@ def _finish(
         outcome = {"status": status, "finished_at": now, "error": error, "revision": REVISION}
         if not Run.objects.unfinished().filter(id=run.id).exists():
             return
-        with changing(run, now):
-            Run.objects.filter(id=run.id).update(**outcome)
-            RunPeriod.objects.bulk_create(
-                RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
-                for result in results
-            )
+        Run.objects.filter(id=run.id).update(**outcome)
+        RunPeriod.objects.bulk_create(
+            RunPeriod(run=run, settlement_period=result["settlement_period"], result=result)
+            for result in results
+        )
         trail.record(Event.RUN, f"{run} is {status}.", now=now, about=run)
         _report_end(run, status, now)
         if status == RunStatus.FAILED:

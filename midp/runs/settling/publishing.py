@@ -1,7 +1,6 @@
 """Which run is published (V4.2.6). Pages, Insights, reports and the schedule all ask here."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum
 from itertools import groupby
@@ -9,8 +8,6 @@ from operator import attrgetter
 
 from django.db.models import Q, QuerySet
 
-from midp.audit import changes
-from midp.audit.models import ChangeKind
 from midp.runs.models import Run, RunStatus, RunType
 
 # An ad hoc run can follow any of these, and any of these can follow it.
@@ -62,21 +59,12 @@ def published_runs(first: date, last: date, as_of: datetime | None = None) -> di
     return {run.settlement_date: run for run, why_not in judged.items() if why_not is None}
 
 
-@contextmanager
-def changing(run: Run, now: datetime) -> Iterator[None]:
-    """Around whatever is done to a run, so that the feed tells of it and of any new prices."""
-    day = run.settlement_date
-    before = published_runs(day, day).get(day)
-    yield
-    changes.note(ChangeKind.RUN, day, day, now=now, run=run.pk)
-    if (after := published_runs(day, day).get(day)) != before:
-        changes.note(ChangeKind.PUBLICATION, day, day, now=now, run=after.pk if after else None)
-
-
-def latest_published_day() -> date | None:
+def latest_published_day(as_of: datetime | None = None) -> date | None:
     complete = Run.objects.filter(status=RunStatus.COMPLETE).exclude(run_type=RunType.II)
+    if as_of:
+        complete = complete.filter(finished_at__lte=as_of)
     days = complete.order_by("-settlement_date").values_list("settlement_date", flat=True)
-    return next((day for day in days.distinct() if published_runs(day, day)), None)
+    return next((day for day in days.distinct() if published_runs(day, day, as_of)), None)
 
 
 def rank(run_type: str) -> int | None:

@@ -3,8 +3,8 @@
 from datetime import date
 
 from midp.access.models import User
-from midp.audit import changes, trail
-from midp.audit.models import ChangeKind, Event
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.findings import Finding
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
@@ -43,7 +43,6 @@ def start_run(
         run.reports.set(inputs.reports)
         run.balancing.set(inputs.balancing)
         trail.record(Event.RUN, f"{run} was started.", now=now, by=started_by, about=run)
-        changes.note(ChangeKind.RUN, day, day, now=now, run=run.pk)
         if found.is_early:
             early = EarlyCutOff.objects.create(
                 run=run, providers=list(found.lacking), deadline_at=found.deadline_at

@@ -9,13 +9,13 @@ from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.runs.models import Run, Voiding
 from midp.runs.results import day_page
-from midp.runs.settling.publishing import changing, published_runs
+from midp.runs.settling.publishing import published_runs
 
 
 def void_run(run: Run, reason: str, *, by: User, clock: Clock) -> Voiding:
     refuse_errors(list(check_given("the reason", reason)))
     day = run.settlement_date
-    with ledger(clock) as now, changing(run, now):
+    with ledger(clock) as now:
         if Voiding.objects.filter(run=run).exists():
             raise Conflict.because("already_void", f"{run} is void already.")
         voiding = Voiding.objects.create(

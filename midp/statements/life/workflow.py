@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from midp.access.invitations import sponsors
 from midp.access.models import User
-from midp.audit import changes, trail
-from midp.audit.models import ChangeKind, Event
+from midp.audit import trail
+from midp.audit.models import Event
 from midp.common.findings import Conflict
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
@@ -61,7 +61,6 @@ def seal(statement: Statement, reference: str, day: date, by: User | None, now: 
     if by and (origin := approvers_origin(statement, by)):
         description += f" {origin}"
     trail.record(Event.APPROVAL, description, now=now, by=by, about=statement)
-    changes.note(ChangeKind.STATEMENT, day, now=now)
 
 
 def announce(kind: Kind, step: Step, message: str, terms: Terms, first_date: date) -> None:

@@ -13,10 +13,10 @@ from midp.submissions.effective import effective_as_of
 from midp.submissions.models import Feed
 from settlement import calendar
 
-# Every submission and approval adds to the audit trail, and a holiday to its own history.
+# The feed names every change to a day's answers. The trail tells one database from another.
 _STATE = """
-    SELECT (SELECT sha256 FROM audit_entry ORDER BY number DESC LIMIT 1),
-           (SELECT MAX(history_date) FROM statements_historicalholiday)
+    SELECT (SELECT MAX(id) FROM audit_change),
+           (SELECT sha256 FROM audit_entry ORDER BY number DESC LIMIT 1)
 """
 
 

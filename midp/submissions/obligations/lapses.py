@@ -1,10 +1,11 @@
-"""Telling the change feed when a deadline turns awaited periods into zeros, watched or not."""
+"""The days on which a deadline has turned awaited periods into zeros, watched or not."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date, datetime
 
-from midp.audit.changes import note, note_days
-from midp.audit.models import Change, ChangeKind
+from midp.audit.changes import Span, runs_of
+from midp.audit.models import ChangeKind
 from midp.statements.governing import Terms
 from midp.submissions.effective import deadline
 from midp.submissions.models import DayReport, Feed
@@ -13,33 +14,24 @@ from midp.submissions.standing import standing_in
 from settlement import calendar
 
 
-def note_lapses(since: datetime | None, now: datetime, terms: Terms) -> None:
-    """The caller holds the ledger. `since` is the last sweep, if there has been one."""
-    since = since or Change.objects.values_list("at", flat=True).first() or now
-    if since >= now or calendar.period_at(since) == calendar.period_at(now):
-        return  # Every deadline falls on a half hour.
+def lapses(since: datetime, now: datetime) -> Iterator[Span]:
     first = max(calendar.settlement_day(since) - LONGEST_GRACE, calendar.FIRST_DAY)
-    last = calendar.settlement_day(now)
+    last, terms = calendar.settlement_day(now), Terms.load()
     for feed in Feed:
         if now - since > LONGEST_GRACE:  # After a long outage, name every day unexamined.
-            note(ChangeKind.MARKET_INDEX, first, last, now=now, feed=feed)
+            yield Span(ChangeKind.MARKET_INDEX, first, last, feed=feed)
             continue
         lapsed = {
-            day: periods
+            day: {p for p in calendar.periods(day) if since < deadline(feed, day, p, terms) <= now}
             for day in calendar.days(first, last)
-            if (
-                periods := {
-                    p for p in calendar.periods(day) if since < deadline(feed, day, p, terms) <= now
-                }
-            )
         }
-        if not lapsed:
+        if not (days := [day for day, periods in lapsed.items() if periods]):
             continue
-        held = standing_in(DayReport.between(min(lapsed), max(lapsed), feed))
+        held = standing_in(DayReport.between(days[0], days[-1], feed))
         lacking: defaultdict[str, list[date]] = defaultdict(list)
-        for day, periods in lapsed.items():
+        for day in days:
             for provider in terms.nominated_on(day):
-                if periods - held[provider, day].values.keys():
+                if lapsed[day] - held[provider, day].values.keys():
                     lacking[provider].append(day)
-        for provider, days in lacking.items():
-            note_days(ChangeKind.MARKET_INDEX, days, now=now, provider=provider, feed=feed)
+        for provider, own in lacking.items():
+            yield from runs_of(ChangeKind.MARKET_INDEX, own, provider, feed)
