@@ -1,15 +1,16 @@
 """The terms that govern a Settlement Day: who provides data for it, and at what threshold."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import NamedTuple, Self
+from typing import Self
 
-from django.db.models import DateTimeField, QuerySet, Value
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
 
-from midp.statements.models import Contract, Holiday, Statement
+from midp.statements import history
+from midp.statements.history import ContractChange, HolidayChange, holidays_at
+from midp.statements.models import Contract, Statement
 from settlement import calendar
 from settlement.thresholds import Schedule
 
@@ -25,42 +26,6 @@ def schedules(statement: Statement) -> dict[str, Schedule]:
     }
 
 
-class HolidayChange(NamedTuple):
-    made_at: datetime
-    holiday_id: int
-    day: date
-    deleted: bool
-
-
-def holidays_at(changes: Iterable[HolidayChange], instant: datetime) -> set[date]:
-    latest = {change.holiday_id: change for change in changes if change.made_at < instant}
-    return {change.day for change in latest.values() if not change.deleted}
-
-
-def _kept(changes: list[HolidayChange]) -> set[date]:
-    """The days that were on the list of holidays as they ended, and have been changed since."""
-    ends = {change.day: calendar.day_start(change.day + calendar.DAY) for change in changes}
-    return {
-        day
-        for day, end in ends.items()
-        if changes[-1].made_at >= end and day in holidays_at(changes, end)
-    }
-
-
-def _holidays() -> tuple[list[date], list[HolidayChange]]:
-    """Today's list and its history, oldest first, in one query."""
-    fields = "history_date", "history_id", "id", "date", "history_type"
-    listed = Holiday.objects.order_by().annotate(
-        history_date=Cast(Value(None), DateTimeField()), history_id=Value(0), history_type=Value("")
-    )
-    rows = Holiday.history.order_by().values_list(*fields).union(listed.values_list(*fields))
-    changes = [
-        HolidayChange(made_at, holiday_id, day, kind == "-")
-        for made_at, _, holiday_id, day, kind in sorted(row for row in rows if row[1])
-    ]
-    return [day for _, change_id, _, day, _ in rows if not change_id], changes
-
-
 class Terms:
     """A snapshot of the standing data. Once it is loaded, nothing here queries the database."""
 
@@ -70,6 +35,7 @@ class Terms:
         contracts: Iterable[Contract],
         holidays: Iterable[date],
         holiday_changes: Iterable[HolidayChange] = (),
+        contract_changes: Mapping[int, list[ContractChange]] | None = None,
     ) -> None:
         self._statements = list(latest_approved_first)
         self._schedules = {statement.pk: schedules(statement) for statement in self._statements}
@@ -80,13 +46,16 @@ class Terms:
         self.holidays = frozenset(holidays)
         changes = list(holiday_changes)
         self.holidays_ever = self.holidays | {change.day for change in changes}
-        # Deleting a holiday once it has been kept must make no one late who relied on it.
-        self.deadline_holidays = self.holidays | _kept(changes)
+        unrecorded = self.holidays - {change.day for change in changes}
+        self._holidays_in_time = unrecorded | history.listed_in_time(changes)
+        # A deadline that has passed never moves back, so deleting a holiday makes no one late.
+        self.deadline_holidays = self._holidays_in_time | history.listed_afterwards(changes)
+        self._contract_changes = contract_changes or {}
 
     @classmethod
     def load(cls, as_of: datetime | None = None) -> Self:
         """With `as_of`, only the approvals and holidays that were known then."""
-        holidays, changes = _holidays()
+        holidays, changes = history.holidays_and_changes()
         statements = approved_statements()
         if as_of:
             statements = statements.filter(approved_at__lte=as_of)
@@ -98,6 +67,7 @@ class Terms:
             Contract.objects.all(),
             holidays,
             changes,
+            history.contract_changes(),
         )
 
     def statement_on(self, day: date) -> Statement | None:
@@ -137,6 +107,23 @@ class Terms:
                 return self._schedules[each.pk].keys()
         return ()
 
+    def bound_as_at(self, day: date, instant: datetime) -> dict[str, Contract]:
+        """Who was nominated and under contract for a day, as the record stood before an instant.
+
+        Where several contracts covered the day, it is the one that began last.
+        """
+        bound = {}
+        for provider_id in self.nominated_as_at(day, instant):
+            covering = {}
+            for contract in self._contracts.get(provider_id, ()):
+                changes = self._contract_changes.get(contract.pk, [])
+                then = history.contract_at(contract, changes, instant)
+                if then and then.covers(day):
+                    covering[then.first_date, contract.pk] = contract
+            if covering:
+                bound[provider_id] = covering[max(covering)]
+        return bound
+
     def thresholds(self, provider_id: str, day: date) -> dict[int, Decimal]:
         """By period, for the whole day. Empty if the provider is not nominated for it."""
         schedule = self._schedules_on(day).get(provider_id)
@@ -152,6 +139,10 @@ class Terms:
 
     def daily_report_deadline(self, day: date) -> datetime:
         return calendar.daily_report_deadline(day, self.deadline_holidays)
+
+    def first_daily_deadline(self, day: date) -> datetime:
+        """The deadline as it was when it passed, though a holiday may have moved it since."""
+        return calendar.daily_report_deadline(day, self._holidays_in_time)
 
     def _schedules_on(self, day: date) -> dict[str, Schedule]:
         statement = self.statement_on(day)

@@ -5,6 +5,7 @@ from decimal import Decimal
 from midp.access.models import Provider
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import COMMENCEMENT_DATE
+from midp.statements.history import STARTER_CONTRACT
 from midp.statements.life.workflow import seal
 from midp.statements.models import Contract, Statement
 
@@ -48,7 +49,7 @@ def install_starter(clock: Clock) -> None:
             if not provider.contracts.exists():
                 Contract.objects.create(
                     provider=provider,
-                    reference="Starter contract, to be replaced",
+                    reference=STARTER_CONTRACT,
                     first_date=COMMENCEMENT_DATE,
                 )
         for name, (hours, weights) in PRODUCTS.items():

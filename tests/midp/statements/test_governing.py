@@ -74,10 +74,10 @@ def test_a_one_off_holiday_moves_the_deadline_and_the_day_type():
     assert [terms.thresholds("APXMIDP", date(2024, 5, d))[1] for d in (7, 8)] == [25, 5]
 
 
-def test_terms_load_in_five_queries_and_then_make_none(django_assert_num_queries):
+def test_terms_load_in_six_queries_and_then_make_none(django_assert_num_queries):
     for _ in range(3):
         latest = approve(drafted())
-    with django_assert_num_queries(5):
+    with django_assert_num_queries(6):
         terms = Terms.load()
     with django_assert_num_queries(0):
         assert terms.statement_on(MAY) == latest

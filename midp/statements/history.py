@@ -1,0 +1,88 @@
+"""Holidays and contracts as they stood at an earlier instant, from their records of changes."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import UTC, date, datetime
+from typing import NamedTuple
+
+from django.db.models import DateTimeField, Value
+from django.db.models.functions import Cast
+
+from midp.statements.models import Contract, Holiday
+from settlement import calendar
+
+STARTER_CONTRACT = "Starter contract, to be replaced"
+_ALWAYS = datetime.min.replace(tzinfo=UTC)
+
+
+class HolidayChange(NamedTuple):
+    made_at: datetime
+    holiday_id: int
+    day: date
+    deleted: bool
+
+
+def holidays_at(changes: Iterable[HolidayChange], instant: datetime) -> set[date]:
+    latest = {change.holiday_id: change for change in changes if change.made_at < instant}
+    return {change.day for change in latest.values() if not change.deleted}
+
+
+def listed_in_time(changes: list[HolidayChange]) -> set[date]:
+    """The days that were on the list of holidays as they ended, or that will be."""
+    days = {change.day for change in changes}
+    return {day for day in days if day in holidays_at(changes, _end_of(day))}
+
+
+def listed_afterwards(changes: list[HolidayChange]) -> set[date]:
+    """The days that were put on the list once they had ended, whatever became of them since."""
+    return {each.day for each in changes if not each.deleted and each.made_at >= _end_of(each.day)}
+
+
+def holidays_and_changes() -> tuple[list[date], list[HolidayChange]]:
+    """Today's list and its history, oldest first, in one query."""
+    fields = "history_date", "history_id", "id", "date", "history_type"
+    listed = Holiday.objects.order_by().annotate(
+        history_date=Cast(Value(None), DateTimeField()), history_id=Value(0), history_type=Value("")
+    )
+    rows = Holiday.history.order_by().values_list(*fields).union(listed.values_list(*fields))
+    changes = [
+        HolidayChange(made_at, holiday_id, day, kind == "-")
+        for made_at, _, holiday_id, day, kind in sorted(row for row in rows if row[1])
+    ]
+    return [day for _, change_id, _, day, _ in rows if not change_id], changes
+
+
+class ContractChange(NamedTuple):
+    """`contract` is a copy, with the dates that the change gave it."""
+
+    made_at: datetime
+    contract: Contract
+
+
+def contract_changes() -> dict[int, list[ContractChange]]:
+    """By contract, oldest first. The starter's count whenever they were added, as it does."""
+    found: defaultdict[int, list[ContractChange]] = defaultdict(list)
+    fields = "id", "first_date", "last_date", "termination_date"
+    history = Contract.history.order_by("history_date", "history_id")
+    for row in history.values("history_date", "history_type", "reference", *fields):
+        is_starter = (row["history_type"], row["reference"]) == ("+", STARTER_CONTRACT)
+        change = ContractChange(
+            _ALWAYS if is_starter else row["history_date"],
+            Contract(**{name: row[name] for name in fields}),
+        )
+        found[row["id"]].insert(0 if is_starter else len(found[row["id"]]), change)
+    return found
+
+
+def contract_at(
+    contract: Contract, changes: list[ContractChange], instant: datetime
+) -> Contract | None:
+    """With the dates that it had just before an instant. None if it had not been recorded."""
+    earlier = [change for change in changes if change.made_at < instant]
+    if len(earlier) == len(changes):
+        return contract
+    return earlier[-1].contract if earlier else None
+
+
+def _end_of(day: date) -> datetime:
+    return calendar.day_start(day + calendar.DAY)
