@@ -1,4 +1,4 @@
-"""Whose value stands. For each period, the provider's latest; failing that, the latest import."""
+"""Whose value stands. For each period, the provider's last to arrive; else the last import."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -35,17 +35,19 @@ def standing_in(reports: QuerySet[DayReport], *, by_origin: bool = True) -> Stan
         "report__settlement_date",
         "report__submission_id",
         "report__submission__channel",
+        "report__overtaken",
         "settlement_period",
         "price",
         "volume",
     )
     standing: Standing = defaultdict(StandingDay)
     imported = Channel.IMPORT.value
-    for version, provider, day, submission_id, channel, period, price, volume in sorted(
-        rows, key=itemgetter(0)
-    ):
+    for row in sorted(rows, key=itemgetter(0)):
+        version, provider, day, submission_id, channel, overtaken, period, price, volume = row
         held = standing[provider, day]
         held.version = version
+        if overtaken and period in overtaken:
+            continue
         if channel != imported:
             held.own.add(period)
         elif by_origin and period in held.own:

@@ -62,7 +62,7 @@ def test_a_long_report_is_weighed_again_if_its_days_changed_meanwhile(monkeypatc
 
     def overtaken(*args):
         monkeypatch.undo()
-        submit(report(values={1: ("60", "500")}))
+        submit(report(values={1: ("60", "500")}), arrived_at=DEADLINE - timedelta(hours=21))
         return check(*args)
 
     monkeypatch.setattr(order.Seen, "is_overtaken", overtaken)

@@ -29,12 +29,12 @@ EXEMPT = {
     "Tells people of what is vouched for elsewhere": """
         notices.notice notices.delivery notices.courier notices.webhook notices.partyaddress
         notices.extraaddress submissions.iddexchange submissions.inabilityclosure audit.change
-        access.keptanswer oversight.lease
+        access.keptanswer oversight.lease audit.announced
     """,
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review
         statements.amendment statements.contact submissions.heldupload
-        submissions.rememberedchoices
+        submissions.rememberedchoices submissions.repeat
     """,
     "Warns about or orders incoming files, and changes no value": """
         submissions.priceband submissions.iddsequencereset

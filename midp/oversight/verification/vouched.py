@@ -124,6 +124,7 @@ def _values(submission: Submission) -> Any:
         sorted(values),
         *([submission.arrived_at] if submission.arrived_at else []),
         *([submission.reading] if submission.reading else []),
+        *_rows(submission.days.filter(overtaken__isnull=False), "id overtaken"),
     ]
 
 

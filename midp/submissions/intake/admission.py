@@ -1,6 +1,6 @@
 """The checks on a report that need the record: who may send what, when, and with what reason."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 
 from midp.common.dates import local_text, name_days
@@ -8,6 +8,8 @@ from midp.common.findings import Finding, name_periods
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS
 from midp.submissions.intake.changes import DayChange
+from midp.submissions.models import Feed
+from midp.submissions.obligations.owing import obligations
 from settlement import calendar
 
 
@@ -32,6 +34,24 @@ def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Findi
         )
 
 
+def not_owed(
+    provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
+) -> list[date]:
+    """The days whose entitlement must be checked. Whatever is owed can be sent."""
+    barred = [
+        day
+        for day in days
+        if provider not in terms.nominated_on(day) or not terms.has_contract(provider, day)
+    ]
+    owed = {
+        each.settlement_date
+        for feed in feeds
+        for each in obligations(barred, feed, terms=terms, now=now, provider=provider)
+        if any(duty.owed for duty in each.duties)
+    }
+    return [day for day in barred if day not in owed]
+
+
 def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Finding]:
     day = change.settlement_date
     if day < calendar.settlement_day(now):
@@ -44,6 +64,17 @@ def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Fi
             provider=provider,
             settlement_date=day,
             settlement_period=min(early),
+        )
+
+
+def overtaken(provider: str, change: DayChange) -> Iterator[Finding]:
+    if periods := [p for p in change.overtaken if change.values[p] != change.before.values[p]]:
+        yield Finding.warning(
+            "overtaken",
+            f"Other values for {name_periods(periods)} of {change.settlement_date} arrived after "
+            "these, and were stored first. These are kept, but the later ones stand.",
+            provider=provider,
+            settlement_date=change.settlement_date,
         )
 
 

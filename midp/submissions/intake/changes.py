@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
 from itertools import chain, islice
@@ -10,8 +10,7 @@ from itertools import chain, islice
 from django.db import connection
 
 from midp.audit import trail
-from midp.audit.changes import note_days
-from midp.audit.models import ChangeKind, Event
+from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.submissions.layouts.rows import Row
 from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
@@ -29,6 +28,9 @@ class DayChange:
     before: StandingDay
     late: bool = False
     due: bool = True  # Whether its first deadline has passed.
+    # Periods for which something that arrived later has got to the record first.
+    overtaken: set[int] = field(default_factory=set)
+    came_sooner: bool = False  # By enough that a deadline could lie between the two.
 
     @cached_property
     def as_stored(self) -> list[tuple[int | None, ...]]:
@@ -43,6 +45,10 @@ class DayChange:
 
     @cached_property
     def altered(self) -> list[int]:
+        return [period for period in self._differing if period not in self.overtaken]
+
+    @cached_property
+    def _differing(self) -> list[int]:
         held = self.before.values
         return sorted(p for p, value in self.values.items() if held.get(p, value) != value)
 
@@ -59,7 +65,7 @@ class DayChange:
     @property
     def is_news(self) -> bool:
         """From the provider. An import is news only if it adds or alters."""
-        return bool(self.first_sent or self.altered)
+        return bool(self.first_sent or self._differing or self.came_sooner)
 
 
 def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChange]:
@@ -85,6 +91,7 @@ def store(submission: Submission, changes: list[DayChange], now: datetime | None
             settlement_date=change.settlement_date,
             version=change.before.version + 1,
             late=change.late,
+            overtaken=sorted(change.overtaken) or None,
         )
         for change in changes
     )
@@ -95,13 +102,6 @@ def store(submission: Submission, changes: list[DayChange], now: datetime | None
     )
     dates = [change.settlement_date for change in changes]
     now, days = now or submission.received_at, name_days(dates)
-    note_days(
-        ChangeKind.MARKET_INDEX,
-        dates,
-        now=now,
-        provider=submission.provider_id,
-        feed=submission.feed,
-    )
     trail.record(
         Event.SUBMISSION,
         f"{submission}: {submission.get_feed_display().lower()} for {days}.",

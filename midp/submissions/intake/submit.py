@@ -19,7 +19,7 @@ from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility, remembering
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.idd_exchange import Answered, Incoming
-from midp.submissions.intake.order import Seen, receipt_time
+from midp.submissions.intake.order import Seen, note_overtaking, note_repeats, receipt_time
 from midp.submissions.layouts import Reading, read_report, read_value
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.interpretation import ReadingJson
@@ -185,7 +185,7 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
     if dry_run or len(reading.rows) > LONG_REPORT:
         seen = Seen.now()
         plan = _plan(upload, reading, feed, upload.arrived_at or clock())
-        if outcome := _unstored(plan, dry_run):
+        if dry_run and (outcome := _unstored(plan, dry_run)):
             return outcome
         _ = [change.as_stored for change in plan.changes]  # Ready before anyone waits.
     with ledger(clock) as now:
@@ -193,6 +193,8 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
         days = [change.settlement_date for change in plan.changes] if plan else []
         if not (plan and upload.arrived_at) or seen.is_overtaken(upload.provider, feed, days):
             plan = _plan(upload, reading, feed, arrived_at)
+        if not _is_a_test(plan):
+            note_repeats(plan.changes, upload.provider, feed, arrived_at)
         return _unstored(plan, dry_run=False) or _store(
             upload, plan, feed, arrived_at, now, reading
         )
@@ -201,6 +203,8 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
 def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) -> _Plan:
     terms = Terms.load()
     changes = changes_from(reading.rows, upload.provider, feed)
+    if upload.arrived_at:
+        note_overtaking(changes, upload.provider, feed, arrived_at)
     _time(
         [change for change in changes if change.is_news], upload.provider, feed, terms, arrived_at
     )
@@ -209,9 +213,13 @@ def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) ->
     return _Plan(terms, changes, findings)
 
 
+def _is_a_test(plan: _Plan) -> bool:
+    return any(finding.code == TEST_FILE for finding in plan.findings)
+
+
 def _unstored(plan: _Plan, dry_run: bool) -> Outcome | None:
     _, changes, findings = plan
-    if any(finding.code == TEST_FILE for finding in findings):
+    if _is_a_test(plan):
         return Outcome(None, False, findings, changes)
     if not any(change.is_news for change in changes):
         repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
@@ -234,6 +242,7 @@ def _store(
         sent_by=upload.sent_by,
         received_at=received_at,
         arrived_at=None if received_at == arrived_at else arrived_at,
+        stored_at=None if received_at == now else now,
         late=any(change.late for change in news),
         reason=upload.reason.strip(),
         findings=[finding.as_json() for finding in findings],
@@ -265,10 +274,15 @@ def _assess(
 ) -> list[Finding]:
     provider = upload.provider
     days = [change.settlement_date for change in changes]
-    findings = list(admission.entitlement(provider, days, terms))
+    findings = list(
+        admission.entitlement(
+            provider, admission.not_owed(provider, days, [feed], terms, now), terms
+        )
+    )
     for change in changes:
         day = change.settlement_date
         findings += admission.gate_closure(provider, change, now)
+        findings += admission.overtaken(provider, change)
         findings += admission.reason_for(provider, change, upload.reason.strip())
         if feed is Feed.DAILY and not change.before.own:
             # Correcting imported history is allowed to leave its gaps, but is told of them.

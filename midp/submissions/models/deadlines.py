@@ -127,6 +127,7 @@ class Watch(models.Model):
     examined_approval = models.PositiveBigIntegerField(default=0)
     reexamine_date = models.DateField(null=True)
     examined_holidays = models.JSONField(default=list)
+    examined_change = models.PositiveBigIntegerField(default=0, db_default=0)  # For retractions.
 
     def __str__(self) -> str:
         return f"Deadlines watched from {self.from_date}"

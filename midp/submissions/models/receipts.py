@@ -4,6 +4,7 @@ import hashlib
 from datetime import date, datetime
 
 from django.db import models
+from django.db.models.functions import Coalesce
 
 from midp.access.models import Provider, User
 from midp.common.fields import ExactDecimalField
@@ -54,6 +55,8 @@ class Submission(AppendOnly):
     received_at = models.DateTimeField(db_index=True)
     # When its last byte came, if something that had to precede it overtook it after that.
     arrived_at = models.DateTimeField(null=True)
+    # When it joined the record, if that was after `received_at`. Its audit entry says the same.
+    stored_at = models.DateTimeField(null=True)
     late = models.BooleanField("late when received")
     reason = models.TextField(blank=True)
     findings = models.JSONField(default=list)
@@ -94,9 +97,18 @@ class DayReport(AppendOnly):
     settlement_date = models.DateField()
     version = models.PositiveIntegerField()
     late = models.BooleanField("late when received")
+    # The periods for which a later arrival had got to the record first, and so still stands.
+    overtaken = models.JSONField(null=True)
 
     class Meta:
         ordering = ["settlement_date", "provider_id", "version"]
+        indexes = [
+            models.Index(
+                name="overtaken_reports",
+                fields=["settlement_date"],
+                condition=models.Q(overtaken__isnull=False),
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 name="one_order_of_versions",
@@ -112,7 +124,10 @@ class DayReport(AppendOnly):
         cls, first: date, last: date, feed: Feed, as_of: datetime | None = None
     ) -> models.QuerySet["DayReport"]:
         reports = cls.objects.filter(feed=feed, settlement_date__range=(first, last))
-        return reports.filter(submission__received_at__lte=as_of) if as_of else reports
+        if as_of is None:
+            return reports
+        known_at = Coalesce("submission__stored_at", "submission__received_at")
+        return reports.alias(known_at=known_at).filter(known_at__lte=as_of)
 
 
 class ReportedValue(AppendOnly):
@@ -136,3 +151,15 @@ class ReportedValue(AppendOnly):
 
     def __str__(self) -> str:
         return f"Period {self.settlement_period}: {self.price} for {self.volume} MWh"
+
+
+class Repeat(models.Model):
+    """Values that came again and were not stored. They still outrank what came before."""
+
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
+    feed = models.CharField(max_length=8, choices=Feed)
+    arrived_at = models.DateTimeField(db_index=True)
+    periods = models.JSONField()  # By Settlement Day.
+
+    def __str__(self) -> str:
+        return f"Repeat from {self.provider_id} at {self.arrived_at}"

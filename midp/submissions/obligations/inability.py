@@ -61,7 +61,9 @@ def give_notice(
             received_at=now,
         )
         refuse_errors(list(_faults(notice)))
-        refuse_errors(list(admission.entitlement(notice.provider_id, _days(notice), Terms.load())))
+        provider, terms = notice.provider_id, Terms.load()
+        days = admission.not_owed(provider, _days(notice), map(Feed, notice.feeds), terms, now)
+        refuse_errors(list(admission.entitlement(provider, days, terms)))
         if _has_arrived(notice):
             raise Refused.because(
                 "already_received",

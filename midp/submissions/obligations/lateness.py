@@ -1,6 +1,8 @@
 """Whether a receipt is late as things stand. It was stamped under the holidays known then."""
 
-from datetime import datetime
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date, datetime
 
 from django.db.models import Q
 
@@ -13,31 +15,24 @@ from settlement import calendar
 
 
 class Lateness:
-    """Only a one-off holiday moves a deadline, so only the days before one are judged again."""
+    """Only a holiday or an earlier arrival can clear a receipt, so only their days are judged."""
 
     def __init__(self, terms: Terms, now: datetime) -> None:
-        days = sorted(
-            day
-            for day in {
+        days: defaultdict[Feed, set[date]] = defaultdict(set)
+        for holiday in terms.holidays_ever:
+            days[Feed.DAILY].update(
                 day
-                for holiday in terms.holidays_ever
                 for day in calendar.days(holiday - LONGEST_GRACE, holiday)
-            }
-            if calendar.daily_report_deadline(day)
-            != calendar.daily_report_deadline(day, terms.holidays_ever)
-        )
-        owed = {
-            (each.provider, each.settlement_date): each
-            for each in obligations(days, Feed.DAILY, terms=terms, now=now)
-        }
-        reports = DayReport.objects.filter(feed=Feed.DAILY, settlement_date__in=days)
-        sent = reports.exclude(submission__channel=Channel.IMPORT).select_related("submission")
+                if calendar.daily_report_deadline(day)
+                != calendar.daily_report_deadline(day, terms.holidays_ever)
+            )
+        overtaken = DayReport.objects.filter(overtaken__isnull=False).order_by()
+        for feed, day in overtaken.values_list("feed", "settlement_date"):
+            days[Feed(feed)].add(day)
         self._versions: dict[int, bool] = {}
         changed = set()
-        for report in sent.prefetch_related("values"):
-            if obligation := owed.get((report.provider_id, report.settlement_date)):
-                periods = [value.settlement_period for value in report.values.all()]
-                late = obligation.is_late(periods, report.submission.judged_at)
+        for each, judged in days.items():
+            for report, late in _judged_again(sorted(judged), each, terms, now):
                 if late != report.late:
                     self._versions[report.pk] = late
                     changed.add(report.submission_id)
@@ -59,3 +54,18 @@ class Lateness:
     def late_receipts(self) -> Q:
         now_late = [pk for pk, late in self._receipts.items() if late]
         return (Q(late=True) & ~Q(pk__in=list(self._receipts))) | Q(pk__in=now_late)
+
+
+def _judged_again(
+    days: list[date], feed: Feed, terms: Terms, now: datetime
+) -> Iterator[tuple[DayReport, bool]]:
+    owed = {
+        (each.provider, each.settlement_date): each
+        for each in obligations(days, feed, terms=terms, now=now)
+    }
+    reports = DayReport.objects.filter(feed=feed, settlement_date__in=days)
+    sent = reports.exclude(submission__channel=Channel.IMPORT).select_related("submission")
+    for report in sent.prefetch_related("values"):
+        if obligation := owed.get((report.provider_id, report.settlement_date)):
+            periods = [value.settlement_period for value in report.values.all()]
+            yield report, obligation.is_late(periods, report.submission.judged_at)
