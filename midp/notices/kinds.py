@@ -7,6 +7,7 @@ class Kind(models.TextChoices):
     DAILY_REPORT_MISSING = "daily_report_missing", "Daily report missing"
     PERIOD_DATA_MISSING = "period_data_missing", "Period data missing"
     LATE_SUBMISSION = "late_submission", "Late submission"
+    MISS_RETRACTED = "miss_retracted", "Not late after all"
     RESUBMISSION = "resubmission", "Resubmission"
     INABILITY = "inability", "Inability to submit"
     INABILITY_CLOSED = "inability_closed", "Delayed data has arrived"

@@ -32,11 +32,11 @@ def test_the_counts_are_fixed(client, django_assert_num_queries):
     while sweep(clock=timezone.now):
         pass
     for work, count in [  # PostgreSQL takes the ledger's lock with a query.
-        (lambda: client.get(URL), 7),
+        (lambda: client.get(URL), 8),
         (lambda: client.get(URL), 1),
-        (lambda: board.get("/board/"), 46),
-        (lambda: home.get("/days/"), 20),
-        (lambda: sweep(clock=timezone.now), 11 + (connection.vendor == "postgresql")),
+        (lambda: board.get("/board/"), 49),
+        (lambda: home.get("/days/"), 21),
+        (lambda: sweep(clock=timezone.now), 14 + (connection.vendor == "postgresql")),
     ]:
         with django_assert_num_queries(count):
             work()

@@ -157,8 +157,8 @@ def test_a_holiday_added_afterwards_makes_a_late_report_punctual_everywhere():
             (True, "holiday")
         ] * 48
 
-        Holiday.objects.get().delete()  # It was a mistake.
-        assert (states(), charged(f"from={DAY}&to={DAY}")) == (["late"], "250.00")
+        Holiday.objects.get().delete()  # It was a mistake, but no holiday adds a charge.
+        assert (states(), charged(f"from={DAY}&to={DAY}")) == (["received"], "0.00")
 
 
 def test_a_holiday_excuses_nothing_once_the_new_deadline_is_missed_too():

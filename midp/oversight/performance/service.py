@@ -34,8 +34,8 @@ _COUNTS = ("zeroed_for_threshold", "days_missing_at_ii", "settled_on_zero")
 NOTES = [
     "The daily feed is counted in reports and the BMRA's feed in periods. A report is on time only "
     "if every period came by the deadline, and missing while any is still lacking.",
-    "Only what was owed is counted: not days that were never watched, nor days for which the "
-    "provider was nominated only afterwards, nor imported history with no miss on record. An "
+    "Only what was owed is counted: a watched day for which the provider was nominated and under "
+    "contract at the deadline. Imported history counts only if its deadline passed under watch. An "
     "excused miss counts in no service level.",
 ]
 
@@ -171,8 +171,7 @@ def _service_levels(
     charged: defaultdict[tuple[str, date, Feed, Decimal], Decimal] = defaultdict(Decimal)
     prefetch_related_objects(terms.contracts, "service_levels")
     for each in (record for record in records if record.outcomes):
-        day = each.settlement_date
-        contract = terms.contract_on(each.provider, day)
+        day, contract = each.settlement_date, each.contract
         if level := contract and contract.service_level(_CONTRACT_FEEDS[each.feed], day):
             key = each.provider, day.replace(day=1), each.feed, level.target_percent
             counted[key].update(each.outcomes)

@@ -6,7 +6,10 @@ from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
+from django.db.models.functions import Coalesce
+
 from midp.statements.governing import Terms
+from midp.statements.models import Contract
 from midp.submissions.models import Channel, DayReport, Feed, ReportedValue
 from midp.submissions.obligations.owing import Verdict, obligations
 from settlement import calendar
@@ -29,6 +32,7 @@ class DayRecord(NamedTuple):
     resubmissions: int
     imported: bool
     excused: int = 0
+    contract: Contract | None = None  # Under which it was owed.
 
 
 def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iterator[DayRecord]:
@@ -51,13 +55,15 @@ def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iter
                 resent[each.provider, each.settlement_date],
                 any(duty.verdict is Verdict.IMPORTED for duty in each.duties),
                 len(owed) - len(counted),
+                each.contract,
             )
 
 
 def _resubmissions(first: date, last: date, feed: Feed) -> Counter[tuple[str, date]]:
     """The versions that changed a value which the provider had sent."""
     sent = DayReport.between(first, last, feed).exclude(submission__channel=Channel.IMPORT)
-    values = ReportedValue.objects.filter(report__in=sent.order_by()).order_by("report_id")
+    came_at = Coalesce("report__submission__arrived_at", "report__submission__received_at")
+    values = ReportedValue.objects.filter(report__in=sent.order_by()).order_by(came_at, "report_id")
     latest: dict[tuple[str, date, int], object] = {}
     changes = set()
     for provider, day, report, period, *value in values.values_list(

@@ -42,7 +42,9 @@ class MissSerializer(serializers.Serializer[Any]):
     recorded_at = InstantField(source="miss.recorded_at")
     received_at = InstantField(allow_null=True, help_text="When the provider sent the value.")
     excused = serializers.SerializerMethodField()
-    excused_by = serializers.CharField(allow_null=True, help_text="holiday, bscco or in_time.")
+    excused_by = serializers.CharField(
+        allow_null=True, help_text="holiday, bscco, in_time, import or not_owed."
+    )
     excusal = serializers.IntegerField(source="excusal.pk", allow_null=True)
 
     def get_excused(self, judged: excusals.JudgedMiss) -> bool:

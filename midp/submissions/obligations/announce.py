@@ -22,7 +22,6 @@ from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 MOST_NOTICES = 31  # Of one kind, for one report. Past that, one notice names all its days.
 
 _AGENTS = {Feed.DAILY: Role.SAA, Feed.PERIOD: Role.BMRA}
-_MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
 
 
 def received(submission: Submission, news: list[DayChange], terms: Terms) -> None:
@@ -66,21 +65,8 @@ def _of_many_days(
     )
 
 
-def missed(
-    provider: str, feed: Feed, day: date, periods: Collection[int], due_at: datetime, now: datetime
-) -> None:
-    message = (
-        f"{provider}'s {feed.label.lower()} for {name_periods(periods)} of {day} had not arrived "
-        f"when due ({DEADLINE_CLAUSES[feed]}), from {local_text(due_at)}. Price and volume are "
-        "deemed zero until the data arrives (T4.4.4B(b))."
-    )
-    if feed is Feed.PERIOD:
-        message += " Further misses on this day are recorded without another notice."
-    _once_a_day(_MISSING[feed], provider, feed, day, message, now)
-
-
-def zeroed(zeroings: list[Zeroing]) -> None:
-    """These are all of one provider, feed and day."""
+def zeroed(zeroings: list[Zeroing], replaced: Collection[Zeroing] = ()) -> None:
+    """These are all of one provider, feed and day. `replaced` have been corrected since."""
     first = zeroings[0]
     lines = [
         f"{first.provider_id}'s {Feed(first.feed).label.lower()} for {first.settlement_date} is "
@@ -93,6 +79,9 @@ def zeroed(zeroings: list[Zeroing]) -> None:
             for z in zeroings
         ),
     ]
+    if replaced:
+        periods = name_periods(each.settlement_period for each in replaced)
+        lines.append(f"A later value has since replaced this in {periods}.")
     message = "\n".join(lines)
     _once_a_day(
         Kind.BELOW_THRESHOLD,
@@ -164,7 +153,7 @@ def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> Non
         f"{feed.label.lower()} (T1.5A.6(a)).",
         f"Reason: {submission.reason}",
         *(
-            f"Period {p}: {_effect(change.before.values[p], change.values[p], thresholds[p])}"
+            f"Period {p}: {_effect(change.before.values[p], change.values[p], thresholds.get(p))}"
             for p in change.altered
         ),
     ]
@@ -182,7 +171,9 @@ def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> Non
     )
 
 
-def _effect(old: MarketIndex, new: MarketIndex, threshold: Decimal) -> str:
+def _effect(old: MarketIndex, new: MarketIndex, threshold: Decimal | None) -> str:
+    if threshold is None:
+        return f"was {_amounts(old)}, now {_amounts(new)}. Neither counts, as it is not nominated."
     before, after = effective_value(old, threshold), effective_value(new, threshold)
     return (
         f"was {_amounts(old)}, now {_amounts(new)}. It counted as {_amounts(before)} "

@@ -3,7 +3,7 @@
 Each step moves a mark on the Watch. The caller holds the ledger and saves the Watch.
 """
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 from itertools import takewhile
 
@@ -12,9 +12,8 @@ from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.statements.governing import Terms
 from midp.submissions.models import Feed, Miss, Watch
-from midp.submissions.obligations import announce
+from midp.submissions.obligations import announce, failures
 from midp.submissions.obligations.owing import Obligation, Verdict, obligations
-from midp.submissions.obligations.watch import Watched, current_watch
 from settlement import calendar
 
 BATCH = timedelta(days=7)
@@ -29,7 +28,7 @@ def record_daily_misses(
     batch = calendar.days(first, first + BATCH - calendar.DAY)
     days = list(takewhile(lambda day: terms.daily_report_deadline(day) <= now, batch))
     if days:
-        _record(obligations(days, Feed.DAILY, terms=terms, now=now), now)
+        _record(obligations(days, Feed.DAILY, terms=terms, now=now), terms, now)
         watch.daily_swept_date = days[-1]
     return days == batch
 
@@ -45,18 +44,9 @@ def record_period_misses(
     end = min(limit, calendar.period_start(*calendar.period_at(now)))
     if start < end:
         days = calendar.days(*map(calendar.settlement_day, (start, end - calendar.PERIOD)))
-        _record(obligations(days, Feed.PERIOD, terms=terms, now=now), now)
+        _record(obligations(days, Feed.PERIOD, terms=terms, now=now), terms, now)
         watch.period_swept_at = end
     return limit < now
-
-
-def record_before_import(days: Collection[date], feed: Feed, terms: Terms, now: datetime) -> None:
-    """Record what a punctual sweep would have, so that an import cannot hide it in an outage."""
-    watch = current_watch()
-    if watch and watch.swept_at:
-        watched = Watched()
-        watched_days = sorted(day for day in days if day >= watched.first_date)
-        _record(obligations(watched_days, feed, terms=terms, now=now), now, watched.was_live)
 
 
 def remind(watch: Watch, terms: Terms, now: datetime) -> None:
@@ -78,17 +68,13 @@ def _day_after(mark: date | None, first_date: date) -> date:
     return max(first_date, mark + calendar.DAY) if mark else first_date
 
 
-def _record(
-    owed: Iterable[Obligation],
-    now: datetime,
-    only: Callable[[date, datetime], bool] = lambda day, deadline_at: True,
-) -> None:
+def _record(owed: Iterable[Obligation], terms: Terms, now: datetime) -> None:
     misses = []
-    for provider, feed, day, duties, *_ in owed:
-        new = [d for d in duties if d.is_miss and not d.miss_recorded and only(day, d.deadline_at)]
+    for each in owed:
+        provider, feed, day = each.provider, each.feed, each.settlement_date
+        new = [duty for duty in each.duties if duty.is_miss and not duty.miss_recorded]
         if new:
-            periods = [duty.settlement_period for duty in new]
-            announce.missed(provider, feed, day, periods, new[0].deadline_at, now)
+            failures.tell_of_misses(each, new, terms, now)
         misses += [
             Miss(
                 provider_id=provider,

@@ -16,7 +16,7 @@ from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
-from midp.submissions.obligations.owing import FAILURES, obligations
+from midp.submissions.obligations.owing import FAILURES, Duty, Obligation, Verdict, obligations
 
 MAX_DAYS = 366
 
@@ -24,7 +24,7 @@ MAX_DAYS = 366
 class JudgedMiss(NamedTuple):
     miss: Miss
     received_at: datetime | None
-    excused_by: str | None  # "holiday" or "bscco"
+    excused_by: str | None
     excusal: Excusal | None
 
 
@@ -84,11 +84,21 @@ def judged(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[Judge
     for miss in misses:
         obligation = owed[miss.provider_id, miss.feed, miss.settlement_date]
         duty = obligation.duties[miss.settlement_period - 1]
-        by = "holiday" if duty.verdict not in FAILURES else "bscco" if obligation.excusal else None
-        if duty.received_at and duty.received_at < miss.deadline_at:
-            by = "in_time"  # It had arrived, and was still being stored when the sweep looked.
+        by = _excused_by(miss, duty, obligation)
         found.append(JudgedMiss(miss, duty.received_at, by, obligation.excusal))
     return found
+
+
+def _excused_by(miss: Miss, duty: Duty, obligation: Obligation) -> str | None:
+    if duty.received_at and duty.received_at < miss.deadline_at:
+        return "in_time"  # It had arrived, and was still being stored when the sweep looked.
+    if not duty.owed:
+        return "not_owed"
+    if duty.verdict is Verdict.IMPORTED and duty.deadline_at == miss.deadline_at:
+        return "import"
+    if duty.verdict not in FAILURES:
+        return "holiday"
+    return "bscco" if obligation.excusal else None
 
 
 def _scope(excusal: Excusal) -> str:

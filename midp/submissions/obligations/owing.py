@@ -1,7 +1,7 @@
 """What was owed, and whether it came on time (T1.5A.2). Every page, sweep and charge asks here."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from enum import StrEnum
@@ -11,6 +11,7 @@ from django.db.models import Q
 from django.db.models.functions import Coalesce
 
 from midp.statements.governing import Terms
+from midp.statements.models import Contract
 from midp.submissions.models import Channel, DayReport, Excusal, Feed, Miss, ReportedValue
 from midp.submissions.obligations.watch import Watched
 from settlement import calendar
@@ -23,7 +24,7 @@ class Verdict(StrEnum):
     MISSING = "missing"
     LATE = "late"
     ON_TIME = "on_time"
-    IMPORTED = "imported"  # Loaded as history, with no miss on record.
+    IMPORTED = "imported"  # Loaded as history, which stands in for it.
 
 
 FAILURES = (Verdict.MISSING, Verdict.LATE)
@@ -38,6 +39,7 @@ class Duty(NamedTuple):
     verdict: Verdict
     owed: bool
     miss_recorded: bool
+    has_import: bool = False
 
     @property
     def is_miss(self) -> bool:
@@ -54,6 +56,7 @@ class Obligation(NamedTuple):
     periods_held: int
     version: int
     excusal: Excusal | None
+    contract: Contract | None = None  # Under which it was owed.
 
     def submissions(self) -> list[Duty]:
         """What the contract counts: one report a day, but one value a period for the BMRA."""
@@ -78,76 +81,101 @@ class Obligation(NamedTuple):
 
 @dataclass(slots=True)
 class _Record:
+    """What is on record of one provider's day. Each instant is the earliest for its period."""
+
     version: int = 0
     sent_at: dict[int, datetime] = field(default_factory=dict)
     imported_at: dict[int, datetime] = field(default_factory=dict)
     missed: set[int] = field(default_factory=set)
+    # Format 1 kept no record of the watch's moves, so its misses are the only evidence of them.
+    missed_before_moves: set[int] = field(default_factory=set)
 
-    def verdict(self, period: int, deadline_at: datetime, now: datetime) -> Verdict:
+    def verdict(self, period: int, deadline_at: datetime, now: datetime, *, live: bool) -> Verdict:
+        """`live`: it was owed, and watched as the deadline passed. No import makes up for that."""
         sent_at, imported_at = self.sent_at.get(period), self.imported_at.get(period)
         if sent_at and sent_at < deadline_at:
             return Verdict.ON_TIME
-        if imported_at and (period not in self.missed or imported_at < deadline_at):
+        came_first = imported_at and imported_at <= (sent_at or imported_at)
+        if imported_at and came_first and (imported_at < deadline_at or not live):
             return Verdict.IMPORTED
         if now < deadline_at:
             return Verdict.AWAITED
         return Verdict.LATE if sent_at else Verdict.MISSING
 
 
+class _Deadline(NamedTuple):
+    """A deadline, and what stood when it first passed. Nothing later changes the rest."""
+
+    at: datetime
+    bound: dict[str, Contract]  # Empty if it is not watched.
+    was_live: bool
+
+
 def obligations(
     days: Sequence[date], feed: Feed, *, terms: Terms, now: datetime, provider: str | None = None
 ) -> list[Obligation]:
-    """For each of these days, in order, each provider that is nominated or has a miss.
+    """For each of these days, in order, each provider that is nominated or that owed something.
 
-    A period is owed if a miss is on record, or else if its deadline is watched and the provider's
-    nomination was approved before it. Times of receipt decide, however late the sweep is.
+    A period is owed if its deadline is watched, and the provider was nominated and under contract
+    as it passed. Only instants on the record decide, so it does not matter when the sweep ran.
     """
     if not days:
         return []
     scope = _among(days) & Q(feed=feed) & (Q(provider=provider) if provider else Q())
-    records, watched = _records(scope), Watched()
+    watched = Watched()
+    records = _records(scope, watched)
     excusals = Excusal.objects.filter(
         feed__in=["", feed], first_date__lte=days[-1], last_date__gte=days[0], withdrawal=None
     )
     found = []
     for day in days:
-        deadlines = _deadlines(day, feed, terms)
-        owing: dict[datetime, Collection[str]] = {
-            at: terms.nominated_as_at(day, at) if watched.covers(day, at) else ()
-            for at in set(deadlines)
-        }
-        nominated = terms.nominated_on(day)
+        deadlines = _deadlines(day, feed, terms, watched)
+        contracts = {name: c for each in deadlines for name, c in each.bound.items()}
         missers = (name for name, record in records[day].items() if record.missed)
-        for name in sorted({*nominated, *missers}):
+        for name in sorted({*terms.nominated_on(day), *contracts, *missers}):
             if provider not in (None, name):
                 continue
             record = records[day][name]
-            duties = [
-                Duty(
-                    period,
-                    at,
-                    record.sent_at.get(period),
-                    record.verdict(period, at, now),
-                    (name in nominated and name in owing[at]) or period in record.missed,
-                    period in record.missed,
-                )
-                for period, at in enumerate(deadlines, start=1)
-            ]
+            duties = [_duty(name, record, *each, now) for each in enumerate(deadlines, start=1)]
             covering = (
                 e for e in excusals if e.provider_id == name and e.first_date <= day <= e.last_date
             )
             held = len(record.sent_at.keys() | record.imported_at.keys())
+            contract = contracts.get(name) or terms.contract_on(name, day)
             found.append(
-                Obligation(name, feed, day, duties, held, record.version, next(covering, None))
+                Obligation(
+                    name, feed, day, duties, held, record.version, next(covering, None), contract
+                )
             )
     return found
 
 
-def _deadlines(day: date, feed: Feed, terms: Terms) -> list[datetime]:
+def _duty(provider: str, record: _Record, period: int, due: _Deadline, now: datetime) -> Duty:
+    is_bound, is_old_miss = provider in due.bound, period in record.missed_before_moves
+    return Duty(
+        period,
+        due.at,
+        record.sent_at.get(period),
+        record.verdict(period, due.at, now, live=is_old_miss or (is_bound and due.was_live)),
+        is_bound or is_old_miss,
+        period in record.missed,
+        period in record.imported_at,
+    )
+
+
+def _deadlines(day: date, feed: Feed, terms: Terms, watched: Watched) -> list[_Deadline]:
+    """One for each period."""
+
+    def deadline(at: datetime, first_at: datetime) -> _Deadline:
+        bound = terms.bound_as_at(day, first_at) if watched.covers(day, first_at) else {}
+        return _Deadline(at, bound, watched.was_live(day, first_at))
+
     if feed == Feed.DAILY:
-        return [terms.daily_report_deadline(day)] * calendar.period_count(day)
+        daily = deadline(terms.daily_report_deadline(day), terms.first_daily_deadline(day))
+        return [daily] * calendar.period_count(day)
     start = calendar.day_start(day)
-    return [start + calendar.PERIOD * period for period in calendar.periods(day)]
+    ends = (start + calendar.PERIOD * period for period in calendar.periods(day))
+    return [deadline(end, end) for end in ends]
 
 
 def _among(days: Sequence[date]) -> Q:
@@ -156,7 +184,7 @@ def _among(days: Sequence[date]) -> Q:
     return Q(settlement_date__in=days)
 
 
-def _records(scope: Q) -> defaultdict[date, defaultdict[str, _Record]]:
+def _records(scope: Q, watched: Watched) -> defaultdict[date, defaultdict[str, _Record]]:
     records: defaultdict[date, defaultdict[str, _Record]] = defaultdict(
         lambda: defaultdict(_Record)
     )
@@ -174,11 +202,12 @@ def _records(scope: Q) -> defaultdict[date, defaultdict[str, _Record]]:
         record.version = version
         came = record.imported_at if channel == Channel.IMPORT else record.sent_at
         for period in periods[report_id]:
-            if period not in record.sent_at:
-                came.setdefault(period, received_at)
+            came[period] = min(came.get(period, received_at), received_at)
     misses = Miss.objects.filter(scope)
-    for provider, day, period in misses.values_list(
-        "provider_id", "settlement_date", "settlement_period"
+    for provider, day, period, recorded_at in misses.values_list(
+        "provider_id", "settlement_date", "settlement_period", "recorded_at"
     ):
         records[day][provider].missed.add(period)
+        if watched.started_at and recorded_at < watched.started_at:
+            records[day][provider].missed_before_moves.add(period)
     return records

@@ -2,11 +2,11 @@
 
 from datetime import date
 
+from midp.audit import changes
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.submissions.models import Watch
-from midp.submissions.obligations import deadlines, zeroings
-from midp.submissions.obligations.lapses import note_lapses
+from midp.submissions.obligations import deadlines, failures, zeroings
 from midp.submissions.obligations.watch import LONGEST_GRACE, Watched, started_watch
 from settlement import calendar
 
@@ -23,11 +23,12 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
             return None
         terms, first_date = Terms.load(), Watched().first_date
         _follow_terms(watch, terms)
-        note_lapses(watch.swept_at, now, terms)
+        changes.catch_up(lambda: now)
         deadlines.remind(watch, terms, now)
         more = [
             deadlines.record_period_misses(watch, terms, now, first_date),
             deadlines.record_daily_misses(watch, terms, now, first_date),
+            failures.retract(watch, terms, now),
             zeroings.reexamine(watch, terms, now),
             zeroings.examine_new(watch, terms, now),
         ]

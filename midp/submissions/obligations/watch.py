@@ -16,28 +16,28 @@ LONGEST_GRACE = timedelta(days=14)
 
 
 class Watched:
-    """Which deadlines count: those of the days watched now, and those that passed under watch."""
+    """Which deadlines count: those of each day that has been watched since its deadline."""
 
     def __init__(self) -> None:
         self._moves = list(WatchMove.objects.values_list("moved_at", "from_date"))
 
     def covers(self, day: date, deadline_at: datetime) -> bool:
-        return bool(self._moves) and (day >= self._moves[-1][1] or self.was_live(day, deadline_at))
+        since = (from_date for moved_at, from_date in self._moves if moved_at >= deadline_at)
+        return self.was_live(day, deadline_at) or any(day >= from_date for from_date in since)
 
     def was_live(self, day: date, deadline_at: datetime) -> bool:
+        """Whether the day was watched as its deadline passed."""
         then = [from_date for moved_at, from_date in self._moves if moved_at < deadline_at]
         return bool(then) and day >= then[-1]
 
     @property
+    def started_at(self) -> datetime | None:
+        return self._moves[0][0] if self._moves else None
+
+    @property
     def first_date(self) -> date:
         """No earlier day has a deadline that counts."""
-        if not self._moves:
-            return calendar.LAST_DAY
-        live = (
-            max(from_date, calendar.settlement_day(moved_at) - LONGEST_GRACE)
-            for moved_at, from_date in self._moves
-        )
-        return min(self._moves[-1][1], *live)
+        return min((from_date for _, from_date in self._moves), default=calendar.LAST_DAY)
 
 
 def watch_from(day: date | None, *, today: date, clock: Clock | None = None) -> date:

@@ -13,7 +13,7 @@ from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.statements.governing import Terms
-from midp.submissions.models import Channel, DayReport, ReportedValue, Watch, Zeroing
+from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Watch, Zeroing
 from midp.submissions.obligations import announce
 from midp.submissions.standing import standing_in
 from settlement import calendar
@@ -58,6 +58,7 @@ def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
     standing = {
         (value.report.provider_id, value.report.feed, value.settlement_period): value
         for value in _values(later.filter(settlement_date=day).values_list("id", flat=True))
+        if value.settlement_period not in (value.report.overtaken or ())
     }
     _record([standing[key] for key in sorted(standing)], terms, now)
     watch.reexamine_date = day + calendar.DAY
@@ -120,7 +121,10 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
         }
         zeroings |= new.items()
         if new:
-            announce.zeroed(list({z.settlement_period: z for z in new.values()}.values()))
+            latest = list({z.settlement_period: z for z in new.values()}.values())
+            stands = standing_in(DayReport.between(day, day, Feed(feed)))[provider, day].values
+            replaced = [z for z in latest if stands[z.settlement_period] != (z.price, z.volume)]
+            announce.zeroed(latest, replaced)
     rows = list(zeroings.values())
     days = name_days(zeroing.settlement_date for zeroing in rows)
     trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)

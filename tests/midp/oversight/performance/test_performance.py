@@ -39,7 +39,7 @@ def four_days(starter):
     )
     submit(report(date(2024, 5, 8), {1: ("51", "500")}), "2024-05-10T00:30Z")
     submit(report(values={1: ("52", "500")}, periods=[1]), "2024-05-20T09:00Z", reason="Corrected")
-    import_history(report(date(2024, 5, 10)), "h.csv", clock=clock_at("2024-05-25T09:00Z"))
+    import_history(report(date(2024, 5, 10)), "h.csv", clock=clock_at("2024-05-11T09:00Z"))
     load()
     finished_run(run_type="II")
     finished_run()

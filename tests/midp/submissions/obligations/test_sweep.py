@@ -77,7 +77,7 @@ def test_a_one_off_holiday_moves_the_deadline():
 
 def test_a_provider_dropped_at_midnight_still_owes_the_day_before():
     watch()
-    approved(date(2024, 5, 8), {"APXMIDP": "25"}, ON_TIME)
+    approved(date(2024, 5, 8), {"APXMIDP": "25"}, "2024-05-07T22:00Z")
     swept("2024-05-10T09:00Z")
     dropped = Miss.objects.filter(provider="N2EXMIDP")
     assert list(dropped.values_list("settlement_date", flat=True)) == [DAY] * 96
@@ -95,7 +95,7 @@ def test_what_a_report_lacked_is_missed_though_it_came_before_the_sweep():
 
 
 def test_imported_history_has_no_misses_zeroings_or_notices():
-    watch()
+    watch_from(DAY, today=date(2024, 6, 1))
     history = report(values={2: ("50", "1")})
     import_history(history, "history.csv", clock=clock_at("2024-06-01T09:00Z"))
     assert not Notice.objects.filter(settlement_date=DAY).exists()

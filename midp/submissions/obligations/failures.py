@@ -1,0 +1,122 @@
+"""Telling people of a miss as it stands when they are told, and taking back what proves untrue."""
+
+from collections import defaultdict
+from datetime import date, datetime
+
+from django.db.models import Max, Q
+
+from midp.audit.models import Change, ChangeKind
+from midp.common.dates import local_text
+from midp.common.findings import name_periods
+from midp.notices.kinds import Kind
+from midp.notices.outbox import BSCCO_AND_AGENTS, notify
+from midp.statements.governing import Terms
+from midp.submissions.effective import DEADLINE_CLAUSES
+from midp.submissions.models import DayReport, Feed, Miss, Watch
+from midp.submissions.obligations.owing import Duty, Obligation, obligations
+
+BATCH = 200  # Changes.
+MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
+
+
+def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: datetime) -> None:
+    """The sweep may come long after the deadline, so this says what has happened since."""
+    sentences = [
+        f"{_subject(owed, missed)} had not arrived when due ({DEADLINE_CLAUSES[owed.feed]}), from "
+        f"{local_text(missed[0].deadline_at)}."
+    ]
+    arrivals = [duty.received_at for duty in missed if duty.received_at]
+    if arrivals:
+        sent = _the_data([duty for duty in missed if duty.received_at], missed)
+        sentences.append(f"{sent} came late, on {local_text(max(arrivals))}, and stands.")
+    lacking = [duty for duty in missed if not duty.received_at]
+    if imported := [duty for duty in lacking if duty.has_import]:
+        sentences.append(f"{_the_data(imported, missed)} is taken from imported history.")
+    if owed.provider not in terms.nominated_on(owed.settlement_date):
+        sentences.append("The provider is no longer nominated for the day, so it sets no price.")
+    elif zero := [duty for duty in lacking if not duty.has_import]:
+        where = "" if zero == missed else f" in {_periods(zero)}"
+        sentences.append(
+            f"Price and volume are deemed zero{where} until the data arrives (T4.4.4B(b))."
+        )
+    if owed.excusal:
+        sentences.append("BSCCo has excused it.")
+    if owed.feed is Feed.PERIOD:
+        sentences.append("Further misses on this day are recorded without another notice.")
+    _tell(MISSING[owed.feed], owed, " ".join(sentences), "", now)
+
+
+def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
+    """Look again at the days that a batch of changes names, and say whether there are more.
+
+    The caller holds the ledger and saves the Watch.
+    """
+    unseen = Change.objects.filter(id__gt=watch.examined_change)
+    if (latest := unseen.aggregate(id=Max("id"))["id"]) is None:
+        return False
+    changes = list(unseen.filter(kind__in=[ChangeKind.MARKET_INDEX, ChangeKind.HOLIDAY])[:BATCH])
+    watch.examined_change = changes[-1].pk if len(changes) == BATCH else latest
+    if spans := {(change.first_date, change.last_date) for change in changes}:
+        named = Q(*(Q(settlement_date__range=span) for span in spans), _connector=Q.OR)
+        for feed in Feed:
+            _retract(named & Q(feed=feed), feed, terms, now)
+    return bool(watch.examined_change < latest)
+
+
+def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
+    late: defaultdict[tuple[str, date], list[DayReport]] = defaultdict(list)
+    versions = DayReport.objects.filter(scope, late=True).select_related("submission")
+    for version in versions.prefetch_related("values"):
+        late[version.provider_id, version.settlement_date].append(version)
+    missed = Miss.objects.filter(scope).values_list("settlement_date", flat=True).distinct()
+    days = sorted({*missed, *(day for _, day in late)})
+    for owed in obligations(days, feed, terms=terms, now=now):
+        cleared = {d.settlement_period for d in owed.duties if d.miss_recorded and not d.is_miss}
+        for version in late[owed.provider, owed.settlement_date]:
+            periods = [value.settlement_period for value in version.values.all()]
+            if not owed.is_late(periods, version.submission.judged_at):
+                cleared.update(periods)
+        if duties := [owed.duties[period - 1] for period in sorted(cleared)]:
+            message = f"{_subject(owed, duties)} was said to be late or missing. {_why_not(duties)}"
+            # One more notice whenever more is cleared, or a holiday moves the deadline again.
+            _tell(
+                Kind.MISS_RETRACTED, owed, message, f":{len(duties)}:{duties[0].deadline_at}", now
+            )
+
+
+def _why_not(cleared: list[Duty]) -> str:
+    deadline = local_text(cleared[0].deadline_at)
+    if all(duty.received_at and duty.received_at < duty.deadline_at for duty in cleared):
+        return f"It came on time, before {deadline}, and stands."
+    if not all(duty.owed for duty in cleared):
+        return "It was not owed."
+    if all(duty.has_import or duty.received_at for duty in cleared):
+        return "Imported history stands in for it, so it counts as no miss."
+    return f"A holiday has moved its deadline, so it is late only from {deadline}."
+
+
+def _subject(owed: Obligation, duties: list[Duty]) -> str:
+    feed = owed.feed.label.lower()
+    return f"{owed.provider}'s {feed} for {_periods(duties)} of {owed.settlement_date}"
+
+
+def _the_data(some: list[Duty], missed: list[Duty]) -> str:
+    return "It" if some == missed else f"The data for {_periods(some)}"
+
+
+def _periods(duties: list[Duty]) -> str:
+    return name_periods(duty.settlement_period for duty in duties)
+
+
+def _tell(kind: Kind, owed: Obligation, message: str, key_ending: str, now: datetime) -> None:
+    """The key leaves out the period, so that a bad day is one notice a feed, not a flood."""
+    notify(
+        kind,
+        [owed.provider, *BSCCO_AND_AGENTS],
+        message,
+        key=f"{owed.provider}:{owed.settlement_date}:{owed.feed}{key_ending}",
+        feed=owed.feed,
+        now=now,
+        provider=owed.provider,
+        settlement_date=owed.settlement_date,
+    )
