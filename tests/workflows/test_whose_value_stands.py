@@ -1,14 +1,19 @@
 import io
 import zipfile
+from datetime import datetime, timedelta
+from itertools import permutations
 
 import pytest
 
 from midp.common.findings import Refused
+from midp.oversight.verification.verify import problems
 from midp.submissions.models import InabilityNotice, Submission
 from tests.factories import DAY, ON_TIME, api, codes, finished_run, load, report, signed_in, submit
-from tests.workflows.acts import at, imported, published
+from tests.midp.submissions.layouts.spellings import workbook
+from tests.workflows.acts import at, imported, may, published
 
 AT_20 = {10: ("20", "500")}
+LATER = "2024-05-10T09:00Z"
 
 
 def settled(period=10):
@@ -77,3 +82,52 @@ def test_a_providers_what_if_does_not_count_a_rivals_thin_trade():
     url = f"/api/v1/oversight/review/?from={DAY}&to={DAY}&threshold=1"
     prices = [api(role).get(url).json()["changed_periods"][0] for role in ("midp", "bscco")]
     assert [each["proposed_market_price"] for each in prices] == ["50.00000", "60.00000"]
+
+
+def priced(price, periods=range(1, 49)):
+    return report(values=dict.fromkeys(periods, (price, "500")), periods=periods)
+
+
+@pytest.mark.parametrize("order", list(permutations(range(3))))
+@pytest.mark.parametrize("last_price", ["50", "70"])
+def test_the_last_to_arrive_stands_in_whatever_order_they_are_stored(order, last_price):
+    submit(report())
+    waiting = [priced("20"), priced("60", [1, 2]), priced(last_price, [1])]
+    start = datetime.fromisoformat("2024-05-08T10:00Z")
+    for turn, arrival in enumerate(order):
+        stored_at, arrived_at = (start + timedelta(seconds=n) for n in (10 + turn, arrival))
+        submit(waiting[arrival], stored_at, arrived_at=arrived_at, reason="Made up")
+    assert [settled(1), published(period=2)[1], published(period=3)[1]] == [last_price, "60", "20"]
+    assert list(problems()) == []
+
+
+def test_an_overtaken_first_report_needs_no_reason_and_is_told_what_stands():
+    arrived_at = datetime.fromisoformat(ON_TIME) - timedelta(seconds=1)
+    submit(report(values=AT_20))
+    assert codes(submit(report(), arrived_at=arrived_at).findings) == ["overtaken"]
+    assert settled() == "20"
+
+
+def test_the_same_values_that_overtake_each_other_have_one_receipt():
+    arrived_at = datetime.fromisoformat("2024-05-08T09:10Z")
+    second = submit(report(), arrived_at + timedelta(seconds=1)).submission
+    assert submit(report(), "2024-05-08T09:11Z", arrived_at=arrived_at).submission == second
+
+
+@pytest.mark.parametrize("first", [{"sheet": "Tuesday"}, {"settlement_date": DAY}])
+def test_an_import_loads_the_rest_of_a_file_that_was_loaded_in_part(first):
+    days = {"Tuesday": DAY, "Wednesday": may(8)}
+    lines = {name: report(day).decode().splitlines() for name, day in days.items()}
+    book = workbook({name: [line.split(",") for line in each] for name, each in lines.items()})
+    imported(book, LATER, **first)
+    imported(report(values=AT_20), LATER)
+    results = [imported(book, LATER) for _ in range(2)]
+    assert [(each.added, each.altered) for each in results] == [(48, 0), (0, 0)]
+    assert settled() == "20"
+
+
+def test_an_import_does_not_undo_a_correction_of_what_it_only_confirmed():
+    two_days = report() + report(may(8))
+    for content in (report(), two_days, report(values=AT_20), two_days):
+        imported(content, LATER)
+    assert settled() == "20"

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
+from hashlib import sha256
+from itertools import takewhile
 
 from midp.access.models import Provider
 from midp.common.bulk import collector_paused
@@ -19,8 +21,8 @@ from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.rows import Row
-from midp.submissions.models import Channel, Feed, StoredFile, Submission
-from midp.submissions.obligations import deadlines
+from midp.submissions.models import Channel, DayReport, Feed, StoredFile, Submission
+from midp.submissions.standing import standing_in
 
 
 @dataclass
@@ -46,7 +48,7 @@ def import_history(
     sheet: str | None = None,
     choices: Choices | None = None,
 ) -> Imported:
-    """Store a file whole or not at all. One loaded before is applied only with other choices.
+    """Store a file whole or not at all. What it has loaded before is not applied again.
 
     `report` is told the percentage done.
     """
@@ -54,6 +56,7 @@ def import_history(
         content, provider=provider, settlement_date=settlement_date, sheet=sheet, choices=choices
     )
     refuse_errors(reading.findings)
+    options = reading.interpretation.options
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
     doubts = slips(reading.rows) + plausibility.outside_band(reading.rows)
@@ -64,15 +67,13 @@ def import_history(
         by_provider[row.provider].append(row)
     with ledger(clock) as now:
         terms = Terms.load()
-        deadlines.record_before_import(
-            {row.settlement_date for row in reading.rows}, feed, terms, now
-        )
         for done, (provider, rows) in enumerate(sorted(by_provider.items())):
             report(30 + 70 * done // len(by_provider))
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            news = _news(provider, changes, result.findings)
+            loaded = _loaded_before(content, provider, feed, changes, options.choices)
+            news = _news(provider, changes, loaded, result.findings)
             if not news:
                 continue
             source = {
@@ -83,9 +84,6 @@ def import_history(
                 "channel": Channel.IMPORT,
                 "file_id": StoredFile.keep(content),
             }
-            last = Submission.objects.filter(**source).first()
-            if last and last.choices == reading.interpretation.options.choices:
-                continue
             submission = Submission(
                 **source,
                 file_name=file_name,
@@ -114,12 +112,45 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
     return findings
 
 
-def _news(provider: str, changes: list[DayChange], findings: list[Finding]) -> list[DayChange]:
-    """The days that the file adds to or alters, less each period that the provider sent itself."""
+def _loaded_before(
+    content: bytes, provider: str, feed: Feed, changes: list[DayChange], choices: Choices
+) -> set[tuple[date, int]]:
+    """The periods whose values stood once this file was loaded, by the choices that it has now.
+
+    A later file may have corrected them since, and loading this one again must not undo that.
+    """
+    receipts = Submission.objects.filter(
+        provider=provider, feed=feed, channel=Channel.IMPORT, file=sha256(content).hexdigest()
+    )
+    days = changes[0].settlement_date, changes[-1].settlement_date
+    imports = DayReport.between(*days, feed).filter(
+        provider=provider, submission__channel=Channel.IMPORT
+    )
+    loaded = set()
+    for receipt in takewhile(lambda each: each.choices == choices, receipts):
+        then = standing_in(imports.filter(submission__lte=receipt.pk))
+        for change in changes:
+            day, held = change.settlement_date, then[provider, change.settlement_date].values
+            loaded |= {(day, p) for p, value in change.values.items() if held.get(p) == value}
+    return loaded
+
+
+def _news(
+    provider: str, changes: list[DayChange], loaded: set[tuple[date, int]], findings: list[Finding]
+) -> list[DayChange]:
+    """What the file adds or alters, less what it has `loaded` and what the provider sent itself."""
     disputed = [c.settlement_date for c in changes if c.before.own.intersection(c.altered)]
     changes = [
-        replace(c, values={p: value for p, value in c.values.items() if p not in c.before.own})
-        for c in changes
+        replace(
+            change,
+            values={
+                period: value
+                for period, value in change.values.items()
+                if period not in change.before.own
+                and (change.settlement_date, period) not in loaded
+            },
+        )
+        for change in changes
     ]
     if disputed:
         message = (
