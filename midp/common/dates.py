@@ -59,3 +59,8 @@ def name_days(days: Iterable[date]) -> str:
     """For a sentence: "2024-05-01 to 2024-05-03, 2024-05-07"."""
     runs = [map(date.fromordinal, run) for run in spans(day.toordinal() for day in days)]
     return ", ".join(f"{first} to {last}" if first < last else str(first) for first, last in runs)
+
+
+def today_as_of(now: datetime, as_of: datetime | None) -> date:
+    """The day on which a default range ends. `as_of` may be a little ahead of our clock."""
+    return calendar.settlement_day(min(now, as_of or now))

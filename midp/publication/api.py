@@ -17,6 +17,7 @@ from midp.common.api.base import (
     FindingSerializer,
     ModelSerializer,
     RangeAsOfSerializer,
+    as_of_in,
     validated,
 )
 from midp.common.api.requests import with_fields_of
@@ -52,7 +53,9 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         filter_backends = ()
 
         def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-            query = RangeAsOfSerializer.read(request, *last_30_days(dataset), LONGEST_PAGE)
+            query = RangeAsOfSerializer.read(
+                request, *last_30_days(dataset, as_of_in(request)), LONGEST_PAGE
+            )
             rows: Any = list(
                 dataset.rows(query["from"], query["to"], timezone.now(), query.get("as_of"))
             )
@@ -64,7 +67,9 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         )
         def get(self, request: Request) -> HttpResponseBase:
             """The same rows as CSV, for a range of any length."""
-            query = RangeAsOfSerializer.read(request, *last_30_days(dataset), None)
+            query = RangeAsOfSerializer.read(
+                request, *last_30_days(dataset, as_of_in(request)), None
+            )
             return download(dataset, query["from"], query["to"], query.get("as_of"))
 
     return Rows.as_view(), Csv.as_view()

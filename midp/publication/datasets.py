@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from django.http import HttpResponseBase
 from django.utils import timezone
 
-from midp.common.dates import clock_times
+from midp.common.dates import clock_times, today_as_of
 from midp.common.output.downloads import csv_download
 from midp.common.output.quantities import MWH, PER_MWH
 from midp.common.output.tables import Row, sheet
@@ -42,7 +42,7 @@ def _market_rows(
     reports = DayReport.between(calendar.FIRST_DAY, calendar.LAST_DAY, feed, as_of)
     held = reports.values_list("settlement_date", flat=True)
     first = max(first, held.order_by("settlement_date").first() or calendar.LAST_DAY)
-    last = min(last, calendar.settlement_day(as_of or now) + calendar.DAY)
+    last = min(last, today_as_of(now, as_of) + calendar.DAY)
     for period in effective_as_of(first, last, feed, now, as_of):
         day, count = period.settlement_date, period.settlement_period
         time = clock_times(day, count)
@@ -90,7 +90,7 @@ def _price_points(prefix: str, row: Row) -> list[Point]:
 def _indicative_rows(
     first: date, last: date, now: datetime, as_of: datetime | None = None
 ) -> Iterator[Row]:
-    days = indicative_prices.days_worked_out(first, last)
+    days = indicative_prices.days_worked_out(first, last, as_of)
     for day in sorted(days | ({first} if first == last else set())):
         for period in indicative_prices.published(day, now, as_of):
             prices = results.result_row(period.latest) if period.latest else {}
@@ -158,10 +158,10 @@ DATASETS = (MARKET_INDEX, PERIOD_DATA, SYSTEM_PRICES, INDICATIVE_PRICES)
 LONGEST_PAGE = 366
 
 
-def last_30_days(dataset: Dataset) -> tuple[date, date]:
+def last_30_days(dataset: Dataset, as_of: datetime | None = None) -> tuple[date, date]:
     """V4.2.6 counts its 30 days from publication, which is weeks after the Settlement Day."""
-    today = timezone.localdate()
-    last = (latest_published_day() or today) if dataset.name == "system-prices" else today
+    today = today_as_of(timezone.now(), as_of)
+    last = (latest_published_day(as_of) or today) if dataset.name == "system-prices" else today
     return max(last - timedelta(days=29), calendar.FIRST_DAY), last
 
 

@@ -85,9 +85,9 @@ def year_page(request: HttpRequest) -> HttpResponse:
 @require_safe
 def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
     as_csv = request.GET.get("type") == "csv"
-    form = DatasetForm(
-        request.GET, *last_30_days(dataset), longest=None if as_csv else LONGEST_PAGE
-    )
+    instant = AsOfForm(request.GET)
+    usual = last_30_days(dataset, instant.cleaned_data["as_of"] if instant.is_valid() else None)
+    form = DatasetForm(request.GET, *usual, longest=None if as_csv else LONGEST_PAGE)
     context: dict[str, Any] = {"dataset": dataset, "form": form, "start": calendar.FIRST_DAY}
     if not form.is_valid():
         return render(request, "publication/dataset.html", context, status=400)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, date
+from datetime import UTC, date, datetime
 from decimal import Decimal
 from typing import Any
 from urllib.parse import urlsplit
@@ -101,6 +101,12 @@ class RangeSerializer(serializers.Serializer[Any]):
 
 class RangeAsOfSerializer(RangeSerializer):
     as_of = AsOfField()
+
+
+def as_of_in(request: Any) -> datetime | None:
+    """Read it ahead of the rest of a query, whose defaults are those of that instant."""
+    given = {key: text for key, text in request.query_params.items() if key == "as_of"}
+    return validated(RangeAsOfSerializer, given).get("as_of")
 
 
 class FindingSerializer(serializers.Serializer[Any]):

@@ -13,10 +13,10 @@ from rest_framework.views import APIView
 
 from midp.access.api.authentication import Public
 from midp.access.permissions import Right, caller
-from midp.common.api.base import Pagination, RefusalSerializer, validated
+from midp.common.api.base import Pagination, RefusalSerializer, as_of_in, validated
 from midp.common.api.parsers import ExactJSONParser
 from midp.common.arrival import arrived_at
-from midp.common.dates import parse_day
+from midp.common.dates import parse_day, today_as_of
 from midp.common.findings import Refused
 from midp.common.requests import DayRangeFilter
 from midp.reading.limits import read_upload
@@ -207,7 +207,7 @@ class MarketIndexDays(Public, generics.ListAPIView[Any]):
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         now = timezone.now()
-        today = calendar.settlement_day(now)
+        today = today_as_of(now, as_of_in(request))
         asked = serializers.MarketRangeSerializer.read(
             request, today - 29 * calendar.DAY, today, None
         )
