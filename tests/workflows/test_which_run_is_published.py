@@ -7,7 +7,18 @@ from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable
 from midp.runs.settling.execute import execute
 from midp.runs.settling.reruns import Progress
 from midp.runs.timetable.schedule import start_due_runs
-from tests.factories import DAY, api, clock_at, codes, finished_run, load, report, signed_in, submit
+from tests.factories import (
+    DAY,
+    api,
+    balancing,
+    clock_at,
+    codes,
+    finished_run,
+    load,
+    report,
+    signed_in,
+    submit,
+)
 from tests.midp.runs.timetable.test_timetable import DECISION
 from tests.workflows.acts import at, board, may, performance, published
 
@@ -209,3 +220,56 @@ def test_the_schedule_waits_with_an_ii_run_too_and_says_why():
     )
     sweep("2024-05-08T23:00Z")
     assert standings() == [("II", "interim")]
+
+
+def void_on_board():
+    return [matter for matter in board() if matter.startswith("Run void")]
+
+
+@pytest.mark.parametrize(
+    ("then", "stays"), [("II", True), ("AH", True), ("SF", False), ("R1", False)]
+)
+def test_a_day_that_lost_its_published_run_is_on_the_board_until_as_good_a_one_serves(then, stays):
+    load()
+    with at(SF_DUE):
+        void(start("SF")["id"])
+        assert void_on_board()
+        start(then)
+        assert bool(void_on_board()) == stays
+
+
+@pytest.mark.parametrize("run_types", [["II"], ["AH"], ["SF", "SF"], ["R1", "SF"]])
+def test_a_void_run_whose_day_loses_nothing_is_not_on_the_board(run_types):
+    load()
+    with at(R1_DUE):
+        void([start(run_type) for run_type in run_types][-1]["id"])
+        assert void_on_board() == []
+
+
+def test_the_schedule_does_not_publish_again_what_was_made_void():
+    load(), schedule(SF="2024-05-30")
+    with at(SF_DUE):
+        void(start("SF")["id"]), sweep(SF_DUE)
+        assert published() is None
+        assert any("nothing has changed since" in matter for matter in board())
+        load(balancing(price="90"), at=SF_DUE), sweep(SF_DUE)
+        assert published() == ("SF", "90")
+
+
+def test_a_run_that_a_shorter_timetable_brings_before_the_schedule_is_still_started():
+    load(), load(day=may(3))
+    with at("2024-05-20T09:00Z"):
+        schedule(SF="2024-05-30")  # From the 7th. The 3rd fell due on the 28th.
+    with at("2024-05-21T09:00Z"):
+        RunTimetable.objects.create(from_date=may(1), sf=7)
+        sweep("2024-05-21T09:00Z")
+    assert (published(), published(may(3))) == (("SF", "80"), None)
+
+
+def test_a_void_ad_hoc_run_takes_no_decision(told):
+    load()
+    with at("2024-07-01T09:00Z"):
+        run_id = start("AH")["id"]
+        void(run_id)
+        answer = api("saa").post(f"/api/v1/runs/{run_id}/decision/", DECISION, "json")
+    assert (answer.status_code, told("ad_hoc_run")) == (409, [])

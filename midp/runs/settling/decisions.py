@@ -10,8 +10,7 @@ from midp.common.findings import Conflict, Finding, Refused
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
-from midp.runs.models import PanelDecision, Run, RunType
-from midp.runs.settling.publishing import changing
+from midp.runs.models import PanelDecision, Run, RunType, Voiding
 from settlement import calendar
 
 
@@ -25,7 +24,7 @@ class Decision(NamedTuple):
 def record_decision(
     run: Run, decision: Decision, *, recorded_by: User | None, clock: Clock
 ) -> PanelDecision:
-    with ledger(clock) as now, changing(run, now):
+    with ledger(clock) as now:
         _check(run, decision, calendar.settlement_day(now))
         recorded = PanelDecision.objects.create(
             run=run, recorded_by=recorded_by, recorded_at=now, **decision._asdict()
@@ -46,7 +45,7 @@ def record_decision(
 
 
 def decision_warnings(run: Run) -> list[Finding]:
-    if run.run_type != RunType.AH or hasattr(run, "decision"):
+    if run.run_type != RunType.AH or hasattr(run, "decision") or hasattr(run, "voiding"):
         return []
     message = (
         "Record the Panel's decision for this run. Only then is it published, and Parties and "
@@ -58,6 +57,8 @@ def decision_warnings(run: Run) -> list[Finding]:
 def _check(run: Run, decision: Decision, today: date) -> None:
     if run.run_type != RunType.AH:
         raise Refused.because("not_ad_hoc", "Only an ad hoc run takes a Panel decision.")
+    if Voiding.objects.filter(run=run).exists():
+        raise Conflict.because("already_void", f"{run} is void, so it takes no decision.")
     if PanelDecision.objects.filter(run=run).exists():
         raise Conflict.because("decision_recorded", "This run's decision is recorded already.")
     if not run.settlement_date <= decision.decision_date <= today:

@@ -2,15 +2,19 @@
 
 from datetime import date, datetime
 from enum import StrEnum
+from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
-from django.db.models import BooleanField, Exists, ExpressionWrapper, OuterRef, Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
-from midp.runs.models import BlockedRun, Run, RunStatus, RunTimetable
+from midp.runs.models import BlockedRun, Run, RunStatus, RunTimetable, RunType
 from midp.runs.settling import publishing
 from midp.statements.governing import Terms
 from settlement import calendar
 from settlement.timetable import BUSINESS_DAYS_AFTER, RunCalendar
+
+_DAY_OF = attrgetter("settlement_date")
 
 
 class State(StrEnum):
@@ -81,19 +85,45 @@ def timetable_on(day: date, now: datetime) -> Timetable:
 
 
 def held_up() -> list[HeldUp]:
-    """Every run, of whatever age, that is blocked, or is failed or void with no run since."""
+    """Every run, of whatever age, that is blocked, or is failed or void and not made good."""
     found = {
         (block.settlement_date, block.run_type): (State.BLOCKED, block.reason)
         for block in BlockedRun.objects.all()
     }
-    served_since = Run.objects.filter(
-        publishing.SERVING, settlement_date=OuterRef("settlement_date"), id__gt=OuterRef("id")
-    )
-    # An extra run that was made void needs no other, but the schedule's own will not come again.
-    wanted = Q(status=RunStatus.FAILED, voiding=None) | Q(scheduled=True, voiding__isnull=False)
-    for run in Run.objects.filter(wanted, ~Exists(served_since)).select_related("voiding"):
-        found.setdefault((run.settlement_date, run.run_type), _outcome(run))
+    lost = Run.objects.filter(Q(status=RunStatus.FAILED) | Q(voiding__isnull=False))
+    runs = Run.objects.filter(settlement_date__in=lost.values("settlement_date"))
+    listed = runs.select_related("voiding", "decision", "early_cut_off").defer("thresholds")
+    serving_ids = set(runs.filter(publishing.SERVING).values_list("id", flat=True))
+    for _, of_day in groupby(listed.order_by("settlement_date", "-id"), _DAY_OF):
+        newest_first = list(of_day)
+        serving = [run for run in newest_first if run.pk in serving_ids]
+        for run in filter(_is_wanted, newest_first):
+            if not any(_makes_good(other, run) for other in serving):
+                found.setdefault((run.settlement_date, run.run_type), _outcome(run))
     return [HeldUp(*key, *found[key]) for key in sorted(found)]
+
+
+def _is_wanted(run: Run) -> bool:
+    """Whether it failed, or was made void although it was due or would have been published."""
+    if not hasattr(run, "voiding"):
+        return run.status == RunStatus.FAILED
+    return run.scheduled or (run.status != RunStatus.FAILED and _can_be_published(run))
+
+
+def _can_be_published(run: Run) -> bool:
+    lacks_decision = run.run_type == RunType.AH and not hasattr(run, "decision")
+    return not (run.run_type == RunType.II or lacks_decision or hasattr(run, "early_cut_off"))
+
+
+def _makes_good(serving: Run, lost: Run) -> bool:
+    """A run of that type or a later one does. An ad hoc run has no place, so it must be newer."""
+    is_newer = serving.pk > lost.pk
+    if not is_newer and not hasattr(lost, "voiding"):
+        return False  # Whoever started the one that failed wanted more than the older gave.
+    place, wanted = publishing.rank(serving.run_type), publishing.rank(lost.run_type)
+    if place is None or wanted is None:
+        return is_newer and _can_be_published(serving)
+    return place >= wanted
 
 
 def _attempts(runs: QuerySet[Run]) -> dict[tuple[date, str], Run]:

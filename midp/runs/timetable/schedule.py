@@ -1,19 +1,21 @@
 """Starting timetabled runs as they fall due."""
 
 from collections import defaultdict
-from datetime import date, datetime
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, timedelta
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Min, Q
 
 from midp.access.models import Role
 from midp.common.findings import Conflict, Refused
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
-from midp.runs.models import BlockedRun, Run, RunSchedule, RunType
+from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable, RunType
 from midp.runs.results import day_page
 from midp.runs.settling import publishing
-from midp.runs.settling.inputs import prospect
+from midp.runs.settling.inputs import Inputs, prospect
 from midp.runs.settling.start import start_run
 from midp.runs.timetable.due import run_calendar
 from midp.statements.governing import Terms
@@ -21,6 +23,7 @@ from settlement import calendar
 from settlement.timetable import RunCalendar
 
 RUNS_PER_SWEEP = 20
+_LONGEST_WAIT = timedelta(days=1500)  # More than the 1,000 Business Days that a timetable allows.
 
 
 def start_due_runs(*, clock: Clock) -> None:
@@ -28,9 +31,9 @@ def start_due_runs(*, clock: Clock) -> None:
     now, schedules = clock(), list(RunSchedule.objects.filter(enabled=True))
     waiting: defaultdict[date, list[RunType]] = defaultdict(list)
     if schedules:
-        timetable = run_calendar(Terms.load())
+        terms = Terms.load()
         for schedule in sorted(schedules, key=lambda each: publishing.rank(each.run_type) or 0):
-            for day in _unstarted(schedule, now, timetable):
+            for day in _unstarted(schedule, now, terms):
                 waiting[day].append(RunType(schedule.run_type))
     tried = {}
     for block in BlockedRun.objects.all():
@@ -50,11 +53,34 @@ def start_due_runs(*, clock: Clock) -> None:
                 _start(day, run_type, now)
 
 
-def _unstarted(schedule: RunSchedule, now: datetime, timetable: RunCalendar) -> set[date]:
-    local = now.astimezone(calendar.LONDON)
+def _unstarted(schedule: RunSchedule, now: datetime, terms: Terms) -> set[date]:
+    local, run_type = now.astimezone(calendar.LONDON), schedule.run_type
     last = local.date() if local.time() >= schedule.start_time else local.date() - calendar.DAY
-    days = timetable.days_due(schedule.run_type, schedule.from_date, last)
-    return set(days) - _started(schedule.run_type, days[0], days[-1]) if days else set()
+    timetable, first = run_calendar(terms), schedule.from_date
+    days = set(timetable.days_due(run_type, first, last))
+    # A run that was to be the schedule's still is, though it has been brought before `first`.
+    for earlier in _earlier_timetables(schedule, terms):
+        if promised := earlier.days_due(run_type, first, first + _LONGEST_WAIT):
+            brought = timetable.days_due(run_type, promised[0], min(last, first - calendar.DAY))
+            days.update(set(brought).intersection(promised))
+    return days - _started(run_type, min(days), max(days)) if days else set()
+
+
+def _earlier_timetables(schedule: RunSchedule, terms: Terms) -> Iterator[RunCalendar]:
+    """As it stood before each change since the schedule was made, or before a holiday went."""
+    made_at = schedule.history.aggregate(at=Min("history_date"))["at"]
+    lines: dict[int, Any] = {}
+    for change in RunTimetable.history.order_by("history_date", "history_id"):
+        if made_at is None or change.history_date >= made_at:
+            yield _calendar(lines.values(), terms)
+        lines[change.id] = change
+    if terms.holidays_ever != terms.holidays:
+        yield _calendar(lines.values(), terms)
+
+
+def _calendar(latest: Iterable[Any], terms: Terms) -> RunCalendar:
+    lines = [change.instance for change in latest if change.history_type != "-"]
+    return RunCalendar({line.from_date: line.timings for line in lines}, terms.holidays_ever)
 
 
 def _started(run_type: str, first: date, last: date) -> set[date]:
@@ -70,6 +96,7 @@ def _start(day: date, run_type: RunType, now: datetime) -> None:
     try:
         if (found := prospect(day, run_type, now)).is_early:
             raise Conflict(found.awaited)
+        _refuse_void_inputs(day, run_type, found.inputs)
         start_run(day, run_type, started_by=None, clock=lambda: now, scheduled=True)
     except Refused as refusal:
         reason = " ".join(finding.message for finding in refusal.findings)
@@ -86,3 +113,12 @@ def _start(day: date, run_type: RunType, now: datetime) -> None:
             settlement_date=day,
             link=day_page(day),
         )
+
+
+def _refuse_void_inputs(day: date, run_type: RunType, inputs: Inputs) -> None:
+    """The same inputs would publish again the very prices that BSCCo set aside."""
+    void = Run.objects.filter(settlement_date=day, run_type=run_type, voiding__isnull=False)
+    for run in void.filter(early_cut_off=None):
+        if Inputs.pinned_by(run) == inputs:
+            message = f"{run} was made void, and nothing has changed since. Start one by hand."
+            raise Conflict.because("inputs_void", message, settlement_date=day)
