@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 MOVED_CLOCK = $(if $(CLOCK),CLOCK='$(CLOCK)' PYTHONPATH='$(CURDIR)/tests/moved_clock')
 
-.PHONY: demo quick quick-test test bench lint constraints
+.PHONY: demo quick quick-test test bench mutate lint constraints
 
 demo: $(VENV)/.installed
 	@exec $(BIN)/midp-portal demo --port $(PORT)
@@ -26,6 +26,16 @@ bench: $(VENV)/.installed-dev $(VENV)/peers/bin/frictionless
 $(VENV)/peers/bin/frictionless: | $(BIN)/pip
 	$(PYTHON) -m venv $(VENV)/peers
 	$(VENV)/peers/bin/pip install --quiet --disable-pip-version-check 'frictionless>=5,<6' 'pandera[polars]'
+
+# By hand, one module at a time: make mutate MODULE=settlement/tagging.py
+# TESTS= chooses the tests, and ARGS=--survivors tries only what the last run left alive.
+mutate: $(VENV)/.installed-mutmut
+	PYTHONHASHSEED=0 $(BIN)/python -m tests.mutation $(MODULE) $(TESTS) $(ARGS)
+
+# Pinned, because its operators decide which mutants there are.
+$(VENV)/.installed-mutmut: $(VENV)/.installed-dev
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt mutmut==3.10.0
+	@touch $@
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
