@@ -93,6 +93,30 @@ def test_the_faults_stored_in_format_1_are_mended_and_its_runs_stay_as_they_were
     portal.run("verify")
 
 
+def test_format_2_opens_whole_and_is_judged_by_the_record_that_it_kept(bare_portal):
+    """Made-up data, stored by the second release. Never make it again.
+
+    The report arrived at 09:00:00 and was stored ten seconds later. Run 1 settled period 1 on a
+    correction to 20, which arrived before one to 60. The 8th was missed with no contract, and
+    charged £1,000 once one was backdated over it.
+    """
+    portal = bare_portal
+    portal.run("restore", Path(__file__).with_name("format-2.zip"))
+    portal.run("verify")
+    portal.start()
+    auditor = portal.api("auditor")
+    assert auditor.get("runs/1/").json()["periods"][0]["ssp"] == "20.00000"
+    assert auditor.get("submissions/1/").json()["reading"] is None
+    then = auditor.get(f"market-index/{DAY}/?as_of=2024-05-08T09:00:05Z").json()
+    assert then["periods"][0]["providers"][0]["status"] == "awaited"
+    query = "provider=APXMIDP&from=2024-05-08&to=2024-05-08"
+    assert auditor.get(f"oversight/performance/?{query}").json()["totals"][0]["credits"] == "0.00"
+    missed = auditor.get(f"misses/?{query}&feed=daily").json()["results"]
+    assert {each["excused_by"] for each in missed} == {"not_owed"}
+    portal.stop()
+    portal.run("verify")
+
+
 def test_a_backup_that_has_lost_rows_is_refused(bare_portal, tmp_path):
     with (
         ZipFile(Path(__file__).with_name("format-1.zip")) as whole,
