@@ -7,6 +7,7 @@ import pytest
 
 from midp.common.findings import Refused
 from midp.oversight.verification.verify import problems
+from midp.reading.choices import Choices
 from midp.submissions.models import InabilityNotice, Submission
 from tests.factories import DAY, ON_TIME, api, codes, finished_run, load, report, signed_in, submit
 from tests.midp.submissions.layouts.spellings import workbook
@@ -131,3 +132,8 @@ def test_an_import_does_not_undo_a_correction_of_what_it_only_confirmed():
     for content in (report(), two_days, report(values=AT_20), two_days):
         imported(content, LATER)
     assert settled() == "20"
+
+
+def test_a_choice_that_reads_the_same_rows_loads_nothing_again():
+    imported(report(), LATER), imported(report(values=AT_20), LATER)
+    assert imported(report(), LATER, choices=Choices(zone="Europe/London")).altered == 0

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from hashlib import sha256
-from itertools import takewhile
 
 from midp.access.models import Provider
 from midp.common.bulk import collector_paused
@@ -56,7 +55,6 @@ def import_history(
         content, provider=provider, settlement_date=settlement_date, sheet=sheet, choices=choices
     )
     refuse_errors(reading.findings)
-    options = reading.interpretation.options
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
     doubts = slips(reading.rows) + plausibility.outside_band(reading.rows)
@@ -72,7 +70,7 @@ def import_history(
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            loaded = _loaded_before(content, provider, feed, changes, options.choices)
+            loaded = _loaded_before(content, provider, feed, changes)
             news = _news(provider, changes, loaded, result.findings)
             if not news:
                 continue
@@ -113,9 +111,9 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
 
 
 def _loaded_before(
-    content: bytes, provider: str, feed: Feed, changes: list[DayChange], choices: Choices
+    content: bytes, provider: str, feed: Feed, changes: list[DayChange]
 ) -> set[tuple[date, int]]:
-    """The periods whose values stood once this file was loaded, by the choices that it has now.
+    """The periods whose values stood once this file was loaded, and were not read anew since.
 
     A later file may have corrected them since, and loading this one again must not undo that.
     """
@@ -126,13 +124,16 @@ def _loaded_before(
     imports = DayReport.between(*days, feed).filter(
         provider=provider, submission__channel=Channel.IMPORT
     )
-    loaded = set()
-    for receipt in takewhile(lambda each: each.choices == choices, receipts):
-        then = standing_in(imports.filter(submission__lte=receipt.pk))
-        for change in changes:
-            day, held = change.settlement_date, then[provider, change.settlement_date].values
-            loaded |= {(day, p) for p, value in change.values.items() if held.get(p) == value}
-    return loaded
+    given = {(c.settlement_date, p): value for c in changes for p, value in c.values.items()}
+    loaded: dict[tuple[date, int], bool] = {}
+    for receipt in receipts.order_by("-id").values_list("id", flat=True):
+        then = standing_in(imports.filter(submission__lte=receipt))
+        for (day, period), value in given.items():
+            held = then[provider, day]
+            is_the_same = held.values.get(period) == value
+            if is_the_same or held.submission_ids.get(period) == receipt:
+                loaded.setdefault((day, period), is_the_same)
+    return {key for key, is_the_same in loaded.items() if is_the_same}
 
 
 def _news(
