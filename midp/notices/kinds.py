@@ -3,6 +3,7 @@ from django.db import models
 
 class Kind(models.TextChoices):
     BELOW_THRESHOLD = "below_threshold", "Volume below the threshold"
+    ZEROING_RETRACTED = "zeroing_retracted", "Not below the threshold after all"
     DAILY_REPORT_DUE = "daily_report_due", "Daily report due"
     DAILY_REPORT_MISSING = "daily_report_missing", "Daily report missing"
     PERIOD_DATA_MISSING = "period_data_missing", "Period data missing"

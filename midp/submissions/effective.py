@@ -22,6 +22,7 @@ LATE_EFFECTS = {
     Feed.PERIOD: "The period's indicative prices are worked out again with it (V2.6.5).",
     Feed.DAILY: "It counts from the next Settlement Run (T1.5A.4(b)).",
 }
+NO_EFFECT = "The provider is no longer nominated for the day, so it sets no price."
 _CHUNK = timedelta(days=31)
 
 

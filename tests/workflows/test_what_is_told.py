@@ -1,10 +1,13 @@
 """Once the workers catch up, what people have been told is true."""
 
+from datetime import date, datetime
+
+from midp.oversight.performance.monthly import send_performance_reports
 from midp.statements.models import Holiday
-from tests.factories import DAY, report, submit
+from tests.factories import DAY, api, clock_at, report, submit
 from tests.midp.statements.factories import approved
-from tests.midp.submissions.told import EVERYONE, notices, swept, told
-from tests.workflows.acts import at, imported, may
+from tests.midp.submissions.told import EVERYONE, notices, send, swept, told
+from tests.workflows.acts import at, imported, may, with_credits
 from tests.workflows.test_the_past_is_fixed import DEADLINE, SECOND, WITHOUT_APX
 from tests.workflows.test_what_was_owed import LATE, watch
 
@@ -17,7 +20,9 @@ def said(kind):
 
 def test_a_delayed_sweep_says_that_the_report_came_late_and_stands():
     watch(), submit(report(), LATE), swept(LATER)
-    assert said("daily_report_missing").endswith("on 9 May 2024 at 10:00:00 BST, and stands.")
+    assert said("daily_report_missing").endswith(
+        "It came late, on 9 May 2024 at 10:00:00 BST. What the provider last sent stands."
+    )
 
 
 def test_it_tells_apart_what_came_what_was_imported_and_what_is_zero():
@@ -59,3 +64,49 @@ def test_a_delayed_notice_of_a_thin_value_says_that_it_has_been_replaced():
     submit(report(values={1: ("50", "1"), 2: ("50", "1")}))
     submit(report(periods=[1]), reason="Made up"), swept(LATE)
     assert said("below_threshold").endswith("replaced this in period 1.")
+
+
+def kinds_told(feed):
+    kinds = ["daily_report_missing", "period_data_missing", "miss_retracted"]
+    own = [each for kind in kinds for each in notices(kind, recipient="saa", feed=feed)]
+    return [n.kind for n in sorted(own, key=lambda n: n.pk) if n.settlement_date == DAY]
+
+
+def test_a_deadline_that_is_missed_after_a_holiday_moved_it_is_told_of_again():
+    watch(), swept(LATE)
+    with at(LATE):
+        Holiday.objects.create(date=may(8), name="Made up")
+    swept(LATER), swept("2024-05-10T09:00Z"), swept("2024-05-11T09:00Z")
+    assert kinds_told("daily") == ["daily_report_missing", "miss_retracted", "daily_report_missing"]
+
+
+def test_periods_that_are_missed_after_a_retraction_are_told_of():
+    end = datetime.fromisoformat("2024-05-06T23:30Z")
+    watch(), swept(end), send(1, end + SECOND, arrived_at=end - SECOND), swept(end + SECOND)
+    swept(LATE)
+    assert kinds_told("period") == ["period_data_missing", "miss_retracted", "period_data_missing"]
+
+
+def test_a_late_report_from_a_provider_that_was_dropped_is_not_said_to_count():
+    watch(), approved(DAY, WITHOUT_APX, LATE)
+    (warning,) = submit(report(), LATER).findings
+    assert all(
+        each.endswith("sets no price.") for each in (warning.message, said("late_submission"))
+    )
+
+
+def test_a_zeroing_is_retracted_when_a_lower_threshold_lets_the_value_count():
+    submit(report(values={1: ("50", "10"), 2: ("50", "9")})), swept(LATE)
+    approved(DAY, {"APXMIDP": "10"}, LATE), swept(LATER)
+    assert "Threshold in period 1," in said("zeroing_retracted")
+
+
+def test_a_monthly_report_follows_a_holiday_that_reopens_its_month():
+    with_credits(), watch(may(31))
+    send_performance_reports(clock_at("2024-06-04T09:00Z"))
+    with at("2024-06-04T10:00Z"):
+        Holiday.objects.create(date=date(2024, 6, 3), name="Made up")
+    for instant in ("2024-06-04T10:10Z", "2024-06-04T10:20Z", "2024-06-05T09:00Z"):
+        send_performance_reports(clock_at(instant))
+    issued = api("midp").get("/api/v1/oversight/monthly-reports/").json()["results"]
+    assert [each["credits"] for each in issued] == ["1000.00", "0.00", "1000.00"]

@@ -33,22 +33,24 @@ def send_performance_reports(clock: Clock) -> None:
     now, entry = clock(), trail.head()[0]
     terms, remaining = Terms.load(), MONTHS_PER_SWEEP
     checked = dict(IssuedMonth.objects.values_list("month", "checked_entry"))
-    for month in _ended_months(min([Watched().first_date, *checked]), terms, now):
-        if month not in checked or _may_have_changed(month, checked[month]):
+    for month in _months(min([Watched().first_date, *checked]), now):
+        has_ended = terms.daily_report_deadline(month_end(month)) <= now
+        is_due = _may_have_changed(month, checked[month]) if month in checked else has_ended
+        if is_due:
             # Outside the ledger. What arrives meanwhile comes after `entry`, and so is seen next.
             found = figures(month, month_end(month), None, terms, now)
-            _issue(month, found, entry, clock)
+            # A holiday can reopen a month, which is then looked at until its new deadline.
+            _issue(month, found, entry if has_ended else checked[month], clock)
             if not (remaining := remaining - 1):
                 return
-        elif checked[month] < entry:
+        elif checked.get(month, entry) < entry:
             IssuedMonth.objects.filter(month=month).update(checked_entry=entry)
 
 
-def _ended_months(first: date, terms: Terms, now: datetime) -> Iterator[date]:
+def _months(first: date, now: datetime) -> Iterator[date]:
     month = first.replace(day=1)
     while month < calendar.settlement_day(now):
-        if terms.daily_report_deadline(month_end(month)) <= now:
-            yield month
+        yield month
         month = month_end(month) + calendar.DAY
 
 

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from midp.common.dates import local_text, name_days
 from midp.common.findings import Finding, name_periods
 from midp.statements.governing import Terms
-from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS
+from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS, NO_EFFECT
 from midp.submissions.intake.changes import DayChange
 from midp.submissions.models import Feed
 from midp.submissions.obligations.owing import obligations
@@ -37,7 +37,10 @@ def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Findi
 def not_owed(
     provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
 ) -> list[date]:
-    """The days whose entitlement must be checked. Whatever is owed can be sent."""
+    """The days whose entitlement must be checked. Whatever is owed can be sent.
+
+    So can what the provider was entitled to send at `now`, when it arrived.
+    """
     barred = [
         day
         for day in days
@@ -49,7 +52,9 @@ def not_owed(
         for each in obligations(barred, feed, terms=terms, now=now, provider=provider)
         if any(duty.owed for duty in each.duties)
     }
-    return [day for day in barred if day not in owed]
+    return [
+        day for day in barred if day not in owed and provider not in terms.bound_as_at(day, now)
+    ]
 
 
 def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Finding]:
@@ -91,13 +96,16 @@ def reason_for(provider: str, change: DayChange, reason: str) -> Iterator[Findin
         )
 
 
-def lateness(provider: str, changes: list[DayChange], clause: str) -> Iterator[Finding]:
+def lateness(
+    provider: str, changes: list[DayChange], clause: str, terms: Terms | None = None
+) -> Iterator[Finding]:
     feed = next(feed for feed, each in DEADLINE_CLAUSES.items() if each == clause)
     if late := [change.settlement_date for change in changes if change.late]:
+        counts = terms is None or any(provider in terms.nominated_on(day) for day in late)
         yield Finding.warning(
             "late",
             f"The deadline has passed for {name_days(late)}. The data is accepted and marked "
-            f"late. {LATE_EFFECTS[feed]}",
+            f"late. {LATE_EFFECTS[feed] if counts else NO_EFFECT}",
             clause=clause,
             provider=provider,
             settlement_date=late[0],

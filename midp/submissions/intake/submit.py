@@ -299,7 +299,7 @@ def _assess(
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)
         findings += plausibility.against_period_feed(provider, changes)
-    findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed])
+    findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed], terms)
     return findings
 
 

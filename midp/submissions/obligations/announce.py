@@ -13,7 +13,7 @@ from midp.common.findings import name_periods
 from midp.notices.kinds import Kind
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify, send_mail_to
 from midp.statements.governing import Terms
-from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS, deadline
+from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS, NO_EFFECT, deadline
 from midp.submissions.intake.changes import DayChange
 from midp.submissions.models import Feed, Submission, Zeroing
 from settlement.decimals import price_text, volume_text
@@ -93,6 +93,23 @@ def zeroed(zeroings: list[Zeroing], replaced: Collection[Zeroing] = ()) -> None:
     )
 
 
+def counts_after_all(zeroings: list[Zeroing], now: datetime) -> None:
+    """These are all of one provider, feed and day."""
+    first, periods = zeroings[0], name_periods(z.settlement_period for z in zeroings)
+    notify(
+        Kind.ZEROING_RETRACTED,
+        [first.provider_id, *BSCCO_AND_AGENTS],
+        f"{first.provider_id}'s {Feed(first.feed).label.lower()} for {first.settlement_date} is no "
+        f"longer below the Individual Liquidity Threshold in {periods}, as the threshold has "
+        "changed. It counts as submitted.",
+        key=f"{max(z.pk for z in zeroings)}:{len(zeroings)}",
+        now=now,
+        provider=first.provider_id,
+        settlement_date=first.settlement_date,
+        feed=first.feed,
+    )
+
+
 def due(
     provider: str, day: date, periods: Collection[int], due_at: datetime, now: datetime
 ) -> None:
@@ -141,7 +158,7 @@ def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
         f"{local_text(submission.judged_at)}. It was late from "
         f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
     )
-    message += f" {LATE_EFFECTS[feed]}"
+    message += f" {LATE_EFFECTS[feed] if provider in terms.nominated_on(day) else NO_EFFECT}"
     _once_a_day(Kind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
 
 

@@ -73,8 +73,15 @@ def _record(owed: Iterable[Obligation], terms: Terms, now: datetime) -> None:
     for each in owed:
         provider, feed, day = each.provider, each.feed, each.settlement_date
         new = [duty for duty in each.duties if duty.is_miss and not duty.miss_recorded]
-        if new:
-            failures.tell_of_misses(each, new, terms, now)
+        was_moved = terms.first_daily_deadline(day) != terms.daily_report_deadline(day)
+        # A miss that a holiday cleared is told of again if the new deadline is missed too.
+        told = (
+            [duty for duty in each.duties if duty.is_miss]
+            if was_moved and feed is Feed.DAILY
+            else new
+        )
+        if told:
+            failures.tell_of_misses(each, told, terms, now)
         misses += [
             Miss(
                 provider_id=provider,

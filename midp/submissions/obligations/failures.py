@@ -9,11 +9,12 @@ from midp.audit.models import Change, ChangeKind
 from midp.common.dates import local_text
 from midp.common.findings import name_periods
 from midp.notices.kinds import Kind
+from midp.notices.models import Notice
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
-from midp.submissions.effective import DEADLINE_CLAUSES
+from midp.submissions.effective import DEADLINE_CLAUSES, NO_EFFECT
 from midp.submissions.models import DayReport, Feed, Miss, Watch
-from midp.submissions.obligations.owing import Duty, Obligation, obligations
+from midp.submissions.obligations.owing import Duty, Obligation, Verdict, obligations
 
 BATCH = 200  # Changes.
 MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
@@ -28,12 +29,13 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
     arrivals = [duty.received_at for duty in missed if duty.received_at]
     if arrivals:
         sent = _the_data([duty for duty in missed if duty.received_at], missed)
-        sentences.append(f"{sent} came late, on {local_text(max(arrivals))}, and stands.")
+        sentences.append(f"{sent} came late, on {local_text(max(arrivals))}.")
+        sentences.append("What the provider last sent stands.")
     lacking = [duty for duty in missed if not duty.received_at]
     if imported := [duty for duty in lacking if duty.has_import]:
         sentences.append(f"{_the_data(imported, missed)} is taken from imported history.")
     if owed.provider not in terms.nominated_on(owed.settlement_date):
-        sentences.append("The provider is no longer nominated for the day, so it sets no price.")
+        sentences.append(NO_EFFECT)
     elif zero := [duty for duty in lacking if not duty.has_import]:
         where = "" if zero == missed else f" in {_periods(zero)}"
         sentences.append(
@@ -43,7 +45,14 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
         sentences.append("BSCCo has excused it.")
     if owed.feed is Feed.PERIOD:
         sentences.append("Further misses on this day are recorded without another notice.")
-    _tell(MISSING[owed.feed], owed, " ".join(sentences), "", now)
+    # Each retraction lets the day have one more notice.
+    retracted = Notice.objects.filter(
+        kind=Kind.MISS_RETRACTED,
+        recipient=owed.provider,
+        settlement_date=owed.settlement_date,
+        feed=owed.feed,
+    ).count()
+    _tell(MISSING[owed.feed], owed, " ".join(sentences), f":{retracted}" if retracted else "", now)
 
 
 def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
@@ -78,10 +87,9 @@ def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
                 cleared.update(periods)
         if duties := [owed.duties[period - 1] for period in sorted(cleared)]:
             message = f"{_subject(owed, duties)} was said to be late or missing. {_why_not(duties)}"
-            # One more notice whenever more is cleared, or a holiday moves the deadline again.
-            _tell(
-                Kind.MISS_RETRACTED, owed, message, f":{len(duties)}:{duties[0].deadline_at}", now
-            )
+            # One more notice whenever more is cleared, or what is awaited has another deadline.
+            awaited = duties[0].deadline_at if duties[0].verdict is Verdict.AWAITED else ""
+            _tell(Kind.MISS_RETRACTED, owed, message, f":{len(duties)}:{awaited}", now)
 
 
 def _why_not(cleared: list[Duty]) -> str:

@@ -3,8 +3,9 @@
 Each step moves a mark on the Watch. The caller holds the ledger and saves the Watch.
 """
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
-from datetime import datetime
+from datetime import date, datetime
 from itertools import groupby
 
 from django.db.models import QuerySet
@@ -61,8 +62,24 @@ def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
         if value.settlement_period not in (value.report.overtaken or ())
     }
     _record([standing[key] for key in sorted(standing)], terms, now)
+    _retract(day, standing, terms, now)
     watch.reexamine_date = day + calendar.DAY
     return True
+
+
+def _retract(
+    day: date, standing: dict[tuple[str, str, int], ReportedValue], terms: Terms, now: datetime
+) -> None:
+    """Tell of each value that was zeroed, still stands, and now meets its threshold."""
+    counting: defaultdict[tuple[str, str], list[Zeroing]] = defaultdict(list)
+    for each in Zeroing.objects.filter(settlement_date=day):
+        value = standing[each.provider_id, each.feed, each.settlement_period]
+        threshold = terms.thresholds(each.provider_id, day).get(each.settlement_period)
+        stands = (value.price, value.volume) == (each.price, each.volume)
+        if stands and threshold is not None and each.volume >= threshold:
+            counting[each.provider_id, each.feed].append(each)
+    for zeroings in counting.values():
+        announce.counts_after_all(zeroings, now)
 
 
 def still_standing(zeroings: Collection[Zeroing], terms: Terms) -> set[Zeroing]:
