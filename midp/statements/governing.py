@@ -36,7 +36,9 @@ class Terms:
         holidays: Iterable[date],
         holiday_changes: Iterable[HolidayChange] = (),
         contract_changes: Mapping[int, list[ContractChange]] | None = None,
+        as_of: datetime | None = None,
     ) -> None:
+        self.as_of = as_of
         self._statements = list(latest_approved_first)
         self._schedules = {statement.pk: schedules(statement) for statement in self._statements}
         self._contracts: dict[str, list[Contract]] = defaultdict(list)
@@ -54,7 +56,7 @@ class Terms:
 
     @classmethod
     def load(cls, as_of: datetime | None = None) -> Self:
-        """With `as_of`, only the approvals and holidays that were known then."""
+        """With `as_of`, only what was known then. `obligations` keeps to that instant too."""
         holidays, changes = history.holidays_and_changes()
         statements = approved_statements()
         if as_of:
@@ -68,6 +70,7 @@ class Terms:
             holidays,
             changes,
             history.contract_changes(),
+            as_of,
         )
 
     def statement_on(self, day: date) -> Statement | None:
@@ -113,6 +116,8 @@ class Terms:
         Where several contracts covered the day, it is the one that began last.
         """
         bound = {}
+        if self.as_of:
+            instant = min(instant, self.as_of + timedelta.resolution)
         for provider_id in self.nominated_as_at(day, instant):
             covering = {}
             for contract in self._contracts.get(provider_id, ()):

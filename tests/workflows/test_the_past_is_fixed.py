@@ -3,17 +3,19 @@
 from datetime import date, datetime, timedelta
 
 import pytest
+from django.utils import timezone
 
 from midp.common.findings import Refused
 from midp.oversight.performance.monthly import send_performance_reports
 from midp.statements.contracts import renew_contract, terminate_contract
 from midp.statements.models import Contract, Holiday
+from midp.submissions.models import Excusal
 from midp.submissions.obligations.watch import watch_from
-from tests.factories import DAY, api, clock_at, codes, report, submit, user
+from tests.factories import DAY, api, clock_at, codes, report, signed_in, submit, user
 from tests.midp.statements.factories import approved
 from tests.midp.submissions.told import notices, swept
 from tests.workflows.acts import at, charged, imported, may, performance, with_credits
-from tests.workflows.test_what_was_owed import LATE, misses, report_on_time, states, watch
+from tests.workflows.test_what_was_owed import EXCUSAL, LATE, misses, report_on_time, states, watch
 
 DEADLINE = datetime.fromisoformat("2024-05-08T23:00Z")
 SECOND = timedelta(seconds=1)
@@ -142,3 +144,48 @@ def test_a_punctual_upload_counts_though_its_late_retry_was_stored_first(sweep):
         assert api("midp").get("/api/v1/submissions/?late=true").json()["count"] == 0
     swept(LATE)
     assert "It came on time" in notices("miss_retracted", recipient="saa").get().message
+
+
+def test_an_upload_is_entitled_by_the_contract_under_which_it_arrived():
+    options = {"by": user("bscco"), "clock": clock_at("2024-05-08T09:00:05Z")}
+    terminate_contract(with_credits(), termination_date=may(1), reason="Made up", **options)
+    arrived_at = datetime.fromisoformat("2024-05-08T09:00Z")
+    assert submit(report(), "2024-05-08T09:00:09Z", arrived_at=arrived_at).created
+
+
+def test_a_contract_cannot_be_handed_to_another_provider():
+    page = signed_in("bscco").get(f"/admin/statements/contract/{with_credits().pk}/change/")
+    assert "provider" not in page.context["adminform"].form.fields
+
+
+def test_a_providers_day_can_be_seen_as_it_stood():
+    def seen(query=""):
+        page = signed_in("bscco").get(f"/days/APXMIDP/{DAY}/{query}").context
+        versions = api("bscco").get(f"/api/v1/days/APXMIDP/{DAY}/{query}").json()["versions"]
+        return page["state"], page["versions"].rows, versions
+
+    def excuse():
+        return api("bscco").post("/api/v1/excusals/", EXCUSAL, "json").json()["id"]
+
+    def withdraw():
+        api("bscco").post(
+            f"/api/v1/excusals/{Excusal.objects.get().pk}/withdraw/", {"reason": "x"}, "json"
+        )
+
+    actions = [
+        lambda: None,
+        lambda: watch_from(DAY, today=DAY, clock=timezone.now),
+        excuse,
+        withdraw,
+        lambda: submit(report(), timezone.now()),
+        lambda: Holiday.objects.create(date=may(8), name="Made up"),
+    ]
+    answers = {}
+    for hour, action in enumerate(actions, start=10):
+        with at(instant := f"2024-05-09T{hour}:00Z"):
+            action()
+            answers[instant] = seen()
+    assert " ".join(state.state for state, *_ in answers.values()) == (
+        "no_data overdue excused overdue late received"
+    )
+    assert {instant: seen(f"?as_of={instant}") for instant in answers} == answers

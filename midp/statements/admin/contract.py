@@ -47,6 +47,10 @@ class ContractAdmin(StandingDataAdmin, SimpleHistoryAdmin):
     search_fields = ["reference"]
     readonly_fields = ["file", "renews", "renewed_by"]
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> Any:
+        """Another provider would take over all that was owed under it."""
+        return [*super().get_readonly_fields(request, obj), *(["provider"] if obj else [])]
+
     def get_fieldsets(self, request: HttpRequest, obj: Contract | None = None) -> Any:
         term = ["provider", "reference", "first_date", "last_date"]
         if obj:

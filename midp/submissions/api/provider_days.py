@@ -81,8 +81,9 @@ class DayHistory(APIView):
     @extend_schema(parameters=[FeedSerializer], responses=DayHistorySerializer)
     def get(self, request: Request, provider: str, date: str) -> Response:
         """Every version of a provider's day, with the periods for which each still stands."""
-        feed = Feed(validated(FeedSerializer, request.query_params)["feed"])
+        asked = validated(FeedSerializer, request.query_params)
         provider = visible_provider(caller(request), provider)
-        return Response(
-            as_json({"versions": day_tables.versions(provider, parse_day(date), feed).rows})
+        table = day_tables.versions(
+            provider, parse_day(date), Feed(asked["feed"]), as_of=asked.get("as_of")
         )
+        return Response(as_json({"versions": table.rows}))

@@ -1,5 +1,7 @@
 """What the sweep found, and how far it has got."""
 
+from datetime import datetime
+
 from django.db import models
 
 from midp.access.models import Provider, User
@@ -54,6 +56,13 @@ class Excusal(AppendOnly):
 
     def __str__(self) -> str:
         return f"Excusal {self.pk} of {self.provider_id}"
+
+    @classmethod
+    def standing(cls, as_of: datetime | None = None) -> models.QuerySet["Excusal"]:
+        if as_of is None:
+            return cls.objects.filter(withdrawal=None)
+        given = cls.objects.filter(recorded_at__lte=as_of)
+        return given.exclude(withdrawal__recorded_at__lte=as_of)
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["Excusal"]:

@@ -123,11 +123,15 @@ class DayReport(AppendOnly):
     def between(
         cls, first: date, last: date, feed: Feed, as_of: datetime | None = None
     ) -> models.QuerySet["DayReport"]:
-        reports = cls.objects.filter(feed=feed, settlement_date__range=(first, last))
+        return cls.known(as_of).filter(feed=feed, settlement_date__range=(first, last))
+
+    @classmethod
+    def known(cls, as_of: datetime | None) -> models.QuerySet["DayReport"]:
+        """Those that had been stored by an instant, or all."""
         if as_of is None:
-            return reports
+            return cls.objects.all()
         known_at = Coalesce("submission__stored_at", "submission__received_at")
-        return reports.alias(known_at=known_at).filter(known_at__lte=as_of)
+        return cls.objects.alias(known_at=known_at).filter(known_at__lte=as_of)
 
 
 class ReportedValue(AppendOnly):

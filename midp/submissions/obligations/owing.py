@@ -122,10 +122,10 @@ def obligations(
     if not days:
         return []
     scope = _among(days) & Q(feed=feed) & (Q(provider=provider) if provider else Q())
-    watched = Watched()
-    records = _records(scope, watched)
-    excusals = Excusal.objects.filter(
-        feed__in=["", feed], first_date__lte=days[-1], last_date__gte=days[0], withdrawal=None
+    watched = Watched(terms.as_of)
+    records = _records(scope, watched, terms.as_of)
+    excusals = Excusal.standing(terms.as_of).filter(
+        feed__in=["", feed], first_date__lte=days[-1], last_date__gte=days[0]
     )
     found = []
     for day in days:
@@ -184,11 +184,13 @@ def _among(days: Sequence[date]) -> Q:
     return Q(settlement_date__in=days)
 
 
-def _records(scope: Q, watched: Watched) -> defaultdict[date, defaultdict[str, _Record]]:
+def _records(
+    scope: Q, watched: Watched, as_of: datetime | None
+) -> defaultdict[date, defaultdict[str, _Record]]:
     records: defaultdict[date, defaultdict[str, _Record]] = defaultdict(
         lambda: defaultdict(_Record)
     )
-    reports = DayReport.objects.filter(scope).order_by("id")
+    reports = DayReport.known(as_of).filter(scope).order_by("id")
     fields = "provider_id settlement_date version submission__channel came_at"
     # Before their values, so that one stored between the two queries is left out whole.
     came_at = Coalesce("submission__arrived_at", "submission__received_at")

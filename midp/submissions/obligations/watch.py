@@ -18,8 +18,9 @@ LONGEST_GRACE = timedelta(days=14)
 class Watched:
     """Which deadlines count: those of each day that has been watched since its deadline."""
 
-    def __init__(self) -> None:
-        self._moves = list(WatchMove.objects.values_list("moved_at", "from_date"))
+    def __init__(self, as_of: datetime | None = None) -> None:
+        moves = WatchMove.objects.values_list("moved_at", "from_date")
+        self._moves = list(moves.filter(moved_at__lte=as_of) if as_of else moves)
 
     def covers(self, day: date, deadline_at: datetime) -> bool:
         since = (from_date for moved_at, from_date in self._moves if moved_at >= deadline_at)

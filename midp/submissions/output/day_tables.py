@@ -88,11 +88,15 @@ def shown_day(
     return ShownDay(day, charts, Table(f"Values for {day.day} {day:%B %Y}", columns, rows))
 
 
-def versions(provider: str, day: date, feed: Feed, now: datetime | None = None) -> Table:
+def versions(
+    provider: str, day: date, feed: Feed, now: datetime | None = None, as_of: datetime | None = None
+) -> Table:
     """Newest first. A version may hold only some periods, so several can stand at once."""
-    reports = DayReport.between(day, day, feed).filter(provider=provider).order_by("-version")
+    reports = (
+        DayReport.between(day, day, feed, as_of).filter(provider=provider).order_by("-version")
+    )
     sources = standing_in(reports)[provider, day].submission_ids
-    lateness = Lateness(Terms.load(), now or timezone.now())
+    lateness = Lateness(Terms.load(as_of), as_of or now or timezone.now())
     rows = []
     for report in reports.select_related("submission"):
         receipt = report.submission

@@ -47,10 +47,9 @@ def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse
     provider = visible_provider(caller(request), provider)
     form = AsOfForm(request.GET)
     as_of = form.cleaned_data["as_of"] if form.is_valid() else None
-    now, terms = timezone.now(), Terms.load()
-    then = Terms.load(as_of) if as_of else terms
+    now, terms = as_of or timezone.now(), Terms.load(as_of)
     held = standing_in(DayReport.between(day, day, Feed.DAILY, as_of))[provider, day]
-    due = (as_of or now) >= then.daily_report_deadline(day)
+    due = now >= terms.daily_report_deadline(day)
     states = days.provider_days(day, day, terms=terms, now=now, provider=provider)
     context = {
         "provider": provider,
@@ -58,10 +57,10 @@ def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse
         "form": form,
         "as_of": as_of,
         "state": states[0] if states else None,
-        "versions": day_tables.versions(provider, day, Feed.DAILY, now),
+        "versions": day_tables.versions(provider, day, Feed.DAILY, now, as_of),
         "shown": held.values
         and day_tables.shown_day(
-            day, held.values, then.thresholds(provider, day), due=due, before={}
+            day, held.values, terms.thresholds(provider, day), due=due, before={}
         ),
     }
     return render(
