@@ -133,8 +133,11 @@ def _lacking(now: datetime) -> Iterator[Matter]:
     later = Run.objects.filter(
         SERVING, settlement_date=OuterRef("settlement_date"), finished_at__gt=OuterRef("created_at")
     )
+    settled = Run.objects.filter(SERVING, settlement_date=OuterRef("settlement_date"))
+    # An II run takes the place only of another, as it is never published.
     told = Notice.objects.filter(
-        ~Exists(later),
+        ~Exists(later.exclude(run_type=RunType.II)),
+        ~Exists(later) | Exists(settled.exclude(run_type=RunType.II)),
         kind=Kind.RUN_WITHOUT_DATA,
         recipient=Role.BSCCO.value,
         created_at__gte=now - DOUBTED_FOR,

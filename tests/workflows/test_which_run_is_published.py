@@ -20,6 +20,7 @@ from tests.factories import (
     submit,
 )
 from tests.midp.runs.timetable.test_timetable import DECISION
+from tests.midp.statements.factories import approved
 from tests.workflows.acts import at, board, may, performance, published
 
 SF_DUE, R1_DUE = "2024-05-30T09:00Z", "2024-06-26T09:00Z"
@@ -249,7 +250,7 @@ def test_a_void_run_whose_day_loses_nothing_is_not_on_the_board(run_types):
 def test_the_schedule_does_not_publish_again_what_was_made_void():
     load(), schedule(SF="2024-05-30")
     with at(SF_DUE):
-        void(start("SF")["id"]), sweep(SF_DUE)
+        void(start("SF")["id"]), approved(DAY, at=SF_DUE), sweep(SF_DUE)
         assert published() is None
         assert any("nothing has changed since" in matter for matter in board())
         load(balancing(price="90"), at=SF_DUE), sweep(SF_DUE)
@@ -273,3 +274,15 @@ def test_a_void_ad_hoc_run_takes_no_decision(told):
         void(run_id)
         answer = api("saa").post(f"/api/v1/runs/{run_id}/decision/", DECISION, "json")
     assert (answer.status_code, told("ad_hoc_run")) == (409, [])
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "stays"), [("SF", "II", True), ("II", "II", False), ("SF", "R1", False)]
+)
+def test_an_ii_run_does_not_clear_a_published_run_that_lacked_a_provider(first, then, stays):
+    load(), submit(report(provider="N2EXMIDP"), provider="N2EXMIDP")
+    with at(SF_DUE):
+        start(first)
+    with at(R1_DUE):
+        submit(report(), R1_DUE), start(then)
+        assert any(matter.startswith("Run lacked") for matter in board()) == stays
