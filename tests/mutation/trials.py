@@ -150,7 +150,7 @@ class Trials(Trial):
 
     def pytest_runtestloop(self, session):
         import_module(".".join(self.module.with_suffix("").parts))
-        self.items = session.items
+        self.items, self.plugins = session.items, session.config.pluginmanager
         self.caches = [
             each
             for each in gc.get_objects()
@@ -238,8 +238,7 @@ class Trials(Trial):
         if child := os.fork():
             return os.waitpid(child, 0)[1] == 0
         try:
-            for stream in (1, 2):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+            self.plugins.unregister(name="terminalreporter")
             for function, code in swaps:
                 function.__code__ = code
             self.run(items, self.seconds)
