@@ -26,6 +26,7 @@ def test_only_a_volume_that_meets_the_threshold_counts(volume, expected):
 
 def test_absent_data_is_awaited_until_due_and_then_deemed_zero():
     assert effective_value(None, THRESHOLD, due=False).status == "awaited"
+    assert effective_value(None, THRESHOLD) == (0, 0, "deemed_zero")
     assert effective_value(None, THRESHOLD).clause == "T4.4.4B(b)"
 
 

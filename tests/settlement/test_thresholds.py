@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from settlement.calendar import DAY, LONDON, days, period_start
-from settlement.thresholds import CoverageFault, DayType, Rule, Schedule
+from settlement.calendar import DAY, LAST_DAY, LONDON, days, period_start
+from settlement.thresholds import CoverageFault, DayType, Fault, Rule, Schedule
 
 TUESDAY = date(2024, 5, 7)
 SATURDAY = date(2024, 5, 11)
@@ -95,6 +95,22 @@ def test_business_days_and_weekends_leave_holidays_uncovered():
     types = [DayType.BUSINESS_DAY, DayType.WEEKEND]
     schedule = Schedule(Rule(TEN, day_type=day_type) for day_type in types)
     assert schedule.faults(TUESDAY) == [CoverageFault(TUESDAY, ALL, (), True)]
+
+
+def test_a_one_off_holiday_takes_the_threshold_of_a_non_business_day():
+    schedule = Schedule(
+        [Rule(TEN, day_type=DayType.BUSINESS_DAY), Rule(TWENTY, day_type=DayType.NON_BUSINESS_DAY)]
+    )
+    assert (schedule.on(TUESDAY)[1], schedule.on(TUESDAY, [TUESDAY])[1]) == (10, 20)
+
+
+def test_the_check_goes_to_the_calendars_last_day_and_no_further():
+    assert Schedule([]).faults(LAST_DAY) == [Fault(LAST_DAY, ALL, (), False)]
+    assert Schedule([Rule(TEN, last_date=LAST_DAY)]).faults(LAST_DAY) == []
+
+
+def test_an_end_that_is_left_out_is_open():
+    assert Rule(TEN) == Rule(TEN, first_date=None, last_date=None, last_period=None)
 
 
 SPRING = days(date(2024, 3, 1), date(2024, 6, 30))
