@@ -30,6 +30,12 @@ def test_the_least_positive_niv_is_priced_from_the_offers_with_bpa():
     assert prices(given, "p305") == (80 + 3, 80 + 3, "P")
 
 
+def test_a_long_system_shows_what_is_left_of_its_bids():
+    # NIV tagging takes 10 of the 100, and PAR keeps 50.
+    [bid] = explained(period(action(10, 80), action(-100, 20)), "p305")["bids"]
+    assert (bid["after_niv"], bid["after_par"]) == ("-90.00000", "-50.00000")
+
+
 def test_stor_is_raised_to_a_scarcity_price_that_is_given():
     result = explained(period(action(50, 60, stor_flag=True), reserve_scarcity_price="300"), "p305")
     assert result["sbp"] == result["reserve_scarcity_price"] == "300.00000"
