@@ -52,6 +52,11 @@ def test_with_no_flags_every_level_keeps_its_price():
     assert levels(tagging.classify(TWO_LEVELS)) == [(80, 10), (60, 20)]
 
 
+def test_a_flagged_action_tied_with_an_unflagged_one_keeps_its_price():
+    tied = stack(offer(10, 80, so_flag=True), offer(20, 80))
+    assert levels(tagging.classify(tied)) == [(80, 30)]
+
+
 @pytest.mark.parametrize(("options", "volume"), [({}, 5), ({"except_stor": True}, 10)])
 def test_stor_takes_tlm_unless_it_is_excepted(options, volume):
     stor = stack(offer(10, 80, tlm=Decimal("0.5"), stor_flag=True))
