@@ -153,7 +153,10 @@ def _exchange(
     """Submit an IDD file and answer it, under one hold of the ledger."""
     with ledger(clock) as now:
         try:
-            if earlier := file.received_before():
+            earlier = file.received_before()
+            if earlier and _overtook(earlier.submission, upload):
+                outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
+            elif earlier:
                 message = "This file has been received before, so nothing is stored."
                 repeat = Finding.warning("repeat", message)
                 outcome = Outcome(earlier.submission, False, [repeat, *reading.findings], [])
@@ -171,6 +174,11 @@ def _exchange(
             return replace(outcome, exchange=answer)
     # Raised only now, so that the record of the refusal has been committed.
     raise answered
+
+
+def _overtook(stored: Submission | None, upload: Upload) -> bool:
+    """Whether a retry got to the record ahead of this, the copy that arrived first."""
+    return bool(stored and upload.arrived_at and upload.arrived_at < stored.judged_at)
 
 
 class _Plan(NamedTuple):
