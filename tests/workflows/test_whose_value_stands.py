@@ -1,3 +1,4 @@
+import csv
 import io
 import zipfile
 from datetime import datetime, timedelta
@@ -137,3 +138,11 @@ def test_an_import_does_not_undo_a_correction_of_what_it_only_confirmed():
 def test_a_choice_that_reads_the_same_rows_loads_nothing_again():
     imported(report(), LATER), imported(report(values=AT_20), LATER)
     assert imported(report(), LATER, choices=Choices(zone="Europe/London")).altered == 0
+
+
+def test_going_back_to_an_earlier_sheet_does_not_undo_a_later_files_correction():
+    sheets = {"First": report(), "Revised": priced("70")}
+    book = workbook({name: list(csv.reader(io.StringIO(t.decode()))) for name, t in sheets.items()})
+    imported(book, LATER, sheet="First"), imported(book, LATER, sheet="Revised")
+    imported(priced("20", [10]), LATER), imported(book, LATER, sheet="First")
+    assert (settled(), published(period=1)[1]) == ("20", "50")

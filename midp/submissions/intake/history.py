@@ -113,9 +113,10 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
 def _loaded_before(
     content: bytes, provider: str, feed: Feed, changes: list[DayChange]
 ) -> set[tuple[date, int]]:
-    """The periods whose values stood once this file was loaded, and were not read anew since.
+    """The periods whose values stood once this file was loaded.
 
     A later file may have corrected them since, and loading this one again must not undo that.
+    A value that stands from another reading of this same file can be replaced.
     """
     receipts = Submission.objects.filter(
         provider=provider, feed=feed, channel=Channel.IMPORT, file=sha256(content).hexdigest()
@@ -124,16 +125,19 @@ def _loaded_before(
     imports = DayReport.between(*days, feed).filter(
         provider=provider, submission__channel=Channel.IMPORT
     )
-    given = {(c.settlement_date, p): value for c in changes for p, value in c.values.items()}
-    loaded: dict[tuple[date, int], bool] = {}
-    for receipt in receipts.order_by("-id").values_list("id", flat=True):
+    earlier = set(receipts.values_list("id", flat=True))
+    loaded = set()
+    for receipt in earlier:
         then = standing_in(imports.filter(submission__lte=receipt))
-        for (day, period), value in given.items():
-            held = then[provider, day]
-            is_the_same = held.values.get(period) == value
-            if is_the_same or held.submission_ids.get(period) == receipt:
-                loaded.setdefault((day, period), is_the_same)
-    return {key for key, is_the_same in loaded.items() if is_the_same}
+        for change in changes:
+            day, sources = change.settlement_date, change.before.submission_ids
+            loaded |= {
+                (day, period)
+                for period, value in change.values.items()
+                if then[provider, day].values.get(period) == value
+                and sources[period] not in earlier
+            }
+    return loaded
 
 
 def _news(
