@@ -286,3 +286,15 @@ def test_an_ii_run_does_not_clear_a_published_run_that_lacked_a_provider(first, 
     with at(R1_DUE):
         submit(report(), R1_DUE), start(then)
         assert any(matter.startswith("Run lacked") for matter in board()) == stays
+
+
+def test_a_run_that_is_out_of_order_does_not_make_good_a_void_ad_hoc_run():
+    load()
+    with at("2024-07-01T09:00Z"):
+        start("R1")
+        run_id = start("AH")["id"]
+        api("saa").post(f"/api/v1/runs/{run_id}/decision/", DECISION, "json")
+        void(run_id), start("SF")
+        assert void_on_board()
+        start("R1")
+        assert void_on_board() == []

@@ -97,6 +97,9 @@ def held_up() -> list[HeldUp]:
     for _, of_day in groupby(listed.order_by("settlement_date", "-id"), _DAY_OF):
         newest_first = list(of_day)
         serving = [run for run in newest_first if run.pk in serving_ids]
+        # One of an earlier type than another is out of order, and serves nothing.
+        reached = max((publishing.rank(run.run_type) or 0 for run in serving), default=0)
+        serving = [run for run in serving if publishing.rank(run.run_type) in (None, reached)]
         for run in filter(_is_wanted, newest_first):
             if not any(_makes_good(other, run) for other in serving):
                 found.setdefault((run.settlement_date, run.run_type), _outcome(run))
