@@ -13,6 +13,7 @@ from midp.submissions.models import Excusal
 from midp.submissions.obligations.watch import watch_from
 from tests.factories import DAY, api, clock_at, codes, report, signed_in, submit, user
 from tests.midp.statements.factories import approved
+from tests.midp.submissions.intake.test_idd import file as idd_file
 from tests.midp.submissions.told import notices, swept
 from tests.workflows.acts import at, charged, imported, may, performance, with_credits
 from tests.workflows.test_what_was_owed import EXCUSAL, LATE, misses, report_on_time, states, watch
@@ -189,3 +190,20 @@ def test_a_providers_day_can_be_seen_as_it_stood():
         "no_data overdue excused overdue late received"
     )
     assert {instant: seen(f"?as_of={instant}") for instant in answers} == answers
+
+
+def test_a_punctual_idd_file_counts_though_its_late_retry_was_stored_first():
+    with_credits(), watch()
+    for arrived_at in (DEADLINE + 3 * SECOND, DEADLINE - 2 * SECOND):
+        submit(idd_file(), DEADLINE + 5 * SECOND, arrived_at=arrived_at)
+    assert charged(ONE_DAY) == "0.00"
+
+
+def test_what_a_dropped_provider_sends_is_not_shown_as_counting():
+    watch(), approved(DAY, WITHOUT_APX, LATE), submit(report(), LATE)
+    row = signed_in("midp").get(f"/days/APXMIDP/{DAY}/").context["shown"].values.rows[0]
+    assert (row["submitted_price"], row["price"], row["status"].value) == (
+        50,
+        None,
+        "not nominated",
+    )

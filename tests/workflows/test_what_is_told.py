@@ -110,3 +110,10 @@ def test_a_monthly_report_follows_a_holiday_that_reopens_its_month():
         send_performance_reports(clock_at(instant))
     issued = api("midp").get("/api/v1/oversight/monthly-reports/").json()["results"]
     assert [each["credits"] for each in issued] == ["1000.00", "0.00", "1000.00"]
+
+
+def test_a_value_that_is_zeroed_again_after_a_retraction_is_told_of_again():
+    submit(report(values={1: ("50", "10")})), swept(LATE)
+    for threshold in ("5", "20"):
+        approved(DAY, {"APXMIDP": threshold}, LATE), swept(LATER)
+    assert "threshold of 20.000" in notices("below_threshold", recipient="saa").latest("pk").message

@@ -11,6 +11,7 @@ from midp.access.models import Role
 from midp.common.dates import local_text, name_days
 from midp.common.findings import name_periods
 from midp.notices.kinds import Kind
+from midp.notices.models import Notice
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify, send_mail_to
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES, LATE_EFFECTS, NO_EFFECT, deadline
@@ -83,7 +84,7 @@ def zeroed(zeroings: list[Zeroing], replaced: Collection[Zeroing] = ()) -> None:
         periods = name_periods(each.settlement_period for each in replaced)
         lines.append(f"A later value has since replaced this in {periods}.")
     message = "\n".join(lines)
-    _once_a_day(
+    once_a_day(
         Kind.BELOW_THRESHOLD,
         first.provider_id,
         first.feed,
@@ -159,7 +160,7 @@ def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
         f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
     )
     message += f" {LATE_EFFECTS[feed] if provider in terms.nominated_on(day) else NO_EFFECT}"
-    _once_a_day(Kind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
+    once_a_day(Kind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
 
 
 def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> None:
@@ -202,15 +203,22 @@ def _amounts(value: MarketIndex | EffectiveValue) -> str:
     return f"{price_text(value.price)} £/MWh for {volume_text(value.volume)} MWh"
 
 
-def _once_a_day(
+def once_a_day(
     kind: Kind, provider: str, feed: str, day: date, message: str, now: datetime
 ) -> None:
-    """The key leaves out the period, so that a bad day is one notice a feed, not a flood."""
+    """The key leaves out the period, so that a bad day is one notice a feed, not a flood.
+
+    Each retraction lets the day have one more, or the last word could be untrue.
+    """
+    retraction = Kind.ZEROING_RETRACTED if kind is Kind.BELOW_THRESHOLD else Kind.MISS_RETRACTED
+    taken_back = Notice.objects.filter(
+        kind=retraction, recipient=provider, settlement_date=day, feed=feed
+    ).count()
     notify(
         kind,
         [provider, *BSCCO_AND_AGENTS],
         message,
-        key=f"{provider}:{day}:{feed}",
+        key=f"{provider}:{day}:{feed}" + (f":{taken_back}" if taken_back else ""),
         feed=feed,
         now=now,
         provider=provider,

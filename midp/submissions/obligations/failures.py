@@ -9,11 +9,11 @@ from midp.audit.models import Change, ChangeKind
 from midp.common.dates import local_text
 from midp.common.findings import name_periods
 from midp.notices.kinds import Kind
-from midp.notices.models import Notice
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES, NO_EFFECT
 from midp.submissions.models import DayReport, Feed, Miss, Watch
+from midp.submissions.obligations.announce import once_a_day
 from midp.submissions.obligations.owing import Duty, Obligation, Verdict, obligations
 
 BATCH = 200  # Changes.
@@ -45,14 +45,8 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
         sentences.append("BSCCo has excused it.")
     if owed.feed is Feed.PERIOD:
         sentences.append("Further misses on this day are recorded without another notice.")
-    # Each retraction lets the day have one more notice.
-    retracted = Notice.objects.filter(
-        kind=Kind.MISS_RETRACTED,
-        recipient=owed.provider,
-        settlement_date=owed.settlement_date,
-        feed=owed.feed,
-    ).count()
-    _tell(MISSING[owed.feed], owed, " ".join(sentences), f":{retracted}" if retracted else "", now)
+    day, message = owed.settlement_date, " ".join(sentences)
+    once_a_day(MISSING[owed.feed], owed.provider, owed.feed, day, message, now)
 
 
 def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
@@ -89,7 +83,7 @@ def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
             message = f"{_subject(owed, duties)} was said to be late or missing. {_why_not(duties)}"
             # One more notice whenever more is cleared, or what is awaited has another deadline.
             awaited = duties[0].deadline_at if duties[0].verdict is Verdict.AWAITED else ""
-            _tell(Kind.MISS_RETRACTED, owed, message, f":{len(duties)}:{awaited}", now)
+            _tell_of_retraction(owed, message, f"{len(duties)}:{awaited}", now)
 
 
 def _why_not(cleared: list[Duty]) -> str:
@@ -116,13 +110,12 @@ def _periods(duties: list[Duty]) -> str:
     return name_periods(duty.settlement_period for duty in duties)
 
 
-def _tell(kind: Kind, owed: Obligation, message: str, key_ending: str, now: datetime) -> None:
-    """The key leaves out the period, so that a bad day is one notice a feed, not a flood."""
+def _tell_of_retraction(owed: Obligation, message: str, extent: str, now: datetime) -> None:
     notify(
-        kind,
+        Kind.MISS_RETRACTED,
         [owed.provider, *BSCCO_AND_AGENTS],
         message,
-        key=f"{owed.provider}:{owed.settlement_date}:{owed.feed}{key_ending}",
+        key=f"{owed.provider}:{owed.settlement_date}:{owed.feed}:{extent}",
         feed=owed.feed,
         now=now,
         provider=owed.provider,

@@ -51,11 +51,15 @@ def shown_day(
     before: Values,
     sent: bool = True,
 ) -> ShownDay:
-    """The values as they count. Any in `before` are shown beside them."""
+    """The values as they count. Any in `before` are shown beside them.
+
+    A provider that is not nominated has no thresholds, and nothing of its counts.
+    """
     rows: list[Row] = []
     for period in calendar.periods(day):
         new, old = values.get(period), before.get(period)
         counts = effective_value(new, thresholds.get(period, Decimal(0)), due=due)
+        status = status_tag(counts.status) if sent or new == old else _to_be(counts)
         rows.append(
             {
                 "settlement_period": period,
@@ -63,8 +67,8 @@ def shown_day(
                 **amounts("old_", old),
                 **amounts("submitted_", new),
                 "change": "" if new == old else Tag("changed" if old else "new", "warning"),
-                **amounts("", counts),
-                "status": status_tag(counts.status) if sent or new == old else _to_be(counts),
+                **amounts("", counts if thresholds else None),
+                "status": status if thresholds else Tag("not nominated"),
             }
         )
     columns = {"settlement_period": "Period", "time": "Time"}
