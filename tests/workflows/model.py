@@ -33,15 +33,21 @@ class Model:
     sent: dict = field(default_factory=dict)  # By day and period: price, and when first sent.
     imported: dict = field(default_factory=dict)
     approvals: list = field(default_factory=list)  # When, from which day, and threshold or None.
-    holidays: set = field(default_factory=set)
+    holidays: dict = field(default_factory=dict)  # When each was added.
     excused: set = field(default_factory=set)
     missed: set = field(default_factory=set)
     runs: list = field(default_factory=list)
-    ever_swept: bool = False
 
     def deadline(self, day):
         day += DAY
         while day.weekday() > 4 or day in self.holidays:
+            day += DAY
+        return end_of(day)
+
+    def first_deadline(self, day):
+        """When it first passed: a holiday added after its own day came too late to stop that."""
+        day += DAY
+        while day.weekday() > 4 or (day in self.holidays and self.holidays[day] < end_of(day)):
             day += DAY
         return end_of(day)
 
@@ -61,41 +67,36 @@ class Model:
         return self.price(day, period) if volume is not None and volume <= 500 else None
 
     def owes(self, day):
-        nominated = None not in (self.threshold(day), self.threshold(day, self.deadline(day)))
-        return (nominated and day >= self.watched_from) or any(d == day for d, _ in self.missed)
+        nominated = self.threshold(day, before=self.first_deadline(day)) is not None
+        return nominated and day >= self.watched_from
+
+    def may_send(self, day):
+        return self.owes(day) or self.threshold(day) is not None
+
+    def came_in_time(self, held, day):
+        return {p for p in PERIODS if (day, p) in held and held[day, p][1] < self.deadline(day)}
 
     def failed(self, day):
-        """The periods that had not come by the deadline, and that no import stands in for."""
-        deadline = self.deadline(day)
-
-        def met(key):
-            if key in self.sent and self.sent[key][1] < deadline:
-                return True
-            return key in self.imported and (
-                key not in self.missed or self.imported[key][1] < deadline
-            )
-
-        return [period for period in PERIODS if not met((day, period))]
+        """The periods that had not come by the deadline. The watch began before any passed."""
+        met = self.came_in_time(self.sent, day) | self.came_in_time(self.imported, day)
+        return [period for period in PERIODS if period not in met]
 
     def outcome(self, day):
         """What was owed, and whether it came on time."""
         if not self.owes(day):
             return None
         if not (failed := self.failed(day)):
-            own = any(
-                (day, p) in self.sent and self.sent[day, p][1] < self.deadline(day) for p in PERIODS
-            )
-            return "on_time" if own else None
+            return "on_time" if self.came_in_time(self.sent, day) else None
         if self.now < self.deadline(day):
             return None
         if day in self.excused:
             return "excused"
         return "late" if all((day, period) in self.sent for period in failed) else "missing"
 
-    def record_misses(self, days):
-        for day in days:
-            nominated = None not in (self.threshold(day), self.threshold(day, self.deadline(day)))
-            if nominated and day >= self.watched_from and self.now >= self.deadline(day):
+    def record_misses(self):
+        """What a sweep writes down. It decides nothing."""
+        for day in self.days:
+            if self.owes(day) and self.now >= self.deadline(day):
                 self.missed |= {(day, period) for period in self.failed(day)}
 
     def published(self, day):

@@ -66,16 +66,15 @@ class Sequence:
         try:
             outcome = submit(content, model.now, reason="Made up", allow_gaps=True)
         except Refused:
-            assert model.threshold(day) is None
+            assert not model.may_send(day)
             return
+        assert model.may_send(day)
         assert outcome.created == any(model.sent.get((day, p), [0])[0] != price for p in periods)
         for period in periods:
             model.sent[day, period] = price, model.sent.get((day, period), (0, model.now))[1]
 
     def load_history(self):
         (day, price, periods, content), model = self.rows(), self.model
-        if model.ever_swept:
-            model.record_misses([day])
         imported(content, model.now)
         theirs = [period for period in periods if (day, period) not in model.sent]
         if content not in self.files and any(model.price(day, p) != price for p in theirs):
@@ -92,7 +91,7 @@ class Sequence:
     def add_holiday(self):
         day = self.random.choice(days(may(8), may(10)))
         Holiday.objects.get_or_create(date=day, name="Made up")
-        self.model.holidays.add(day)
+        self.model.holidays.setdefault(day, self.model.now)
 
     def excuse(self):
         day = self.random.choice(DAYS)
@@ -127,8 +126,7 @@ class Sequence:
 
     def sweep(self):
         swept(self.model.now)
-        self.model.record_misses(DAYS)
-        self.model.ever_swept = True
+        self.model.record_misses()
 
     def get(self, path):
         return self.staff.get(f"/api/v1/{path}").json()
