@@ -19,7 +19,7 @@ from midp.runs.models import Run, RunStatus, RunType
 from midp.runs.settling.execute import pinned_market
 from midp.runs.settling.publishing import SERVING, published_runs
 from midp.statements.governing import Terms
-from midp.statements.models import ServiceLevel
+from midp.statements.models import Contract, ServiceLevel
 from midp.submissions.effective import deadline, effective_between
 from midp.submissions.models import Feed, InabilityNotice
 from settlement.decimals import rounded
@@ -170,13 +170,17 @@ def _service_levels(
     counted: defaultdict[tuple[str, date, Feed, Decimal], Counter[Outcome]] = defaultdict(Counter)
     charged: defaultdict[tuple[str, date, Feed, Decimal], Decimal] = defaultdict(Decimal)
     prefetch_related_objects(terms.contracts, "service_levels")
-    for each in (record for record in records if record.outcomes):
-        day, contract = each.settlement_date, each.contract
-        if level := contract and contract.service_level(_CONTRACT_FEEDS[each.feed], day):
-            key = each.provider, day.replace(day=1), each.feed, level.target_percent
-            counted[key].update(each.outcomes)
-            charged[key] += each.outcomes.count(Outcome.LATE) * level.late_credit
-            charged[key] += each.outcomes.count(Outcome.MISSING) * level.missing_credit
+    for each in records:
+        day = each.settlement_date
+        by_contract: defaultdict[Contract | None, Counter[Outcome]] = defaultdict(Counter)
+        for contract, outcome in zip(each.contracts, each.outcomes, strict=True):
+            by_contract[contract][outcome] += 1
+        for contract, outcomes in by_contract.items():
+            if level := contract and contract.service_level(_CONTRACT_FEEDS[each.feed], day):
+                key = each.provider, day.replace(day=1), each.feed, level.target_percent
+                counted[key].update(outcomes)
+                charged[key] += outcomes[Outcome.LATE] * level.late_credit
+                charged[key] += outcomes[Outcome.MISSING] * level.missing_credit
     for key, counts in sorted(counted.items(), key=lambda x: x[0][:3]):
         provider, month, feed, target = key
         met = _percent(counts) >= Fraction(target)

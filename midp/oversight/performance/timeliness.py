@@ -31,8 +31,8 @@ class DayRecord(NamedTuple):
     delays: list[timedelta]
     resubmissions: int
     imported: bool
-    excused: int = 0
-    contract: Contract | None = None  # Under which it was owed.
+    excused: int
+    contracts: list[Contract | None]  # Under which each of the outcomes was owed.
 
 
 def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iterator[DayRecord]:
@@ -42,11 +42,14 @@ def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iter
         for each in obligations(days, feed, terms=terms, now=now):
             owed = [duty for duty in each.submissions() if duty.owed]
             counted = [duty for duty in owed if not (each.excusal and duty.is_miss)]
+            judged = [duty for duty in counted if duty.verdict in tuple(Outcome)]
+            # The misses of format 1 are owed whatever contracts were on record then.
+            current = terms.contract_on(each.provider, each.settlement_date)
             yield DayRecord(
                 each.provider,
                 feed,
                 each.settlement_date,
-                [Outcome(duty.verdict) for duty in counted if duty.verdict in tuple(Outcome)],
+                [Outcome(duty.verdict) for duty in judged],
                 [
                     duty.received_at - duty.deadline_at
                     for duty in counted
@@ -55,7 +58,7 @@ def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iter
                 resent[each.provider, each.settlement_date],
                 any(duty.verdict is Verdict.IMPORTED for duty in each.duties),
                 len(owed) - len(counted),
-                each.contract,
+                [duty.contract or current for duty in judged],
             )
 
 

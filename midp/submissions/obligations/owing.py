@@ -40,6 +40,7 @@ class Duty(NamedTuple):
     owed: bool
     miss_recorded: bool
     has_import: bool = False
+    contract: Contract | None = None  # Under which it was owed, if that is on record.
 
     @property
     def is_miss(self) -> bool:
@@ -56,7 +57,6 @@ class Obligation(NamedTuple):
     periods_held: int
     version: int
     excusal: Excusal | None
-    contract: Contract | None = None  # Under which it was owed.
 
     def submissions(self) -> list[Duty]:
         """What the contract counts: one report a day, but one value a period for the BMRA."""
@@ -130,9 +130,9 @@ def obligations(
     found = []
     for day in days:
         deadlines = _deadlines(day, feed, terms, watched)
-        contracts = {name: c for each in deadlines for name, c in each.bound.items()}
+        bound = {name for each in deadlines for name in each.bound}
         missers = (name for name, record in records[day].items() if record.missed)
-        for name in sorted({*terms.nominated_on(day), *contracts, *missers}):
+        for name in sorted({*terms.nominated_on(day), *bound, *missers}):
             if provider not in (None, name):
                 continue
             record = records[day][name]
@@ -141,11 +141,8 @@ def obligations(
                 e for e in excusals if e.provider_id == name and e.first_date <= day <= e.last_date
             )
             held = len(record.sent_at.keys() | record.imported_at.keys())
-            contract = contracts.get(name) or terms.contract_on(name, day)
             found.append(
-                Obligation(
-                    name, feed, day, duties, held, record.version, next(covering, None), contract
-                )
+                Obligation(name, feed, day, duties, held, record.version, next(covering, None))
             )
     return found
 
@@ -160,6 +157,7 @@ def _duty(provider: str, record: _Record, period: int, due: _Deadline, now: date
         is_bound or is_old_miss,
         period in record.missed,
         period in record.imported_at,
+        due.bound.get(provider),
     )
 
 
