@@ -73,7 +73,7 @@ def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
         late[version.provider_id, version.settlement_date].append(version)
     missed = Miss.objects.filter(scope).values_list("settlement_date", flat=True).distinct()
     days = sorted({*missed, *(day for _, day in late)})
-    for owed in obligations(days, feed, terms=terms, now=now):
+    for owed in obligations(days, feed, terms=terms, now=now, with_senders=True):
         cleared = {d.settlement_period for d in owed.duties if d.miss_recorded and not d.is_miss}
         for version in late[owed.provider, owed.settlement_date]:
             periods = [value.settlement_period for value in version.values.all()]

@@ -61,7 +61,7 @@ def _judged_again(
 ) -> Iterator[tuple[DayReport, bool]]:
     owed = {
         (each.provider, each.settlement_date): each
-        for each in obligations(days, feed, terms=terms, now=now)
+        for each in obligations(days, feed, terms=terms, now=now, with_senders=True)
     }
     reports = DayReport.objects.filter(feed=feed, settlement_date__in=days)
     sent = reports.exclude(submission__channel=Channel.IMPORT).select_related("submission")

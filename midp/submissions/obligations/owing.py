@@ -112,12 +112,19 @@ class _Deadline(NamedTuple):
 
 
 def obligations(
-    days: Sequence[date], feed: Feed, *, terms: Terms, now: datetime, provider: str | None = None
+    days: Sequence[date],
+    feed: Feed,
+    *,
+    terms: Terms,
+    now: datetime,
+    provider: str | None = None,
+    with_senders: bool = False,
 ) -> list[Obligation]:
     """For each of these days, in order, each provider that is nominated or that owed something.
 
     A period is owed if its deadline is watched, and the provider was nominated and under contract
     as it passed. Only instants on the record decide, so it does not matter when the sweep ran.
+    `with_senders` adds any other provider that sent something, as its receipts can be late too.
     """
     if not days:
         return []
@@ -131,8 +138,8 @@ def obligations(
     for day in days:
         deadlines = _deadlines(day, feed, terms, watched)
         bound = {name for each in deadlines for name in each.bound}
-        missers = (name for name, record in records[day].items() if record.missed)
-        for name in sorted({*terms.nominated_on(day), *bound, *missers}):
+        others = (n for n, r in records[day].items() if r.missed or (with_senders and r.sent_at))
+        for name in sorted({*terms.nominated_on(day), *bound, *others}):
             if provider not in (None, name):
                 continue
             record = records[day][name]
