@@ -14,7 +14,7 @@ from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
 from midp.notices.outbox import notify
 from midp.oversight.models import IssuedMonth, MonthlyReport
-from midp.oversight.performance.service import Figures, figures
+from midp.oversight.performance.figures import Figures, figures
 from midp.oversight.report import month_of
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
