@@ -1,7 +1,7 @@
 """Each provider's days, counted as its contract counts them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
@@ -31,8 +31,8 @@ class DayRecord(NamedTuple):
     delays: list[timedelta]
     resubmissions: int
     imported: bool
-    excused: int
-    contracts: list[Contract | None]  # Under which each of the outcomes was owed.
+    excused: int = 0
+    contracts: Sequence[Contract | None] = ()  # Under which each of the outcomes was owed.
 
 
 def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iterator[DayRecord]:

@@ -185,3 +185,15 @@ def test_more_versions_take_no_more_queries(django_assert_max_num_queries):
     statement(APX), statement(APX)
     with django_assert_max_num_queries(6):
         Terms.load()
+
+
+def test_a_deadline_still_to_come_is_judged_by_the_contracts_known_at_that_instant():
+    statement(APX)
+    made = contract(recorded_at=BEFORE)
+    bound = [Terms.load(as_of).bound_as_at(DAY, DEADLINE) for as_of in (BEFORE - TICK, BEFORE)]
+    assert bound == [{}, {APX: made}]
+
+
+def test_a_contract_recorded_after_a_deadline_binds_no_one_as_of_any_later_instant():
+    statement(APX), contract(recorded_at=DEADLINE)
+    assert Terms.load(AFTER).bound_as_at(DAY, DEADLINE) == {}

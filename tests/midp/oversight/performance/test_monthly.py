@@ -11,7 +11,19 @@ from midp.oversight.performance import monthly
 from midp.submissions.obligations.excusals import excuse, withdraw
 from midp.submissions.obligations.watch import watch_from
 from tests.factories import clock_at, user
-from tests.midp.rows import APX, LONG_AGO, N2EX, TICK, at, contract, may, sent, statement, watch
+from tests.midp.rows import (
+    APX,
+    LONG_AGO,
+    N2EX,
+    TICK,
+    at,
+    contract,
+    holiday,
+    may,
+    sent,
+    statement,
+    watch,
+)
 
 MAY = may(1)
 DUE = at("2024-06-03T23:00Z")  # Friday the 31st is due at the end of Monday.
@@ -217,3 +229,10 @@ def test_a_backlog_is_issued_oldest_first_twelve_months_at_a_time(monkeypatch):
     assert not IssuedMonth.objects.filter(month=MAY).exists()
     send()
     assert len(told("bscco")) == 13
+
+
+def test_a_month_that_a_holiday_reopens_is_revised_now_and_at_its_new_deadline():
+    send(DUE)
+    holiday(date(2024, 6, 3), recorded_at=DUE)
+    send(DUE + TICK), send(at("2024-06-04T23:00Z"))
+    assert issued() == [(1, 2000), (2, 1000), (3, 2000)]

@@ -35,7 +35,7 @@ def record(feed=Feed.DAILY, day=DAY, now=AFTER):
 
 def test_a_punctual_report_is_counted_once_under_its_contract(bound):
     sent()
-    assert record() == (APX, "daily", DAY, ["on_time"], [], 0, False, 0, bound)
+    assert record() == (APX, "daily", DAY, ["on_time"], [], 0, False, 0, [bound])
 
 
 def test_a_late_report_is_as_late_as_the_receipt_that_completed_it():

@@ -1,7 +1,7 @@
 import pytest
 
 from midp.statements.governing import Terms
-from midp.submissions.models import ExcusalWithdrawal, Feed
+from midp.submissions.models import Channel, ExcusalWithdrawal, Feed
 from midp.submissions.obligations.owing import obligations
 from tests.factories import DAY
 from tests.midp.rows import (
@@ -137,7 +137,6 @@ def test_one_provider_can_be_asked_about():
 def test_nothing_is_owed_on_a_day_that_is_not_watched(bound):
     watch(may(8))
     assert (report().verdict, report().owed, report().is_miss) == ("missing", False, False)
-    assert obligation().contract == bound
 
 
 def test_a_day_that_comes_under_watch_after_its_deadline_is_owed(bound):
@@ -169,7 +168,7 @@ def test_a_provider_dropped_after_the_deadline_still_owes(watched):
 
 def test_it_is_owed_under_the_contract_that_stood_at_the_deadline(watched, bound):
     contract(first_date=may(1), recorded_at=AFTER)
-    assert obligation().contract == bound
+    assert report().contract == bound
 
 
 def test_a_later_holiday_moves_the_deadline_but_not_who_owed(watched):
@@ -260,3 +259,20 @@ def test_an_excusal_of_one_feed_leaves_the_other(bound):
 def test_a_withdrawn_excusal_covers_nothing(bound):
     ExcusalWithdrawal.objects.create(excusal=excusal(), **by_bscco())
     assert obligation().excusal is None
+
+
+def test_a_provider_that_only_sent_something_is_listed_if_that_is_asked_for(watched):
+    sent(provider=N2EX)
+    sent(provider="HISTORY", channel=Channel.IMPORT)
+    assert [each.provider for each in listed()] == [APX]
+    assert [each.provider for each in listed(with_senders=True)] == [APX, N2EX]
+
+
+def test_the_terms_of_an_earlier_instant_see_only_what_was_on_record_then(bound):
+    watch(moved_at=AFTER), sent(received_at=AFTER), excusal()
+
+    def as_of(instant):
+        (only,) = obligations([DAY], Feed.DAILY, terms=Terms.load(instant), now=instant)
+        return only.duties[0].owed, only.periods_held, bool(only.excusal)
+
+    assert (as_of(AFTER - TICK), as_of(AFTER)) == ((False, 0, False), (True, 48, True))

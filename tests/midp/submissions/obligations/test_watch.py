@@ -114,3 +114,11 @@ def test_the_last_sweep_is_known_and_is_stale_after_five_minutes():
 def test_the_longest_grace_outlasts_easter_and_a_week_of_holidays():
     day, week = date(2024, 3, 28), calendar.days(date(2024, 4, 2), date(2024, 4, 8))
     assert calendar.daily_report_deadline(day, week) <= calendar.day_start(day) + LONGEST_GRACE
+
+
+def test_as_of_an_instant_only_the_moves_made_by_then_count():
+    watch(moved_at=AFTER)
+    assert [Watched(as_of).covers(DAY, DEADLINE) for as_of in (AFTER - TICK, AFTER)] == [
+        False,
+        True,
+    ]
