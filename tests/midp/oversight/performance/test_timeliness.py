@@ -9,12 +9,15 @@ from tests.midp.rows import (
     APX,
     BEFORE,
     HOUR,
+    LONG_AGO,
     N2EX,
+    TICK,
     at,
     contract,
     excusal,
     imported,
     may,
+    miss,
     sent,
     statement,
     watch,
@@ -103,3 +106,15 @@ def test_resubmissions_are_counted_in_order_of_arrival():
     sent([1], AFTER, price=60)
     sent([1], AFTER + HOUR, price=50, arrived_at=BEFORE + HOUR)
     assert record().resubmissions == 1
+
+
+def test_a_day_keeps_the_contract_of_its_deadline_though_another_covers_it_now(bound):
+    contract(first_date=DAY, recorded_at=AFTER)
+    assert record().contracts == [bound]
+
+
+def test_a_miss_of_format_1_is_charged_under_the_contract_that_covers_it_now():
+    miss(provider=N2EX, recorded_at=LONG_AGO - TICK)
+    later = contract(N2EX, recorded_at=AFTER)
+    records = day_records(DAY, DAY, terms=Terms.load(), now=AFTER)
+    assert [r.contracts for r in records if r.provider == N2EX] == [[later]]
