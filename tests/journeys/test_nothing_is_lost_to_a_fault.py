@@ -240,9 +240,14 @@ def test_fifty_clients_correct_one_day_while_runs_start(world):
     assert [each["version"] for each in versions] == list(range(1, 52))
     assert received == sorted(received)
     assert uncommitted in world.run()["submissions"]
+    receipts = world.saa.get("submissions/?page_size=100").json()["results"]
+    arrived = {each["id"]: datetime.fromisoformat(each["arrived_at"]) for each in receipts}
     for run in map(world.run, world.runs):
         cut_off = datetime.fromisoformat(run["cut_off_at"])
         due = [v["submission"] for v, at in zip(versions, received, strict=True) if at <= cut_off]
         assert run["submissions"] == due
-        latest = world.saa.get(f"submissions/{due[-1]}/file/").text.splitlines()[1].split(",")[3]
+        last_to_arrive = max(due, key=arrived.get)
+        latest = (
+            world.saa.get(f"submissions/{last_to_arrive}/file/").text.splitlines()[1].split(",")[3]
+        )
         assert float(run["periods"][0]["market_price"]) == float(latest)

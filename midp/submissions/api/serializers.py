@@ -117,6 +117,7 @@ class DayVersionSerializer(ModelSerializer):
 class ReceiptSerializer(ModelSerializer):
     sha256 = serializers.CharField()
     sent_by = serializers.CharField(allow_null=True)
+    arrived_at = InstantField(help_text="Of its last byte. The last to arrive stands.")
     late = serializers.BooleanField(help_text="Allowing for holidays added since.")
     days = DayVersionSerializer(many=True)
     findings = FindingSerializer(many=True)
@@ -140,6 +141,7 @@ class ReceiptSerializer(ModelSerializer):
             "sha256",
             "sent_by",
             "received_at",
+            "arrived_at",
             "late",
             "reason",
             "days",

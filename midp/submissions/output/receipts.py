@@ -24,6 +24,7 @@ class ReceiptJson(TypedDict):
     sha256: str
     sent_by: str | None
     received_at: str
+    arrived_at: str
     late: bool
     reason: str
     days: list[VersionJson]
@@ -41,6 +42,7 @@ def receipt_json(receipt: Submission, lateness: Lateness) -> ReceiptJson:
         "sha256": receipt.file_id,
         "sent_by": str(receipt.sent_by) if receipt.sent_by else None,
         "received_at": utc_text(receipt.received_at),
+        "arrived_at": utc_text(receipt.judged_at),
         "late": lateness.of_receipt(receipt),
         "reason": receipt.reason,
         "days": [
