@@ -65,9 +65,10 @@ def provide(visitor, text):
     visitor.examine("refused report")
     paste(text)
     visitor.examine("check")
-    with page.expect_navigation():
-        page.get_by_role("button", name="Confirm and submit").dblclick()
+    # The second click may abort the first's navigation, so wait only for where it ends.
+    page.get_by_role("button", name="Confirm and submit").dblclick()
     page.get_by_role("heading", name="Daily report received").wait_for()
+    page.wait_for_load_state()
     receipts = visitor.portal.home / "demo" / "mail"
     sha256 = page.locator("dd code").inner_text()
     visitor.portal.wait_for(
