@@ -36,7 +36,7 @@ def test_the_counts_are_fixed(client, django_assert_num_queries):
         (lambda: client.get(URL), 1),
         (lambda: board.get("/board/"), 49),
         (lambda: home.get("/days/"), 21),
-        (lambda: sweep(clock=timezone.now), 14 + (connection.vendor == "postgresql")),
+        (lambda: sweep(clock=timezone.now), 13 + (connection.vendor == "postgresql")),
     ]:
         with django_assert_num_queries(count):
             work()

@@ -23,7 +23,8 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
             return None
         terms, first_date = Terms.load(), Watched().first_date
         _follow_terms(watch, terms)
-        changes.catch_up(lambda: now)
+        if not watch.swept_at or calendar.period_at(watch.swept_at) != calendar.period_at(now):
+            changes.catch_up(lambda: now)
         deadlines.remind(watch, terms, now)
         more = [
             deadlines.record_period_misses(watch, terms, now, first_date),
