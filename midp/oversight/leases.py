@@ -1,18 +1,13 @@
 """Long jobs run one at a time, so that they never take every worker from deadlines and runs."""
 
-import logging
-import threading
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from django.db import Error, connection
-
 from midp.common.ledger import Clock
+from midp.common.renewal import renewing
 from midp.oversight.models import Lease
-
-logger = logging.getLogger(__name__)
 
 LEASE = timedelta(minutes=2)
 
@@ -25,22 +20,9 @@ def long_job(clock: Clock) -> Iterator[bool]:
     if not Lease.objects.filter(until__lte=now).update(until=now + LEASE, holder=holder):
         yield False
         return
-    ours, done = Lease.objects.filter(holder=holder), threading.Event()
-
-    def renew() -> None:
-        while not done.wait(LEASE.total_seconds() / 4):
-            try:
-                ours.update(until=clock() + LEASE)
-            except Error as error:
-                logger.warning("The lease on long jobs could not be renewed: %s", error)
-            finally:
-                connection.close()
-
-    renewer = threading.Thread(target=renew, daemon=True)
-    renewer.start()
+    ours = Lease.objects.filter(holder=holder)
     try:
-        yield True
+        with renewing(LEASE, lambda: ours.update(until=clock() + LEASE)):
+            yield True
     finally:
-        done.set()
-        renewer.join()
         ours.update(until=now)
