@@ -141,3 +141,14 @@ class KeptAnswer(models.Model):
 
     def __str__(self) -> str:
         return f"Answer {self.pk}"
+
+
+class Ticket(models.Model):
+    """A request that is in progress, on PostgreSQL. See `midp.access.tickets`."""
+
+    queue = models.CharField(max_length=64, db_index=True)
+    arrived_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Ticket {self.pk}"

@@ -29,7 +29,7 @@ EXEMPT = {
     "Tells people of what is vouched for elsewhere": """
         notices.notice notices.delivery notices.courier notices.webhook notices.partyaddress
         notices.extraaddress submissions.iddexchange submissions.inabilityclosure audit.change
-        access.keptanswer oversight.lease audit.announced
+        access.keptanswer access.ticket oversight.lease audit.announced
     """,
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review
