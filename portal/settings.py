@@ -110,6 +110,7 @@ MIDDLEWARE = [
     "midp.access.middleware.require_two_step",
     "midp.audit.middleware.audit_requests",
     "axes.middleware.AxesMiddleware",
+    "midp.submissions.middleware.in_order_of_arrival",
     "midp.access.idempotency.answer_once",
 ]
 

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonRespons
 from django.utils import timezone
 
 from midp.access.middleware import Handler
-from midp.access.models import KeptAnswer, User
-from midp.access.tokens import live_token
+from midp.access.models import KeptAnswer
+from midp.access.tokens import token_holder
 from midp.common.arrival import arrived_at
 from midp.common.findings import Finding
 from midp.common.ledger import locked
@@ -28,8 +28,8 @@ def answer_once(get_response: Handler) -> Handler:
         key = request.headers.get(HEADER)
         if key is None or request.method != "POST" or not request.path.startswith("/api/"):
             return get_response(request)
-        if (user := _caller(request)) is None:  # The route turns them away, or stores nothing.
-            return get_response(request)
+        if (user := token_holder(request, timezone.now())) is None:
+            return get_response(request)  # The route turns them away, or stores nothing.
         if not (0 < len(key) <= LONGEST_KEY and key.isprintable()):
             return _refusal(400, "bad_request", f"Give {HEADER} 1 to {LONGEST_KEY} characters.")
         arrived_at(request)  # Before the wait for a key or for the ledger.
@@ -50,12 +50,6 @@ def answer_once(get_response: Handler) -> Handler:
         return earlier or _keep(answer, get_response(request))
 
     return middleware
-
-
-def _caller(request: HttpRequest) -> User | None:
-    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-    token = live_token(secret.strip(), timezone.now()) if scheme.lower() == "token" else None
-    return token.user if token else None
 
 
 def _fingerprint(request: HttpRequest) -> str:

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.contrib.auth.hashers import make_password
 from django.db.models import QuerySet
+from django.http import HttpRequest
 
 from midp.access.models import ApiToken, Provider, Role, User
 from midp.common.findings import Refused
@@ -79,6 +80,13 @@ def live_token(secret: str, now: datetime) -> ApiToken | None:
         .filter(sha256=digest(secret), user__is_active=True)
         .first()
     )
+
+
+def token_holder(request: HttpRequest, now: datetime) -> User | None:
+    """The user whose live token a request carries, for middleware that runs before the API's."""
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    token = live_token(secret.strip(), now) if scheme.lower() == "token" else None
+    return token.user if token else None
 
 
 def service_user(role: Role, provider_id: str | None = None) -> User:

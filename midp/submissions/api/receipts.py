@@ -26,6 +26,7 @@ from midp.submissions.api.market_day import market_day, market_days
 from midp.submissions.api.readings import take_choices
 from midp.submissions.intake.idd_exchange import Answered
 from midp.submissions.intake.submit import Outcome, Upload, submit_period, submit_report
+from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.obligations import inability
 from midp.submissions.obligations.lateness import Lateness
@@ -70,6 +71,7 @@ class SubmissionFilter(DayRangeFilter):
         return receipts.filter(condition if late else ~condition)
 
 
+@receives(Feed.DAILY)
 class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
     """Receipts, newest first. A provider sees its own."""
 
@@ -110,6 +112,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         return receipt_response(outcome, upload.sha256)
 
 
+@receives(Feed.PERIOD)
 class PeriodData(APIView):
     writers = Right.SUBMIT
     parser_classes = [ExactJSONParser]

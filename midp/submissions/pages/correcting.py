@@ -15,6 +15,7 @@ from midp.common.dates import clock_times
 from midp.common.findings import Refused
 from midp.submissions.intake import uploads
 from midp.submissions.intake.submit import Upload
+from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, DayReport, Feed
 from midp.submissions.output.day_tables import amounts
 from midp.submissions.pages.forms import UploadForm
@@ -25,6 +26,7 @@ _FIGURES = ("price", "volume")
 
 
 @needs(Right.SUBMIT)
+@receives(Feed.DAILY)
 def correct(request: HttpRequest, day: date) -> HttpResponse:
     user = caller(request)
     held = standing_in(DayReport.between(day, day, Feed.DAILY))[user.organisation_id, day].values

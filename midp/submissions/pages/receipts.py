@@ -15,6 +15,7 @@ from midp.common.pages.forms import ask, posted
 from midp.common.requests import show_refusal
 from midp.statements.governing import Terms
 from midp.submissions.intake.submit import Outcome, submit_period
+from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, DayReport, Feed, InabilityNotice, Submission
 from midp.submissions.obligations import inability
 from midp.submissions.obligations.lateness import Lateness
@@ -25,6 +26,7 @@ from settlement import calendar
 
 
 @needs(Right.SUBMIT)
+@receives(Feed.PERIOD)
 def period_data(request: HttpRequest) -> HttpResponse:
     day, period = calendar.period_at(timezone.now())
     form = PeriodDataForm(

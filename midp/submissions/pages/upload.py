@@ -20,7 +20,8 @@ from midp.submissions.intake import uploads
 from midp.submissions.intake.changes import DayChange
 from midp.submissions.intake.submit import Upload
 from midp.submissions.layouts.first_rows import first_rows
-from midp.submissions.models import Channel, HeldUpload
+from midp.submissions.middleware import receives
+from midp.submissions.models import Channel, Feed, HeldUpload
 from midp.submissions.output import blank_report
 from midp.submissions.output.day_tables import ShownDay, shown_day
 from midp.submissions.output.effect import effect
@@ -33,6 +34,7 @@ DAYS_SHOWN = 7
 
 
 @needs(Right.SUBMIT)
+@receives(Feed.DAILY)
 def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(*posted(request))
     if not form.is_valid():
@@ -47,6 +49,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.SUBMIT)
+@receives(Feed.DAILY)
 def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Each answer holds the file afresh, so a check page confirms only what it has shown."""
     held = _held(request, pk)
@@ -72,6 +75,7 @@ def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 @needs(Right.SUBMIT)
+@receives(Feed.DAILY)
 def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     held, arrival = _held(request, pk), arrived_at(request)
     if held.receipt_id:

@@ -1,0 +1,20 @@
+"""Read what a view declares about itself, before Django has called it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.urls import Resolver404, resolve
+
+
+def view_at(path: str) -> Callable[..., Any] | None:
+    """The view that serves a path, or None if there is no such route."""
+    try:
+        return resolve(path).func
+    except Resolver404:
+        return None
+
+
+def declared(view: Callable[..., Any] | None, name: str) -> Any:
+    """An attribute of a view function, or else of the class behind it. None if neither has it."""
+    view_class = getattr(view, "cls", None) or getattr(view, "view_class", None)
+    return getattr(view, name, getattr(view_class, name, None))
