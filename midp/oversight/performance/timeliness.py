@@ -6,11 +6,9 @@ from datetime import date, datetime, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
-from django.db.models.functions import Coalesce
-
 from midp.statements.governing import Terms
 from midp.statements.models import Contract
-from midp.submissions.models import Channel, DayReport, Feed, ReportedValue
+from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Submission
 from midp.submissions.obligations.owing import Verdict, obligations
 from settlement import calendar
 
@@ -65,7 +63,7 @@ def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iter
 def _resubmissions(first: date, last: date, feed: Feed) -> Counter[tuple[str, date]]:
     """The versions that changed a value which the provider had sent."""
     sent = DayReport.between(first, last, feed).exclude(submission__channel=Channel.IMPORT)
-    came_at = Coalesce("report__submission__arrived_at", "report__submission__received_at")
+    came_at = Submission.judged_at_through("report__submission")
     values = ReportedValue.objects.filter(report__in=sent.order_by()).order_by(came_at, "report_id")
     latest: dict[tuple[str, date, int], object] = {}
     changes = set()

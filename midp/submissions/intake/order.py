@@ -5,7 +5,6 @@ from datetime import date, datetime
 from typing import NamedTuple, Self
 
 from django.db.models import Q
-from django.db.models.functions import Coalesce
 
 from midp.audit import trail
 from midp.audit.models import Change, ChangeKind, Entry, Event
@@ -53,7 +52,7 @@ def note_overtaking(
     later = Submission.objects.filter(**own, received_at__gt=arrived_at).exclude(
         Q(channel=Channel.IMPORT) | Q(arrived_at__lte=arrived_at)
     )
-    came_at = Coalesce("report__submission__arrived_at", "report__submission__received_at")
+    came_at = Submission.judged_at_through("report__submission")
     values = ReportedValue.objects.filter(report__submission__in=later.order_by())
     for day, period, instant in values.annotate(came_at=came_at).values_list(
         "report__settlement_date", "settlement_period", "came_at"

@@ -79,6 +79,11 @@ class Submission(AppendOnly):
         """The instant by which it is late or on time."""
         return self.arrived_at or self.received_at
 
+    @staticmethod
+    def judged_at_through(relation: str) -> Coalesce:
+        """`judged_at`, for a query that reaches a receipt through this relation."""
+        return Coalesce(f"{relation}__arrived_at", f"{relation}__received_at")
+
     @property
     def choices(self) -> Choices:
         return Choices.from_json(self.reading["options"]) if self.reading else Choices()

@@ -8,11 +8,18 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from django.db.models import Q
-from django.db.models.functions import Coalesce
 
 from midp.statements.governing import Terms
 from midp.statements.models import Contract
-from midp.submissions.models import Channel, DayReport, Excusal, Feed, Miss, ReportedValue
+from midp.submissions.models import (
+    Channel,
+    DayReport,
+    Excusal,
+    Feed,
+    Miss,
+    ReportedValue,
+    Submission,
+)
 from midp.submissions.obligations.watch import Watched
 from settlement import calendar
 
@@ -198,7 +205,7 @@ def _records(
     reports = DayReport.known(as_of).filter(scope).order_by("id")
     fields = "provider_id settlement_date version submission__channel came_at"
     # Before their values, so that one stored between the two queries is left out whole.
-    came_at = Coalesce("submission__arrived_at", "submission__received_at")
+    came_at = Submission.judged_at_through("submission")
     versions = list(reports.annotate(came_at=came_at).values_list("id", *fields.split()))
     periods = defaultdict(list)
     values = ReportedValue.objects.filter(report__in=reports.order_by())
