@@ -13,6 +13,13 @@ from midp.submissions.obligations.owing import obligations
 from settlement import calendar
 
 
+def may_send(
+    provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
+) -> list[Finding]:
+    """Errors for the days on which a provider lacks a nomination or contract, and owes nothing."""
+    return list(entitlement(provider, _not_owed(provider, days, feeds, terms, now), terms))
+
+
 def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Finding]:
     if strange := [day for day in days if provider not in terms.nominated_on(day)]:
         yield Finding.error(
@@ -34,7 +41,7 @@ def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Findi
         )
 
 
-def not_owed(
+def _not_owed(
     provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
 ) -> list[date]:
     """The days whose entitlement must be checked. Whatever is owed can be sent.

@@ -63,6 +63,7 @@ def import_history(
     by_provider: defaultdict[str, list[Row]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)
+    file_id = sha256(content).hexdigest()
     with ledger(clock) as now:
         terms = Terms.load()
         for done, (provider, rows) in enumerate(sorted(by_provider.items())):
@@ -70,7 +71,7 @@ def import_history(
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            loaded = _loaded_before(content, provider, feed, changes)
+            loaded = _loaded_before(file_id, provider, feed, changes)
             news = _news(provider, changes, loaded, result.findings)
             if not news:
                 continue
@@ -111,7 +112,7 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
 
 
 def _loaded_before(
-    content: bytes, provider: str, feed: Feed, changes: list[DayChange]
+    file_id: str, provider: str, feed: Feed, changes: list[DayChange]
 ) -> set[tuple[date, int]]:
     """The periods whose values stood once this file was loaded.
 
@@ -119,7 +120,7 @@ def _loaded_before(
     A value that stands from another reading of this same file can be replaced.
     """
     receipts = Submission.objects.filter(
-        provider=provider, feed=feed, channel=Channel.IMPORT, file=sha256(content).hexdigest()
+        provider=provider, feed=feed, channel=Channel.IMPORT, file=file_id
     )
     days = changes[0].settlement_date, changes[-1].settlement_date
     imports = DayReport.between(*days, feed).filter(

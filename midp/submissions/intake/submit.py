@@ -282,11 +282,7 @@ def _assess(
 ) -> list[Finding]:
     provider = upload.provider
     days = [change.settlement_date for change in changes]
-    findings = list(
-        admission.entitlement(
-            provider, admission.not_owed(provider, days, [feed], terms, now), terms
-        )
-    )
+    findings = admission.may_send(provider, days, [feed], terms, now)
     for change in changes:
         day = change.settlement_date
         findings += admission.gate_closure(provider, change, now)

@@ -61,9 +61,8 @@ def give_notice(
             received_at=now,
         )
         refuse_errors(list(_faults(notice)))
-        provider, terms = notice.provider_id, Terms.load()
-        days = admission.not_owed(provider, _days(notice), map(Feed, notice.feeds), terms, now)
-        refuse_errors(list(admission.entitlement(provider, days, terms)))
+        days, named = _days(notice), map(Feed, notice.feeds)
+        refuse_errors(admission.may_send(notice.provider_id, days, named, Terms.load(), now))
         if _has_arrived(notice):
             raise Refused.because(
                 "already_received",
