@@ -2,6 +2,7 @@
 
 import socket
 import sqlite3
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
@@ -9,10 +10,11 @@ from datetime import UTC, date, datetime
 import psycopg
 import pytest
 
+from midp.access import tickets
 from settlement import calendar
 from tests.benchmarks import made_up
 from tests.factories import DAY, codes, report
-from tests.journeys.harness import slow_downloads
+from tests.journeys.harness import COMMAND, slow_downloads
 
 MIDP_LOCK = 0x4D494450
 
@@ -83,3 +85,22 @@ def test_a_hung_broker_keeps_no_one_waiting(bare_portal):
         )
         said = bare_portal.run("shell", "-v0", "-c", script).stderr
     assert said.index("answered") < said.index("Could not queue x")
+
+
+def test_a_ticket_ends_soon_after_its_holder_is_killed(portal):
+    hold = (
+        "from django.utils import timezone; from midp.access.tickets import ticket\n"
+        "with ticket('daily uploads from APXMIDP', timezone.now()): print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with (
+        subprocess.Popen([*COMMAND, "shell", "-v0", "-c", hold], env=portal.env, **pipes) as holder,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        holder.stdout.readline()
+        sending = pool.submit(upload, portal)
+        with pytest.raises(TimeoutError):
+            sending.result(1.5 * tickets.LEASE.total_seconds())
+        holder.kill()
+        assert sending.result().status_code == 201
+    assert "is stuck" not in portal.log
