@@ -15,10 +15,11 @@ from midp.access import tickets
 from midp.common.ledger import locked
 from midp.submissions import middleware
 from midp.submissions.layouts import idd
-from midp.submissions.models import Feed
+from midp.submissions.models import Feed, Submission
 from tests.factories import DAY, api, report, signed_in
 from tests.journeys.harness import wait_for
 from tests.midp.submissions.intake.test_idd import HEADER
+from tests.workflows.acts import at, imported
 
 pytestmark = pytest.mark.django_db(transaction=True)
 
@@ -102,6 +103,16 @@ def test_an_upload_goes_ahead_of_one_that_is_stuck(monkeypatch, caplog):
     with tickets.ticket("daily uploads from APXMIDP", timezone.now() - timedelta(seconds=1)):
         assert send_file(api("midp"), report()).status_code == 201
     assert "is stuck" in caplog.text
+
+
+def test_a_confirmation_that_waits_past_the_deadline_is_asked_for_no_more(monkeypatch):
+    imported(report(values={1: ("40", "500")}, periods=[1]))  # Once due, a change needs a reason.
+    with at("2024-05-08T22:59:58Z") as clock:
+        provider, file = signed_in("midp"), SimpleUploadedFile("report", report())
+        check_page = provider.post("/submissions/new/", {"file": file}).url
+        monkeypatch.setattr(middleware, "_wait_for_earlier", lambda *_: clock.shift(4))
+        assert provider.post(check_page).status_code == 302
+    assert Submission.objects.get(channel="web").late is False
 
 
 def draw_uploads(seed, provider):

@@ -1,6 +1,5 @@
 """Taking a file from a request, and holding one while its sender reads the findings."""
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 
 from django.db.models import QuerySet
@@ -35,9 +34,15 @@ def held_for(user: User, now: datetime) -> QuerySet[HeldUpload]:
     return HeldUpload.objects.filter(sent_by=user, held_at__gte=now - HELD_FOR)
 
 
-def check(held: HeldUpload, *, clock: Clock, answer_refusal: bool = False) -> Outcome:
+def check(
+    held: HeldUpload,
+    *,
+    clock: Clock,
+    answer_refusal: bool = False,
+    arrived_at: datetime | None = None,
+) -> Outcome:
     """A dry run that leaves the reason and the gaps for the sender to answer on confirming."""
-    upload = _as_upload(held, reason="To be given", allow_gaps=True)
+    upload = _as_upload(held, "To be given", allow_gaps=True, arrived_at=arrived_at)
     return submit_report(upload, clock=clock, dry_run=True, answer_refusal=answer_refusal)
 
 
@@ -50,14 +55,16 @@ def confirm(
     arrived_at: datetime | None = None,
 ) -> Outcome:
     """The second of two clicks waits for the ledger, and then finds that its values stand."""
-    upload = replace(_as_upload(held, reason, allow_gaps), arrived_at=arrived_at)
+    upload = _as_upload(held, reason, allow_gaps, arrived_at)
     outcome = submit_report(upload, clock=clock)
     # So that the Back button cannot send it again over a later correction.
     HeldUpload.objects.filter(pk=held.pk).update(receipt=outcome.submission)
     return outcome
 
 
-def _as_upload(held: HeldUpload, reason: str, allow_gaps: bool) -> Upload:
+def _as_upload(
+    held: HeldUpload, reason: str, allow_gaps: bool, arrived_at: datetime | None
+) -> Upload:
     return Upload(
         bytes(held.content),
         held.file_name,
@@ -67,6 +74,7 @@ def _as_upload(held: HeldUpload, reason: str, allow_gaps: bool) -> Upload:
         allow_gaps,
         held.settlement_date,
         held.sheet,
+        arrived_at,
         choices=held.choices,
         remembered=held.remembered,
         remember=held.remember,

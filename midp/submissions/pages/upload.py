@@ -81,7 +81,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     if held.receipt_id:
         return redirect("receipt", held.receipt_id)
     try:
-        outcome = uploads.check(held, clock=timezone.now)
+        outcome = uploads.check(held, clock=timezone.now, arrived_at=arrival)
         form = ConfirmForm(outcome, *posted(request))
         if form.is_valid():
             done = uploads.confirm(
