@@ -1,6 +1,7 @@
 import csv
 import io
 import zipfile
+from contextlib import nullcontext
 from datetime import datetime, timedelta
 from itertools import permutations
 
@@ -108,6 +109,17 @@ def test_an_overtaken_first_report_needs_no_reason_and_is_told_what_stands():
     submit(report(values=AT_20))
     assert codes(submit(report(), arrived_at=arrived_at).findings) == ["overtaken"]
     assert settled() == "20"
+
+
+@pytest.mark.parametrize(
+    ("content", "refusal"), [(report(), None), (report(periods=[10]), "missing_periods")]
+)
+def test_an_import_that_overtakes_a_report_changes_nothing_that_is_asked_of_it(content, refusal):
+    arrived_at = datetime.fromisoformat(LATER)
+    imported(report(values=AT_20), arrived_at + timedelta(seconds=1))
+    with pytest.raises(Refused, match=refusal) if refusal else nullcontext():
+        submit(content, arrived_at + timedelta(seconds=2), arrived_at=arrived_at)
+    assert settled() == ("20" if refusal else "50")
 
 
 def test_the_same_values_that_overtake_each_other_have_one_receipt():

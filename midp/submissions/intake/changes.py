@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from itertools import chain, islice
 
 from django.db import connection
+from django.db.models import Q
 
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.submissions.layouts.rows import Row
-from midp.submissions.models import DayReport, Feed, ReportedValue, Submission
+from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Submission
 from midp.submissions.standing import StandingDay, standing_in
 from settlement.market_index import MarketIndex
 
@@ -68,8 +69,13 @@ class DayChange:
         return bool(self.first_sent or self._differing or self.came_sooner)
 
 
-def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChange]:
-    """One provider's rows against what stands, a day at a time, in date order."""
+def changes_from(
+    rows: Iterable[Row], provider: str, feed: Feed, arrived_at: datetime | None = None
+) -> list[DayChange]:
+    """One provider's rows against what stands, a day at a time, in date order.
+
+    History that was imported after `arrived_at` is left out, as if it had waited its turn.
+    """
     given: defaultdict[date, dict[int, MarketIndex]] = defaultdict(dict)
     for row in rows:
         given[row.settlement_date][row.settlement_period] = MarketIndex(row.price, row.volume)
@@ -77,6 +83,11 @@ def changes_from(rows: Iterable[Row], provider: str, feed: Feed) -> list[DayChan
         return []
     reports = DayReport.between(min(given), max(given), feed).filter(provider=provider)
     standing = standing_in(reports)
+    later = Q(submission__channel=Channel.IMPORT, submission__received_at__gt=arrived_at)
+    if arrived_at and standing and reports.filter(later).exists():
+        earlier = standing_in(reports.exclude(later))
+        for key, held in standing.items():
+            standing[key] = replace(earlier[key], version=held.version)
     return [DayChange(day, given[day], standing[provider, day]) for day in sorted(given)]
 
 

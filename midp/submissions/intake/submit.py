@@ -210,7 +210,7 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
 
 def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) -> _Plan:
     terms = Terms.load()
-    changes = changes_from(reading.rows, upload.provider, feed)
+    changes = changes_from(reading.rows, upload.provider, feed, upload.arrived_at)
     if upload.arrived_at:
         note_overtaking(changes, upload.provider, feed, arrived_at)
     _time(
