@@ -34,7 +34,7 @@ EXEMPT = {
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review
         statements.amendment statements.contact submissions.heldupload
-        submissions.rememberedchoices submissions.repeat
+        submissions.rememberedchoices submissions.repeat submissions.confirmation
     """,
     "Warns about or orders incoming files, and changes no value": """
         submissions.priceband submissions.iddsequencereset

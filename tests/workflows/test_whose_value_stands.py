@@ -147,6 +147,15 @@ def test_an_import_does_not_undo_a_correction_of_what_it_only_confirmed():
     assert settled() == "20"
 
 
+@pytest.mark.parametrize(
+    "agreeing", [report().replace(b"\n", b"\r\n"), report() + report(provider="OTHER")]
+)
+def test_an_import_that_added_nothing_does_not_undo_a_correction_when_loaded_again(agreeing):
+    for content in (report(), agreeing, report(values=AT_20), agreeing):
+        imported(content, LATER)
+    assert settled() == "20"
+
+
 def test_a_choice_that_reads_the_same_rows_loads_nothing_again():
     imported(report(), LATER), imported(report(values=AT_20), LATER)
     assert imported(report(), LATER, choices=Choices(zone="Europe/London")).altered == 0

@@ -20,7 +20,7 @@ from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.rows import Row
-from midp.submissions.models import Channel, DayReport, Feed, StoredFile, Submission
+from midp.submissions.models import Channel, Confirmation, DayReport, Feed, StoredFile, Submission
 from midp.submissions.standing import standing_in
 
 
@@ -74,6 +74,7 @@ def import_history(
             loaded = _loaded_before(file_id, provider, feed, changes)
             news = _news(provider, changes, loaded, result.findings)
             if not news:
+                _note_confirmation(file_id, provider, feed, changes, loaded)
                 continue
             source = {
                 "provider": Provider.objects.get_or_create(
@@ -127,8 +128,9 @@ def _loaded_before(
         provider=provider, submission__channel=Channel.IMPORT
     )
     earlier = set(receipts.values_list("id", flat=True))
+    confirmations = Confirmation.objects.filter(provider=provider, feed=feed, sha256=file_id)
     loaded = set()
-    for receipt in earlier:
+    for receipt in earlier.union(confirmations.values_list("after", flat=True)):
         then = standing_in(imports.filter(submission__lte=receipt))
         for change in changes:
             day, sources = change.settlement_date, change.before.submission_ids
@@ -139,6 +141,22 @@ def _loaded_before(
                 and sources[period] not in earlier
             }
     return loaded
+
+
+def _note_confirmation(
+    file_id: str, provider: str, feed: Feed, changes: list[DayChange], loaded: set[tuple[date, int]]
+) -> None:
+    """For a file that adds nothing: record that it agreed with values from other files."""
+    sources = {
+        change.before.submission_ids[period]
+        for change in changes
+        for period in change.values.keys() - change.before.own
+        if (change.settlement_date, period) not in loaded
+    }
+    if Submission.objects.filter(id__in=sources).exclude(file=file_id).exists():
+        Confirmation.objects.get_or_create(
+            provider_id=provider, feed=feed, sha256=file_id, after_id=max(sources)
+        )
 
 
 def _news(

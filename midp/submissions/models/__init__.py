@@ -10,6 +10,7 @@ from midp.submissions.models.idd import IddExchange, IddSequenceReset, ResponseC
 from midp.submissions.models.inability import InabilityClosure, InabilityNotice, InabilityWithdrawal
 from midp.submissions.models.receipts import (
     Channel,
+    Confirmation,
     DayReport,
     Feed,
     Repeat,
@@ -21,6 +22,7 @@ from midp.submissions.models.uploads import HeldUpload, PriceBand, RememberedCho
 
 __all__ = [
     "Channel",
+    "Confirmation",
     "DayReport",
     "Excusal",
     "ExcusalWithdrawal",

@@ -172,3 +172,19 @@ class Repeat(models.Model):
 
     def __str__(self) -> str:
         return f"Repeat from {self.provider_id} at {self.arrived_at}"
+
+
+class Confirmation(models.Model):
+    """An imported file that only agreed with what stood, and so has no receipt of its own.
+
+    Without this, loading it again after a correction would look like its first load.
+    """
+
+    provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
+    feed = models.CharField(max_length=8, choices=Feed)
+    sha256 = models.CharField(max_length=64, db_index=True)
+    # The last receipt whose values it agreed with.
+    after = models.ForeignKey(Submission, models.PROTECT, related_name="+", db_index=False)
+
+    def __str__(self) -> str:
+        return f"Confirmation of {self.provider_id}'s history by {self.sha256}"
