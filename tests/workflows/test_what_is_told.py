@@ -2,6 +2,9 @@
 
 from datetime import date, datetime
 
+import pytest
+
+from midp.notices.models import Notice
 from midp.oversight.performance.monthly import send_performance_reports
 from midp.statements.models import Holiday
 from tests.factories import DAY, api, clock_at, report, submit
@@ -117,3 +120,13 @@ def test_a_value_that_is_zeroed_again_after_a_retraction_is_told_of_again():
     for threshold in ("5", "20"):
         approved(DAY, {"APXMIDP": threshold}, LATE), swept(LATER)
     assert "threshold of 20.000" in notices("below_threshold", recipient="saa").latest("pk").message
+
+
+@pytest.mark.parametrize("high", ["25", "20"])
+def test_the_last_word_on_a_zeroing_follows_a_threshold_that_goes_back_and_forth(high):
+    submit(report(values={1: ("50", "10")})), swept(LATE)
+    for threshold in ("5", "5", high, high, "5", high):
+        approved(DAY, {"APXMIDP": threshold}, LATE), swept(LATER)
+    about = Notice.objects.filter(recipient="saa", provider="APXMIDP", feed="daily")
+    kinds = list(about.order_by("pk").values_list("kind", flat=True))
+    assert kinds == ["below_threshold", *["zeroing_retracted", "below_threshold"] * 2]

@@ -30,6 +30,7 @@ EXEMPT = {
         notices.notice notices.delivery notices.courier notices.webhook notices.partyaddress
         notices.extraaddress submissions.iddexchange submissions.inabilityclosure audit.change
         access.keptanswer access.ticket oversight.lease audit.announced
+        submissions.retractedzeroing
     """,
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review

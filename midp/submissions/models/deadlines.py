@@ -118,6 +118,15 @@ class Zeroing(AppendOnly):
         return f"{self.provider_id} zeroed {self.settlement_date} period {self.settlement_period}"
 
 
+class RetractedZeroing(models.Model):
+    """People were last told that this zeroed value counts after all."""
+
+    zeroing = models.OneToOneField(Zeroing, models.PROTECT, related_name="retraction")
+
+    def __str__(self) -> str:
+        return f"Retraction of zeroing {self.zeroing_id}"
+
+
 class Watch(models.Model):
     """The first Settlement Day whose deadlines are watched, and how far the sweep has got.
 

@@ -66,7 +66,9 @@ def _of_many_days(
     )
 
 
-def zeroed(zeroings: list[Zeroing], replaced: Collection[Zeroing] = ()) -> None:
+def zeroed(
+    zeroings: list[Zeroing], replaced: Collection[Zeroing] = (), now: datetime | None = None
+) -> None:
     """These are all of one provider, feed and day. `replaced` have been corrected since."""
     first = zeroings[0]
     lines = [
@@ -90,7 +92,7 @@ def zeroed(zeroings: list[Zeroing], replaced: Collection[Zeroing] = ()) -> None:
         first.feed,
         first.settlement_date,
         message,
-        first.recorded_at,
+        now or first.recorded_at,
     )
 
 
@@ -103,7 +105,7 @@ def counts_after_all(zeroings: list[Zeroing], now: datetime) -> None:
         f"{first.provider_id}'s {Feed(first.feed).label.lower()} for {first.settlement_date} is no "
         f"longer below the Individual Liquidity Threshold in {periods}, as the threshold has "
         "changed. It counts as submitted.",
-        key=f"{max(z.pk for z in zeroings)}:{len(zeroings)}",
+        key=f"retraction:{first.retraction.pk}",
         now=now,
         provider=first.provider_id,
         settlement_date=first.settlement_date,

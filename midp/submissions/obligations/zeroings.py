@@ -14,7 +14,15 @@ from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.statements.governing import Terms
-from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Watch, Zeroing
+from midp.submissions.models import (
+    Channel,
+    DayReport,
+    Feed,
+    ReportedValue,
+    RetractedZeroing,
+    Watch,
+    Zeroing,
+)
 from midp.submissions.obligations import announce
 from midp.submissions.standing import standing_in
 from settlement import calendar
@@ -72,13 +80,14 @@ def _retract(
 ) -> None:
     """Tell of each value that was zeroed, still stands, and now meets its threshold."""
     counting: defaultdict[tuple[str, str], list[Zeroing]] = defaultdict(list)
-    for each in Zeroing.objects.filter(settlement_date=day):
+    for each in Zeroing.objects.filter(settlement_date=day, retraction=None):
         value = standing[each.provider_id, each.feed, each.settlement_period]
         threshold = terms.thresholds(each.provider_id, day).get(each.settlement_period)
         stands = (value.price, value.volume) == (each.price, each.volume)
         if stands and threshold is not None and each.volume >= threshold:
             counting[each.provider_id, each.feed].append(each)
     for zeroings in counting.values():
+        RetractedZeroing.objects.bulk_create(RetractedZeroing(zeroing=each) for each in zeroings)
         announce.counts_after_all(zeroings, now)
 
 
@@ -137,11 +146,21 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
             if key not in known
         }
         zeroings |= new.items()
-        if new:
-            latest = list({z.settlement_period: z for z in new.values()}.values())
+        if untold := [*_zeroed_again(recorded, thin), *new.values()]:
+            latest = list({z.settlement_period: z for z in untold}.values())
             stands = standing_in(DayReport.between(day, day, Feed(feed)))[provider, day].values
             replaced = [z for z in latest if stands[z.settlement_period] != (z.price, z.volume)]
-            announce.zeroed(latest, replaced)
+            announce.zeroed(latest, replaced, now)
     rows = list(zeroings.values())
     days = name_days(zeroing.settlement_date for zeroing in rows)
     trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)
+
+
+def _zeroed_again(
+    recorded: QuerySet[Zeroing], thin: Collection[tuple[object, ...]]
+) -> list[Zeroing]:
+    """Those that were retracted but are among the thin values once more, and so no longer are."""
+    retracted = recorded.filter(retraction__isnull=False)
+    again = [z for z in retracted if tuple(getattr(z, name) for name in _IDENTITY) in thin]
+    RetractedZeroing.objects.filter(zeroing__in=again).delete()
+    return again
