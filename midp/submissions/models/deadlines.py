@@ -145,7 +145,10 @@ class Watch(models.Model):
     examined_approval = models.PositiveBigIntegerField(default=0)
     reexamine_date = models.DateField(null=True)
     examined_holidays = models.JSONField(default=list)
-    examined_change = models.PositiveBigIntegerField(default=0, db_default=0)  # For retractions.
+    # Retractions: the last change seen, and the days that changes have named and that still wait.
+    examined_change = models.PositiveBigIntegerField(default=0, db_default=0)
+    recheck_first_date = models.DateField(null=True)
+    recheck_last_date = models.DateField(null=True)
 
     def __str__(self) -> str:
         return f"Deadlines watched from {self.from_date}"

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date, datetime
 
-from django.db.models import Max, Q
+from django.db.models import Max, Min, Q
 
 from midp.audit.models import Change, ChangeKind
 from midp.common.dates import local_text
@@ -16,7 +16,7 @@ from midp.submissions.models import DayReport, Feed, Miss, Watch
 from midp.submissions.obligations.announce import once_a_day
 from midp.submissions.obligations.owing import Duty, Obligation, Verdict, obligations
 
-BATCH = 200  # Changes.
+BATCH = 31  # Days.
 MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
 
 
@@ -50,20 +50,46 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
 
 
 def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
-    """Look again at the days that a batch of changes names, and say whether there are more.
+    """Look again at a batch of the days that changes have named, and say whether there are more.
 
     The caller holds the ledger and saves the Watch.
     """
-    unseen = Change.objects.filter(id__gt=watch.examined_change)
-    if (latest := unseen.aggregate(id=Max("id"))["id"]) is None:
+    _note_changed_days(watch)
+    if watch.recheck_first_date is None:
         return False
-    changes = list(unseen.filter(kind__in=[ChangeKind.MARKET_INDEX, ChangeKind.HOLIDAY])[:BATCH])
-    watch.examined_change = changes[-1].pk if len(changes) == BATCH else latest
-    if spans := {(change.first_date, change.last_date) for change in changes}:
-        named = Q(*(Q(settlement_date__range=span) for span in spans), _connector=Q.OR)
-        for feed in Feed:
-            _retract(named & Q(feed=feed), feed, terms, now)
-    return bool(watch.examined_change < latest)
+    waiting = Q(settlement_date__range=(watch.recheck_first_date, watch.recheck_last_date))
+    days = sorted(_days_with_failures(waiting))
+    batch, rest = days[:BATCH], days[BATCH:]
+    for feed in Feed if batch else ():
+        _retract(Q(settlement_date__in=batch, feed=feed), feed, terms, now)
+    if rest:
+        watch.recheck_first_date = rest[0]
+    else:
+        watch.recheck_first_date = watch.recheck_last_date = None
+    return bool(rest)
+
+
+def _note_changed_days(watch: Watch) -> None:
+    """Widen the range of days that wait, to take in whatever has changed since the last sweep."""
+    can_clear = Q(kind__in=[ChangeKind.MARKET_INDEX, ChangeKind.HOLIDAY])
+    unseen = Change.objects.filter(id__gt=watch.examined_change).aggregate(
+        latest=Max("id"),
+        first=Min("first_date", filter=can_clear),
+        last=Max("last_date", filter=can_clear),
+    )
+    watch.examined_change = unseen["latest"] or watch.examined_change
+    if unseen["first"]:
+        watch.recheck_first_date = min(unseen["first"], watch.recheck_first_date or date.max)
+        watch.recheck_last_date = max(unseen["last"], watch.recheck_last_date or date.min)
+
+
+def _days_with_failures(scope: Q) -> set[date]:
+    """The earliest days with a miss or a late version: enough to fill a batch, and one more."""
+    days: set[date] = set()
+    for records in (Miss.objects.filter(scope), DayReport.objects.filter(scope, late=True)):
+        dates = records.order_by("settlement_date").values_list("settlement_date", flat=True)
+        days.update(dates.distinct()[: BATCH + 1])
+    return days
 
 
 def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
