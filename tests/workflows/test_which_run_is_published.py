@@ -298,3 +298,15 @@ def test_a_run_that_is_out_of_order_does_not_make_good_a_void_ad_hoc_run():
         assert void_on_board()
         start("R1")
         assert void_on_board() == []
+
+
+@pytest.mark.parametrize("then", ["R1", "AH"])
+def test_the_schedule_leaves_a_void_run_that_another_has_made_good(then):
+    load(), schedule(SF="2024-05-30")
+    with at(SF_DUE):
+        void(start("SF")["id"]), sweep(SF_DUE)
+        run_id = start(then)["id"]
+        api("saa").post(f"/api/v1/runs/{run_id}/decision/", DECISION, "json")
+        submit(report(), SF_DUE), sweep(SF_DUE)
+        assert standings() == [("SF", "void"), (then, None)]
+        assert not any(matter.startswith(("Run blocked", "Run void")) for matter in board())

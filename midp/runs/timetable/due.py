@@ -1,5 +1,6 @@
 """The timetabled runs of a date, and how each stands."""
 
+from collections.abc import Iterator
 from datetime import date, datetime
 from enum import StrEnum
 from itertools import groupby
@@ -90,8 +91,19 @@ def held_up() -> list[HeldUp]:
         (block.settlement_date, block.run_type): (State.BLOCKED, block.reason)
         for block in BlockedRun.objects.all()
     }
-    lost = Run.objects.filter(Q(status=RunStatus.FAILED) | Q(voiding__isnull=False))
-    runs = Run.objects.filter(settlement_date__in=lost.values("settlement_date"))
+    for run, is_made_good in lost_runs(Run.objects.all()):
+        if not is_made_good:
+            found.setdefault((run.settlement_date, run.run_type), _outcome(run))
+    return [HeldUp(*key, *found[key]) for key in sorted(found)]
+
+
+def lost_runs(among: QuerySet[Run]) -> Iterator[tuple[Run, bool]]:
+    """Each wanted run that failed or is void, and whether another has made it good.
+
+    Give whole days of runs.
+    """
+    lost = among.filter(Q(status=RunStatus.FAILED) | Q(voiding__isnull=False))
+    runs = among.filter(settlement_date__in=lost.values("settlement_date"))
     listed = runs.select_related("voiding", "decision", "early_cut_off").defer("thresholds")
     serving_ids = set(runs.filter(publishing.SERVING).values_list("id", flat=True))
     for _, of_day in groupby(listed.order_by("settlement_date", "-id"), _DAY_OF):
@@ -101,9 +113,7 @@ def held_up() -> list[HeldUp]:
         reached = max((publishing.rank(run.run_type) or 0 for run in serving), default=0)
         serving = [run for run in serving if publishing.rank(run.run_type) in (None, reached)]
         for run in filter(_is_wanted, newest_first):
-            if not any(_makes_good(other, run) for other in serving):
-                found.setdefault((run.settlement_date, run.run_type), _outcome(run))
-    return [HeldUp(*key, *found[key]) for key in sorted(found)]
+            yield run, any(_makes_good(other, run) for other in serving)
 
 
 def _is_wanted(run: Run) -> bool:

@@ -18,7 +18,7 @@ from midp.runs.results import day_page
 from midp.runs.settling import publishing
 from midp.runs.settling.inputs import Inputs, prospect
 from midp.runs.settling.start import start_run
-from midp.runs.timetable.due import run_calendar
+from midp.runs.timetable.due import lost_runs, run_calendar
 from midp.statements.governing import Terms
 from settlement import calendar
 from settlement.timetable import RunCalendar
@@ -85,10 +85,19 @@ def _calendar(latest: Iterable[Any], terms: Terms) -> RunCalendar:
 
 
 def _started(run_type: str, first: date, last: date) -> set[date]:
-    """The schedule starts a run once. If that one fails or is made void, a person must decide."""
-    runs = Run.objects.filter(run_type=run_type, settlement_date__range=(first, last))
-    started = runs.filter(Q(scheduled=True) | publishing.SERVING)
-    return set(started.values_list("settlement_date", flat=True))
+    """The days that need no run of this type from the schedule.
+
+    It starts a run once: if that one fails or is made void, a person must decide. Nor does it
+    follow a lost run that another has made good.
+    """
+    runs = Run.objects.filter(settlement_date__range=(first, last))
+    started = runs.filter(Q(scheduled=True) | publishing.SERVING, run_type=run_type)
+    made_good = {
+        run.settlement_date
+        for run, is_made_good in lost_runs(runs)
+        if is_made_good and run.run_type == run_type
+    }
+    return made_good.union(started.values_list("settlement_date", flat=True))
 
 
 def _start(day: date, run_type: RunType, now: datetime) -> None:
