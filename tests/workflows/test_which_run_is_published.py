@@ -21,7 +21,7 @@ from tests.factories import (
 )
 from tests.midp.runs.timetable.test_timetable import DECISION
 from tests.midp.statements.factories import approved
-from tests.workflows.acts import at, board, may, performance, published
+from tests.workflows.acts import at, board, imported, may, performance, published
 
 SF_DUE, R1_DUE = "2024-05-30T09:00Z", "2024-06-26T09:00Z"
 
@@ -303,10 +303,30 @@ def test_a_run_that_is_out_of_order_does_not_make_good_a_void_ad_hoc_run():
 @pytest.mark.parametrize("then", ["R1", "AH"])
 def test_the_schedule_leaves_a_void_run_that_another_has_made_good(then):
     load(), schedule(SF="2024-05-30")
-    with at(SF_DUE):
-        void(start("SF")["id"]), sweep(SF_DUE)
+    with at(july := "2024-07-01T09:00Z"):
+        void(start("SF")["id"]), sweep(july)
         run_id = start(then)["id"]
         api("saa").post(f"/api/v1/runs/{run_id}/decision/", DECISION, "json")
-        submit(report(), SF_DUE), sweep(SF_DUE)
+        submit(report(), july), sweep(july)
         assert standings() == [("SF", "void"), (then, None)]
-        assert not any(matter.startswith(("Run blocked", "Run void")) for matter in board())
+        assert not any(f"The SF run for {DAY}:" in matter for matter in board())
+
+
+UNCHANGING = {
+    "a stranger's history": lambda: imported(report(provider="OTHER"), SF_DUE),
+    "a thin report": lambda: submit(
+        report(values={1: ("9", "1")}, periods=[1]), SF_DUE, allow_gaps=True
+    ),
+    "balancing data put back": lambda: [load(balancing(price=p), at=SF_DUE) for p in ("90", "80")],
+    "a threshold that zeroes nothing": lambda: approved(DAY, {"APXMIDP": "30"}, SF_DUE),
+}
+
+
+@pytest.mark.parametrize("change", UNCHANGING)
+def test_a_change_that_sets_no_price_does_not_bring_void_prices_back(change):
+    load(), schedule(SF="2024-05-30")
+    with at(SF_DUE):
+        void(start("SF")["id"]), UNCHANGING[change](), sweep(SF_DUE)
+        assert published() is None
+        submit(report(), SF_DUE, reason="Made up"), sweep(SF_DUE)
+        assert published() == ("SF", "50")

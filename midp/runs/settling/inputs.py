@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 
 from midp.common.dates import local_text
 from midp.common.findings import Conflict, Finding, name_periods
 from midp.runs.balancing.loading import standing_balancing
 from midp.runs.engine import rules_on
-from midp.runs.models import Run, RunType
+from midp.runs.models import BalancingPeriod, Run, RunType
 from midp.runs.settling import publishing
 from midp.runs.timetable.due import run_calendar
 from midp.statements.governing import Terms
 from midp.statements.models import Statement
-from midp.submissions.effective import thresholds_on
+from midp.submissions.effective import effective_periods, thresholds_on
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.standing import standing_in
 from settlement import calendar
@@ -36,6 +37,23 @@ class Inputs:
             set(related.values_list("id", flat=True)) for related in (run.reports, run.balancing)
         )
         return cls(run.statement, run.thresholds, reports, balancing, run.rules, run.parameters)
+
+    def figures(self, day: date) -> object:
+        """All that the day's prices depend on, whichever versions and statement it came from."""
+        thresholds = {
+            provider: dict(enumerate(map(Decimal, by_period), start=1))
+            for provider, by_period in self.thresholds.items()
+        }
+        standing = standing_in(DayReport.objects.filter(id__in=self.reports))
+        market_index = {
+            (period.settlement_period, each.provider): (each.effective.price, each.effective.volume)
+            for period in effective_periods(day, thresholds, standing, due=lambda _: True)
+            for each in period.providers
+            if each.effective.volume
+        }
+        periods = BalancingPeriod.objects.filter(id__in=self.balancing)
+        balancing = dict(periods.values_list("settlement_period", "data"))
+        return market_index, balancing, self.rules, self.parameters
 
 
 @dataclass(frozen=True)

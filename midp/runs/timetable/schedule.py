@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -129,7 +128,6 @@ def _refuse_void_inputs(day: date, run_type: RunType, inputs: Inputs) -> None:
     """The same inputs would publish again the very prices that BSCCo set aside."""
     void = Run.objects.filter(settlement_date=day, run_type=run_type, voiding__isnull=False)
     for run in void.filter(early_cut_off=None):
-        # A statement with the same thresholds changes no price.
-        if replace(Inputs.pinned_by(run), statement=inputs.statement) == inputs:
+        if Inputs.pinned_by(run).figures(day) == inputs.figures(day):
             message = f"{run} was made void, and nothing has changed since. Start one by hand."
             raise Conflict.because("inputs_void", message, settlement_date=day)
