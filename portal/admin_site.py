@@ -7,6 +7,8 @@ from django.contrib.admin import apps
 from django.http import HttpRequest
 from django.utils.text import slugify
 
+from midp.common.costs import Cost, costs
+
 # Whole apps take whatever of theirs no task has named.
 _TASKS = {
     "Statements and thresholds": ("Statement", "Review", "Holiday", "PriceBand"),
@@ -23,6 +25,10 @@ _TASKS = {
 class Site(admin.AdminSite):
     site_header = site_title = "MIDP Portal administration"
     index_title = "Administration"
+
+    @costs(Cost.ORDINARY, write=Cost.PASSWORD)
+    def password_change(self, *args: Any, **kwargs: Any) -> Any:
+        return super().password_change(*args, **kwargs)
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         by_app = super().get_app_list(request, app_label)

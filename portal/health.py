@@ -12,6 +12,7 @@ from django.views.decorators.http import require_safe
 from kombu.exceptions import OperationalError
 
 from midp.access.middleware import Handler
+from midp.common.costs import Cost, costs
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from portal.celery import app
 
@@ -32,6 +33,7 @@ def probed_by_any_name(get_response: Handler) -> Handler:
     return middleware
 
 
+@costs(Cost.SLIGHT)
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
@@ -53,6 +55,7 @@ def _file_is_writable() -> bool:
     return connection.vendor != "sqlite" or "mode=memory" in path or os.access(path, os.W_OK)
 
 
+@costs(Cost.SLIGHT)
 @require_safe
 @never_cache
 def readyz(request: HttpRequest) -> JsonResponse:

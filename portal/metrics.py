@@ -17,6 +17,7 @@ from rest_framework.views import APIView
 from midp.access.api.authentication import TokenAuthentication
 from midp.access.permissions import Right
 from midp.audit.trail import head
+from midp.common.costs import Cost
 from midp.notices.models import Delivery
 from midp.runs.models import Run
 from midp.statements.governing import Terms
@@ -74,6 +75,7 @@ class _AnyAccept(DefaultContentNegotiation):
 
 class Metrics(APIView):
     readers = Right.ADMINISTER
+    cost = Cost.ORDINARY
     authentication_classes = (TokenAuthentication, SessionAuthentication)
     content_negotiation_class = _AnyAccept
     schema = None

@@ -5,6 +5,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from midp.access import urls as access
+from midp.common.costs import Cost, costs
 from midp.notices import urls as notices
 from midp.oversight import urls as oversight
 from midp.publication import urls as publication
@@ -18,14 +19,13 @@ from portal.views import home
 
 SUBJECTS = [access, notices, statements, submissions, runs, oversight, publication]
 
+schema = SpectacularAPIView.as_view(authentication_classes=[])
+reference = SpectacularSwaggerSplitView.as_view(url_name="api-schema", authentication_classes=[])
+
 api = [
     *(route for subject in SUBJECTS for route in subject.api_routes),
-    path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="api-schema"),
-    path(
-        "docs/",
-        SpectacularSwaggerSplitView.as_view(url_name="api-schema", authentication_classes=[]),
-        name="api-docs",
-    ),
+    path("schema/", costs(Cost.ORDINARY)(schema), name="api-schema"),
+    path("docs/", costs(Cost.ORDINARY)(reference), name="api-docs"),
 ]
 
 urlpatterns = [

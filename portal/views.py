@@ -14,11 +14,13 @@ from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.views.defaults import page_not_found
 
+from midp.common.costs import Cost, costs
 from midp.common.findings import Finding
 from midp.publication.pages import front_page
 from portal.navigation import start_page
 
 
+@costs(Cost.ORDINARY)
 def home(request: HttpRequest) -> HttpResponse:
     name = start_page(request)
     return redirect(name) if name else front_page(request)

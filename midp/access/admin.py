@@ -14,6 +14,7 @@ from django_otp.plugins.otp_totp.admin import TOTPDevice
 from midp.access import invitations, tokens, two_step
 from midp.access.models import ApiToken, Invitation, Provider, User, validate_provider_id
 from midp.common.admin import ReadOnlyAdmin
+from midp.common.costs import Cost, costs
 
 admin.site.unregister(Group)  # Roles decide everything.
 admin.site.unregister([StaticDevice, TOTPDevice])  # Their pages would show people's secret keys.
@@ -46,6 +47,14 @@ class UserAdmin(auth_admin.UserAdmin):
     list_display = ["username", "email", "organisation", "is_active", "last_login"]
     list_filter = ["organisation", "is_active"]
     actions = ["reset_two_step"]
+
+    @costs(Cost.ORDINARY, write=Cost.PASSWORD)
+    def add_view(self, *args: Any, **kwargs: Any) -> HttpResponse:
+        return super().add_view(*args, **kwargs)
+
+    @costs(Cost.ORDINARY, write=Cost.PASSWORD)
+    def user_change_password(self, *args: Any, **kwargs: Any) -> HttpResponse:
+        return super().user_change_password(*args, **kwargs)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         """A program's account is found by its name, which no person's can have."""

@@ -5,16 +5,17 @@ from django.views.generic import TemplateView
 from midp.access.api import own_tokens
 from midp.access.limits import rate_limited
 from midp.access.pages import account, sign_in, two_step_pages
+from midp.common.costs import Cost, costs
 
 pages = [
     path("sign-in/", rate_limited(sign_in.SignIn.as_view()), name="sign-in"),
     path("sign-in/code/", sign_in.enter_code, name="sign-in-code"),
-    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("sign-out/", costs(Cost.ORDINARY)(LogoutView.as_view()), name="sign-out"),
     path("admin/login/", sign_in.admin_sign_in),
     path("reset/", rate_limited(sign_in.ForgotPassword.as_view()), name="forgot-password"),
     path(
         "reset/sent/",
-        TemplateView.as_view(template_name="access/reset_sent.html"),
+        costs(Cost.SLIGHT)(TemplateView.as_view(template_name="access/reset_sent.html")),
         name="reset-sent",
     ),
     path(

@@ -1,11 +1,13 @@
 """Read what a view declares about itself, before Django has called it."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 from django.urls import Resolver404, resolve
 
 
+@lru_cache(maxsize=256)
 def view_at(path: str) -> Callable[..., Any] | None:
     """The view that serves a path, or None if there is no such route."""
     try:

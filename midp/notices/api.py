@@ -4,6 +4,7 @@ from django.db.models import QuerySet
 from rest_framework import generics, serializers
 
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost
 from midp.notices.kinds import Kind
 from midp.notices.models import Notice
 from midp.notices.requests import PollingFilter
@@ -27,6 +28,7 @@ class Notices(generics.ListAPIView[Notice]):
     """The notices to the caller's organisation, newest first."""
 
     readers = Right.USE
+    cost = Cost.ORDINARY
     serializer_class = NoticeSerializer
     filterset_class = PollingFilter
     queryset = Notice.objects.none()

@@ -4,11 +4,13 @@ from django.shortcuts import render
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.notices.models import Notice
 from midp.notices.requests import InboxFilter
 
 
 @needs(Right.USE)
+@costs(Cost.ORDINARY)
 def inbox(request: HttpRequest) -> HttpResponse:
     own = Notice.objects.filter(recipient=caller(request).organisation_id)
     chosen = InboxFilter(request.GET, own)

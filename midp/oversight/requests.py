@@ -18,7 +18,7 @@ from midp.oversight.trades.calculation import Calculation
 from midp.oversight.trades.files import MAX_BYTES, read_trades
 from midp.oversight.verification.audit_report import audit_report
 from midp.oversight.verification.evidence import bundle
-from midp.reading.limits import check_size
+from midp.reading.limits import MB, check_size
 from midp.statements.models import Statement
 from settlement import calendar
 
@@ -115,6 +115,9 @@ REPORTS: dict[str, type[PerformanceForm | ReconciliationForm | ReviewForm | Audi
     "review": ReviewForm,
     "audit": AuditForm,
 }
+
+
+LARGEST_TRADES_BODY = MAX_BYTES + MB  # The file, and the form around it.
 
 
 class TradesForm(forms.Form):

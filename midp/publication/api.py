@@ -21,6 +21,7 @@ from midp.common.api.base import (
     validated,
 )
 from midp.common.api.requests import with_fields_of
+from midp.common.costs import Cost
 from midp.common.output.tables import as_json
 from midp.publication.datasets import LONGEST_PAGE, Dataset, download, last_30_days
 from midp.publication.file_check import check_file
@@ -49,6 +50,7 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
         parameters=[RangeAsOfSerializer],
     )
     class Rows(Public, generics.ListAPIView[Any]):
+        cost = Cost.BY_RANGE
         serializer_class = type(row)
         filter_backends = ()
 
@@ -62,6 +64,8 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
             return self.get_paginated_response(as_json(self.paginate_queryset(rows)))
 
     class Csv(Public, APIView):
+        cost = Cost.BY_RANGE
+
         @extend_schema(
             parameters=[RangeAsOfSerializer], responses={(200, "text/csv"): OpenApiTypes.STR}
         )
@@ -89,6 +93,7 @@ class StatementSerializer(ModelSerializer):
 class Statements(Public, viewsets.ReadOnlyModelViewSet[Statement]):
     """Every approved version of the Market Index Definition Statement (T1.5.7)."""
 
+    cost = Cost.ORDINARY
     queryset = approved_statements()
     serializer_class = StatementSerializer
     lookup_field = "version"
@@ -114,6 +119,7 @@ class CheckedSerializer(serializers.Serializer[Any]):
 
 
 class Check(Public, APIView):
+    cost = Cost.UNPACKING
     parser_classes = [parsers.MultiPartParser]
     throttle_classes = [FormThrottle]
 

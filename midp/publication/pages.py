@@ -13,6 +13,7 @@ from django.views.decorators.http import require_safe
 from midp.access.limits import rate_limited
 from midp.access.models import Provider
 from midp.access.permissions import Right
+from midp.common.costs import Cost, costs
 from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import posted
 from midp.common.requests import AsOfForm, RangeForm
@@ -64,6 +65,7 @@ class YearForm(forms.Form):
     )
 
 
+@costs(Cost.LONG_READ)
 @require_safe
 def year_page(request: HttpRequest) -> HttpResponse:
     now = timezone.now()
@@ -82,6 +84,7 @@ def year_page(request: HttpRequest) -> HttpResponse:
     return render(request, "publication/year.html", context, status=status)
 
 
+@costs(Cost.BY_RANGE)
 @require_safe
 def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
     as_csv = request.GET.get("type") == "csv"
@@ -117,6 +120,7 @@ def _periods(request: HttpRequest, dataset: Dataset, rows: list[Any]) -> Table:
     return Table("Periods", columns, rows, "Nothing is published for this day.")
 
 
+@costs(Cost.ORDINARY)
 @require_safe
 def statements(request: HttpRequest) -> HttpResponse:
     terms, today = Terms.load(), timezone.localdate()
@@ -133,6 +137,7 @@ def statements(request: HttpRequest) -> HttpResponse:
     return render(request, "publication/statements.html", {"versions": table})
 
 
+@costs(Cost.ORDINARY)
 @require_safe
 def statement(request: HttpRequest, version: int) -> HttpResponse:
     chosen = get_object_or_404(approved_statements(), version=version)
@@ -145,6 +150,7 @@ def statement(request: HttpRequest, version: int) -> HttpResponse:
     return render(request, "publication/statement.html", context)
 
 
+@costs(Cost.ORDINARY, write=Cost.UNPACKING)
 @rate_limited
 def check(request: HttpRequest) -> HttpResponseBase:
     if "carried" in request.POST:

@@ -13,6 +13,7 @@ from midp.access import tokens
 from midp.access.models import ApiToken
 from midp.access.permissions import Right, caller
 from midp.common.api.base import InstantField, ModelSerializer, validated
+from midp.common.costs import Cost
 
 
 class TokenSerializer(ModelSerializer):
@@ -57,6 +58,8 @@ class OwnTokens(generics.GenericAPIView[ApiToken]):
 class Tokens(OwnTokens, generics.ListAPIView[ApiToken]):
     """The caller's tokens, newest first."""
 
+    cost = Cost.ORDINARY
+
     @extend_schema(request=NewTokenSerializer, responses={201: CreatedTokenSerializer})
     def post(self, request: Request) -> Response:
         """Create a token that acts as the caller does."""
@@ -74,6 +77,8 @@ class Tokens(OwnTokens, generics.ListAPIView[ApiToken]):
 
 class Token(OwnTokens, generics.RetrieveDestroyAPIView[ApiToken]):
     """One of the caller's tokens. Deleting it revokes it, and it stays in the list."""
+
+    cost = Cost.ORDINARY
 
     def perform_destroy(self, instance: ApiToken) -> None:
         tokens.revoke(self.get_queryset().filter(pk=instance.pk), timezone.now())

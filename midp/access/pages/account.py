@@ -14,12 +14,14 @@ from midp.access.models import User
 from midp.access.pages.forms import InviteForm, JoinForm, TokenForm
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted
 from midp.common.requests import show_refusal
 
 
 @login_required
+@costs(Cost.ORDINARY)
 def account(request: HttpRequest) -> HttpResponse:
     user, now = caller(request), timezone.now()
     context = {
@@ -32,6 +34,7 @@ def account(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
+@costs(Cost.ORDINARY)
 @never_cache
 def new_token(request: HttpRequest) -> HttpResponse:
     form = TokenForm(*posted(request))
@@ -49,6 +52,7 @@ def new_token(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
+@costs(Cost.ORDINARY)
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
     own = caller(request).tokens.filter(pk=pk)
     token = get_object_or_404(own)
@@ -60,6 +64,7 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs(Right.ADMINISTER)
+@costs(Cost.ORDINARY)
 def invite(request: HttpRequest) -> HttpResponse:
     form = InviteForm(*posted(request))
     if form.is_valid():
@@ -75,6 +80,7 @@ def invite(request: HttpRequest) -> HttpResponse:
     return render(request, "access/invite.html", {"form": form, "days": invitations.LIFE.days})
 
 
+@costs(Cost.ORDINARY, write=Cost.PASSWORD)
 @rate_limited
 @never_cache
 @sensitive_post_parameters()

@@ -21,6 +21,7 @@ from midp.access.limits import rate_limited, too_many
 from midp.access.middleware import DEVICE
 from midp.access.models import User
 from midp.access.pages import forms
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted
 from midp.common.requests import show_refusal
@@ -31,6 +32,8 @@ SECONDS_FOR_CODE = 600
 
 
 class SignIn(views.LoginView):
+    cost = Cost.SLIGHT
+    write_cost = Cost.PASSWORD
     template_name = "access/sign_in.html"
     form_class = forms.SignInForm
 
@@ -49,6 +52,7 @@ class SignIn(views.LoginView):
         return redirect("sign-in-code")
 
 
+@costs(Cost.SLIGHT)
 @rate_limited
 @never_cache
 @sensitive_post_parameters()
@@ -80,6 +84,7 @@ def _let_in(request: HttpRequest, user: User, device: int | None) -> None:
     request.session[DEVICE] = device
 
 
+@costs(Cost.ORDINARY)
 def admin_sign_in(request: HttpRequest) -> HttpResponse:
     """Stands in front of admin's own form, which would ask for no code."""
     if request.user.is_staff:
@@ -95,12 +100,15 @@ def locked_out(request: HttpRequest, *_: Any) -> HttpResponse:
 
 
 class ForgotPassword(views.PasswordResetView):
+    cost = Cost.ORDINARY
     template_name = "access/forgot_password.html"
     form_class = forms.ResetForm
     success_url = reverse_lazy("reset-sent")
 
 
 class NewPassword(SuccessMessageMixin, views.PasswordResetConfirmView):
+    cost = Cost.ORDINARY
+    write_cost = Cost.PASSWORD
     template_name = "access/new_password.html"
     form_class = forms.NewPasswordForm
     success_url = reverse_lazy("sign-in")
@@ -112,6 +120,8 @@ class NewPassword(SuccessMessageMixin, views.PasswordResetConfirmView):
 
 
 class ChangePassword(SuccessMessageMixin, views.PasswordChangeView):
+    cost = Cost.ORDINARY
+    write_cost = Cost.PASSWORD
     template_name = "access/change_password.html"
     form_class = forms.ChangePasswordForm
     success_url = reverse_lazy("account")

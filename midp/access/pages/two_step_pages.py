@@ -16,6 +16,7 @@ from midp.access import two_step
 from midp.access.middleware import DEVICE
 from midp.access.pages.forms import CodeForm, FirstCodeForm
 from midp.access.permissions import caller
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted
 from midp.common.requests import show_refusal
@@ -25,6 +26,7 @@ _NEW_KEY = "two_step_key"
 
 
 @login_required
+@costs(Cost.ORDINARY)
 @never_cache
 def turn_on(request: HttpRequest) -> HttpResponse:
     user = caller(request)
@@ -53,6 +55,7 @@ def turn_on(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
+@costs(Cost.ORDINARY)
 @never_cache
 def turn_off(request: HttpRequest) -> HttpResponse:
     user = caller(request)
@@ -69,6 +72,7 @@ def turn_off(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
+@costs(Cost.ORDINARY)
 @never_cache
 def new_recovery_codes(request: HttpRequest) -> HttpResponse:
     user = caller(request)

@@ -8,6 +8,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from midp.access.permissions import Right
+from midp.common.costs import Cost
 from midp.oversight.board import needing_attention
 from midp.oversight.checklist import checklist
 from midp.statements.governing import Terms
@@ -34,6 +35,7 @@ class BoardSerializer(serializers.Serializer[Any]):
 
 class Board(APIView):
     readers = Right.OVERSEE
+    cost = Cost.ORDINARY
 
     @extend_schema(responses=BoardSerializer)
     def get(self, request: Request) -> Response:

@@ -11,6 +11,7 @@ from midp.access.permissions import Right
 from midp.audit import changes
 from midp.audit.models import Change, ChangeKind
 from midp.common.api.base import ModelSerializer
+from midp.common.costs import Cost
 from midp.common.requests import IdFilter
 
 
@@ -36,6 +37,7 @@ class Changes(generics.ListAPIView[Change]):
     """Which days to fetch again, oldest first. A change never appears before one already seen."""
 
     readers = Right.FOLLOW_CHANGES
+    cost = Cost.ORDINARY
     queryset: QuerySet[Change] = Change.objects.all()
     serializer_class = ChangeSerializer
     filterset_class = ChangeFilter

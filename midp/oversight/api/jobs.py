@@ -13,11 +13,18 @@ from rest_framework.views import APIView
 from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer, validated
 from midp.common.api.requests import query_of, with_fields_of
+from midp.common.costs import Cost
 from midp.common.output.downloads import XLSX, csv_download, file_download
 from midp.oversight.api.shapes import SHAPES
 from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.report import TYPES, report_file
-from midp.oversight.requests import REPORTS, DaysForm, TradesForm, evidence_file
+from midp.oversight.requests import (
+    LARGEST_TRADES_BODY,
+    REPORTS,
+    DaysForm,
+    TradesForm,
+    evidence_file,
+)
 from midp.oversight.verification import verify
 
 
@@ -56,6 +63,7 @@ def _valid(form: Any) -> Any:
 def report_view(name: str) -> Any:
     class ReportView(APIView):
         readers = Right.READ_OVERSIGHT
+        cost = Cost.REPORT
 
         @extend_schema(
             description=REPORTS[name].__doc__,
@@ -77,6 +85,8 @@ def report_view(name: str) -> Any:
 
 class Trades(APIView):
     writers = Right.READ_OVERSIGHT
+    cost = Cost.REPORT
+    largest_body = LARGEST_TRADES_BODY
     parser_classes = [parsers.MultiPartParser]
 
     @extend_schema(
@@ -97,6 +107,7 @@ class Trades(APIView):
 
 class Evidence(APIView):
     readers = Right.READ_OVERSIGHT
+    cost = Cost.REPORT
 
     @extend_schema(
         parameters=[query_of(DaysForm)], responses={(200, "application/zip"): OpenApiTypes.BINARY}
@@ -119,6 +130,7 @@ class MonthlyReports(generics.ListAPIView[MonthlyReport]):
     """Each provider's months as they were issued, latest first. A provider sees its own."""
 
     readers = Right.READ_OVERSIGHT
+    cost = Cost.ORDINARY
     queryset = MonthlyReport.objects.none()
     serializer_class = MonthlyReportSerializer
     filterset_fields = ["month", "provider"]
@@ -139,6 +151,7 @@ class Verifications(viewsets.ReadOnlyModelViewSet[Verification]):
     """Checks of the whole record for tampering, newest first."""
 
     readers = writers = Right.OVERSEE
+    cost = Cost.ORDINARY
     queryset = Verification.objects.all()
     serializer_class = VerificationSerializer
 

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer, RefusalSerializer, validated
 from midp.common.api.requests import with_fields_of
+from midp.common.costs import Cost
 from midp.oversight.models import Query
 from midp.oversight.registers import cases
 from midp.oversight.registers.listing import Register
@@ -54,6 +55,7 @@ def case_views(register: Register) -> Any:
     class Cases(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Any]):
         __doc__ = register.about
         readers, writers = register.readers, Right.KEEP_REGISTERS
+        cost = Cost.ORDINARY
         queryset = register.model.objects.none()
         serializer_class = serializer
         filterset_class = OpenFilter

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right
+from midp.common.costs import Cost, costs
 from midp.common.requests import RangeForm
 from midp.oversight.board import needing_attention
 from midp.oversight.checklist import checklist
@@ -17,6 +18,7 @@ from settlement import calendar
 
 
 @needs(Right.OVERSEE)
+@costs(Cost.ORDINARY)
 def board(request: HttpRequest) -> HttpResponse:
     now, terms = timezone.now(), Terms.load()
     today = calendar.settlement_day(now)

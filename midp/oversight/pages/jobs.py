@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download
 from midp.common.pages.forms import ask, posted
@@ -18,7 +19,14 @@ from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.registers import cases
 from midp.oversight.registers.listing import REGISTERS, Register
 from midp.oversight.report import TYPES, report_file
-from midp.oversight.requests import REPORTS, CloseForm, DaysForm, TradesForm, evidence_file
+from midp.oversight.requests import (
+    LARGEST_TRADES_BODY,
+    REPORTS,
+    CloseForm,
+    DaysForm,
+    TradesForm,
+    evidence_file,
+)
 from midp.oversight.verification import verify
 from midp.submissions.intake import uploads
 from midp.submissions.intake.submit import Upload
@@ -26,6 +34,7 @@ from midp.submissions.models import Channel
 
 
 @needs(Right.READ_OVERSIGHT)
+@costs(Cost.ORDINARY)
 def index(request: HttpRequest) -> HttpResponse:
     context = {
         "reports": [(name, form.title, form.__doc__) for name, form in REPORTS.items()],
@@ -35,6 +44,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.READ_OVERSIGHT)
+@costs(Cost.REPORT)
 def report(request: HttpRequest, name: str) -> HttpResponseBase:
     form = REPORTS[name](request.GET, caller(request).provider_id, timezone.now())
     context: dict[str, Any] = {"title": form.title, "about": form.__doc__, "form": form}
@@ -52,6 +62,7 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
 
 
 @needs(Right.READ_OVERSIGHT)
+@costs(Cost.ORDINARY, write=Cost.REPORT, largest_body=LARGEST_TRADES_BODY)
 def trades(request: HttpRequest) -> HttpResponseBase:
     user = caller(request)
     form = TradesForm(user, *posted(request))
@@ -74,6 +85,7 @@ def trades(request: HttpRequest) -> HttpResponseBase:
 
 
 @needs(Right.READ_OVERSIGHT)
+@costs(Cost.REPORT)
 def evidence(request: HttpRequest) -> HttpResponseBase:
     form = DaysForm(request.GET, caller(request).provider_id, timezone.now())
     if form.is_valid() and request.GET:
@@ -84,6 +96,7 @@ def evidence(request: HttpRequest) -> HttpResponseBase:
 
 
 @needs(Right.READ_OVERSIGHT)
+@costs(Cost.ORDINARY)
 def monthly_reports(request: HttpRequest) -> HttpResponse:
     page = Paginator(MonthlyReport.visible_to(caller(request)), 50).get_page(
         request.GET.get("page")
@@ -92,6 +105,7 @@ def monthly_reports(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.OVERSEE)
+@costs(Cost.ORDINARY)
 def verification(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         verify.request(caller(request), clock=timezone.now)
@@ -102,6 +116,7 @@ def verification(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.USE)
+@costs(Cost.ORDINARY)
 def register(request: HttpRequest, register: Register) -> HttpResponseBase:
     if caller(request).role not in register.readers:
         raise PermissionDenied
@@ -113,6 +128,7 @@ def register(request: HttpRequest, register: Register) -> HttpResponseBase:
 
 
 @needs(Right.KEEP_REGISTERS)
+@costs(Cost.ORDINARY)
 def log_case(request: HttpRequest, register: Register) -> HttpResponse:
     day = forms.DateInput({"type": "date"})
     widgets: dict[str, Any] = {name: day for name in register.fields if name.endswith("_date")}
@@ -128,6 +144,7 @@ def log_case(request: HttpRequest, register: Register) -> HttpResponse:
 
 
 @needs(Right.KEEP_REGISTERS)
+@costs(Cost.ORDINARY)
 def close_case(request: HttpRequest, register: Register, pk: int) -> HttpResponse:
     case, form = get_object_or_404(register.model, pk=pk), CloseForm(*posted(request))
     try:

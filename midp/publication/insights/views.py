@@ -9,6 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from midp.access.api.authentication import Public
+from midp.common.costs import Cost
 from midp.publication.insights import market, system_prices
 from midp.publication.insights.formats import WRITERS, Body
 from midp.publication.insights.query import MarketQuery, PriceQuery
@@ -67,6 +68,8 @@ def _respond(request: Request, body: Body, query: dict[str, Any]) -> StreamingHt
 
 
 class MarketIndex(InsightsView):
+    cost = Cost.BY_RANGE
+
     def get(self, request: Request) -> StreamingHttpResponse:
         query = MarketQuery.read(request.query_params)
         found = market.market_rows(
@@ -89,6 +92,8 @@ class Dataset(MarketIndex):
 
 
 class SystemPrices(InsightsView):
+    cost = Cost.ORDINARY
+
     def get(self, request: Request, **path: str) -> StreamingHttpResponse:
         query = PriceQuery.read(request.query_params, **path)
         rows = system_prices.price_rows(
@@ -98,6 +103,8 @@ class SystemPrices(InsightsView):
 
 
 class Unknown(InsightsView):
+    cost = Cost.ORDINARY
+
     def get(self, request: Request) -> Response:
         raise exceptions.NotFound(
             "This portal serves only the Insights routes for Market Index Data and system prices."

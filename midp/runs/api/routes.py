@@ -16,6 +16,7 @@ from midp.access.permissions import Right, caller
 from midp.common.api.base import RefusalSerializer, validated
 from midp.common.api.parsers import ExactJSONParser
 from midp.common.api.requests import ReasonSerializer
+from midp.common.costs import Cost
 from midp.common.dates import parse_day
 from midp.common.requests import DayRangeFilter
 from midp.reading.limits import read_upload
@@ -41,6 +42,8 @@ class Balancing(APIView):
     kind = BalancingKind.SETTLEMENT
     readers = Right.READ_BALANCING
     writers = LOADERS[kind]
+    cost = Cost.ORDINARY
+    write_cost = Cost.RECEIVING
     parser_classes = [ExactJSONParser, parsers.MultiPartParser]
 
     @extend_schema(
@@ -81,6 +84,7 @@ class IndicativeBalancing(Balancing):
 
 class BalancingTemplate(APIView):
     readers = Right.READ_TIMETABLE
+    cost = Cost.ORDINARY
 
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, date: str) -> HttpResponseBase:
@@ -90,6 +94,7 @@ class BalancingTemplate(APIView):
 
 class IndicativeWorking(APIView):
     readers = Right.READ_TIMETABLE
+    cost = Cost.ORDINARY
 
     @extend_schema(operation_id="indicative_working", responses=serializers.RunResultSerializer)
     def get(self, request: Request, date: str, period: int) -> Response:
@@ -100,6 +105,8 @@ class IndicativeWorking(APIView):
 
 
 class IndicativePrices(Public, APIView):
+    cost = Cost.ORDINARY
+
     @extend_schema(responses={200: serializers.IndicativeDaySerializer, 400: RefusalSerializer})
     def get(self, request: Request, date: str) -> Response:
         """INIV, ISBP and ISSP for each period (V2.6.5), with warnings and earlier versions."""
@@ -113,6 +120,7 @@ class IndicativePrices(Public, APIView):
 
 class Timetable(APIView):
     readers = Right.READ_TIMETABLE
+    cost = Cost.ORDINARY
 
     @extend_schema(responses={200: serializers.TimetableSerializer, 400: RefusalSerializer})
     def get(self, request: Request, date: str) -> Response:
@@ -132,6 +140,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
 
     readers = Right.READ_RUNS
     writers = Right.START_RUNS
+    cost = Cost.ORDINARY
     queryset = Run.objects.select_related("statement", "decision", "voiding__recorded_by")
     filterset_class = RunFilter
 
@@ -212,6 +221,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
 
 class Price(APIView):
     writers = Right.USE
+    cost = Cost.PRICING
 
     @extend_schema(
         parameters=[serializers.PriceOptionsSerializer],
@@ -226,6 +236,7 @@ class Price(APIView):
 
 class SideBySide(APIView):
     writers = Right.USE
+    cost = Cost.PRICING
 
     @extend_schema(
         parameters=[serializers.SideBySideOptionsSerializer],

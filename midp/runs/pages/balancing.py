@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.dates import clock_times
 from midp.common.findings import Refused, name_periods
 from midp.common.output.tables import Table
@@ -25,6 +26,7 @@ from settlement import calendar
 
 
 @needs(*LOADERS.values())
+@costs(Cost.ORDINARY, write=Cost.RECEIVING)
 def load(request: HttpRequest) -> HttpResponseBase:
     user = caller(request)
     kinds = [kind for kind, roles in LOADERS.items() if user.role in roles]
@@ -64,6 +66,7 @@ def load(request: HttpRequest) -> HttpResponseBase:
 
 
 @needs(Right.READ_TIMETABLE)
+@costs(Cost.ORDINARY)
 def template(request: HttpRequest, day: date) -> HttpResponseBase:
     return files.balancing_template(day)
 

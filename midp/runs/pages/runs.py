@@ -14,6 +14,7 @@ from django.utils import timezone
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
 from midp.audit.trail import digest
+from midp.common.costs import Cost, costs
 from midp.common.dates import clock_times
 from midp.common.findings import Refused
 from midp.common.ledger import ledger
@@ -37,6 +38,7 @@ _TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "erro
 
 
 @needs(Right.READ_RUNS)
+@costs(Cost.ORDINARY)
 def runs(request: HttpRequest) -> HttpResponse:
     form = RunFilterForm(request.GET)
     listed = Run.objects.filter(**form.chosen()).defer("thresholds")
@@ -66,6 +68,7 @@ def runs(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.START_RUNS)
+@costs(Cost.ORDINARY)
 def start(request: HttpRequest) -> HttpResponse:
     form = StartRunForm(*posted(request))
     form.initial = request.GET.dict()
@@ -87,6 +90,7 @@ def start(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.VOID_RUNS)
+@costs(Cost.ORDINARY)
 def void(request: HttpRequest, pk: int) -> HttpResponse:
     run, form = get_object_or_404(Run, pk=pk), ReasonForm(*posted(request))
     try:
@@ -101,6 +105,7 @@ def void(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs(Right.READ_RUNS)
+@costs(Cost.ORDINARY)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
     rows, why_not = results.result_rows(run), standings_of([run.settlement_date])[run]
@@ -122,11 +127,13 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs(Right.READ_RUNS)
+@costs(Cost.ORDINARY)
 def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
     return results.run_results(get_object_or_404(Run, pk=pk))
 
 
 @needs(Right.READ_RUNS)
+@costs(Cost.ORDINARY)
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, status=RunStatus.COMPLETE)
     balancing = get_object_or_404(run.balancing, settlement_period=period).data
@@ -135,6 +142,7 @@ def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
 
 
 @needs(Right.READ_TIMETABLE)
+@costs(Cost.ORDINARY)
 def indicative_period(request: HttpRequest, day: date, period: int) -> HttpResponse:
     if (price := indicative_prices.latest(day, period)) is None:
         raise Http404

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
 from midp.common.arguments import read_json
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.charts import Series, line_chart
 from midp.common.output.tables import Row, Table
@@ -29,6 +30,7 @@ _MADE_UP = """\
 
 
 @needs(Right.USE)
+@costs(Cost.ORDINARY, write=Cost.PRICING)
 def side_by_side(request: HttpRequest) -> HttpResponse:
     form = PeriodForm(*posted(request))
     form.initial = {"period": _MADE_UP}
@@ -48,6 +50,7 @@ def side_by_side(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.READ_RUNS)
+@costs(Cost.PRICING)
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, balancing__settlement_period=period)
     data = pinned_period(run, period)

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted
 from midp.runs.models import Run, RunStatus, RunType
@@ -20,6 +21,7 @@ from settlement import calendar
 
 
 @needs(Right.READ_TIMETABLE)
+@costs(Cost.ORDINARY)
 def timetable(request: HttpRequest) -> HttpResponse:
     now, role = timezone.now(), caller(request).role
     form = DayForm({"date": request.GET.get("date") or calendar.settlement_day(now)})
@@ -38,6 +40,7 @@ def timetable(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.READ_RUNS)
+@costs(Cost.ORDINARY)
 def comparison(request: HttpRequest) -> HttpResponse:
     form = CompareForm(request.GET)
     if not form.is_valid():
@@ -50,6 +53,7 @@ def comparison(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.RECORD_DECISIONS)
+@costs(Cost.ORDINARY)
 def decision(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, run_type=RunType.AH)
     form = DecisionForm(*posted(request))

@@ -8,6 +8,7 @@ from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
 
+from midp.common.costs import Cost, costs
 from midp.common.models import Immutable
 from midp.statements.admin import content
 from midp.statements.admin.base import today
@@ -111,10 +112,12 @@ class StatementAdmin(StatementSteps):
 
     def get_urls(self) -> list[URLPattern]:
         governing = self.admin_site.admin_view(self.preview_view)
+        table = self.route("threshold-table", partial(table_view, self), "threshold_table")
+        costs(Cost.ORDINARY, write=Cost.UNPACKING)(table.callback)
         return [
             path("thresholds/", governing, name="statements_statement_thresholds"),
             self.route("thresholds", self.preview_view, "preview"),
-            self.route("threshold-table", partial(table_view, self), "threshold_table"),
+            table,
             self.route("compare", self.compare_view, "compare"),
             self.route("text", self.text_view, "text"),
             self.route("representations", self.representations_view, "representations"),

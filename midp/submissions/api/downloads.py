@@ -13,6 +13,7 @@ from midp.access.api.authentication import Public
 from midp.access.models import validate_provider_id
 from midp.access.permissions import Right, caller
 from midp.common.api.base import RefusalSerializer, validated
+from midp.common.costs import Cost
 from midp.common.dates import parse_day
 from midp.common.output.downloads import XLSX, csv_download, file_download
 from midp.common.output.spreadsheets import findings_table
@@ -29,6 +30,8 @@ class BlankReportSerializer(serializers.Serializer[Any]):
 
 
 class BlankReport(Public, APIView):
+    cost = Cost.ORDINARY
+
     @extend_schema(
         parameters=[BlankReportSerializer],
         responses={
@@ -45,6 +48,7 @@ class BlankReport(Public, APIView):
 
 class OriginalFile(APIView):
     readers = Right.READ_RECEIPTS
+    cost = Cost.ORDINARY
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
@@ -55,6 +59,7 @@ class OriginalFile(APIView):
 
 class ReceiptFindings(APIView):
     readers = Right.READ_RECEIPTS
+    cost = Cost.ORDINARY
 
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, pk: int) -> HttpResponseBase:

@@ -13,6 +13,7 @@ from rest_framework.views import APIView
 from midp.access.permissions import Right, caller
 from midp.common.api.base import RefusalSerializer, validated
 from midp.common.api.requests import with_fields_of
+from midp.common.costs import Cost
 from midp.common.dates import parse_day
 from midp.submissions.api.serializers import IddExchangeSerializer
 from midp.submissions.models import IddExchange
@@ -26,6 +27,7 @@ class IddExchanges(viewsets.ReadOnlyModelViewSet[IddExchange]):
     """IDD files that were answered, accepted or not, newest first. A provider sees its own."""
 
     readers = Right.READ_RECEIPTS
+    cost = Cost.ORDINARY
     serializer_class = IddExchangeSerializer
     queryset = IddExchange.objects.none()
 
@@ -46,6 +48,7 @@ class IddExportSerializer(serializers.Serializer[Any]):
 
 class IddExport(APIView):
     readers = Right.READ_RECEIPTS
+    cost = Cost.ORDINARY
 
     @extend_schema(
         parameters=[IddExportSerializer],

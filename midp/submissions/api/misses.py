@@ -19,6 +19,7 @@ from midp.common.api.base import (
     validated,
 )
 from midp.common.api.requests import ReasonSerializer, with_fields_of
+from midp.common.costs import Cost
 from midp.common.requests import DayRangeFilter
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss, Zeroing
@@ -80,6 +81,7 @@ class Misses(_Records):
     """Each period that had not come by its deadline (T1.5A.2), latest day first."""
 
     readers = Right.READ_FAILURES
+    cost = Cost.ORDINARY
     queryset = Miss.objects.all()
     serializer_class = MissSerializer
 
@@ -92,6 +94,7 @@ class Zeroings(_Records):
     """Each submitted value that a threshold made zero (T4.4.4B(a)), latest day first."""
 
     readers = Right.READ_FAILURES
+    cost = Cost.ORDINARY
     queryset = Zeroing.objects.all()
     serializer_class = ZeroingSerializer
 
@@ -127,6 +130,7 @@ class Excusals(viewsets.ReadOnlyModelViewSet[Excusal]):
 
     readers = Right.READ_RECEIPTS
     writers = Right.EXCUSE
+    cost = Cost.ORDINARY
     queryset = Excusal.objects.none()
     serializer_class = ExcusalSerializer
 

@@ -10,6 +10,7 @@ from rest_framework.views import APIView
 
 from midp.access.permissions import Right, caller, visible_provider
 from midp.common.api.base import InstantField, RangeSerializer, validated
+from midp.common.costs import Cost
 from midp.common.dates import parse_day
 from midp.common.output.tables import as_json
 from midp.statements.governing import Terms
@@ -56,6 +57,7 @@ class Days(generics.ListAPIView[Any]):
     """How each daily report stands, by default for the last 30 days. A provider sees its own."""
 
     readers = Right.READ_RECEIPTS
+    cost = Cost.ORDINARY
     serializer_class = ProviderDaySerializer
     filter_backends = ()
 
@@ -77,6 +79,7 @@ class Days(generics.ListAPIView[Any]):
 
 class DayHistory(APIView):
     readers = Right.READ_RECEIPTS
+    cost = Cost.ORDINARY
 
     @extend_schema(parameters=[FeedSerializer], responses=DayHistorySerializer)
     def get(self, request: Request, provider: str, date: str) -> Response:

@@ -16,6 +16,7 @@ from midp.access.permissions import Right, caller
 from midp.common.api.base import Pagination, RefusalSerializer, as_of_in, validated
 from midp.common.api.parsers import ExactJSONParser
 from midp.common.arrival import arrived_at
+from midp.common.costs import Cost
 from midp.common.dates import parse_day, today_as_of
 from midp.common.findings import Refused
 from midp.common.requests import DayRangeFilter
@@ -77,6 +78,8 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
 
     readers = Right.READ_RECEIPTS
     writers = Right.SUBMIT
+    cost = Cost.ORDINARY
+    write_cost = Cost.RECEIVING
     parser_classes = [parsers.MultiPartParser]
     serializer_class = serializers.ReceiptSerializer
     filterset_class = SubmissionFilter
@@ -115,6 +118,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
 @receives(Feed.PERIOD)
 class PeriodData(APIView):
     writers = Right.SUBMIT
+    cost = Cost.RECEIVING
     parser_classes = [ExactJSONParser]
 
     @extend_schema(request=serializers.PeriodDataSerializer, responses=SUBMIT_RESPONSES)
@@ -149,6 +153,8 @@ class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
 
     readers = Right.READ_FAILURES
     writers = Right.SUBMIT
+    cost = Cost.ORDINARY
+    write_cost = Cost.RECEIVING
     parser_classes = [ExactJSONParser]
     serializer_class = serializers.InabilitySerializer
     filterset_class = InabilityFilter
@@ -183,6 +189,8 @@ class InabilityNotices(viewsets.ReadOnlyModelViewSet[InabilityNotice]):
 
 
 class MarketIndexDay(Public, APIView):
+    cost = Cost.ORDINARY
+
     @extend_schema(
         parameters=[serializers.FeedSerializer],
         responses={200: serializers.MarketIndexDaySerializer, 400: RefusalSerializer},
@@ -204,6 +212,7 @@ class DayPagination(Pagination):
 class MarketIndexDays(Public, generics.ListAPIView[Any]):
     """Any range of days, oldest first, each as `market-index/{date}/` gives it."""
 
+    cost = Cost.BY_RANGE
     serializer_class = serializers.MarketIndexDaySerializer
     pagination_class = DayPagination
     filter_backends = ()
@@ -221,6 +230,8 @@ class MarketIndexDays(Public, generics.ListAPIView[Any]):
 
 
 class CalendarDay(Public, APIView):
+    cost = Cost.ORDINARY
+
     @extend_schema(responses={200: serializers.CalendarDaySerializer, 400: RefusalSerializer})
     def get(self, request: Request, date: str) -> Response:
         """A Settlement Day's periods and the deadline for its daily report."""

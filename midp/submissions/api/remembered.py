@@ -6,6 +6,7 @@ from rest_framework import mixins, serializers, viewsets
 
 from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer
+from midp.common.costs import Cost
 from midp.submissions.api.readings import ChoicesSerializer
 from midp.submissions.intake import remembering
 from midp.submissions.models import RememberedChoices
@@ -25,6 +26,7 @@ class Remembered(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Remembe
     """The caller's provider's choices, which apply to each upload that has their headings."""
 
     readers = writers = Right.SUBMIT
+    cost = Cost.ORDINARY
     serializer_class = RememberedChoicesSerializer
     queryset = RememberedChoices.objects.none()
 

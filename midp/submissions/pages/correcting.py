@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.dates import clock_times
 from midp.common.findings import Refused
 from midp.submissions.intake import uploads
@@ -26,6 +27,7 @@ _FIGURES = ("price", "volume")
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.SLIGHT, write=Cost.RECEIVING)
 @receives(Feed.DAILY)
 def correct(request: HttpRequest, day: date) -> HttpResponse:
     user = caller(request)

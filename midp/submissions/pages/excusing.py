@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import ask, posted
@@ -17,6 +18,7 @@ from midp.submissions.requests import ExcuseForm
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def listing(request: HttpRequest) -> HttpResponse:
     user = caller(request)
     page = Paginator(Excusal.visible_to(user), 50).get_page(request.GET.get("page"))
@@ -49,6 +51,7 @@ def listing(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.EXCUSE)
+@costs(Cost.ORDINARY)
 def excuse(request: HttpRequest) -> HttpResponse:
     form = ExcuseForm(*posted(request))
     try:
@@ -64,6 +67,7 @@ def excuse(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.EXCUSE)
+@costs(Cost.ORDINARY)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     excusal, form = get_object_or_404(Excusal, pk=pk), ReasonForm(*posted(request))
     try:

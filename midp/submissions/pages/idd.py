@@ -7,6 +7,7 @@ from django.utils import timezone
 from midp.access.models import Provider
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.requests import show_refusal
 from midp.submissions.models import IddExchange
@@ -25,23 +26,27 @@ class ExportForm(IddExportForm):
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def exchanges(request: HttpRequest) -> HttpResponse:
     page = Paginator(IddExchange.visible_to(caller(request)), 50).get_page(request.GET.get("page"))
     return render(request, "submissions/idd/exchanges.html", {"page": page})
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def exchange(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(IddExchange.visible_to(caller(request)), pk=pk)
     return render(request, "submissions/idd/exchange.html", {"exchange": found})
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def response(request: HttpRequest, pk: int) -> FileResponse:
     return idd_files.response(get_object_or_404(IddExchange.visible_to(caller(request)), pk=pk))
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def export(request: HttpRequest) -> HttpResponseBase:
     reader = caller(request)
     providers = Provider.objects.order_by("id").values_list("id", flat=True)

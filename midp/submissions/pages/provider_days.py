@@ -10,6 +10,7 @@ from django.utils.dates import WEEKDAYS_ABBR
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller, visible_provider
+from midp.common.costs import Cost, costs
 from midp.common.dates import month_end
 from midp.common.requests import AsOfForm
 from midp.statements.governing import Terms
@@ -21,6 +22,7 @@ from settlement import calendar
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.ORDINARY)
 def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse:
     user, now, terms = caller(request), timezone.now(), Terms.load()
     first = (day or calendar.settlement_day(now)).replace(day=1)
@@ -43,6 +45,7 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse:
     provider = visible_provider(caller(request), provider)
     form = AsOfForm(request.GET)

@@ -8,6 +8,7 @@ from django.utils import timezone
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
 from midp.common.arrival import arrived_at
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download, file_download
 from midp.common.output.spreadsheets import findings_table
@@ -26,6 +27,7 @@ from settlement import calendar
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.SLIGHT, write=Cost.RECEIVING)
 @receives(Feed.PERIOD)
 def period_data(request: HttpRequest) -> HttpResponse:
     day, period = calendar.period_at(timezone.now())
@@ -61,6 +63,7 @@ def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def receipts(request: HttpRequest) -> HttpResponse:
     form = ReceiptFilterForm({"feed": Feed.DAILY.value} | request.GET.dict())
     listed = Submission.visible_to(caller(request)).filter(**form.chosen())
@@ -82,6 +85,7 @@ def receipts(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def receipt(request: HttpRequest, pk: int) -> HttpResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
     lateness = Lateness(Terms.load(), timezone.now())
@@ -95,12 +99,14 @@ def receipt(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def original_file(request: HttpRequest, pk: int) -> FileResponse:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
     return file_download(*file_for(submission, caller(request).provider_id))
 
 
 @needs(Right.READ_RECEIPTS)
+@costs(Cost.ORDINARY)
 def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
     submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
     return csv_download(
@@ -110,6 +116,7 @@ def receipt_findings(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.SLIGHT, write=Cost.RECEIVING)
 def give_inability_notice(request: HttpRequest) -> HttpResponse:
     form = InabilityForm(*posted(request))
     if form.is_valid():
@@ -130,6 +137,7 @@ def give_inability_notice(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.READ_FAILURES)
+@costs(Cost.ORDINARY)
 def inability_notices(request: HttpRequest) -> HttpResponse:
     visible = InabilityNotice.visible_to(caller(request))
     page = Paginator(visible, 50).get_page(request.GET.get("page"))
@@ -137,12 +145,14 @@ def inability_notices(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.READ_FAILURES)
+@costs(Cost.ORDINARY)
 def inability_notice(request: HttpRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
     return render(request, "submissions/inability_notice.html", {"notice": notice})
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.ORDINARY)
 def withdraw_inability(request: HttpRequest, pk: int) -> HttpResponse:
     notice = get_object_or_404(InabilityNotice.visible_to(caller(request)), pk=pk)
     form = WithdrawInabilityForm(*posted(request))

@@ -9,18 +9,21 @@ from django.utils import timezone
 
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.common.costs import Cost, costs
 from midp.common.pages.forms import ask
 from midp.submissions.intake import remembering
 from midp.submissions.models import RememberedChoices
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.ORDINARY)
 def listing(request: HttpRequest) -> HttpResponse:
     page = Paginator(RememberedChoices.of(caller(request)), 50).get_page(request.GET.get("page"))
     return render(request, "submissions/remembered.html", {"page": page})
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.ORDINARY)
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
     kept = get_object_or_404(RememberedChoices.of(caller(request)), pk=pk)
     if request.method == "POST":

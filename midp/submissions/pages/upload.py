@@ -11,6 +11,7 @@ from django.utils import timezone
 from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
 from midp.common.arrival import arrived_at
+from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import findings_table
@@ -34,6 +35,7 @@ DAYS_SHOWN = 7
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.SLIGHT, write=Cost.RECEIVING)
 @receives(Feed.DAILY)
 def upload(request: HttpRequest) -> HttpResponse:
     form = UploadForm(*posted(request))
@@ -49,6 +51,7 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.RECEIVING)
 @receives(Feed.DAILY)
 def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Each answer holds the file afresh, so a check page confirms only what it has shown."""
@@ -75,6 +78,7 @@ def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.RECEIVING)
 @receives(Feed.DAILY)
 def check(request: HttpRequest, pk: UUID) -> HttpResponse:
     held, arrival = _held(request, pk), arrived_at(request)
@@ -107,6 +111,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 @needs(Right.SUBMIT)
+@costs(Cost.RECEIVING)
 def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     try:
         findings = uploads.check(_held(request, pk), clock=timezone.now).findings
@@ -115,6 +120,7 @@ def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     return csv_download("findings.csv", findings_table(findings))
 
 
+@costs(Cost.ORDINARY)
 def blank(request: HttpRequest) -> HttpResponseBase:
     yesterday = timezone.localdate() - calendar.DAY
     form = BlankReportForm(request.GET or None, initial={"date": yesterday, "type": "csv"})
