@@ -13,15 +13,16 @@ from django.shortcuts import render
 from django.utils import timezone
 from rest_framework import permissions, throttling
 
+from midp.common.proxies import forwarded_entries
+
 WINDOW = 60
 _WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([\d.]+):\d+")
 
 
 def client_address(request: Any) -> str | None:
-    """Only what our own proxies appended is believed: a caller can write the rest."""
-    forwarded = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
-    if 0 < settings.PROXIES <= len(forwarded):
-        given = forwarded[-settings.PROXIES].strip()
+    """Who sent a request, as the outermost of our own proxies saw it."""
+    if forwarded := forwarded_entries(request):
+        given = forwarded[0].partition(";")[0]  # Its time of arrival may follow.
         ported = _WITH_PORT.fullmatch(given)  # As some load balancers write it.
         try:
             return str(ip_address((ported[1] or ported[2]) if ported else given))
