@@ -1,68 +1,66 @@
-"""What every request passes before Django: room is kept for receiving, and bodies get a length.
+"""What every request passes before Django.
 
-A download holds its thread until the last byte has left, which is after Django has finished with
-it. So the places are counted here, in each web process.
+The portal's own server has already taken it in whole, stamped it and queued it by its cost. Any
+other, such as gunicorn, has given it a thread at once, so as much as can be of that is done here.
 """
 
-import json
-import re
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from datetime import date
 from threading import BoundedSemaphore
 from typing import Any
-from urllib.parse import parse_qsl
 
-from midp.common.findings import Finding
-from midp.reading.limits import MB
+from django.core.handlers.wsgi import LimitedStream
+from django.utils import timezone
+
+from midp.common.arrival import STAMP
+from midp.common.costs import MB, Cost, cost_of, largest_body_for
+from midp.common.routing import view_at
+from portal.web.body import LONGEST_READ, Body
+from portal.web.pools import LIMITS
+from portal.web.refusals import BUSY, STALLED, Refusal
 
 Environ = dict[str, Any]
 Application = Callable[[Environ, Any], Iterable[bytes]]
 
-THREADS = 16
-PLACES = {"any read": 12, "long public read": 2, "report": 2}
-LONG_DAYS = 62
+THREADS = 16  # In each process of the documented gunicorn line.
+NEVER_TURNED_AWAY = (Cost.SLIGHT, Cost.RECEIVING)
+SHARED_PLACES = 12  # For all the rest together.
+# How many requests may hold a thread, whether running or waiting for their turn to run.
+PLACES = {
+    Cost.ORDINARY: SHARED_PLACES,
+    Cost.PASSWORD: 3,
+    Cost.PRICING: 4,
+    Cost.UNPACKING: 2,
+    Cost.LONG_READ: 2,
+    Cost.REPORT: 2,
+}
 STALLED_SECONDS = 60
-LONGEST_BODY, LONGEST_TRADES = 32 * MB, 201 * MB
-
-_RECEIVING_PAGES = re.compile(
-    r"/(healthz|sign-in/.*|submissions/new/.*|period-data/new/|days/[^/]+/correct/|static/.*)"
-)
-_REPORTS = re.compile(
-    r"(/api/v1)?/oversight/(performance|reconciliation|review|audit|evidence|trades)/"
-)
-_RANGED = re.compile(r"/(data|api/v1/published|api/v1/market-index|bmrs)/")
-_WORK = re.compile(r"(/api/v1)?/(check|rules|price|price/compare)/")
 
 
 def with_doorway(application: Application) -> Application:
-    places = {name: BoundedSemaphore(count) for name, count in PLACES.items()}
+    places = _Places()
 
     def doorway(environ: Environ, start_response: Any) -> Iterable[bytes]:
-        if connection := environ.get("gunicorn.socket"):
-            connection.settimeout(STALLED_SECONDS)
         with ExitStack() as held:
-            for name in needs(environ):
-                if not places[name].acquire(blocking=False):
-                    message = "The portal is busy with other downloads. Try again shortly."
-                    return _refuse(
-                        environ, start_response, "503 Service Unavailable", "busy", message
-                    )
-                held.callback(places[name].release)
-            if not _measure_body(environ, held):
-                message = "The request is too large. Send it in parts."
-                return _refuse(
-                    environ, start_response, "400 Bad Request", "file_too_large", message
-                )
-            body = application(environ, start_response)
-            held.callback(getattr(body, "close", tuple))
-            return _Closing(body, held.pop_all())
+            refusal = None
+            if STAMP not in environ:
+                refusal = _take_in(environ, held) or places.take(environ, held)
+            if refusal:
+                status, headers, text = refusal.response(environ.get("PATH_INFO", ""))
+                start_response(status, [*headers, ("Content-Length", str(len(text)))])
+                body: Iterable[bytes] = [text]
+            else:
+                body = application(environ, start_response)
+                held.callback(getattr(body, "close", tuple))
+            # Django gives a body even for HEAD, and waitress would send it.
+            return _Closing([] if environ["REQUEST_METHOD"] == "HEAD" else body, held.pop_all())
 
     return doorway
 
 
 class _Closing:
+    """A download keeps its place until the last byte has left, which is after Django is done."""
+
     def __init__(self, body: Iterable[bytes], held: ExitStack) -> None:
         self.body, self.close = body, held.close
 
@@ -70,58 +68,48 @@ class _Closing:
         return iter(self.body)
 
 
-def needs(environ: Environ) -> list[str]:
-    """The places that a request must take. One that brings data in needs none."""
-    path = environ.get("PATH_INFO", "")
-    if _REPORTS.fullmatch(path):
-        return ["report", "any read"]
-    if environ["REQUEST_METHOD"] not in ("GET", "HEAD"):
-        if not _WORK.fullmatch(path):
-            return []
-        small = re.fullmatch("[0-9]{1,6}", environ.get("CONTENT_LENGTH", ""))
-        return ["any read"] if small else ["long public read", "any read"]
-    if _RECEIVING_PAGES.fullmatch(path):
-        return []
-    long = _RANGED.match(path) and _days_asked(environ.get("QUERY_STRING", "")) > LONG_DAYS
-    long = long or path == "/data/market-index/year/"
-    return ["long public read", "any read"] if long else ["any read"]
+class _Places:
+    """Keeps some of a process's threads free for receiving, and heavy work to a few at a time."""
+
+    def __init__(self) -> None:
+        self.shared = BoundedSemaphore(SHARED_PLACES)
+        self.holding = {cost: BoundedSemaphore(count) for cost, count in PLACES.items()}
+        self.running = {cost: BoundedSemaphore(LIMITS[cost].threads) for cost in PLACES}
+
+    def take(self, environ: Environ, held: ExitStack) -> Refusal | None:
+        cost = cost_of(
+            view_at(environ.get("PATH_INFO", "")),
+            environ["REQUEST_METHOD"],
+            environ.get("QUERY_STRING", ""),
+            int(environ.get("CONTENT_LENGTH") or 0),
+        )
+        if cost in NEVER_TURNED_AWAY:
+            return None
+        for places in (self.holding[cost], self.shared):
+            if not places.acquire(blocking=False):
+                return BUSY
+            held.callback(places.release)
+        held.enter_context(self.running[cost])
+        return None
 
 
-def _days_asked(query: str) -> int:
-    given = {name.lower(): value.strip()[:10] for name, value in parse_qsl(query)}
+def _take_in(environ: Environ, held: ExitStack) -> Refusal | None:
+    """Gather the body, give it a length even if it was chunked, and stamp its last byte."""
+    if connection := environ.get("gunicorn.socket"):
+        connection.settimeout(STALLED_SECONDS)
+    announced = environ.get("CONTENT_LENGTH", "")
+    length = int(announced) if announced.isdecimal() else 0
+    is_chunked = not length and "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower()
+    body = Body(largest_body_for(view_at(environ.get("PATH_INFO", ""))), length)
+    held.callback(body.close)
+    stream = LimitedStream(environ["wsgi.input"], LONGEST_READ if is_chunked else length)
     try:
-        first = date.fromisoformat(given["from"]) if "from" in given else None
-        last = date.fromisoformat(given["to"]) if "to" in given else date.max
-    except ValueError:
-        return LONG_DAYS + 1  # Pages take other spellings of a date.
-    return (last - first).days if first else 0
-
-
-def _measure_body(environ: Environ, held: ExitStack) -> bool:
-    """Django reads a chunked body as empty, so it is gathered first. False if it is too large."""
-    if (
-        environ.get("CONTENT_LENGTH")
-        or "chunked" not in environ.get("HTTP_TRANSFER_ENCODING", "").lower()
-    ):
-        return True
-    limit = LONGEST_TRADES if environ["PATH_INFO"].endswith("/trades/") else LONGEST_BODY
-    body = held.enter_context(tempfile.SpooledTemporaryFile(MB))  # noqa: SIM115
-    while chunk := environ["wsgi.input"].read(MB):
-        body.write(chunk)
-        if body.tell() > limit:
-            return False
-    environ |= {"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body}
-    body.seek(0)
-    return True
-
-
-def _refuse(
-    environ: Environ, start_response: Any, status: str, code: str, message: str
-) -> list[bytes]:
-    body, kind = message, "text/plain; charset=utf-8"
-    if environ.get("PATH_INFO", "").startswith(("/api/", "/bmrs/")):
-        findings = [Finding.error(code, message).as_json()]
-        body, kind = json.dumps({"findings": findings}), "application/json"
-    wait = [("Retry-After", "10")] if code == "busy" else []
-    start_response(status, [("Content-Type", kind), ("Content-Length", str(len(body))), *wait])
-    return [body.encode()]
+        while chunk := stream.read(MB):
+            body.append(chunk)
+    except OSError:
+        return STALLED
+    if body.refusal or len(body) < length:
+        return body.refusal or STALLED
+    environ |= {"CONTENT_LENGTH": str(len(body)), "wsgi.input": body.getfile()}
+    environ[STAMP] = timezone.now()
+    return None

@@ -1,0 +1,48 @@
+"""The answers that are given without Django, to a request that never reaches it."""
+
+import json
+from http import HTTPStatus
+from typing import NamedTuple
+
+from midp.common.findings import Finding
+
+
+class Refusal(NamedTuple):
+    status: HTTPStatus
+    finding: Finding
+
+    def response(self, path: str) -> tuple[str, list[tuple[str, str]], bytes]:
+        """The status line, headers and body: findings for the API, and otherwise plain text."""
+        body, media_type = self.finding.message, "text/plain; charset=utf-8"
+        if path.startswith(("/api/", "/bmrs/")):
+            body, media_type = (
+                json.dumps({"findings": [self.finding.as_json()]}),
+                "application/json",
+            )
+        headers = [("Content-Type", media_type)]
+        if self.status is HTTPStatus.SERVICE_UNAVAILABLE:
+            headers.append(("Retry-After", "5"))
+        return f"{self.status.value} {self.status.phrase}", headers, body.encode()
+
+
+BUSY = Refusal(
+    HTTPStatus.SERVICE_UNAVAILABLE,
+    Finding.error("busy", "The portal is busy with other requests like this. Try again shortly."),
+)
+TOO_LARGE = Refusal(
+    HTTPStatus.BAD_REQUEST,
+    Finding.error(
+        "file_too_large",
+        "That is too much to send at once. Save it as files of up to 25 MB, and send those.",
+    ),
+)
+STALLED = Refusal(
+    HTTPStatus.REQUEST_TIMEOUT,
+    Finding.error(
+        "request_stalled", "The request stopped before its end. Nothing is stored. Send it again."
+    ),
+)
+DISK_FULL = Refusal(
+    HTTPStatus.SERVICE_UNAVAILABLE,
+    Finding.error("storage_unavailable", "The portal's disk is full. Nothing is stored."),
+)

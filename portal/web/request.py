@@ -1,0 +1,66 @@
+"""One request as waitress takes it in: its body is limited, and its last byte is stamped."""
+
+import time
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.http.cookie import parse_cookie
+from django.utils import timezone
+from waitress.parser import HTTPRequestParser
+from waitress.utilities import Error
+
+from midp.common.costs import Cost, cost_of, largest_body_for
+from midp.common.routing import view_at
+from portal.web.body import Body
+from portal.web.refusals import Refusal
+
+
+class Request(HTTPRequestParser):
+    arrived_at: datetime | None = None
+    body: Body | None = None
+    # For a request that is refused before its first line has been read.
+    command, path, query = "GET", "", ""
+
+    def __init__(self, adj: Any) -> None:
+        super().__init__(adj)
+        self.began_at = time.time()
+
+    def parse_header(self, header_plus: bytes) -> None:
+        super().parse_header(header_plus)
+        self.path = "/" + self.path.lstrip("/")  # As waitress will give it to Django.
+        receiver: Any = self.body_rcv
+        if receiver is not None:
+            largest = largest_body_for(view_at(self.path))
+            self.body = receiver.buf = Body(largest, self.content_length)
+
+    def received(self, data: bytes) -> int:
+        consumed = super().received(data)
+        if self.completed:
+            self.arrived_at = timezone.now()
+            if self.body is not None and self.body.refusal:
+                self.refuse(self.body.refusal)
+        return consumed
+
+    def refuse(self, refusal: Refusal) -> None:
+        self.error = _RefusalError(refusal, self.path)
+
+    @property
+    def cost(self) -> Cost:
+        if self.error:
+            return Cost.SLIGHT
+        return cost_of(view_at(self.path), self.command.upper(), self.query, len(self.body or ()))
+
+    @property
+    def sender(self) -> tuple[str, str]:
+        """Who sent it and to where, as nearly as can be told without the database."""
+        session = parse_cookie(self.headers.get("COOKIE", "")).get(settings.SESSION_COOKIE_NAME, "")
+        return self.headers.get("AUTHORIZATION") or session, self.path
+
+
+class _RefusalError(Error):
+    def __init__(self, refusal: Refusal, path: str) -> None:
+        self._response = refusal.response(path)
+
+    def to_response(self, ident: str | None = None) -> tuple[str, list[tuple[str, str]], bytes]:
+        return self._response

@@ -1,0 +1,167 @@
+"""One web process. `serve` starts each with the number of a socket that is already listening.
+
+waitress takes in every request whole, and gives out every answer, from one thread, so a slow client
+costs only its connection. Added here are the time of arrival, a queue for each cost, and time-outs.
+"""
+
+import resource
+import signal
+import socket
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
+
+from waitress import wasyncore
+from waitress.adjustments import Adjustments
+from waitress.channel import HTTPChannel
+from waitress.server import TcpWSGIServer
+from waitress.task import WSGITask
+
+from midp.common.arrival import STAMP
+from midp.common.costs import Cost
+from portal.web.body import LONGEST_READ
+from portal.web.pools import LIMITS, Pool
+from portal.web.refusals import BUSY, STALLED
+from portal.web.request import Request
+
+KB = 1024
+STALLED_REQUEST_SECONDS = 60
+# A slow reader's progress shows only each time that it has emptied much of its own buffer.
+STALLED_ANSWER_SECONDS = 900
+CONNECTIONS = 1000
+FILES_PER_CONNECTION = 4  # Its socket, its request and its answer, with one to spare.
+
+
+class Task(WSGITask):
+    request: Request
+
+    def get_environment(self) -> dict[str, Any]:
+        environ = dict(super().get_environment())
+        environ[STAMP] = self.request.arrived_at
+        # With this, a file would stay in memory for as long as its reader took.
+        del environ["wsgi.file_wrapper"]
+        is_local = environ["REMOTE_ADDR"] in ("127.0.0.1", "::1")
+        if is_local and environ.get("HTTP_X_FORWARDED_PROTO") == "https":  # As gunicorn does.
+            environ["wsgi.url_scheme"] = "https"
+        return environ
+
+
+class Channel(HTTPChannel):
+    """One connection."""
+
+    parser_class = Request
+    task_class = Task
+    request: Request | None
+
+    def drop_if_stalled(self, now: float) -> None:
+        quiet_for = now - self.last_activity
+        if self.requests:
+            return  # The wait is ours.
+        if self.total_outbufs_len:
+            if quiet_for > STALLED_ANSWER_SECONDS:
+                self.handle_close()
+        elif self.request is None:
+            if quiet_for > STALLED_REQUEST_SECONDS:
+                self.will_close = True
+        else:
+            # A body may trickle in for as long as it needs, but headers may not.
+            waited = quiet_for if self.request.headers_finished else now - self.request.began_at
+            if waited > STALLED_REQUEST_SECONDS:
+                self._refuse_as_stalled(self.request)
+
+    def _refuse_as_stalled(self, request: Request) -> None:
+        request.refuse(STALLED)
+        with self.requests_lock:
+            self.requests.append(request)
+            self.request = None
+        self.server.add_task(self)
+
+
+class Dispatcher:
+    """Gives each whole request to the pool for its cost."""
+
+    def __init__(self) -> None:
+        self.pools = {cost: Pool(cost.name.lower(), limit) for cost, limit in LIMITS.items()}
+
+    def add_task(self, channel: Any) -> None:
+        request: Request = channel.requests[0]
+        if not self.pools[request.cost].offer(channel.service, request.sender):
+            request.refuse(BUSY)
+            self.pools[Cost.SLIGHT].offer(channel.service, request.sender)
+
+
+class Server(TcpWSGIServer):
+    channel_class = Channel
+    active_channels: dict[int, Channel]
+
+    def __init__(self, application: Any, listener: socket.socket) -> None:
+        self.sockets: dict[int, Any] = {}
+        options: dict[str, Any] = {
+            "_sock": listener,
+            "bind_socket": False,
+            "sockinfo": (listener.family, listener.type, listener.proto, listener.getsockname()),
+            "dispatcher": Dispatcher(),
+            "adj": _adjustments(),
+        }
+        super().__init__(application, self.sockets, **options)
+
+    def set_socket_options(self, conn: socket.socket) -> None:
+        super().set_socket_options(conn)
+        # Otherwise the kernel takes megabytes of an answer at once, and a slow reader looks idle.
+        conn.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 128 * KB)
+
+    def maintenance(self, now: float) -> None:
+        for channel in list(self.active_channels.values()):
+            channel.drop_if_stalled(now)
+
+    def run_until(self, stopping: threading.Event) -> None:
+        """Serve, and once told to stop, finish what has been taken in."""
+        while not stopping.is_set() or self._has_work():
+            self.accepting = not stopping.is_set()
+            wasyncore.loop(timeout=0.25, use_poll=True, map=self.sockets, count=1)
+        wasyncore.close_all(self.sockets)
+
+    def _has_work(self) -> bool:
+        return any(
+            each.requests or each.total_outbufs_len for each in self.active_channels.values()
+        )
+
+
+def _adjustments() -> Adjustments:
+    return Adjustments(
+        backlog=2048,
+        connection_limit=min(CONNECTIONS, _allow_more_files() // FILES_PER_CONNECTION),
+        cleanup_interval=1,
+        recv_bytes=256 * KB,
+        max_request_header_size=64 * KB,
+        max_request_body_size=LONGEST_READ,
+        # A larger answer moves to disk, so that none ever waits for its reader.
+        outbuf_overflow=128 * KB,
+        outbuf_high_watermark=sys.maxsize,
+        clear_untrusted_proxy_headers=False,  # MIDP_PROXIES decides what is believed.
+        ident="midp-portal",
+    )
+
+
+def _allow_more_files() -> int:
+    """Raise the limit on open files as far as is needed and allowed, and return it."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = CONNECTIONS * FILES_PER_CONNECTION
+    if hard != resource.RLIM_INFINITY:
+        wanted = min(wanted, hard)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+    return resource.getrlimit(resource.RLIMIT_NOFILE)[0]
+
+
+def main() -> None:
+    from portal.wsgi import application
+
+    stopping = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: stopping.set())
+    Server(application, socket.socket(fileno=int(sys.argv[1]))).run_until(stopping)
+
+
+if __name__ == "__main__":
+    main()
