@@ -15,6 +15,7 @@ Run the portal:
   demo        Set up a demonstration with made-up data, and serve it
   init        Create or migrate the database
   serve       Run the web server, the worker and the scheduler
+  web         Run only the web server
   token       Print a new API token for a role
   import_mid  Load published Market Index Data as history
   rerun       Settle a range of days again, across the workers
@@ -40,6 +41,7 @@ DATABASE_URL and REDIS_URL switch to PostgreSQL and Redis."""
 
 OFFLINE = {"price", "reconcile", "submit", "validate"}
 NEEDS_DATABASE = {
+    "web",
     "token",
     "import_mid",
     "rerun",

@@ -15,23 +15,31 @@ from django.core.management import CommandError
 from django.db import connections
 
 from portal.children import Child, stop_all
-from portal.doorway import THREADS
 
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 5
+PYTHON = [sys.executable, "-W", "ignore:You're running the worker with superuser", "-m"]
 WILDCARDS = {"0.0.0.0": LOOPBACK, "::": "::1"}
 
 
-def serve(port: int, on_ready: Callable[[], None] | None = None, *, host: str = LOOPBACK) -> int:
+def serve(
+    port: int,
+    on_ready: Callable[[], None] | None = None,
+    *,
+    host: str = LOOPBACK,
+    with_workers: bool = True,
+) -> int:
     """Serve until told to stop, and return the exit status. The database must be migrated."""
     connections.close_all()
     with _listen(host, port) as listener, _stop_signals() as signals:
-        children = web, *_ = _children(listener, host)
+        environment = _environment(listener, host)
+        web = _web_processes(listener, environment)
+        children = [*web, *(_worker_and_scheduler(environment) if with_workers else ())]
         try:
             for child in children:
                 child.start()
             while not signals and not _healthy(WILDCARDS.get(host, host), port):
-                if not web.running:
+                if not all(each.running for each in web):
                     raise CommandError("The web server could not start. Its error is above.")
                 time.sleep(0.05)
             if on_ready and not signals:
@@ -85,8 +93,8 @@ def _healthy(host: str, port: int) -> bool:
         return False
 
 
-def _children(listener: socket.socket, host: str) -> list[Child]:
-    environment = os.environ | {
+def _environment(listener: socket.socket, host: str) -> dict[str, str]:
+    return os.environ | {
         "MIDP_HOME": str(settings.MIDP_HOME),
         "MIDP_ALLOWED_HOSTS": ",".join(
             [*settings.ALLOWED_HOSTS, f"[{host}]" if ":" in host else host]
@@ -97,23 +105,18 @@ def _children(listener: socket.socket, host: str) -> list[Child]:
         "CELERY_SKIP_CHECKS": "1",
         "OBJC_DISABLE_INITIALIZE_FORK_SAFETY": "YES",
     }
-    python = [sys.executable, "-W", "ignore:You're running the worker with superuser", "-m"]
-    celery = [*python, "celery", "--quiet", "--app=portal.celery"]
-    web = [
-        *python,
-        "gunicorn",
-        f"--bind=fd://{listener.fileno()}",
-        f"--workers={settings.WEB_PROCESSES}",
-        f"--threads={THREADS}",
-        "--preload",
-        "--timeout=300",
-        f"--graceful-timeout={GRACE_SECONDS}",
-        # An idle connection would otherwise hold up a stop.
-        "--keep-alive=0",
-        "--no-control-socket",
-        "--log-level=warning",
-        "portal.wsgi",
+
+
+def _web_processes(listener: socket.socket, environment: dict[str, str]) -> list[Child]:
+    command = [*PYTHON, "portal.web.server", str(listener.fileno())]
+    return [
+        Child("web server", command, environment, settings.MIDP_HOME, [listener.fileno()])
+        for _ in range(settings.WEB_PROCESSES)
     ]
+
+
+def _worker_and_scheduler(environment: dict[str, str]) -> list[Child]:
+    celery = [*PYTHON, "celery", "--quiet", "--app=portal.celery"]
     worker = [
         *celery,
         "worker",
@@ -124,7 +127,6 @@ def _children(listener: socket.socket, host: str) -> list[Child]:
         "--without-heartbeat",
     ]
     return [
-        Child("web server", web, environment, settings.MIDP_HOME, [listener.fileno()]),
         Child("worker", worker, environment, settings.MIDP_HOME),
         Child("scheduler", [*celery, "beat"], environment, settings.MIDP_HOME),
     ]

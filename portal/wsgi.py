@@ -17,5 +17,5 @@ sys.setswitchinterval(0.0002)
 
 with collector_paused():
     application = with_doorway(get_wsgi_application())
-    reverse("home")  # Loads every view once, before the server forks.
+    reverse("home")  # Loads every view once, so that no first request waits for that.
     gc.freeze()

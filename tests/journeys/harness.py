@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 import uuid
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
@@ -14,6 +14,8 @@ import psycopg
 import requests
 
 COMMAND = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
+GUNICORN = "gunicorn --bind 127.0.0.1:8000 --workers 2 --threads 16 --timeout 300 portal.wsgi"
+WEB = "portal.web.server"  # In the command line of each web process.
 
 
 def free_port():
@@ -46,22 +48,6 @@ def fresh_database(server_url, template="template1"):
             yield f"{parts.scheme}://{parts.netloc}/{name}?{parts.query}".rstrip("?")
         finally:
             connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@contextmanager
-def slow_downloads(portal, count):
-    """Readers of all history who take the first of their answer and no more. Gives those firsts."""
-    ask = b"GET /api/v1/published/market-index/csv/?from=2003-01-01 HTTP/1.1\r\n"
-    ask += b"Host: localhost\r\n\r\n"
-    with ExitStack() as stack:
-        firsts = []
-        for _ in range(count):
-            reader = stack.enter_context(socket.socket())
-            reader.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2048)
-            reader.connect(("127.0.0.1", portal.port))
-            reader.sendall(ask)
-            firsts.append(reader.recv(1024))
-        yield firsts
 
 
 class Redis:
@@ -110,6 +96,7 @@ class Portal:
         self.redis = redis
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
+        self.command = COMMAND
         self.process = None
         ours = (
             "PYTHONDONTWRITEBYTECODE",
@@ -131,7 +118,7 @@ class Portal:
     def run(self, *args, check=True, stdin=None):
         """Run a `midp-portal` command to its end."""
         done = subprocess.run(
-            [*COMMAND, *map(str, args)],
+            [*self.command, *map(str, args)],
             env=self.env,
             input=stdin,
             capture_output=True,
@@ -155,14 +142,18 @@ class Portal:
         return self._sessions[role, provider]
 
     def start(self, command="serve"):
-        """Start `serve` or `demo`, and wait until it is ready."""
-        welcomes = self.log.count("Ctrl-C")
+        """Start `serve`, `web`, `demo` or gunicorn, and wait until it is ready."""
+        welcomes, line = (
+            self.log.count("Ctrl-C"),
+            [*self.command, command, "--port", str(self.port)],
+        )
+        if command == "gunicorn":
+            line = [sys.executable, "-m", *GUNICORN.replace("8000", str(self.port)).split()]
         with self.log_path.open("a") as log:
-            self.process = subprocess.Popen(
-                [*COMMAND, command, "--port", str(self.port)], env=self.env, stdout=log, stderr=log
-            )
+            self.process = subprocess.Popen(line, env=self.env, stdout=log, stderr=log)
         wait_for(self._ready, "/healthz to answer", timeout=300)
-        wait_for(lambda: self.log.count("Ctrl-C") > welcomes, "the welcome")
+        if command != "gunicorn":
+            wait_for(lambda: self.log.count("Ctrl-C") > welcomes, "the welcome")
 
     def stop(self):
         """Send SIGTERM and return the exit status."""

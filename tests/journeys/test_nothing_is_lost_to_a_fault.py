@@ -17,7 +17,7 @@ import requests
 
 from tests.benchmarks.made_up import actions
 from tests.factories import DAY, balancing, report
-from tests.journeys.harness import COMMAND, Api
+from tests.journeys.harness import COMMAND, WEB, Api
 from tests.journeys.postgres import Postgres
 from tests.journeys.receivers import MailServer, WebhookReceiver
 
@@ -144,7 +144,7 @@ def test_the_web_server_and_the_worker_are_killed_at_work(world):
             count = len(world.receipts)
             wait_for(lambda n=count: len(world.receipts) > n + 1 or uploading.done(), "uploads")
             if not uploading.done():
-                world.kill("gunicorn")
+                world.kill(WEB)
         interrupted = uploading.result()
     stored = world.saa.get(f"days/?from={DAY}&to={DAY + timedelta(days=300)}&page_size=1000")
     assert sum(day["periods_received"] for day in stored.json()["results"]) % 480 == 48
@@ -186,7 +186,7 @@ def test_the_disk_fills_and_the_database_is_restarted(world):
     )
 
     def limit_files(size):
-        for process in world.processes("gunicorn"):
+        for process in world.processes(WEB):
             process.rlimit(psutil.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
     if postgres:

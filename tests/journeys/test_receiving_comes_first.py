@@ -3,7 +3,7 @@
 import socket
 import sqlite3
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 
@@ -14,7 +14,8 @@ from midp.access import tickets
 from settlement import calendar
 from tests.benchmarks import made_up
 from tests.factories import DAY, codes, report
-from tests.journeys.harness import COMMAND, slow_downloads
+from tests.journeys.harness import COMMAND, Api
+from tests.journeys.slow_clients import connected, loads
 
 MIDP_LOCK = 0x4D494450
 
@@ -36,17 +37,35 @@ def ledger_held(portal):
             yield
 
 
-def test_slow_readers_are_turned_away_and_leave_room_for_a_report(portal, tmp_path):
+def test_a_report_is_taken_beside_every_kind_of_slow_client(portal, tmp_path):
     # From so early a day, all history is far more than a socket will hold.
     portal.run("import_mid", made_up.report(tmp_path / "old.csv", [date(2004, 1, 1)]))
-    with slow_downloads(portal, 40) as firsts:
-        turned_away = [each for each in firsts if each.startswith(b"HTTP/1.1 503")]
-        assert 36 <= len(turned_away) < 40
-        assert all(b"Retry-After: " in each for each in turned_away)
+    every = loads(portal.token("midp", "N2EXMIDP"), portal.url)
+    with connected([client for each in every.values() for client in each], portal.port):
         assert upload(portal).status_code == 201
         assert portal.api().get(f"market-index/{DAY}/").status_code == 200
-    year = "published/market-index/csv/?from=2024-01-01&to=2024-03-31"
-    portal.wait_for(lambda: all(portal.api().get(year).ok for _ in range(4)), "places to be freed")
+    assert "Traceback" not in portal.log
+
+
+def test_one_providers_waiting_uploads_delay_no_stamp_of_anothers(portal):
+    def send_for_rival(day):
+        file = ("r.csv", report(day, provider="N2EXMIDP"))
+        return Api(portal.url, rival).post("submissions/", files={"file": file})
+
+    rival, days = (
+        portal.token("midp", "N2EXMIDP"),
+        calendar.days(date(2024, 1, 1), date(2024, 2, 9)),
+    )
+    assert upload(portal, data={"dry_run": True}).ok
+    with ThreadPoolExecutor(len(days) + 1) as pool:
+        with ledger_held(portal):
+            flood = [pool.submit(send_for_rival, day) for day in days]
+            assert not wait(flood, 2).done
+            sending = pool.submit(upload, portal)
+            assert not wait([sending], 3).done
+            freed_at = datetime.now(UTC)
+        assert datetime.fromisoformat(sending.result().json()["arrived_at"]) < freed_at
+    assert {each.result().status_code for each in flood} == {201}
 
 
 @pytest.mark.parametrize("headers", [{}, {"Idempotency-Key": "one"}])

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
@@ -18,5 +19,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         migrate()
+        self.serve(host, port, with_workers=True)
+
+    def serve(self, host: str, port: int, *, with_workers: bool) -> None:
         address = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
-        serve(port, lambda: self.stdout.write(f"Serving at {address} (Ctrl-C stops it)"), host=host)
+        welcome = partial(self.stdout.write, f"Serving at {address} (Ctrl-C stops it)")
+        serve(port, welcome, host=host, with_workers=with_workers)
