@@ -1,23 +1,29 @@
 """The portal behind a real nginx with TLS, and on a database that misbehaves."""
 
+import json
 import os
 import re
 import shutil
 import socket
 import subprocess
-from pathlib import Path
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, date, datetime
+from http.client import HTTPResponse
 
+import psutil
 import psycopg
 import pytest
-import requests
 
-from tests.conftest import unavailable
+from tests.benchmarks import made_up
 from tests.factories import DAY, codes, report
-from tests.journeys.harness import COMMAND, free_port, listening, wait_for
+from tests.journeys.harness import COMMAND, Api, wait_for
+from tests.journeys.nginx import behind_nginx
 from tests.journeys.postgres import Postgres
+from tests.journeys.slow_clients import ALL_HISTORY, MULTIPART, connect, head
 from tests.journeys.test_receiving_comes_first import ledger_held, upload
 
-SAMPLE = Path(__file__).resolve().parents[2] / "deploy" / "nginx.conf"
 ADD_USER = """
 from midp.access.models import User
 User.objects.create_user("one", password="made-up-words", organisation_id="saa")
@@ -25,39 +31,17 @@ User.objects.create_user("one", password="made-up-words", organisation_id="saa")
 
 
 @pytest.fixture
-def nginx(bare_portal, tmp_path):
-    program = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
-    if not program:
-        unavailable("nginx is not installed.")
-    port, key, certificate = free_port(), tmp_path / "key.pem", tmp_path / "fullchain.pem"
-    make = (
-        "req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -addext subjectAltName=DNS:localhost"
-    )
-    subprocess.run(["openssl", *make.split(), "-keyout", key, "-out", certificate], check=True)
-    site = SAMPLE.read_text().replace("listen 443", f"listen 127.0.0.1:{port}")
-    site = site.replace("/etc/ssl/midp", str(tmp_path)).replace(":8000", f":{bare_portal.port}")
-    kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    folders = "".join(f"{kind}_temp_path {tmp_path / kind};" for kind in kinds)
-    (tmp_path / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {tmp_path}/pid; events {{}}\n"
-        f"http {{ access_log off; {folders}\n{site}}}"
-    )
-    with subprocess.Popen([program, "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as server:
-        try:
-            wait_for(lambda: listening(port), "nginx to start")
-            with requests.Session() as session:
-                session.verify, session.trust_env = str(certificate), False
-                yield f"https://localhost:{port}", session
-        finally:
-            server.terminate()
+def proxy(bare_portal, tmp_path):
+    with behind_nginx(bare_portal, tmp_path) as running:
+        bare_portal.run("init", "--starter")
+        yield running
 
 
-def test_behind_the_sample_nginx(bare_portal, nginx):
-    portal, (url, browser) = bare_portal, nginx
-    portal.env |= {"MIDP_HTTPS": "true", "MIDP_BASE_URL": url}
-    portal.run("init", "--starter")
+@pytest.mark.parametrize("server", ["web", "gunicorn"])
+def test_behind_the_sample_nginx(bare_portal, proxy, server):
+    portal, url, browser = bare_portal, proxy.url, proxy.api()
     portal.run("shell", "-c", ADD_USER)
-    portal.start()
+    portal.start(server)
     csrf = re.search(r'csrfmiddlewaretoken" value="(\w+)', browser.get(f"{url}/sign-in/").text)[1]
     form = {"username": "one", "password": "made-up-words", "csrfmiddlewaretoken": csrf}
     assert "Sign out" in browser.post(f"{url}/sign-in/", form, headers={"Origin": url}).text
@@ -75,6 +59,81 @@ def test_behind_the_sample_nginx(bare_portal, nginx):
             == 200
         )
     assert portal.api().get("/", headers={"Host": "10.1.2.3", **relayed}).status_code == 400
+
+
+@pytest.mark.skipif("CLOCK" in os.environ, reason="nginx keeps the real clock.")
+def test_nginx_stamps_the_last_byte_however_long_the_portal_takes(bare_portal, proxy):
+    portal, token = bare_portal, bare_portal.token("midp", "APXMIDP")
+    portal.start("gunicorn")
+    opening = b'--x\r\nContent-Disposition: form-data; name="file"; filename="r.csv"\r\n\r\n'
+    form = opening + report() + b"\r\n--x--\r\n"
+    forged = f"X-Forwarded-For: 192.0.2.1;t={time.time() - 60:.3f}"
+    headers = f"Authorization: Token {token}", MULTIPART, f"Content-Length: {len(form)}", forged
+    with connect(proxy.port, proxy.certificate) as connection:
+        with paused(portal):
+            connection.sendall(head("POST /api/v1/submissions/", *headers).encode() + form[:-1])
+            time.sleep(1)
+            last_byte_at = datetime.now(UTC).replace(microsecond=0)
+            connection.sendall(form[-1:])
+            time.sleep(3)
+            resumed_at = datetime.now(UTC)
+        response = HTTPResponse(connection)
+        response.begin()
+        arrived_at = datetime.fromisoformat(json.load(response)["arrived_at"])
+    assert last_byte_at <= arrived_at < resumed_at
+
+
+@contextmanager
+def paused(portal):
+    workers = psutil.Process(portal.process.pid).children()
+    with ExitStack() as stack:
+        for each in workers:
+            each.suspend()
+            stack.callback(each.resume)
+        yield
+
+
+def test_nginx_redirects_plain_http_and_limits_forms_but_never_submissions(bare_portal, proxy):
+    bare_portal.env["MIDP_RATE_LIMITS"] = "false"
+    bare_portal.start("web")
+    plain = Api(f"http://127.0.0.1:{proxy.plain_port}").get("/days/?a=1", allow_redirects=False)
+    assert (plain.status_code, plain.headers["Location"]) == (
+        308,
+        "https://midp.example.org/days/?a=1",
+    )
+
+    def statuses(method, path):
+        with ThreadPoolExecutor(4) as pool:
+            return set(pool.map(lambda _: proxy.api().request(method, path).status_code, range(80)))
+
+    assert statuses("POST", "/sign-in/") == {403, 429}
+    assert statuses("GET", "/sign-in/") == {200}
+    assert statuses("POST", "submissions/") == {401}
+
+
+def test_gunicorn_turns_slow_readers_away_and_leaves_room_for_a_report(bare_portal, tmp_path):
+    portal = bare_portal
+    portal.run("init", "--starter")
+    # From so early a day, all history is far more than a socket will hold.
+    portal.run("import_mid", made_up.report(tmp_path / "old.csv", [date(2004, 1, 1)]))
+    portal.start("gunicorn")
+    with ExitStack() as stack:
+        firsts = []
+        for _ in range(40):
+            reader = stack.enter_context(connect(portal.port))
+            reader.sendall(head(ALL_HISTORY).encode())
+            firsts.append(reader.recv(1024))
+        turned_away = [each for each in firsts if each.startswith(b"HTTP/1.1 503")]
+        assert 36 <= len(turned_away) < 40
+        assert all(b"Retry-After: " in each for each in turned_away)
+        assert upload(portal).status_code == 201
+    year = "published/market-index/csv/?from=2024-01-01&to=2024-03-31"
+    portal.wait_for(lambda: all(portal.api().get(year).ok for _ in range(4)), "places to be freed")
+    for size, code in ((1, "bad_request"), (33, "file_too_large")):
+        form = {"Content-Type": "multipart/form-data; boundary=x"}
+        chunks = iter([bytes(2**20)] * size)
+        refused = portal.api("midp", "APXMIDP").post("submissions/", data=chunks, headers=form)
+        assert (refused.status_code, codes(refused.json()["findings"])) == (400, [code])
 
 
 def test_postgresql_that_is_held_read_only_or_down_gives_our_503(bare_portal):
