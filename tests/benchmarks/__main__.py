@@ -7,20 +7,18 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
-from statistics import median
 
 import psutil
 
 from settlement import calendar
 from tests.benchmarks import made_up
 from tests.benchmarks.measuring import pair, show, timed, whole_process
-from tests.journeys.harness import COMMAND, Api, Portal, fresh_database, slow_downloads
+from tests.benchmarks.receiving import DEPLOYMENTS, measure
+from tests.journeys.harness import COMMAND, WEB, Portal, fresh_database
 
 ROOT = Path(__file__).resolve().parents[2]
 FIELDS = {
@@ -167,9 +165,7 @@ def _year_out(on, days):
 
     def web_memory():
         family = psutil.Process(on.process.pid).children(recursive=True)
-        return (
-            max(each.memory_info().rss for each in family if "gunicorn" in each.cmdline()) / 2**20
-        )
+        return max(each.memory_info().rss for each in family if WEB in each.cmdline()) / 2**20
 
     ours, theirs = pair(lambda: timed(lambda: stream(366)), frictionless)
     show("stream a year / frictionless", ours.seconds, theirs.seconds, 1)
@@ -236,35 +232,9 @@ def trades():
 
 
 def receiving():
-    """The slow readers and the reviews are kept up for as long as the long report takes."""
-    days = calendar.days(date(2004, 1, 1), date(2023, 12, 31))
-    long_report = made_up.report(Path("long.csv"), days, ["N2EXMIDP"]).read_bytes()
-    with portal("year.csv") as on, ThreadPoolExecutor(3) as pool:
-        on.start()
-        own, other, staff = on.api("midp", "APXMIDP"), on.api("midp", "N2EXMIDP"), on.token("bscco")
-        later = iter(calendar.days(date(2025, 1, 1), date(2025, 12, 31)))
-
-        def upload():
-            file = made_up.report(Path("day.csv"), [next(later)], ["APXMIDP"]).read_bytes()
-            return timed(
-                lambda: own.post("submissions/", files={"file": file}).raise_for_status()
-            ).seconds
-
-        def review():
-            while not sent.done():
-                Api(on.url, staff).get("oversight/review/?from=2024-01-01&to=2024-12-31")
-
-        idle = median(upload() for _ in range(21))
-        with slow_downloads(on, 10):
-            sent = pool.submit(other.post, "submissions/", files={"file": long_report}, timeout=600)
-            reviews, busy = [pool.submit(review) for _ in range(2)], []
-            while not sent.done():
-                busy.append(upload())
-                time.sleep(0.3)
-        sent.result().raise_for_status()
-        wait(reviews)
-    show("a day's upload under load / idle: median", median(busy), idle, 20)
-    show("a day's upload under load / idle: the slowest", max(busy), idle, 20)
+    for deployment in os.environ.get("DEPLOYMENTS", ",".join(DEPLOYMENTS)).split(","):
+        with portal("year.csv") as on:
+            measure(on, deployment)
 
 
 if __name__ == "__main__":
