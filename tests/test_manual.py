@@ -2,6 +2,8 @@ import re
 from pathlib import Path
 
 from midp.access.permissions import Right
+from portal.web.pools import LIMITS
+from tests.journeys.harness import GUNICORN
 
 ROOT = Path(__file__).resolve().parents[1]
 CODE = re.compile(r'(?:Finding(?:\.error|\.warning)?|\.because|Fault|\.refuse)\(\s*"([a-z_]+)"')
@@ -49,3 +51,13 @@ def test_the_table_of_rights_is_the_one_that_the_portal_follows():
     page = (ROOT / "docs/operators/accounts.md").read_text()
     rows = page.partition("| Right | Roles |\n|---|---|\n")[2].partition("\n\n")[0].splitlines()
     assert rows == [f"| {right.description} | {', '.join(right.roles)} |" for right in Right]
+
+
+def test_the_table_of_queues_is_the_one_that_the_portal_follows():
+    page = (ROOT / "docs/operators/receiving.md").read_text()
+    rows = page.partition("| Queue |\n|---|---|---|\n")[2].partition("\n\n")[0].splitlines()
+    assert rows == [f"| {c.value} | {n.threads} | {n.queue or 'Any'} |" for c, n in LIMITS.items()]
+
+
+def test_the_manuals_gunicorn_line_is_the_one_that_is_tested():
+    assert GUNICORN in (ROOT / "docs/operators/deployment.md").read_text()
