@@ -143,3 +143,40 @@ def test_a_long_late_report_is_looked_at_again_a_batch_of_days_at_a_time(monkeyp
     assert told("miss_retracted") == []
     swept(LATE)
     assert told("miss_retracted") == told("miss_retracted", settlement_date=DAY) == EVERYONE
+
+
+def add_holiday(day, instant):
+    with at(instant):
+        holiday = Holiday.objects.create(date=day, name="Made up")
+    swept(instant)
+    return holiday
+
+
+def last_word():
+    return (
+        Notice.objects.filter(recipient="saa", provider="APXMIDP", feed="daily")
+        .filter(settlement_date=DAY)
+        .first()
+    )
+
+
+def test_a_second_holiday_takes_back_what_was_said_after_the_first():
+    watch(), swept("2024-05-09T01:00Z")
+    submit(report(periods=range(1, 48)), "2024-05-09T02:00Z", allow_gaps=True)
+    add_holiday(may(8), "2024-05-09T03:00Z"), swept("2024-05-10T01:00Z")
+    submit(report(), "2024-05-10T02:00Z"), swept("2024-05-10T02:01Z")
+    add_holiday(may(9), "2024-05-10T03:00Z")
+    assert (
+        "periods 1-48 of 2024-05-07 was said to be late or missing. It came on time"
+        in last_word().message
+    )
+
+
+def test_a_deadline_that_moves_back_is_told_again():
+    watch(), swept("2024-05-09T01:00Z"), add_holiday(may(8), "2024-05-09T02:00Z")
+    second = add_holiday(may(9), "2024-05-09T03:00Z")
+    assert "late only from 11 May" in last_word().message
+    with at("2024-05-09T04:00Z"):
+        second.delete()
+    swept("2024-05-09T04:00Z")
+    assert "late only from 10 May" in last_word().message

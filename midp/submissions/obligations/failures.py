@@ -9,12 +9,13 @@ from midp.audit.models import Change, ChangeKind
 from midp.common.dates import local_text
 from midp.common.findings import name_periods
 from midp.notices.kinds import Kind
+from midp.notices.models import Notice
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES, NO_EFFECT
 from midp.submissions.models import DayReport, Feed, Miss, Watch
 from midp.submissions.obligations.announce import once_a_day
-from midp.submissions.obligations.owing import Duty, Obligation, Verdict, obligations
+from midp.submissions.obligations.owing import Duty, Obligation, obligations
 
 BATCH = 31  # Days.
 MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
@@ -107,9 +108,7 @@ def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
                 cleared.update(periods)
         if duties := [owed.duties[period - 1] for period in sorted(cleared)]:
             message = f"{_subject(owed, duties)} was said to be late or missing. {_why_not(duties)}"
-            # One more notice whenever more is cleared, or what is awaited has another deadline.
-            awaited = duties[0].deadline_at if duties[0].verdict is Verdict.AWAITED else ""
-            _tell_of_retraction(owed, message, f"{len(duties)}:{awaited}", now)
+            _tell_of_retraction(owed, message, now)
 
 
 def _why_not(cleared: list[Duty]) -> str:
@@ -136,12 +135,21 @@ def _periods(duties: list[Duty]) -> str:
     return name_periods(duty.settlement_period for duty in duties)
 
 
-def _tell_of_retraction(owed: Obligation, message: str, extent: str, now: datetime) -> None:
+def _tell_of_retraction(owed: Obligation, message: str, now: datetime) -> None:
+    """Send it unless it is already the last word on the day."""
+    last = Notice.objects.filter(
+        kind=Kind.MISS_RETRACTED,
+        recipient=owed.provider,
+        settlement_date=owed.settlement_date,
+        feed=owed.feed,
+    ).first()
+    if last and last.message == message:
+        return
     notify(
         Kind.MISS_RETRACTED,
         [owed.provider, *BSCCO_AND_AGENTS],
         message,
-        key=f"{owed.provider}:{owed.settlement_date}:{owed.feed}:{extent}",
+        key=f"{owed.provider}:{owed.settlement_date}:{owed.feed}:after:{last.pk if last else 0}",
         feed=owed.feed,
         now=now,
         provider=owed.provider,
