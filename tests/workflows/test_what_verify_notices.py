@@ -35,7 +35,7 @@ EXEMPT = {
     "Leads up to or explains a vouched record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review
         statements.amendment statements.contact submissions.heldupload
-        submissions.rememberedchoices submissions.repeat submissions.confirmation
+        submissions.rememberedchoices submissions.repeat submissions.loadedrows
     """,
     "Warns about or orders incoming files, and changes no value": """
         submissions.priceband submissions.iddsequencereset

@@ -10,7 +10,7 @@ import pytest
 from midp.common.findings import Refused
 from midp.oversight.verification.verify import problems
 from midp.reading.choices import Choices
-from midp.submissions.models import InabilityNotice, Submission
+from midp.submissions.models import InabilityNotice, LoadedRows, Submission
 from tests.factories import DAY, ON_TIME, api, codes, finished_run, load, report, signed_in, submit
 from tests.midp.submissions.layouts.spellings import workbook
 from tests.workflows.acts import at, imported, may, published
@@ -161,9 +161,34 @@ def test_a_choice_that_reads_the_same_rows_loads_nothing_again():
     assert imported(report(), LATER, choices=Choices(zone="Europe/London")).altered == 0
 
 
-def test_going_back_to_an_earlier_sheet_does_not_undo_a_later_files_correction():
-    sheets = {"First": report(), "Revised": priced("70")}
-    book = workbook({name: list(csv.reader(io.StringIO(t.decode()))) for name, t in sheets.items()})
+def book_of(**sheets):
+    return workbook({name: list(csv.reader(io.StringIO(t.decode()))) for name, t in sheets.items()})
+
+
+def test_loading_a_sheet_again_undoes_no_correction_and_says_so():
+    book = book_of(First=report(), Revised=priced("70"))
     imported(book, LATER, sheet="First"), imported(book, LATER, sheet="Revised")
-    imported(priced("20", [10]), LATER), imported(book, LATER, sheet="First")
-    assert (settled(), published(period=1)[1]) == ("20", "50")
+    imported(priced("20", [10]), LATER)
+    assert "corrected_since" in codes(imported(book, LATER, sheet="First").findings)
+    assert (settled(), published(period=1)[1]) == ("20", "70")
+
+
+def test_a_sheet_that_was_never_loaded_is_no_repeat_though_its_values_once_stood():
+    book = book_of(Tuesday=report(), Wednesday=report(may(8)))
+    imported(report(), LATER), imported(book, LATER, sheet="Wednesday")
+    imported(report(values=AT_20), LATER), imported(book, LATER, sheet="Tuesday")
+    assert settled() == "50"
+
+
+def test_a_wrong_choice_of_column_is_put_right_by_loading_the_file_as_before():
+    rows = "".join(f"{DAY},{period},APXMIDP,50,20,500\n" for period in range(1, 49))
+    content = f"Date,Period,Provider,Close,Open,Volume\n{rows}".encode()
+    for heading in ("Close", "Open", "Close"):
+        imported(content, LATER, choices=Choices(columns=(("price", heading),)))
+    assert settled() == "50"
+
+
+def test_a_file_that_an_earlier_release_loaded_undoes_no_correction():
+    imported(report(), LATER), imported(report(values=AT_20), LATER)
+    LoadedRows.objects.all().delete()
+    assert imported(report(), LATER).altered == 0

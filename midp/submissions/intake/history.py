@@ -16,12 +16,12 @@ from midp.reading.log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
+from midp.submissions.intake.reloading import note_load
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.rows import Row
-from midp.submissions.models import Channel, Confirmation, DayReport, Feed, StoredFile, Submission
-from midp.submissions.standing import standing_in
+from midp.submissions.models import Channel, Feed, StoredFile, Submission
 
 
 @dataclass
@@ -71,10 +71,9 @@ def import_history(
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            loaded = _loaded_before(file_id, provider, feed, changes)
+            loaded = note_load(file_id, provider, feed, changes, choices or Choices())
             news = _news(provider, changes, loaded, result.findings)
             if not news:
-                _note_confirmation(file_id, provider, feed, changes, loaded)
                 continue
             source = {
                 "provider": Provider.objects.get_or_create(
@@ -112,58 +111,17 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
     return findings
 
 
-def _loaded_before(
-    file_id: str, provider: str, feed: Feed, changes: list[DayChange]
-) -> set[tuple[date, int]]:
-    """The periods whose values stood once this file was loaded.
-
-    A later file may have corrected them since, and loading this one again must not undo that.
-    A value that stands from another reading of this same file can be replaced.
-    """
-    receipts = Submission.objects.filter(
-        provider=provider, feed=feed, channel=Channel.IMPORT, file=file_id
-    )
-    days = changes[0].settlement_date, changes[-1].settlement_date
-    imports = DayReport.between(*days, feed).filter(
-        provider=provider, submission__channel=Channel.IMPORT
-    )
-    earlier = set(receipts.values_list("id", flat=True))
-    confirmations = Confirmation.objects.filter(provider=provider, feed=feed, sha256=file_id)
-    loaded = set()
-    for receipt in earlier.union(confirmations.values_list("after", flat=True)):
-        then = standing_in(imports.filter(submission__lte=receipt))
-        for change in changes:
-            day, sources = change.settlement_date, change.before.submission_ids
-            loaded |= {
-                (day, period)
-                for period, value in change.values.items()
-                if then[provider, day].values.get(period) == value
-                and sources[period] not in earlier
-            }
-    return loaded
-
-
-def _note_confirmation(
-    file_id: str, provider: str, feed: Feed, changes: list[DayChange], loaded: set[tuple[date, int]]
-) -> None:
-    """For a file that adds nothing: record that it agreed with values from other files."""
-    sources = {
-        change.before.submission_ids[period]
-        for change in changes
-        for period in change.values.keys() - change.before.own
-        if (change.settlement_date, period) not in loaded
-    }
-    if Submission.objects.filter(id__in=sources).exclude(file=file_id).exists():
-        Confirmation.objects.get_or_create(
-            provider_id=provider, feed=feed, sha256=file_id, after_id=max(sources)
-        )
-
-
 def _news(
     provider: str, changes: list[DayChange], loaded: set[tuple[date, int]], findings: list[Finding]
 ) -> list[DayChange]:
     """What the file adds or alters, less what it has `loaded` and what the provider sent itself."""
     disputed = [c.settlement_date for c in changes if c.before.own.intersection(c.altered)]
+    corrected = [
+        change.settlement_date
+        for change in changes
+        for period in change.altered
+        if (change.settlement_date, period) in loaded and period not in change.before.own
+    ]
     changes = [
         replace(
             change,
@@ -182,4 +140,10 @@ def _news(
             "and the file's are left out."
         )
         findings.append(Finding.warning("submitted_stands", message, provider=provider))
+    if corrected:
+        message = (
+            f"This file's values for {provider} on {name_days(set(corrected))} were loaded before, "
+            "and some have been corrected since. The corrections stand."
+        )
+        findings.append(Finding.warning("corrected_since", message, provider=provider))
     return [change for change in changes if change.added or change.altered]

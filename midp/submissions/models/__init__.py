@@ -11,9 +11,9 @@ from midp.submissions.models.idd import IddExchange, IddSequenceReset, ResponseC
 from midp.submissions.models.inability import InabilityClosure, InabilityNotice, InabilityWithdrawal
 from midp.submissions.models.receipts import (
     Channel,
-    Confirmation,
     DayReport,
     Feed,
+    LoadedRows,
     Repeat,
     ReportedValue,
     StoredFile,
@@ -23,7 +23,6 @@ from midp.submissions.models.uploads import HeldUpload, PriceBand, RememberedCho
 
 __all__ = [
     "Channel",
-    "Confirmation",
     "DayReport",
     "Excusal",
     "ExcusalWithdrawal",
@@ -34,6 +33,7 @@ __all__ = [
     "InabilityClosure",
     "InabilityNotice",
     "InabilityWithdrawal",
+    "LoadedRows",
     "Miss",
     "PriceBand",
     "RememberedChoices",

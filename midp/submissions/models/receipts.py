@@ -174,17 +174,22 @@ class Repeat(models.Model):
         return f"Repeat from {self.provider_id} at {self.arrived_at}"
 
 
-class Confirmation(models.Model):
-    """An imported file that only agreed with what stood, and so has no receipt of its own.
+class LoadedRows(models.Model):
+    """Every row that imports have read from one file, for one provider and feed.
 
-    Without this, loading it again after a correction would look like its first load.
+    Receipts cannot say this, as they leave out the rows that only agreed with what stood.
     """
 
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
     feed = models.CharField(max_length=8, choices=Feed)
-    sha256 = models.CharField(max_length=64, db_index=True)
-    # The last receipt whose values it agreed with.
-    after = models.ForeignKey(Submission, models.PROTECT, related_name="+", db_index=False)
+    sha256 = models.CharField(max_length=64)
+    packed = models.BinaryField()  # A line for each row, compressed.
+
+    class Meta:
+        verbose_name_plural = "loaded rows"
+        constraints = [
+            models.UniqueConstraint(name="one_list_of_rows", fields=["sha256", "provider", "feed"])
+        ]
 
     def __str__(self) -> str:
-        return f"Confirmation of {self.provider_id}'s history by {self.sha256}"
+        return f"{self.provider_id}'s rows from {self.sha256}"
