@@ -2,25 +2,27 @@
 
 import hashlib
 import time
-from datetime import timedelta
+from collections.abc import Callable
+from datetime import datetime, timedelta
 
 from django.db import IntegrityError, transaction
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, JsonResponse
 from django.utils import timezone
 
+from midp.access import tickets
 from midp.access.middleware import Handler
-from midp.access.models import KeptAnswer
+from midp.access.models import KeptAnswer, User
 from midp.access.tokens import token_holder
 from midp.common.arrival import arrived_at
+from midp.common.costs import LARGE_BODY, Cost, cost_of
 from midp.common.findings import Finding
 from midp.common.ledger import locked
+from midp.common.routing import declared, view_at
 
 HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
 KEPT_FOR = timedelta(hours=24)
-LEASE = timedelta(minutes=5)  # After this, whoever was answering is taken to have died.
 PATIENCE = 20  # Seconds for which a second request waits for the first's answer.
-_SLOW = ("/api/v1/price/", "/api/v1/price/compare/")
 
 
 def answer_once(get_response: Handler) -> Handler:
@@ -28,28 +30,68 @@ def answer_once(get_response: Handler) -> Handler:
         key = request.headers.get(HEADER)
         if key is None or request.method != "POST" or not request.path.startswith("/api/"):
             return get_response(request)
-        if (user := token_holder(request, timezone.now())) is None:
+        user = token_holder(request, timezone.now())
+        if user is None or not _may_post(user, request):
             return get_response(request)  # The route turns them away, or stores nothing.
         if not (0 < len(key) <= LONGEST_KEY and key.isprintable()):
             return _refusal(400, "bad_request", f"Give {HEADER} 1 to {LONGEST_KEY} characters.")
         arrived_at(request)  # Before the wait for a key or for the ledger.
-        answer = KeptAnswer(user=user, key=key, fingerprint=_fingerprint(request))
-        if request.content_type != "multipart/form-data" and request.path not in _SLOW:
-            # The effect and its answer commit together, so not even a crash can part them.
-            with locked():
-                response = _claim(answer) or _keep(answer, get_response(request))
-                if response.status_code >= 500:
-                    transaction.set_rollback(True)
-                return response
-        # Reading a file must not hold the ledger. Should we die, sending it again is only a repeat.
-        give_up = time.monotonic() + PATIENCE
+        answer = KeptAnswer(
+            user=user,
+            organisation_id=user.organisation_id,
+            key=key,
+            fingerprint=_fingerprint(request),
+            claimed_at=timezone.now(),
+        )
+        respond = _under_the_ledger if _is_quick(request) else _under_a_ticket
+        return respond(answer, lambda: get_response(request))
+
+    return middleware
+
+
+def _may_post(user: User, request: HttpRequest) -> bool:
+    """By the role that they have now, so that a replay tells nothing to one who has lost it."""
+    writers = declared(view_at(request.path_info), "writers")
+    return writers is None or user.role in writers
+
+
+def _is_quick(request: HttpRequest) -> bool:
+    """Whether others could wait for it. Reading a file, or any heavy work, takes too long."""
+    if request.content_type == "multipart/form-data" or len(request.body) > LARGE_BODY:
+        return False
+    cost = cost_of(view_at(request.path_info), "POST", "", len(request.body))
+    return cost in (Cost.ORDINARY, Cost.RECEIVING)
+
+
+def _under_the_ledger(answer: KeptAnswer, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+    """The effect and its answer commit together, so not even a crash can part them."""
+    with locked():
+        response = _claim(answer) or _keep(answer, act())
+        if response.status_code >= 500:
+            transaction.set_rollback(True)
+        return response
+
+
+def _under_a_ticket(answer: KeptAnswer, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+    """The claim lasts only while this process lives. If it dies, a retry is at worst a repeat."""
+    give_up = time.monotonic() + PATIENCE
+    with tickets.ticket(_queue(answer), answer.claimed_at):
         while (earlier := _claim(answer)) and earlier.has_header("Retry-After"):
             if time.monotonic() > give_up:
                 break
             time.sleep(0.2)
-        return earlier or _keep(answer, get_response(request))
+        return earlier or _keep(answer, act())
 
-    return middleware
+
+def _queue(answer: KeptAnswer) -> str:
+    return f"key {answer.key} of user {answer.user_id}"
+
+
+def _has_lapsed(earlier: KeptAnswer, now: datetime) -> bool:
+    """Whether an answer is too old to give again, or whoever was giving it has died."""
+    if earlier.status:
+        return earlier.claimed_at < now - KEPT_FOR
+    return earlier.claimed_at not in tickets.arrivals(_queue(earlier))
 
 
 def _fingerprint(request: HttpRequest) -> str:
@@ -71,19 +113,20 @@ def _fingerprint(request: HttpRequest) -> str:
 
 def _claim(answer: KeptAnswer) -> HttpResponseBase | None:
     """What to say instead, or None if the key is now this request's."""
-    answer.claimed_at = now = timezone.now()
+    now = timezone.now()
     own = KeptAnswer.objects.filter(user=answer.user, key=answer.key)
     earlier = own.first()
-    if earlier is None or earlier.claimed_at < now - (KEPT_FOR if earlier.status else LEASE):
+    if earlier is None or _has_lapsed(earlier, now):
         try:
             with transaction.atomic():
                 KeptAnswer.objects.filter(claimed_at__lt=now - KEPT_FOR).delete()
-                own.filter(status=None, claimed_at__lt=now - LEASE).delete()
+                if earlier:
+                    own.filter(pk=earlier.pk, status=None).delete()
                 answer.save()
             return None
         except IntegrityError:
             earlier = own.first()
-    if earlier and earlier.fingerprint != answer.fingerprint:
+    if earlier and not _is_same_request(earlier, answer):
         message = f"This {HEADER} was used for another request. Give each request its own."
         return _refusal(422, "idempotency_key_reused", message)
     if earlier is None or earlier.status is None:
@@ -94,6 +137,12 @@ def _claim(answer: KeptAnswer) -> HttpResponseBase | None:
         return _refusal(409, "answer_not_kept", message)
     headers = {"Idempotent-Replayed": "true"}
     return HttpResponse(bytes(earlier.body), "application/json", earlier.status, headers=headers)
+
+
+def _is_same_request(earlier: KeptAnswer, answer: KeptAnswer) -> bool:
+    """The same words from someone who has since moved to another organisation are not."""
+    has_moved = earlier.organisation_id not in (None, answer.organisation_id)
+    return earlier.fingerprint == answer.fingerprint and not has_moved
 
 
 def _keep(answer: KeptAnswer, response: HttpResponseBase) -> HttpResponseBase:

@@ -130,6 +130,10 @@ class KeptAnswer(models.Model):
     """The answer to a POST that had an Idempotency-Key. With no status, it is still being given."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
+    # The user's at the time. Format 2 did not keep it.
+    organisation = models.ForeignKey(
+        Organisation, models.CASCADE, null=True, related_name="+", db_index=False
+    )
     key = models.CharField(max_length=255)
     fingerprint = models.CharField(max_length=64)
     claimed_at = models.DateTimeField(db_index=True)

@@ -17,6 +17,7 @@ def view_at(path: str) -> Callable[..., Any] | None:
 
 
 def declared(view: Callable[..., Any] | None, name: str) -> Any:
-    """An attribute of a view function, or else of the class behind it. None if neither has it."""
+    """An attribute of a view function, of its action or of its class. None if none has it."""
     view_class = getattr(view, "cls", None) or getattr(view, "view_class", None)
-    return getattr(view, name, getattr(view_class, name, None))
+    of_action = getattr(view, "initkwargs", {})
+    return getattr(view, name, of_action.get(name, getattr(view_class, name, None)))

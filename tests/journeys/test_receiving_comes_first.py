@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from datetime import UTC, date, datetime
 
+import psutil
 import psycopg
 import pytest
 
@@ -14,7 +15,7 @@ from midp.access import tickets
 from settlement import calendar
 from tests.benchmarks import made_up
 from tests.factories import DAY, codes, report
-from tests.journeys.harness import COMMAND, Api
+from tests.journeys.harness import COMMAND, WEB, Api
 from tests.journeys.slow_clients import connected, loads
 
 MIDP_LOCK = 0x4D494450
@@ -25,16 +26,20 @@ def upload(portal, day=DAY, **options):
     return portal.api("midp", "APXMIDP").post("submissions/", files={"file": file}, **options)
 
 
+def database(portal):
+    if url := portal.env.get("DATABASE_URL"):
+        return psycopg.connect(url)
+    return closing(sqlite3.connect(portal.home / "portal.sqlite3", timeout=60))
+
+
 @contextmanager
 def ledger_held(portal):
-    if url := portal.env.get("DATABASE_URL"):
-        with psycopg.connect(url) as connection:
+    with database(portal) as connection:
+        if "DATABASE_URL" in portal.env:
             connection.execute("SELECT pg_advisory_xact_lock(%s)", [MIDP_LOCK])
-            yield
-    else:
-        with closing(sqlite3.connect(portal.home / "portal.sqlite3", timeout=60)) as connection:
+        else:
             connection.execute("BEGIN IMMEDIATE")
-            yield
+        yield
 
 
 def test_a_report_is_taken_beside_every_kind_of_slow_client(portal, tmp_path):
@@ -123,3 +128,22 @@ def test_a_ticket_ends_soon_after_its_holder_is_killed(portal):
         holder.kill()
         assert sending.result().status_code == 201
     assert "is stuck" not in portal.log
+
+
+def test_submit_gets_through_when_the_web_process_is_killed_under_it(portal, tmp_path):
+    days = calendar.days(date(2019, 1, 1), date(2023, 12, 31))
+    file = made_up.report(tmp_path / "long.csv", days, ["APXMIDP"])
+    env = portal.env | {"MIDP_TOKEN": portal.token("midp", "APXMIDP"), "no_proxy": "*"}
+
+    def is_claimed():
+        with database(portal) as connection:
+            return connection.execute("SELECT 1 FROM access_keptanswer").fetchone()
+
+    command = [*COMMAND, "submit", file, "--url", portal.url, "--retries", "1"]
+    with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as sending:
+        portal.wait_for(is_claimed, "the key to be claimed")
+        for process in psutil.Process(portal.process.pid).children():
+            if WEB in process.cmdline():
+                process.kill()
+    assert sending.returncode == 0
+    assert portal.api("saa").get("submissions/").json()["count"] == 1

@@ -7,7 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
 
+from midp.access import idempotency
 from midp.access.models import KeptAnswer
+from midp.access.tickets import ticket
 from midp.oversight.api.shapes import SHAPES
 from midp.runs.models import RuleChoice, Run
 from midp.statements.starter import install_starter
@@ -77,13 +79,39 @@ def test_a_retried_report_does_not_undo_a_later_correction():
 def test_a_key_whose_holder_died_is_freed_and_a_secret_is_never_kept():
     midp = api("midp")
     upload(midp, report())
-    KeptAnswer.objects.update(status=None, claimed_at=timezone.now() - timedelta(minutes=6))
+    KeptAnswer.objects.update(status=None)
     assert codes(upload(midp, report()).json()["findings"])[0] == "repeat"
     secret = post(midp, "tokens/", {"name": "x"}, "two").json()["token"]
     assert codes(post(midp, "tokens/", {"name": "x"}, "two").json()["findings"]) == [
         "answer_not_kept"
     ]
     assert not any(secret.encode() in bytes(each.body) for each in KeptAnswer.objects.all())
+
+
+def test_a_key_is_held_for_as_long_as_its_first_request_lives(monkeypatch):
+    monkeypatch.setattr(idempotency, "PATIENCE", 0)
+    midp = api("midp")
+    upload(midp, report())
+    KeptAnswer.objects.update(status=None, claimed_at=timezone.now() - timedelta(minutes=6))
+    first = KeptAnswer.objects.get()
+    with ticket(f"key one of user {first.user_id}", first.claimed_at):
+        assert codes(upload(midp, report()).json()["findings"]) == ["request_in_progress"]
+
+
+@pytest.mark.parametrize(("organisation", "status"), [("auditor", 403), ("N2EXMIDP", 422)])
+def test_nothing_is_replayed_to_someone_who_has_moved(organisation, status):
+    midp = api("midp")
+    assert upload(midp, report()).status_code == 201
+    sender = KeptAnswer.objects.get().user
+    sender.organisation_id = organisation
+    sender.save()
+    assert upload(midp, report()).status_code == status
+
+
+def test_an_action_is_replayed_to_the_role_that_may_take_it():
+    load()
+    staff, path = api("bscco"), f"runs/{finished_run().pk}/void/"
+    assert [post(staff, path, {"reason": "x"}).status_code for _ in range(2)] == [201, 201]
 
 
 def test_the_end_of_a_run_is_told_whether_it_completes_or_fails():
