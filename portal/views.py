@@ -64,7 +64,7 @@ def failed(request: HttpRequest) -> HttpResponse:
         )
         finding = Finding.error("storage_unavailable", message)
     options: dict[str, Any] = (
-        {"status": 503, "headers": {"Retry-After": "60"}} if storage else {"status": 500}
+        {"status": 503, "headers": {"Retry-After": "5"}} if storage else {"status": 500}
     )
     if request.path.startswith(("/api/", "/bmrs/")):
         return JsonResponse({"findings": [finding.as_json()]}, **options)

@@ -119,7 +119,7 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
     for attempt in range(options.retries):
         if answer.outcome != UNREACHABLE:
             break
-        time.sleep(min(wait or 2**attempt, LONGEST_WAIT))
+        time.sleep(min(max(wait, 2**attempt), LONGEST_WAIT))
         answer, wait = _send(call)
     return answer
 

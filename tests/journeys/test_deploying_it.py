@@ -139,6 +139,7 @@ def test_gunicorn_turns_slow_readers_away_and_leaves_room_for_a_report(bare_port
 def test_postgresql_that_is_held_read_only_or_down_gives_our_503(bare_portal):
     def is_ours(answer):
         found = codes(answer.json()["findings"])
+        assert answer.headers["Retry-After"] == "5"
         return (answer.status_code, found) == (503, ["storage_unavailable"])
 
     portal = bare_portal
