@@ -7,6 +7,8 @@ from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from portal import schema
+
 
 def is_migrated() -> bool:
     try:
@@ -15,6 +17,8 @@ def is_migrated() -> bool:
         raise CommandError(
             f"Cannot open the database {connection.settings_dict['NAME']}: {str(error).strip()}"
         ) from error
+    if executor.loader.applied_migrations and schema.mismatch() == schema.AHEAD:
+        raise CommandError(schema.AHEAD)
     return not executor.migration_plan(executor.loader.graph.leaf_nodes())
 
 

@@ -14,7 +14,10 @@ from kombu.exceptions import OperationalError
 from midp.access.middleware import Handler
 from midp.common.costs import Cost, costs
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
+from portal import schema
 from portal.celery import app
+from portal.disk import has_room
+from portal.views import UPGRADING, unavailable
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +36,19 @@ def probed_by_any_name(get_response: Handler) -> Handler:
     return middleware
 
 
+def only_on_our_schema(get_response: Handler) -> Handler:
+    """Answer 503 while the database belongs to another version. Health says so in its own way."""
+    schema.known_migrations()
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        if request.path in ("/healthz", "/readyz") or not (problem := schema.mismatch()):
+            return get_response(request)
+        logger.error(problem)
+        return unavailable(request, UPGRADING)
+
+    return middleware
+
+
 @costs(Cost.SLIGHT)
 @require_safe
 @never_cache
@@ -42,9 +58,12 @@ def healthz(request: HttpRequest) -> JsonResponse:
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT {_WRITABLE[connection.vendor]} FROM django_migrations LIMIT 1")
             (writable,) = cursor.fetchone() or (False,)
+        is_mismatched = schema.mismatch()
     except Error as error:
         logger.error("The database is not answering: %s", error)
         return JsonResponse({"status": "database unavailable"}, status=503)
+    if is_mismatched:
+        return JsonResponse({"status": "schema mismatch"}, status=503)
     if not writable or not _file_is_writable():
         return JsonResponse({"status": "database read-only"}, status=503)
     return JsonResponse({"status": "ok"})
@@ -55,7 +74,7 @@ def _file_is_writable() -> bool:
     return connection.vendor != "sqlite" or "mode=memory" in path or os.access(path, os.W_OK)
 
 
-@costs(Cost.SLIGHT)
+@costs(Cost.ORDINARY)
 @require_safe
 @never_cache
 def readyz(request: HttpRequest) -> JsonResponse:
@@ -63,10 +82,12 @@ def readyz(request: HttpRequest) -> JsonResponse:
     checks: dict[str, Any] = {
         "database": healthz(request).status_code == 200,
         "broker": _broker_answers(),
+        "disk": False,
         "sweep": False,
     }
     age = None
     try:
+        checks["disk"] = checks["database"] and has_room()
         if swept_at := last_swept_at():
             age = timezone.now() - swept_at
             checks["sweep"] = age <= SWEEP_STALE_AFTER

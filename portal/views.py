@@ -1,6 +1,6 @@
 import errno
 import sys
-from typing import Any
+from contextlib import suppress
 
 from django.core.exceptions import (
     DisallowedHost,
@@ -8,7 +8,7 @@ from django.core.exceptions import (
     TooManyFieldsSent,
     TooManyFilesSent,
 )
-from django.db import DatabaseError, InterfaceError, InternalError, OperationalError
+from django.db import DatabaseError, Error, InterfaceError, InternalError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
@@ -17,7 +17,16 @@ from django.views.defaults import page_not_found
 from midp.common.costs import Cost, costs
 from midp.common.findings import Finding
 from midp.publication.pages import front_page
+from portal import schema
 from portal.navigation import start_page
+
+NO_STORAGE = Finding.error(
+    "storage_unavailable",
+    "The portal's database is unavailable, busy, read-only or full. Nothing is half stored.",
+)
+UPGRADING = Finding.error(
+    "schema_mismatch", "The portal is being upgraded. Nothing is stored. Try again shortly."
+)
 
 
 @costs(Cost.ORDINARY)
@@ -50,23 +59,29 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 def failed(request: HttpRequest) -> HttpResponse:
     """Say so when the cause is the database or its disk, as trying again later will then work."""
     error = sys.exception()
-    storage = (
-        isinstance(error, OperationalError | InterfaceError | InternalError)
-        or type(error) is DatabaseError  # A damaged file.
-    ) or (
-        isinstance(error, OSError)
-        and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EROFS)
-    )
-    finding = Finding.error("server_error", "Something went wrong at our end.")
-    if storage:
-        message = (
-            "The portal's database is unavailable, busy, read-only or full. Nothing is half stored."
-        )
-        finding = Finding.error("storage_unavailable", message)
-    options: dict[str, Any] = (
-        {"status": 503, "headers": {"Retry-After": "5"}} if storage else {"status": 500}
-    )
+    if _is_storage_fault(error):
+        return unavailable(request, NO_STORAGE)
+    with suppress(Error):  # A migration may have come after this request began.
+        if isinstance(error, DatabaseError) and schema.mismatch():
+            return unavailable(request, UPGRADING)
+    return _error(request, Finding.error("server_error", "Something went wrong at our end."), 500)
+
+
+def unavailable(request: HttpRequest, why: Finding) -> HttpResponse:
+    response = _error(request, why, 503)
+    response["Retry-After"] = "5"
+    return response
+
+
+def _is_storage_fault(error: BaseException | None) -> bool:
+    if isinstance(error, OSError):
+        return error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EROFS)
+    is_damaged_file = type(error) is DatabaseError
+    return is_damaged_file or isinstance(error, OperationalError | InterfaceError | InternalError)
+
+
+def _error(request: HttpRequest, finding: Finding, status: int) -> HttpResponse:
     if request.path.startswith(("/api/", "/bmrs/")):
-        return JsonResponse({"findings": [finding.as_json()]}, **options)
+        return JsonResponse({"findings": [finding.as_json()]}, status=status)
     context = {"message": finding.message, "id": getattr(request, "id", "")}
-    return HttpResponse(render_to_string("500.html", context), **options)
+    return HttpResponse(render_to_string("500.html", context), status=status)

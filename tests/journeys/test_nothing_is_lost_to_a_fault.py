@@ -201,6 +201,9 @@ def test_the_disk_fills_and_the_database_is_restarted(world):
         503,
         "storage_unavailable",
     )
+    postgres.limit_files(2**18) if postgres else limit_files(2**18)
+    ready = world.portal.api().get("/readyz")
+    assert (ready.status_code, ready.json()["disk"]) == (503, False)
     if postgres:
         postgres.crash()
         postgres.start()

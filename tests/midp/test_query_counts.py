@@ -32,10 +32,10 @@ def test_the_counts_are_fixed(client, django_assert_num_queries):
     while sweep(clock=timezone.now):
         pass
     for work, count in [  # PostgreSQL takes the ledger's lock with a query.
-        (lambda: client.get(URL), 8),
-        (lambda: client.get(URL), 1),
-        (lambda: board.get("/board/"), 49),
-        (lambda: home.get("/days/"), 21),
+        (lambda: client.get(URL), 9),
+        (lambda: client.get(URL), 2),
+        (lambda: board.get("/board/"), 50),
+        (lambda: home.get("/days/"), 22),
         (lambda: sweep(clock=timezone.now), 13 + (connection.vendor == "postgresql")),
     ]:
         with django_assert_num_queries(count):
