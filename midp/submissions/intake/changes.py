@@ -1,20 +1,20 @@
 """What a set of rows would add to or alter in what stands, and storing that."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from functools import cached_property
 from itertools import chain, islice
 
-from django.db import connection
+from django.db import OperationalError, connection
 from django.db.models import Q
 
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.submissions.layouts.rows import Row
-from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Submission
+from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Submission, Watch
 from midp.submissions.standing import StandingDay, standing_in
 from settlement.market_index import MarketIndex
 
@@ -91,9 +91,20 @@ def changes_from(
     return [DayChange(day, given[day], standing[provider, day]) for day in sorted(given)]
 
 
-def store(submission: Submission, changes: list[DayChange], now: datetime | None = None) -> None:
-    """Save a receipt, with a new version of each day. The caller holds the ledger."""
+def store(
+    submission: Submission,
+    changes: list[DayChange],
+    now: datetime | None = None,
+    drafts: Mapping[date, int] | None = None,
+) -> None:
+    """Save a receipt, with a new version of each day. The caller holds the ledger.
+
+    `drafts` has the ids of any days whose values are already written.
+    """
     submission.save()
+    drafts = drafts or {}
+    _claim(submission, [change for change in changes if change.settlement_date in drafts], drafts)
+    unwritten = [change for change in changes if change.settlement_date not in drafts]
     reports = DayReport.objects.bulk_create(
         DayReport(
             submission=submission,
@@ -104,13 +115,9 @@ def store(submission: Submission, changes: list[DayChange], now: datetime | None
             late=change.late,
             overtaken=sorted(change.overtaken) or None,
         )
-        for change in changes
+        for change in unwritten
     )
-    _insert_values(
-        (report.pk, *row)
-        for report, change in zip(reports, changes, strict=True)
-        for row in change.as_stored
-    )
+    insert_values(reports, unwritten)
     dates = [change.settlement_date for change in changes]
     now, days = now or submission.received_at, name_days(dates)
     trail.record(
@@ -123,8 +130,31 @@ def store(submission: Submission, changes: list[DayChange], now: datetime | None
     )
 
 
-def _insert_values(rows: Iterable[tuple[int | None, ...]]) -> None:
-    """Making a model of each value would take most of the time of a year's import."""
+def _claim(submission: Submission, changes: list[DayChange], drafts: Mapping[date, int]) -> None:
+    """Make these days' drafts part of a receipt, with one statement for all that are alike."""
+    alike = defaultdict(list)
+    for change in changes:
+        fields = change.before.version + 1, change.late, tuple(sorted(change.overtaken))
+        alike[fields].append(drafts[change.settlement_date])
+    for (version, late, overtaken), ids in alike.items():
+        claimed = DayReport.drafts.filter(id__in=ids).update(
+            submission=submission, version=version, late=late, overtaken=list(overtaken) or None
+        )
+        if claimed != len(ids):
+            raise OperationalError("Some of a report's drafts were removed before it was stored.")
+    if changes:
+        # Later reports may have taken higher ids, and the sweep may have passed those.
+        before = min(drafts.values()) - 1
+        Watch.objects.filter(examined_report__gt=before).update(examined_report=before)
+
+
+def insert_values(reports: Sequence[DayReport], changes: Sequence[DayChange]) -> None:
+    """Write each day's values by SQL, as making a model of each would take most of the time."""
+    rows = (
+        (report.pk, *row)
+        for report, change in zip(reports, changes, strict=True)
+        for row in change.as_stored
+    )
     table = f"{ReportedValue._meta.db_table} (report_id, settlement_period, price, volume)"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
@@ -18,6 +20,7 @@ from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility, remembering
 from midp.submissions.intake.changes import DayChange, changes_from, store
+from midp.submissions.intake.drafts import drafted
 from midp.submissions.intake.idd_exchange import Answered, Incoming
 from midp.submissions.intake.order import Seen, note_overtaking, note_repeats, receipt_time
 from midp.submissions.layouts import Reading, read_report, read_value
@@ -151,7 +154,12 @@ def _exchange(
     answer_refusal: bool,
 ) -> Outcome:
     """Submit an IDD file and answer it, under one hold of the ledger."""
-    with ledger(clock) as now:
+    with ExitStack() as stack:
+        ahead = None
+        with suppress(Refused):  # It is refused below, after its header, and with a response.
+            if not dry_run and not file.received_before():
+                ahead = stack.enter_context(_prepared(upload, reading, Feed.DAILY, clock))
+        now = stack.enter_context(ledger(clock))
         try:
             earlier = file.received_before()
             if earlier and _overtook(earlier.submission, upload):
@@ -162,7 +170,10 @@ def _exchange(
                 outcome = Outcome(earlier.submission, False, [repeat, *reading.findings], [])
             else:
                 file.admit(reading.findings)
-                outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
+                if ahead:
+                    outcome = _receive(upload, reading, Feed.DAILY, now, ahead)
+                else:
+                    outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
         except Refused as refusal:
             if dry_run and not answer_refusal:
                 raise
@@ -187,25 +198,51 @@ class _Plan(NamedTuple):
     findings: list[Finding]
 
 
+class _Prepared(NamedTuple):
+    """What was done for a long report before it took the ledger."""
+
+    seen: Seen
+    plan: _Plan
+    drafts: dict[date, int]
+
+
 def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
-    """A long report is weighed before the ledger is taken, so that no one waits for that."""
-    plan, seen = None, Seen(0, 0)
-    if dry_run or len(reading.rows) > LONG_REPORT:
-        seen = Seen.now()
+    if dry_run:
         plan = _plan(upload, reading, feed, upload.arrived_at or clock())
-        if dry_run and (outcome := _unstored(plan, dry_run)):
-            return outcome
-        _ = [change.as_stored for change in plan.changes]  # Ready before anyone waits.
-    with ledger(clock) as now:
-        arrived_at = min(upload.arrived_at or now, now)
-        days = [change.settlement_date for change in plan.changes] if plan else []
-        if not (plan and upload.arrived_at) or seen.is_overtaken(upload.provider, feed, days):
-            plan = _plan(upload, reading, feed, arrived_at)
-        if not _is_a_test(plan):
-            note_repeats(plan.changes, upload.provider, feed, arrived_at)
-        return _unstored(plan, dry_run=False) or _store(
-            upload, plan, feed, arrived_at, now, reading
-        )
+        return _unstored(plan) or Outcome(None, False, plan.findings, plan.changes)
+    with _prepared(upload, reading, feed, clock) as ahead, ledger(clock) as now:
+        return _receive(upload, reading, feed, now, ahead)
+
+
+@contextmanager
+def _prepared(
+    upload: Upload, reading: Reading, feed: Feed, clock: Clock
+) -> Iterator[_Prepared | None]:
+    """Check a long report and draft its days, so that no one waits. None for a short one."""
+    if len(reading.rows) <= LONG_REPORT:
+        yield None
+        return
+    seen = Seen.now()
+    plan = _plan(upload, reading, feed, upload.arrived_at or clock())
+    news = [] if _is_a_test(plan) else [change for change in plan.changes if change.is_news]
+    with drafted(upload.provider, feed, news, clock()) as drafts:
+        yield _Prepared(seen, plan, drafts)
+
+
+def _receive(
+    upload: Upload, reading: Reading, feed: Feed, now: datetime, ahead: _Prepared | None
+) -> Outcome:
+    """Store what is new, or raise Refused. The caller holds the ledger."""
+    arrived_at = min(upload.arrived_at or now, now)
+    days = [change.settlement_date for change in ahead.plan.changes] if ahead else []
+    if ahead and upload.arrived_at and not ahead.seen.is_overtaken(upload.provider, feed, days):
+        plan = ahead.plan
+    else:
+        plan = _plan(upload, reading, feed, arrived_at)
+    if not _is_a_test(plan):
+        note_repeats(plan.changes, upload.provider, feed, arrived_at)
+    drafts = ahead.drafts if ahead else {}
+    return _unstored(plan) or _store(upload, plan, feed, arrived_at, now, reading, drafts)
 
 
 def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) -> _Plan:
@@ -225,18 +262,25 @@ def _is_a_test(plan: _Plan) -> bool:
     return any(finding.code == TEST_FILE for finding in plan.findings)
 
 
-def _unstored(plan: _Plan, dry_run: bool) -> Outcome | None:
+def _unstored(plan: _Plan) -> Outcome | None:
+    """The outcome of a test file or a repeat, or None if there is something to store."""
     _, changes, findings = plan
     if _is_a_test(plan):
         return Outcome(None, False, findings, changes)
     if not any(change.is_news for change in changes):
         repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
         return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)
-    return Outcome(None, False, findings, changes) if dry_run else None
+    return None
 
 
 def _store(
-    upload: Upload, plan: _Plan, feed: Feed, arrived_at: datetime, now: datetime, reading: Reading
+    upload: Upload,
+    plan: _Plan,
+    feed: Feed,
+    arrived_at: datetime,
+    now: datetime,
+    reading: Reading,
+    drafts: dict[date, int],
 ) -> Outcome:
     terms, changes, findings = plan
     news = [change for change in changes if change.is_news]
@@ -256,7 +300,7 @@ def _store(
         findings=[finding.as_json() for finding in findings],
         reading=reading.interpretation.as_json() if feed is Feed.DAILY else None,
     )
-    store(submission, news, now)
+    store(submission, news, now, drafts)
     announce.received(submission, news, terms)
     inability.close_answered(submission, news)
     if any(finding.code == "below_threshold" for finding in findings):

@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce
 from midp.access.models import Provider, User
 from midp.common.fields import ExactDecimalField
 from midp.common.findings import Finding
-from midp.common.models import AppendOnly
+from midp.common.models import AppendOnly, AppendOnlyQuerySet
 from midp.reading.choices import Choices
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES
 
@@ -93,17 +93,34 @@ class Submission(AppendOnly):
         return [Finding.from_json(finding) for finding in self.findings]
 
 
+class _Stored(models.Manager["DayReport"]):
+    def get_queryset(self) -> AppendOnlyQuerySet:
+        return AppendOnlyQuerySet(self.model).filter(submission__isnull=False)
+
+
+class _Drafts(models.Manager["DayReport"]):
+    def get_queryset(self) -> models.QuerySet["DayReport"]:
+        return super().get_queryset().filter(submission=None)
+
+
 class DayReport(AppendOnly):
     """One version of one provider's data for one Settlement Day. It may hold only some periods."""
 
-    submission = models.ForeignKey(Submission, models.PROTECT, related_name="days")
+    # Only a draft lacks a receipt and a version, and `objects` has none. See `intake.drafts`.
+    submission: Submission = models.ForeignKey(  # type: ignore[assignment]
+        Submission, models.PROTECT, null=True, related_name="days"
+    )
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
     feed = models.CharField(max_length=8, choices=Feed)
     settlement_date = models.DateField()
-    version = models.PositiveIntegerField()
+    version: int = models.PositiveIntegerField(null=True)  # type: ignore[assignment]
     late = models.BooleanField("late when received")
     # The periods for which a later arrival had got to the record first, and so still stands.
     overtaken = models.JSONField(null=True)
+    drafted_at = models.DateTimeField(null=True)
+
+    objects = _Stored()  # type: ignore[assignment, misc]
+    drafts = _Drafts()
 
     class Meta:
         ordering = ["settlement_date", "provider_id", "version"]
@@ -118,7 +135,12 @@ class DayReport(AppendOnly):
             models.UniqueConstraint(
                 name="one_order_of_versions",
                 fields=["feed", "settlement_date", "provider", "version"],
-            )
+            ),
+            models.CheckConstraint(
+                name="only_a_draft_lacks_a_version",
+                condition=models.Q(submission__isnull=False, version__isnull=False)
+                | models.Q(submission=None, version=None, drafted_at__isnull=False),
+            ),
         ]
 
     def __str__(self) -> str:

@@ -202,7 +202,7 @@ def _records(
     records: defaultdict[date, defaultdict[str, _Record]] = defaultdict(
         lambda: defaultdict(_Record)
     )
-    reports = DayReport.known(as_of).filter(scope).order_by("id")
+    reports = DayReport.known(as_of).filter(scope).order_by("submission_id")
     fields = "provider_id settlement_date version submission__channel came_at"
     # Before their values, so that one stored between the two queries is left out whole.
     came_at = Submission.judged_at_through("submission")

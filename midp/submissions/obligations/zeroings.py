@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
 from itertools import groupby
+from typing import cast
 
 from django.db.models import QuerySet
 
@@ -43,7 +44,8 @@ _IDENTITY = (
 def examine_new(watch: Watch, terms: Terms, now: datetime) -> bool:
     """Examine a batch of what has come since the mark, and say whether there may be more.
 
-    Reports are stored under the ledger, so none can commit later with a lower id.
+    Reports are stored under the ledger, so only a draft can join the record later with a lower id.
+    That moves the mark back.
     """
     unseen = DayReport.objects.filter(id__gt=watch.examined_report)
     latest = unseen.order_by("-id").values_list("id", flat=True).first()
@@ -114,7 +116,9 @@ def _submitted(reports: QuerySet[DayReport]) -> QuerySet[DayReport]:
 
 def _values(report_ids: Iterable[int]) -> QuerySet[ReportedValue]:
     values = ReportedValue.objects.filter(report__in=list(report_ids))
-    return values.select_related("report").order_by("report_id", "settlement_period")
+    return values.select_related("report").order_by(
+        "report__submission_id", "report_id", "settlement_period"
+    )
 
 
 def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> None:
@@ -128,7 +132,7 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
             effective = effective_value(MarketIndex(value.price, value.volume), thresholds[period])
             if effective.status is Status.BELOW_THRESHOLD:
                 thin[provider, feed, day, period, value.price, value.volume, thresholds[period]] = (
-                    value.report.submission_id,
+                    cast(int, value.report.submission_id),  # Only a draft has none.
                     effective.clause,
                 )
         if not thin:

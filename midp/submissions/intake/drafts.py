@@ -1,0 +1,73 @@
+"""Writing a long report's values ahead of its receipt, so that it holds the ledger only briefly.
+
+A draft is a day's version with no receipt. No reader sees it, so it can be written a few days at
+a time. The receipt's transaction then claims them all, and the report is still stored whole.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date, datetime, timedelta
+
+from django.db import Error, connection, transaction
+from django.db.models import QuerySet
+
+from midp.submissions.intake.changes import DayChange, insert_values
+from midp.submissions.models import DayReport, Feed, ReportedValue
+
+BATCH = 200  # Days.
+ABANDONED_AFTER = timedelta(days=1)
+# SQLite has no queue of writers, so one that waits gets in only between two batches.
+PAUSE_SECONDS = 0.04
+
+
+@contextmanager
+def drafted(
+    provider: str, feed: Feed, changes: Sequence[DayChange], now: datetime
+) -> Iterator[dict[date, int]]:
+    """Write a draft of each day, and give their ids. Any left unclaimed are removed afterwards."""
+    _remove(DayReport.drafts.filter(drafted_at__lt=now - ABANDONED_AFTER))
+    ids: dict[date, int] = {}
+    try:
+        for start in range(0, len(changes), BATCH):
+            ids |= _write(provider, feed, changes[start : start + BATCH], now)
+            _let_others_write()
+        yield ids
+    finally:
+        with suppress(Error):  # The next long report removes them.
+            _remove(DayReport.drafts.filter(id__in=ids.values()))
+
+
+@transaction.atomic
+def _write(
+    provider: str, feed: Feed, changes: Sequence[DayChange], now: datetime
+) -> dict[date, int]:
+    reports = DayReport.drafts.bulk_create(
+        DayReport(
+            provider_id=provider,
+            feed=feed,
+            settlement_date=change.settlement_date,
+            late=False,
+            drafted_at=now,
+        )
+        for change in changes
+    )
+    insert_values(reports, changes)
+    return {report.settlement_date: report.pk for report in reports}
+
+
+def _remove(drafts: QuerySet[DayReport]) -> None:
+    while ids := list(drafts.values_list("id", flat=True)[:BATCH]):
+        with transaction.atomic():
+            # Locked, so that a receipt cannot claim one between the loss of its values and itself.
+            locked = list(
+                drafts.filter(id__in=ids).select_for_update().values_list("id", flat=True)
+            )
+            ReportedValue._base_manager.filter(report__in=locked).delete()
+            DayReport.drafts.filter(id__in=locked).delete()
+        _let_others_write()
+
+
+def _let_others_write() -> None:
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
+        time.sleep(PAUSE_SECONDS)
