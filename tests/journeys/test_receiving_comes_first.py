@@ -140,7 +140,7 @@ def test_submit_gets_through_when_the_web_process_is_killed_under_it(portal, tmp
             return connection.execute("SELECT 1 FROM access_keptanswer").fetchone()
 
     command = [*COMMAND, "submit", file, "--url", portal.url, "--retries", "1"]
-    with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as sending:
+    with subprocess.Popen(command, env=env) as sending:
         portal.wait_for(is_claimed, "the key to be claimed")
         for process in psutil.Process(portal.process.pid).children():
             if WEB in process.cmdline():

@@ -75,7 +75,8 @@ def test_an_upgrade_loses_nothing_and_can_be_taken_back(bare_portal, release, tm
     portal.start()
     assert is_whole()
     assert send(portal, next_day) == 2
-    assert days_in_the_feed(portal)[:2] == [str(DAY), str(next_day)]
+    announced = [DAY, next_day] if release == "format 2" else [next_day]  # Format 1 had no feed.
+    assert days_in_the_feed(portal)[:2] == list(map(str, announced))
     assert "Traceback" not in portal.log
 
     portal.stop()
