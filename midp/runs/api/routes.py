@@ -33,7 +33,7 @@ from midp.runs.settling.decisions import Decision, record_decision
 from midp.runs.settling.execute import explain
 from midp.runs.settling.start import start_run
 from midp.runs.settling.voiding import void_run
-from midp.runs.timetable.due import timetable_on
+from midp.runs.timetable.due import timetable_for
 from settlement import calendar
 from settlement.pricing import RULE_SETS
 
@@ -125,7 +125,7 @@ class Timetable(APIView):
     @extend_schema(responses={200: serializers.TimetableSerializer, 400: RefusalSerializer})
     def get(self, request: Request, date: str) -> Response:
         """The runs that fall due on a date, and those that settle it."""
-        timetable = timetable_on(parse_day(date), timezone.now())
+        timetable = timetable_for(caller(request).role, parse_day(date), timezone.now())
         return Response(serializers.TimetableSerializer(timetable).data)
 
 

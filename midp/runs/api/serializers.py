@@ -151,7 +151,11 @@ class DueRunSerializer(serializers.Serializer[Any]):
     due_date = serializers.DateField()
     state = serializers.ChoiceField(list(State))
     run = serializers.IntegerField(source="run.pk", allow_null=True)
-    reason = serializers.CharField(help_text="Why it is blocked, failed or is void.")
+    reason = serializers.CharField(
+        allow_blank=True,
+        help_text="Why it is blocked, failed or is void. Once the day has had a run, this is "
+        "empty for a role that cannot read runs.",
+    )
 
 
 class TimetableSerializer(serializers.Serializer[Any]):

@@ -16,7 +16,7 @@ from midp.runs.results import day_page
 from midp.runs.settling.compare import compare
 from midp.runs.settling.decisions import Decision, record_decision
 from midp.runs.settling.publishing import EXPLANATIONS, standings_of
-from midp.runs.timetable.due import timetable_on
+from midp.runs.timetable.due import timetable_for
 from settlement import calendar
 
 
@@ -28,7 +28,7 @@ def timetable(request: HttpRequest) -> HttpResponse:
     if not form.is_valid():
         return render(request, "runs/timetable.html", {"form": form}, status=400)
     day = form.cleaned_data["date"]
-    context: dict[str, Any] = {"form": form, "timetable": timetable_on(day, now)}
+    context: dict[str, Any] = {"form": form, "timetable": timetable_for(role, day, now)}
     if role in Right.READ_RUNS:
         standings = standings_of([day])
         runs = list(reversed(standings))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 
+from midp.access.permissions import Right
 from midp.runs.models import BlockedRun, Run, RunStatus, RunTimetable, RunType
 from midp.runs.settling import publishing
 from midp.statements.governing import Terms
@@ -83,6 +84,25 @@ def timetable_on(day: date, now: datetime) -> Timetable:
 
     own = [entry(day, run_type) for run_type in timetable.timings(day)]
     return Timetable(day, [entry(*each) for each in due], own)
+
+
+def timetable_for(role: str, day: date, now: datetime) -> Timetable:
+    """The timetable as a role may see it. One that cannot read runs gets their states alone.
+
+    A day that has had no run keeps its reasons, as they can only be about inputs: the
+    Transmission Company needs to see that balancing data is missing. On any other day a reason is
+    a run's error, why it is void, or a block that may name it.
+    """
+    whole = timetable_on(day, now)
+    if role in Right.READ_RUNS:
+        return whole
+    runs = Run.objects.filter(settlement_date__in={day, *map(_DAY_OF, whole.due)})
+    days_with_runs = set(runs.values_list("settlement_date", flat=True))
+
+    def shown(entry: DueRun) -> DueRun:
+        return entry._replace(reason="") if entry.settlement_date in days_with_runs else entry
+
+    return Timetable(day, list(map(shown, whole.due)), list(map(shown, whole.settlement_day)))
 
 
 def held_up() -> list[HeldUp]:
