@@ -249,7 +249,8 @@ BASE_URL = (
     _site.geturl().rstrip("/") if _site else env.text("MIDP_OWN_URL", "http://127.0.0.1:8000")
 )
 DEFAULT_FROM_EMAIL = env.text("MIDP_EMAIL_FROM", "MIDP Portal <midp-portal@localhost>")
-EMAIL_TIMEOUT = WEBHOOK_TIMEOUT = 10
+EMAIL_TIMEOUT = 10
+WEBHOOK_TIMEOUT = 15  # Standard Webhooks advises 15 to 30 seconds.
 
 if not DEMO and (_smtp := env.mail("EMAIL_URL")):
     globals().update(_smtp)

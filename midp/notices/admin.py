@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -8,17 +9,21 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from midp.common.admin import ReadOnly, ReadOnlyAdmin
+from midp.common.dates import local_text
+from midp.common.ledger import ledger
 from midp.notices.delivery import deliver
 from midp.notices.kinds import Kind
 from midp.notices.models import (
+    SECRET_OVERLAP,
     Delivery,
     ExtraAddress,
     Notice,
     PartyAddress,
     Status,
     Webhook,
-    new_secret,
 )
+
+_OVERLAP_HOURS = SECRET_OVERLAP // timedelta(hours=1)
 
 
 @admin.register(PartyAddress)
@@ -60,19 +65,50 @@ class WebhookForm(forms.ModelForm):
 @admin.register(Webhook)
 class WebhookAdmin(admin.ModelAdmin):
     form = WebhookForm
-    list_display = ["__str__", "url", "active"]
+    list_display = ["__str__", "url", "active", "overlap"]
     list_filter = ["organisation", "active"]
-    actions = ["replace_secret"]
+    actions = ["rotate_secret", "end_old_secret", "replace_secret"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        return ["organisation", "secret"] if obj else []
+        return ["organisation", "secret", "overlap"] if obj else []
 
-    @admin.action(description="Replace the secrets of the selected webhooks")
+    @admin.display(description="Old secret")
+    def overlap(self, webhook: Webhook) -> str:
+        if webhook.old_secret_ends_at and webhook.old_secret_signs(timezone.now()):
+            return f"Also signs until {local_text(webhook.old_secret_ends_at)}"
+        return "None in use"
+
+    @admin.action(description=f"Rotate secrets: the old ones also sign for {_OVERLAP_HOURS} hours")
+    def rotate_secret(self, request: HttpRequest, webhooks: QuerySet[Webhook]) -> None:
+        """Skip one that is still in an overlap, as its receiver may hold only the old secret."""
+        count = 0
+        with ledger(timezone.now) as now:
+            for webhook in webhooks.all():
+                if webhook.old_secret_signs(now):
+                    message = f"Not rotated: {webhook} still has an old secret. End that first."
+                    self.message_user(request, message, messages.WARNING)
+                    continue
+                webhook.rotate_secret(now)
+                self.log_change(request, webhook, "Rotated the secret.")
+                count += 1
+        if count:
+            self.message_user(request, f"Secrets rotated: {count}. Each page shows the new one.")
+
+    @admin.action(description="End old secrets now")
+    def end_old_secret(self, request: HttpRequest, webhooks: QuerySet[Webhook]) -> None:
+        with ledger(timezone.now) as now:
+            overlapping = [each for each in webhooks.all() if each.old_secret_signs(now)]
+            for webhook in overlapping:
+                webhook.end_old_secret()
+                self.log_change(request, webhook, "Ended the old secret.")
+        self.message_user(request, f"Old secrets ended: {len(overlapping)}.")
+
+    @admin.action(description="Replace secrets now, with no overlap")
     def replace_secret(self, request: HttpRequest, webhooks: QuerySet[Webhook]) -> None:
-        for webhook in webhooks:
-            webhook.secret = new_secret()
-            webhook.save(update_fields=["secret"])
-            self.log_change(request, webhook, "Replaced the secret.")
+        with ledger(timezone.now):
+            for webhook in webhooks:
+                webhook.replace_secret()
+                self.log_change(request, webhook, "Replaced the secret.")
         self.message_user(request, f"Secrets replaced: {len(webhooks)}.")
 
 

@@ -1,7 +1,7 @@
 import base64
 import secrets
 import uuid
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import TypedDict
 
 from django.conf import settings
@@ -13,6 +13,8 @@ from midp.access.models import Organisation, Provider
 from midp.common.dates import utc_text
 from midp.common.models import AppendOnly
 from midp.notices.kinds import Kind
+
+SECRET_OVERLAP = timedelta(hours=24)
 
 
 class NoticeJson(TypedDict):
@@ -112,6 +114,8 @@ class Webhook(models.Model):
     url = models.CharField("URL", max_length=500, validators=[URLValidator(["http", "https"])])
     kinds = models.JSONField(default=list, blank=True)
     secret = models.CharField(max_length=64, default=new_secret, editable=False)
+    old_secret = models.CharField(max_length=64, blank=True, editable=False)
+    old_secret_ends_at = models.DateTimeField(null=True, editable=False)
     active = models.BooleanField(
         default=True, help_text="While this is off, new notices are skipped and waiting ones held."
     )
@@ -126,6 +130,30 @@ class Webhook(models.Model):
 
     def wants(self, kind: str) -> bool:
         return not self.kinds or kind in self.kinds
+
+    def old_secret_signs(self, now: datetime) -> bool:
+        return self.old_secret_ends_at is not None and now < self.old_secret_ends_at
+
+    def signing_secrets(self, now: datetime) -> list[str]:
+        return [self.secret, self.old_secret] if self.old_secret_signs(now) else [self.secret]
+
+    def rotate_secret(self, now: datetime) -> None:
+        """Make a new secret. The old one signs too for a time, while the receiver changes over."""
+        self.old_secret, self.old_secret_ends_at = self.secret, now + SECRET_OVERLAP
+        self.secret = new_secret()
+        self._save_secrets()
+
+    def end_old_secret(self) -> None:
+        self.old_secret, self.old_secret_ends_at = "", None
+        self._save_secrets()
+
+    def replace_secret(self) -> None:
+        """Make a new secret, and end every earlier one at once."""
+        self.secret = new_secret()
+        self.end_old_secret()
+
+    def _save_secrets(self) -> None:
+        self.save(update_fields=["secret", "old_secret", "old_secret_ends_at"])
 
 
 class Status(models.TextChoices):

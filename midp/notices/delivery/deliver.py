@@ -1,6 +1,7 @@
 """Emptying the outbox: at least once, with the same id each time."""
 
 import logging
+import random
 from datetime import datetime, timedelta
 
 from django.db.models import F, QuerySet
@@ -19,6 +20,8 @@ from midp.notices.outbox import call_courier, notify
 logger = logging.getLogger(__name__)
 
 BACK_OFF = [timedelta(minutes=n) for n in (0.25, 1, 5, 30, 120, 300, 600, 840)]
+JITTER = 0.2  # The largest share of a wait that is added to it.
+# It must outlast a turn, a call that times out at its end, and a wait for the ledger.
 LEASE = timedelta(minutes=2)
 # A channel is one webhook, or all mail. It is served for a turn, and rests if it is unreachable.
 TURN = timedelta(seconds=2)
@@ -105,9 +108,14 @@ def _record_failure(delivery: Delivery, error: Exception, clock: Clock) -> None:
         if isinstance(error, Throttled):
             webhook.update(paused_until=now + (pause := error.pause))
         if delivery.attempts <= len(BACK_OFF) and not isinstance(error, Rejected):
-            ours.update(due_at=now + max(pause, BACK_OFF[delivery.attempts - 1]), last_error=reason)
+            ours.update(due_at=now + max(pause, _back_off(delivery.attempts)), last_error=reason)
         elif ours.update(status=Status.EXHAUSTED, last_error=reason):
             _tell_bscco(delivery, reason, now)
+
+
+def _back_off(attempts: int) -> timedelta:
+    """The wait after so many failures, lengthened at random so that retries do not all coincide."""
+    return BACK_OFF[attempts - 1] * (1 + random.uniform(0, JITTER))
 
 
 def _tell_bscco(delivery: Delivery, reason: str, now: datetime) -> None:

@@ -24,12 +24,16 @@ def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> No
             "data": notice.as_json(),
         }
     )
+    signatures = [
+        standardwebhooks.Webhook(secret).sign(message_id, now, body)
+        for secret in webhook.signing_secrets(now)
+    ]
     headers = {
         "Content-Type": "application/json",
         "User-Agent": "midp-portal",
         "webhook-id": message_id,
         "webhook-timestamp": str(int(now.timestamp())),
-        "webhook-signature": standardwebhooks.Webhook(webhook.secret).sign(message_id, now, body),
+        "webhook-signature": " ".join(signatures),
     }
     status, retry_after = calling.call(webhook.url, body.encode(), headers)
     if status == HTTPStatus.GONE:

@@ -1,4 +1,5 @@
 from datetime import timedelta
+from random import Random
 from unittest import mock
 
 import pytest
@@ -6,13 +7,21 @@ from django.utils import timezone
 from django.utils.http import http_date
 from standardwebhooks import WebhookVerificationError
 
-from midp.notices.delivery.deliver import LEASE, attempt, deliver_due
+from midp.common import ledger
+from midp.notices.delivery import deliver
+from midp.notices.delivery.deliver import LEASE, TURN, attempt, deliver_due
+from midp.notices.delivery.failures import Unreachable
 from midp.notices.models import Delivery, ExtraAddress, Notice, Webhook, new_secret
 from midp.notices.outbox import send_mail_to
 from tests.factories import DAY, clock_at, signed_in, user
 from tests.midp.notices.events import NOW, tell
 
 pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def no_jitter(monkeypatch):
+    monkeypatch.setattr(deliver, "JITTER", 0)
 
 
 def sweep(seconds=0):
@@ -59,7 +68,7 @@ def test_a_refused_address_does_not_hold_up_the_next(mail_server):
     assert "550" in Delivery.objects.get(status="exhausted").last_error
 
 
-def test_mail_waits_for_a_mail_server_that_is_down(mail_server):
+def test_mail_waits_for_a_mail_server_that_is_down(mail_server, no_jitter):
     mail_server.stop()
     send_mail_to("one@example.test", "Receipt", "Hello", key="1", now=NOW)
     sweep()
@@ -82,6 +91,7 @@ def test_a_call_is_signed_with_its_own_webhooks_secret(webhook, receiver):
         call.verified(new_secret())
 
 
+@pytest.mark.usefixtures("no_jitter")
 def test_retries_back_off_until_staff_are_told_and_resend_under_the_same_id(webhook, receiver):
     receiver.status = 500
     tell("saa")
@@ -102,6 +112,49 @@ def test_retries_back_off_until_staff_are_told_and_resend_under_the_same_id(webh
     assert [call.headers["webhook-id"] for call in receiver.calls] == [
         str(delivery.message_id)
     ] * 10
+
+
+def test_deliveries_that_fail_together_are_tried_again_apart(webhook, receiver, monkeypatch):
+    monkeypatch.setattr(deliver, "random", Random(1))
+    receiver.status = 500
+    for key in range(10):
+        tell("saa", key=str(key))
+    for attempts, least in enumerate(deliver.BACK_OFF):
+        Delivery.objects.update(attempts=attempts, due_at=NOW)
+        sweep()
+        waits = {delivery.due_at - NOW for delivery in Delivery.objects.all()}
+        assert len(waits) == 10
+        assert least <= min(waits) < max(waits) <= least * 1.2
+
+
+def test_a_call_has_15_seconds_and_its_lease_outlasts_it(settings):
+    assert settings.WEBHOOK_TIMEOUT == 15
+    ledger_wait = int(ledger.LONGEST_WAIT.removesuffix("s"))
+    longest_turn = TURN + timedelta(seconds=settings.WEBHOOK_TIMEOUT + ledger_wait)
+    assert longest_turn < LEASE
+
+
+def test_many_receivers_that_time_out_get_one_call_each_under_one_lease(settings):
+    """Together they take longer than a lease, so a second process tries to take over meanwhile."""
+    urls = [f"https://hooks.example.test/{number}" for number in range(12)]
+    for url in urls:
+        Webhook.objects.create(organisation_id="saa", url=url)
+    for key in "12":
+        tell("saa", key=key)
+    called = []
+
+    def clock():
+        return NOW + timedelta(seconds=settings.WEBHOOK_TIMEOUT * len(called))
+
+    def time_out(url, body, headers):
+        called.append(url)
+        deliver_due(clock)
+        raise Unreachable("No answer.")
+
+    with mock.patch("midp.notices.delivery.calling.call", time_out):
+        deliver_due(clock)
+    assert called == urls
+    assert clock() > NOW + LEASE
 
 
 def test_failing_to_tell_of_a_failure_raises_no_further_notice(mail_server):
