@@ -12,4 +12,6 @@ WORKDIR /data
 ENV MIDP_HOME=/data
 VOLUME /data
 EXPOSE 8000
+HEALTHCHECK --interval=15s --timeout=10s --start-period=60s CMD no_proxy=127.0.0.1 python -c \
+    "from urllib.request import urlopen; urlopen('http://127.0.0.1:8000/healthz')"
 CMD ["midp-portal", "serve", "--host", "0.0.0.0", "--port", "8000"]

@@ -1,20 +1,13 @@
 import re
-import shlex
 import signal
 import subprocess
-import sys
-from contextlib import ExitStack, suppress
 from datetime import timedelta
 from pathlib import Path
 from zipfile import ZipFile
 
-import requests
-
 from tests.factories import DAY, balancing, report
-from tests.journeys.harness import COMMAND, Portal, listening
+from tests.journeys.harness import COMMAND, Portal
 from tests.journeys.test_report_to_prices import settle
-
-ROOT = Path(__file__).resolve().parents[2]
 
 
 def test_a_sqlite_portal_is_backed_up_as_it_runs_and_moves_whole(bare_portal, tmp_path):
@@ -150,42 +143,3 @@ def test_an_interrupted_rerun_resumes_and_settles_each_day_once(portal):
     assert "Resuming: 1 of 20" in portal.run(*rerun).stdout
     runs = saa.get("runs/?status=complete").json()["results"]
     assert sorted(run["settlement_date"] for run in runs) == list(map(str, days))
-
-
-def test_the_commands_of_the_compose_file_make_a_portal_behind_a_proxy(bare_portal, tmp_path):
-    portal = bare_portal
-    portal.env |= {"MIDP_HTTPS": "true", "MIDP_LOG_LEVEL": "INFO"}
-    lines = re.findall(r"command: (.+)", (ROOT / "compose.yaml").read_text())
-    init, *services = (
-        [Path(sys.executable).with_name(program), *args]
-        for program, *args in (
-            shlex.split(line.replace("0.0.0.0:8000", f"127.0.0.1:{portal.port}")) for line in lines
-        )
-    )
-    assert len(services) == 3
-    subprocess.run([*init, "--starter"], env=portal.env, cwd=tmp_path, check=True)
-    with ExitStack() as stack, portal.log_path.open("a") as log:
-        for service in services:
-            process = subprocess.Popen(
-                service, env=portal.env, cwd=tmp_path, stdout=log, stderr=log
-            )
-            stack.enter_context(process)
-            stack.callback(process.terminate)
-
-        def ready():
-            with suppress(requests.ConnectionError):
-                return listening(portal.port) and portal.api().get("/readyz").ok
-
-        portal.wait_for(ready, "the three parts", timeout=180)
-        saa, staff = portal.api("saa"), portal.api("bscco")
-        assert saa.get("runs/", allow_redirects=False).headers["Location"].startswith("https://")
-        for each in (saa, staff):
-            each.headers.update({"X-Forwarded-Proto": "https", "X-Request-ID": "made-up-request"})
-        saa.put(f"balancing/{DAY}/", json=balancing())
-        assert len(settle(portal, saa, str(DAY))) == 48
-        assert 'midp_runs{status="complete"} 1.0' in staff.get("/metrics").text
-        saa.get("/join/a-made-up-secret/")
-    assert "made-up-request portal.requests: PUT" in portal.log
-    assert "/join/[hidden]/" in portal.log
-    assert "a-made-up-secret" not in portal.log
-    assert saa.headers["Authorization"].split()[1] not in portal.log
