@@ -78,6 +78,8 @@ class Kind:
     # The key of a flag to set on a row that its status voids. Without one, the row is left out.
     void_flag: str = ""
     choices: Choices | None = None  # What the sender has said, if this kind of file lets them.
+    # The bytes that a row takes as values, and in what is made of them, apart from its text.
+    row_memory: int = 2500
 
     @property
     def chosen(self) -> Choices:

@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from midp.common.findings import Refused
+from midp.reading import turns
 
 MB = 1024 * 1024
 MAX_BYTES = 25 * MB
@@ -19,8 +20,22 @@ MAX_KINDS_OF_NODE = 1000  # Objects or elements that differ in name or in place.
 MAX_UNPACKED_BYTES = 250 * MB
 MAX_MEMBERS = 1000
 MAX_WORKBOOKS = 62  # In one archive. Each is opened by a process of its own.
-WORKBOOK_MEMORY = 1536 * MB
+MAX_LINE = 2 * MB  # Characters, in delimited text or a TIBCO archive.
+
+# For a file with all that is packed in it, and any process that opens a workbook for it.
+READING_MEMORY = 512 * MB
+WORKBOOK_MEMORY = 400 * MB
+MAX_WORKBOOK_BYTES = 100 * MB  # Unpacked, for all of an archive's together.
 WORKBOOK_SECONDS = 60
+
+# A file within these is ordinary, and never waits for a large one.
+ORDINARY_MEMORY = 12 * MB
+ORDINARY_ROWS = 5000
+ORDINARY_UPLOAD = 2 * MB
+ORDINARY_WORKBOOK_BYTES = 2 * MB
+ORDINARY_WORKBOOK_CELLS = 100_000
+ORDINARY_WORKBOOK_MEMORY = 80 * MB
+ORDINARY_WORKBOOKS_AT_ONCE = 2
 
 
 def check_size(size: int, limit: int = MAX_BYTES) -> None:
@@ -85,12 +100,33 @@ def check_kinds_of_node(count: int) -> None:
 
 def check_cells(rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
-        raise Refused.because(
-            "too_many_columns",
-            f"The file spans {rows:,} rows by {columns:,} columns, which is more than "
-            f"{MAX_CELLS:,} cells. Remove the columns that are not needed.",
-            expected=f"at most {MAX_CELLS:,} cells",
-        )
+        raise too_many_cells(rows, columns)
+
+
+def too_many_cells(rows: int, columns: int) -> Refused:
+    return Refused.because(
+        "too_many_columns",
+        f"The file spans {rows:,} rows by {columns:,} columns, which is more than "
+        f"{MAX_CELLS:,} cells. Remove the columns that are not needed.",
+        expected=f"at most {MAX_CELLS:,} cells",
+    )
+
+
+def line_too_long() -> Refused:
+    return Refused.because(
+        "file_too_large",
+        f"The file has a line of more than {MAX_LINE // MB} MB. Put each row on a line of its own.",
+        expected=f"lines of at most {MAX_LINE // MB} MB",
+    )
+
+
+def too_much_memory() -> Refused:
+    return Refused.because(
+        "file_too_large",
+        f"The file would take more than {READING_MEMORY // MB} MB of memory to read. Split it "
+        "into smaller files, remove the columns that are not needed, or save it as CSV.",
+        expected=f"at most {READING_MEMORY // MB} MB when read",
+    )
 
 
 # Room for a fault on every row of a year, without a million of them filling the memory.
@@ -104,7 +140,10 @@ class Uploaded(Protocol):
     def read(self) -> bytes: ...
 
 
-def read_upload(file: Uploaded) -> bytes:
-    """A large file waits on disk, so this refuses it before it takes any memory."""
-    check_size(file.size or 0)
+def read_upload(file: Uploaded, limit: int = MAX_BYTES) -> bytes:
+    """A large file waits on disk, so it is refused or waits its turn before it takes any memory."""
+    size = file.size or 0
+    check_size(size, limit)
+    if size > ORDINARY_UPLOAD:
+        turns.take_turn()
     return file.read()

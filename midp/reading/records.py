@@ -8,14 +8,17 @@ from typing import Self
 
 from midp.common.findings import Finding, Refused
 from midp.reading import limits, side_notes
+from midp.reading.budget import Budget
 from midp.reading.formats import archives, delimited, json_records, workbooks, xml_records
-from midp.reading.formats.decoding import decode, opening, pieces
+from midp.reading.formats.decoding import decode, opening, whole_lines
 from midp.reading.formats.nested import Flattened
 from midp.reading.log import Log, Source
 from midp.reading.tables import SEARCH_DEPTH, Record, Score, excerpt
 from midp.reading.tally import Skip, Tally
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}
+_TABLE_MEMORY = 20_000
+_NOTE_MEMORY = 500
 _NOT_A_TABLE = {
     *("wrong_file_type", "empty_file", "unreadable_workbook"),
     *("bad_json", "bad_json_shape", "bad_xml"),
@@ -34,6 +37,7 @@ class Part:
     sheet: str = ""
     tally: Tally = field(default_factory=Tally)
     notes: Sequence[Record] = ()  # What the file says apart from the table, such as its metadata.
+    budget: Budget = field(default_factory=Budget.unlimited)  # That of the whole file.
 
     @classmethod
     def of(cls, records: Iterable[Record], findings: list[Finding], *, typed: bool = True) -> Self:
@@ -61,17 +65,19 @@ def read_parts(
     sheet: str | None = None,
     max_bytes: int = limits.MAX_BYTES,
     own_format: OwnFormat = lambda content, packed: None,
+    budget: Budget | None = None,
 ) -> Iterator[Part]:
     """`score` counts the columns that a record names. Raises Refused if nothing can be read."""
     limits.check_size(len(content), max_bytes)
-    members = archives.unpack(content, max_bytes)
+    budget = budget or Budget()
+    members = archives.unpack(content, max_bytes, budget)
     notes = [note for each in members if len(members) > 1 for note in side_notes.of_file(*each)]
     for name, data in members:
         source = Source(name if len(members) > 1 else "")
         log.begin(source)
         may_be_stray = bool(source.file) and not _is_named_as_data(name)
         try:
-            parts = own_format(data, data is not content) or _parts(data, score, log, sheet)
+            parts = own_format(data, data is not content) or _parts(data, score, log, sheet, budget)
         except Refused as refusal:
             if not may_be_stray or refusal.findings[0].code not in _NOT_A_TABLE:
                 raise log.refusal(refusal.findings) from None
@@ -85,7 +91,9 @@ def read_parts(
             log.outside_tables.skip_unread(1, Skip.OTHER_FILE)
         for part in parts:
             named = Source(source.file, part.sheet if len(parts) > 1 else "")
-            yield replace(part, source=named, notes=[*part.notes, *notes])
+            # Each table goes through its own copy of what the whole file says.
+            budget.spend(_TABLE_MEMORY + _NOTE_MEMORY * (len(part.notes) + len(notes)))
+            yield replace(part, source=named, notes=[*part.notes, *notes], budget=budget)
 
 
 def _is_named_as_data(name: str) -> bool:
@@ -94,9 +102,9 @@ def _is_named_as_data(name: str) -> bool:
     return path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith(("~", "."))
 
 
-def _parts(content: bytes, score: Score, log: Log, sheet: str | None) -> list[Part]:
+def _parts(content: bytes, score: Score, log: Log, sheet: str | None, budget: Budget) -> list[Part]:
     if not workbooks.is_text(content):
-        sheets, left = workbooks.choose_sheets(content, score, sheet)
+        sheets, left = workbooks.choose_sheets(content, score, sheet, budget)
         log.extend([] if sheet else workbooks.warn_of(left))
         log.outside_tables.skip_unread(sum(len(each.records) for each in left), Skip.OTHER_SHEET)
         visible = (each for each in left if each.visible)
@@ -104,11 +112,12 @@ def _parts(content: bytes, score: Score, log: Log, sheet: str | None) -> list[Pa
         return [replace(Part.of(each.records, []), sheet=each.name, notes=notes) for each in sheets]
     start = opening(content)
     if json_records.is_json(start):
-        return [_from_nested(json_records.read(decode(content), score))]
+        return [_from_nested(json_records.read(decode(content, budget), score, budget))]
     if xml_records.is_xml(start):
-        return [_from_nested(xml_records.read(decode(content), score))]
+        return [_from_nested(xml_records.read(decode(content, budget), score, budget))]
     findings: list[Finding] = []
-    records = delimited.stream(pieces(content), delimited.delimiter(start, score), findings)
+    delimiter = delimited.delimiter(start, score)
+    records = delimited.stream(whole_lines(content), delimiter, findings, budget)
     return [Part.of(records, findings, typed=False)]
 
 

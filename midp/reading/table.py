@@ -163,7 +163,14 @@ class Table:
         # The keys of the columns whose unit the file names.
         self.stated = {key for key, (_, heading) in self.columns.items() if heading.unit}
         reads_last = named_width(self.headings) - 1 in self._positions_read()
-        self.grid = Grid(self.headings, iter(body), typed=self.part.typed, reads_last=reads_last)
+        self.grid = Grid(
+            self.headings,
+            iter(body),
+            typed=self.part.typed,
+            reads_last=reads_last,
+            budget=self.part.budget,
+            row_memory=self.kind.row_memory,
+        )
 
     def _without_repeated_headers(self, records: Iterable[Record]) -> Iterator[Record]:
         repeats = self.header.rows
@@ -331,7 +338,7 @@ def read_tables(
     rows, tables = 0, []
     for part in read_parts(content, kind.score, log, sheet=sheet, max_bytes=max_bytes):
         tables.append(Table(part, kind, log))
-        limits.check_rows(rows := rows + len(tables[-1]), limits.MAX_ROWS)
+        rows += len(tables[-1])
     del content  # So that a large file and its values are never held together.
     for table in tables:
         if log.source != table.part.source:

@@ -86,6 +86,7 @@ TRADES = Kind(
         ZONE_COLUMN,
     ),
     void_flag="reversed",
+    row_memory=230,
 )
 
 

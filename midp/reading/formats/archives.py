@@ -5,11 +5,15 @@ from typing import IO
 
 from midp.common.findings import Refused
 from midp.reading import limits
+from midp.reading.budget import Budget
 from midp.reading.formats import tibco
 from midp.reading.tables import excerpt
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_ENTRY = b"PK\x01\x02"  # Begins each entry in a zip archive's list of its files.
+_ENTRY_MEMORY = 700
+_CHUNK = 65_536
 # A workbook or any other office document is a zip archive too.
 _DOCUMENT_PARTS = {
     "[Content_Types].xml",
@@ -20,8 +24,10 @@ _DOCUMENT_PARTS = {
 }
 
 
-def unpack(content: bytes, max_bytes: int) -> list[tuple[str, bytes]]:
+def unpack(content: bytes, max_bytes: int, budget: Budget | None = None) -> list[tuple[str, bytes]]:
     """Each file by name. Anything that is no archive comes back as it is."""
+    budget = budget or Budget()
+    budget.spend(len(content))
     if not content.startswith((_GZIP, *_ZIP)):
         return [("", content)]
     import lzma
@@ -30,8 +36,8 @@ def unpack(content: bytes, max_bytes: int) -> list[tuple[str, bytes]]:
 
     try:
         if content.startswith(_GZIP):
-            return [("", _gunzipped(content, max_bytes))]
-        return _unzipped(content, max_bytes)
+            return [("", _gunzipped(content, max_bytes, max_bytes, budget))]
+        return _unzipped(content, max_bytes, budget)
     except (
         OSError,
         EOFError,
@@ -47,16 +53,22 @@ def unpack(content: bytes, max_bytes: int) -> list[tuple[str, bytes]]:
         ) from None
 
 
-def _gunzipped(content: bytes, room: int) -> bytes:
+def make_room_to_list(content: bytes, budget: Budget) -> None:
+    """Call this before opening a zip archive, which makes an object of each entry at once."""
+    budget.make_room(content.count(_ENTRY) * _ENTRY_MEMORY)
+
+
+def _gunzipped(content: bytes, room: int, limit: int, budget: Budget) -> bytes:
     import gzip
 
     with gzip.open(io.BytesIO(content)) as stream:
-        return _read(stream, room)
+        return _read(stream, room, limit, budget)
 
 
-def _unzipped(content: bytes, max_bytes: int) -> list[tuple[str, bytes]]:
+def _unzipped(content: bytes, max_bytes: int, budget: Budget) -> list[tuple[str, bytes]]:
     import zipfile
 
+    make_room_to_list(content, budget)
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except zipfile.BadZipFile:
@@ -87,9 +99,9 @@ def _unzipped(content: bytes, max_bytes: int) -> list[tuple[str, bytes]]:
             message = "The archive is packed by an unusual method. Make it again with Deflate."
             raise Refused.because("unreadable_archive", message, given=excerpt(member.filename))
         with archive.open(member) as stream:
-            data = _read(stream, room, max_bytes)
+            data = _read(stream, room, max_bytes, budget)
         if data.startswith(_GZIP):
-            data = _gunzipped(data, room)
+            data = _gunzipped(data, room, max_bytes, budget)
         found.append((member.filename, data))
         room -= len(data)
     if (
@@ -100,15 +112,19 @@ def _unzipped(content: bytes, max_bytes: int) -> list[tuple[str, bytes]]:
     return found
 
 
-def _read(stream: IO[bytes] | io.BufferedIOBase, room: int, limit: int | None = None) -> bytes:
-    data = stream.read(65_536)
-    limit = limit or room
-    if tibco.is_tibco(data.decode("latin-1")):  # A day's archive is mostly other subjects.
+def _read(stream: IO[bytes] | io.BufferedIOBase, room: int, limit: int, budget: Budget) -> bytes:
+    """`room` is what the archive's earlier files have left of `limit`."""
+    chunk = stream.read(_CHUNK)
+    if tibco.is_tibco(chunk.decode("latin-1")):  # A day's archive is mostly other subjects.
         room, limit = room + limits.MAX_UNPACKED_BYTES - limit, limits.MAX_UNPACKED_BYTES
-    data += stream.read(max(room + 1 - len(data), 0))
-    if len(data) > room:
-        raise _too_large(f"{limit / limits.MB:.0f} MB when unpacked")
-    return data
+    data = io.BytesIO()  # It grows in place, and hands over its bytes without a copy.
+    while chunk:
+        if data.tell() + len(chunk) > room:
+            raise _too_large(f"{limit / limits.MB:.0f} MB when unpacked")
+        budget.spend(len(chunk))
+        data.write(chunk)
+        chunk = stream.read(_CHUNK)
+    return data.getvalue()
 
 
 def _too_large(limit: str) -> Refused:

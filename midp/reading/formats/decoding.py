@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 
 from midp.common.findings import Refused
+from midp.reading import limits
+from midp.reading.budget import WIDEST_CHARACTER, Budget
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -31,12 +33,25 @@ _SIGNATURES = {
     b"\x1f\x8b": "an archive inside an archive",
 }
 _WEB_PAGE = re.compile(r"\s*+<(?:!doctype html|html|table|meta|head|body)", re.IGNORECASE)
-_PIECE = 1 << 20
+_PIECE = 1 << 18
 _OPENING = 65_536  # Enough to hold any title and the header.
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, budget: Budget | None = None) -> str:
+    if budget:
+        size = len(content) * (1 if content.isascii() else WIDEST_CHARACTER)
+        budget.make_room(2 * size)  # Its pieces, and then the whole.
+        budget.spend(size)
     return "".join(pieces(content))
+
+
+def whole_lines(content: bytes) -> Iterator[str]:
+    """The text in pieces that end with a line. Raises Refused if a line is too long for that."""
+    for piece in pieces(content):
+        last_line = len(piece) - max(piece.rfind("\n", 0, -2), piece.rfind("\r", 0, -2))
+        if last_line >= limits.MAX_LINE:
+            raise limits.line_too_long()
+        yield piece
 
 
 def opening(content: bytes) -> str:
@@ -45,7 +60,10 @@ def opening(content: bytes) -> str:
 
 
 def pieces(content: bytes) -> Iterator[str]:
-    """The text in pieces that end with a line, so that a large file is never held twice."""
+    """The text in pieces, so that a large file is never held twice.
+
+    Each ends with a line, unless that line is over the limit.
+    """
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             raise _wrong_file(kind)
@@ -58,7 +76,7 @@ def pieces(content: bytes) -> Iterator[str]:
         source.seek(len(codecs.BOM_UTF8) * content.startswith(codecs.BOM_UTF8))
     stream, begun, blank = io.TextIOWrapper(source, encoding, errors, newline=""), False, ""
     try:
-        while piece := stream.read(_PIECE) + stream.readline():
+        while piece := stream.read(_PIECE) + stream.readline(limits.MAX_LINE):
             # Joined files have a byte-order mark at each join; DOS programs end a file with Ctrl-Z.
             piece = blank + piece.replace("\ufeff", "").rstrip("\x00\x1a")
             if "\x00" in piece:
@@ -66,6 +84,8 @@ def pieces(content: bytes) -> Iterator[str]:
             if not begun and _WEB_PAGE.match(piece):
                 raise _wrong_file("a web page")
             begun, blank = (True, "") if begun or piece.strip() else (False, piece)
+            if len(blank) > limits.MAX_LINE:
+                break
             if begun:
                 yield piece
     except UnicodeError:

@@ -2,11 +2,14 @@
 
 import csv
 import io
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
 from midp.common.findings import Finding
 from midp.reading import limits
+from midp.reading.budget import CELL, FINDING, Budget, size_of_texts
+from midp.reading.cell_store import BLOCK
 from midp.reading.tables import SEARCH_DEPTH, Record, likely_header
 
 _DELIMITERS = ",;\t|"
@@ -29,11 +32,31 @@ def _width(top: list[Record]) -> int:
     return len(top[len(top) // 2][1]) if top else 0
 
 
-def stream(pieces: Iterable[str], delimiter: str, findings: list[Finding]) -> Iterator[Record]:
-    lines = chain.from_iterable(io.StringIO(piece, newline="") for piece in pieces)
+def stream(
+    pieces: Iterable[str], delimiter: str, findings: list[Finding], budget: Budget | None = None
+) -> Iterator[Record]:
+    budget = budget or Budget.unlimited()
+    line, count, widest = 1, 0, 0
+
+    def buffers() -> Iterator[io.StringIO]:
+        """Make room for each piece's cells before it is split. Quotes can join many pieces."""
+        unfinished, last_line = 0, 0
+        recent: deque[tuple[int, int]] = deque()  # The records before a piece, and its memory.
+        for piece in pieces:
+            unfinished = unfinished + len(piece) if line == last_line else 0
+            if unfinished > limits.MAX_LINE:
+                raise limits.line_too_long()
+            last_line = line
+            # The records of a block are all held until it is full.
+            while len(recent) > 1 and recent[1][0] < count - BLOCK:
+                recent.popleft()
+            recent.append((count, piece.count(delimiter) * CELL + size_of_texts([piece])))
+            budget.make_room(sum(size for _, size in recent))
+            yield io.StringIO(piece, newline="")
+
+    lines = chain.from_iterable(buffers())
     # Strict, or a quotation mark left open would swallow the lines after it unnoticed.
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
-    line, count, widest = 1, 0, 0
     while True:
         try:
             for cells in reader:
@@ -51,6 +74,7 @@ def stream(pieces: Iterable[str], delimiter: str, findings: list[Finding]) -> It
                     "The line cannot be split into cells. Check that each quotation mark is closed "
                     "at the end of its cell."
                 )
+                budget.spend(FINDING)
                 findings.append(Finding.error("unreadable_line", message, line=line))
             line = reader.line_num + 1
         else:

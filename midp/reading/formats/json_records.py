@@ -10,7 +10,16 @@ from typing import Any
 
 from midp.common.findings import Refused
 from midp.reading import limits
-from midp.reading.formats.nested import USUAL_LISTS, Flattened, Node, flatten
+from midp.reading.budget import Budget
+from midp.reading.formats.nested import (
+    ENTRY_MEMORY,
+    FIELD_MEMORY,
+    NODE_MEMORY,
+    USUAL_LISTS,
+    Flattened,
+    Node,
+    flatten,
+)
 from midp.reading.tables import Number, Record, Score, excerpt
 
 # Not a title or a heading in brackets, such as "[Draft]".
@@ -19,6 +28,7 @@ _START = re.compile(
     r"""\s*+(?:(?:```|//|\#)[^\n]*+\s*+){0,20}(?:\{\s*+(?:["'}]|\Z)|\[\s*+(?:[\[\]{]|\Z))"""
 )
 _TO_BRACKET = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+")*+(.?)', re.DOTALL)
+_CONTAINER_MEMORY = 300
 _ITEMS_SHOWN = 10
 _LONGEST_COUNT = 9
 _BETWEEN = re.compile(r"\s*")
@@ -39,13 +49,21 @@ def number(text: str) -> Number:
     return Number(f"{Decimal(text):f}" if _SMALL_EXPONENT.search(text) else text)
 
 
-def read(text: str, score: Score) -> Flattened:
+def read(text: str, score: Score, budget: Budget | None = None) -> Flattened:
+    budget = budget or Budget()
     roots: list[Node] = []
-    for row in (row for document in _documents(text) for row in _outermost(document)):
-        roots.append(_node("", row))
-        limits.check_rows(len(roots))
-        limits.check_cells(len(roots), len(row))
-    return flatten(roots, score)
+    for document in _documents(text, budget):
+        for row in _outermost(document, budget):
+            roots.append(_node("", row, budget))
+            limits.check_rows(len(roots))
+            limits.check_cells(len(roots), len(row))
+    return flatten(roots, score, budget)
+
+
+def spend_on_parsing(text: str, budget: Budget) -> None:
+    """Reckon from its punctuation what the text will take as objects. Raises Refused."""
+    containers = text.count("{") + text.count("[")
+    budget.spend(len(text) + containers * _CONTAINER_MEMORY + text.count(",") * FIELD_MEMORY)
 
 
 def records(text: str) -> list[Record]:
@@ -53,8 +71,9 @@ def records(text: str) -> list[Record]:
     return read(text, lambda record: 0).records
 
 
-def _documents(text: str) -> Iterator[Any]:
+def _documents(text: str, budget: Budget) -> Iterator[Any]:
     lines = iter(_object_lines(text))
+    spend_on_parsing(text, budget)
 
     def build(pairs: list[tuple[str, Any]]) -> _Object:
         made = _Object(pairs)
@@ -112,16 +131,16 @@ def _object_lines(text: str) -> list[int]:
     return lines
 
 
-def _outermost(document: Any) -> Iterable[_Object]:
+def _outermost(document: Any, budget: Budget) -> Iterable[_Object]:
     if _are_objects(document):
         return list(document)
     if not isinstance(document, _Object):
         raise _bad_shape()
     key = next((key for key in document if key.lower() in USUAL_LISTS), None)
     if key is None:
-        return _from_frame(document) if _is_frame(document) else [document]
+        return _from_frame(document, budget) if _is_frame(document) else [document]
     if isinstance(document.get("columns"), list) and not _are_objects(document[key]):
-        document[key] = _from_split(document, document[key])
+        document[key] = _from_split(document, document[key], budget)
     if not _are_objects(document[key]):
         raise _bad_shape()
     if isinstance(schema := document.get("schema"), dict) and "pandas_version" in schema:
@@ -130,30 +149,33 @@ def _outermost(document: Any) -> Iterable[_Object]:
     return [document] if has_objects else []
 
 
-def _node(name: str, source: _Object, *, is_listed: bool = False) -> Node:
+def _node(name: str, source: _Object, budget: Budget, *, is_listed: bool = False) -> Node:
+    budget.spend(NODE_MEMORY + len(source) * ENTRY_MEMORY)
     node = Node(name, source.line, {}, is_listed=is_listed)
     for key, value in source.items():
         if isinstance(value, _Object):
-            node.children.append(_node(key, value))
+            node.children.append(_node(key, value, budget))
         elif isinstance(value, list):
-            node.children += _items(key, value, source.line)
+            node.children += _items(key, value, source.line, budget)
         else:
             node.fields[key] = _cell(value)
     return node
 
 
-def _items(name: str, items: list[Any], line: int) -> list[Node]:
+def _items(name: str, items: list[Any], line: int, budget: Budget) -> list[Node]:
     if items and not any(isinstance(each, list | dict) for each in items):
+        budget.spend(NODE_MEMORY)
         return [Node(name, line, {"": f"[{', '.join(map(_cell, items[:_ITEMS_SHOWN]))}]"})]
+    budget.spend(NODE_MEMORY * sum(not isinstance(each, _Object) for each in items))
     return [
-        _node(name, each, is_listed=True)
+        _node(name, each, budget, is_listed=True)
         if isinstance(each, _Object)
         else Node(name, line, {"": _cell(each)}, is_listed=True)
         for each in items
     ]
 
 
-def _from_split(document: _Object, rows: Any) -> list[_Object]:
+def _from_split(document: _Object, rows: Any, budget: Budget) -> list[_Object]:
     """As pandas writes with orient="split"."""
     names = list(map(_cell, document.pop("columns")))
     if not isinstance(rows, list) or len(set(names)) < len(names):
@@ -163,6 +185,7 @@ def _from_split(document: _Object, rows: Any) -> list[_Object]:
         raise _bad_shape()
     if not all(isinstance(row, list) and len(row) == len(names) for row in rows):
         raise _bad_shape()
+    budget.spend(len(rows) * (_CONTAINER_MEMORY + len(names) * ENTRY_MEMORY))
     return [
         _object(_indexed(_cell(key), dict(zip(names, row, strict=True))).items(), document.line)
         for key, row in zip(index, rows, strict=True)
@@ -182,12 +205,14 @@ def _is_frame(document: _Object) -> bool:
     )
 
 
-def _from_frame(frame: _Object) -> Iterator[_Object]:
+def _from_frame(frame: _Object, budget: Budget) -> Iterator[_Object]:
     """An object for each row, by index; or for each column, which is pandas' default."""
     if all(isinstance(each, dict) and key[:1].isdigit() for key, each in frame.items()):
         return (_object(_indexed(key, each).items(), each.line) for key, each in frame.items())
     if len({len(each) for each in frame.values() if isinstance(each, list)}) > 1:
         raise _bad_shape()
+    listed = sum(len(each) for each in frame.values() if isinstance(each, list))
+    budget.spend(listed * FIELD_MEMORY)
     columns = {
         name: each if isinstance(each, dict) else {str(n): cell for n, cell in enumerate(each)}
         for name, each in frame.items()

@@ -10,11 +10,15 @@ from dataclasses import dataclass, field
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits, starts
+from midp.reading.budget import CELL, RECORD, REFERENCE, Budget, size_of_texts
 from midp.reading.tables import Record, Score, excerpt
 from midp.reading.tally import Skip
 
 USUAL_LISTS = ("data", "rows", "results")
 _FEWEST_IN_A_ROW = 3  # Known columns. A file's own header may well name a date and a provider.
+# The bytes that a node takes, and that each of its fields does.
+NODE_MEMORY, FIELD_MEMORY = 350, 110
+ENTRY_MEMORY = 40  # A field that is copied to a row shares its name and its text.
 
 Path = tuple[str, ...]
 Fields = dict[str, str]
@@ -38,14 +42,14 @@ class Flattened:
     skips: Counter[Skip] = field(default_factory=Counter)
 
 
-def flatten(roots: list[Node], score: Score) -> Flattened:
+def flatten(roots: list[Node], score: Score, budget: Budget) -> Flattened:
     """If rows share lines, a record's line is its position among them. Raises Refused."""
-    return _Tree(roots, score).flatten()
+    return _Tree(roots, score, budget).flatten()
 
 
 class _Tree:
-    def __init__(self, roots: list[Node], score: Score) -> None:
-        self.roots, self.score = roots, score
+    def __init__(self, roots: list[Node], score: Score, budget: Budget) -> None:
+        self.roots, self.score, self.budget = roots, score, budget
         self.counts: Counter[Path] = Counter()
         self.keys: defaultdict[Path, dict[str, str]] = defaultdict(dict)
         self.lists: set[Path] = set()
@@ -60,6 +64,7 @@ class _Tree:
             self._collect(root, (root.name,), {})
         keys = list(dict.fromkeys(key for _, row in self.rows for key in row))
         limits.check_cells(len(self.rows), len(keys))
+        self.budget.spend(len(self.rows) * (RECORD + len(keys) * REFERENCE))
         own_lines = len({line for line, _ in self.rows}) == len(self.rows)
         self.found.records = [(None, keys)] if self.rows else []
         self.found.records += (
@@ -113,7 +118,7 @@ class _Tree:
             elif is_alone or below in self.lists or self._is_like_a_row(below):
                 self._set_aside(child, below)
             else:
-                fields |= _prefixed(child.name, self._columns(child, below))
+                fields |= self._prefixed(child.name, self._columns(child, below))
         if is_alone:
             unknown = {key: text for key, text in fields.items() if not self._named([key])}
             self._note(unknown)
@@ -135,6 +140,8 @@ class _Tree:
         if key := excerpt(node.repeated):
             message = f'An element has "{key}" more than once. Keep only the right one.'
             raise Refused.because("repeated_key", message, line=node.line, column=key)
+        if fields is not node.fields:
+            self.budget.spend(RECORD + len(fields) * ENTRY_MEMORY)
         self.rows.append((node.line, fields))
         limits.check_rows(len(self.rows))
         limits.check_cells(len(self.rows), len(fields))
@@ -145,11 +152,18 @@ class _Tree:
         for child in node.children:
             below = (*path, child.name)
             inner = {"": "[...]"} if below in self.lists else self._columns(child, below)
-            named = _prefixed(child.name, inner)
+            named = self._prefixed(child.name, inner)
             if child.name in self.keys[path] and child.name not in named:
                 named = {child.name: "{...}"}  # Where other rows have a plain value.
             fields = fields | {f"inner {k}" if k in node.fields else k: v for k, v in named.items()}
         return fields
+
+    def _prefixed(self, name: str, fields: Fields) -> Fields:
+        """In "price": {"value": 5, "unit": "GBP"}, the columns are "price" and "price unit"."""
+        self.budget.spend(len(fields) * (CELL + size_of_texts([name])))
+        return {
+            name if key in ("", "value") else f"{name} {key}": text for key, text in fields.items()
+        }
 
     def _is_like_a_row(self, path: Path) -> bool:
         return self._named(self.keys[path]) + (path in self.lists) >= _FEWEST_IN_A_ROW
@@ -194,11 +208,6 @@ def _within(outer: Fields, inner: Fields) -> Fields:
     if not outer:
         return inner
     return {f"outer {k}" if inner.get(k, v) != v else k: v for k, v in outer.items()} | inner
-
-
-def _prefixed(name: str, fields: Fields) -> Fields:
-    """In "price": {"value": 5, "unit": "GBP"}, the columns are "price" and "price unit"."""
-    return {name if key in ("", "value") else f"{name} {key}": text for key, text in fields.items()}
 
 
 def _name(path: Path) -> str:

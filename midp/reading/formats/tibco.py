@@ -1,14 +1,17 @@
 """TIBCO archives: one message a line, of which those on one subject are read."""
 
 import re
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 
 from midp.common.findings import Finding
 from midp.reading import limits
-from midp.reading.tables import Number, excerpt
+from midp.reading.budget import CELL, FINDING, RECORD, Budget, size_of_texts
+from midp.reading.formats.decoding import whole_lines
+from midp.reading.tables import Number, Record, excerpt
 
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
-_MESSAGE = re.compile(r",\s*message ?= ?\{([^{}\r\n]*)\}")
+_SUBJECT = re.compile(r"subject ?= ?BMRA\.")
+_MESSAGE = re.compile(r",\s*message ?= ?\{([^{}\r\n]{0,65536})\}")
 _MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
@@ -17,33 +20,57 @@ def is_tibco(text: str) -> bool:
     return bool(_ANY_SUBJECT.search(text, 0, 65_536))
 
 
-def count_messages(text: str) -> int:
-    return sum(1 for _ in re.finditer(r"subject ?= ?BMRA\.", text))
+def count_messages(content: bytes) -> int:
+    return sum(len(_SUBJECT.findall(piece)) for piece in whole_lines(content))
 
 
-def messages(
-    text: str, subject: str, required: Set[str], findings: list[Finding]
-) -> Iterator[tuple[int, dict[str, str]]]:
-    """The line and fields of each BMRA.SYSTEM message on a subject. Faults go to `findings`."""
-    wanted = re.compile(rf"subject ?= ?BMRA\.SYSTEM\.{subject}\b")
-    line, counted = 1, 0
-    line_end = "\n" if "\n" in text else "\r"
-    for count, found in enumerate(wanted.finditer(text), start=1):
+def records(
+    content: bytes,
+    subject: str,
+    names: Sequence[str],
+    required: Set[str],
+    findings: list[Finding],
+    budget: Budget,
+) -> Iterator[Record]:
+    """The named fields of each BMRA.SYSTEM message on a subject. Faults go to `findings`."""
+    for count, (line, text, at) in enumerate(_places(content, subject), start=1):
         limits.check_rows(count)
-        line, counted = line + text.count(line_end, counted, found.start()), found.start()
-        values = _fields(_MESSAGE.match(text, found.end()))
+        values = _fields(_MESSAGE.match(text, at))
         if values.keys() >= required:
-            yield line, values
+            cells = [values.get(name, "") for name in names]
+            budget.spend(RECORD + CELL * len(cells) + size_of_texts(cells))
+            yield line, cells
         elif len(findings) < limits.MAX_FINDINGS:
+            budget.spend(FINDING)
             findings.append(
                 Finding.error(
                     "unreadable_line",
                     f"The message must hold {', '.join(sorted(required))} once each, between "
                     "braces. Correct it, or fetch the archive again.",
                     line=line,
-                    given=excerpt(text[found.end() : found.end() + 100].partition(line_end)[0]),
+                    given=excerpt(text[at : at + 100].partition(_line_end(text))[0]),
                 )
             )
+
+
+def _places(content: bytes, subject: str) -> Iterator[tuple[int, str, int]]:
+    """For each message: its line, the piece of text that holds it, and where its subject ends.
+
+    The text is taken a piece at a time, as all of it could take four times the archive's size.
+    """
+    wanted = re.compile(rf"subject ?= ?BMRA\.SYSTEM\.{subject}\b")
+    line = 1
+    for text in whole_lines(content):
+        line_end, counted = _line_end(text), 0
+        for found in wanted.finditer(text):
+            line += text.count(line_end, counted, found.start())
+            counted = found.start()
+            yield line, text, found.end()
+        line += text.count(line_end, counted)
+
+
+def _line_end(text: str) -> str:
+    return "\n" if "\n" in text else "\r"
 
 
 def _fields(message: re.Match[str] | None) -> dict[str, str]:

@@ -1,5 +1,8 @@
 """A program that takes a workbook or Parquet on standard input and prints its sheets as JSON.
 
+Each line is an object that begins a sheet, or a list of its rows. A last line that is a text says
+why the file is refused.
+
 calamine holds a sheet as a dense grid and aborts when it cannot, so one stray cell or one damaged
 length could end a web worker. Here it ends only this process, whose memory is capped.
 """
@@ -10,16 +13,19 @@ import re
 import resource
 import sys
 import zipfile
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from itertools import islice
+from typing import TYPE_CHECKING
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 if TYPE_CHECKING:
     from arro3.core import Array, RecordBatchReader
 
+_ROWS_IN_A_LINE = 1000
 _MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
 _FORMULA = re.compile(
@@ -47,16 +53,25 @@ def main() -> None:
         elif not content.startswith(b"PAR1") and "EncryptedPackage".encode("utf-16-le") in content:
             raise Unfit("protected")
         read = _parquet if content.startswith(b"PAR1") else _sheets
-        answer = json.dumps(read(content, max_rows, max_cells), separators=(",", ":"))
-        if len(answer) > max_unpacked:  # One shared string can fill any number of cells.
-            raise Unfit("large")
+        _print(read(content, max_rows, max_cells), max_unpacked)
     except Unfit as unfit:
-        answer = json.dumps(str(unfit))
+        refusal = str(unfit)
     except PasswordError:
-        answer = json.dumps("protected")
+        refusal = "protected"
     except MemoryError:
-        answer = json.dumps("large")
-    sys.stdout.write(answer)
+        refusal = "large"
+    else:
+        return
+    sys.stdout.write(json.dumps(refusal) + "\n")
+
+
+def _print(lines: Iterable[object], room: int) -> None:
+    for line in lines:
+        text = json.dumps(line, separators=(",", ":")) + "\n"
+        room -= len(text)
+        if room < 0:  # One shared string can fill any number of cells.
+            raise Unfit("large")
+        sys.stdout.write(text)
 
 
 def _cap(memory: int) -> None:
@@ -128,9 +143,8 @@ def _ods_text_cell(cell: re.Match[bytes]) -> bytes:
     return b'<table:table-cell%b office:value-type="string"><text:p>' % attributes
 
 
-def _sheets(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any]]:
+def _sheets(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = []
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -139,30 +153,32 @@ def _sheets(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any
         max_cells -= (last_row + 1) * (last_column + 1)
         if max_cells < 0:
             raise Unfit("large")
-        rows = [
+        yield {"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible}
+        rows = (
             (line, [_plain(cell) for cell in cells])
             for line, cells in enumerate(sheet.to_python(skip_empty_area=False), start=1)
             if cells.count("") < len(cells)
-        ]
-        if len(rows) > max_rows:
-            raise Unfit("rows")
-        visible = about.visible == SheetVisibleEnum.Visible
-        sheets.append({"name": about.name, "visible": visible, "rows": rows})
-    return sheets
+        )
+        while block := list(islice(rows, _ROWS_IN_A_LINE)):
+            max_rows -= len(block)
+            if max_rows < 0:
+                raise Unfit("rows")
+            yield block
 
 
-def _parquet(content: bytes, max_rows: int, max_cells: int) -> list[dict[str, Any]]:
+def _parquet(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
     """As one sheet, whose header has no line."""
     reader = _open_parquet(content)
-    rows: list[tuple[int, list[object]]] = [(0, list(reader.schema.names))]
+    yield {"name": "", "visible": True}
+    yield [(0, list(reader.schema.names))]
+    count = 1
     for batch in reader:
-        if len(rows) + batch.num_rows > max_rows:
+        if count + batch.num_rows > max_rows:
             raise Unfit("rows")
-        if (len(rows) + batch.num_rows) * batch.num_columns > max_cells:
+        if (count + batch.num_rows) * batch.num_columns > max_cells:
             raise Unfit("large")
-        for cells in zip(*map(_parquet_cells, batch.columns), strict=True):
-            rows.append((len(rows), list(cells)))
-    return [{"name": "", "visible": True, "rows": rows}]
+        yield list(enumerate(zip(*map(_parquet_cells, batch.columns), strict=True), start=count))
+        count += batch.num_rows
 
 
 def _open_parquet(content: bytes) -> "RecordBatchReader":

@@ -1,15 +1,20 @@
 """From a workbook, or a Parquet file, to the records of the sheets that fit."""
 
+import io
 import json
 import os
 import sys
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
+from midp.reading.budget import CELL, RECORD, REFERENCE, WIDEST_CHARACTER, Budget
+from midp.reading.formats import archives, parquet_footer
 from midp.reading.formats.json_records import number
 from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt
 
@@ -39,11 +44,25 @@ _REFUSALS = {
     "large": (
         "workbook_too_large",
         f"The workbook is damaged or too large to open: the limits are "
-        f"{limits.MAX_UNPACKED_BYTES // limits.MB} MB unpacked and {limits.MAX_CELLS:,} cells, "
+        f"{limits.MAX_WORKBOOK_BYTES // limits.MB} MB unpacked, "
+        f"{limits.WORKBOOK_MEMORY // limits.MB} MB of memory and {limits.MAX_CELLS:,} cells, "
         "counting the empty ones before any stray cell. Copy the rows to a new workbook, or save "
         "them as CSV.",
     ),
 }
+
+
+_MAY_NEED_MORE_ROOM = ("large", "rows", "parquet")
+_ordinary_processes = threading.BoundedSemaphore(limits.ORDINARY_WORKBOOKS_AT_ONCE)
+
+
+class _Caps(NamedTuple):
+    """The arguments of `workbook_process`."""
+
+    memory: int
+    unpacked_bytes: int  # Of the file, and of the answer.
+    rows: int
+    cells: int
 
 
 class Sheet(NamedTuple):
@@ -65,10 +84,10 @@ def is_text(content: bytes) -> bool:
 
 
 def choose_sheets(
-    content: bytes, score: Callable[[Record], int], name: str | None
+    content: bytes, score: Callable[[Record], int], name: str | None, budget: Budget | None = None
 ) -> tuple[list[Sheet], list[Sheet]]:
     """The sheets to read, and those to leave. A record's line is its row number in the sheet."""
-    sheets = _open(content)
+    sheets = _open(content, budget or Budget())
     if is_parquet(content):
         return sheets, []
     chosen = [_named(sheets, name)] if name else _fitting(sheets, score)
@@ -116,10 +135,63 @@ def _names(sheets: list[Sheet]) -> str:
     return shown + (f" and {len(sheets) - 40} more" if len(sheets) > 40 else "")
 
 
-def _open(content: bytes) -> list[Sheet]:
+def _open(content: bytes, budget: Budget) -> list[Sheet]:
+    """One that seems ordinary is tried under small caps, so that it need not wait its turn."""
+    size = _declared_size(content, budget)
+    budget.workbook_bytes += size
+    if budget.workbook_bytes > limits.MAX_WORKBOOK_BYTES:
+        raise Refused.because(*_REFUSALS["large"])
+    answer: bytes | str = "large"
+    if size <= limits.ORDINARY_WORKBOOK_BYTES and not budget.is_large:
+        with _ordinary_processes:
+            answer = _run(content, _ordinary_caps())
+    if isinstance(answer, str) and answer in _MAY_NEED_MORE_ROOM:
+        budget.treat_as_large()
+        answer = _run(content, _largest_caps(budget))
+    if answer == "rows":
+        raise limits.too_many_rows()
+    if isinstance(answer, str):
+        raise Refused.because(*_REFUSALS[answer])
+    return _sheets(answer, budget)
+
+
+def _declared_size(content: bytes, budget: Budget) -> int:
+    """What the file says that it unpacks to. If it is damaged, opening it will say so."""
+    import zipfile
+
+    if is_parquet(content) and (declared := parquet_footer.declared_size(content)):
+        limits.check_rows(declared.rows)
+        budget.make_room(declared.rows * (RECORD + CELL * declared.columns))
+        return declared.unpacked_bytes
+    if content.startswith(b"PK"):
+        archives.make_room_to_list(content, budget)
+        with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
+            return sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    return len(content)
+
+
+def _ordinary_caps() -> _Caps:
+    return _Caps(
+        limits.ORDINARY_WORKBOOK_MEMORY,
+        limits.ORDINARY_WORKBOOK_BYTES,
+        limits.MAX_RECORDS,
+        limits.ORDINARY_WORKBOOK_CELLS,
+    )
+
+
+def _largest_caps(budget: Budget) -> _Caps:
+    """The process and its answer share what the rest of the file has left. Raises Refused."""
+    unpacked_bytes = min(limits.MAX_WORKBOOK_BYTES, budget.left // 4)
+    memory = min(limits.WORKBOOK_MEMORY, budget.left - unpacked_bytes)
+    if memory < limits.ORDINARY_WORKBOOK_MEMORY:
+        raise limits.too_much_memory()
+    return _Caps(memory, unpacked_bytes, limits.MAX_RECORDS, limits.MAX_CELLS - budget.cells)
+
+
+def _run(content: bytes, caps: _Caps) -> bytes | str:
+    """The lines that the process printed, or the reason for which it could not."""
     import subprocess  # Only a workbook pays for it.
 
-    caps = limits.WORKBOOK_MEMORY, limits.MAX_UNPACKED_BYTES, limits.MAX_RECORDS, limits.MAX_CELLS
     program = Path(__file__).with_name("workbook_process.py")
     try:
         # -P keeps this folder off the path.
@@ -133,22 +205,34 @@ def _open(content: bytes) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise Refused.because(*_REFUSALS["large"]) from None
     if done.returncode and is_parquet(content):
-        raise Refused.because(*_REFUSALS["parquet"])
+        return "parquet"
     if done.returncode:
         # A signal means that memory ran out; an exception or a panic, that the file is unsound.
-        raise Refused.because(*_REFUSALS["large" if done.returncode < 0 else "damaged"])
+        return "large" if done.returncode < 0 else "damaged"
+    if done.stdout.endswith(b'"\n'):
+        return done.stdout.rsplit(b'"', 2)[1].decode()
+    return done.stdout or "damaged"
+
+
+def _sheets(answer: bytes, budget: Budget) -> list[Sheet]:
+    """Each line is paid for before it is parsed, as its cells take many times its size."""
     read = cache(number)
-    answer = json.loads(
-        done.stdout, parse_float=read, parse_int=read, parse_constant=str, object_hook=_exact
-    )
-    if answer == "rows":
-        raise limits.too_many_rows()
-    if isinstance(answer, str) or not answer:
-        raise Refused.because(*_REFUSALS[answer or "damaged"])
-    return [
-        Sheet(each["name"], each["visible"], [(int(n) or None, cells) for n, cells in each["rows"]])
-        for each in answer
-    ]
+    sheets: list[Sheet] = []
+    budget.spend(len(answer))
+    for line in io.BytesIO(answer):
+        text = len(line) * (WIDEST_CHARACTER if b"\\u" in line else 1)
+        rows, empty = line.count(b"]]"), line.count(b',""')
+        filled = max(line.count(b",") - rows - empty, 0)
+        budget.spend(text + rows * RECORD + filled * CELL + empty * REFERENCE)
+        found = json.loads(
+            line, parse_float=read, parse_int=read, parse_constant=str, object_hook=_exact
+        )
+        if isinstance(found, dict):
+            budget.spend(RECORD)
+            sheets.append(Sheet(found["name"], found["visible"], []))
+        else:
+            sheets[-1].records.extend((int(place) or None, cells) for place, cells in found)
+    return sheets
 
 
 def _exact(value: dict[str, Any]) -> object:

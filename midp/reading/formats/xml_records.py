@@ -4,12 +4,14 @@ import re
 
 from midp.common.findings import Refused
 from midp.reading import limits
-from midp.reading.formats.nested import Flattened, Node, flatten
+from midp.reading.budget import Budget, size_of_texts
+from midp.reading.formats.nested import FIELD_MEMORY, NODE_MEMORY, Flattened, Node, flatten
 from midp.reading.tables import Number, Record, Score
 
 _START = re.compile(r"\s*+<[?!A-Za-z]")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _ABOUT_XML = re.compile("xmlns|xsi:|xml:|i:")
+_ATTRIBUTE_MEMORY = 300
 _LONGEST_REPEAT = 500
 # Spreadsheets and pages that are saved as XML, by their outermost element and one inside it.
 _DOCUMENTS = {
@@ -25,9 +27,10 @@ def is_xml(text: str) -> bool:
     return bool(_START.match(text))
 
 
-def read(text: str, score: Score) -> Flattened:
+def read(text: str, score: Score, budget: Budget | None = None) -> Flattened:
+    budget = budget or Budget()
     comments: list[str] = []
-    found = flatten(_elements(text, comments), score)
+    found = flatten(_elements(text, comments, budget), score, budget)
     # One that holds markup is rows which have been taken out.
     found.notes += [(None, [each]) for each in comments if "<" not in each]
     return found
@@ -38,9 +41,12 @@ def records(text: str, score: Score) -> list[Record]:
     return read(text, score).records
 
 
-def _elements(text: str, comments: list[str]) -> list[Node]:
+def _elements(text: str, comments: list[str], budget: Budget) -> list[Node]:
     from xml.parsers import expat
 
+    # The parser copies the text, and makes all of an element's attributes before it reports any.
+    elements = text.count("<") - text.count("</")
+    budget.spend(2 * len(text) + elements * FIELD_MEMORY + text.count("=") * _ATTRIBUTE_MEMORY)
     parser = expat.ParserCreate()
     parser.buffer_text = True
     document = Node("", 0, {})
@@ -70,19 +76,26 @@ def _elements(text: str, comments: list[str]) -> list[Node]:
         nonlocal count
         node, cell, has_children = opened.pop(), _cell("".join(texts.pop())), is_parent.pop()
         if not has_children and (cell or len(node.fields) < 2) and len(opened) > 1:
+            if node.fields:  # Each is given a copy of the element's name.
+                budget.spend(len(node.fields) * size_of_texts([node.name]))
             _add_field(opened[-1], node, cell)
             return
         if cell:
             node.fields["text"] = cell
+        budget.spend(NODE_MEMORY)
         opened[-1].children.append(node)
         limits.check_rows(count := count + 1)
+
+    def comment(said: str) -> None:
+        budget.spend(NODE_MEMORY)
+        comments.append(said)
 
     def doctype(*_: object) -> None:  # Entities can only be declared in one.
         raise _bad("declares a document type", parser.CurrentLineNumber)
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = data, doctype
-    parser.CommentHandler = comments.append
+    parser.CommentHandler = comment
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:

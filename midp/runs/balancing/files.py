@@ -14,7 +14,8 @@ from midp.common.ledger import Clock
 from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import Rows
 from midp.reading import limits
-from midp.reading.formats import archives, workbooks
+from midp.reading.budget import Budget
+from midp.reading.formats import archives, json_records, workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.log import Log
 from midp.reading.records import read_parts
@@ -26,6 +27,8 @@ from midp.runs.models import BalancingKind
 from settlement import calendar
 from settlement.pricing import parameters
 
+_SLICE = limits.MB
+_LONGEST_NAME = 100  # In bytes, of what shows a file to be a stack.
 _NAMES_ITEMS = re.compile(r'"(?:item|type|side)"', re.IGNORECASE)
 
 
@@ -45,17 +48,13 @@ def load_file(
     sheet: str | None = None,
 ) -> Loaded:
     limits.check_size(len(content))
-    members = [data for _, data in archives.unpack(content, limits.MAX_BYTES)]
-    text = (
-        opening(members[0]).lstrip() if len(members) == 1 and workbooks.is_text(members[0]) else ""
-    )
     table, warnings = None, list[Finding]()
-    if _holds_a_stack(content, members, text):
+    if _holds_a_stack(content):
         publications = stacks.Publications()
-        warnings = publications.read(content)
+        warnings = publications.read(content, Budget())
         body: Any = {"periods": _published(day, publications)}
-    elif text.startswith("{") and not _NAMES_ITEMS.search(decode(members[0])):
-        body = read_json(decode(members[0]).encode())
+    elif (text := _as_the_api_takes_it(content)) is not None:
+        body = read_json(text)
     else:
         table = Tabulated(day, content, sheet)
         body, warnings = {"periods": table.periods}, table.log.findings()
@@ -68,9 +67,36 @@ def load_file(
     return replace(loaded, findings=[*warnings, *found])
 
 
-def _holds_a_stack(content: bytes, members: list[bytes], text: str) -> bool:
-    if text or all(map(workbooks.is_text, members)):
-        return any(stacks.is_stack(each.replace(b"\0", b"").decode("latin-1")) for each in members)
+def _as_the_api_takes_it(content: bytes) -> bytes | None:
+    """The file's JSON, unless it is a table. Raises Refused if it is too large to parse."""
+    budget = Budget()
+    members = [data for _, data in archives.unpack(content, limits.MAX_BYTES, budget)]
+    if len(members) > 1 or not workbooks.is_text(members[0]):
+        return None
+    if not opening(members[0]).lstrip().startswith("{"):
+        return None
+    text = decode(members[0], budget)
+    if _NAMES_ITEMS.search(text):
+        return None
+    json_records.spend_on_parsing(text, budget)
+    budget.spend(text.count("{") * BALANCING.row_memory)
+    return text.encode()
+
+
+def _names_a_stack(content: bytes) -> bool:
+    """Search a slice at a time, as a TIBCO archive is too large to copy whole."""
+    for start in range(0, len(content), _SLICE):
+        overlapping = content[start : start + _SLICE + _LONGEST_NAME]
+        if stacks.is_stack(overlapping.replace(b"\0", b"").decode("latin-1")):
+            return True
+    return False
+
+
+def _holds_a_stack(content: bytes) -> bool:
+    members = [data for _, data in archives.unpack(content, limits.MAX_BYTES)]
+    if all(map(workbooks.is_text, members)):
+        return any(map(_names_a_stack, members))
+    del members  # They are about to be unpacked again.
     parts = read_parts(content, lambda row: max(stacks.score(row), BALANCING.score(row)), Log())
     return any(stacks.kind_of(part) is stacks.STACK for part in parts)
 

@@ -9,8 +9,9 @@ from typing import Any
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits
+from midp.reading.budget import Budget
 from midp.reading.formats import tibco, workbooks
-from midp.reading.formats.decoding import decode, opening
+from midp.reading.formats.decoding import opening
 from midp.reading.kinds import WIDEST_HEADER, Column, Kind
 from midp.reading.log import Log, Origin
 from midp.reading.numbers import Quantity
@@ -137,10 +138,14 @@ class Publications:
     def with_stacks(self) -> list[Published]:
         return [each for _, each in sorted(self.periods.items()) if any(each.stacks.values())]
 
-    def read(self, content: bytes) -> list[Finding]:
+    def read(self, content: bytes, budget: Budget | None = None) -> list[Finding]:
         """The warnings, or Refused. A later file replaces an earlier's side or price."""
-        log = Log()
-        for part in read_parts(content, score, log, max_bytes=MAX_BYTES, own_format=_archive):
+        log, budget = Log(), budget or Budget.unlimited()
+        archive = partial(_archive, budget)
+        parts = read_parts(
+            content, score, log, max_bytes=MAX_BYTES, own_format=archive, budget=budget
+        )
+        for part in parts:
             if not part.top:  # A side may have no actions.
                 log.extend(part.findings)
             elif (kind := kind_of(part)) is REPORT:
@@ -254,16 +259,13 @@ def _described(row: Row) -> str:
     return f"{row['volume']} MWh at {row['price']}"
 
 
-def _archive(content: bytes, packed: bool) -> list[Part] | None:
+def _archive(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
     if not workbooks.is_text(content) or not tibco.is_tibco(opening(content)):
         return None
-    text, parts = decode(content), []
+    parts = []
     for subject, fields in _MESSAGES.items():
         findings: list[Finding] = []
         needed = {name for name, required in fields.items() if required}
-        records: list[Record] = [
-            (line, [values.get(name, "") for name in fields])
-            for line, values in tibco.messages(text, subject, needed, findings)
-        ]
+        records = list(tibco.records(content, subject, list(fields), needed, findings, budget))
         parts.append(Part.of([(None, list(fields)), *records] if records else [], findings))
     return parts

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from midp.common.findings import Finding, Refused
+from midp.reading.budget import Budget
 from midp.reading.choices import Choices, header_key
 from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode, opening
@@ -20,6 +22,8 @@ from midp.submissions.layouts.interpretation import Options
 
 __all__ = ["Reading", "read_report", "read_value"]
 
+_IDD_LINE_MEMORY = 600  # As a line, as a record and in the checksum.
+
 
 def read_report(
     content: bytes,
@@ -33,10 +37,11 @@ def read_report(
 
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
     """
-    log, choices = Log(), choices or Choices()
+    log, budget, choices = Log(), Budget(), choices or Choices()
     score = replace(REPORT, choices=choices).score
     try:
-        parts = read_parts(content, score, log, sheet=sheet, own_format=_industry_file)
+        own_format = partial(_industry_file, budget)
+        parts = read_parts(content, score, log, sheet=sheet, own_format=own_format, budget=budget)
         tables = _with_one_header((table_of(part, log, choices) for part in parts), choices)
         reading = assemble_all(tables, log, provider, settlement_date)
     except Refused as refusal:
@@ -57,7 +62,7 @@ def _with_one_header(tables: Iterable[Table], choices: Choices) -> Iterator[Tabl
         yield table
 
 
-def _industry_file(content: bytes, packed: bool) -> list[Part] | None:
+def _industry_file(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
     """The table of an IDD file or a TIBCO archive, or None for any other file."""
     if not workbooks.is_text(content):
         return None
@@ -66,8 +71,10 @@ def _industry_file(content: bytes, packed: bool) -> list[Part] | None:
         message = "An IDD file is answered by its own sequence number. Send it unpacked, by itself."
         raise Refused.because("idd_bad_header", message)
     if idd.is_idd(start):
-        return [idd.table(decode(content))]
-    return [tibco.table(decode(content))] if is_tibco(start) else None
+        lines = max(content.count(b"\n"), content.count(b"\r"))
+        budget.spend(lines * _IDD_LINE_MEMORY)
+        return [idd.table(decode(content, budget))]
+    return [tibco.table(content, budget)] if is_tibco(start) else None
 
 
 def read_value(

@@ -24,6 +24,7 @@ REPORT = replace(
     scored=lambda record: max(bmrs.score(record), wide.score(record)),
     knows=wide.knows,
     reshape=wide.reshape,
+    row_memory=470,
 )
 score = REPORT.score
 

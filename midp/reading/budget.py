@@ -1,0 +1,71 @@
+"""The memory, rows and cells that one file may use, shared by all that is packed inside it.
+
+Each step reckons what it is about to need from sizes and counts, and spends that first. So a file
+is refused before the memory is taken, and gets the same answer on every machine.
+"""
+
+import sys
+from collections.abc import Sequence
+from typing import Self
+
+from midp.reading import limits, turns
+
+# In bytes, rounded up from what CPython was measured to use.
+REFERENCE = 8
+CELL = 90  # A short text, and its place in a row.
+RECORD = 160  # A row's list and its line number.
+FINDING = 600
+WIDEST_CHARACTER = 4  # One such character makes a whole text take this much for each.
+
+
+class Budget:
+    def __init__(self, memory: int | None = None) -> None:
+        self.memory = limits.READING_MEMORY if memory is None else memory
+        self.spent = self.rows = self.cells = 0
+        self.workbook_bytes = 0  # What its workbooks and Parquet files have unpacked to.
+        self.is_large = False
+        self._takes_turns = True
+
+    @classmethod
+    def unlimited(cls) -> Self:
+        """For a command on its user's own files, or for values that came in no file."""
+        budget = cls(sys.maxsize)
+        budget._takes_turns = False
+        return budget
+
+    @property
+    def left(self) -> int:
+        return self.memory - self.spent
+
+    def spend(self, size: int) -> None:
+        """Count memory that will be held until the file has been dealt with. Raises Refused."""
+        self.make_room(size)
+        self.spent += size
+
+    def make_room(self, size: int) -> None:
+        """The same for memory that is needed only briefly, and so is not counted."""
+        if size > self.left:
+            raise limits.too_much_memory()
+        if self.spent + size > limits.ORDINARY_MEMORY:
+            self.treat_as_large()
+
+    def add_rows(self, rows: int, columns: int) -> None:
+        """Count rows of any of the file's tables. Raises Refused."""
+        self.rows += rows
+        self.cells += rows * columns
+        limits.check_rows(self.rows, limits.MAX_ROWS)
+        if self.cells > limits.MAX_CELLS:
+            raise limits.too_many_cells(self.rows, columns)
+        if self.rows > limits.ORDINARY_ROWS:  # Each may yet draw several findings.
+            self.treat_as_large()
+
+    def treat_as_large(self) -> None:
+        self.is_large = True
+        if self._takes_turns:
+            turns.take_turn()
+
+
+def size_of_texts(texts: Sequence[str]) -> int:
+    """The most that their characters take once they are joined."""
+    length = sum(map(len, texts))
+    return length if all(map(str.isascii, texts)) else length * WIDEST_CHARACTER
