@@ -18,7 +18,7 @@ from midp.oversight.trades.calculation import Calculation
 from midp.oversight.trades.files import MAX_BYTES, read_trades
 from midp.oversight.verification.audit_report import audit_report
 from midp.oversight.verification.evidence import bundle
-from midp.reading.limits import MB, check_size
+from midp.reading.limits import MB, read_upload
 from midp.statements.models import Statement
 from settlement import calendar
 
@@ -142,10 +142,9 @@ class TradesForm(forms.Form):
 
     def calculate(self) -> Calculation:
         given = self.cleaned_data
-        check_size(given["file"].size, MAX_BYTES)
         provider = self.own or given["provider"].pk
         return Calculation(
-            read_trades(given["file"].read(), provider=provider),
+            read_trades(read_upload(given["file"], MAX_BYTES), provider=provider),
             provider,
             given["first_date"],
             given["last_date"],
