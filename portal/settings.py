@@ -64,7 +64,8 @@ WEB_PROCESSES = env.number("MIDP_WEB_PROCESSES", 2, least=1)
 ROOT_URLCONF = "portal.urls"
 WSGI_APPLICATION = "portal.wsgi.application"
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 12_000  # A statement's form, with its 1,000 threshold lines.
-DATA_UPLOAD_MAX_MEMORY_SIZE = FILE_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
+DATA_UPLOAD_MAX_MEMORY_SIZE = 32 * 1024 * 1024
+FILE_UPLOAD_MAX_MEMORY_SIZE = 1024 * 1024  # A larger file waits its turn on disk.
 
 INSTALLED_APPS = [
     "portal",
