@@ -8,6 +8,7 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
 from midp.common.bulk import collector_paused
+from midp.reading.turns import one_large_file_at_a_time
 from portal.doorway import with_doorway
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
@@ -16,6 +17,6 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 sys.setswitchinterval(0.0002)
 
 with collector_paused():
-    application = with_doorway(get_wsgi_application())
+    application = with_doorway(one_large_file_at_a_time()(get_wsgi_application()))
     reverse("home")  # Loads every view once, so that no first request waits for that.
     gc.freeze()

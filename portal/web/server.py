@@ -20,6 +20,7 @@ from waitress.task import WSGITask
 
 from midp.common.arrival import STAMP
 from midp.common.costs import Cost
+from midp.reading.turns import one_large_file_at_a_time
 from portal.web.body import LONGEST_READ
 from portal.web.pools import LIMITS, Pool
 from portal.web.refusals import BUSY, STALLED
@@ -35,6 +36,10 @@ FILES_PER_CONNECTION = 4  # Its socket, its request and its answer, with one to 
 
 class Task(WSGITask):
     request: Request
+
+    @one_large_file_at_a_time()  # A streamed answer holds its rows until it has been written.
+    def service(self) -> None:
+        super().service()
 
     def get_environment(self) -> dict[str, Any]:
         environ = dict(super().get_environment())
