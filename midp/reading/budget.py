@@ -5,14 +5,18 @@ is refused before the memory is taken, and gets the same answer on every machine
 """
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Self
 
 from midp.reading import limits, turns
+from midp.reading.cell_store import BLOCK
+from midp.reading.tables import Record
 
 # In bytes, rounded up from what CPython was measured to use.
 REFERENCE = 8
-CELL = 90  # A short text, and its place in a row.
+PLAIN_CELL = 60  # A text apart from its characters, and its place in a row.
+CELL = 90  # The same for one that may be a Number.
 RECORD = 160  # A row's list and its line number.
 FINDING = 600
 WIDEST_CHARACTER = 4  # One such character makes a whole text take this much for each.
@@ -58,6 +62,16 @@ class Budget:
             raise limits.too_many_cells(self.rows, columns)
         if self.rows > limits.ORDINARY_ROWS:  # Each may yet draw several findings.
             self.treat_as_large()
+
+    def making_room(self, records: Iterable[Record], width: int = 0) -> Iterator[Record]:
+        """Pass records on to a layout that holds them all, padded to `width`. Raises Refused."""
+        rest, size = iter(records), 0
+        while block := list(islice(rest, BLOCK)):
+            cells = list(chain.from_iterable(row for _, row in block))
+            count = max(len(cells), len(block) * width)
+            size += len(block) * RECORD + count * PLAIN_CELL + size_of_texts(cells)
+            self.make_room(size)
+            yield from block
 
     def treat_as_large(self) -> None:
         self.is_large = True

@@ -26,7 +26,7 @@ class Grid:
     ) -> None:
         """`typed`: a cell can be a Number. `reads_last`: the last column is one that is read."""
         self.headings, self.typed = headings, typed
-        self._budget, self._row_memory = budget, row_memory
+        self.budget, self._row_memory = budget, row_memory
         budget.spend(named_width(headings) * _COLUMN_MEMORY)
         self.lines = array("q")  # Zero for a row that has no line.
         self.columns = [CellStore(typed=typed) for _ in range(named_width(headings))]
@@ -70,11 +70,11 @@ class Grid:
 
     def _add(self, block: list[Record], reads_last: bool) -> None:
         width = len(self.columns)
-        self._budget.add_rows(len(block), width)
-        self._budget.make_room(2 * len(block) * width * REFERENCE)  # Short rows are padded.
+        self.budget.add_rows(len(block), width)
+        self.budget.make_room(2 * len(block) * width * REFERENCE)  # Short rows are padded.
         # A typed cell keeps its place in a list, and any other is followed by a separator.
         cell_memory = REFERENCE if self.typed else 1
-        self._budget.spend(len(block) * (self._row_memory + width * cell_memory))
+        self.budget.spend(len(block) * (self._row_memory + width * cell_memory))
         lines, rows = zip(*block, strict=True)
         if set(map(len, rows)) != {width}:
             for index, row in enumerate(rows, start=len(self)):
@@ -82,12 +82,12 @@ class Grid:
                 # trailing delimiter is harmless, unless an unread last column could hide a shift.
                 may_be_shifted = not reads_last and len(row) > len(self.headings)
                 if may_be_shifted or "".join(row[width:]).strip():
-                    self._budget.make_room(size_of_texts(row))
+                    self.budget.make_room(size_of_texts(row))
                     extra = ",".join(row[width:])[:_LONGEST_OVERFLOW]
-                    self._budget.spend(RECORD + CELL + size_of_texts([extra]))
+                    self.budget.spend(RECORD + CELL + size_of_texts([extra]))
                     self.overflows[index] = len(row), extra
             rows = tuple([*row[:width], *[""] * (width - len(row))] for row in rows)
         self.lines.extend([line or 0 for line in lines] if None in lines else lines)
         for column, cells in zip(self.columns, zip(*rows, strict=True), strict=True):
-            self._budget.spend(size_of_texts(cells))
+            self.budget.spend(size_of_texts(cells))
             column.add(cells)

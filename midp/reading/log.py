@@ -98,7 +98,13 @@ class Log:
         return self._kept + closing
 
     def refusal(self, findings: Iterable[Finding]) -> Refused:
-        self.extend(findings)
+        """The last finding says why the reading stopped, so it is listed even past the cap."""
+        given = list(findings)
+        self.extend(given[:-1])
+        if given and self.full:
+            self.unlisted_errors += self._kept.pop().is_error
+            self.full = False
+        self.extend(given[-1:])
         return Refused(self.findings())
 
     def refuse_errors(self) -> None:

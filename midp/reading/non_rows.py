@@ -10,6 +10,7 @@ from functools import cached_property
 
 from midp.common.findings import Details, Finding
 from midp.reading import cells, limits
+from midp.reading.budget import FINDING
 from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind
 from midp.reading.tables import excerpt, letters
@@ -65,7 +66,9 @@ class NonRows:
         rows_above = index - len(self.reasons)
         self.reasons[index] = reason
         if len(self.findings) <= limits.MAX_FINDINGS or reason not in (Skip.TOTAL, Skip.NOTE):
-            self.findings += self._check(reason, line, row, rows_above)
+            found = list(self._check(reason, line, row, rows_above))
+            self.grid.budget.spend(len(found) * FINDING)
+            self.findings += found
 
     def _is_header(self, row: list[str]) -> bool:
         names_columns = self.kind.score((None, row)) >= min(3, len(self.columns))

@@ -85,6 +85,7 @@ class Table:
         self.values |= read_quantities(
             ((column, self.heading(column.key), self.cells(column.key)) for column in present),
             self.log,
+            self.part.budget,
         )
         for column in self.kind.columns:
             if column.carried and column.key in self.columns:

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 from midp.common.findings import Finding
+from midp.reading.budget import Budget
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, read_flag
 from midp.reading.date_order import DateOrder
@@ -17,6 +18,7 @@ Values = list[Value | CellFault]
 Read = Callable[[str], Value | CellFault]
 
 _MOST_CACHED = 100_000
+_SPELLING_MEMORY = 300  # A number's text, and its value or its fault.
 
 
 class _Cache(dict[str, Value | CellFault]):
@@ -41,7 +43,7 @@ def read_cells(column: Column, heading: str, cells: CellStore, order: DateOrder)
 
 
 def read_quantities(
-    columns: Iterable[tuple[Column, str, CellStore]], log: Log
+    columns: Iterable[tuple[Column, str, CellStore]], log: Log, budget: Budget
 ) -> dict[str, Values]:
     """Read the columns of quantities together, as one may show how the others are written."""
     quantities = [
@@ -49,6 +51,7 @@ def read_quantities(
         for column, heading, cells in columns
         if isinstance(column.read, Quantity)
     ]
+    budget.spend(sum(len(texts) for *_, texts in quantities) * _SPELLING_MEMORY)
     style = Style.of(set().union(*(texts for *_, texts in quantities)))
     values = {}
     for column, quantity, heading, cells, texts in quantities:

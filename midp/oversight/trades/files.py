@@ -86,7 +86,7 @@ TRADES = Kind(
         ZONE_COLUMN,
     ),
     void_flag="reversed",
-    row_memory=230,
+    row_memory=180,
 )
 
 

@@ -206,6 +206,9 @@ def _parquet_cells(column: "Array") -> list[object]:
     except MemoryError:
         raise
     except BaseException:
+        # Text can fail only for want of memory, which Rust then reports as a panic.
+        if DataType.is_string(column.type) or DataType.is_large_string(column.type):
+            raise MemoryError from None
         return ["[...]"] * len(column)
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from midp.common.findings import Finding
+from midp.reading.budget import FINDING
 from midp.reading.records import Part
 from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
 from midp.submissions.layouts.columns import PLAIN
@@ -31,9 +32,10 @@ def unwrap(part: Part) -> Part:
     kept: list[Record] = [] if header else [(None, list(_HEADINGS))]
     titles: list[Record] = []
     count, begun = 0, False
-    for line, cells in part.records():
+    for line, cells in part.budget.making_room(part.records()):
         kind = _kind(cells, column)
         if kind == "FTR":
+            part.budget.spend(FINDING)
             findings += _check_footer(line, cells[column + 1 :], count)
             count = 0
             part.tally.frame(line)
@@ -49,6 +51,7 @@ def unwrap(part: Part) -> Part:
         elif sum(bool(cell.strip()) for cell in cells) <= (0 if begun else 2):
             titles.append((line, cells))
         else:
+            part.budget.spend(FINDING)
             findings.append(
                 Finding.error(
                     "unknown_record",

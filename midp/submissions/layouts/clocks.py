@@ -24,6 +24,7 @@ from settlement import calendar
 Fault = tuple[str, CellFault]  # With the key of the column that is at fault.
 
 _TOP = 20  # Rows enough to show how the first provider's day opens.
+_TIMED_ROW_MEMORY = 400  # Its time, and its place under each way of reading the times.
 _NO_TIME = CellFault("empty_value", "is empty.", "the period, or its time")
 
 
@@ -72,6 +73,7 @@ class Places:
 
     def _place_by(self, key: str) -> None:
         """Place the rows that have no place yet by a column of times, and check the others."""
+        self.table.part.budget.make_room(len(self.table) * _TIMED_ROW_MEMORY)
         rows = self._timed_rows(key)
         known = self._known(key, list(rows.values())) if rows else None
         if known is None:

@@ -7,7 +7,6 @@ from heapq import merge
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, starts
-from midp.reading.budget import CELL, RECORD, size_of_texts
 from midp.reading.kinds import WIDEST_HEADER, Reshaped
 from midp.reading.non_rows import is_rule
 from midp.reading.records import Part
@@ -40,7 +39,8 @@ def knows(heading: str) -> bool:
 def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped:
     findings = part.findings
     if periods := _across(headings):
-        return _periods_down(headings, periods, _held(body, len(headings), part), part)
+        held = list(part.budget.making_room(body, len(headings)))
+        return _periods_down(headings, periods, held, part)
     plain = {
         heading.column.key: i for i, heading in PLAIN.recognised(headings) if not knows(headings[i])
     }
@@ -140,15 +140,6 @@ def _across(headings: list[str]) -> list[int]:
     times = {i: starts.read_time(each) for i, each in enumerate(headings) if ":" in each}
     clocks = [i for i, each in times.items() if isinstance(each, ClockTime) and not each.day]
     return clocks if len(clocks) >= _SHORTEST_DAY else []
-
-
-def _held(body: Iterable[Record], width: int, part: Part) -> list[Record]:
-    """Every record at once, since a day's prices and its volumes may lie far apart."""
-    records = []
-    for record in body:
-        part.budget.spend(RECORD + CELL * max(len(record[1]), width) + size_of_texts(record[1]))
-        records.append(record)
-    return records
 
 
 def _periods_down(
