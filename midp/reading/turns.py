@@ -5,6 +5,7 @@ since the rows outlive the reading. An ordinary file never asks for it.
 """
 
 import gc
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -55,6 +56,9 @@ def _return_memory() -> None:
     """Give what was freed back to the system, or each thread would keep its own largest share."""
     import ctypes
 
+    # The interpreter's cache of attribute names keeps small texts that were made among the rows,
+    # and each would keep a megabyte from being given back.
+    sys._clear_type_cache()
     gc.collect()
     with suppress(AttributeError, OSError):  # Only glibc has these, and only it needs them.
         libc = ctypes.CDLL(None)
