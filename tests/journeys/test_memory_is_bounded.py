@@ -1,4 +1,4 @@
-"""Whatever is sent, and however many at once, a web process and its children stay under 1 GB."""
+"""Whatever files are sent at once, a web process and its children stay under 1 GB."""
 
 import gzip
 import io
