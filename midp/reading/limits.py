@@ -15,6 +15,8 @@ MAX_CELLS = 30_000_000
 MAX_DAYS = 25_000  # Of all providers together. Whole days reach the limit on rows first.
 MAX_PROVIDERS = 100
 MAX_NOTES = 25_000  # In one table.
+# Past so many lines with no readable date or time, the rest are not searched for notes and totals.
+MAX_UNREADABLE_LINES = 5000
 MAX_JSON_DEPTH = 20
 MAX_KINDS_OF_NODE = 1000  # Objects or elements that differ in name or in place.
 MAX_UNPACKED_BYTES = 250 * MB

@@ -50,10 +50,14 @@ class NonRows:
         self.findings: list[Finding] = []
         self.units_given: set[str] = set()  # Keys of the columns whose unit a line names.
         self._rows_at_last_footer = 0
+        unreadable = 0
         for index in sorted(rows_with_no_place(list(placing.values()))):
             if line := grid.line(index):
                 readable = {at for at, values in placing.items() if is_readable(values[index])}
                 self._judge(index, line, readable)
+                unreadable += not readable and index not in self.reasons
+            if unreadable > limits.MAX_UNREADABLE_LINES:
+                break
 
     def _judge(self, index: int, line: int, readable: set[int]) -> None:
         row = self.grid.row(index)

@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 
 from midp.common.findings import Refused
+from midp.reading import limits
 from midp.reading.records import read_records
+from midp.submissions.layouts import read_report
 from tests.midp.submissions.layouts import spellings
 from tests.midp.submissions.layouts.spellings import HEADER, ROW, unzipped, zipped
 
@@ -82,3 +84,10 @@ def test_a_caller_may_set_its_own_byte_limit():
     assert read_records(b"a,b", score=len, max_bytes=3) == ([(1, ["a", "b"])], [])
     with pytest.raises(Refused, match="file_too_large"):
         read_records(b"a,b", score=len, max_bytes=2)
+
+
+def test_a_file_of_nonsense_is_refused_without_weighing_each_line_as_a_note(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNREADABLE_LINES", 3)
+    lines = ["Date,Period,Price,Volume", *["x1,y2,3,4"] * 5, "Total,,3,4"]
+    findings = read_report("\n".join(lines).encode(), provider="APXMIDP").findings
+    assert {finding.line for finding in findings if finding.is_error} >= {2, 3, 4, 5, 6, 7}
