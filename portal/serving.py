@@ -108,6 +108,8 @@ def _environment(listener: socket.socket, host: str) -> dict[str, str]:
 
 
 def _web_processes(listener: socket.socket, environment: dict[str, str]) -> list[Child]:
+    # Left alone, glibc gives each thread a heap of its own, and none shares what it has freed.
+    environment = {"MALLOC_ARENA_MAX": "2", **environment}
     command = [*PYTHON, "portal.web.server", str(listener.fileno())]
     return [
         Child("web server", command, environment, settings.MIDP_HOME, [listener.fileno()])

@@ -113,6 +113,7 @@ MIDDLEWARE = [
     "midp.audit.middleware.audit_requests",
     "axes.middleware.AxesMiddleware",
     "midp.submissions.middleware.in_order_of_arrival",
+    "portal.web.large_bodies.large_bodies_take_turns",
     "midp.access.idempotency.answer_once",
 ]
 

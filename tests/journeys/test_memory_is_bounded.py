@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -53,6 +54,8 @@ def worst_cases():
         ("balancing", long, "workbook_too_large"),
         ("trades", repeated(b"Id,Time\n", b"ab,", 195), "file_too_large"),
         ("trades", ods, "workbook_too_large"),
+        ("json", b'{"periods":[' + b"{}," * 8_000_000 + b"{}]}", "file_too_large"),
+        *[("json", b'{"periods":1,"x":[' + b"1.5," * 2_400_000 + b"1]}", "bad_request")] * 3,
     ]
 
 
@@ -87,6 +90,9 @@ def test_the_worst_files_at_once_are_answered_within_a_gigabyte(portal):
     }
 
     def send(route, content):
+        if route == "json":
+            kind = {"Content-Type": "application/json"}
+            return Api(portal.url, saa).put(f"balancing/{DAY}/", content, headers=kind, timeout=300)
         token, method, path = routes[route]
         files = {"file": ("file", content)}
         return Api(portal.url, token).request(method, path, files=files, timeout=300)
@@ -94,6 +100,8 @@ def test_the_worst_files_at_once_are_answered_within_a_gigabyte(portal):
     cases = worst_cases()
     processes = psutil.Process(portal.process.pid).children(recursive=True)
     (web,) = [each for each in processes if WEB in each.cmdline()]
+    if sys.platform == "linux":  # A cap on address space is stricter than one on resident memory.
+        web.rlimit(psutil.RLIMIT_AS, (1024 * MB, 1024 * MB))
     with memory_of(web) as samples, ThreadPoolExecutor(len(cases)) as pool:
         answers = [pool.submit(send, route, content) for route, content, _ in cases]
         for (route, _, code), answer in zip(cases, answers, strict=True):

@@ -3,6 +3,9 @@ from typing import IO, Any
 from rest_framework import parsers, renderers
 
 from midp.common.arguments import read_json
+from midp.common.findings import Refused
+
+MOST_VALUES = 2_500_000  # Each takes up to 200 bytes once parsed, however short its text.
 
 
 class ExactJSONParser(parsers.BaseParser):
@@ -12,7 +15,11 @@ class ExactJSONParser(parsers.BaseParser):
 
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
         # By way of the body, so that Django's size limit applies and a view can keep the bytes.
-        return read_json(parser_context["request"].body)
+        body = parser_context["request"].body
+        if body.count(b",") + body.count(b"[") + body.count(b"{") > MOST_VALUES:
+            message = f"The JSON holds over {MOST_VALUES:,} values. Send it in parts."
+            raise Refused.because("file_too_large", message)
+        return read_json(body)
 
 
 class SafeJSONRenderer(renderers.JSONRenderer):

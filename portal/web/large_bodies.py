@@ -1,0 +1,34 @@
+"""A large body waits on disk for its turn among the large files, whatever it holds."""
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+
+from midp.access.middleware import Handler
+from midp.access.tokens import token_holder
+from midp.common.costs import Cost, cost_of
+from midp.common.routing import view_at
+from midp.reading import limits, turns
+
+
+def large_bodies_take_turns(get_response: Handler) -> Handler:
+    """List it after the wait for a provider's earlier uploads, and before any body is parsed."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        announced = request.META.get("CONTENT_LENGTH", "")
+        size = int(announced) if str(announced).isdecimal() else 0
+        if size <= limits.ORDINARY_UPLOAD:
+            return get_response(request)
+        cost = cost_of(view_at(request.path_info), str(request.method), "", size)
+        # A stranger may wait only among the public's files, never in a thread kept for receiving.
+        if cost is Cost.UNPACKING or _is_known(request):
+            turns.take_turn()
+        elif not request.path.startswith("/api/"):  # The API refuses without reading the body.
+            return redirect_to_login(request.get_full_path())
+        return get_response(request)
+
+    return middleware
+
+
+def _is_known(request: HttpRequest) -> bool:
+    return bool(request.user.is_authenticated or token_holder(request, timezone.now()))
