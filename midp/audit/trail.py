@@ -2,8 +2,10 @@
 
 import hashlib
 import json
+import uuid
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from dataclasses import dataclass
 from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any
@@ -126,8 +128,26 @@ def entry_hash(entry: Entry, previous: str) -> str:
     return digest([previous, *(getattr(entry, name) for name in names.split())])
 
 
+@dataclass(frozen=True)
+class ReadyJson:
+    """A part of a record's content that is already JSON, exactly as `digest` would write it."""
+
+    text: str
+
+
 def digest(content: Any) -> str:
-    text = json.dumps(content, default=_canonical, sort_keys=True, separators=(",", ":"))
+    ready: dict[str, str] = {}
+
+    def stand_in_for(value: object) -> str:
+        if not isinstance(value, ReadyJson):
+            return _canonical(value)
+        mark = uuid.uuid4().hex  # `json` can take no ready text, so that is put in afterwards.
+        ready[f'"{mark}"'] = value.text
+        return mark
+
+    text = json.dumps(content, default=stand_in_for, sort_keys=True, separators=(",", ":"))
+    for mark, part in ready.items():
+        text = text.replace(mark, part)
     return hashlib.sha256(text.encode()).hexdigest()
 
 

@@ -1,13 +1,12 @@
 """What the audit trail vouches for in each kind of record."""
 
-import json
 from typing import Any
 
 from django.apps import apps
 from django.db import connection
 
 from midp.audit.following import followed
-from midp.audit.trail import audited, batched
+from midp.audit.trail import ReadyJson, audited, batched
 from midp.oversight.models import AuthorityRequest, CorrectiveAction, Query
 from midp.runs.models import BalancingVersion, Run
 from midp.statements.models import Statement
@@ -105,27 +104,36 @@ def _rows(related: Any, fields: str) -> list[Any]:
 
 
 def _values(submission: Submission) -> Any:
-    # The whole numbers that are stored, as one value: this may be done under the ledger.
-    gather = (
-        "json_agg(json_build_array"
-        if connection.vendor == "postgresql"
-        else "json_group_array(json_array"
-    )
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"SELECT CAST({gather}(report_id, settlement_period, price, volume)) AS TEXT) "
-            f"FROM {ReportedValue._meta.db_table} WHERE report_id IN "
-            f"(SELECT id FROM {DayReport._meta.db_table} WHERE submission_id = %s)",
-            [submission.pk],
-        )
-        values = json.loads(cursor.fetchone()[0] or "[]")
     return [
         _rows(submission.days, "id provider_id feed settlement_date version late"),
-        sorted(values),
+        _stored_numbers(submission),
         *([submission.arrived_at] if submission.arrived_at else []),
         *([submission.reading] if submission.reading else []),
         *_rows(submission.days.filter(overtaken__isnull=False), "id overtaken"),
     ]
+
+
+def _stored_numbers(submission: Submission) -> ReadyJson:
+    """Each value as a list of whole numbers, in order.
+
+    The database writes the text, as this is done under the ledger and may be of many years.
+    """
+    join = "string_agg" if connection.vendor == "postgresql" else "group_concat"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""
+            SELECT {join}(item, ',') FROM (
+                SELECT '[' || report_id || ',' || settlement_period || ',' || price || ','
+                    || volume || ']' AS item
+                FROM {ReportedValue._meta.db_table}
+                WHERE report_id IN
+                    (SELECT id FROM {DayReport._meta.db_table} WHERE submission_id = %s)
+                ORDER BY report_id, settlement_period
+            ) AS items
+            """,
+            [submission.pk],
+        )
+        return ReadyJson(f"[{cursor.fetchone()[0] or ''}]")
 
 
 def _terms(statement: Statement) -> Any:
