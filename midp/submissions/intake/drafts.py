@@ -12,8 +12,9 @@ from datetime import date, datetime, timedelta
 from django.db import Error, connection, transaction
 from django.db.models import QuerySet
 
+from midp.common.ledger import locked
 from midp.submissions.intake.changes import DayChange, insert_values
-from midp.submissions.models import DayReport, Feed, ReportedValue
+from midp.submissions.models import DayReport, Feed, ReportedValue, StoredFile
 
 BATCH = 200  # Days.
 ABANDONED_AFTER = timedelta(days=1)
@@ -23,19 +24,26 @@ PAUSE_SECONDS = 0.04
 
 @contextmanager
 def drafted(
-    provider: str, feed: Feed, changes: Sequence[DayChange], now: datetime
+    content: bytes, provider: str, feed: Feed, changes: Sequence[DayChange], now: datetime
 ) -> Iterator[dict[date, int]]:
-    """Write a draft of each day, and give their ids. Any left unclaimed are removed afterwards."""
+    """Write the file and a draft of each day, and give the drafts' ids.
+
+    Whatever no receipt has claimed is removed afterwards.
+    """
     _remove(DayReport.drafts.filter(drafted_at__lt=now - ABANDONED_AFTER))
     ids: dict[date, int] = {}
+    file_id = StoredFile.keep(content) if changes else ""
     try:
         for start in range(0, len(changes), BATCH):
             ids |= _write(provider, feed, changes[start : start + BATCH], now)
             _let_others_write()
         yield ids
     finally:
-        with suppress(Error):  # The next long report removes them.
-            _remove(DayReport.drafts.filter(id__in=ids.values()))
+        with suppress(Error):  # A later report removes drafts that are left.
+            if (unclaimed := DayReport.drafts.filter(id__in=ids.values())).exists():
+                _remove(unclaimed)
+                with locked():  # A receipt's foreign key protects a file that is in use.
+                    StoredFile._base_manager.filter(sha256=file_id).only("sha256").delete()
 
 
 @transaction.atomic
@@ -60,11 +68,9 @@ def _remove(drafts: QuerySet[DayReport]) -> None:
     while ids := list(drafts.values_list("id", flat=True)[:BATCH]):
         with transaction.atomic():
             # Locked, so that a receipt cannot claim one between the loss of its values and itself.
-            locked = list(
-                drafts.filter(id__in=ids).select_for_update().values_list("id", flat=True)
-            )
-            ReportedValue._base_manager.filter(report__in=locked).delete()
-            DayReport.drafts.filter(id__in=locked).delete()
+            held = list(drafts.filter(id__in=ids).select_for_update().values_list("id", flat=True))
+            ReportedValue._base_manager.filter(report__in=held).delete()
+            DayReport.drafts.filter(id__in=held).delete()
         _let_others_write()
 
 

@@ -225,7 +225,7 @@ def _prepared(
     seen = Seen.now()
     plan = _plan(upload, reading, feed, upload.arrived_at or clock())
     news = [] if _is_a_test(plan) else [change for change in plan.changes if change.is_news]
-    with drafted(upload.provider, feed, news, clock()) as drafts:
+    with drafted(upload.content, upload.provider, feed, news, clock()) as drafts:
         yield _Prepared(seen, plan, drafts)
 
 

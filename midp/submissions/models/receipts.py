@@ -39,7 +39,7 @@ class StoredFile(AppendOnly):
         """Store the bytes, unless they are here already, and return their hash."""
         sha256 = hashlib.sha256(content).hexdigest()
         if not cls.objects.filter(sha256=sha256).exists():
-            cls.objects.create(sha256=sha256, content=content)
+            cls.objects.bulk_create([cls(sha256, content)], ignore_conflicts=True)
         return sha256
 
 

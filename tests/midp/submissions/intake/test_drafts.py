@@ -12,7 +12,7 @@ from midp.submissions.intake import drafts
 from midp.submissions.intake import submit as submitting
 from midp.submissions.intake.changes import changes_from
 from midp.submissions.layouts import idd, read_report
-from midp.submissions.models import DayReport, Feed, ReportedValue, Submission, Zeroing
+from midp.submissions.models import DayReport, Feed, ReportedValue, StoredFile, Submission, Zeroing
 from settlement import calendar
 from tests.factories import DAY, ON_TIME, api, finished_run, load, report, submit
 from tests.midp.submissions.intake.test_idd import HEADER, answer
@@ -84,6 +84,18 @@ def test_a_refusal_at_the_ledger_leaves_nothing(meanwhile):
     with pytest.raises(Refused, match="reason_required"):
         submit(LONG, arrived_at=NOW)
     assert (DayReport.drafts.count(), ReportedValue.objects.count()) == (0, 48)
+    assert StoredFile.objects.count() == 1
+
+
+def test_a_day_that_proves_a_repeat_at_the_ledger_is_left_out_and_the_file_is_kept(meanwhile):
+    earlier = NOW - timedelta(seconds=1)
+    meanwhile.append(lambda: submit(report(DAY, {2: ("50", "10")}), arrived_at=earlier))
+    receipt = submit(LONG, arrived_at=NOW).submission
+    assert (receipt.days.count(), DayReport.drafts.count()) == (len(DAYS) - 1, 0)
+    assert (bytes(StoredFile.objects.get(pk=receipt.file_id).content), list(problems())) == (
+        LONG,
+        [],
+    )
 
 
 def test_a_report_that_has_lost_a_draft_is_not_stored_in_part(meanwhile):
