@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, date, datetime
@@ -43,8 +44,9 @@ def measure(portal, deployment):
         idle = median(seconds for seconds, _ in sender.send_some())
         every["all of those"] = [client for clients in every.values() for client in clients]
         for name, clients in every.items():
-            with connected(clients, *address):
+            with connected(clients, *address) as connections:
                 _show(f"{deployment}, {name}", sender.send_some(), idle)
+                print(f"    Those clients were answered: {_answers(connections)}")
             _wait_until_idle(sender, idle)
         with _long_report(other) as sending:
             costs = []
@@ -89,6 +91,18 @@ def _long_report(api):
         sending = pool.submit(api.post, "submissions/", files={"file": file}, timeout=600)
         yield sending
         sending.result().raise_for_status()
+
+
+def _answers(connections):
+    """How many have each status so far, to show that the load was real."""
+    statuses = Counter()
+    for connection in connections:
+        try:
+            start = connection.recv(12)
+        except OSError:
+            start = b""
+        statuses[start[9:].decode() if start.startswith(b"HTTP/") else "under way"] += 1
+    return dict(statuses)
 
 
 def _show(load, costs, idle):
