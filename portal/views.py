@@ -24,9 +24,7 @@ NO_STORAGE = Finding.error(
     "storage_unavailable",
     "The portal's database is unavailable, busy, read-only or full. Nothing is half stored.",
 )
-UPGRADING = Finding.error(
-    "schema_mismatch", "The portal is being upgraded. Nothing is stored. Try again shortly."
-)
+UPGRADING = Finding.error("schema_mismatch", "The portal is being upgraded. Nothing is stored.")
 
 
 @costs(Cost.ORDINARY)
@@ -84,4 +82,4 @@ def _error(request: HttpRequest, finding: Finding, status: int) -> HttpResponse:
     if request.path.startswith(("/api/", "/bmrs/")):
         return JsonResponse({"findings": [finding.as_json()]}, status=status)
     context = {"message": finding.message, "id": getattr(request, "id", "")}
-    return HttpResponse(render_to_string("500.html", context), status=status)
+    return HttpResponse(render_to_string(f"{status}.html", context), status=status)

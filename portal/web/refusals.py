@@ -1,8 +1,10 @@
-"""The answers that are given without Django, to a request that never reaches it."""
+"""The answers that are given to a request that never reaches Django's views."""
 
 import json
 from http import HTTPStatus
 from typing import NamedTuple
+
+from django.template.loader import render_to_string
 
 from midp.common.findings import Finding
 
@@ -12,22 +14,23 @@ class Refusal(NamedTuple):
     finding: Finding
 
     def response(self, path: str) -> tuple[str, list[tuple[str, str]], bytes]:
-        """The status line, headers and body: findings for the API, and otherwise plain text."""
-        body, media_type = self.finding.message, "text/plain; charset=utf-8"
+        """The status line, headers and body: findings for the API, and otherwise a page."""
+        is_temporary = self.status is HTTPStatus.SERVICE_UNAVAILABLE
         if path.startswith(("/api/", "/bmrs/")):
-            body, media_type = (
-                json.dumps({"findings": [self.finding.as_json()]}),
-                "application/json",
-            )
-        headers = [("Content-Type", media_type)]
-        if self.status is HTTPStatus.SERVICE_UNAVAILABLE:
+            body = json.dumps({"findings": [self.finding.as_json()]})
+            headers = [("Content-Type", "application/json")]
+        else:
+            context = {"message": self.finding.message}
+            body = render_to_string("503.html" if is_temporary else "400.html", context)
+            headers = [("Content-Type", "text/html; charset=utf-8")]
+        if is_temporary:
             headers.append(("Retry-After", "5"))
         return f"{self.status.value} {self.status.phrase}", headers, body.encode()
 
 
 BUSY = Refusal(
     HTTPStatus.SERVICE_UNAVAILABLE,
-    Finding.error("busy", "The portal is busy with other requests like this. Try again shortly."),
+    Finding.error("busy", "The portal is busy with other requests like this."),
 )
 TOO_LARGE = Refusal(
     HTTPStatus.BAD_REQUEST,
