@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.http.cookie import parse_cookie
 from django.utils import timezone
-from waitress.parser import HTTPRequestParser
+from waitress.parser import HTTPRequestParser, ParsingError
 from waitress.utilities import Error
 
 from midp.common.costs import Cost, cost_of, largest_body_for
@@ -27,7 +27,10 @@ class Request(HTTPRequestParser):
         self.began_at = time.time()
 
     def parse_header(self, header_plus: bytes) -> None:
-        super().parse_header(header_plus)
+        try:
+            super().parse_header(header_plus)
+        except ValueError as error:  # Such as an address that cannot be split.
+            raise ParsingError("The request's first line or headers are malformed.") from error
         self.path = "/" + self.path.lstrip("/")  # As waitress will give it to Django.
         receiver: Any = self.body_rcv
         if receiver is not None:
@@ -46,6 +49,11 @@ class Request(HTTPRequestParser):
         self.error = _RefusalError(refusal, self.path)
 
     @property
+    def has_begun(self) -> bool:
+        """Some clients send a blank line after a request, which is not the start of another."""
+        return bool(self.headers_finished or self.header_plus.strip())
+
+    @property
     def cost(self) -> Cost:
         if self.error:
             return Cost.SLIGHT
@@ -60,7 +68,7 @@ class Request(HTTPRequestParser):
 
 class _RefusalError(Error):
     def __init__(self, refusal: Refusal, path: str) -> None:
-        self._response = refusal.response(path)
+        self._refusal, self._path = refusal, path
 
     def to_response(self, ident: str | None = None) -> tuple[str, list[tuple[str, str]], bytes]:
-        return self._response
+        return self._refusal.response(self._path)

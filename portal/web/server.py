@@ -4,6 +4,7 @@ waitress takes in every request whole, and gives out every answer, from one thre
 costs only its connection. Added here are the time of arrival, a queue for each cost, and time-outs.
 """
 
+import logging
 import resource
 import signal
 import socket
@@ -14,7 +15,8 @@ from typing import Any
 
 from waitress import wasyncore
 from waitress.adjustments import Adjustments
-from waitress.channel import HTTPChannel
+from waitress.buffers import OverflowableBuffer
+from waitress.channel import ClientDisconnected, HTTPChannel
 from waitress.server import TcpWSGIServer
 from waitress.task import WSGITask
 
@@ -25,6 +27,8 @@ from portal.web.body import LONGEST_READ
 from portal.web.pools import LIMITS, Pool
 from portal.web.refusals import BUSY, STALLED
 from portal.web.request import Request
+
+logger = logging.getLogger(__name__)
 
 KB = 1024
 STALLED_REQUEST_SECONDS = 60
@@ -40,6 +44,12 @@ class Task(WSGITask):
     @one_large_file_at_a_time()  # A streamed answer holds its rows until it has been written.
     def service(self) -> None:
         super().service()
+
+    def finish(self) -> None:
+        if self.request.command == "HEAD":
+            self.write(b"")  # The headers, and not even the chunk that ends a body.
+        else:
+            super().finish()
 
     def get_environment(self) -> dict[str, Any]:
         environ = dict(super().get_environment())
@@ -58,6 +68,31 @@ class Channel(HTTPChannel):
     parser_class = Request
     task_class = Task
     request: Request | None
+    total_outbufs_len: int
+
+    def send_continue(self) -> None:
+        """waitress would go on to wait for a body, even of a request that is already whole."""
+        if self.request and self.request.completed:
+            self.request.expect_continue = False
+        else:
+            super().send_continue()
+
+    def write_soon(self, data: bytes) -> int:
+        """Cut off an answer that cannot be held on disk, as waitress would send it with a hole."""
+        with self.outbuf_lock:
+            try:
+                return super().write_soon(data)
+            except OSError as error:
+                logger.error("An answer could not be held on disk: %s", error)
+                self._discard_answer()
+                raise ClientDisconnected from error
+
+    def _discard_answer(self) -> None:
+        for buffer in self.outbufs:
+            with suppress(OSError):
+                buffer.close()
+        self.outbufs[:] = [OverflowableBuffer(self.adj.outbuf_overflow)]
+        self.total_outbufs_len = 0
 
     def drop_if_stalled(self, now: float) -> None:
         quiet_for = now - self.last_activity
@@ -66,9 +101,9 @@ class Channel(HTTPChannel):
         if self.total_outbufs_len:
             if quiet_for > STALLED_ANSWER_SECONDS:
                 self.handle_close()
-        elif self.request is None:
+        elif self.request is None or not self.request.has_begun:
             if quiet_for > STALLED_REQUEST_SECONDS:
-                self.will_close = True
+                self.handle_close()
         else:
             # A body may trickle in for as long as it needs, but headers may not.
             waited = quiet_for if self.request.headers_finished else now - self.request.began_at

@@ -1,14 +1,16 @@
 """The web server on a real socket, in front of an application that stands in for Django."""
 
+import errno
 import json
 import socket
 import threading
 import time
 from datetime import datetime
-from http.client import HTTPResponse
+from http.client import HTTPResponse, IncompleteRead
 
 import pytest
 from django.utils import timezone
+from waitress.buffers import TempfileBasedBuffer
 
 from midp.common import costs
 from midp.common.arrival import STAMP
@@ -164,7 +166,36 @@ def test_a_body_that_is_too_large_is_read_to_its_end_and_refused(site, monkeypat
 
 def test_head_has_no_body(site):
     response = site.send("HEAD /", "X-Megabytes: 1", "Connection: close").makefile("rb").read()
-    assert (response.startswith(b"HTTP/1.1 200"), b"\0" in response) == (True, False)
+    headers, _, body = response.partition(b"\r\n\r\n")
+    assert (headers[:12], body) == (b"HTTP/1.1 200", b"")
+
+
+@pytest.mark.parametrize("body", [b"", b"whole"])
+def test_a_request_that_expects_to_continue_is_answered_with_or_without_a_body(site, body):
+    assert answer(site.send(UPLOAD, "Expect: 100-continue", body=body)).read() == body
+
+
+def test_a_blank_line_after_a_request_draws_no_second_answer(site, monkeypatch):
+    monkeypatch.setattr(server, "STALLED_REQUEST_SECONDS", 0.5)
+    with connect(site.port) as connection:
+        connection.sendall(b"\r\n")
+        assert connection.recv(100) == b""
+
+
+@pytest.mark.parametrize("line", ["GET http://[bad/", "get"])
+def test_a_malformed_request_gets_400(site, line):
+    assert answer(site.send(line)).status == 400
+
+
+def test_with_no_room_on_disk_an_upload_is_refused_and_an_answer_is_cut_off(site, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(TempfileBasedBuffer, "newfile", full)
+    assert refusal(site.send(UPLOAD, body=bytes(MB))) == (503, "storage_unavailable")
+    with pytest.raises(IncompleteRead):
+        answer(site.send("GET /", "X-Megabytes: 2")).read()
+    wait_for(lambda: not site.server.active_channels, "both connections to be closed")
 
 
 def test_stopping_finishes_what_has_been_taken_in(site):
