@@ -21,6 +21,8 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from portal import schema
+
 FORMAT = 1
 _FILES = ("secret-key", "mail/*")
 # A database that has rows in none of these holds nothing that a restore could destroy.
@@ -30,7 +32,9 @@ _SIGNS_OF_USE = ("audit_entry", "access_user", "statements_statement", "submissi
 def back_up(path: Path) -> int:
     """Write one consistent snapshot while the portal runs, and return its number of rows."""
     executor = MigrationExecutor(connection)
-    applied = sorted(executor.loader.applied_migrations)
+    if schema.mismatch() == schema.AHEAD:
+        raise CommandError(schema.AHEAD)
+    applied = sorted(executor.loader.applied_migrations.keys() & executor.loader.graph.nodes)
     counts = {}
     # Readable by its owner alone, and under its name only once it is whole.
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".backup-") as draft:

@@ -11,6 +11,7 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from midp.submissions.models import Submission, Watch
 from midp.submissions.tasks import sweep_deadlines
+from portal.backups import back_up
 from portal.database import migrate
 from tests.factories import api, codes, report
 from tests.midp.conftest import starter
@@ -50,6 +51,12 @@ def test_an_earlier_version_will_not_start_on_a_later_database():
     ahead()
     with pytest.raises(CommandError, match="later version"):
         migrate()
+
+
+def test_an_earlier_version_will_not_back_up_a_later_database(tmp_path):
+    ahead()
+    with pytest.raises(CommandError, match="later version"):
+        back_up(tmp_path / "backup.zip")
 
 
 def test_a_full_disk_fails_readiness_but_the_portal_still_answers(client, monkeypatch):
