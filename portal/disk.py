@@ -20,8 +20,6 @@ _TEMPORARY_TABLE = """
 def has_room() -> bool:
     """In the data folder, where requests are buffered, and on the database's own disk."""
     folders = {Path(settings.MIDP_HOME), Path(tempfile.gettempdir())}
-    if (named := os.environ.get("TMPDIR")) and Path(named).is_dir():
-        folders.add(Path(named))  # If it was full at the start, Python has picked another.
     if connection.vendor == "sqlite":
         folders.add(Path(connection.settings_dict["NAME"]).parent)
     try:

@@ -3,6 +3,8 @@
 import gc
 import os
 import sys
+import tempfile
+from pathlib import Path
 
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
@@ -12,6 +14,10 @@ from midp.reading.turns import one_large_file_at_a_time
 from portal.doorway import with_doorway
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+# Python would quietly move to another folder for good, if this one were full when first needed.
+if (_temporary := os.environ.get("TMPDIR")) and Path(_temporary).is_dir():
+    tempfile.tempdir = _temporary
 
 # An upload gives up the interpreter at each query. This is how long a busy reader may then keep it.
 sys.setswitchinterval(0.0002)
