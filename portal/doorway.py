@@ -30,7 +30,7 @@ PLACES = {
     Cost.ORDINARY: SHARED_PLACES,
     Cost.PASSWORD: 3,
     Cost.PRICING: 4,
-    Cost.UNPACKING: 2,
+    Cost.UNPACKING: 4,
     Cost.LONG_READ: 2,
     Cost.REPORT: 2,
 }
