@@ -5,7 +5,7 @@ other, such as gunicorn, has given it a thread at once, so as much as can be of 
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from threading import BoundedSemaphore
 from typing import Any
 
@@ -17,6 +17,7 @@ from midp.common.costs import MB, Cost, cost_of, largest_body_for
 from midp.common.routing import view_at
 from portal.web.body import LONGEST_READ, Body
 from portal.web.pools import LIMITS
+from portal.web.priority import ReceivingFirst
 from portal.web.refusals import BUSY, STALLED, Refusal
 
 Environ = dict[str, Any]
@@ -38,24 +39,40 @@ STALLED_SECONDS = 60
 
 
 def with_doorway(application: Application) -> Application:
-    places = _Places()
+    places, priority = _Places(), ReceivingFirst()
 
     def doorway(environ: Environ, start_response: Any) -> Iterable[bytes]:
         with ExitStack() as held:
             refusal = None
             if STAMP not in environ:
-                refusal = _take_in(environ, held) or places.take(environ, held)
+                refusal = _take_in(environ, held) or places.take(_cost(environ), held)
             if refusal:
                 status, headers, text = refusal.response(environ.get("PATH_INFO", ""))
                 start_response(status, [*headers, ("Content-Length", str(len(text)))])
                 body: Iterable[bytes] = [text]
             else:
-                body = application(environ, start_response)
-                held.callback(getattr(body, "close", tuple))
+                body = answer(environ, start_response, held)
             # Django gives a body even for HEAD, and waitress would send it.
             return _Closing([] if environ["REQUEST_METHOD"] == "HEAD" else body, held.pop_all())
 
+    def answer(environ: Environ, start_response: Any, held: ExitStack) -> Iterable[bytes]:
+        cost = _cost(environ)
+        with priority.receiving() if cost is Cost.RECEIVING else nullcontext():
+            body = application(environ, start_response)
+        held.callback(getattr(body, "close", tuple))
+        return priority.giving_way(body) if cost is Cost.LONG_READ else body
+
     return doorway
+
+
+def _cost(environ: Environ) -> Cost:
+    length = environ.get("CONTENT_LENGTH", "")
+    return cost_of(
+        view_at(environ.get("PATH_INFO", "")),
+        environ["REQUEST_METHOD"],
+        environ.get("QUERY_STRING", ""),
+        int(length) if length.isdecimal() else 0,
+    )
 
 
 class _Closing:
@@ -76,13 +93,7 @@ class _Places:
         self.holding = {cost: BoundedSemaphore(count) for cost, count in PLACES.items()}
         self.running = {cost: BoundedSemaphore(LIMITS[cost].threads) for cost in PLACES}
 
-    def take(self, environ: Environ, held: ExitStack) -> Refusal | None:
-        cost = cost_of(
-            view_at(environ.get("PATH_INFO", "")),
-            environ["REQUEST_METHOD"],
-            environ.get("QUERY_STRING", ""),
-            int(environ.get("CONTENT_LENGTH") or 0),
-        )
+    def take(self, cost: Cost, held: ExitStack) -> Refusal | None:
         if cost in NEVER_TURNED_AWAY:
             return None
         for places in (self.holding[cost], self.shared):
