@@ -31,15 +31,15 @@ def measure(portal, deployment):
     command, has_proxy = DEPLOYMENTS[deployment]
     tokens = [portal.token("midp", each) for each in ("APXMIDP", "N2EXMIDP")]
     with ExitStack() as stack:
-        url, address = portal.url, (portal.port, None)
-        own, other = (Api(url, token) for token in tokens)
+        every, address = loads(tokens[1]), (portal.port, None)
+        own, other = (Api(portal.url, token) for token in tokens)
         if has_proxy:
             folder = Path(tempfile.mkdtemp(dir=Path.cwd()))
             proxy = stack.enter_context(behind_nginx(portal, folder, rate_limit=False))
-            url, address = proxy.url, (proxy.port, proxy.certificate)
+            every, address = loads(tokens[1], proxy.url), (proxy.port, proxy.certificate)
             own, other = map(proxy.api, tokens)
         portal.start(command)
-        sender, every = Sender(own), loads(tokens[1], url)
+        sender = Sender(own)
         sender.send_some(), time.sleep(2)  # Every process is warm, and the first sweeps are over.
         idle = median(seconds for seconds, _ in sender.send_some())
         every["all of those"] = [client for clients in every.values() for client in clients]
@@ -102,6 +102,7 @@ def _answers(connections):
         except OSError:
             start = b""
         statuses[start[9:].decode() if start.startswith(b"HTTP/") else "under way"] += 1
+    assert "403" not in statuses, "The sign-ins were turned away before any password was hashed."
     return dict(statuses)
 
 

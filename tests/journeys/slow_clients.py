@@ -34,7 +34,7 @@ LONG = "Content-Length: 100000"
 ALL_HISTORY = "GET /api/v1/published/market-index/csv/?from=2003-01-01"
 
 
-def loads(token, origin):
+def loads(token, origin="http://localhost"):
     """By name, each as a list of clients. `token` is a provider's."""
     upload = head("POST /api/v1/submissions/", f"Authorization: Token {token}", MULTIPART, LONG)
     form = head("POST /sign-in/", f"Cookie: csrftoken={CSRF}", FORM, LONG)

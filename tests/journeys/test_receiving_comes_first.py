@@ -45,7 +45,7 @@ def ledger_held(portal):
 def test_a_report_is_taken_beside_every_kind_of_slow_client(portal, tmp_path):
     # From so early a day, all history is far more than a socket will hold.
     portal.run("import_mid", made_up.report(tmp_path / "old.csv", [date(2004, 1, 1)]))
-    every = loads(portal.token("midp", "N2EXMIDP"), portal.url)
+    every = loads(portal.token("midp", "N2EXMIDP"))
     with connected([client for each in every.values() for client in each], portal.port):
         assert upload(portal).status_code == 201
         assert portal.api().get(f"market-index/{DAY}/").status_code == 200
