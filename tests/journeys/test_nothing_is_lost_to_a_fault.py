@@ -72,6 +72,7 @@ class World:
         for process in self.processes(word):
             with suppress(psutil.NoSuchProcess):
                 process.kill()
+        self.saa.close()  # Its kept-alive connection may be to one of those.
 
     def check_nothing_is_lost(self):
         def finished():
