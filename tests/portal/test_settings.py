@@ -43,10 +43,11 @@ from django.test import Client
 call_command("check", deploy=True, fail_level="WARNING")
 assert settings.REQUIRE_TOTP and all(settings.RATE_LIMITS.values()) and not settings.DEBUG
 client = Client(headers={"Host": "localhost"})
+assert client.get("/healthz").json() == {"status": "database unavailable"}
+call_command("migrate", verbosity=0)
 assert client.get("/sign-in/").url == "https://localhost/sign-in/"
 secure = client.get("/sign-in/", headers={"X-Forwarded-Proto": "https"})
 assert secure["Strict-Transport-Security"] and secure.cookies["csrftoken"]["secure"]
-assert client.get("/healthz").json() == {"status": "database unavailable"}
 """
 
 

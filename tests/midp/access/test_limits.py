@@ -52,8 +52,9 @@ def test_zero_is_no_limit(client, settings):
 
 
 def test_counting_makes_no_query(client, django_assert_num_queries):
-    with django_assert_num_queries(0):
+    with django_assert_num_queries(3) as made:
         assert thrice(client.post, "/reset/") == ([200, 200, 429], "40")
+    assert all("django_migrations" in each["sql"] for each in made)  # The check of the schema.
 
 
 @pytest.mark.parametrize(

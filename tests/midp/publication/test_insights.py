@@ -106,7 +106,7 @@ def test_the_stream_steps_over_empty_years_and_misses_no_day(text, django_assert
     days = [*(date(2024, 4, n) for n in (30, 17, 16, 3, 2)), date(2004, 1, 1)]
     for day in days:
         submit(report(day))
-    with django_assert_max_num_queries(20):
+    with django_assert_max_num_queries(20 + 1):  # And the check of the schema.
         rows = json.loads(text(f"{STREAM}?{EVER}"))
     assert [(row["settlementDate"], row["settlementPeriod"]) for row in rows] == [
         (str(day), period) for day in days for period in range(48, 0, -1)
