@@ -42,7 +42,8 @@ def test_stopping_serve_leaves_nothing_running(served, how, status):
     served.process.send_signal(how)
     assert served.process.wait(30) == status
     wait_for(lambda: not any(map(alive, family)), "every child to end")
-    assert not listening(served.port)
+    # A killed process shows as ended before its last thread has let go of the socket.
+    wait_for(lambda: not listening(served.port), "the port to be freed", timeout=10)
     assert "Traceback" not in served.log
 
 
