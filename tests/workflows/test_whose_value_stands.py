@@ -9,7 +9,7 @@ import pytest
 
 from midp.common.findings import Refused
 from midp.oversight.verification.verify import problems
-from midp.reading.choices import Choices
+from midp.reading.choices import Choices, Marks
 from midp.submissions.models import InabilityNotice, LoadedRows, Submission
 from tests.factories import DAY, ON_TIME, api, codes, finished_run, load, report, signed_in, submit
 from tests.midp.submissions.layouts.spellings import workbook
@@ -181,11 +181,65 @@ def test_a_sheet_that_was_never_loaded_is_no_repeat_though_its_values_once_stood
 
 
 def test_a_wrong_choice_of_column_is_put_right_by_loading_the_file_as_before():
-    rows = "".join(f"{DAY},{period},APXMIDP,50,20,500\n" for period in range(1, 49))
-    content = f"Date,Period,Provider,Close,Open,Volume\n{rows}".encode()
     for heading in ("Close", "Open", "Close"):
-        imported(content, LATER, choices=Choices(columns=(("price", heading),)))
+        imported(with_two_prices(50), LATER, choices=price_from(heading))
     assert settled() == "50"
+
+
+def with_two_prices(close):
+    rows = "".join(f"{DAY},{period},APXMIDP,{close},20,500\n" for period in range(1, 49))
+    return f"Date,Period,Provider,Close,Open,Volume\n{rows}".encode()
+
+
+def price_from(heading):
+    return Choices(columns=(("price", heading),))
+
+
+def test_loading_a_sheet_again_does_not_undo_a_sheet_that_needed_other_choices():
+    book = book_of(First=report(), Revised=with_two_prices(70))
+    imported(book, LATER, sheet="First")
+    imported(book, LATER, sheet="Revised", choices=price_from("Close"))
+    imported(book, LATER, sheet="First")
+    assert settled() == "70"
+
+
+def test_a_column_named_by_its_number_is_the_same_column():
+    book = book_of(First=with_two_prices(50), Revised=with_two_prices(70))
+    for sheet, heading in (("First", "Close"), ("Revised", "Close"), ("First", "#4")):
+        result = imported(book, LATER, sheet=sheet, choices=price_from(heading))
+    assert "corrected_since" in codes(result.findings)
+    assert settled() == "70"
+
+
+def test_again_applies_a_file_in_place_of_a_later_import():
+    imported(report(), LATER), imported(report(values=AT_20), LATER)
+    imported(report(), LATER, again=True)
+    assert settled() == "50"
+
+
+def test_again_still_leaves_what_the_provider_submitted():
+    imported(report(values=AT_20)), submit(report())
+    imported(report(values=AT_20), LATER, again=True)
+    assert settled() == "50"
+
+
+@pytest.mark.parametrize("is_corrected", [True, False])
+def test_putting_a_column_right_warns_if_it_replaces_a_correction(is_corrected):
+    imported(with_two_prices(50), LATER, choices=price_from("Open"))
+    if is_corrected:
+        imported(priced("65", [10]), LATER)
+    result = imported(with_two_prices(50), LATER, choices=price_from("Close"))
+    assert ("later_import_replaced" in codes(result.findings)) == is_corrected
+
+
+def test_putting_a_clock_right_names_the_day_that_keeps_wrong_values():
+    starts = (datetime(2024, 5, 7) + timedelta(minutes=30 * n) for n in range(48))  # noqa: DTZ001
+    rows = "".join(f"{start},APXMIDP,30,500\n" for start in starts)
+    content = f"Time,Provider,Price,Volume\n{rows}".encode()
+    for zone in ("UTC", "Europe/London"):  # In May, 23:00 UTC is period 1 of the next day.
+        result = imported(content, LATER, choices=Choices(zone, Marks.START))
+    (warning,) = [each for each in result.findings if each.code == "earlier_reading_stands"]
+    assert "values on 2024-05-08 for periods" in warning.message
 
 
 def test_a_file_that_an_earlier_release_loaded_undoes_no_correction():

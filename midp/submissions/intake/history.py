@@ -16,7 +16,7 @@ from midp.reading.log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
-from midp.submissions.intake.reloading import note_load
+from midp.submissions.intake.reloading import note_load, warnings_on_rereading
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
@@ -46,10 +46,12 @@ def import_history(
     settlement_date: date | None = None,
     sheet: str | None = None,
     choices: Choices | None = None,
+    again: bool = False,
 ) -> Imported:
     """Store a file whole or not at all. What it has loaded before is not applied again.
 
-    `report` is told the percentage done.
+    With `again` it is, and replaces what has been imported since. `report` is told the percentage
+    done.
     """
     reading = read_report(
         content, provider=provider, settlement_date=settlement_date, sheet=sheet, choices=choices
@@ -63,7 +65,7 @@ def import_history(
     by_provider: defaultdict[str, list[Row]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)
-    file_id = sha256(content).hexdigest()
+    file_id, how_read = sha256(content).hexdigest(), reading.interpretation.as_json()
     with ledger(clock) as now:
         terms = Terms.load()
         for done, (provider, rows) in enumerate(sorted(by_provider.items())):
@@ -71,8 +73,11 @@ def import_history(
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            loaded = note_load(file_id, provider, feed, changes, choices or Choices())
-            news = _news(provider, changes, loaded, result.findings)
+            loaded = note_load(file_id, provider, feed, changes, how_read)
+            news = _news(provider, changes, set() if again else loaded, result.findings)
+            result.findings += warnings_on_rereading(
+                file_id, provider, feed, how_read, read=changes, to_store=news
+            )
             if not news:
                 continue
             source = {
@@ -88,7 +93,7 @@ def import_history(
                 file_name=file_name,
                 received_at=now,
                 late=False,
-                reading=reading.interpretation.as_json(),
+                reading=how_read,
             )
             store(submission, news)
             result.submissions.append(submission)
@@ -143,7 +148,7 @@ def _news(
     if corrected:
         message = (
             f"This file's values for {provider} on {name_days(set(corrected))} were loaded before, "
-            "and some have been corrected since. The corrections stand."
+            "and later imports have replaced some. Those stand, unless you load it with --again."
         )
         findings.append(Finding.warning("corrected_since", message, provider=provider))
     return [change for change in changes if change.added or change.altered]

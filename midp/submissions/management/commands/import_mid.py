@@ -29,6 +29,11 @@ class Command(PortalCommand):
         parser.add_argument("--provider", metavar="ID", help="for a file that names none")
         parser.add_argument("--date", type=parse_day, help="for a file that has no dates")
         parser.add_argument("--sheet", help="which sheet of a workbook, if several fit")
+        parser.add_argument(
+            "--again",
+            action="store_true",
+            help="apply rows that were loaded before too, in place of any imported since",
+        )
         add_choices(parser)
 
     def handle(self, *, files: list[Path], feed: str, **options: Any) -> None:
@@ -37,6 +42,7 @@ class Command(PortalCommand):
             "settlement_date": options["date"],
             "sheet": options["sheet"],
             "choices": parse_choices(options["zone"], options["times"], options["column"]),
+            "again": options["again"],
         }
         refused = []
         for path in files:
