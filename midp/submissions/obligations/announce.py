@@ -67,9 +67,15 @@ def _of_many_days(
 
 
 def zeroed(
-    zeroings: list[Zeroing], replaced: Collection[Zeroing] = (), now: datetime | None = None
+    zeroings: list[Zeroing],
+    replaced: Collection[Zeroing] = (),
+    now: datetime | None = None,
+    retraction_id: int | None = None,
 ) -> None:
-    """These are all of one provider, feed and day. `replaced` have been corrected since."""
+    """These are all of one provider, feed and day. `replaced` have been corrected since.
+
+    `retraction_id` is that of a retraction which these make untrue, if there is one.
+    """
     first = zeroings[0]
     lines = [
         f"{first.provider_id}'s {Feed(first.feed).label.lower()} for {first.settlement_date} is "
@@ -93,6 +99,7 @@ def zeroed(
         first.settlement_date,
         message,
         now or first.recorded_at,
+        news=f"despite {retraction_id}" if retraction_id else "",
     )
 
 
@@ -206,11 +213,12 @@ def _amounts(value: MarketIndex | EffectiveValue) -> str:
 
 
 def once_a_day(
-    kind: Kind, provider: str, feed: str, day: date, message: str, now: datetime
+    kind: Kind, provider: str, feed: str, day: date, message: str, now: datetime, *, news: str = ""
 ) -> None:
     """The key leaves out the period, so that a bad day is one notice a feed, not a flood.
 
-    Each retraction lets the day have one more, or the last word could be untrue.
+    Each retraction lets the day have one more, or the last word could be untrue. So does each
+    `news`, which names a change that has made an earlier notice untrue.
     """
     retraction = Kind.ZEROING_RETRACTED if kind is Kind.BELOW_THRESHOLD else Kind.MISS_RETRACTED
     taken_back = Notice.objects.filter(
@@ -220,7 +228,7 @@ def once_a_day(
         kind,
         [provider, *BSCCO_AND_AGENTS],
         message,
-        key=f"{provider}:{day}:{feed}" + (f":{taken_back}" if taken_back else ""),
+        key=":".join(str(part) for part in (provider, day, feed, taken_back, news) if part),
         feed=feed,
         now=now,
         provider=provider,

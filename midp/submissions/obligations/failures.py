@@ -18,6 +18,7 @@ from midp.submissions.obligations.announce import once_a_day
 from midp.submissions.obligations.owing import Duty, Obligation, obligations
 
 BATCH = 31  # Days.
+EXCUSED = "BSCCo has excused it."
 MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
 
 
@@ -43,11 +44,14 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
             f"Price and volume are deemed zero{where} until the data arrives (T4.4.4B(b))."
         )
     if owed.excusal:
-        sentences.append("BSCCo has excused it.")
+        sentences.append(EXCUSED)
     if owed.feed is Feed.PERIOD:
         sentences.append("Further misses on this day are recorded without another notice.")
     day, message = owed.settlement_date, " ".join(sentences)
-    once_a_day(MISSING[owed.feed], owed.provider, owed.feed, day, message, now)
+    deadline = terms.daily_report_deadline(day)
+    was_moved = owed.feed is Feed.DAILY and deadline != terms.first_daily_deadline(day)
+    news = f"due {deadline:%Y-%m-%d}" if was_moved else ""
+    once_a_day(MISSING[owed.feed], owed.provider, owed.feed, day, message, now, news=news)
 
 
 def retract(watch: Watch, terms: Terms, now: datetime) -> bool:

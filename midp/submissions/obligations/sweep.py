@@ -56,9 +56,11 @@ def _follow_terms(watch: Watch, terms: Terms) -> None:
         reopened.append(statement.effective_date or calendar.FIRST_DAY)
         if statement.is_starter:  # The one approval that makes past deadlines count.
             watch.daily_swept_date = watch.period_swept_at = None
-    holidays = sorted(map(str, terms.holidays))
+    # A holiday that was added and deleted since the last sweep may still have moved a deadline.
+    deleted = terms.deadline_holidays - terms.holidays
+    holidays = sorted([*map(str, terms.holidays), *(f"{day} deleted" for day in deleted)])
     if moved := set(holidays).symmetric_difference(watch.examined_holidays):
-        reopened.append(first := date.fromisoformat(min(moved)))
+        reopened.append(first := date.fromisoformat(min(moved).removesuffix(" deleted")))
         watch.examined_holidays = holidays
         if watch.daily_swept_date:
             watch.daily_swept_date = min(watch.daily_swept_date, first - LONGEST_GRACE)

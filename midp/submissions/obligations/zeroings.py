@@ -52,7 +52,10 @@ def examine_new(watch: Watch, terms: Terms, now: datetime) -> bool:
     if latest is None:
         return False
     ids = list(_submitted(unseen).order_by("id").values_list("id", flat=True)[:BATCH])
+    zeroed_before = _days_with_zeroings(ids)
     _record(_values(ids), terms, now)
+    for day in zeroed_before:  # A value that comes back may meet a threshold that has since fallen.
+        _retract(day, _standing_on(day), terms, now)
     watch.examined_report = ids[-1] if len(ids) == BATCH else latest
     return watch.examined_report < latest
 
@@ -66,15 +69,28 @@ def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
     if day is None:
         watch.reexamine_date = None
         return False
-    standing = {
-        (value.report.provider_id, value.report.feed, value.settlement_period): value
-        for value in _values(later.filter(settlement_date=day).values_list("id", flat=True))
-        if value.settlement_period not in (value.report.overtaken or ())
-    }
+    standing = _standing_on(day)
     _record([standing[key] for key in sorted(standing)], terms, now)
     _retract(day, standing, terms, now)
     watch.reexamine_date = day + calendar.DAY
     return True
+
+
+def _standing_on(day: date) -> dict[tuple[str, str, int], ReportedValue]:
+    """What providers themselves last sent for a day, by provider, feed and period."""
+    reports = _submitted(DayReport.objects.filter(settlement_date=day))
+    return {
+        (value.report.provider_id, value.report.feed, value.settlement_period): value
+        for value in _values(reports.values_list("id", flat=True))
+        if value.settlement_period not in (value.report.overtaken or ())
+    }
+
+
+def _days_with_zeroings(report_ids: list[int]) -> list[date]:
+    """The days of these reports that have a zeroing which has not been retracted."""
+    days = DayReport.objects.filter(id__in=report_ids).values("settlement_date")
+    zeroings = Zeroing.objects.filter(settlement_date__in=days, retraction=None)
+    return sorted(set(zeroings.values_list("settlement_date", flat=True)))
 
 
 def _retract(
@@ -154,7 +170,7 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
             latest = list({z.settlement_period: z for z in untold}.values())
             stands = standing_in(DayReport.between(day, day, Feed(feed)))[provider, day].values
             replaced = [z for z in latest if stands[z.settlement_period] != (z.price, z.volume)]
-            announce.zeroed(latest, replaced, now)
+            announce.zeroed(latest, replaced, now, _undo_retractions(recorded, latest))
     rows = list(zeroings.values())
     days = name_days(zeroing.settlement_date for zeroing in rows)
     trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)
@@ -163,8 +179,14 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
 def _zeroed_again(
     recorded: QuerySet[Zeroing], thin: Collection[tuple[object, ...]]
 ) -> list[Zeroing]:
-    """Those that were retracted but are among the thin values once more, and so no longer are."""
+    """Those that were retracted but are among the thin values once more."""
     retracted = recorded.filter(retraction__isnull=False)
-    again = [z for z in retracted if tuple(getattr(z, name) for name in _IDENTITY) in thin]
-    RetractedZeroing.objects.filter(zeroing__in=again).delete()
-    return again
+    return [z for z in retracted if tuple(getattr(z, name) for name in _IDENTITY) in thin]
+
+
+def _undo_retractions(recorded: QuerySet[Zeroing], zeroed: list[Zeroing]) -> int | None:
+    """Forget that these periods were said to count, and return the last retraction's id."""
+    of_periods = recorded.filter(settlement_period__in=[z.settlement_period for z in zeroed])
+    ids = list(RetractedZeroing.objects.filter(zeroing__in=of_periods).values_list("id", flat=True))
+    RetractedZeroing.objects.filter(id__in=ids).delete()
+    return max(ids, default=None)
