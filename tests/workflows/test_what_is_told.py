@@ -14,7 +14,7 @@ from tests.midp.statements.factories import approved
 from tests.midp.submissions.told import EVERYONE, notices, send, swept, told
 from tests.workflows.acts import at, imported, may, with_credits
 from tests.workflows.test_the_past_is_fixed import DEADLINE, SECOND, WITHOUT_APX
-from tests.workflows.test_what_was_owed import LATE, watch
+from tests.workflows.test_what_was_owed import EXCUSAL, LATE, watch
 
 LATER = "2024-05-09T12:00Z"
 
@@ -180,3 +180,48 @@ def test_a_deadline_that_moves_back_is_told_again():
         second.delete()
     swept("2024-05-09T04:00Z")
     assert "late only from 10 May" in last_word().message
+
+
+@pytest.mark.parametrize("last_threshold", ["25", "20"])
+def test_a_period_that_was_said_to_count_is_told_of_when_it_is_zeroed_again(last_threshold):
+    submit(report(values={1: ("50", "10"), 2: ("50", "3")})), swept(LATE)
+    for threshold in ("5", "6", last_threshold):
+        approved(DAY, {"APXMIDP": threshold}, LATE), swept(LATE)
+    assert "Period 1: 10.000 MWh" in last_word().message
+
+
+def test_a_zeroed_value_that_is_sent_again_under_a_lower_threshold_is_said_to_count():
+    thin = report(values={1: ("50", "10")})
+    submit(thin), swept(LATE)
+    submit(report(), LATE, reason="x"), approved(DAY, {"APXMIDP": "5"}, LATE), swept(LATE)
+    submit(thin, LATE, reason="x"), swept(LATE)
+    assert last_word().kind == "zeroing_retracted"
+
+
+def test_a_miss_is_told_again_after_a_holiday_that_came_and_went_between_sweeps():
+    watch(), swept(LATE)
+    with at(LATE):
+        Holiday.objects.create(date=may(8), name="By mistake").delete()
+    swept(LATER), swept("2024-05-10T09:00Z")
+    assert last_word().kind == "daily_report_missing"
+
+
+def test_a_delayed_sweep_tells_of_the_deadline_that_a_holiday_has_moved():
+    watch(), swept(LATE)
+    with at(LATE):
+        Holiday.objects.create(date=may(8), name="Announced late")
+    swept("2024-05-10T09:00Z")
+    assert "from 10 May 2024" in last_word().message
+
+
+@pytest.mark.parametrize("heard_of_it", [True, False])
+def test_the_agents_hear_that_an_excusal_is_withdrawn_only_if_they_heard_of_it(heard_of_it):
+    watch()
+    with at(LATE):
+        excusal = api("bscco").post("/api/v1/excusals/", EXCUSAL, "json").json()
+        if heard_of_it:
+            swept(LATE)
+        route = f"/api/v1/excusals/{excusal['id']}/withdraw/"
+        assert api("bscco").post(route, {"reason": "Private"}, "json").status_code < 300
+    told_saa = notices("excusal", recipient="saa")
+    assert ["Private" in notice.message for notice in told_saa] == [False] * heard_of_it

@@ -13,9 +13,11 @@ from midp.common.dates import check_range
 from midp.common.findings import Conflict, Refused, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import Kind
+from midp.notices.models import Notice
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
+from midp.submissions.obligations.failures import EXCUSED, MISSING
 from midp.submissions.obligations.owing import FAILURES, Duty, Obligation, Verdict, obligations
 
 MAX_DAYS = 366
@@ -65,6 +67,7 @@ def withdraw(excusal: Excusal, reason: str, *, by: User, clock: Clock) -> Excusa
             excusal=excusal, reason=reason.strip(), recorded_by=by, recorded_at=now
         )
         _tell(excusal, withdrawal, f"BSCCo no longer excuses {_scope(excusal)}")
+        _tell_agents_who_knew(withdrawal)
     return withdrawal
 
 
@@ -128,3 +131,26 @@ def _tell(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> N
         feed=excusal.feed,
         link=reverse("excusals"),
     )
+
+
+def _tell_agents_who_knew(withdrawal: ExcusalWithdrawal) -> None:
+    """The SAA and the BMRA hear of an excusal only in the notice of a miss, with no reason."""
+    excusal = withdrawal.excusal
+    told = Notice.objects.filter(
+        kind__in=MISSING.values(),
+        provider=excusal.provider_id,
+        feed__in=[excusal.feed] if excusal.feed else Feed.values,
+        settlement_date__range=(excusal.first_date, excusal.last_date),
+        message__contains=EXCUSED,
+    )
+    if told.exists():
+        notify(
+            Kind.EXCUSAL,
+            [Role.SAA, Role.BMRA],
+            f"BSCCo has withdrawn its excusal of {_scope(excusal)}.",
+            key=str(withdrawal),
+            now=withdrawal.recorded_at,
+            provider=excusal.provider_id,
+            settlement_date=excusal.first_date,
+            feed=excusal.feed,
+        )
