@@ -1,6 +1,9 @@
 """Once the workers catch up, what people have been told is true."""
 
+import os
+import re
 from datetime import date, datetime
+from random import Random
 
 import pytest
 
@@ -225,3 +228,38 @@ def test_the_agents_hear_that_an_excusal_is_withdrawn_only_if_they_heard_of_it(h
         assert api("bscco").post(route, {"reason": "Private"}, "json").status_code < 300
     told_saa = notices("excusal", recipient="saa")
     assert ["Private" in notice.message for notice in told_saa] == [False] * heard_of_it
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("SEQUENCES", 3))))
+def test_the_last_word_on_each_thin_period_is_true_once_the_sweep_has_caught_up(seed):
+    random, threshold, volumes = Random(seed), 25, {1: 10, 2: 3}
+
+    def send_volumes():
+        values = {period: ("50", str(volume)) for period, volume in volumes.items()}
+        submit(report(values=values), LATE, reason="Corrected")
+
+    send_volumes()
+    for _ in range(10):
+        if random.random() < 0.5:
+            threshold = random.choice([2, 5, 6, 20, 25])
+            approved(DAY, {"APXMIDP": str(threshold)}, LATE)
+        else:
+            volumes[random.choice([1, 2])] = random.choice([3, 10, 500])
+            send_volumes()
+        if random.random() < 0.4:
+            continue
+        swept(LATE)
+        for period, volume in volumes.items():
+            last = last_said_of(period)
+            if volume < threshold:
+                assert "counts as submitted" not in last
+            else:  # That an earlier value was zeroed stays true.
+                assert f"Period {period}: {volume}.000 MWh" not in last
+
+
+def last_said_of(period):
+    kinds = ["below_threshold", "zeroing_retracted"]
+    for notice in Notice.objects.filter(recipient="saa", kind__in=kinds).order_by("-id"):
+        if str(period) in re.search(r"Threshold in periods? (.+?),", notice.message)[1]:
+            return notice.message
+    return ""

@@ -179,9 +179,10 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
 def _zeroed_again(
     recorded: QuerySet[Zeroing], thin: Collection[tuple[object, ...]]
 ) -> list[Zeroing]:
-    """Those that were retracted but are among the thin values once more."""
-    retracted = recorded.filter(retraction__isnull=False)
-    return [z for z in retracted if tuple(getattr(z, name) for name in _IDENTITY) in thin]
+    """Those that are among the thin values once more, in a period that was last said to count."""
+    said_to_count = recorded.filter(retraction__isnull=False).values("settlement_period")
+    earlier = recorded.filter(settlement_period__in=said_to_count)
+    return [z for z in earlier if tuple(getattr(z, name) for name in _IDENTITY) in thin]
 
 
 def _undo_retractions(recorded: QuerySet[Zeroing], zeroed: list[Zeroing]) -> int | None:
