@@ -1,0 +1,163 @@
+"""Where the modules and names of version 0.1.0 are now. `midp.moved` keeps the old ones working.
+
+Only what its two releases held is listed. A later path is internal, and moves without an entry.
+"""
+
+# Each line is an old module, and then the modules that now hold its names.
+MOVED_MODULES = """
+midp.access.api midp.access.api.authentication
+midp.access.context midp.access.pages.context
+midp.access.forms midp.access.pages.forms
+midp.access.pages midp.access.pages.guard
+midp.access.sign_in midp.access.pages.sign_in
+midp.access.token_api midp.access.api.own_tokens
+midp.access.two_step_views midp.access.pages.two_step_pages
+midp.access.views midp.access.pages.account
+midp.common.api midp.common.api.base
+midp.common.charts midp.common.output.charts
+midp.common.converters midp.common.pages.converters
+midp.common.downloads midp.common.output.downloads
+midp.common.forms midp.common.pages.forms midp.common.requests
+midp.common.parsers midp.common.api.parsers
+midp.common.progress midp.common.commands
+midp.common.schema midp.common.api.schema
+midp.common.tables midp.common.output.tables
+midp.findings midp.common.findings
+midp.findings_csv midp.common.output.spreadsheets
+midp.notices.calling midp.notices.delivery.calling
+midp.notices.deliver midp.notices.delivery.deliver
+midp.notices.failures midp.notices.delivery.failures
+midp.notices.filters midp.notices.requests
+midp.notices.mail midp.notices.delivery.mail
+midp.notices.serializers midp.notices.api
+midp.notices.views midp.notices.pages
+midp.notices.webhooks midp.notices.delivery.webhooks
+midp.oversight.api midp.oversight.api.jobs
+midp.oversight.audit_report midp.oversight.verification.audit_report
+midp.oversight.board_views midp.oversight.pages.board_page midp.oversight.api.board
+midp.oversight.case_api midp.oversight.api.registers
+midp.oversight.cases midp.oversight.registers.cases
+midp.oversight.downloads midp.oversight.report midp.oversight.requests
+midp.oversight.evidence midp.oversight.verification.evidence
+midp.oversight.forms midp.oversight.requests
+midp.oversight.monthly midp.oversight.performance.monthly
+midp.oversight.performance midp.oversight.performance.service
+midp.oversight.reconciliation midp.oversight.review.reconciliation
+midp.oversight.registers midp.oversight.registers.listing
+midp.oversight.review midp.oversight.review.pack
+midp.oversight.timeliness midp.oversight.performance.timeliness
+midp.oversight.trade_files midp.oversight.trades.files
+midp.oversight.trades midp.oversight.trades.calculation
+midp.oversight.verify midp.oversight.verification.verify
+midp.oversight.views midp.oversight.pages.jobs
+midp.oversight.vouched midp.oversight.verification.vouched
+midp.oversight.what_if midp.oversight.review.what_if
+midp.publication.file_check midp.publication.pages
+midp.publication.views midp.publication.pages
+midp.reading.asides midp.reading.non_rows
+midp.runs.api midp.runs.api.routes
+midp.runs.balancing midp.runs.balancing.loading
+midp.runs.balancing_files midp.runs.balancing.files
+midp.runs.compare midp.runs.settling.compare
+midp.runs.decisions midp.runs.settling.decisions
+midp.runs.directions midp.runs.balancing.directions
+midp.runs.downloads midp.runs.balancing.files midp.runs.results
+midp.runs.execute midp.runs.settling.execute
+midp.runs.forms midp.runs.pages.forms midp.runs.requests
+midp.runs.indicative midp.runs.indicative.indicative_prices
+midp.runs.indicative_sweep midp.runs.indicative.sweep
+midp.runs.links midp.runs.results
+midp.runs.reruns midp.runs.settling.reruns
+midp.runs.rule_views midp.runs.pages.side_by_side
+midp.runs.rules midp.runs.engine
+midp.runs.run_views midp.runs.pages.runs midp.runs.pages.balancing
+midp.runs.schedule midp.runs.timetable.schedule
+midp.runs.serializers midp.runs.api.serializers
+midp.runs.stacks midp.runs.balancing.stacks
+midp.runs.start midp.runs.settling.start
+midp.runs.timetable midp.runs.timetable.due
+midp.runs.views midp.runs.pages.timetable
+midp.runs.working midp.runs.pages.working
+midp.spreadsheets midp.common.output.spreadsheets
+midp.statements.approval midp.statements.life.approval
+midp.statements.backdating midp.statements.life.backdating
+midp.statements.checks midp.statements.life.checks midp.common.findings
+midp.statements.comparison midp.statements.life.comparison
+midp.statements.consultation midp.statements.life.consultation
+midp.statements.determination midp.statements.life.determination
+midp.statements.drafting midp.statements.life.drafting
+midp.statements.models.amendment midp.statements.models.contract
+midp.statements.models.contact midp.statements.models.contract
+midp.statements.models.nomination midp.statements.models.parts
+midp.statements.models.numbers midp.statements.models.statement
+midp.statements.models.product midp.statements.models.parts
+midp.statements.models.representation midp.statements.models.governance
+midp.statements.models.review midp.statements.models.governance
+midp.statements.models.service_level midp.statements.models.contract
+midp.statements.models.step midp.statements.models.governance
+midp.statements.models.threshold midp.statements.models.parts
+midp.statements.preview midp.statements.life.preview
+midp.statements.workflow midp.statements.life.workflow
+midp.submissions.admission midp.submissions.intake.admission
+midp.submissions.announce midp.submissions.obligations.announce
+midp.submissions.api midp.submissions.api.receipts
+midp.submissions.blank_report midp.submissions.output.blank_report
+midp.submissions.changes midp.submissions.intake.changes
+midp.submissions.checks midp.submissions.intake.checks
+midp.submissions.day_api midp.submissions.api.provider_days
+midp.submissions.day_tables midp.submissions.output.day_tables
+midp.submissions.day_views midp.submissions.pages.provider_days
+midp.submissions.days midp.submissions.obligations.days
+midp.submissions.deadlines midp.submissions.obligations.deadlines
+midp.submissions.download_api midp.submissions.api.downloads
+midp.submissions.forms midp.submissions.pages.forms midp.submissions.requests
+midp.submissions.history midp.submissions.intake.history
+midp.submissions.idd midp.submissions.intake
+midp.submissions.idd.api midp.submissions.api.idd
+midp.submissions.idd.downloads midp.submissions.output.idd_files
+midp.submissions.idd.exchange midp.submissions.intake.idd_exchange
+midp.submissions.idd.export midp.submissions.output.idd_export
+midp.submissions.idd.sequence midp.submissions.intake.idd_sequence
+midp.submissions.idd.views midp.submissions.pages.idd
+midp.submissions.inability midp.submissions.obligations.inability
+midp.submissions.market_day midp.submissions.api.market_day
+midp.submissions.plausibility midp.submissions.intake.plausibility
+midp.submissions.readers midp.submissions.layouts
+midp.submissions.readers.asides midp.reading.non_rows
+midp.submissions.readers.assembly midp.submissions.layouts.assembly midp.reading.limits
+midp.submissions.readers.bmrs midp.submissions.layouts.bmrs
+midp.submissions.readers.cells midp.reading.cells
+midp.submissions.readers.columns midp.submissions.layouts.columns
+midp.submissions.readers.decoding midp.reading.formats.decoding
+midp.submissions.readers.delimited midp.reading.formats.delimited midp.reading.formats.xml_records
+midp.submissions.readers.headers midp.submissions.layouts.headers
+midp.submissions.readers.headers midp.reading.tables
+midp.submissions.readers.headers midp.reading.units
+midp.submissions.readers.idd midp.submissions.layouts.idd
+midp.submissions.readers.json_records midp.reading.formats.json_records
+midp.submissions.readers.limits midp.reading.limits
+midp.submissions.readers.named midp.reading.table
+midp.submissions.readers.numbers midp.reading.numbers
+midp.submissions.readers.records midp.reading.records
+midp.submissions.readers.starts midp.reading.starts
+midp.submissions.readers.tables midp.reading.tables
+midp.submissions.readers.tables midp.submissions.layouts.columns
+midp.submissions.readers.tables midp.reading.table
+midp.submissions.readers.tibco midp.reading.formats.tibco midp.submissions.layouts.tibco
+midp.submissions.readers.workbook_process midp.reading.formats.workbook_process
+midp.submissions.readers.workbooks midp.reading.formats.workbooks midp.reading.formats.xml_records
+midp.submissions.rows midp.submissions.layouts.rows
+midp.submissions.serializers midp.submissions.api.serializers
+midp.submissions.submit midp.submissions.intake.submit
+midp.submissions.sweep midp.submissions.obligations.sweep
+midp.submissions.upload_views midp.submissions.pages.upload
+midp.submissions.uploads midp.submissions.intake.uploads midp.reading.limits
+midp.submissions.views midp.submissions.pages.receipts
+midp.submissions.watch midp.submissions.obligations.watch
+midp.submissions.zeroings midp.submissions.obligations.zeroings
+"""
+
+# Each line is a present module, a name that it once had, and the name that it has now.
+RENAMED_NAMES = """
+midp.reading.cells Fault CellFault
+"""
