@@ -155,6 +155,11 @@ midp.submissions.uploads midp.submissions.intake.uploads midp.reading.limits
 midp.submissions.views midp.submissions.pages.receipts
 midp.submissions.watch midp.submissions.obligations.watch
 midp.submissions.zeroings midp.submissions.obligations.zeroings
+portal.broker portal.serving.embedded_queue
+portal.children portal.serving.child_processes
+portal.doorway portal.serving.admission
+portal.scheduler portal.serving.scheduler
+portal.serving portal.serving.supervisor
 """
 
 # Each line is a present module, a name that it once had, and the name that it has now.

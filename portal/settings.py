@@ -113,7 +113,7 @@ MIDDLEWARE = [
     "midp.audit.middleware.audit_requests",
     "axes.middleware.AxesMiddleware",
     "midp.submissions.middleware.in_order_of_arrival",
-    "portal.web.large_bodies.large_bodies_take_turns",
+    "portal.serving.web.large_bodies.large_bodies_take_turns",
     "midp.access.idempotency.answer_once",
 ]
 
@@ -271,7 +271,7 @@ if REDIS_URL := env.redis("REDIS_URL"):
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "socket_timeout": 5}
 else:
     CELERY_BROKER_URL = "localhost"  # No scheme, as that would override the transport.
-    CELERY_BROKER_TRANSPORT = "portal.broker:Transport"
+    CELERY_BROKER_TRANSPORT = "portal.serving.embedded_queue:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {"folder": str(MIDP_HOME / "queue")}
 
 # The sweep finds whatever a lost message leaves undone, so a request never waits on the broker.
@@ -284,7 +284,7 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # A long job may hold one and a slow receiver another, which leaves one for deadlines and runs.
 CELERY_WORKER_CONCURRENCY = env.number("MIDP_WORKER_PROCESSES", 3, least=1)
-CELERY_BEAT_SCHEDULER = "portal.scheduler:Scheduler"
+CELERY_BEAT_SCHEDULER = "portal.serving.scheduler:Scheduler"
 CELERY_TIMEZONE = "UTC"
 
 

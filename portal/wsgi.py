@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from midp.common.bulk import collector_paused
 from midp.reading.turns import one_large_file_at_a_time
-from portal.doorway import with_doorway
+from portal.serving.admission import with_doorway
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 

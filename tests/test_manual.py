@@ -2,7 +2,7 @@ import re
 from pathlib import Path
 
 from midp.access.permissions import Right
-from portal.web.pools import LIMITS
+from portal.serving.web.pools import LIMITS
 from tests.journeys.harness import GUNICORN
 
 ROOT = Path(__file__).resolve().parents[1]

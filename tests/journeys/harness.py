@@ -15,7 +15,7 @@ import requests
 
 COMMAND = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
 GUNICORN = "gunicorn --bind 127.0.0.1:8000 --workers 2 --threads 16 --timeout 300 portal.wsgi"
-WEB = "portal.web.server"  # In the command line of each web process.
+WEB = "portal.serving.web.server"  # In the command line of each web process.
 
 
 def free_port():

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from kombu import Connection
 
-from portal.broker import Transport
+from portal.serving.embedded_queue import Transport
 
 
 @pytest.fixture

@@ -1,6 +1,6 @@
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from portal.web import priority
+from portal.serving.web import priority
 
 
 def test_a_download_waits_for_an_upload_to_end(monkeypatch):

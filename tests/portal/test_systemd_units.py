@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from portal.serving import GRACE_SECONDS
+from portal.serving.supervisor import GRACE_SECONDS
 from tests.conftest import unavailable
 from tests.journeys.harness import Portal
 

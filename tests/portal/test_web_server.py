@@ -15,9 +15,9 @@ from waitress.buffers import TempfileBasedBuffer
 from midp.common import costs
 from midp.common.arrival import STAMP
 from midp.common.costs import MB, Cost
-from portal.doorway import with_doorway
-from portal.web import server
-from portal.web.pools import LIMITS
+from portal.serving.admission import with_doorway
+from portal.serving.web import server
+from portal.serving.web.pools import LIMITS
 from tests.factories import codes
 from tests.journeys.harness import wait_for
 from tests.journeys.slow_clients import ALL_HISTORY, connect, head

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from portal.database import migrate
 from portal.demo.prepare import Account, prepare, write_sample
-from portal.serving import LOOPBACK, serve
+from portal.serving.supervisor import LOOPBACK, serve
 
 
 class Command(BaseCommand):

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandParser
 
 from portal.database import migrate
-from portal.serving import LOOPBACK, serve
+from portal.serving.supervisor import LOOPBACK, serve
 
 
 class Command(BaseCommand):

@@ -7,7 +7,7 @@ from typing import Any
 from waitress.buffers import OverflowableBuffer
 
 from midp.common.costs import MB
-from portal.web.refusals import DISK_FULL, TOO_LARGE, Refusal
+from portal.serving.web.refusals import DISK_FULL, TOO_LARGE, Refusal
 
 logger = logging.getLogger(__name__)
 

@@ -14,7 +14,7 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connections
 
-from portal.children import Child, stop_all
+from portal.serving.child_processes import Child, stop_all
 
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 5
@@ -110,7 +110,7 @@ def _environment(listener: socket.socket, host: str) -> dict[str, str]:
 def _web_processes(listener: socket.socket, environment: dict[str, str]) -> list[Child]:
     # Left alone, glibc gives each thread a heap of its own, and none shares what it has freed.
     environment = {"MALLOC_ARENA_MAX": "2", **environment}
-    command = [*PYTHON, "portal.web.server", str(listener.fileno())]
+    command = [*PYTHON, "portal.serving.web.server", str(listener.fileno())]
     return [
         Child("web server", command, environment, settings.MIDP_HOME, [listener.fileno()])
         for _ in range(settings.WEB_PROCESSES)

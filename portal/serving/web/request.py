@@ -12,8 +12,8 @@ from waitress.utilities import Error
 
 from midp.common.costs import Cost, cost_of, largest_body_for
 from midp.common.routing import view_at
-from portal.web.body import Body
-from portal.web.refusals import Refusal
+from portal.serving.web.body import Body
+from portal.serving.web.refusals import Refusal
 
 
 class Request(HTTPRequestParser):

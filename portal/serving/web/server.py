@@ -23,10 +23,10 @@ from waitress.task import WSGITask
 from midp.common.arrival import STAMP
 from midp.common.costs import Cost
 from midp.reading.turns import one_large_file_at_a_time
-from portal.web.body import LONGEST_READ
-from portal.web.pools import LIMITS, Pool
-from portal.web.refusals import BUSY, STALLED
-from portal.web.request import Request
+from portal.serving.web.body import LONGEST_READ
+from portal.serving.web.pools import LIMITS, Pool
+from portal.serving.web.refusals import BUSY, STALLED
+from portal.serving.web.request import Request
 
 logger = logging.getLogger(__name__)
 

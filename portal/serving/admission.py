@@ -15,10 +15,10 @@ from django.utils import timezone
 from midp.common.arrival import STAMP
 from midp.common.costs import MB, Cost, cost_of, largest_body_for
 from midp.common.routing import view_at
-from portal.web.body import LONGEST_READ, Body
-from portal.web.pools import LIMITS
-from portal.web.priority import ReceivingFirst
-from portal.web.refusals import BUSY, STALLED, Refusal
+from portal.serving.web.body import LONGEST_READ, Body
+from portal.serving.web.pools import LIMITS
+from portal.serving.web.priority import ReceivingFirst
+from portal.serving.web.refusals import BUSY, STALLED, Refusal
 
 Environ = dict[str, Any]
 Application = Callable[[Environ, Any], Iterable[bytes]]

@@ -1,0 +1,1 @@
+"""Serve requests and run workers: the web server, the embedded queue and their supervisor."""
