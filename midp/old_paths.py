@@ -155,9 +155,15 @@ midp.submissions.uploads midp.submissions.intake.uploads midp.reading.limits
 midp.submissions.views midp.submissions.pages.receipts
 midp.submissions.watch midp.submissions.obligations.watch
 midp.submissions.zeroings midp.submissions.obligations.zeroings
+portal.backups portal.operations.backups
 portal.broker portal.serving.embedded_queue
 portal.children portal.serving.child_processes
+portal.database portal.operations.database
 portal.doorway portal.serving.admission
+portal.health portal.operations.health
+portal.home portal.operations.data_folder
+portal.logs portal.operations.logs
+portal.metrics portal.operations.metrics
 portal.scheduler portal.serving.scheduler
 portal.serving portal.serving.supervisor
 """

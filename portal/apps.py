@@ -3,7 +3,7 @@
 from django.apps import AppConfig
 from django.core import checks
 
-from portal import mail_warning
+from portal.operations import mail_warning
 
 
 class PortalConfig(AppConfig):

@@ -7,8 +7,8 @@ from typing import Any
 from celery import Celery, signals
 from celery.contrib.django.task import DjangoTask
 
-from portal import schema
-from portal.logs import request_id
+from portal.operations import schema
+from portal.operations.logs import request_id
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 

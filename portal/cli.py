@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 
 from midp.common.bulk import collector_paused
-from portal.home import home_folder
+from portal.operations.data_folder import home_folder
 
 USAGE = """\
 usage: midp-portal COMMAND [options]
@@ -97,7 +97,7 @@ def _manage(args: list[str]) -> int:
 
     from midp.common.commands import stop_printing
     from midp.common.findings import Refused
-    from portal.database import require_migrated
+    from portal.operations.database import require_migrated
 
     try:
         with collector_paused():

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import ImproperlyConfigured
 
 from portal import environment as env
-from portal.home import home_folder, keep_private, secret_key
+from portal.operations.data_folder import home_folder, keep_private, secret_key
 
 PACKAGE = Path(__file__).resolve().parent
 
@@ -96,12 +96,12 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "portal.logs.identify_requests",
-    "portal.health.probed_by_any_name",
+    "portal.operations.logs.identify_requests",
+    "portal.operations.health.probed_by_any_name",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "portal.health.only_on_our_schema",
+    "portal.operations.health.only_on_our_schema",
     "portal.polling.cheap_to_poll",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -310,7 +310,7 @@ LOGGING = {
     "disable_existing_loggers": False,
     "formatters": {
         "plain": {
-            "class": "portal.logs.Formatter",
+            "class": "portal.operations.logs.Formatter",
             "format": "%(asctime)s %(levelname)s %(request_id)s %(name)s: %(message)s",
         }
     },

@@ -13,8 +13,8 @@ from midp.publication.insights import urls as insights
 from midp.runs import urls as runs
 from midp.statements import urls as statements
 from midp.submissions import urls as submissions
-from portal.health import healthz, readyz
-from portal.metrics import Metrics
+from portal.operations.health import healthz, readyz
+from portal.operations.metrics import Metrics
 from portal.views import home
 
 SUBJECTS = [access, notices, statements, submissions, runs, oversight, publication]

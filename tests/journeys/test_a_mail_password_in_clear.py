@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from portal.mail_warning import PROBLEM
+from portal.operations.mail_warning import PROBLEM
 from tests.journeys.harness import free_port, wait_for
 
 PASSWORD = "made-up-mail-password"

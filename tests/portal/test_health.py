@@ -11,8 +11,8 @@ from django.db.migrations.recorder import MigrationRecorder
 
 from midp.submissions.models import Submission, Watch
 from midp.submissions.tasks import sweep_deadlines
-from portal.backups import back_up
-from portal.database import migrate
+from portal.operations.backups import back_up
+from portal.operations.database import migrate
 from tests.factories import api, codes, report
 from tests.midp.conftest import starter
 

@@ -5,7 +5,7 @@ import pytest
 from django.conf import settings
 
 from portal.celery import app
-from portal.home import secret_key
+from portal.operations.data_folder import secret_key
 from tests import factories
 from tests.journeys.harness import Portal
 

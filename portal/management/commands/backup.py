@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import connection
 
-from portal.backups import back_up
+from portal.operations.backups import back_up
 
 
 class Command(BaseCommand):

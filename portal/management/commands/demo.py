@@ -6,8 +6,8 @@ from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.utils import timezone
 
-from portal.database import migrate
 from portal.demo.prepare import Account, prepare, write_sample
+from portal.operations.database import migrate
 from portal.serving.supervisor import LOOPBACK, serve
 
 

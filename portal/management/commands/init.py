@@ -7,7 +7,7 @@ from django.utils import timezone
 from midp.common.arguments import iso_date
 from midp.statements.starter import install_starter
 from midp.submissions.obligations.watch import watch_from
-from portal.database import migrate
+from portal.operations.database import migrate
 
 
 class Command(BaseCommand):

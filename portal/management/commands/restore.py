@@ -7,7 +7,7 @@ from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.db import DataError, IntegrityError
 
-from portal.backups import restore
+from portal.operations.backups import restore
 
 # What reading a zip file, its JSON or its rows raises when they are not what was written.
 _DAMAGE = (

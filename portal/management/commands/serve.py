@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandParser
 
-from portal.database import migrate
+from portal.operations.database import migrate
 from portal.serving.supervisor import LOOPBACK, serve
 
 

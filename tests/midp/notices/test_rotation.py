@@ -8,7 +8,7 @@ from standardwebhooks import WebhookVerificationError
 
 from midp.audit.models import Entry
 from midp.notices.delivery.deliver import deliver_due
-from portal.logs import Formatter
+from portal.operations.logs import Formatter
 from tests.conftest import START
 from tests.factories import signed_in
 from tests.midp.notices.events import tell

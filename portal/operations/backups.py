@@ -21,7 +21,7 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
-from portal import schema
+from portal.operations import schema
 
 FORMAT = 1
 _FILES = ("secret-key", "mail/*")

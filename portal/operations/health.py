@@ -14,9 +14,9 @@ from kombu.exceptions import OperationalError
 from midp.access.middleware import Handler
 from midp.common.costs import Cost, costs
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
-from portal import schema
 from portal.celery import app
-from portal.disk import has_room
+from portal.operations import schema
+from portal.operations.disk import has_room
 from portal.views import UPGRADING, unavailable
 
 logger = logging.getLogger(__name__)
