@@ -155,6 +155,8 @@ midp.submissions.uploads midp.submissions.intake.uploads midp.reading.limits
 midp.submissions.views midp.submissions.pages.receipts
 midp.submissions.watch midp.submissions.obligations.watch
 midp.submissions.zeroings midp.submissions.obligations.zeroings
+portal.admin_site portal.site.admin
+portal.api_examples portal.site.api_examples
 portal.backups portal.operations.backups
 portal.broker portal.serving.embedded_queue
 portal.children portal.serving.child_processes
@@ -164,8 +166,11 @@ portal.health portal.operations.health
 portal.home portal.operations.data_folder
 portal.logs portal.operations.logs
 portal.metrics portal.operations.metrics
+portal.navigation portal.site.navigation
+portal.polling portal.site.http_caching
 portal.scheduler portal.serving.scheduler
 portal.serving portal.serving.supervisor
+portal.views portal.site.views
 """
 
 # Each line is a present module, a name that it once had, and the name that it has now.

@@ -15,7 +15,7 @@ from midp.statements import urls as statements
 from midp.submissions import urls as submissions
 from portal.operations.health import healthz, readyz
 from portal.operations.metrics import Metrics
-from portal.views import home
+from portal.site.views import home
 
 SUBJECTS = [access, notices, statements, submissions, runs, oversight, publication]
 
@@ -39,6 +39,6 @@ urlpatterns = [
     path("metrics", Metrics.as_view()),
 ]
 
-handler400 = "portal.views.bad_request"
-handler404 = "portal.views.not_found"
-handler500 = "portal.views.failed"
+handler400 = "portal.site.views.bad_request"
+handler404 = "portal.site.views.not_found"
+handler500 = "portal.site.views.failed"

@@ -17,7 +17,7 @@ from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from portal.celery import app
 from portal.operations import schema
 from portal.operations.disk import has_room
-from portal.views import UPGRADING, unavailable
+from portal.site.views import UPGRADING, unavailable
 
 logger = logging.getLogger(__name__)
 

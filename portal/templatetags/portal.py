@@ -15,7 +15,7 @@ from midp.common.output.quantities import MWH, PER_MWH, in_unit, mwh, pounds, pr
 from midp.common.output.tables import Link, Table, Tag, plain
 from midp.common.pages.ranges import days_beside, ranges
 from midp.runs.naming import code_name, rules_name
-from portal.navigation import menus
+from portal.site.navigation import menus
 
 register = template.Library()
 register.filter(grouped)

@@ -56,4 +56,4 @@ class Site(admin.AdminSite):
 
 
 class AdminConfig(apps.AdminConfig):
-    default_site = "portal.admin_site.Site"
+    default_site = "portal.site.admin.Site"

@@ -17,8 +17,8 @@ from django.views.defaults import page_not_found
 from midp.common.costs import Cost, costs
 from midp.common.findings import Finding
 from midp.publication.pages import front_page
-from portal.navigation import start_page
 from portal.operations import schema
+from portal.site.navigation import start_page
 
 NO_STORAGE = Finding.error(
     "storage_unavailable",

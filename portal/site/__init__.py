@@ -1,0 +1,1 @@
+"""What belongs to the site as a whole: menus, error pages, admin and HTTP caching."""
