@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from midp.common.bulk import collector_paused
 from midp.reading.turns import one_large_file_at_a_time
-from portal.serving.admission import with_doorway
+from portal.serving.admission import with_admission_control
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
@@ -23,6 +23,6 @@ if (_temporary := os.environ.get("TMPDIR")) and Path(_temporary).is_dir():
 sys.setswitchinterval(0.0002)
 
 with collector_paused():
-    application = with_doorway(one_large_file_at_a_time()(get_wsgi_application()))
+    application = with_admission_control(one_large_file_at_a_time()(get_wsgi_application()))
     reverse("home")  # Loads every view once, so that no first request waits for that.
     gc.freeze()

@@ -15,7 +15,7 @@ from django.utils import timezone
 from midp.common.arrival import STAMP
 from midp.common.costs import MB, Cost, cost_of, largest_body_for
 from midp.common.routing import view_at
-from portal.serving.web.body import LONGEST_READ, Body
+from portal.serving.web.body import LONGEST_READ, RequestBody
 from portal.serving.web.pools import LIMITS
 from portal.serving.web.priority import ReceivingFirst
 from portal.serving.web.refusals import BUSY, STALLED, Refusal
@@ -38,7 +38,7 @@ PLACES = {
 STALLED_SECONDS = 60
 
 
-def with_doorway(application: Application) -> Application:
+def with_admission_control(application: Application) -> Application:
     places, priority = _Places(), ReceivingFirst()
 
     def doorway(environ: Environ, start_response: Any) -> Iterable[bytes]:
@@ -111,7 +111,7 @@ def _take_in(environ: Environ, held: ExitStack) -> Refusal | None:
     announced = environ.get("CONTENT_LENGTH", "")
     length = int(announced) if announced.isdecimal() else 0
     is_chunked = not length and "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower()
-    body = Body(largest_body_for(view_at(environ.get("PATH_INFO", ""))), length)
+    body = RequestBody(largest_body_for(view_at(environ.get("PATH_INFO", ""))), length)
     held.callback(body.close)
     stream = LimitedStream(environ["wsgi.input"], LONGEST_READ if is_chunked else length)
     try:

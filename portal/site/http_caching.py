@@ -15,7 +15,7 @@ from settlement import calendar
 _DATA = ("application/json", "application/xml", "application/vnd.oai", "text/csv")
 
 
-def cheap_to_poll(get_response: Handler) -> Handler:
+def etags_and_gzip(get_response: Handler) -> Handler:
     # A page has a CSRF token, and a POST may give a new secret, so neither is ever compressed.
     compress = GZipMiddleware(get_response).process_response
 

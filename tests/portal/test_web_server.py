@@ -15,7 +15,7 @@ from waitress.buffers import TempfileBasedBuffer
 from midp.common import costs
 from midp.common.arrival import STAMP
 from midp.common.costs import MB, Cost
-from portal.serving.admission import with_doorway
+from portal.serving.admission import with_admission_control
 from portal.serving.web import server
 from portal.serving.web.pools import LIMITS
 from tests.factories import codes
@@ -56,7 +56,7 @@ def site():
     made, stopping = Site(), threading.Event()
     listener = socket.create_server(("127.0.0.1", 0))
     made.port, made.connections, made.stopping = listener.getsockname()[1], [], stopping
-    made.server = server.Server(with_doorway(made), listener)
+    made.server = server.Server(with_admission_control(made), listener)
     thread = threading.Thread(target=made.server.run_until, args=[stopping])
     thread.start()
     yield made

@@ -15,7 +15,7 @@ IN_MEMORY = 64 * 1024
 LONGEST_READ = 1024 * MB  # Past this, a refused body is not even read.
 
 
-class Body:
+class RequestBody:
     """Holds a body in memory, and then on disk.
 
     One that cannot be kept is still read to its end, or its sender would never see the refusal.

@@ -12,13 +12,13 @@ from waitress.utilities import Error
 
 from midp.common.costs import Cost, cost_of, largest_body_for
 from midp.common.routing import view_at
-from portal.serving.web.body import Body
+from portal.serving.web.body import RequestBody
 from portal.serving.web.refusals import Refusal
 
 
 class Request(HTTPRequestParser):
     arrived_at: datetime | None = None
-    body: Body | None = None
+    body: RequestBody | None = None
     # For a request that is refused before its first line has been read.
     command, path, query = "GET", "", ""
 
@@ -35,7 +35,7 @@ class Request(HTTPRequestParser):
         receiver: Any = self.body_rcv
         if receiver is not None:
             largest = largest_body_for(view_at(self.path))
-            self.body = receiver.buf = Body(largest, self.content_length)
+            self.body = receiver.buf = RequestBody(largest, self.content_length)
 
     def received(self, data: bytes) -> int:
         consumed = super().received(data)
