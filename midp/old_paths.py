@@ -8,12 +8,16 @@ MOVED_MODULES = """
 midp.access.api midp.access.api.authentication
 midp.access.context midp.access.pages.context
 midp.access.forms midp.access.pages.forms
-midp.access.pages midp.access.pages.guard
+midp.access.leaving midp.access.deactivation
+midp.access.limits midp.access.rate_limits
+midp.access.pages midp.access.pages.decorators
+midp.access.pages.guard midp.access.pages.decorators
 midp.access.sign_in midp.access.pages.sign_in
 midp.access.token_api midp.access.api.own_tokens
 midp.access.two_step_views midp.access.pages.two_step_pages
 midp.access.views midp.access.pages.account
 midp.common.api midp.common.api.base
+midp.common.bulk midp.common.garbage_collection
 midp.common.charts midp.common.output.charts
 midp.common.converters midp.common.pages.converters
 midp.common.downloads midp.common.output.downloads

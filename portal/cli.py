@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-from midp.common.bulk import collector_paused
+from midp.common.garbage_collection import collector_paused
 from portal.operations.data_folder import home_folder
 
 USAGE = """\

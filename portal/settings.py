@@ -178,7 +178,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-AXES_CLIENT_IP_CALLABLE = "midp.access.limits.client_address"
+AXES_CLIENT_IP_CALLABLE = "midp.access.rate_limits.client_address"
 AXES_LOCKOUT_CALLABLE = "midp.access.pages.sign_in.locked_out"
 
 REQUIRE_TOTP = env.flag("MIDP_REQUIRE_TOTP", not DEMO)
@@ -189,7 +189,7 @@ OTP_TOTP_ISSUER = "MIDP Portal"
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["midp.access.api.authentication.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["midp.access.api.authentication.HasRole"],
-    "DEFAULT_THROTTLE_CLASSES": ["midp.access.limits.ApiThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["midp.access.rate_limits.ApiThrottle"],
     "DEFAULT_PARSER_CLASSES": ["midp.common.api.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["midp.common.api.parsers.SafeJSONRenderer"],
     "DEFAULT_PAGINATION_CLASS": "midp.common.api.base.Pagination",

@@ -9,7 +9,7 @@ from pathlib import Path
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
-from midp.common.bulk import collector_paused
+from midp.common.garbage_collection import collector_paused
 from midp.reading.turns import one_large_file_at_a_time
 from portal.serving.admission import with_admission_control
 

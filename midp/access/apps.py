@@ -27,6 +27,6 @@ class AccessConfig(AppConfig):
 
     def ready(self) -> None:
         post_migrate.connect(add_central_bodies, sender=self)
-        from midp.access import leaving
+        from midp.access import deactivation
 
-        pre_save.connect(leaving.end_access, self.get_model("User"))
+        pre_save.connect(deactivation.end_access, self.get_model("User"))

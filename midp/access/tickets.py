@@ -18,7 +18,7 @@ from django.db import Error, connection
 from django.utils import timezone
 
 from midp.access.models import Ticket
-from midp.common.renewal import renewing
+from midp.common.leases import renewing
 
 LEASE = timedelta(seconds=4)
 

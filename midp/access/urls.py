@@ -3,8 +3,8 @@ from django.urls import path
 from django.views.generic import TemplateView
 
 from midp.access.api import own_tokens
-from midp.access.limits import rate_limited
 from midp.access.pages import account, sign_in, two_step_pages
+from midp.access.rate_limits import rate_limited
 from midp.common.costs import Cost, costs
 
 pages = [

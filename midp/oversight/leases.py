@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
+from midp.common.leases import renewing
 from midp.common.ledger import Clock
-from midp.common.renewal import renewing
 from midp.oversight.models import Lease
 
 LEASE = timedelta(minutes=2)

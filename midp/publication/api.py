@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from midp.access.api.authentication import Public
-from midp.access.limits import FormThrottle
+from midp.access.rate_limits import FormThrottle
 from midp.common.api.base import (
     FindingSerializer,
     ModelSerializer,

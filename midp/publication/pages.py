@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from midp.access.limits import rate_limited
 from midp.access.models import Provider
 from midp.access.permissions import Right
+from midp.access.rate_limits import rate_limited
 from midp.common.costs import Cost, costs
 from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import posted

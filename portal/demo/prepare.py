@@ -12,7 +12,7 @@ from django.db.models import Max
 
 from midp.access.models import ApiToken, Role, User
 from midp.access.tokens import issue_token
-from midp.common.bulk import collector_paused
+from midp.common.garbage_collection import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.runs.models import Etlmo
 from midp.statements.models import Contract, ServiceLevel

@@ -7,8 +7,8 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from midp.common.arguments import iso_date, parse_threshold
-from midp.common.bulk import collector_paused
 from midp.common.findings import Finding, Refused, folded
+from midp.common.garbage_collection import collector_paused
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.layouts import Reading, read_report

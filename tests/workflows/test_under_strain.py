@@ -9,8 +9,8 @@ from django.test import Client, RequestFactory
 from django.utils import timezone
 
 from midp.access import invitations, two_step
-from midp.access.limits import client_address
 from midp.access.models import Invitation, Role, User
+from midp.access.rate_limits import client_address
 from midp.access.tokens import issue_token, service_user
 from midp.audit.models import Entry
 from midp.common.findings import Refused

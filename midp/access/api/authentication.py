@@ -6,9 +6,9 @@ from django.utils import timezone
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
-from midp.access.limits import client_address, spend
 from midp.access.models import ApiToken, User
 from midp.access.permissions import caller
+from midp.access.rate_limits import client_address, spend
 from midp.access.tokens import live_token
 
 

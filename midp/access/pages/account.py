@@ -9,11 +9,11 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from midp.access import invitations, tokens, two_step
-from midp.access.limits import rate_limited
 from midp.access.models import User
+from midp.access.pages.decorators import needs
 from midp.access.pages.forms import InviteForm, JoinForm, TokenForm
-from midp.access.pages.guard import needs
 from midp.access.permissions import Right, caller
+from midp.access.rate_limits import rate_limited
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted

@@ -17,10 +17,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 
 from midp.access import two_step
-from midp.access.limits import rate_limited, too_many
 from midp.access.middleware import DEVICE
 from midp.access.models import User
 from midp.access.pages import forms
+from midp.access.rate_limits import rate_limited, too_many
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted

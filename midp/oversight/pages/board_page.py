@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from midp.access.pages.guard import needs
+from midp.access.pages.decorators import needs
 from midp.access.permissions import Right
 from midp.common.costs import Cost, costs
 from midp.common.requests import RangeForm

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cache
 
-from midp.common.bulk import collector_paused
 from midp.common.dates import name_days
 from midp.common.findings import Finding, Refused
+from midp.common.garbage_collection import collector_paused
 from midp.common.output.axes import by_period
 from midp.common.output.charts import Series, bar_chart, line_chart
 from midp.common.output.spreadsheets import Rows, csv_lines

@@ -6,8 +6,8 @@ from functools import partial
 from itertools import compress, pairwise
 from typing import Any, NamedTuple, overload
 
-from midp.common.bulk import collector_paused
 from midp.common.findings import Finding
+from midp.common.garbage_collection import collector_paused
 from midp.oversight.trades.instants import complete_instants, read_date_of, read_instant
 from midp.reading import cells, description, limits, numbers
 from midp.reading.cells import CellFault

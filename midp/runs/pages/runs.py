@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from midp.access.pages.guard import needs
+from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.audit.trail import digest
 from midp.common.costs import Cost, costs

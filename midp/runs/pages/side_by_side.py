@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from midp.access.pages.guard import needs
+from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.common.arguments import read_json
 from midp.common.costs import Cost, costs

@@ -7,9 +7,9 @@ from datetime import date, datetime
 from hashlib import sha256
 
 from midp.access.models import Provider
-from midp.common.bulk import collector_paused
 from midp.common.dates import name_days
 from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.garbage_collection import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.reading.choices import Choices
 from midp.reading.log import capped

@@ -10,8 +10,8 @@ from decimal import Decimal
 from typing import NamedTuple, Self
 
 from midp.access.models import User
-from midp.common.bulk import collector_paused
 from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.garbage_collection import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.reading.choices import Choices

@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.dates import WEEKDAYS_ABBR
 
-from midp.access.pages.guard import needs
+from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller, visible_provider
 from midp.common.costs import Cost, costs
 from midp.common.dates import month_end

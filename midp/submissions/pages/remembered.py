@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from midp.access.pages.guard import needs
+from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.pages.forms import ask

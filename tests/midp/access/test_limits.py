@@ -1,7 +1,7 @@
 import pytest
 from rest_framework.test import APIClient
 
-from midp.access.limits import client_address
+from midp.access.rate_limits import client_address
 from tests import factories
 
 NOTICES, CALENDAR = "/api/v1/notices/", "/api/v1/calendar/2024-05-07/"

@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 from django.test import RequestFactory
 
-from midp.access.limits import client_address
+from midp.access.rate_limits import client_address
 from midp.common.arrival import STAMP, arrived_at
 
 OWN = datetime(2024, 5, 8, 23, 0, 10, tzinfo=UTC)

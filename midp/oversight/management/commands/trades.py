@@ -5,8 +5,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from midp.common.bulk import collector_paused
 from midp.common.commands import PortalCommand
+from midp.common.garbage_collection import collector_paused
 from midp.common.output.spreadsheets import csv_lines
 from midp.oversight.trades.calculation import Calculation
 from midp.oversight.trades.files import MAX_BYTES, read_trades
