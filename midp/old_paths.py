@@ -16,6 +16,8 @@ midp.access.sign_in midp.access.pages.sign_in
 midp.access.token_api midp.access.api.own_tokens
 midp.access.two_step_views midp.access.pages.two_step_pages
 midp.access.views midp.access.pages.account
+midp.audit.changes midp.audit.change_feed
+midp.audit.following midp.audit.standing_data
 midp.common.api midp.common.api.base
 midp.common.bulk midp.common.garbage_collection
 midp.common.charts midp.common.output.charts
@@ -28,9 +30,11 @@ midp.common.schema midp.common.api.schema
 midp.common.tables midp.common.output.tables
 midp.findings midp.common.findings
 midp.findings_csv midp.common.output.spreadsheets
-midp.notices.calling midp.notices.delivery.calling
+midp.notices.calling midp.notices.delivery.http_post
 midp.notices.deliver midp.notices.delivery.deliver
-midp.notices.failures midp.notices.delivery.failures
+midp.notices.delivery.calling midp.notices.delivery.http_post
+midp.notices.delivery.failures midp.notices.delivery.errors
+midp.notices.failures midp.notices.delivery.errors
 midp.notices.filters midp.notices.requests
 midp.notices.mail midp.notices.delivery.mail
 midp.notices.serializers midp.notices.api

@@ -8,8 +8,8 @@ from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from midp.access.models import ApiToken, Invitation, User
-from midp.audit.following import check_first
 from midp.audit.models import Event
+from midp.audit.standing_data import check_first
 from midp.audit.trail import audited, record
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from django.db.models import Model
 
-from midp.audit import changes
+from midp.audit import change_feed
 from midp.audit.models import Entry, Event
 from midp.common.ledger import locked
 from settlement.decimals import plain
@@ -56,7 +56,7 @@ def record(
             entry.content_sha256 = REMOVED if removed else content_hash(_as_stored(about))
         _append(entry)
         if about is not None:
-            changes.announce(about, now)
+            change_feed.announce(about, now)
 
 
 def add_batch(event: Event, description: str, rows: Sequence[Model], *, now: datetime) -> None:
@@ -69,7 +69,7 @@ def add_batch(event: Event, description: str, rows: Sequence[Model], *, now: dat
     entry.model, entry.record = model._meta.label_lower, f"{min(ids)}-{max(ids)}"
     entry.content_sha256 = batch_hash(model, min(ids), max(ids))
     _append(entry)
-    changes.announce(rows[0], now)  # A batch that bears on a published answer is of one day.
+    change_feed.announce(rows[0], now)  # A batch that bears on a published answer is of one day.
 
 
 def note_tampering(record: Model, now: datetime) -> None:

@@ -10,8 +10,8 @@ from typing import Any
 from django.db.models import Min
 from django.db.models.signals import post_save
 
-from midp.audit import changes
-from midp.audit.changes import Span, runs_of
+from midp.audit import change_feed
+from midp.audit.change_feed import Span, runs_of
 from midp.audit.models import Change, ChangeKind
 from midp.runs.balancing.loading import standing_balancing
 from midp.runs.models import (
@@ -46,8 +46,8 @@ def declare() -> None:
         IndicativePrice: _of_indicative,
         UnpricedPeriod: _of_indicative,
     }
-    changes.REACH.update(reach)
-    changes.AS_TIME_PASSES[:] = [lapses, _new_days, _periods_without_balancing]
+    change_feed.REACH.update(reach)
+    change_feed.AS_TIME_PASSES[:] = [lapses, _new_days, _periods_without_balancing]
     post_save.connect(_unpriced_saved, UnpricedPeriod)
 
 
@@ -101,7 +101,7 @@ def _of_indicative(record: IndicativePrice | UnpricedPeriod, now: datetime) -> I
 def _unpriced_saved(instance: UnpricedPeriod, raw: bool, **_: Any) -> None:
     """The trail does not vouch for these, as the same inputs give them again."""
     if not raw and (now := instance.cleared_at or instance.found_at):
-        changes.announce(instance, now)
+        change_feed.announce(instance, now)
 
 
 def _new_days(since: datetime, now: datetime) -> Iterator[Span]:

@@ -12,7 +12,7 @@ from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.notices.delivery import mail, webhooks
-from midp.notices.delivery.failures import Gone, Rejected, Throttled, Undelivered, Unreachable
+from midp.notices.delivery.errors import Gone, Rejected, Throttled, Undelivered, Unreachable
 from midp.notices.kinds import Kind
 from midp.notices.models import Courier, Delivery, Status, Webhook
 from midp.notices.outbox import call_courier, notify

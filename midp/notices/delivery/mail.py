@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 
 from midp.access.mail import with_link
-from midp.notices.delivery.failures import Rejected, Undelivered, Unreachable
+from midp.notices.delivery.errors import Rejected, Undelivered, Unreachable
 from midp.notices.models import Delivery
 
 

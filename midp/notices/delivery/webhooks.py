@@ -9,8 +9,8 @@ import standardwebhooks
 from django.utils.http import parse_http_date_safe
 
 from midp.common.dates import utc_text
-from midp.notices.delivery import calling
-from midp.notices.delivery.failures import Gone, Throttled, Undelivered
+from midp.notices.delivery import http_post
+from midp.notices.delivery.errors import Gone, Throttled, Undelivered
 from midp.notices.models import Notice, Webhook
 
 USUAL_PAUSE, LONGEST_PAUSE = timedelta(minutes=1), timedelta(days=1)
@@ -35,7 +35,7 @@ def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> No
         "webhook-timestamp": str(int(now.timestamp())),
         "webhook-signature": " ".join(signatures),
     }
-    status, retry_after = calling.call(webhook.url, body.encode(), headers)
+    status, retry_after = http_post.call(webhook.url, body.encode(), headers)
     if status == HTTPStatus.GONE:
         raise Gone("The receiver answered 410 Gone, so the webhook has been turned off.")
     if status == HTTPStatus.TOO_MANY_REQUESTS or (status >= 400 and retry_after):

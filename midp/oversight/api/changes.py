@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from midp.access.permissions import Right
-from midp.audit import changes
+from midp.audit import change_feed
 from midp.audit.models import Change, ChangeKind
 from midp.common.api.base import ModelSerializer
 from midp.common.costs import Cost
@@ -43,5 +43,7 @@ class Changes(generics.ListAPIView[Change]):
     filterset_class = ChangeFilter
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        changes.catch_up(timezone.now)  # So that the feed is whole even while the workers are down.
+        change_feed.catch_up(
+            timezone.now
+        )  # So that the feed is whole even while the workers are down.
         return super().list(request, *args, **kwargs)

@@ -5,7 +5,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection
 
-from midp.audit.following import followed
+from midp.audit.standing_data import followed
 from midp.audit.trail import ReadyJson, audited, batched
 from midp.oversight.models import AuthorityRequest, CorrectiveAction, Query
 from midp.runs.models import BalancingVersion, Run

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from midp.audit.changes import Span, runs_of
+from midp.audit.change_feed import Span, runs_of
 from midp.audit.models import ChangeKind
 from midp.statements.governing import Terms
 from midp.submissions.effective import deadline

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from midp.audit import changes
+from midp.audit import change_feed
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.submissions.models import Watch
@@ -24,7 +24,7 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
         terms, first_date = Terms.load(), Watched().first_date
         _follow_terms(watch, terms)
         if not watch.swept_at or calendar.period_at(watch.swept_at) != calendar.period_at(now):
-            changes.catch_up(lambda: now)
+            change_feed.catch_up(lambda: now)
         deadlines.remind(watch, terms, now)
         more = [
             deadlines.record_period_misses(watch, terms, now, first_date),

@@ -11,8 +11,8 @@ from unittest import mock
 
 import pytest
 
-from midp.notices.delivery.calling import post
-from midp.notices.delivery.failures import Unreachable
+from midp.notices.delivery.errors import Unreachable
+from midp.notices.delivery.http_post import post
 from tests.conftest import unavailable
 from tests.journeys.harness import free_port
 

@@ -10,7 +10,7 @@ from standardwebhooks import WebhookVerificationError
 from midp.common import ledger
 from midp.notices.delivery import deliver
 from midp.notices.delivery.deliver import LEASE, TURN, attempt, deliver_due
-from midp.notices.delivery.failures import Unreachable
+from midp.notices.delivery.errors import Unreachable
 from midp.notices.models import Delivery, ExtraAddress, Notice, Webhook, new_secret
 from midp.notices.outbox import send_mail_to
 from tests.factories import DAY, clock_at, signed_in, user
@@ -151,7 +151,7 @@ def test_many_receivers_that_time_out_get_one_call_each_under_one_lease(settings
         deliver_due(clock)
         raise Unreachable("No answer.")
 
-    with mock.patch("midp.notices.delivery.calling.call", time_out):
+    with mock.patch("midp.notices.delivery.http_post.call", time_out):
         deliver_due(clock)
     assert called == urls
     assert clock() > NOW + LEASE

@@ -18,7 +18,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.utils.encoding import iri_to_uri
 
-from midp.notices.delivery.failures import Rejected, Unreachable
+from midp.notices.delivery.errors import Rejected, Unreachable
 
 
 def post(url: str, body: bytes, headers: dict[str, str]) -> int:
