@@ -183,6 +183,10 @@ portal.views portal.site.views
 
 # Each line is a present module, a name that it once had, and the name that it has now.
 RENAMED_NAMES = """
+midp.audit.standing_data followed audited_on_save
+midp.common.output.charts Reading Tooltip
+midp.common.output.tables Row TableRow
+midp.common.output.tables plain spreadsheet_value
 midp.reading.cells Fault CellFault
 portal.serving.admission with_doorway with_admission_control
 portal.site.http_caching cheap_to_poll etags_and_gzip

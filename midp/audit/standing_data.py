@@ -10,7 +10,7 @@ from midp.audit import trail
 from midp.audit.models import Event
 
 
-def followed(model: type[Model], fields: str) -> None:
+def audited_on_save(model: type[Model], fields: str) -> None:
     """Vouch for these fields after every change. As with `audited`, never alter them."""
     trail.audited(model, fields)
     pre_save.connect(check_first, model)

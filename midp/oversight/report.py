@@ -12,7 +12,7 @@ from midp.common.findings import Refused
 from midp.common.output.axes import by_day
 from midp.common.output.charts import Chart, Series
 from midp.common.output.downloads import csv_download, xlsx_download
-from midp.common.output.tables import Row, Table, as_json
+from midp.common.output.tables import Table, TableRow, as_json
 from settlement.decimals import SYSTEM_PRICE_PLACES, Exact, rounded
 
 
@@ -35,7 +35,7 @@ def month_of(day: date) -> str:
     return f"{day.year}-{day.month:02}"
 
 
-def by_provider(rows: Sequence[Row], along: str, value: str) -> tuple[list[str], list[Series]]:
+def by_provider(rows: Sequence[TableRow], along: str, value: str) -> tuple[list[str], list[Series]]:
     """A chart's labels and its series, one for each provider."""
     found = {(row["provider"], row[along]): row[value] for row in rows}
     labels = sorted({label for _, label in found})

@@ -11,7 +11,7 @@ from django.utils import timezone
 from midp.common.dates import clock_times, today_as_of
 from midp.common.output.downloads import csv_download
 from midp.common.output.quantities import MWH, PER_MWH
-from midp.common.output.tables import Row, sheet
+from midp.common.output.tables import TableRow, sheet
 from midp.publication.prices import latest_published_day, published_prices
 from midp.runs import results
 from midp.runs.indicative import indicative_prices
@@ -31,13 +31,15 @@ class Dataset(NamedTuple):
     title: str
     about: str
     columns: dict[str, str]
-    rows: Callable[..., Iterator[Row]]  # Takes the first day, the last, now, and perhaps `as_of`.
-    points: Callable[[Row], list[Point]]
+    rows: Callable[
+        ..., Iterator[TableRow]
+    ]  # Takes the first day, the last, now, and perhaps `as_of`.
+    points: Callable[[TableRow], list[Point]]
 
 
 def _market_rows(
     feed: Feed, first: date, last: date, now: datetime, as_of: datetime | None = None
-) -> Iterator[Row]:
+) -> Iterator[TableRow]:
     # Before the first data that the portal holds, nothing is known: it is not deemed zero.
     reports = DayReport.between(calendar.FIRST_DAY, calendar.LAST_DAY, feed, as_of)
     held = reports.values_list("settlement_date", flat=True)
@@ -60,7 +62,7 @@ def _market_rows(
             }
 
 
-def _market_points(row: Row) -> list[Point]:
+def _market_points(row: TableRow) -> list[Point]:
     if not row["volume"]:  # A zeroed or missing period is a gap, never a price of zero.
         return []
     return [
@@ -71,12 +73,12 @@ def _market_points(row: Row) -> list[Point]:
 
 def _price_rows(
     first: date, last: date, now: datetime, as_of: datetime | None = None
-) -> Iterator[Row]:
+) -> Iterator[TableRow]:
     for run, result in published_prices(first, last, as_of):
         yield results.result_row(result) | {"run_type": run.run_type}
 
 
-def _price_points(prefix: str, row: Row) -> list[Point]:
+def _price_points(prefix: str, row: TableRow) -> list[Point]:
     key = prefix.lower()
     if row[f"{key}niv"] is None:
         return []
@@ -89,7 +91,7 @@ def _price_points(prefix: str, row: Row) -> list[Point]:
 
 def _indicative_rows(
     first: date, last: date, now: datetime, as_of: datetime | None = None
-) -> Iterator[Row]:
+) -> Iterator[TableRow]:
     days = indicative_prices.days_worked_out(first, last, as_of)
     for day in sorted(days | ({first} if first == last else set())):
         for period in indicative_prices.published(day, now, as_of):

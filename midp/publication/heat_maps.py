@@ -8,9 +8,9 @@ from decimal import Decimal
 from itertools import groupby, pairwise
 
 from midp.common.output.axes import Tick, by_day, centre, percent, x_ticks
-from midp.common.output.charts import Chart, Mark, Reading
+from midp.common.output.charts import Chart, Mark, Tooltip
 from midp.common.output.quantities import MWH, PER_MWH, in_unit
-from midp.common.output.tables import Row
+from midp.common.output.tables import TableRow
 from settlement import calendar
 from settlement.market_index import Status
 
@@ -23,9 +23,9 @@ _ZEROS = {
 }
 
 
-def heat_maps(rows: Iterable[Row]) -> list[Chart]:
+def heat_maps(rows: Iterable[TableRow]) -> list[Chart]:
     """`rows` are one provider's, in order of time. The maps span the days that they cover."""
-    held: defaultdict[date, list[Row]] = defaultdict(list)
+    held: defaultdict[date, list[TableRow]] = defaultdict(list)
     for row in rows:
         held[row["settlement_date"]].append(row)
     by_date = {day: held[day] for day in calendar.days(min(held), max(held))} if held else {}
@@ -36,7 +36,7 @@ def heat_maps(rows: Iterable[Row]) -> list[Chart]:
     ]
 
 
-def _graded(title: str, unit: str, key: str, days: Mapping[date, list[Row]]) -> Chart:
+def _graded(title: str, unit: str, key: str, days: Mapping[date, list[TableRow]]) -> Chart:
     """Each shade holds a fifth of the values, so a spike cannot wash out the rest."""
     values: list[dict[int, Decimal]] = [
         {row["settlement_period"]: row[key] for row in rows if row["volume"]}
@@ -55,7 +55,7 @@ def _graded(title: str, unit: str, key: str, days: Mapping[date, list[Row]]) -> 
     return _draw(title, unit, "heat graded", list(days), names, shades, words)
 
 
-def _zeroed(days: Mapping[date, list[Row]]) -> Chart:
+def _zeroed(days: Mapping[date, list[TableRow]]) -> Chart:
     causes, names = list(_ZEROS), list(_ZEROS.values())
     shades = [
         {
@@ -98,7 +98,7 @@ def _draw(
         [Tick(centre(period - 1, _PERIODS), f"Period {period}") for period in (1, 13, 25, 37, 48)],
         [Mark(name, shade, "".join(paths[shade])) for shade, name in enumerate(names)],
         [
-            Reading(percent(n + 1, len(days)), f"{labels[n]}: {text}")
+            Tooltip(percent(n + 1, len(days)), f"{labels[n]}: {text}")
             for n, text in enumerate(words)
         ],
         box=(len(days), _PERIODS),

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from midp.common.output.tables import Row
+from midp.common.output.tables import TableRow
 from midp.publication.datasets import INDICATIVE_PRICES, SYSTEM_PRICES
 from midp.publication.prices import latest_published_day
 from settlement import calendar
@@ -14,10 +14,10 @@ from settlement import calendar
 class Figure(NamedTuple):
     name: str
     price: Decimal
-    row: Row
+    row: TableRow
 
 
-def latest_figures(market: Sequence[Row], now: datetime) -> Iterator[Figure]:
+def latest_figures(market: Sequence[TableRow], now: datetime) -> Iterator[Figure]:
     """`market` is recent Market Index Data, in order of time."""
     today = calendar.settlement_day(now)
     estimates = INDICATIVE_PRICES.rows(today - calendar.DAY, today, now)

@@ -11,7 +11,7 @@ from django.urls import reverse
 from midp.common.output import axes
 from midp.common.output.charts import Chart, Series, line_chart
 from midp.common.output.quantities import MWH
-from midp.common.output.tables import Link, Row, Table
+from midp.common.output.tables import Link, Table, TableRow
 from midp.publication.datasets import Dataset
 from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
@@ -23,7 +23,7 @@ Line = defaultdict[date, dict[int, Decimal]]
 
 
 class Overview:
-    def __init__(self, dataset: Dataset, rows: Sequence[Row], first: date, last: date) -> None:
+    def __init__(self, dataset: Dataset, rows: Sequence[TableRow], first: date, last: date) -> None:
         first = rows[0]["settlement_date"] if rows else first
         self.dataset, self.days = dataset, calendar.days(first, last)
         self.warned = {row["settlement_date"] for row in rows if row.get("warnings")}

@@ -13,7 +13,7 @@ from midp.common.findings import name_periods
 from midp.common.output.axes import of_day
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
 from midp.common.output.downloads import csv_download
-from midp.common.output.tables import Row, Shown, number, sheet
+from midp.common.output.tables import Shown, TableRow, number, sheet
 from midp.runs.models import Run
 from settlement.market_index import Status
 from settlement.shapes import ResultJson
@@ -44,7 +44,7 @@ def result_row(result: ResultJson) -> dict[str, Shown]:
     }
 
 
-def day_charts(day: date, rows: Sequence[Row]) -> list[Chart]:
+def day_charts(day: date, rows: Sequence[TableRow]) -> list[Chart]:
     prices = [Series(key.upper(), [row[key] for row in rows]) for key in ("sbp", "ssp")]
     niv = [Series("NIV", [row["niv"] for row in rows])]
     return [

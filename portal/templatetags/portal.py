@@ -12,7 +12,7 @@ from django.utils.timezone import localtime
 
 from midp.common.findings import grouped
 from midp.common.output.quantities import MWH, PER_MWH, in_unit, mwh, pounds, priced
-from midp.common.output.tables import Link, Table, Tag, plain
+from midp.common.output.tables import Link, Table, Tag, spreadsheet_value
 from midp.common.pages.ranges import days_beside, ranges
 from midp.runs.naming import code_name, rules_name
 from portal.site.navigation import menus
@@ -89,7 +89,7 @@ def _shown(key: str, value: Any, unit: str | None) -> tuple[str, str]:
         return in_unit(value, unit) if isinstance(value, Decimal) else cell(value), "number"
     if key in _NAMES and isinstance(value, str):
         return _NAMES[key](value), ""
-    if isinstance(text := plain(value), str):
+    if isinstance(text := spreadsheet_value(value), str):
         return cell(value), "short" if len(text) < 21 else "long"
     return cell(value), ""
 

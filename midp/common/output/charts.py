@@ -40,7 +40,7 @@ class Guide(NamedTuple):
     label: str
 
 
-class Reading(NamedTuple):
+class Tooltip(NamedTuple):
     """What is shown on hover and focus, as far across as `until`."""
 
     until: str
@@ -55,7 +55,7 @@ class Chart:
     x_ticks: list[Tick] = field(default_factory=list)
     y_ticks: list[Tick] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
-    readings: list[Reading] = field(default_factory=list)
+    readings: list[Tooltip] = field(default_factory=list)
     note: str = ""
     guides: list[Guide] = field(default_factory=list)
     box: tuple[int, int] = (100, 100)  # The width and height in which the marks are drawn.
@@ -114,12 +114,12 @@ def off_scale(scale: Scale, values: Sequence[tuple[str, Decimal | None]], unit: 
     return f"Off the scale, and drawn at its edge: {in_unit(value, unit)} {unit} at {label}{more}."
 
 
-def _readings(labels: Sequence[str], series: Sequence[Series], unit: str) -> list[Reading]:
+def _readings(labels: Sequence[str], series: Sequence[Series], unit: str) -> list[Tooltip]:
     readings = []
     for index, label in enumerate(labels):
         values = ((each.name, _decimal(each.values[index])) for each in series)
         text = ", ".join(f"{name} {in_unit(v, unit)}" for name, v in values if v is not None)
-        readings.append(Reading(percent(index + 1, len(labels)), f"{label}: {text or 'none'}"))
+        readings.append(Tooltip(percent(index + 1, len(labels)), f"{label}: {text or 'none'}"))
     return readings
 
 

@@ -23,10 +23,10 @@ class Tag(NamedTuple):
 
 
 Shown = Cell | Link | Tag | bool
-Row = Mapping[str, Any]
+TableRow = Mapping[str, Any]
 
 
-def plain(cell: Shown) -> Cell:
+def spreadsheet_value(cell: Shown) -> Cell:
     if isinstance(cell, Link | Tag):
         return cell.value
     if isinstance(cell, bool):
@@ -44,13 +44,13 @@ def as_json(value: Any) -> Any:
         return [as_json(each) for each in value]
     if isinstance(value, Decimal):
         return f"{value:f}"
-    return str(plain(value)) if isinstance(value, date) else value
+    return str(spreadsheet_value(value)) if isinstance(value, date) else value
 
 
-def sheet(columns: Mapping[str, str], rows: Iterable[Row]) -> Iterator[list[Cell]]:
+def sheet(columns: Mapping[str, str], rows: Iterable[TableRow]) -> Iterator[list[Cell]]:
     yield list(columns.values())
     for row in rows:
-        yield [plain(row.get(key)) for key in columns]
+        yield [spreadsheet_value(row.get(key)) for key in columns]
 
 
 def number(text: str | None) -> Decimal | None:
@@ -64,7 +64,7 @@ class Table:
 
     title: str
     columns: Mapping[str, str]
-    rows: Sequence[Row]
+    rows: Sequence[TableRow]
     empty: str = "There are none."
 
     def sheet(self) -> Iterator[list[Cell]]:

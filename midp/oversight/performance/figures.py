@@ -10,7 +10,7 @@ from typing import NamedTuple
 from django.db.models import prefetch_related_objects
 
 from midp.common.dates import month_end
-from midp.common.output.tables import Row, Tag
+from midp.common.output.tables import TableRow, Tag
 from midp.oversight.performance.timeliness import DayRecord, Outcome, day_records
 from midp.oversight.report import month_of
 from midp.statements.governing import Terms
@@ -28,8 +28,8 @@ _MINUTE = timedelta(minutes=1)
 class Figures(NamedTuple):
     """What a provider is held to."""
 
-    timeliness: list[Row]
-    service_levels: list[Row]
+    timeliness: list[TableRow]
+    service_levels: list[TableRow]
     credits: dict[str, Decimal]
 
 
@@ -53,7 +53,7 @@ def figures(first: date, last: date, provider: str | None, terms: Terms, now: da
     return Figures(timeliness, levels, due)
 
 
-def _timeliness(provider: str, feed: Feed, records: Sequence[DayRecord]) -> Row:
+def _timeliness(provider: str, feed: Feed, records: Sequence[DayRecord]) -> TableRow:
     counts = Counter(outcome for record in records for outcome in record.outcomes)
     delays = [delay for record in records for delay in record.delays]
     return {
@@ -75,7 +75,7 @@ def _percent(counts: Counter[Outcome]) -> Fraction:
 
 def _service_levels(
     records: Sequence[DayRecord], terms: Terms, first: date, last: date
-) -> Iterator[Row]:
+) -> Iterator[TableRow]:
     """A month has one row, unless its target changed. Each day is charged at its own rates."""
     counted: defaultdict[tuple[str, date, Feed, Decimal], Counter[Outcome]] = defaultdict(Counter)
     charged: defaultdict[tuple[str, date, Feed, Decimal], Decimal] = defaultdict(Decimal)

@@ -7,7 +7,7 @@ from datetime import date, datetime
 from django.urls import reverse
 
 from midp.common.output.charts import Series, bar_chart
-from midp.common.output.tables import Link, Row, Table
+from midp.common.output.tables import Link, Table, TableRow
 from midp.oversight.performance.figures import Figures, figures
 from midp.oversight.performance.timeliness import Outcome
 from midp.oversight.report import Report, headings
@@ -131,7 +131,7 @@ def _saa_counts(first: date, last: date, terms: Terms, now: datetime) -> Counter
     return counts
 
 
-def _inability(first: date, last: date, providers: list[str], terms: Terms) -> Iterator[Row]:
+def _inability(first: date, last: date, providers: list[str], terms: Terms) -> Iterator[TableRow]:
     for notice in InabilityNotice.objects.filter(
         provider__in=providers, settlement_date__lte=last, last_date__gte=first
     ):

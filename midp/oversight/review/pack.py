@@ -11,7 +11,7 @@ from django.template.defaultfilters import pluralize
 
 from midp.common.output.charts import Chart, bar_chart, line_chart
 from midp.common.output.quantities import mwh
-from midp.common.output.tables import Row, Table
+from midp.common.output.tables import Table, TableRow
 from midp.oversight.report import Report, by_provider, headings, month_of
 from midp.oversight.review.what_if import Proposal, WhatIf
 from midp.statements.governing import Terms
@@ -129,7 +129,7 @@ def review(
     return Report(tables, _charts(by_month, by_period), notes, summary, headline)
 
 
-def _headline(providers: Sequence[Row], priceless: int) -> str:
+def _headline(providers: Sequence[TableRow], priceless: int) -> str:
     shares = [
         f"{each['provider']} traded {mwh(each['total_volume'])} MWh and was zero in "
         f"{each['zero_periods']:,} period{pluralize(each['zero_periods'])}."
@@ -138,7 +138,7 @@ def _headline(providers: Sequence[Row], priceless: int) -> str:
     return " ".join([f"{priceless:,} period{pluralize(priceless)} had no market price.", *shares])
 
 
-def _charts(by_month: Sequence[Row], by_period: Sequence[Row]) -> list[Chart]:
+def _charts(by_month: Sequence[TableRow], by_period: Sequence[TableRow]) -> list[Chart]:
     return [
         draw(f"{value.title()} by {words}", *by_provider(rows, key, value), unit=unit)
         for rows, key, words in (

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from midp.common.output.charts import bar_chart
-from midp.common.output.tables import Row, Table, Tag
+from midp.common.output.tables import Table, TableRow, Tag
 from midp.oversight.report import Report, by_provider, headings, system_price
 from midp.statements.governing import Terms
 from midp.submissions.effective import Contribution, EffectivePeriod, effective_between
@@ -27,8 +27,8 @@ NOTES = [
 def reconciliation(first: date, last: date, provider: str | None, *, now: datetime) -> Report:
     terms = Terms.load()
     feeds = (effective_between(first, last, terms=terms, now=now, feed=feed) for feed in Feed)
-    days: list[Row] = []
-    differences: list[Row] = []
+    days: list[TableRow] = []
+    differences: list[TableRow] = []
     for day, group in groupby(zip(*feeds, strict=True), lambda pair: pair[0].settlement_date):
         periods = list(group)
         for index, name in enumerate(terms.nominated_on(day)):
@@ -75,7 +75,7 @@ def reconciliation(first: date, last: date, provider: str | None, *, now: dateti
     return Report(tables, [chart], NOTES)
 
 
-def _differences(periods: list[tuple[EffectivePeriod, ...]], index: int) -> Iterator[Row]:
+def _differences(periods: list[tuple[EffectivePeriod, ...]], index: int) -> Iterator[TableRow]:
     for daily, live in periods:
         reported, sent = daily.providers[index], live.providers[index]
         if reported.submitted == sent.submitted:

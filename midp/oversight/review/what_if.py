@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.template.defaultfilters import pluralize
 
 from midp.common.findings import Refused
-from midp.common.output.tables import Row, Table, number
+from midp.common.output.tables import Table, TableRow, number
 from midp.oversight.report import headings, system_price
 from midp.runs.engine import price_with_market
 from midp.runs.settling.execute import pinned_market
@@ -102,7 +102,7 @@ class WhatIf:
             )
         return tables
 
-    def _periods(self, first: date, last: date, now: datetime) -> Iterator[Row]:
+    def _periods(self, first: date, last: date, now: datetime) -> Iterator[TableRow]:
         both = (
             effective_between(first, last, terms=self.terms, now=now, thresholds=thresholds)
             for thresholds in (None, self.thresholds)
@@ -122,7 +122,7 @@ class WhatIf:
                     "proposed_market_price": system_price(proposed.market_price),
                 }
 
-    def _runs(self, first: date, last: date) -> Iterator[Row]:
+    def _runs(self, first: date, last: date) -> Iterator[TableRow]:
         """Each day's published run, from the inputs that it pinned and under its own rules."""
         for run in published_runs(first, last).values():
             proposed = pinned_market(run, self.thresholds(run.settlement_date))

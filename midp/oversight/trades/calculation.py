@@ -14,7 +14,7 @@ from midp.common.garbage_collection import collector_paused
 from midp.common.output.axes import by_period
 from midp.common.output.charts import Series, bar_chart, line_chart
 from midp.common.output.spreadsheets import Rows, csv_lines
-from midp.common.output.tables import Row, Table, Tag, sheet
+from midp.common.output.tables import Table, TableRow, Tag, sheet
 from midp.oversight.report import Report, headings
 from midp.oversight.trades.files import TradeFile
 from midp.statements.governing import Terms, schedules
@@ -151,7 +151,7 @@ class Calculation:
         index: Index = market_index(self.file.trades, lambda _: method)
         return {day: to_submit(index, day, thresholds[day]) for day in self.days}
 
-    def _rows(self, drafted: dict[date, list[MarketIndex]] | None) -> Iterator[Row]:
+    def _rows(self, drafted: dict[date, list[MarketIndex]] | None) -> Iterator[TableRow]:
         reports = DayReport.between(self.days[0], self.days[-1], Feed.DAILY)
         standing = standing_in(reports.filter(provider=self.provider))
         for day in self.days:

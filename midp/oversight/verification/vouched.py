@@ -5,7 +5,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection
 
-from midp.audit.standing_data import followed
+from midp.audit.standing_data import audited_on_save
 from midp.audit.trail import ReadyJson, audited, batched
 from midp.oversight.models import AuthorityRequest, CorrectiveAction, Query
 from midp.runs.models import BalancingVersion, Run
@@ -62,7 +62,11 @@ BATCHED = {
 
 
 def declare() -> None:
-    for declaration, models in ((followed, FOLLOWED), (audited, RECORDED), (batched, BATCHED)):
+    for declaration, models in (
+        (audited_on_save, FOLLOWED),
+        (audited, RECORDED),
+        (batched, BATCHED),
+    ):
         for label, fields in models.items():
             declaration(apps.get_model(label), fields)
     audited(Watch, "from_date", lambda _: _rows(WatchMove.objects, "from_date moved_at"))

@@ -12,7 +12,7 @@ from midp.common.arguments import read_json
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.charts import Series, line_chart
-from midp.common.output.tables import Row, Table
+from midp.common.output.tables import Table, TableRow
 from midp.common.pages.forms import posted
 from midp.runs import engine, results
 from midp.runs.models import Run
@@ -61,7 +61,7 @@ def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
 def _compared(data: Any) -> dict[str, Any]:
     priced = engine.side_by_side(data, RULE_SETS)
     figures = ("sbp", "ssp", "niv")
-    rows: list[Row] = [
+    rows: list[TableRow] = [
         {
             "rules": each["rules"],
             "title": RULE_SETS[each["rules"]].title,

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from midp.common.output.axes import Scale, without_outliers
-from midp.common.output.charts import Chart, Guide, Mark, Reading, off_scale
+from midp.common.output.charts import Chart, Guide, Mark, Tooltip, off_scale
 from midp.common.output.quantities import PER_MWH, mwh, priced
 from settlement.decimals import ZERO
 
@@ -52,7 +52,7 @@ def stack_chart(
         top = "0" if price is None else up(price)
         paths[fate] += f"M{left} {up(ZERO)}V{top}H{right}V{up(ZERO)}z"
         at = "with no price" if price is None else f"at {priced(price)}"
-        readings.append(Reading(right, f"{name}: {mwh(volume)} MWh {at}. {_FATES[fate][0]}."))
+        readings.append(Tooltip(right, f"{name}: {mwh(volume)} MWh {at}. {_FATES[fate][0]}."))
     guides = [Guide("x", along.across(niv), f"NIV {mwh(sign * niv)}")] if niv else []
     for kind, name, level in (("left", "Main price", main), ("right", "Market price", market)):
         if level is not None:

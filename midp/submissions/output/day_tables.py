@@ -12,7 +12,7 @@ from midp.common.dates import clock_times
 from midp.common.findings import name_periods
 from midp.common.output.axes import of_day
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
-from midp.common.output.tables import Link, Row, Table, Tag
+from midp.common.output.tables import Link, Table, TableRow, Tag
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.obligations.lateness import Lateness
@@ -55,7 +55,7 @@ def shown_day(
 
     A provider that is not nominated has no thresholds, and nothing of its counts.
     """
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     for period in calendar.periods(day):
         new, old = values.get(period), before.get(period)
         counts = effective_value(new, thresholds.get(period, Decimal(0)), due=due)

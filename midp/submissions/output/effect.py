@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from midp.common.dates import clock_times
-from midp.common.output.tables import Row, Table
+from midp.common.output.tables import Table, TableRow
 from midp.statements.governing import Terms
 from midp.submissions.effective import effective_between
 from midp.submissions.intake.changes import DayChange
@@ -28,7 +28,7 @@ COLUMNS = {
 
 def effect(provider: str, changes: Sequence[DayChange], terms: Terms, now: datetime) -> Table:
     """A row for each value that is altered. The market price is as the public data gives it."""
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     for change in (change for change in changes if change.altered):
         day = change.settlement_date
         thresholds = terms.thresholds(provider, day)
