@@ -187,6 +187,8 @@ midp.audit.standing_data followed audited_on_save
 midp.common.output.charts Reading Tooltip
 midp.common.output.tables Row TableRow
 midp.common.output.tables plain spreadsheet_value
+midp.notices.kinds Kind NoticeKind
+midp.notices.models Status DeliveryStatus
 midp.reading.cells Fault CellFault
 portal.serving.admission with_doorway with_admission_control
 portal.site.http_caching cheap_to_poll etags_and_gzip

@@ -207,7 +207,7 @@ SPECTACULAR_SETTINGS = {
         "Feed": "midp.submissions.models.Feed",
         "DayState": "midp.submissions.obligations.days.DayState",
         "ChangeKind": "midp.audit.models.ChangeKind",
-        "NoticeKind": "midp.notices.kinds.Kind",
+        "NoticeKind": "midp.notices.kinds.NoticeKind",
         "RunStatus": "midp.runs.models.RunStatus",
     },
     "POSTPROCESSING_HOOKS": [

@@ -12,14 +12,14 @@ from midp.common.admin import ReadOnly, ReadOnlyAdmin
 from midp.common.dates import local_text
 from midp.common.ledger import ledger
 from midp.notices.delivery import deliver
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import (
     SECRET_OVERLAP,
     Delivery,
+    DeliveryStatus,
     ExtraAddress,
     Notice,
     PartyAddress,
-    Status,
     Webhook,
 )
 
@@ -40,7 +40,7 @@ class ExtraAddressAdmin(admin.ModelAdmin):
 
 class WebhookForm(forms.ModelForm):
     kinds = forms.MultipleChoiceField(
-        choices=Kind.choices,
+        choices=NoticeKind.choices,
         required=False,
         widget=forms.CheckboxSelectMultiple,
         help_text="Tick none to send every kind.",
@@ -140,7 +140,7 @@ class DeliveryAdmin(ReadOnlyAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         if request.method == "GET" and (
-            count := Delivery.objects.filter(status=Status.EXHAUSTED).count()
+            count := Delivery.objects.filter(status=DeliveryStatus.EXHAUSTED).count()
         ):
             self.message_user(request, f"Exhausted deliveries: {count}.", messages.WARNING)
         return super().changelist_view(request, extra_context)

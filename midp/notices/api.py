@@ -5,14 +5,14 @@ from rest_framework import generics, serializers
 
 from midp.access.permissions import Right, caller
 from midp.common.costs import Cost
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import Notice
 from midp.notices.requests import PollingFilter
 
 
 class NoticeSerializer(serializers.Serializer[Notice]):
     id = serializers.IntegerField()
-    kind = serializers.ChoiceField(Kind.choices)
+    kind = serializers.ChoiceField(NoticeKind.choices)
     provider = serializers.CharField(allow_null=True)
     settlement_date = serializers.DateField(allow_null=True)
     feed = serializers.CharField(allow_null=True, help_text="daily or period, if it is about one.")

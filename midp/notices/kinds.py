@@ -1,7 +1,7 @@
 from django.db import models
 
 
-class Kind(models.TextChoices):
+class NoticeKind(models.TextChoices):
     BELOW_THRESHOLD = "below_threshold", "Volume below the threshold"
     ZEROING_RETRACTED = "zeroing_retracted", "Not below the threshold after all"
     DAILY_REPORT_DUE = "daily_report_due", "Daily report due"

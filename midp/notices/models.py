@@ -12,7 +12,7 @@ from django.db.models import Q
 from midp.access.models import Organisation, Provider
 from midp.common.dates import utc_text
 from midp.common.models import AppendOnly
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 
 SECRET_OVERLAP = timedelta(hours=24)
 
@@ -57,7 +57,7 @@ class Notice(AppendOnly):
 
     @property
     def title(self) -> str:
-        return Kind(self.kind).label
+        return NoticeKind(self.kind).label
 
     def as_json(self) -> NoticeJson:
         """For the API and for webhooks."""
@@ -156,7 +156,7 @@ class Webhook(models.Model):
         self.save(update_fields=["secret", "old_secret", "old_secret_ends_at"])
 
 
-class Status(models.TextChoices):
+class DeliveryStatus(models.TextChoices):
     PENDING = "pending"
     DELIVERED = "delivered"
     EXHAUSTED = "exhausted"
@@ -172,7 +172,7 @@ class Delivery(models.Model):
     key = models.CharField(max_length=200, blank=True)
     subject = models.TextField(blank=True)
     body = models.TextField(blank=True)
-    status = models.CharField(max_length=16, choices=Status, default=Status.PENDING)
+    status = models.CharField(max_length=16, choices=DeliveryStatus, default=DeliveryStatus.PENDING)
     attempts = models.PositiveSmallIntegerField(default=0)
     created_at = models.DateTimeField()
     # While an attempt is under way, this is the end of its lease.
@@ -208,7 +208,7 @@ class Delivery(models.Model):
 
     @classmethod
     def due(cls, now: datetime) -> models.QuerySet["Delivery"]:
-        pending = cls.objects.filter(status=Status.PENDING, due_at__lte=now)
+        pending = cls.objects.filter(status=DeliveryStatus.PENDING, due_at__lte=now)
         held = Webhook.objects.filter(Q(active=False) | Q(paused_until__gt=now))
         return pending.exclude(webhook__in=held)
 

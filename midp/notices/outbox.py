@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from midp.access.models import Role, User
 from midp.common.queue import enqueue
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import Delivery, ExtraAddress, Notice, PartyAddress, Webhook
 
 PARTIES = None
@@ -13,7 +13,7 @@ BSCCO_AND_AGENTS = (Role.BSCCO, Role.SAA, Role.BMRA)
 
 
 def notify(
-    kind: Kind,
+    kind: NoticeKind,
     to: Iterable[str | None],
     message: str,
     *,

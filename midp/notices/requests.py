@@ -5,12 +5,12 @@ from django import forms
 from django.db.models import QuerySet
 
 from midp.common.requests import DayRangeFilter, IdFilter
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import Notice
 
 
 class InboxFilter(django_filters.FilterSet):
-    kind = django_filters.ChoiceFilter(choices=Kind.choices, empty_label="Any")
+    kind = django_filters.ChoiceFilter(choices=NoticeKind.choices, empty_label="Any")
     provider = django_filters.CharFilter("provider_id", label="Provider")
     settlement_date = django_filters.DateFilter(
         label="Settlement Day", widget=forms.DateInput({"type": "date"})

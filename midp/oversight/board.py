@@ -11,8 +11,8 @@ from django.urls import reverse
 from midp.access.models import Role
 from midp.common.dates import local_text, name_days
 from midp.common.findings import Finding
-from midp.notices.kinds import Kind
-from midp.notices.models import Delivery, Notice, Status
+from midp.notices.kinds import NoticeKind
+from midp.notices.models import Delivery, DeliveryStatus, Notice
 from midp.oversight.models import CorrectiveAction
 from midp.runs.models import Run, RunType
 from midp.runs.results import day_page
@@ -138,7 +138,7 @@ def _lacking(now: datetime) -> Iterator[Matter]:
     told = Notice.objects.filter(
         ~Exists(later.exclude(run_type=RunType.II)),
         ~Exists(later) | Exists(settled.exclude(run_type=RunType.II)),
-        kind=Kind.RUN_WITHOUT_DATA,
+        kind=NoticeKind.RUN_WITHOUT_DATA,
         recipient=Role.BSCCO.value,
         created_at__gte=now - DOUBTED_FOR,
     )
@@ -163,11 +163,14 @@ def _approvals(now: datetime) -> Iterator[Matter]:
 
 def _deliveries() -> Iterator[Matter]:
     listing = reverse("admin:notices_delivery_changelist")
-    for status, outcome in ((Status.EXHAUSTED, "given up"), (Status.PENDING, "being tried again")):
+    for status, outcome in (
+        (DeliveryStatus.EXHAUSTED, "given up"),
+        (DeliveryStatus.PENDING, "being tried again"),
+    ):
         if count := Delivery.objects.filter(status=status).exclude(last_error="").count():
             message = f"Emails or webhook calls that failed and are {outcome}: {count}."
             link = f"{listing}?status__exact={status}"
-            yield Matter("Failed deliveries", status == Status.EXHAUSTED, message, link)
+            yield Matter("Failed deliveries", status == DeliveryStatus.EXHAUSTED, message, link)
 
 
 def _corrective_actions(now: datetime) -> Iterator[Matter]:

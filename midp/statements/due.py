@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from midp.access.models import Role
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
 from midp.statements.life.checks import check_contracts
@@ -22,7 +22,7 @@ EXPIRY_NOTICE = timedelta(days=90)
 class Due(NamedTuple):
     """`cause` stays the same from day to day for as long as the matter does."""
 
-    kind: Kind
+    kind: NoticeKind
     cause: str
     due_date: date
     message: str
@@ -49,7 +49,7 @@ def reviews_due(today: date) -> list[Due]:
         f"the 12 months of T1.5.4(a) {'ended' if today > due_date else 'end'} on {due_date}."
     )
     link = reverse("admin:statements_review_add")
-    return [Due(Kind.REVIEW_DUE, f"{due_date}:{state}", due_date, message, link)]
+    return [Due(NoticeKind.REVIEW_DUE, f"{due_date}:{state}", due_date, message, link)]
 
 
 def contracts_missing(terms: Terms, today: date) -> list[Due]:
@@ -63,7 +63,9 @@ def contracts_missing(terms: Terms, today: date) -> list[Due]:
             lapsed = max((end for end in ends if end and end < day), default=None)
             cause = f"{statement.pk}:{finding.provider}:{lapsed}"
             found.append(
-                Due(Kind.CONTRACT_MISSING, cause, day, finding.message, link, finding.provider)
+                Due(
+                    NoticeKind.CONTRACT_MISSING, cause, day, finding.message, link, finding.provider
+                )
             )
     return found
 
@@ -72,7 +74,7 @@ def contracts_expiring(terms: Terms, today: date) -> list[Due]:
     """Contracts that end soon, by term or by termination, with none to follow the next day."""
     return [
         Due(
-            Kind.CONTRACT_EXPIRING,
+            NoticeKind.CONTRACT_EXPIRING,
             f"{contract.pk}:{end}",
             end,
             f"Contract {contract} ends on {end}, and no contract covers the day after.",

@@ -8,7 +8,7 @@ import yaml
 from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
-from midp.notices.models import Delivery, Status
+from midp.notices.models import Delivery, DeliveryStatus
 from midp.notices.outbox import send_mail_to
 from midp.runs.models import Run, RunStatus
 from midp.runs.settling.start import start_run
@@ -90,7 +90,7 @@ def test_every_series_that_a_rule_names_is_in_a_real_answer(db):
     sweep_deadlines()
     for key in "12":
         send_mail_to("one@example.test", "Hello", "Hello", key=key, now=timezone.now())
-    Delivery.objects.filter(key="1").update(status=Status.EXHAUSTED)
+    Delivery.objects.filter(key="1").update(status=DeliveryStatus.EXHAUSTED)
 
     given = set()
     for family in text_string_to_metric_families(api("bscco").get("/metrics").text):

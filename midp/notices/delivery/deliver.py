@@ -13,8 +13,8 @@ from midp.audit.models import Event
 from midp.common.ledger import Clock, ledger
 from midp.notices.delivery import mail, webhooks
 from midp.notices.delivery.errors import Gone, Rejected, Throttled, Undelivered, Unreachable
-from midp.notices.kinds import Kind
-from midp.notices.models import Courier, Delivery, Status, Webhook
+from midp.notices.kinds import NoticeKind
+from midp.notices.models import Courier, Delivery, DeliveryStatus, Webhook
 from midp.notices.outbox import call_courier, notify
 
 logger = logging.getLogger(__name__)
@@ -59,8 +59,8 @@ def resend(deliveries: QuerySet[Delivery], *, clock: Clock) -> int:
     """Start the exhausted ones afresh, under the ids they had, and say how many there were."""
     with ledger(clock) as now:
         call_courier()
-        exhausted = deliveries.filter(status=Status.EXHAUSTED)
-        return exhausted.update(status=Status.PENDING, attempts=0, due_at=now)
+        exhausted = deliveries.filter(status=DeliveryStatus.EXHAUSTED)
+        return exhausted.update(status=DeliveryStatus.PENDING, attempts=0, due_at=now)
 
 
 def _take_turn(channel: int | None, clock: Clock) -> None:
@@ -90,14 +90,16 @@ def attempt(delivery: Delivery, clock: Clock) -> None:
         _record_failure(delivery, error, clock)
     else:
         Delivery.objects.filter(pk=delivery.pk).update(
-            status=Status.DELIVERED, delivered_at=clock(), last_error=""
+            status=DeliveryStatus.DELIVERED, delivered_at=clock(), last_error=""
         )
 
 
 def _record_failure(delivery: Delivery, error: Exception, clock: Clock) -> None:
     reason = str(error)[:500]
     # Empty if the lease ran out and another process has taken over.
-    ours = Delivery.objects.filter(pk=delivery.pk, status=Status.PENDING, due_at=delivery.due_at)
+    ours = Delivery.objects.filter(
+        pk=delivery.pk, status=DeliveryStatus.PENDING, due_at=delivery.due_at
+    )
     with ledger(clock) as now:
         if isinstance(error, Unreachable):
             waiting = Delivery.due(now).filter(webhook=delivery.webhook_id)
@@ -109,7 +111,7 @@ def _record_failure(delivery: Delivery, error: Exception, clock: Clock) -> None:
             webhook.update(paused_until=now + (pause := error.pause))
         if delivery.attempts <= len(BACK_OFF) and not isinstance(error, Rejected):
             ours.update(due_at=now + max(pause, _back_off(delivery.attempts)), last_error=reason)
-        elif ours.update(status=Status.EXHAUSTED, last_error=reason):
+        elif ours.update(status=DeliveryStatus.EXHAUSTED, last_error=reason):
             _tell_bscco(delivery, reason, now)
 
 
@@ -119,14 +121,14 @@ def _back_off(attempts: int) -> timedelta:
 
 
 def _tell_bscco(delivery: Delivery, reason: str, now: datetime) -> None:
-    if delivery.notice and delivery.notice.kind == Kind.DELIVERY_FAILED:
+    if delivery.notice and delivery.notice.kind == NoticeKind.DELIVERY_FAILED:
         return  # Or each failure to tell would be one more thing to tell.
     notify(
-        Kind.DELIVERY_FAILED,
+        NoticeKind.DELIVERY_FAILED,
         [Role.BSCCO],
         f"A delivery to {delivery.destination} was given up at attempt {delivery.attempts}. "
         f"{reason}\nResend it from the list of exhausted deliveries, which shows any others.",
         key=f"{delivery.webhook_id or 'mail'}:{now.date()}",
         now=now,
-        link=f"{reverse('admin:notices_delivery_changelist')}?status__exact={Status.EXHAUSTED}",
+        link=f"{reverse('admin:notices_delivery_changelist')}?status__exact={DeliveryStatus.EXHAUSTED}",
     )

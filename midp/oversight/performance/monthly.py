@@ -11,7 +11,7 @@ from midp.audit import trail
 from midp.audit.models import Entry, Event
 from midp.common.dates import month_end
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.oversight.models import IssuedMonth, MonthlyReport
 from midp.oversight.performance.figures import Figures, figures
@@ -120,7 +120,7 @@ def _tell(
     everyone = "\n\n".join([title, *texts.values(), anchor])
     for recipient, message in (messages | {Role.BSCCO: everyone, Role.AUDITOR: everyone}).items():
         notify(
-            Kind.PERFORMANCE_REPORT,
+            NoticeKind.PERFORMANCE_REPORT,
             [recipient],
             message,
             key=month_of(month) if first_time else f"{month_of(month)}:{number}",

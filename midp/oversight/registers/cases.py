@@ -9,7 +9,7 @@ from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.findings import Conflict
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import PARTIES, notify, send_mail_to
 from midp.oversight.models import AuthorityRequest, Case, CorrectiveAction, Query
 
@@ -41,7 +41,7 @@ def close(case: Case, outcome: str, *, by: User, clock: Clock) -> None:
 
 def _instruct(action: CorrectiveAction, now: datetime) -> None:
     notify(
-        Kind.CORRECTIVE_ACTION,
+        NoticeKind.CORRECTIVE_ACTION,
         [action.owner_id],
         f"BSCCo requires this corrective action by {action.due_date}, following audit finding "
         f"{action.reference} (H5.6.1):\n\n{action.description}",
@@ -59,9 +59,9 @@ def _notify_parties(request: AuthorityRequest, now: datetime) -> None:
         f"{request.description}"
     )
     if not request.party:
-        notify(Kind.AUTHORITY_REQUEST, [PARTIES], message, key=str(request.pk), now=now)
+        notify(NoticeKind.AUTHORITY_REQUEST, [PARTIES], message, key=str(request.pk), now=now)
         return
-    subject, key = Kind.AUTHORITY_REQUEST.label, f"authority-request:{request.pk}"
+    subject, key = NoticeKind.AUTHORITY_REQUEST.label, f"authority-request:{request.pk}"
     for address in request.party_addresses():
         send_mail_to(address, str(subject), message, key=key, now=now)
 
@@ -73,7 +73,7 @@ def _pass_on(query: Query, now: datetime) -> None:
         else "It concerns underlying data, so it is not a Trading Dispute (W1.3.2(c)(iv))."
     )
     notify(
-        Kind.QUERY,
+        NoticeKind.QUERY,
         [query.provider_id or Role.SAA],
         f"{query} was raised by {query.raised_by}. {standing}\n\n{query.description}",
         key=str(query.pk),

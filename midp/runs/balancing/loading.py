@@ -12,7 +12,7 @@ from midp.audit.models import Event
 from midp.common.findings import Finding, Place, Refused, name_periods, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.runs.balancing.directions import take_directions
 from midp.runs.balancing.plausibility import implausible_tlms
@@ -98,7 +98,7 @@ def _report_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]
     ]
     if periods:
         notify(
-            Kind.BSAD_INCONSISTENT,
+            NoticeKind.BSAD_INCONSISTENT,
             [Role.TRANSMISSION],
             f"The BSAD for {name_periods(periods)} of {version.settlement_date}, in version "
             f"{version.version} of the {version.kind} balancing data, has both a buy and a sell "

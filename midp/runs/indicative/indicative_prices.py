@@ -9,7 +9,7 @@ from midp.access.models import Role
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.findings import Finding, FindingJson, Refused, name_periods
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.runs import engine
 from midp.runs.balancing.directions import SIDES
@@ -235,7 +235,7 @@ def _warnings(market: EffectivePeriod, etlmo: Etlmo | None) -> list[Finding]:
 
 def _report(day: date, problem: str, now: datetime) -> None:
     notify(
-        Kind.BALANCING_MISSING,
+        NoticeKind.BALANCING_MISSING,
         [Role.TRANSMISSION, Role.BSCCO],
         f"Indicative prices for {day} are incomplete (V2.6.7): {problem}. Prices follow once "
         "the data is loaded. No further notice is sent for this day.",
@@ -260,7 +260,7 @@ def _record_unpriced(day: date, rules: str, faults: dict[int, str], now: datetim
     if not faults:
         return
     notify(
-        Kind.INDICATIVE_UNPRICED,
+        NoticeKind.INDICATIVE_UNPRICED,
         [Role.BSCCO, Role.TRANSMISSION, Role.BMRA],
         f"The indicative data for {name_periods(faults)} of {day} cannot be priced under {rules} "
         f"(V2.6.7). In period {min(faults)}: {faults[min(faults)]} Prices follow once the data "

@@ -8,7 +8,7 @@ from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.findings import Conflict, Finding, Refused
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
 from midp.runs.models import PanelDecision, Run, RunType, Voiding
 from settlement import calendar
@@ -32,7 +32,7 @@ def record_decision(
         description = f"The Panel's decision {recorded} was recorded for {run}."
         trail.record(Event.RUN, description, now=now, by=recorded_by, about=recorded)
         notify(
-            Kind.AD_HOC_RUN,
+            NoticeKind.AD_HOC_RUN,
             [PARTIES, *BSCCO_AND_AGENTS],
             f"On {decision.decision_date} the Panel decided ({decision.reference}) on an Ad Hoc "
             f"Settlement Run for {run.settlement_date} (U2.2.4). Its Notification Date is "

@@ -12,7 +12,7 @@ from midp.audit.models import Event
 from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.runs.engine import SettledJson, price_with_market, with_market
 from midp.runs.models import Run, RunPeriod, RunStatus
@@ -125,7 +125,7 @@ def _report_end(run: Run, status: RunStatus, now: datetime) -> None:
     why_not = standings_of([run.settlement_date])[run]
     prices = f"It is not published. {EXPLANATIONS[why_not]}" if why_not else "It is published."
     notify(
-        Kind.RUN_COMPLETE,
+        NoticeKind.RUN_COMPLETE,
         [Role.SAA],
         f"{run} has failed." if status == RunStatus.FAILED else f"{run} is complete. {prices}",
         key=str(run.pk),
@@ -137,7 +137,7 @@ def _report_end(run: Run, status: RunStatus, now: datetime) -> None:
 
 def _report_failure(run: Run, error: str, now: datetime) -> None:
     notify(
-        Kind.RUN_BLOCKED,
+        NoticeKind.RUN_BLOCKED,
         [Role.SAA, Role.BSCCO],
         f"{run} failed. Correct its inputs and start another run. {error}",
         key=f"failed:{run.pk}",
@@ -156,7 +156,7 @@ def _report_absent_providers(run: Run, results: list[SettledJson], now: datetime
     }
     for provider in sorted(run.thresholds.keys() - heard):
         notify(
-            Kind.RUN_WITHOUT_DATA,
+            NoticeKind.RUN_WITHOUT_DATA,
             [Role.BSCCO, Role.SAA],
             f"{run} found no Market Index Data from {provider} (T1.5A.5(b)). Its price and "
             "volume were deemed zero in every period (T4.4.4B(b)).",

@@ -5,7 +5,7 @@ from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.findings import Conflict, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.runs.models import Run, Voiding
 from midp.runs.results import day_page
@@ -26,7 +26,7 @@ def void_run(run: Run, reason: str, *, by: User, clock: Clock) -> Voiding:
         standing = published_runs(day, day).get(day)
         prices = f"are those of {standing}" if standing else "are not published"
         notify(
-            Kind.RUN_VOID,
+            NoticeKind.RUN_VOID,
             [Role.SAA, Role.BSCCO, Role.AUDITOR],
             f"{what}\nThe day's prices {prices}.",
             key=str(run.pk),

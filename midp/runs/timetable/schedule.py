@@ -10,7 +10,7 @@ from django.db.models import Min, Q
 from midp.access.models import Role
 from midp.common.findings import Conflict, Refused
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable, RunType
 from midp.runs.results import day_page
@@ -113,7 +113,7 @@ def _start(day: date, run_type: RunType, now: datetime) -> None:
             settlement_date=day, run_type=run_type, defaults={"reason": reason, "tried_at": now}
         )
         notify(
-            Kind.RUN_BLOCKED,
+            NoticeKind.RUN_BLOCKED,
             [Role.SAA, Role.BSCCO],
             f"The scheduled {run_type} run for {day} could not start. {reason} "
             "The schedule keeps trying.",

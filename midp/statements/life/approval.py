@@ -6,7 +6,7 @@ from datetime import date
 from midp.access.models import User
 from midp.common.findings import Conflict, Finding, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.statements.governing import Terms
 from midp.statements.life.backdating import Alteration, alterations
 from midp.statements.life.checks import check_effective_date
@@ -82,7 +82,7 @@ def record_approval(
         for _, version in displaced:
             message += f" Version {version.version} is displaced, and will not take effect."
         step = log(statement, message, by, now)
-        announce(Kind.STATEMENT_EFFECTIVE, step, message, terms, effective_date)
+        announce(NoticeKind.STATEMENT_EFFECTIVE, step, message, terms, effective_date)
     return statement
 
 

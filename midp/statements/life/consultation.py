@@ -9,7 +9,7 @@ from django.utils.text import get_valid_filename
 from midp.access.models import User
 from midp.common.findings import Conflict, Finding, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.statements.documents import Attachment, store
 from midp.statements.governing import Terms
 from midp.statements.life.checks import check_content
@@ -39,7 +39,7 @@ def open_consultation(
             f"The Panel is consulting on version {statement.version} of the Market Index "
             f"Definition Statement (T1.5.5(b)). Send representations to BSCCo by {closing_date}."
         )
-        announce(Kind.STATEMENT_CONSULTATION, step, message, Terms.load(), today)
+        announce(NoticeKind.STATEMENT_CONSULTATION, step, message, Terms.load(), today)
     return statement
 
 

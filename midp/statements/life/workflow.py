@@ -10,7 +10,7 @@ from midp.access.models import User
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.findings import Conflict
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import BSCCO_AND_AGENTS, PARTIES, notify
 from midp.statements.governing import Terms
 from midp.statements.models import Statement, Step
@@ -63,7 +63,7 @@ def seal(statement: Statement, reference: str, day: date, by: User | None, now: 
     trail.record(Event.APPROVAL, description, now=now, by=by, about=statement)
 
 
-def announce(kind: Kind, step: Step, message: str, terms: Terms, first_date: date) -> None:
+def announce(kind: NoticeKind, step: Step, message: str, terms: Terms, first_date: date) -> None:
     """Send a copy to all concerned, among them the providers of each version it would replace."""
     versions = [step.statement, *dict(terms.statements_from(first_date)).values()]
     providers = sorted({n.provider_id for version in versions for n in version.nominations.all()})

@@ -10,7 +10,7 @@ from django.urls import reverse
 from midp.access.models import Role
 from midp.common.dates import local_text, name_days
 from midp.common.findings import name_periods
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import Notice
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify, send_mail_to
 from midp.statements.governing import Terms
@@ -33,7 +33,7 @@ def received(submission: Submission, news: list[DayChange], terms: Terms) -> Non
     if len(late) > MOST_NOTICES:
         what = f"arrived late on {local_text(submission.judged_at)}. {LATE_EFFECTS[Feed.DAILY]}"
         _of_many_days(
-            Kind.LATE_SUBMISSION,
+            NoticeKind.LATE_SUBMISSION,
             [submission.provider_id, *BSCCO_AND_AGENTS],
             submission,
             late,
@@ -42,7 +42,7 @@ def received(submission: Submission, news: list[DayChange], terms: Terms) -> Non
         late = []
     if len(altered) > MOST_NOTICES:
         what = f"were changed (T1.5A.6(a)).\nReason: {submission.reason}"
-        _of_many_days(Kind.RESUBMISSION, [Role.BSCCO, Role.SAA], submission, altered, what)
+        _of_many_days(NoticeKind.RESUBMISSION, [Role.BSCCO, Role.SAA], submission, altered, what)
         altered = []
     for change in late:
         _late(submission, change, terms)
@@ -51,7 +51,7 @@ def received(submission: Submission, news: list[DayChange], terms: Terms) -> Non
 
 
 def _of_many_days(
-    kind: Kind, to: list[str], submission: Submission, changes: list[DayChange], what: str
+    kind: NoticeKind, to: list[str], submission: Submission, changes: list[DayChange], what: str
 ) -> None:
     days = name_days(change.settlement_date for change in changes)
     notify(
@@ -93,7 +93,7 @@ def zeroed(
         lines.append(f"A later value has since replaced this in {periods}.")
     message = "\n".join(lines)
     once_a_day(
-        Kind.BELOW_THRESHOLD,
+        NoticeKind.BELOW_THRESHOLD,
         first.provider_id,
         first.feed,
         first.settlement_date,
@@ -107,7 +107,7 @@ def counts_after_all(zeroings: list[Zeroing], now: datetime) -> None:
     """These are all of one provider, feed and day."""
     first, periods = zeroings[0], name_periods(z.settlement_period for z in zeroings)
     notify(
-        Kind.ZEROING_RETRACTED,
+        NoticeKind.ZEROING_RETRACTED,
         [first.provider_id, *BSCCO_AND_AGENTS],
         f"{first.provider_id}'s {Feed(first.feed).label.lower()} for {first.settlement_date} is no "
         f"longer below the Individual Liquidity Threshold in {periods}, as the threshold has "
@@ -124,7 +124,7 @@ def due(
     provider: str, day: date, periods: Collection[int], due_at: datetime, now: datetime
 ) -> None:
     notify(
-        Kind.DAILY_REPORT_DUE,
+        NoticeKind.DAILY_REPORT_DUE,
         [provider],
         f"{provider}'s daily report for {day} is still awaited for {name_periods(periods)}. It "
         f"is late from {local_text(due_at)} (T1.5A.2(b)). If you cannot send it by then, give an "
@@ -169,7 +169,7 @@ def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
         f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
     )
     message += f" {LATE_EFFECTS[feed] if provider in terms.nominated_on(day) else NO_EFFECT}"
-    once_a_day(Kind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
+    once_a_day(NoticeKind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
 
 
 def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> None:
@@ -185,7 +185,7 @@ def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> Non
         ),
     ]
     notify(
-        Kind.RESUBMISSION,
+        NoticeKind.RESUBMISSION,
         [Role.BSCCO, _AGENTS[feed]],
         "\n".join(lines),
         key=f"{submission.pk}:{day}",
@@ -213,14 +213,25 @@ def _amounts(value: MarketIndex | EffectiveValue) -> str:
 
 
 def once_a_day(
-    kind: Kind, provider: str, feed: str, day: date, message: str, now: datetime, *, news: str = ""
+    kind: NoticeKind,
+    provider: str,
+    feed: str,
+    day: date,
+    message: str,
+    now: datetime,
+    *,
+    news: str = "",
 ) -> None:
     """The key leaves out the period, so that a bad day is one notice a feed, not a flood.
 
     Each retraction lets the day have one more, or the last word could be untrue. So does each
     `news`, which names a change that has made an earlier notice untrue.
     """
-    retraction = Kind.ZEROING_RETRACTED if kind is Kind.BELOW_THRESHOLD else Kind.MISS_RETRACTED
+    retraction = (
+        NoticeKind.ZEROING_RETRACTED
+        if kind is NoticeKind.BELOW_THRESHOLD
+        else NoticeKind.MISS_RETRACTED
+    )
     taken_back = Notice.objects.filter(
         kind=retraction, recipient=provider, settlement_date=day, feed=feed
     ).count()

@@ -12,7 +12,7 @@ from midp.audit.models import Event
 from midp.common.dates import check_range
 from midp.common.findings import Conflict, Refused, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import Notice
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
@@ -121,7 +121,7 @@ def _tell(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> N
         Event.DEADLINE, message, now=now, by=record.recorded_by, provider=provider, about=record
     )
     notify(
-        Kind.EXCUSAL,
+        NoticeKind.EXCUSAL,
         [provider, Role.BSCCO, Role.AUDITOR],
         message,
         key=str(record),
@@ -145,7 +145,7 @@ def _tell_agents_who_knew(withdrawal: ExcusalWithdrawal) -> None:
     )
     if told.exists():
         notify(
-            Kind.EXCUSAL,
+            NoticeKind.EXCUSAL,
             [Role.SAA, Role.BMRA],
             f"BSCCo has withdrawn its excusal of {_scope(excusal)}.",
             key=str(withdrawal),

@@ -8,7 +8,7 @@ from django.db.models import Max, Min, Q
 from midp.audit.models import Change, ChangeKind
 from midp.common.dates import local_text
 from midp.common.findings import name_periods
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.models import Notice
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
@@ -19,7 +19,7 @@ from midp.submissions.obligations.owing import Duty, Obligation, obligations
 
 BATCH = 31  # Days.
 EXCUSED = "BSCCo has excused it."
-MISSING = {Feed.DAILY: Kind.DAILY_REPORT_MISSING, Feed.PERIOD: Kind.PERIOD_DATA_MISSING}
+MISSING = {Feed.DAILY: NoticeKind.DAILY_REPORT_MISSING, Feed.PERIOD: NoticeKind.PERIOD_DATA_MISSING}
 
 
 def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: datetime) -> None:
@@ -142,7 +142,7 @@ def _periods(duties: list[Duty]) -> str:
 def _tell_of_retraction(owed: Obligation, message: str, now: datetime) -> None:
     """Send it unless it is already the last word on the day."""
     last = Notice.objects.filter(
-        kind=Kind.MISS_RETRACTED,
+        kind=NoticeKind.MISS_RETRACTED,
         recipient=owed.provider,
         settlement_date=owed.settlement_date,
         feed=owed.feed,
@@ -150,7 +150,7 @@ def _tell_of_retraction(owed: Obligation, message: str, now: datetime) -> None:
     if last and last.message == message:
         return
     notify(
-        Kind.MISS_RETRACTED,
+        NoticeKind.MISS_RETRACTED,
         [owed.provider, *BSCCO_AND_AGENTS],
         message,
         key=f"{owed.provider}:{owed.settlement_date}:{owed.feed}:after:{last.pk if last else 0}",

@@ -11,7 +11,7 @@ from midp.audit.models import Event
 from midp.common.dates import local_text
 from midp.common.findings import Conflict, Finding, Refused, refuse_errors
 from midp.common.ledger import Clock, ledger
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission
@@ -83,7 +83,7 @@ def give_notice(
             f"{notice.provider_id} cannot submit on time for {notice.affected} (T1.5A.4(a)). It "
             f"expects to by {local_text(expected_at)}.\nCause: {cause}"
         )
-        _tell(Kind.INABILITY, notice, message, now)
+        _tell(NoticeKind.INABILITY, notice, message, now)
         return notice
 
 
@@ -98,7 +98,7 @@ def withdraw(notice: InabilityNotice, reason: str, *, by: User, clock: Clock) ->
         trail.record(
             Event.SUBMISSION, message, now=now, by=by, provider=notice.provider_id, about=withdrawal
         )
-        _tell(Kind.INABILITY_WITHDRAWN, notice, message, now)
+        _tell(NoticeKind.INABILITY_WITHDRAWN, notice, message, now)
 
 
 def close_answered(submission: Submission, news: list[DayChange]) -> None:
@@ -115,7 +115,7 @@ def close_answered(submission: Submission, news: list[DayChange]) -> None:
                 f"{notice.provider_id}'s data for {notice.affected} has all arrived, on "
                 f"{local_text(submission.received_at)}. Inability notice {notice.pk} is closed."
             )
-            _tell(Kind.INABILITY_CLOSED, notice, message, submission.received_at)
+            _tell(NoticeKind.INABILITY_CLOSED, notice, message, submission.received_at)
 
 
 def _faults(notice: InabilityNotice) -> Iterator[Finding]:
@@ -153,7 +153,7 @@ def _has_arrived(notice: InabilityNotice) -> bool:
     return True
 
 
-def _tell(kind: Kind, notice: InabilityNotice, message: str, now: datetime) -> None:
+def _tell(kind: NoticeKind, notice: InabilityNotice, message: str, now: datetime) -> None:
     notify(
         kind,
         BSCCO_AND_AGENTS,

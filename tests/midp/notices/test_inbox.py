@@ -1,7 +1,7 @@
 import pytest
 
 from midp.access.models import Role
-from midp.notices.kinds import Kind
+from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import PARTIES
 from tests.factories import DAY, api, signed_in
 from tests.midp.notices.events import tell
@@ -30,7 +30,7 @@ def test_a_stranger_sees_none(client):
 def test_filters_narrow_the_list_and_after_reads_forwards():
     tell("auditor", key="a", message="a", provider="APXMIDP", settlement_date=DAY)
     tell("auditor", key="b", message="b", provider="N2EXMIDP")
-    tell("auditor", key="c", message="c", kind=Kind.RESUBMISSION)
+    tell("auditor", key="c", message="c", kind=NoticeKind.RESUBMISSION)
     client = api("auditor")
     assert messages(client) == ["c", "b", "a"]
     assert messages(client, kind="resubmission") == ["c"]
