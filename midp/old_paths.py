@@ -63,6 +63,8 @@ midp.oversight.what_if midp.oversight.review.what_if
 midp.publication.file_check midp.publication.pages
 midp.publication.views midp.publication.pages
 midp.reading.asides midp.reading.non_rows
+midp.reading.table midp.reading.table_reader
+midp.reading.tables midp.reading.raw_cells
 midp.runs.api midp.runs.api.routes
 midp.runs.balancing midp.runs.balancing.loading
 midp.runs.balancing_files midp.runs.balancing.files
@@ -139,18 +141,18 @@ midp.submissions.readers.columns midp.submissions.layouts.columns
 midp.submissions.readers.decoding midp.reading.formats.decoding
 midp.submissions.readers.delimited midp.reading.formats.delimited midp.reading.formats.xml_records
 midp.submissions.readers.headers midp.submissions.layouts.headers
-midp.submissions.readers.headers midp.reading.tables
+midp.submissions.readers.headers midp.reading.raw_cells
 midp.submissions.readers.headers midp.reading.units
 midp.submissions.readers.idd midp.submissions.layouts.idd
 midp.submissions.readers.json_records midp.reading.formats.json_records
 midp.submissions.readers.limits midp.reading.limits
-midp.submissions.readers.named midp.reading.table
+midp.submissions.readers.named midp.reading.table_reader
 midp.submissions.readers.numbers midp.reading.numbers
 midp.submissions.readers.records midp.reading.records
 midp.submissions.readers.starts midp.reading.starts
-midp.submissions.readers.tables midp.reading.tables
+midp.submissions.readers.tables midp.reading.raw_cells
 midp.submissions.readers.tables midp.submissions.layouts.columns
-midp.submissions.readers.tables midp.reading.table
+midp.submissions.readers.tables midp.reading.table_reader
 midp.submissions.readers.tibco midp.reading.formats.tibco midp.submissions.layouts.tibco
 midp.submissions.readers.workbook_process midp.reading.formats.workbook_process
 midp.submissions.readers.workbooks midp.reading.formats.workbooks midp.reading.formats.xml_records

@@ -11,7 +11,7 @@ from typing import Self
 
 from midp.reading import limits, turns
 from midp.reading.cell_store import BLOCK
-from midp.reading.tables import Record
+from midp.reading.raw_cells import Record
 
 # In bytes, rounded up from what CPython was measured to use.
 REFERENCE = 8

@@ -9,7 +9,7 @@ from midp.common.findings import Finding, Place
 from midp.reading import cells
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
-from midp.reading.tables import excerpt
+from midp.reading.raw_cells import excerpt
 
 _NUMERIC = re.compile(r"\0\s*+(\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))(?!\d)", re.ASCII)
 _ISO = re.compile(r"\0(\d{4}-\d\d-\d\d)", re.ASCII)

@@ -15,7 +15,7 @@ from midp.common.findings import Finding
 from midp.reading import cells, limits, prose, zones
 from midp.reading.cells import CellFault
 from midp.reading.kinds import WIDEST_HEADER, Column, Kind, Value
-from midp.reading.tables import excerpt
+from midp.reading.raw_cells import excerpt
 from midp.reading.units import wrong_unit
 from midp.reading.zones import Zone
 

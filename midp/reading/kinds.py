@@ -13,9 +13,9 @@ from midp.reading import cells, zones
 from midp.reading.cells import CellFault
 from midp.reading.choices import Choices, positions_of
 from midp.reading.numbers import Quantity
+from midp.reading.raw_cells import Record, letters
 from midp.reading.records import Part
 from midp.reading.starts import ClockTime
-from midp.reading.tables import Record, letters
 from midp.reading.units import UNIT, Unit
 
 WIDEST_HEADER = 256

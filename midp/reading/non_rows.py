@@ -13,7 +13,7 @@ from midp.reading import cells, limits
 from midp.reading.budget import FINDING
 from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind
-from midp.reading.tables import excerpt, letters
+from midp.reading.raw_cells import excerpt, letters
 from midp.reading.tally import Skip
 from midp.reading.units import unit_in, wrong_unit
 from midp.reading.values import Values, is_readable, rows_with_no_place

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple, Self
 
 from midp.reading.cells import CellFault
-from midp.reading.tables import Float32, Number
+from midp.reading.raw_cells import Float32, Number
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 
 

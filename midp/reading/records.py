@@ -13,7 +13,7 @@ from midp.reading.formats import archives, delimited, json_records, workbooks, x
 from midp.reading.formats.decoding import decode, opening, whole_lines
 from midp.reading.formats.nested import Flattened
 from midp.reading.log import Log, Source
-from midp.reading.tables import SEARCH_DEPTH, Record, Score, excerpt
+from midp.reading.raw_cells import SEARCH_DEPTH, Record, Score, excerpt
 from midp.reading.tally import Skip, Tally
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
-from midp.reading.tables import SEARCH_DEPTH, Record, letters
+from midp.reading.raw_cells import SEARCH_DEPTH, Record, letters
 
 _NAMES = "notes?|readme|about|info(?:rmation)?|cover|metadata|key|legend|units"
 _PLAIN_STATEMENT = (

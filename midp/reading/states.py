@@ -9,7 +9,7 @@ from midp.common.findings import Finding, name_lines
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import read_flag
 from midp.reading.grid import Grid
-from midp.reading.tables import excerpt, letters
+from midp.reading.raw_cells import excerpt, letters
 
 _VOID = (
     "inactive|cancell?ed|cancel|cncl|void(?:ed)?|deleted?|withdrawn|rejected|reversed|recalled|rgra"

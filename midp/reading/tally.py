@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
 from midp.common.findings import Finding
-from midp.reading.tables import Record
+from midp.reading.raw_cells import Record
 
 
 class Skip(StrEnum):

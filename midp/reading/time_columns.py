@@ -10,8 +10,8 @@ from midp.reading import half_hours, zones
 from midp.reading.choices import Marks
 from midp.reading.description import Said, contradiction
 from midp.reading.kinds import Column
-from midp.reading.table import Table
-from midp.reading.tables import excerpt, letters
+from midp.reading.raw_cells import excerpt, letters
+from midp.reading.table_reader import Table
 from midp.reading.zones import Zone
 
 ZONE_COLUMN = Column("time_zone", "Time Zone", "timezone(?:name|id)?|tz|utcoffset", blank=True)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from midp.common.findings import Finding
-from midp.reading.tables import excerpt, letters
+from midp.reading.raw_cells import excerpt, letters
 
 _MONEY = "gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf|nok|pence|gbx|kgbp|p"
 UNIT = f"(?:in)?(?P<unit>(?:{_MONEY})?(?:per)?(?:[kmgt]wh?)?)"

@@ -11,8 +11,8 @@ from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
 from midp.reading.grid import Grid
 from midp.reading.kinds import Column, Kind
+from midp.reading.raw_cells import excerpt, letters
 from midp.reading.states import unread_void_word
-from midp.reading.tables import excerpt, letters
 from midp.reading.units import unit_in, wrong_unit
 from midp.reading.values import Values
 

@@ -12,7 +12,7 @@ from midp.reading.date_order import DateOrder
 from midp.reading.kinds import Column, Value
 from midp.reading.log import Log
 from midp.reading.numbers import NumberReader, Quantity, Style
-from midp.reading.tables import Number, names_utc
+from midp.reading.raw_cells import Number, names_utc
 
 Values = list[Value | CellFault]
 Read = Callable[[str], Value | CellFault]

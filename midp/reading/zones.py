@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from midp.reading.cells import CellFault
-from midp.reading.tables import letters
+from midp.reading.raw_cells import letters
 from settlement.calendar import LONDON
 
 CENTRAL_EUROPE = "Europe/Paris"

@@ -14,8 +14,8 @@ from midp.reading import cells
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log
 from midp.reading.numbers import VOLUME
-from midp.reading.table import Table, read_tables
-from midp.reading.tables import excerpt, letters
+from midp.reading.raw_cells import excerpt, letters
+from midp.reading.table_reader import Table, read_tables
 from midp.reading.units import MWH
 from midp.statements.models import Statement, Threshold
 from midp.statements.models.parts import DAY_TYPES

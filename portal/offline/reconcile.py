@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from midp.common.findings import Refused, folded
-from midp.reading.tables import excerpt
+from midp.reading.raw_cells import excerpt
 from midp.runs.balancing.stacks import MAX_BYTES, STAGES, Publications, Published, Row
 from settlement.decimals import Exact, plain, text
 from settlement.period import InvalidPeriod, parse_period

@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 
 from midp.common.findings import Finding, folded
 from midp.reading.limits import MAX_BYTES
-from midp.reading.tables import printable
+from midp.reading.raw_cells import printable
 from midp.submissions.layouts.options import add_choices
 
 DONE, REFUSED, MISCONFIGURED, UNREACHABLE = range(4)

@@ -13,8 +13,8 @@ from midp.reading import cells, description, limits, numbers
 from midp.reading.cells import CellFault
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log, Origin
-from midp.reading.table import Table, read_tables
-from midp.reading.tables import excerpt
+from midp.reading.raw_cells import excerpt
+from midp.reading.table_reader import Table, read_tables
 from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MW, PER_MWH
 from midp.reading.zones import HEADING_ZONE

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, timedelta
 from midp.reading import cells, half_hours, starts, zones
 from midp.reading.cells import CellFault
 from midp.reading.starts import ClockTime
-from midp.reading.table import Table
+from midp.reading.table_reader import Table
 from midp.reading.time_columns import StatedZone, zones_by_row
 from midp.reading.zones import Zone
 from settlement.calendar import DAY, PERIOD

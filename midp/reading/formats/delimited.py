@@ -10,7 +10,7 @@ from midp.common.findings import Finding
 from midp.reading import limits
 from midp.reading.budget import CELL, FINDING, Budget, size_of_texts
 from midp.reading.cell_store import BLOCK
-from midp.reading.tables import SEARCH_DEPTH, Record, likely_header
+from midp.reading.raw_cells import SEARCH_DEPTH, Record, likely_header
 
 _DELIMITERS = ",;\t|"
 

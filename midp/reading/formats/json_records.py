@@ -20,7 +20,7 @@ from midp.reading.formats.nested import (
     Node,
     flatten,
 )
-from midp.reading.tables import Number, Record, Score, excerpt
+from midp.reading.raw_cells import Number, Record, Score, excerpt
 
 # Not a title or a heading in brackets, such as "[Draft]".
 # A comment or a code fence before it is a fault in the JSON, and is reported as one.

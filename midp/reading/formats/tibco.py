@@ -7,7 +7,7 @@ from midp.common.findings import Finding
 from midp.reading import limits
 from midp.reading.budget import CELL, FINDING, RECORD, Budget, size_of_texts
 from midp.reading.formats.decoding import whole_lines
-from midp.reading.tables import Number, Record, excerpt
+from midp.reading.raw_cells import Number, Record, excerpt
 
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
 _SUBJECT = re.compile(r"subject ?= ?BMRA\.")

@@ -16,7 +16,7 @@ from midp.reading import limits
 from midp.reading.budget import CELL, RECORD, REFERENCE, WIDEST_CHARACTER, Budget
 from midp.reading.formats import archives, parquet_footer
 from midp.reading.formats.json_records import number
-from midp.reading.tables import SEARCH_DEPTH, Float32, Record, excerpt
+from midp.reading.raw_cells import SEARCH_DEPTH, Float32, Record, excerpt
 
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 # A sheet that names this many fields is a candidate, even beside one that names more.

@@ -6,7 +6,7 @@ from midp.common.findings import Refused
 from midp.reading import limits
 from midp.reading.budget import Budget, size_of_texts
 from midp.reading.formats.nested import FIELD_MEMORY, NODE_MEMORY, Flattened, Node, flatten
-from midp.reading.tables import Number, Record, Score
+from midp.reading.raw_cells import Number, Record, Score
 
 _START = re.compile(r"\s*+<[?!A-Za-z]")
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")

@@ -15,9 +15,9 @@ from midp.reading.formats.decoding import opening
 from midp.reading.kinds import WIDEST_HEADER, Column, Kind
 from midp.reading.log import Log, Origin
 from midp.reading.numbers import Quantity
+from midp.reading.raw_cells import Record, excerpt
 from midp.reading.records import Part, read_parts
-from midp.reading.table import Table
-from midp.reading.tables import Record, excerpt
+from midp.reading.table_reader import Table
 from midp.reading.tally import Skip
 from midp.reading.units import MWH, PER_MWH
 from midp.submissions.layouts.assembly import assemble_all

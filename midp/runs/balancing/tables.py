@@ -12,8 +12,8 @@ from midp.reading.cells import CellFault
 from midp.reading.headers import missing_column
 from midp.reading.kinds import Column, Kind
 from midp.reading.log import Log, Origin
-from midp.reading.table import Table, read_tables
-from midp.reading.tables import excerpt, letters
+from midp.reading.raw_cells import excerpt, letters
+from midp.reading.table_reader import Table, read_tables
 from midp.reading.units import MWH, PER_MWH
 from settlement.period import SCARCITY_KEYS, Bsad
 

@@ -13,7 +13,7 @@ from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
 from midp.reading.log import Log
 from midp.reading.records import Part, read_parts
-from midp.reading.table import Table
+from midp.reading.table_reader import Table
 from midp.submissions.layouts import idd, tibco
 from midp.submissions.layouts.assembly import Reading, assemble, assemble_all
 from midp.submissions.layouts.columns import DATE, ONE_VALUE, PERIOD, PRICE, VOLUME

@@ -12,8 +12,8 @@ from midp.common.findings import Finding, Place, Refused
 from midp.reading import cells, limits
 from midp.reading.cells import CellFault, fault_finding
 from midp.reading.log import Log, Origin, Source
-from midp.reading.table import Table, no_rows
-from midp.reading.tables import excerpt
+from midp.reading.raw_cells import excerpt
+from midp.reading.table_reader import Table, no_rows
 from midp.reading.tally import Skip
 from midp.submissions.layouts.clocks import Fault, Places, has_times
 from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, VOLUME

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from midp.common.findings import Finding
 from midp.reading.budget import FINDING
+from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt
 from midp.reading.records import Part
-from midp.reading.tables import SEARCH_DEPTH, Record, excerpt
 from midp.submissions.layouts.columns import PLAIN
 
 _HEADINGS = ["Record Type", "Provider", "Settlement Date", "Settlement Period", "Price", "Volume"]

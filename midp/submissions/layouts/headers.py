@@ -10,10 +10,10 @@ from midp.reading.choices import Choices, reference_to
 from midp.reading.headers import Header, find_header
 from midp.reading.kinds import Kind
 from midp.reading.log import Log
+from midp.reading.raw_cells import Record, count_figures, letters
 from midp.reading.records import Part
 from midp.reading.starts import ClockTime
-from midp.reading.table import Table
-from midp.reading.tables import Record, count_figures, letters
+from midp.reading.table_reader import Table
 from midp.reading.unread import INDEX
 from midp.submissions.layouts import bmrs, wide
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PLAIN, PRICE, START, VOLUME

@@ -10,8 +10,8 @@ from operator import xor
 from typing import Any, NamedTuple
 
 from midp.common.findings import Finding, Refused
+from midp.reading.raw_cells import Number, Record, excerpt
 from midp.reading.records import Part
-from midp.reading.tables import Number, Record, excerpt
 
 FILE_TYPE = "S0301001"
 OPERATIONAL = "OPER"

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypedDict
 from midp.reading import zones
 from midp.reading.choices import IGNORE, STATUS, Choices, ChoicesJson, noun_of, reference_to
 from midp.reading.placing import Placing
-from midp.reading.table import Table
-from midp.reading.tables import excerpt, letters, printable
+from midp.reading.raw_cells import excerpt, letters, printable
+from midp.reading.table_reader import Table
 from midp.reading.tally import Skip, Tally
 from midp.submissions.layouts.columns import PLAIN, PRICE, VOLUME
 

@@ -9,9 +9,9 @@ from midp.common.findings import Finding, Refused
 from midp.reading import cells, starts
 from midp.reading.kinds import WIDEST_HEADER, Reshaped
 from midp.reading.non_rows import is_rule
+from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part
 from midp.reading.starts import ClockTime
-from midp.reading.tables import Record, excerpt, named_width
 from midp.reading.tally import Skip
 from midp.reading.units import wrong_unit
 from midp.reading.unread import ignored

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from midp.reading.tables import Number
+from midp.reading.raw_cells import Number
 from midp.submissions.layouts.assembly import assemble
 from midp.submissions.layouts.headers import tabulate
 

@@ -16,8 +16,8 @@ from midp.reading.kinds import Column, Kind, Value
 from midp.reading.log import Log, Origin
 from midp.reading.non_rows import NonRows
 from midp.reading.numbers import Quantity
+from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part, read_parts
-from midp.reading.tables import Record, excerpt, named_width
 from midp.reading.tally import Skip
 from midp.reading.unread import UnreadColumns
 from midp.reading.values import (
