@@ -63,8 +63,12 @@ midp.oversight.what_if midp.oversight.review.what_if
 midp.publication.file_check midp.publication.pages
 midp.publication.views midp.publication.pages
 midp.reading.asides midp.reading.non_rows
+midp.reading.kinds midp.reading.file_kinds
+midp.reading.log midp.reading.finding_log
+midp.reading.starts midp.reading.time_cells
 midp.reading.table midp.reading.table_reader
 midp.reading.tables midp.reading.raw_cells
+midp.reading.unread midp.reading.undeclared_columns
 midp.runs.api midp.runs.api.routes
 midp.runs.balancing midp.runs.balancing.loading
 midp.runs.balancing_files midp.runs.balancing.files
@@ -149,7 +153,7 @@ midp.submissions.readers.limits midp.reading.limits
 midp.submissions.readers.named midp.reading.table_reader
 midp.submissions.readers.numbers midp.reading.numbers
 midp.submissions.readers.records midp.reading.records
-midp.submissions.readers.starts midp.reading.starts
+midp.submissions.readers.starts midp.reading.time_cells
 midp.submissions.readers.tables midp.reading.raw_cells
 midp.submissions.readers.tables midp.submissions.layouts.columns
 midp.submissions.readers.tables midp.reading.table_reader

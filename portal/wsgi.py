@@ -10,7 +10,7 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
 from midp.common.garbage_collection import collector_paused
-from midp.reading.turns import one_large_file_at_a_time
+from midp.reading.large_files import one_large_file_at_a_time
 from portal.serving.admission import with_admission_control
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")

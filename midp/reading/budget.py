@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import Self
 
-from midp.reading import limits, turns
+from midp.reading import large_files, limits
 from midp.reading.cell_store import BLOCK
 from midp.reading.raw_cells import Record
 
@@ -76,7 +76,7 @@ class Budget:
     def treat_as_large(self) -> None:
         self.is_large = True
         if self._takes_turns:
-            turns.take_turn()
+            large_files.take_turn()
 
 
 def size_of_texts(texts: Sequence[str]) -> int:

@@ -12,9 +12,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from midp.common.findings import Finding
-from midp.reading import cells, limits, prose, zones
+from midp.reading import cells, free_text, limits, zones
 from midp.reading.cells import CellFault
-from midp.reading.kinds import WIDEST_HEADER, Column, Kind, Value
+from midp.reading.file_kinds import WIDEST_HEADER, Column, Kind, Value
 from midp.reading.raw_cells import excerpt
 from midp.reading.units import wrong_unit
 from midp.reading.zones import Zone
@@ -77,20 +77,20 @@ class Description:
         self._lines_read += 1
         texts = [" ".join(cell[:_LONGEST].split()) for cell in row[:WIDEST_HEADER] if cell.strip()]
         said = Said(", ".join(texts)[:_LONGEST], line)
-        if prose.is_a_query(said.text):
+        if free_text.is_a_query(said.text):
             return
         labelled = self._labelled(texts, said)
-        for subject, find in ((DATE, prose.dates), (PROVIDER, prose.providers)):
+        for subject, find in ((DATE, free_text.dates), (PROVIDER, free_text.providers)):
             if subject not in labelled:
                 self._claim(subject, find(said.text), said)
         self.zones += [
-            (zone, said._replace(text=words)) for zone, words in prose.zones_of_times(said.text)
+            (zone, said._replace(text=words)) for zone, words in free_text.zones_of_times(said.text)
         ]
-        if days := prose.loose_date(said.text):
+        if days := free_text.loose_date(said.text):
             self.loose_dates.append((days, said))
-        if first := prose.first_period(said.text):
+        if first := free_text.first_period(said.text):
             self.first_periods.append(FirstPeriod(*first, said))
-        if marks := prose.marks(said.text):
+        if marks := free_text.marks(said.text):
             self.marks.setdefault(marks, said)
         if line not in self.lines_checked:
             self._check_units(said)
@@ -99,8 +99,8 @@ class Description:
         """Read what a heading says beside its column's name, as "N2EX Price" does."""
         said = Said(heading[:_LONGEST], None, is_heading=True)
         if column.unit:
-            self._claim(DATE, prose.dates(said.text), said)
-            self._claim(PROVIDER, prose.providers(said.text), said)
+            self._claim(DATE, free_text.dates(said.text), said)
+            self._claim(PROVIDER, free_text.providers(said.text), said)
         if column.is_date and (zone := zones.zone_of_heading(heading)):
             self.zones.append((zone, said))
 
@@ -136,7 +136,10 @@ class Description:
         """An error for each claim that none of the rows' dates, or providers, bears out."""
         known = {each for each in values if isinstance(each, date | str)}
         for claim in self.claims[subject] if known else ():
-            if not any(map(claim.allows, known)) and prose.month_first(claim.spelling) not in known:
+            if (
+                not any(map(claim.allows, known))
+                and free_text.month_first(claim.spelling) not in known
+            ):
                 yield _not_borne_out(claim.said, known)
         days = {(each.month, each.day) for each in known if isinstance(each, date)}
         for meant, said in self.loose_dates if days else ():
@@ -158,8 +161,12 @@ class Description:
             return
         claims = self.claims[subject]
         # A day of trading gives way to any other.
-        is_of_trading = prose.is_of_trading(said.text)
-        if subject == DATE and claims and prose.is_of_trading(claims[0].said.text) != is_of_trading:
+        is_of_trading = free_text.is_of_trading(said.text)
+        if (
+            subject == DATE
+            and claims
+            and free_text.is_of_trading(claims[0].said.text) != is_of_trading
+        ):
             if is_of_trading:
                 return
             claims.clear()

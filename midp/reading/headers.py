@@ -8,7 +8,7 @@ from typing import NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
 from midp.reading.choices import IGNORE, heading_name, positions_of
-from midp.reading.kinds import WIDEST_HEADER, Column, Heading, Kind
+from midp.reading.file_kinds import WIDEST_HEADER, Column, Heading, Kind
 from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt, likely_header, named_width
 from midp.reading.units import unit_in, wrong_unit
 

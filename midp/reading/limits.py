@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from midp.common.findings import Refused
-from midp.reading import turns
+from midp.reading import large_files
 
 MB = 1024 * 1024
 MAX_BYTES = 25 * MB
@@ -147,5 +147,5 @@ def read_upload(file: Uploaded, limit: int = MAX_BYTES) -> bytes:
     size = file.size or 0
     check_size(size, limit)
     if size > ORDINARY_UPLOAD:
-        turns.take_turn()
+        large_files.take_turn()
     return file.read()

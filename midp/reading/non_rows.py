@@ -11,8 +11,8 @@ from functools import cached_property
 from midp.common.findings import Details, Finding
 from midp.reading import cells, limits
 from midp.reading.budget import FINDING
+from midp.reading.file_kinds import Column, Kind
 from midp.reading.grid import Grid
-from midp.reading.kinds import Column, Kind
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.tally import Skip
 from midp.reading.units import unit_in, wrong_unit

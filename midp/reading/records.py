@@ -9,10 +9,10 @@ from typing import Self
 from midp.common.findings import Finding, Refused
 from midp.reading import limits, side_notes
 from midp.reading.budget import Budget
+from midp.reading.finding_log import Log, Source
 from midp.reading.formats import archives, delimited, json_records, workbooks, xml_records
 from midp.reading.formats.decoding import decode, opening, whole_lines
 from midp.reading.formats.nested import Flattened
-from midp.reading.log import Log, Source
 from midp.reading.raw_cells import SEARCH_DEPTH, Record, Score, excerpt
 from midp.reading.tally import Skip, Tally
 

@@ -5,21 +5,21 @@ from itertools import chain, compress
 from typing import TypeVar, Unpack, cast
 
 from midp.common.findings import Finding, Place, Refused
-from midp.reading import headers, limits, states
+from midp.reading import headers, limits, status_columns
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, fault_finding
 from midp.reading.choices import IGNORE, STATUS
 from midp.reading.date_order import DateOrder, doubts_about
 from midp.reading.description import Description
+from midp.reading.file_kinds import Column, Kind, Value
+from midp.reading.finding_log import Log, Origin
 from midp.reading.grid import Grid
-from midp.reading.kinds import Column, Kind, Value
-from midp.reading.log import Log, Origin
 from midp.reading.non_rows import NonRows
 from midp.reading.numbers import Quantity
 from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part, read_parts
 from midp.reading.tally import Skip
-from midp.reading.unread import UnreadColumns
+from midp.reading.undeclared_columns import UnreadColumns
 from midp.reading.values import (
     Values,
     carry_down,
@@ -213,13 +213,15 @@ class Table:
     def _honour_states(self) -> None:
         void: set[int] = set()
         for position, says in self.state_columns().items():
-            found = states.States(self.grid, position, says)
+            found = status_columns.States(self.grid, position, says)
             self.log.extend(found.errors(can_be_ignored=self.kind.choices is not None))
             self.log.extend(() if self.kind.void_flag else found.warnings())
             void |= found.void_rows()
         if len(self) and not void and not any(self.values.get(self.kind.void_flag, ())):
             titles = (note for note in self.notes if (note[0] or 0) < self.grid.lines[-1])
-            self.log.extend(filter(None, (states.void_title(row, line) for line, row in titles)))
+            self.log.extend(
+                filter(None, (status_columns.void_title(row, line) for line, row in titles))
+            )
         if flag := self.kind.void_flag:
             flags = self.values.setdefault(flag, [None] * len(self))
             for index in void:
@@ -230,11 +232,13 @@ class Table:
             self.voided.append({key: values[index] for key, values in self.values.items()})
         self._drop(void)
 
-    def state_columns(self) -> dict[int, states.Says]:
+    def state_columns(self) -> dict[int, status_columns.Says]:
         """The columns that say which rows stand, by position."""
-        says = {at: states.state_column(self.headings[at]) for at in self._positions_unread()}
+        says = {
+            at: status_columns.state_column(self.headings[at]) for at in self._positions_unread()
+        }
         for position in (at for at in says if self.chosen.get(at) == STATUS):
-            says[position] = says[position] or states.Says.STANDS
+            says[position] = says[position] or status_columns.Says.STANDS
         return {position: each for position, each in says.items() if each}
 
     def _positions_unread(self) -> list[int]:
@@ -315,7 +319,7 @@ class Table:
             self.description.read_line([remark], None)
         for position in (at for at, field in self.chosen.items() if field == IGNORE):
             if position < len(self.grid.columns):
-                self.log.extend(states.ignored_void_word(self.grid, position))
+                self.log.extend(status_columns.ignored_void_word(self.grid, position))
 
     def _require_units(self, columns: list[Column]) -> None:
         for column in columns:

@@ -9,7 +9,7 @@ from midp.common.findings import Finding
 from midp.reading import half_hours, zones
 from midp.reading.choices import Marks
 from midp.reading.description import Said, contradiction
-from midp.reading.kinds import Column
+from midp.reading.file_kinds import Column
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.table_reader import Table
 from midp.reading.zones import Zone

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 from midp.reading import half_hours, row_order, zones
 from midp.reading.cells import CellFault, check_date
 from midp.reading.choices import Marks
-from midp.reading.starts import AN_INSTANT, ClockTime
+from midp.reading.time_cells import AN_INSTANT, ClockTime
 from midp.reading.zones import Zone
 from settlement.calendar import DAY, FIRST_DAY, LAST_DAY, LONDON, PERIOD
 

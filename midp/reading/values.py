@@ -9,8 +9,8 @@ from midp.reading.budget import Budget
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, read_flag
 from midp.reading.date_order import DateOrder
-from midp.reading.kinds import Column, Value
-from midp.reading.log import Log
+from midp.reading.file_kinds import Column, Value
+from midp.reading.finding_log import Log
 from midp.reading.numbers import NumberReader, Quantity, Style
 from midp.reading.raw_cells import Number, names_utc
 

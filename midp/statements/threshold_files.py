@@ -11,8 +11,8 @@ from django.core.exceptions import ValidationError
 from midp.access.models import Provider
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
-from midp.reading.kinds import Column, Kind
-from midp.reading.log import Log
+from midp.reading.file_kinds import Column, Kind
+from midp.reading.finding_log import Log
 from midp.reading.numbers import VOLUME
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.table_reader import Table, read_tables

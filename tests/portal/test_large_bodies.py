@@ -1,7 +1,7 @@
 import pytest
 from django.test import Client
 
-from midp.reading import limits, turns
+from midp.reading import large_files, limits
 from tests.factories import api, signed_in
 
 LARGE = {"pasted": "x" * 200}
@@ -21,5 +21,5 @@ def test_a_large_body_takes_the_turn_unless_it_is_a_strangers_submission(
 ):
     taken = []
     monkeypatch.setattr(limits, "ORDINARY_UPLOAD", 100)
-    monkeypatch.setattr(turns, "take_turn", lambda: taken.append(True))
+    monkeypatch.setattr(large_files, "take_turn", lambda: taken.append(True))
     assert (sender().post(path, LARGE).status_code, bool(taken)) == (status, takes_turn)

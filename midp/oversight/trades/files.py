@@ -11,8 +11,8 @@ from midp.common.garbage_collection import collector_paused
 from midp.oversight.trades.instants import complete_instants, read_date_of, read_instant
 from midp.reading import cells, description, limits, numbers
 from midp.reading.cells import CellFault
-from midp.reading.kinds import Column, Kind
-from midp.reading.log import Log, Origin
+from midp.reading.file_kinds import Column, Kind
+from midp.reading.finding_log import Log, Origin
 from midp.reading.raw_cells import excerpt
 from midp.reading.table_reader import Table, read_tables
 from midp.reading.time_columns import ZONE_COLUMN

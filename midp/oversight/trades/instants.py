@@ -2,10 +2,10 @@
 
 from datetime import UTC, date, datetime, timedelta
 
-from midp.reading import cells, half_hours, starts, zones
+from midp.reading import cells, half_hours, time_cells, zones
 from midp.reading.cells import CellFault
-from midp.reading.starts import ClockTime
 from midp.reading.table_reader import Table
+from midp.reading.time_cells import ClockTime
 from midp.reading.time_columns import StatedZone, zones_by_row
 from midp.reading.zones import Zone
 from settlement.calendar import DAY, PERIOD
@@ -34,7 +34,7 @@ def read_instant(cell: str) -> datetime | ClockTime | CellFault:
     except ValueError:
         given = None
     if given is None:
-        time = starts.read_time(cell) if ":" in cell or not cell.isdigit() else _NOT_A_TIME
+        time = time_cells.read_time(cell) if ":" in cell or not cell.isdigit() else _NOT_A_TIME
         is_sound = isinstance(time, ClockTime) and (not time.day or time.day.year in _YEARS)
         return time if is_sound else _NOT_A_TIME
     if given.year not in _YEARS:
@@ -44,7 +44,7 @@ def read_instant(cell: str) -> datetime | ClockTime | CellFault:
 
 def read_date_of(cell: str) -> date | CellFault:
     """A date, or the date of a time."""
-    day, time = cells.read_day(cell), starts.read_time(cell)
+    day, time = cells.read_day(cell), time_cells.read_time(cell)
     return (
         time.day if isinstance(day, CellFault) and isinstance(time, ClockTime) and time.day else day
     )
@@ -95,7 +95,7 @@ class _TimeColumn:
 
     def _time(self, index: int) -> ClockTime:
         value = self.values[index]
-        time = starts.clock_time(value) if isinstance(value, datetime) else value
+        time = time_cells.clock_time(value) if isinstance(value, datetime) else value
         assert isinstance(time, ClockTime)
         day = self.dates[index] if self.dates else None
         return time._replace(day=day) if not time.day and isinstance(day, date) else time

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from midp.common.findings import Finding, Refused
-from midp.reading import cells, limits, starts
+from midp.reading import cells, limits, time_cells
 from midp.reading.budget import CELL, RECORD, REFERENCE, Budget, size_of_texts
 from midp.reading.raw_cells import Record, Score, excerpt
 from midp.reading.tally import Skip
@@ -200,7 +200,7 @@ class _Tree:
 def _dates_the_file(key: str, text: str) -> bool:
     """Whether a field says when the file was made, which is no column of its rows."""
     is_about_the_file = bool(cells.ABOUT_THE_FILE.search(key))
-    return is_about_the_file and isinstance(starts.read_time(text), starts.ClockTime)
+    return is_about_the_file and isinstance(time_cells.read_time(text), time_cells.ClockTime)
 
 
 def _within(outer: Fields, inner: Fields) -> Fields:

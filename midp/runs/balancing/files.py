@@ -15,9 +15,9 @@ from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import Rows
 from midp.reading import limits
 from midp.reading.budget import Budget
+from midp.reading.finding_log import Log
 from midp.reading.formats import archives, json_records, workbooks
 from midp.reading.formats.decoding import decode, opening
-from midp.reading.log import Log
 from midp.reading.records import read_parts
 from midp.runs.balancing import stacks
 from midp.runs.balancing.loading import Loaded, load_balancing

@@ -10,10 +10,10 @@ from typing import Any
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits
 from midp.reading.budget import Budget
+from midp.reading.file_kinds import WIDEST_HEADER, Column, Kind
+from midp.reading.finding_log import Log, Origin
 from midp.reading.formats import tibco, workbooks
 from midp.reading.formats.decoding import opening
-from midp.reading.kinds import WIDEST_HEADER, Column, Kind
-from midp.reading.log import Log, Origin
 from midp.reading.numbers import Quantity
 from midp.reading.raw_cells import Record, excerpt
 from midp.reading.records import Part, read_parts

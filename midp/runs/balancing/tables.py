@@ -9,9 +9,9 @@ from typing import Any
 from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cells import CellFault
+from midp.reading.file_kinds import Column, Kind
+from midp.reading.finding_log import Log, Origin
 from midp.reading.headers import missing_column
-from midp.reading.kinds import Column, Kind
-from midp.reading.log import Log, Origin
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.table_reader import Table, read_tables
 from midp.reading.units import MWH, PER_MWH

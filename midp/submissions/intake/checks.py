@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from midp.common.findings import Finding, Severity, name_periods, spans
 from midp.reading import limits
-from midp.reading.log import capped
+from midp.reading.finding_log import capped
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import Reading
 from midp.submissions.layouts.rows import Row

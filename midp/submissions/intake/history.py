@@ -12,7 +12,7 @@ from midp.common.findings import Finding, Refused, refuse_errors
 from midp.common.garbage_collection import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.reading.choices import Choices
-from midp.reading.log import capped
+from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store

@@ -15,7 +15,7 @@ from midp.common.garbage_collection import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.reading.choices import Choices
-from midp.reading.log import capped
+from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility, remembering

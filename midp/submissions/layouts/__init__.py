@@ -8,10 +8,10 @@ from functools import partial
 from midp.common.findings import Finding, Refused
 from midp.reading.budget import Budget
 from midp.reading.choices import Choices, header_key
+from midp.reading.finding_log import Log
 from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
-from midp.reading.log import Log
 from midp.reading.records import Part, read_parts
 from midp.reading.table_reader import Table
 from midp.submissions.layouts import idd, tibco

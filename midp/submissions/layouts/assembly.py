@@ -11,7 +11,7 @@ from operator import attrgetter, is_, is_not, itemgetter
 from midp.common.findings import Finding, Place, Refused
 from midp.reading import cells, limits
 from midp.reading.cells import CellFault, fault_finding
-from midp.reading.log import Log, Origin, Source
+from midp.reading.finding_log import Log, Origin, Source
 from midp.reading.raw_cells import excerpt
 from midp.reading.table_reader import Table, no_rows
 from midp.reading.tally import Skip

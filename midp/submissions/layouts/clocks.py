@@ -12,8 +12,8 @@ from midp.reading.description import DATE as ANY_DATE
 from midp.reading.description import Said, contradiction
 from midp.reading.placing import Placing, Verdict, place
 from midp.reading.raw_cells import letters
-from midp.reading.starts import ClockTime
 from midp.reading.table_reader import Table
+from midp.reading.time_cells import ClockTime
 from midp.reading.time_columns import StatedZone, marks_said, zones_by_row
 from midp.reading.time_readings import MISMATCH, NO_DATE, Known, TimedRow
 from midp.reading.zones import Zone

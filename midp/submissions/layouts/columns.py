@@ -3,10 +3,10 @@
 from enum import StrEnum
 from functools import partial
 
-from midp.reading import cells, numbers, starts, zones
+from midp.reading import cells, numbers, time_cells, zones
 from midp.reading.cells import CellFault
-from midp.reading.kinds import Column, Kind
-from midp.reading.starts import ClockTime
+from midp.reading.file_kinds import Column, Kind
+from midp.reading.time_cells import ClockTime
 from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MWH, PER_MWH
 
@@ -29,13 +29,18 @@ _INDEX = "(?:marketindex|market|index|mid)?"
 _ZONE = f"(?:(?:{zones.HEADING_ZONE})(?:time)?)?"
 _SPAN = "(?:settlementperiod|period|delivery|interval|halfhour|hh)"
 _time = partial(
-    Column, read=starts.read_time, stands_for=(DATE, PERIOD), blank=True, places=True, dated=True
+    Column,
+    read=time_cells.read_time,
+    stands_for=(DATE, PERIOD),
+    blank=True,
+    places=True,
+    dated=True,
 )
 
 
 def _read_period(cell: str) -> int | ClockTime | CellFault:
     """Some write the clock where the period's number belongs."""
-    return starts.read_time(cell) if ":" in cell else cells.read_period(cell)
+    return time_cells.read_time(cell) if ":" in cell else cells.read_period(cell)
 
 
 def _names_of_edge(words: str) -> str:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from midp.common.findings import Refused
 from midp.reading.choices import MOST_COLUMNS, header_key
+from midp.reading.finding_log import Log
 from midp.reading.headers import find_header
-from midp.reading.log import Log
 from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part, read_parts
 from midp.submissions.layouts import bmrs

@@ -5,16 +5,16 @@ from dataclasses import replace
 from datetime import date
 
 from midp.common.findings import Finding, Refused
-from midp.reading import cells, starts
+from midp.reading import cells, time_cells
 from midp.reading.choices import Choices, reference_to
+from midp.reading.file_kinds import Kind
+from midp.reading.finding_log import Log
 from midp.reading.headers import Header, find_header
-from midp.reading.kinds import Kind
-from midp.reading.log import Log
 from midp.reading.raw_cells import Record, count_figures, letters
 from midp.reading.records import Part
-from midp.reading.starts import ClockTime
 from midp.reading.table_reader import Table
-from midp.reading.unread import INDEX
+from midp.reading.time_cells import ClockTime
+from midp.reading.undeclared_columns import INDEX
 from midp.submissions.layouts import bmrs, wide
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PLAIN, PRICE, START, VOLUME
 from settlement import calendar
@@ -94,7 +94,7 @@ def inferred_columns(header: Header, kind: Kind) -> Choices:
 def _runs_in_half_hours(header: Header, position: int) -> bool:
     """Unlike the time at which a row was written, which is the same throughout or is ragged."""
     texts = {row[position] for _, row in header.below if position < len(row)}
-    times = [time for time in map(starts.read_time, texts) if isinstance(time, ClockTime)]
+    times = [time for time in map(time_cells.read_time, texts) if isinstance(time, ClockTime)]
     clocks = {time.since_midnight for time in times}
     return len(clocks) > 1 and not any(clock % calendar.PERIOD for clock in clocks)
 
@@ -103,7 +103,9 @@ def _held(header: Header, position: int) -> str | None:
     """Whether most of a column's first cells are dates, or times with dates, or neither."""
     texts = [row[position].strip() for _, row in header.below if position < len(row)]
     texts = [text for text in texts if text and not (text.isdigit() and len(text) < 8)]
-    times = [starts.read_time(text) for text in texts if not isinstance(cells.read_day(text), date)]
+    times = [
+        time_cells.read_time(text) for text in texts if not isinstance(cells.read_day(text), date)
+    ]
     dated = sum(isinstance(time, ClockTime) and bool(time.day) for time in times)
     days = len(texts) - len(times)
     if 2 * (days + dated) <= len(texts):

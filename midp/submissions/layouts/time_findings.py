@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from midp.common.findings import Finding
-from midp.reading import starts, zones
+from midp.reading import time_cells, zones
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
 from midp.reading.placing import Doubt, Placing, Verdict
@@ -62,7 +62,7 @@ def doubt_about_epochs(
     placing: Placing, rows: dict[int, TimedRow], heading: str
 ) -> Iterator[Finding]:
     """pandas writes a time that has no zone as if it were UTC, which shows as a day of UTC's."""
-    if any(row.number or row.time.zone is not starts.EPOCH_ZONE for row in rows.values()):
+    if any(row.number or row.time.zone is not time_cells.EPOCH_ZONE for row in rows.values()):
         return
     places = [each for each in placing.places if not isinstance(each, CellFault)]
     if places and (min(places)[1], max(places)[1]) == (3, 2):

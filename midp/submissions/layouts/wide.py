@@ -6,15 +6,15 @@ from collections.abc import Iterable, Iterator
 from heapq import merge
 
 from midp.common.findings import Finding, Refused
-from midp.reading import cells, starts
-from midp.reading.kinds import WIDEST_HEADER, Reshaped
+from midp.reading import cells, time_cells
+from midp.reading.file_kinds import WIDEST_HEADER, Reshaped
 from midp.reading.non_rows import is_rule
 from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part
-from midp.reading.starts import ClockTime
 from midp.reading.tally import Skip
+from midp.reading.time_cells import ClockTime
+from midp.reading.undeclared_columns import ignored
 from midp.reading.units import wrong_unit
-from midp.reading.unread import ignored
 from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, PROVIDER, START, VOLUME
 
 MEASURE = "Measure"  # The column that says whether a row is of prices or of volumes.
@@ -137,7 +137,7 @@ def _across(headings: list[str]) -> list[int]:
     numbers = {i: n for i, h in enumerate(headings) if isinstance(n := cells.read_period(h), int)}
     if len(numbers) >= _SHORTEST_DAY and list(numbers.values()) == [*range(1, len(numbers) + 1)]:
         return list(numbers)
-    times = {i: starts.read_time(each) for i, each in enumerate(headings) if ":" in each}
+    times = {i: time_cells.read_time(each) for i, each in enumerate(headings) if ":" in each}
     clocks = [i for i, each in times.items() if isinstance(each, ClockTime) and not each.day]
     return clocks if len(clocks) >= _SHORTEST_DAY else []
 

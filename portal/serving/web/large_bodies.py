@@ -8,7 +8,7 @@ from midp.access.middleware import Handler
 from midp.access.tokens import token_holder
 from midp.common.costs import Cost, cost_of
 from midp.common.routing import view_at
-from midp.reading import limits, turns
+from midp.reading import large_files, limits
 
 
 def large_bodies_take_turns(get_response: Handler) -> Handler:
@@ -22,7 +22,7 @@ def large_bodies_take_turns(get_response: Handler) -> Handler:
         cost = cost_of(view_at(request.path_info), str(request.method), "", size)
         # A stranger may wait only among the public's files, never in a thread kept for receiving.
         if cost is Cost.UNPACKING or _is_known(request):
-            turns.take_turn()
+            large_files.take_turn()
         elif not request.path.startswith("/api/"):  # The API refuses without reading the body.
             return redirect_to_login(request.get_full_path())
         return get_response(request)

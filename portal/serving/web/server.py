@@ -22,7 +22,7 @@ from waitress.task import WSGITask
 
 from midp.common.arrival import STAMP
 from midp.common.costs import Cost
-from midp.reading.turns import one_large_file_at_a_time
+from midp.reading.large_files import one_large_file_at_a_time
 from portal.serving.web.body import LONGEST_READ
 from portal.serving.web.pools import LIMITS, Pool
 from portal.serving.web.refusals import BUSY, STALLED

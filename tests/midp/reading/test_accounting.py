@@ -6,7 +6,7 @@ import pytest
 
 from midp.common.findings import Refused
 from midp.oversight.trades.files import read_trades
-from midp.reading.log import Log
+from midp.reading.finding_log import Log
 from midp.reading.table_reader import read_tables
 from midp.runs.balancing.tables import BALANCING, Tabulated
 from midp.submissions.layouts import read_report

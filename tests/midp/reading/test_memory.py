@@ -16,11 +16,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from midp.common.findings import Finding, Refused
 from midp.oversight.trades.files import read_trades
-from midp.reading import limits, turns
+from midp.reading import large_files, limits
 from midp.reading.budget import Budget
+from midp.reading.finding_log import Log
 from midp.reading.formats import parquet_footer, workbooks
 from midp.reading.limits import MB
-from midp.reading.log import Log
 from midp.runs.balancing.files import load_file
 from midp.runs.balancing.stacks import Publications
 from midp.submissions.layouts import read_report, read_value
@@ -235,8 +235,8 @@ class Waited(Exception):
 @pytest.fixture
 def turn_is_taken(monkeypatch):
     """Inside a request that raises Waited where it would wait."""
-    monkeypatch.setattr(turns, "_turn", mock.Mock(**{"acquire.side_effect": Waited}))
-    with turns.one_large_file_at_a_time():
+    monkeypatch.setattr(large_files, "_turn", mock.Mock(**{"acquire.side_effect": Waited}))
+    with large_files.one_large_file_at_a_time():
         yield
 
 
@@ -281,15 +281,15 @@ def test_a_large_upload_waits_before_it_is_read(turn_is_taken):
 def test_the_turn_is_kept_until_the_outermost_request_ends():
     has_turn = threading.Event()
 
-    @turns.one_large_file_at_a_time()
+    @large_files.one_large_file_at_a_time()
     def another():
-        turns.take_turn()
+        large_files.take_turn()
         has_turn.set()
 
-    with ThreadPoolExecutor(1) as pool, suppress(Refused), turns.one_large_file_at_a_time():
-        with turns.one_large_file_at_a_time():
-            turns.take_turn()
-            turns.take_turn()
+    with ThreadPoolExecutor(1) as pool, suppress(Refused), large_files.one_large_file_at_a_time():
+        with large_files.one_large_file_at_a_time():
+            large_files.take_turn()
+            large_files.take_turn()
         pool.submit(another)
         assert not has_turn.wait(0.2)
         raise limits.too_much_memory()
@@ -297,5 +297,5 @@ def test_the_turn_is_kept_until_the_outermost_request_ends():
 
 
 def test_a_command_takes_no_turn():
-    turns.take_turn()
-    assert not turns._turn.locked()
+    large_files.take_turn()
+    assert not large_files._turn.locked()

@@ -15,7 +15,7 @@ from midp.reading.choices import Choices, positions_of
 from midp.reading.numbers import Quantity
 from midp.reading.raw_cells import Record, letters
 from midp.reading.records import Part
-from midp.reading.starts import ClockTime
+from midp.reading.time_cells import ClockTime
 from midp.reading.units import UNIT, Unit
 
 WIDEST_HEADER = 256

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from midp.reading import cells, zones
-from midp.reading.kinds import Value
+from midp.reading.file_kinds import Value
 from midp.reading.zones import Zone
 
 # Words after which a date is not the day of the data.

@@ -9,10 +9,10 @@ from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
+from midp.reading.file_kinds import Column, Kind
 from midp.reading.grid import Grid
-from midp.reading.kinds import Column, Kind
 from midp.reading.raw_cells import excerpt, letters
-from midp.reading.states import unread_void_word
+from midp.reading.status_columns import unread_void_word
 from midp.reading.units import unit_in, wrong_unit
 from midp.reading.values import Values
 
