@@ -196,6 +196,10 @@ midp.common.output.tables plain spreadsheet_value
 midp.notices.kinds Kind NoticeKind
 midp.notices.models Status DeliveryStatus
 midp.reading.cells Fault CellFault
+midp.reading.file_kinds Kind FileKind
+midp.reading.finding_log Log FindingLog
+midp.reading.finding_log Origin RowOrigin
+midp.reading.table_reader Table TableReader
 portal.serving.admission with_doorway with_admission_control
 portal.site.http_caching cheap_to_poll etags_and_gzip
 """

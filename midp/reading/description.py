@@ -14,7 +14,7 @@ from typing import NamedTuple
 from midp.common.findings import Finding
 from midp.reading import cells, free_text, limits, zones
 from midp.reading.cells import CellFault
-from midp.reading.file_kinds import WIDEST_HEADER, Column, Kind, Value
+from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind, Value
 from midp.reading.raw_cells import excerpt
 from midp.reading.units import wrong_unit
 from midp.reading.zones import Zone
@@ -59,7 +59,7 @@ class FirstPeriod(NamedTuple):
 
 
 class Description:
-    def __init__(self, kind: Kind) -> None:
+    def __init__(self, kind: FileKind) -> None:
         self.kind = kind
         self.claims: defaultdict[str, list[Claim]] = defaultdict(list)  # By subject.
         self.zones: list[tuple[Zone, Said]] = []

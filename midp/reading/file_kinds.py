@@ -67,7 +67,7 @@ Reshaped = tuple[list[str], Iterable[Record]]
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class FileKind:
     columns: tuple[Column, ...]
     harmless: str = ""  # Headings of columns that change nothing, and go unread without a word.
     # For a kind with layouts of its own: how many columns a record stands for, whether a heading

@@ -23,12 +23,12 @@ class Source(NamedTuple):
         return " of ".join(names + ([f'"{excerpt(self.file)}"'] if self.file else []))
 
 
-class Origin(NamedTuple):
+class RowOrigin(NamedTuple):
     source: Source
     line: int | None
 
 
-class Log:
+class FindingLog:
     """Keeps findings up to the cap, and counts the errors past it."""
 
     def __init__(self, findings: Iterable[Finding] = ()) -> None:
@@ -68,7 +68,7 @@ class Log:
     def repeat(
         self,
         subject: str,
-        first: Origin,
+        first: RowOrigin,
         line: int | None,
         differing: tuple[str, str] | None,
         place: Place | None = None,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
 from midp.reading.choices import IGNORE, heading_name, positions_of
-from midp.reading.file_kinds import WIDEST_HEADER, Column, Heading, Kind
+from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind, Heading
 from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt, likely_header, named_width
 from midp.reading.units import unit_in, wrong_unit
 
@@ -27,7 +27,7 @@ class Header(NamedTuple):
     below: list[Record]
 
 
-def find_header(top: list[Record], kind: Kind) -> Header:
+def find_header(top: list[Record], kind: FileKind) -> Header:
     """The record that names most columns, or else one that looks like headings. Raises Refused."""
     scores = [kind.score(record) for record in top[:SEARCH_DEPTH]]
     best = max(scores, default=0)
@@ -52,16 +52,16 @@ def find_header(top: list[Record], kind: Kind) -> Header:
     return header
 
 
-def _known(headings: list[str], kind: Kind) -> int:
+def _known(headings: list[str], kind: FileKind) -> int:
     return len({each for each in headings[:WIDEST_HEADER] if _is_known(each, kind)})
 
 
-def _is_known(heading: str, kind: Kind) -> bool:
+def _is_known(heading: str, kind: FileKind) -> bool:
     is_chosen = heading_name(heading) in (heading_name(each) for _, each in kind.chosen.columns)
     return is_chosen or bool(kind.heading(heading)) or kind.knows(heading)
 
 
-def _joined(upper: list[str], lower: list[str], kind: Kind) -> list[str]:
+def _joined(upper: list[str], lower: list[str], kind: FileKind) -> list[str]:
     """A merged cell leaves its text in the first column that it spans."""
     headings, span = [], ""
     is_title = not "".join(upper[1:]).strip()
@@ -73,7 +73,7 @@ def _joined(upper: list[str], lower: list[str], kind: Kind) -> list[str]:
 
 
 def name_columns(
-    headings: list[str], line: int | None, kind: Kind
+    headings: list[str], line: int | None, kind: FileKind
 ) -> tuple[Columns, list[Finding]]:
     """The columns that the headings name, and errors for those named twice or in a wrong unit."""
     columns: Columns = {}
@@ -97,7 +97,9 @@ def name_columns(
     return columns, faults
 
 
-def lacking(columns: Columns, headings: list[str], line: int | None, kind: Kind) -> list[Finding]:
+def lacking(
+    columns: Columns, headings: list[str], line: int | None, kind: FileKind
+) -> list[Finding]:
     """An error for each column that was chosen, or is needed, and is not there."""
     if absent := [
         Finding.error(
@@ -122,7 +124,7 @@ def lacking(columns: Columns, headings: list[str], line: int | None, kind: Kind)
     ]
 
 
-def moved_choices(header: Header, reshaped: list[str], kind: Kind) -> list[Finding]:
+def moved_choices(header: Header, reshaped: list[str], kind: FileKind) -> list[Finding]:
     """An error for each column that was chosen by a number which reshaping has given to another."""
     return [
         Finding.error(
@@ -139,7 +141,7 @@ def moved_choices(header: Header, reshaped: list[str], kind: Kind) -> list[Findi
 
 
 def missing_column(
-    column: Column, headings: list[str], line: int | None, kind: Kind | None = None
+    column: Column, headings: list[str], line: int | None, kind: FileKind | None = None
 ) -> Finding:
     name = column.title
     return Finding.error(
@@ -179,7 +181,7 @@ def _wrong_units(line: int | None, row: list[str], columns: Columns) -> Iterator
                 yield wrong_unit(column.noun, column.unit, row[index], line)
 
 
-def _or_choose(column: Column, kind: Kind | None) -> str:
+def _or_choose(column: Column, kind: FileKind | None) -> str:
     if kind is None or kind.choices is None:
         return ""
     return f", or say which it is (--column {column.key}=HEADING)"
@@ -191,7 +193,7 @@ def _listed(headings: list[str]) -> str:
     return ", ".join(named[:_HEADINGS_LISTED]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def _no_header(records: list[Record], kind: Kind, headings: list[str] | None = None) -> Finding:
+def _no_header(records: list[Record], kind: FileKind, headings: list[str] | None = None) -> Finding:
     """`headings` are those of a line that looks like a header, though we do not know them."""
     line, row = records[0] if records else (None, [])
     example = ",".join(each.title for each in kind.columns if each.required or each.carried)

@@ -11,7 +11,7 @@ from functools import cached_property
 from midp.common.findings import Details, Finding
 from midp.reading import cells, limits
 from midp.reading.budget import FINDING
-from midp.reading.file_kinds import Column, Kind
+from midp.reading.file_kinds import Column, FileKind
 from midp.reading.grid import Grid
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.tally import Skip
@@ -42,7 +42,11 @@ class NonRows:
     """The lines of a grid that cannot be rows, and what there is to say of them."""
 
     def __init__(
-        self, grid: Grid, kind: Kind, columns: Mapping[int, Column], placing: Mapping[int, Values]
+        self,
+        grid: Grid,
+        kind: FileKind,
+        columns: Mapping[int, Column],
+        placing: Mapping[int, Values],
     ) -> None:
         """`columns` and the values of the `placing` ones are by position."""
         self.grid, self.kind, self.columns = grid, kind, columns

@@ -28,7 +28,7 @@ class Doubt(Enum):
     HOURLY = auto()
 
 
-class Verdict(Enum):
+class Certainty(Enum):
     SETTLED = auto()
     ASSUMED = auto()  # One reading is the likelier, and the sender must be told.
     UNSETTLED = auto()  # The sender must say.
@@ -39,9 +39,9 @@ class Placing(NamedTuple):
     zone: tzinfo
     marks: Marks
     day_rule: DayRule
-    verdicts: dict[Doubt, Verdict]
+    verdicts: dict[Doubt, Certainty]
 
-    def doubts(self, verdict: Verdict) -> list[Doubt]:
+    def doubts(self, verdict: Certainty) -> list[Doubt]:
         return [doubt for doubt, each in self.verdicts.items() if each is verdict]
 
 
@@ -56,7 +56,7 @@ def place(rows: Sequence[TimedRow], known: Known) -> Placing:
     return Placing(best.places(), best.zone_used, best.marks, best.day_rule, verdicts)
 
 
-def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Verdict]:
+def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Certainty]:
     if best.table.is_numbered:
         # Times by a third zone could as well be a sign of periods that are numbered wrongly.
         return {Doubt.ZONE: _assumed_if(best.meaning > 1)}
@@ -71,38 +71,40 @@ def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Verdict]:
     }
 
 
-def _judge_clock_change(best: TimeReading) -> Verdict:
+def _judge_clock_change(best: TimeReading) -> Certainty:
     """Times that fail only by the UK clock may be sound ones, by a clock that was not named."""
     table = best.table
     if best.misfits and table.zone_is_unsaid:
         elsewhere = TimedRows(table.rows, table.known._replace(zone=_OTHER_CLOCKS))
         if any(each.in_order and not each.misfits for each in elsewhere.readings()):
-            return Verdict.UNSETTLED
-    return Verdict.SETTLED
+            return Certainty.UNSETTLED
+    return Certainty.SETTLED
 
 
-def _judge_zone(best: TimeReading, rivals: list[TimeReading], every: list[TimeReading]) -> Verdict:
+def _judge_zone(
+    best: TimeReading, rivals: list[TimeReading], every: list[TimeReading]
+) -> Certainty:
     # In winter the UK clock is UTC, and a rival by the other must differ in something else.
     by_the_same_zone = [each.found for each in every if each.meaning == best.meaning]
     if all(each.marks is not best.marks or each.found in by_the_same_zone for each in rivals):
-        return Verdict.SETTLED
+        return Certainty.SETTLED
     if best.shows_its_zone:
         return _assumed_if(best.meaning > 0)
     # Beside a date, a clock is the UK's unless shown otherwise.
     is_open = best.table.zone_is_unsaid and best.table.is_dated
-    return Verdict.UNSETTLED if is_open else Verdict.ASSUMED
+    return Certainty.UNSETTLED if is_open else Certainty.ASSUMED
 
 
-def _judge_marks(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
+def _judge_marks(best: TimeReading, rivals: list[TimeReading]) -> Certainty:
     if best.table.known.marks:
-        return Verdict.SETTLED
+        return Certainty.SETTLED
     others = [each for each in rivals if each.marks is not best.marks]
     if best.marks is Marks.END:
-        return Verdict.UNSETTLED if others and best.edges < 2 else Verdict.ASSUMED
+        return Certainty.UNSETTLED if others and best.edges < 2 else Certainty.ASSUMED
     return _assumed_if(bool(others) and not best.opens_a_day)
 
 
-def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
+def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Certainty:
     usual = best.table.usual_day_rules
     is_contested = any(
         (each.meaning, each.marks) == (best.meaning, best.marks)
@@ -119,11 +121,11 @@ def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Verdict:
     return _assumed_if(best.in_order and (is_contested or best.day_rule not in usual))
 
 
-def _judge_order(best: TimeReading) -> Verdict:
+def _judge_order(best: TimeReading) -> Certainty:
     if best.in_order:
-        return Verdict.SETTLED
-    return Verdict.UNSETTLED if best.table.wraps else _assumed_if(not best.table.is_dated)
+        return Certainty.SETTLED
+    return Certainty.UNSETTLED if best.table.wraps else _assumed_if(not best.table.is_dated)
 
 
-def _assumed_if(is_in_doubt: bool) -> Verdict:
-    return Verdict.ASSUMED if is_in_doubt else Verdict.SETTLED
+def _assumed_if(is_in_doubt: bool) -> Certainty:
+    return Certainty.ASSUMED if is_in_doubt else Certainty.SETTLED

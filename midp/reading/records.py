@@ -9,7 +9,7 @@ from typing import Self
 from midp.common.findings import Finding, Refused
 from midp.reading import limits, side_notes
 from midp.reading.budget import Budget
-from midp.reading.finding_log import Log, Source
+from midp.reading.finding_log import FindingLog, Source
 from midp.reading.formats import archives, delimited, json_records, workbooks, xml_records
 from midp.reading.formats.decoding import decode, opening, whole_lines
 from midp.reading.formats.nested import Flattened
@@ -60,7 +60,7 @@ OwnFormat = Callable[[bytes, bool], list[Part] | None]
 def read_parts(
     content: bytes,
     score: Score,
-    log: Log,
+    log: FindingLog,
     *,
     sheet: str | None = None,
     max_bytes: int = limits.MAX_BYTES,
@@ -102,7 +102,9 @@ def _is_named_as_data(name: str) -> bool:
     return path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith(("~", "."))
 
 
-def _parts(content: bytes, score: Score, log: Log, sheet: str | None, budget: Budget) -> list[Part]:
+def _parts(
+    content: bytes, score: Score, log: FindingLog, sheet: str | None, budget: Budget
+) -> list[Part]:
     if not workbooks.is_text(content):
         sheets, left = workbooks.choose_sheets(content, score, sheet, budget)
         log.extend([] if sheet else workbooks.warn_of(left))
@@ -132,7 +134,7 @@ def read_records(
     content: bytes, *, score: Score, sheet: str | None = None, max_bytes: int = limits.MAX_BYTES
 ) -> tuple[list[Record], list[Finding]]:
     """Every non-empty record, headers included. Keys come first, as a header with no line."""
-    log, found = Log(), list[Record]()
+    log, found = FindingLog(), list[Record]()
     for part in read_parts(content, score, log, sheet=sheet, max_bytes=max_bytes):
         found += part.records()
         log.extend(part.findings)

@@ -1,4 +1,4 @@
-"""The one reader of tables. A `Kind` says which columns to read; every check here is for all."""
+"""Read the tables of a file by the columns that its `FileKind` declares."""
 
 from collections.abc import Iterable, Iterator, Set
 from itertools import chain, compress
@@ -11,8 +11,8 @@ from midp.reading.cells import CellFault, fault_finding
 from midp.reading.choices import IGNORE, STATUS
 from midp.reading.date_order import DateOrder, doubts_about
 from midp.reading.description import Description
-from midp.reading.file_kinds import Column, Kind, Value
-from midp.reading.finding_log import Log, Origin
+from midp.reading.file_kinds import Column, FileKind, Value
+from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.grid import Grid
 from midp.reading.non_rows import NonRows
 from midp.reading.numbers import Quantity
@@ -31,13 +31,13 @@ from midp.reading.values import (
 T = TypeVar("T", bound=Value)
 
 
-class Table:
+class TableReader:
     """One table of a file: its header, its cells and, once `read` is called, their values.
 
     Raises Refused if the header is at fault. Anything else goes to `log`.
     """
 
-    def __init__(self, part: Part, kind: Kind, log: Log) -> None:
+    def __init__(self, part: Part, kind: FileKind, log: FindingLog) -> None:
         self.kind, self.log, self.part = kind, log, part
         log.begin(part.source)
         self.values: dict[str, Values] = {}
@@ -60,8 +60,8 @@ class Table:
     def lines(self) -> list[int | None]:
         return [line or None for line in self.grid.lines]
 
-    def origin(self, index: int) -> Origin:
-        return Origin(self.part.source, self.line(index))
+    def origin(self, index: int) -> RowOrigin:
+        return RowOrigin(self.part.source, self.line(index))
 
     def heading(self, key: str) -> str:
         return excerpt(self.headings[self.columns[key][0]])
@@ -333,16 +333,16 @@ class Table:
 
 def read_tables(
     content: bytes,
-    kind: Kind,
-    log: Log,
+    kind: FileKind,
+    log: FindingLog,
     *,
     sheet: str | None = None,
     max_bytes: int = limits.MAX_BYTES,
-) -> Iterator[Table]:
+) -> Iterator[TableReader]:
     """Each table of a file, read whole. Raises Refused at the end if anything was in error."""
     rows, tables = 0, []
     for part in read_parts(content, kind.score, log, sheet=sheet, max_bytes=max_bytes):
-        tables.append(Table(part, kind, log))
+        tables.append(TableReader(part, kind, log))
         rows += len(tables[-1])
     del content  # So that a large file and its values are never held together.
     for table in tables:

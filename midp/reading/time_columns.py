@@ -11,7 +11,7 @@ from midp.reading.choices import Marks
 from midp.reading.description import Said, contradiction
 from midp.reading.file_kinds import Column
 from midp.reading.raw_cells import excerpt, letters
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.reading.zones import Zone
 
 ZONE_COLUMN = Column("time_zone", "Time Zone", "timezone(?:name|id)?|tz|utcoffset", blank=True)
@@ -26,7 +26,7 @@ _WORDS = {
 class StatedZone:
     """The zone for a column's times that give none, from all that is said of it."""
 
-    def __init__(self, table: Table, key: str, days: Collection[date]) -> None:
+    def __init__(self, table: TableReader, key: str, days: Collection[date]) -> None:
         """Two zones agree if they show the same clock on `days`."""
         self.days, self.can_be_chosen = days, table.kind.choices is not None
         self.faults: list[Finding] = []
@@ -75,7 +75,7 @@ class StatedZone:
         )
 
 
-def zones_by_row(table: Table) -> list[Zone | None]:
+def zones_by_row(table: TableReader) -> list[Zone | None]:
     """Each row's zone, where a column gives them and they differ. Otherwise it is empty."""
     names = table.values.get(ZONE_COLUMN.key, [])
     if len(set(names) - {None}) < 2:
@@ -90,7 +90,7 @@ def zones_by_row(table: Table) -> list[Zone | None]:
     return list(map(known.get, names))
 
 
-def marks_said(table: Table, key: str) -> Iterator[tuple[Marks, Said]]:
+def marks_said(table: TableReader, key: str) -> Iterator[tuple[Marks, Said]]:
     """Each place where the file says that a column's times are starts, or ends."""
     heading = table.headings[table.columns[key][0]]
     words = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", heading[:100])
@@ -101,7 +101,7 @@ def marks_said(table: Table, key: str) -> Iterator[tuple[Marks, Said]]:
         yield Marks(marks), said
 
 
-def _zones_said(table: Table, key: str) -> Iterator[tuple[Zone, Said]]:
+def _zones_said(table: TableReader, key: str) -> Iterator[tuple[Zone, Said]]:
     heading = table.headings[table.columns[key][0]]
     if letters(heading) and (zone := zones.zone_of_heading(heading)):
         yield zone, Said(heading, None)

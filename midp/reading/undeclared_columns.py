@@ -9,7 +9,7 @@ from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
-from midp.reading.file_kinds import Column, Kind
+from midp.reading.file_kinds import Column, FileKind
 from midp.reading.grid import Grid
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.status_columns import unread_void_word
@@ -29,7 +29,7 @@ class UnreadColumns:
     """Checks each column that is not read against those that are."""
 
     def __init__(
-        self, kind: Kind, grid: Grid, present: Set[str], values: Mapping[str, Values]
+        self, kind: FileKind, grid: Grid, present: Set[str], values: Mapping[str, Values]
     ) -> None:
         """`present` has the keys of the columns that the file has."""
         self.kind, self.grid, self.present, self.values = kind, grid, present, values

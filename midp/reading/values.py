@@ -10,7 +10,7 @@ from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, read_flag
 from midp.reading.date_order import DateOrder
 from midp.reading.file_kinds import Column, Value
-from midp.reading.finding_log import Log
+from midp.reading.finding_log import FindingLog
 from midp.reading.numbers import NumberReader, Quantity, Style
 from midp.reading.raw_cells import Number, names_utc
 
@@ -43,7 +43,7 @@ def read_cells(column: Column, heading: str, cells: CellStore, order: DateOrder)
 
 
 def read_quantities(
-    columns: Iterable[tuple[Column, str, CellStore]], log: Log, budget: Budget
+    columns: Iterable[tuple[Column, str, CellStore]], log: FindingLog, budget: Budget
 ) -> dict[str, Values]:
     """Read the columns of quantities together, as one may show how the others are written."""
     quantities = [

@@ -11,11 +11,11 @@ from django.core.exceptions import ValidationError
 from midp.access.models import Provider
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
-from midp.reading.file_kinds import Column, Kind
-from midp.reading.finding_log import Log
+from midp.reading.file_kinds import Column, FileKind
+from midp.reading.finding_log import FindingLog
 from midp.reading.numbers import VOLUME
 from midp.reading.raw_cells import excerpt, letters
-from midp.reading.table_reader import Table, read_tables
+from midp.reading.table_reader import TableReader, read_tables
 from midp.reading.units import MWH
 from midp.statements.models import Statement, Threshold
 from midp.statements.models.parts import DAY_TYPES
@@ -34,7 +34,7 @@ def _column(key: str, names: str, read: Any, **options: Any) -> Column:
     return Column(key, THRESHOLD_COLUMNS[key], names, read, **options)
 
 
-THRESHOLDS = Kind(
+THRESHOLDS = FileKind(
     (
         _column(
             "provider",
@@ -57,7 +57,7 @@ THRESHOLDS = Kind(
 
 def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshold], list[Finding]]:
     """Unsaved lines, and warnings. Raises Refused."""
-    log, lines = Log(), list[Threshold]()
+    log, lines = FindingLog(), list[Threshold]()
     providers = set(Provider.objects.values_list("id", flat=True))
     for table in read_tables(content, THRESHOLDS, log):
         if len(lines) + len(table) > MOST_LINES:
@@ -87,7 +87,7 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
     return lines, log.findings()
 
 
-def _titles_not_applied(table: Table) -> Iterator[Finding]:
+def _titles_not_applied(table: TableReader) -> Iterator[Finding]:
     """A title may seem to limit the lines below it, but only their own columns can."""
     for line, row in table.notes:
         text = " ".join(filter(None, row))

@@ -11,10 +11,10 @@ from midp.common.garbage_collection import collector_paused
 from midp.oversight.trades.instants import complete_instants, read_date_of, read_instant
 from midp.reading import cells, description, limits, numbers
 from midp.reading.cells import CellFault
-from midp.reading.file_kinds import Column, Kind
-from midp.reading.finding_log import Log, Origin
+from midp.reading.file_kinds import Column, FileKind
+from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.raw_cells import excerpt
-from midp.reading.table_reader import Table, read_tables
+from midp.reading.table_reader import TableReader, read_tables
 from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MW, PER_MWH
 from midp.reading.zones import HEADING_ZONE
@@ -34,7 +34,7 @@ def _read_name(cell: str) -> str | CellFault:
 
 _instant = partial(Column, read=read_instant, required=True, places=True, dated=True)
 _date = partial(Column, read=read_date_of, blank=True, dated=True)
-TRADES = Kind(
+TRADES = FileKind(
     (
         Column(
             "id", "Id", "(?:trade|deal)?(?:id|ref|reference|number|no)", _read_name, required=True
@@ -122,14 +122,14 @@ class TradeFile(NamedTuple):
 
 def read_trades(content: bytes, sheet: str | None = None, provider: str | None = None) -> TradeFile:
     """Raises Refused, as it does if the file says that it is not `provider`'s."""
-    log = Log()
+    log = FindingLog()
     tables = read_tables(content, TRADES, log, sheet=sheet, max_bytes=MAX_BYTES)
     del content  # The reader lets go of it as soon as it can.
     with collector_paused():
         return _gather(tables, log, provider)
 
 
-def _gather(found: Iterator[Table], log: Log, provider: str | None) -> TradeFile:
+def _gather(found: Iterator[TableReader], log: FindingLog, provider: str | None) -> TradeFile:
     tables = []
     columns: dict[str, list[Any]] = {}
     for table in found:
@@ -155,7 +155,7 @@ def _gather(found: Iterator[Table], log: Log, provider: str | None) -> TradeFile
     return TradeFile(ids, trades, log.findings())
 
 
-def _check_deliveries(table: Table) -> None:
+def _check_deliveries(table: TableReader) -> None:
     starts_and_ends = table.values["start_at"], table.values["end_at"]
     wrong = {
         (start, end)
@@ -169,7 +169,7 @@ def _check_deliveries(table: Table) -> None:
             table.log.error("bad_delivery", message, line=table.line(index))
 
 
-def _check_description(table: Table, provider: str | None) -> None:
+def _check_description(table: TableReader, provider: str | None) -> None:
     """Hold what the file says of its day and its provider against its trades and its sender."""
     said = table.description
     if said.claims[description.DATE] or said.loose_dates:
@@ -188,7 +188,11 @@ def _check_description(table: Table, provider: str | None) -> None:
 
 
 def _warn_of_two_sides(
-    ids: list[str], trades: Trades, sides: list[str | None], tables: list[Table], log: Log
+    ids: list[str],
+    trades: Trades,
+    sides: list[str | None],
+    tables: list[TableReader],
+    log: FindingLog,
 ) -> None:
     """A buy and a sell that differ only in their ids may be one trade, and then count twice."""
     if not {"B", "S"} <= set(sides):
@@ -216,7 +220,11 @@ def _warn_of_two_sides(
 
 
 def _repeats(
-    ids: list[str], trades: Trades, sides: list[str | None], tables: list[Table], log: Log
+    ids: list[str],
+    trades: Trades,
+    sides: list[str | None],
+    tables: list[TableReader],
+    log: FindingLog,
 ) -> set[int]:
     """The rows that give a trade again. Its buyer's and its seller's are one trade, not a slip."""
     first = {one: -1 for one, two in pairwise(sorted(ids)) if one == two}
@@ -238,7 +246,7 @@ def _repeats(
     return again
 
 
-def _origin(index: int, tables: list[Table]) -> Origin:
+def _origin(index: int, tables: list[TableReader]) -> RowOrigin:
     for table in tables[:-1]:
         if index < len(table):
             return table.origin(index)

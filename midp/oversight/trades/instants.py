@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 
 from midp.reading import cells, half_hours, time_cells, zones
 from midp.reading.cells import CellFault
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.reading.time_cells import ClockTime
 from midp.reading.time_columns import StatedZone, zones_by_row
 from midp.reading.zones import Zone
@@ -50,7 +50,7 @@ def read_date_of(cell: str) -> date | CellFault:
     )
 
 
-def complete_instants(table: Table) -> None:
+def complete_instants(table: TableReader) -> None:
     """Make each of a table's times an instant in UTC, or log why it cannot be one."""
     row_zones = zones_by_row(table)
     for key, date_key in _DATE_COLUMNS.items():
@@ -64,7 +64,9 @@ def complete_instants(table: Table) -> None:
 
 
 class _TimeColumn:
-    def __init__(self, table: Table, key: str, date_key: str, row_zones: list[Zone | None]) -> None:
+    def __init__(
+        self, table: TableReader, key: str, date_key: str, row_zones: list[Zone | None]
+    ) -> None:
         self.table, self.key, self.row_zones = table, key, row_zones
         self.values, self.dates = table.values[key], table.values.get(date_key)
         self.assumptions: dict[str, int] = {}  # Each with the first row that needed it.

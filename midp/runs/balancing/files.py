@@ -15,7 +15,7 @@ from midp.common.output.downloads import csv_download
 from midp.common.output.spreadsheets import Rows
 from midp.reading import limits
 from midp.reading.budget import Budget
-from midp.reading.finding_log import Log
+from midp.reading.finding_log import FindingLog
 from midp.reading.formats import archives, json_records, workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.records import read_parts
@@ -97,7 +97,9 @@ def _holds_a_stack(content: bytes) -> bool:
     if all(map(workbooks.is_text, members)):
         return any(map(_names_a_stack, members))
     del members  # They are about to be unpacked again.
-    parts = read_parts(content, lambda row: max(stacks.score(row), BALANCING.score(row)), Log())
+    parts = read_parts(
+        content, lambda row: max(stacks.score(row), BALANCING.score(row)), FindingLog()
+    )
     return any(stacks.kind_of(part) is stacks.STACK for part in parts)
 
 

@@ -10,14 +10,14 @@ from typing import Any
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits
 from midp.reading.budget import Budget
-from midp.reading.file_kinds import WIDEST_HEADER, Column, Kind
-from midp.reading.finding_log import Log, Origin
+from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind
+from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.formats import tibco, workbooks
 from midp.reading.formats.decoding import opening
 from midp.reading.numbers import Quantity
 from midp.reading.raw_cells import Record, excerpt
 from midp.reading.records import Part, read_parts
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.reading.tally import Skip
 from midp.reading.units import MWH, PER_MWH
 from midp.submissions.layouts.assembly import assemble_all
@@ -42,7 +42,7 @@ _PLACE = (
     _placing("period", "settlementPeriod", f"{cells.PERIOD_NAMES}|sp", cells.read_period),
 )
 _TIMES = "starttime|createddatetime|publishtime"
-STACK = Kind(
+STACK = FileKind(
     (
         *_PLACE,
         Column(
@@ -80,7 +80,7 @@ STACK = Kind(
     ),
     harmless=f"{_TIMES}|repricedindicator|tlmadjusted(?:volume|cost)",
 )
-PRICES = Kind(
+PRICES = FileKind(
     (
         *_PLACE,
         _price("sbp", "systemBuyPrice", "systembuyprice|sbp|pb", required=True, blank=False),
@@ -140,7 +140,7 @@ class Publications:
 
     def read(self, content: bytes, budget: Budget | None = None) -> list[Finding]:
         """The warnings, or Refused. A later file replaces an earlier's side or price."""
-        log, budget = Log(), budget or Budget.unlimited()
+        log, budget = FindingLog(), budget or Budget.unlimited()
         archive = partial(_archive, budget)
         parts = read_parts(
             content, score, log, max_bytes=MAX_BYTES, own_format=archive, budget=budget
@@ -151,7 +151,7 @@ class Publications:
             elif (kind := kind_of(part)) is REPORT:
                 self._add_report(part, log)
             else:
-                table = Table(part, kind, log)
+                table = TableReader(part, kind, log)
                 table.read_whole()
                 (self._add_rows if kind is STACK else self._add_prices)(table)
         log.refuse_errors()
@@ -160,8 +160,8 @@ class Publications:
     def _at(self, day: date, period: int) -> Published:
         return self.periods.setdefault((day, period), Published(day, period))
 
-    def _add_rows(self, table: Table) -> None:
-        begun: dict[tuple[date, int, str], dict[object, Origin]] = {}
+    def _add_rows(self, table: TableReader) -> None:
+        begun: dict[tuple[date, int, str], dict[object, RowOrigin]] = {}
         for index, row in _rows(table):
             side, sequence = _side(row), row["sequence"]
             stack = self._at(row["day"], row["period"]).stacks[side]
@@ -178,8 +178,8 @@ class Publications:
                 table.log.repeat(subject, begun[place][key], table.line(index), said)
             stack[key], begun[place][key] = row, table.origin(index)
 
-    def _add_prices(self, table: Table) -> None:
-        origins: dict[tuple[date, int], Origin] = {}
+    def _add_prices(self, table: TableReader) -> None:
+        origins: dict[tuple[date, int], RowOrigin] = {}
         for index, row in _rows(table):
             published = self._at(*(place := (row["day"], row["period"])))
             # An archive holds each publication in turn, and the last stands.
@@ -193,8 +193,8 @@ class Publications:
                 )
             published.prices, origins[place] = row, table.origin(index)
 
-    def _add_report(self, part: Part, log: Log) -> None:
-        own = Log()
+    def _add_report(self, part: Part, log: FindingLog) -> None:
+        own = FindingLog()
         try:
             if part.top[0][1][:1] == ["MI"]:  # In an archive, the last word on a period stands.
                 latest = {}
@@ -218,7 +218,7 @@ def score(record: Record) -> int:
     return max(kind.score(record) for kind in (STACK, PRICES, REPORT))
 
 
-def kind_of(part: Part) -> Kind:
+def kind_of(part: Part) -> FileKind:
     for kind, mark in ((STACK, "price"), (PRICES, "sbp"), (PRICES, "ssp")):
         for _, row in part.top:
             if any(
@@ -232,7 +232,7 @@ def is_stack(text: str) -> bool:
     return bool(re.search(r"original[ _-]?price|SYSTEM\.ISPSTACK", text, re.I))
 
 
-def _rows(table: Table) -> Iterator[tuple[int, Row]]:
+def _rows(table: TableReader) -> Iterator[tuple[int, Row]]:
     """The sound rows, in the form in which a period is given to the engine."""
     return table.rows()
 

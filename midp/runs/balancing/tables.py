@@ -9,11 +9,11 @@ from typing import Any
 from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cells import CellFault
-from midp.reading.file_kinds import Column, Kind
-from midp.reading.finding_log import Log, Origin
+from midp.reading.file_kinds import Column, FileKind
+from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.headers import missing_column
 from midp.reading.raw_cells import excerpt, letters
-from midp.reading.table_reader import Table, read_tables
+from midp.reading.table_reader import TableReader, read_tables
 from midp.reading.units import MWH, PER_MWH
 from settlement.period import SCARCITY_KEYS, Bsad
 
@@ -97,7 +97,7 @@ TEMPLATE = (
     _flag("stor_flag", "STOR Flag", "stor(?:provider)?(?:flag)?", hint="^stor(?!e|a|y)"),
     _flag("emergency_flag", "Emergency Flag", "emergency(?:flag(?:ged)?)?", hint="emergen"),
 )
-BALANCING = Kind(
+BALANCING = FileKind(
     (
         *TEMPLATE,
         _optional("id", "Id", "demandcontrolid", other_names="(?:event)?id"),
@@ -113,10 +113,10 @@ class Tabulated:
     """A file's periods as JSON has them, and the line from which each part came. Raises Refused."""
 
     def __init__(self, day: date, content: bytes, sheet: str | None = None) -> None:
-        self.day, self.log = day, Log()
+        self.day, self.log = day, FindingLog()
         self._periods: dict[int, dict[str, Any]] = {}
-        self._origins: dict[str, Origin] = {}
-        self._actions: dict[tuple[object, ...], tuple[Origin, dict[str, Any]]] = {}
+        self._origins: dict[str, RowOrigin] = {}
+        self._actions: dict[tuple[object, ...], tuple[RowOrigin, dict[str, Any]]] = {}
         for table in read_tables(content, BALANCING, self.log, sheet=sheet):
             self._unpriced: set[str] = set()
             for index, row in table.rows():
@@ -139,7 +139,7 @@ class Tabulated:
         column = re.sub(r".*\.", "", finding.column or "")
         return replace(finding, line=line, column=column, message=message)
 
-    def _add(self, table: Table, index: int, row: dict[str, Any]) -> None:
+    def _add(self, table: TableReader, index: int, row: dict[str, Any]) -> None:
         origin = table.origin(index)
         if (own := row.pop("settlement_date", self.day)) != self.day:
             message = f"This row is for {own}, but the file is being loaded for {self.day}."
@@ -192,7 +192,7 @@ class Tabulated:
                 figures[item], self._origins[path] = row["value"], origin
 
     def _action(
-        self, table: Table, origin: Origin, side: str, row: dict[str, Any]
+        self, table: TableReader, origin: RowOrigin, side: str, row: dict[str, Any]
     ) -> dict[str, Any]:
         """A side may have its price and its volume in columns of its own."""
         other = _SIDES[side == "offer"]
@@ -222,7 +222,7 @@ class Tabulated:
             row["so_flag"] = True
         return {"price": None} | row
 
-    def _is_repeat(self, origin: Origin, number: int, side: str, action: dict[str, Any]) -> bool:
+    def _is_repeat(self, origin: RowOrigin, number: int, side: str, action: dict[str, Any]) -> bool:
         """Only an acceptance or a BSAD id can show that two like rows are one action."""
         name = action.get("acceptance", action.get("bsad_id"))
         naming = (

@@ -8,12 +8,12 @@ from functools import partial
 from midp.common.findings import Finding, Refused
 from midp.reading.budget import Budget
 from midp.reading.choices import Choices, header_key
-from midp.reading.finding_log import Log
+from midp.reading.finding_log import FindingLog
 from midp.reading.formats import workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.formats.tibco import is_tibco
 from midp.reading.records import Part, read_parts
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.submissions.layouts import idd, tibco
 from midp.submissions.layouts.assembly import Reading, assemble, assemble_all
 from midp.submissions.layouts.columns import DATE, ONE_VALUE, PERIOD, PRICE, VOLUME
@@ -37,7 +37,7 @@ def read_report(
 
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
     """
-    log, budget, choices = Log(), Budget(), choices or Choices()
+    log, budget, choices = FindingLog(), Budget(), choices or Choices()
     score = replace(REPORT, choices=choices).score
     try:
         own_format = partial(_industry_file, budget)
@@ -50,7 +50,7 @@ def read_report(
     return reading
 
 
-def _with_one_header(tables: Iterable[Table], choices: Choices) -> Iterator[Table]:
+def _with_one_header(tables: Iterable[TableReader], choices: Choices) -> Iterator[TableReader]:
     """A column's number means nothing in a table with other headings, so that is refused."""
     by_number = any(heading.startswith("#") for _, heading in choices.columns)
     headers = set()
@@ -84,6 +84,6 @@ def read_value(
     values = [settlement_date, settlement_period, price, volume]
     try:
         part = Part.of([(None, [DATE, PERIOD, PRICE, VOLUME]), (None, values)], [])
-        return assemble(Table(part, ONE_VALUE, Log()), provider, None)
+        return assemble(TableReader(part, ONE_VALUE, FindingLog()), provider, None)
     except Refused as refusal:
         return Reading(findings=refusal.findings)

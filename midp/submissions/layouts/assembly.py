@@ -11,9 +11,9 @@ from operator import attrgetter, is_, is_not, itemgetter
 from midp.common.findings import Finding, Place, Refused
 from midp.reading import cells, limits
 from midp.reading.cells import CellFault, fault_finding
-from midp.reading.finding_log import Log, Origin, Source
+from midp.reading.finding_log import FindingLog, RowOrigin, Source
 from midp.reading.raw_cells import excerpt
-from midp.reading.table_reader import Table, no_rows
+from midp.reading.table_reader import TableReader, no_rows
 from midp.reading.tally import Skip
 from midp.submissions.layouts.clocks import Fault, Places, has_times
 from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, VOLUME
@@ -39,12 +39,12 @@ class Reading:
     interpretation: Interpretation = field(default_factory=Interpretation)
 
 
-def assemble(table: Table, provider: str | None, settlement_date: date | None) -> Reading:
+def assemble(table: TableReader, provider: str | None, settlement_date: date | None) -> Reading:
     return assemble_all([table], table.log, provider, settlement_date)
 
 
 def assemble_all(
-    tables: Iterable[Table], log: Log, provider: str | None, day: date | None
+    tables: Iterable[TableReader], log: FindingLog, provider: str | None, day: date | None
 ) -> Reading:
     """A provider or a date stands in for a column that a table lacks, and else selects rows."""
     assembly = _Assembly(log, provider, day)
@@ -54,7 +54,7 @@ def assemble_all(
 
 
 class _Assembly:
-    def __init__(self, log: Log, provider: str | None, day: date | None) -> None:
+    def __init__(self, log: FindingLog, provider: str | None, day: date | None) -> None:
         faults = []
         if provider is not None:
             if isinstance(sender := cells.read_provider(provider), CellFault):
@@ -75,7 +75,7 @@ class _Assembly:
         self.other_days: Counter[date] = Counter()
         self.interpretation = Interpretation()
 
-    def add(self, table: Table) -> None:
+    def add(self, table: TableReader) -> None:
         self.count += len(table)
         limits.check_rows(self.count, limits.MAX_ROWS)
         # A time that has a date is better evidence of the day than the caller is.
@@ -102,7 +102,7 @@ class _Assembly:
         table.close(map(attrgetter("line"), kept))
         self.interpretation.add(table, places.placing)
 
-    def _require(self, table: Table) -> None:
+    def _require(self, table: TableReader) -> None:
         known = table.values.keys() | ({DATE} if has_times(table) else set())
         if missing := [table.kind[key] for key in (PROVIDER, DATE) if key not in known]:
             raise self.log.refusal(
@@ -116,7 +116,7 @@ class _Assembly:
                 for column in missing
             )
 
-    def _not_asked_for(self, table: Table, rows: list[Row]) -> set[int]:
+    def _not_asked_for(self, table: TableReader, rows: list[Row]) -> set[int]:
         """Skip the rows of other providers and other days, unchecked."""
         skipped = set()
         for index, (provider, day, *_) in enumerate(rows if self.provider or self.day else ()):
@@ -132,7 +132,7 @@ class _Assembly:
         return skipped
 
     def _faulty(
-        self, table: Table, places: Places, rows: list[Row], left_out: set[int]
+        self, table: TableReader, places: Places, rows: list[Row], left_out: set[int]
     ) -> dict[int, Fault | None]:
         """The rows to report, each with the fault in its place if it has one.
 
@@ -160,7 +160,7 @@ class _Assembly:
                     self.mentioned[provider, day].add(period)
         return faulty
 
-    def _keep(self, table: Table, rows: list[Row]) -> list[Row]:
+    def _keep(self, table: TableReader, rows: list[Row]) -> list[Row]:
         """Add the rows that name a period for the first time, and return them."""
         firsts = list(map(self.rows.setdefault, map(_key, rows), rows))
         for first, row in compress(zip(firsts, rows, strict=True), map(is_not, firsts, rows)):
@@ -175,7 +175,7 @@ class _Assembly:
         provider, day, period = key = again[:3]
         self.log.repeat(
             f"{provider}'s {day} period {period}",
-            Origin(self.sources.get(key, Source()), first.line),
+            RowOrigin(self.sources.get(key, Source()), first.line),
             again.line,
             None if first[3:5] == again[3:5] else (_values(first), _values(again)),
             {"provider": provider, "settlement_date": day, "settlement_period": period},
@@ -234,11 +234,11 @@ def _no_such_period(day: date | None, period: int | None) -> Fault | None:
     )
 
 
-def _is_empty(table: Table, index: int) -> bool:
+def _is_empty(table: TableReader, index: int) -> bool:
     return not any(table.cells(key)[index].strip() for key in (PRICE, VOLUME))
 
 
-def _report(table: Table, index: int, row: Row, fault: Fault | None) -> None:
+def _report(table: TableReader, index: int, row: Row, fault: Fault | None) -> None:
     place: Place = {
         "provider": row.provider if isinstance(row.provider, str) else None,
         "settlement_date": row.settlement_date,

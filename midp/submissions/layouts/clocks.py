@@ -10,9 +10,9 @@ from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
 from midp.reading.description import DATE as ANY_DATE
 from midp.reading.description import Said, contradiction
-from midp.reading.placing import Placing, Verdict, place
+from midp.reading.placing import Certainty, Placing, place
 from midp.reading.raw_cells import letters
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.reading.time_cells import ClockTime
 from midp.reading.time_columns import StatedZone, marks_said, zones_by_row
 from midp.reading.time_readings import MISMATCH, NO_DATE, Known, TimedRow
@@ -31,7 +31,7 @@ _NO_TIME = CellFault("empty_value", "is empty.", "the period, or its time")
 class Places:
     """Where each row of a table belongs. A day or a period is None if it could not be found."""
 
-    def __init__(self, table: Table, given_day: date | None) -> None:
+    def __init__(self, table: TableReader, given_day: date | None) -> None:
         self.table = table
         self.keys = [key for key in (PERIOD, START, END) if _holds_times(table, key)]
         self.days = [day if isinstance(day, date) else None for day in table.column(DATE, date)]
@@ -80,7 +80,7 @@ class Places:
             return
         placing = place(list(rows.values()), known)
         self.table.log.extend(time_findings.doubts(placing, self.table.heading(key), known))
-        if placing.doubts(Verdict.UNSETTLED):
+        if placing.doubts(Certainty.UNSETTLED):
             return
         if any(row.number is None or row.day is None for row in rows.values()):
             self.placing = self.placing or placing
@@ -161,7 +161,7 @@ class Places:
                 self.faults[index] = key, NO_DATE
 
 
-def has_times(table: Table) -> bool:
+def has_times(table: TableReader) -> bool:
     """Whether any column holds times. It can be asked before the table is read."""
     in_periods = PERIOD in table.columns and any(
         ":" in each for each in table.cells(PERIOD).texts()
@@ -169,7 +169,7 @@ def has_times(table: Table) -> bool:
     return in_periods or START in table.columns or END in table.columns
 
 
-def _other_first_periods(table: Table, days: list[date | None]) -> Iterator[Finding]:
+def _other_first_periods(table: TableReader, days: list[date | None]) -> Iterator[Finding]:
     """An error where a title numbers the periods from another hour than London's midnight."""
     for hour, zone, said in table.description.first_periods:
         clocks = zone.meanings if zone and zone.meanings else (calendar.LONDON,)
@@ -179,11 +179,11 @@ def _other_first_periods(table: Table, days: list[date | None]) -> Iterator[Find
                 break
 
 
-def _holds_times(table: Table, key: str) -> bool:
+def _holds_times(table: TableReader, key: str) -> bool:
     return key in table.columns and ClockTime in set(map(type, table.values[key]))
 
 
-def _names_settlement_days(table: Table) -> bool:
+def _names_settlement_days(table: TableReader) -> bool:
     """Whether the dates' heading, or else the title that gives the date, says that they are."""
     if DATE in table.columns:
         return bool(re.match("set|sd", letters(table.heading(DATE))))

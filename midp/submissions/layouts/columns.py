@@ -5,7 +5,7 @@ from functools import partial
 
 from midp.reading import cells, numbers, time_cells, zones
 from midp.reading.cells import CellFault
-from midp.reading.file_kinds import Column, Kind
+from midp.reading.file_kinds import Column, FileKind
 from midp.reading.time_cells import ClockTime
 from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MWH, PER_MWH
@@ -49,7 +49,7 @@ def _names_of_edge(words: str) -> str:
     return f"{before}(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
 
 
-PLAIN = Kind(
+PLAIN = FileKind(
     (
         Column(
             PROVIDER,
@@ -110,7 +110,7 @@ PLAIN = Kind(
     harmless="ukclock|time|marketprice|clause|threshold",
 )
 # A value sent by itself names its day by a date, and never by an instant.
-ONE_VALUE = Kind(
+ONE_VALUE = FileKind(
     (
         PLAIN[DATE]._replace(read=cells.read_date),
         *(PLAIN[key] for key in (PROVIDER, PERIOD, PRICE, VOLUME)),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from midp.common.findings import Refused
 from midp.reading.choices import MOST_COLUMNS, header_key
-from midp.reading.finding_log import Log
+from midp.reading.finding_log import FindingLog
 from midp.reading.headers import find_header
 from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part, read_parts
@@ -46,7 +46,7 @@ def each_table(
         return len(REPORT.columns) if is_known else REPORT.score(record)
 
     with suppress(Refused):  # Reading the file will say what is wrong with it.
-        yield from map(_first_rows, read_parts(content, score, Log(), sheet=sheet))
+        yield from map(_first_rows, read_parts(content, score, FindingLog(), sheet=sheet))
 
 
 def _first_rows(part: Part) -> FirstRows | None:

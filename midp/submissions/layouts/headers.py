@@ -7,12 +7,12 @@ from datetime import date
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, time_cells
 from midp.reading.choices import Choices, reference_to
-from midp.reading.file_kinds import Kind
-from midp.reading.finding_log import Log
+from midp.reading.file_kinds import FileKind
+from midp.reading.finding_log import FindingLog
 from midp.reading.headers import Header, find_header
 from midp.reading.raw_cells import Record, count_figures, letters
 from midp.reading.records import Part
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.reading.time_cells import ClockTime
 from midp.reading.undeclared_columns import INDEX
 from midp.submissions.layouts import bmrs, wide
@@ -29,7 +29,7 @@ REPORT = replace(
 score = REPORT.score
 
 
-def table_of(part: Part, log: Log, choices: Choices | None = None) -> Table:
+def table_of(part: Part, log: FindingLog, choices: Choices | None = None) -> TableReader:
     """`choices` is None where the sender has no way to make any."""
     part = bmrs.unwrap(part)
     kind = replace(REPORT, choices=choices)
@@ -42,10 +42,10 @@ def table_of(part: Part, log: Log, choices: Choices | None = None) -> Table:
         # Once a price or a volume has been chosen, the others are not more providers.
         if {PRICE, VOLUME} & set(kind.chosen.positions(header.headings).values()):
             kind = replace(kind, reshape=None)
-    return Table(part, kind, log)
+    return TableReader(part, kind, log)
 
 
-def with_numbered_header(part: Part, kind: Kind) -> Part:
+def with_numbered_header(part: Part, kind: FileKind) -> Part:
     """Head the columns "Column 1" and so on if no line names them, so that they can be chosen."""
     with suppress(Refused):
         find_header(part.top, kind)
@@ -57,11 +57,11 @@ def with_numbered_header(part: Part, kind: Kind) -> Part:
     return replace(part, top=[*part.top[:at], header, *part.top[at:]])
 
 
-def tabulate(records: list[Record], findings: list[Finding]) -> Table:
-    return table_of(Part.of(records, findings), Log())
+def tabulate(records: list[Record], findings: list[Finding]) -> TableReader:
+    return table_of(Part.of(records, findings), FindingLog())
 
 
-def inferred_columns(header: Header, kind: Kind) -> Choices:
+def inferred_columns(header: Header, kind: FileKind) -> Choices:
     """A column of dates or times that its heading does not give away, as a choice.
 
     That is a Date column whose cells have times too, a data frame's index, or a Time column that

@@ -9,7 +9,7 @@ from midp.reading import zones
 from midp.reading.choices import IGNORE, STATUS, Choices, ChoicesJson, noun_of, reference_to
 from midp.reading.placing import Placing
 from midp.reading.raw_cells import excerpt, letters, printable
-from midp.reading.table_reader import Table
+from midp.reading.table_reader import TableReader
 from midp.reading.tally import Skip, Tally
 from midp.submissions.layouts.columns import PLAIN, PRICE, VOLUME
 
@@ -95,7 +95,7 @@ class Interpretation:
     sheets: list[str] = field(default_factory=list)
     ways: list[_Way] = field(default_factory=list)
 
-    def add(self, table: Table, placing: Placing | None) -> None:
+    def add(self, table: TableReader, placing: Placing | None) -> None:
         """Take in a table that has been closed. `placing` is how times placed its rows."""
         positions = {key: position for key, (position, _) in table.columns.items()}
         if states := table.state_columns():

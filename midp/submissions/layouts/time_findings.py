@@ -6,7 +6,7 @@ from midp.common.findings import Finding
 from midp.reading import time_cells, zones
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
-from midp.reading.placing import Doubt, Placing, Verdict
+from midp.reading.placing import Certainty, Doubt, Placing
 from midp.reading.time_readings import DayRule, Known, TimedRow
 from settlement import calendar
 
@@ -46,10 +46,10 @@ def wrong_length(row: TimedRow) -> CellFault:
 
 def doubts(placing: Placing, heading: str, known: Known) -> Iterator[Finding]:
     column = f'"{heading}"' if heading else "the column with no heading"
-    if unsettled := placing.doubts(Verdict.UNSETTLED):
+    if unsettled := placing.doubts(Certainty.UNSETTLED):
         message = f"The times in {column} {_question(unsettled[0], known)}"
         yield Finding.error("ambiguous_start_time", message, column=heading or None)
-    elif assumed := placing.doubts(Verdict.ASSUMED):
+    elif assumed := placing.doubts(Certainty.ASSUMED):
         zone = zones.zone_in_words(zones.iana_name(placing.zone))
         message = (
             f"The times in {column} were taken as {placing.marks}s of periods, {zone}. "

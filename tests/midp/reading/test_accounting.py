@@ -6,7 +6,7 @@ import pytest
 
 from midp.common.findings import Refused
 from midp.oversight.trades.files import read_trades
-from midp.reading.finding_log import Log
+from midp.reading.finding_log import FindingLog
 from midp.reading.table_reader import read_tables
 from midp.runs.balancing.tables import BALANCING, Tabulated
 from midp.submissions.layouts import read_report
@@ -37,7 +37,7 @@ def test_a_file_is_refused_if_any_step_loses_a_record():
 
     careless = replace(BALANCING, reshape=lose_line_3)
     with pytest.raises(Refused) as refusal:
-        list(read_tables(delimited(table(balancing)), careless, Log()))
+        list(read_tables(delimited(table(balancing)), careless, FindingLog()))
     assert [(each.code, each.line) for each in refusal.value.findings] == [("records_lost", 3)]
 
 

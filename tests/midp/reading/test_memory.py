@@ -18,7 +18,7 @@ from midp.common.findings import Finding, Refused
 from midp.oversight.trades.files import read_trades
 from midp.reading import large_files, limits
 from midp.reading.budget import Budget
-from midp.reading.finding_log import Log
+from midp.reading.finding_log import FindingLog
 from midp.reading.formats import parquet_footer, workbooks
 from midp.reading.limits import MB
 from midp.runs.balancing.files import load_file
@@ -223,7 +223,7 @@ def test_a_command_reads_published_stacks_without_a_budget(small_budget):
 
 def test_the_reason_for_a_refusal_is_listed_past_the_cap_on_findings(monkeypatch):
     monkeypatch.setattr(limits, "MAX_FINDINGS", 2)
-    log = Log([Finding.warning("repeated_row", "")] * 3)
+    log = FindingLog([Finding.warning("repeated_row", "")] * 3)
     found = log.refusal(limits.too_much_memory().findings).findings
     assert [each.code for each in found] == ["repeated_row", "file_too_large", "too_many_findings"]
 
