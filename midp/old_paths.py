@@ -93,13 +93,23 @@ midp.runs.timetable midp.runs.timetable.due
 midp.runs.views midp.runs.pages.timetable
 midp.runs.working midp.runs.pages.working
 midp.spreadsheets midp.common.output.spreadsheets
-midp.statements.approval midp.statements.life.approval
-midp.statements.backdating midp.statements.life.backdating
-midp.statements.checks midp.statements.life.checks midp.common.findings
-midp.statements.comparison midp.statements.life.comparison
-midp.statements.consultation midp.statements.life.consultation
-midp.statements.determination midp.statements.life.determination
-midp.statements.drafting midp.statements.life.drafting
+midp.statements.approval midp.statements.lifecycle.approval
+midp.statements.backdating midp.statements.lifecycle.backdating
+midp.statements.checks midp.statements.lifecycle.checks midp.common.findings
+midp.statements.comparison midp.statements.lifecycle.comparison
+midp.statements.consultation midp.statements.lifecycle.consultation
+midp.statements.determination midp.statements.lifecycle.determination
+midp.statements.drafting midp.statements.lifecycle.drafting
+midp.statements.life midp.statements.lifecycle
+midp.statements.life.approval midp.statements.lifecycle.approval
+midp.statements.life.backdating midp.statements.lifecycle.backdating
+midp.statements.life.checks midp.statements.lifecycle.checks
+midp.statements.life.comparison midp.statements.lifecycle.comparison
+midp.statements.life.consultation midp.statements.lifecycle.consultation
+midp.statements.life.determination midp.statements.lifecycle.determination
+midp.statements.life.drafting midp.statements.lifecycle.drafting
+midp.statements.life.preview midp.statements.lifecycle.preview
+midp.statements.life.workflow midp.statements.lifecycle.workflow
 midp.statements.models.amendment midp.statements.models.contract
 midp.statements.models.contact midp.statements.models.contract
 midp.statements.models.nomination midp.statements.models.parts
@@ -110,8 +120,8 @@ midp.statements.models.review midp.statements.models.governance
 midp.statements.models.service_level midp.statements.models.contract
 midp.statements.models.step midp.statements.models.governance
 midp.statements.models.threshold midp.statements.models.parts
-midp.statements.preview midp.statements.life.preview
-midp.statements.workflow midp.statements.life.workflow
+midp.statements.preview midp.statements.lifecycle.preview
+midp.statements.workflow midp.statements.lifecycle.workflow
 midp.submissions.admission midp.submissions.intake.admission
 midp.submissions.announce midp.submissions.obligations.announce
 midp.submissions.api midp.submissions.api.receipts

@@ -10,7 +10,7 @@ from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
-from midp.statements.life.checks import check_contracts
+from midp.statements.lifecycle.checks import check_contracts
 from midp.statements.models import Contract
 from midp.statements.reviews import review_due_date
 from settlement.calendar import DAY, settlement_day

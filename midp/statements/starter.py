@@ -6,7 +6,7 @@ from midp.access.models import Provider
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import COMMENCEMENT_DATE
 from midp.statements.history import STARTER_CONTRACT
-from midp.statements.life.workflow import seal
+from midp.statements.lifecycle.workflow import seal
 from midp.statements.models import Contract, Statement
 
 PROVIDERS = {"APXMIDP": "APX", "N2EXMIDP": "N2EX"}

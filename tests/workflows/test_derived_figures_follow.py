@@ -4,7 +4,7 @@ import pytest
 
 from midp.common.findings import Conflict
 from midp.runs.models import Etlmo, RuleChoice
-from midp.statements.life.approval import record_approval
+from midp.statements.lifecycle.approval import record_approval
 from midp.statements.models import Holiday
 from midp.submissions.models import Zeroing
 from tests.factories import DAY, ON_TIME, api, clock_at, codes, report, signed_in, submit, user

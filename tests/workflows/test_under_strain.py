@@ -18,7 +18,7 @@ from midp.oversight.leases import LEASE, long_job
 from midp.oversight.models import Verification
 from midp.oversight.tasks import sweep_oversight
 from midp.reading.formats import workbook_process
-from midp.statements.life.workflow import approvers_origin
+from midp.statements.lifecycle.workflow import approvers_origin
 from midp.submissions.intake import order
 from midp.submissions.layouts import read_report
 from midp.submissions.obligations.watch import watch_from

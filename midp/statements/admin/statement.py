@@ -17,10 +17,10 @@ from midp.statements.admin.forms import ComparisonForm, PreviewForm
 from midp.statements.admin.steps import StatementSteps, first_effective_date
 from midp.statements.admin.threshold_table import table_view
 from midp.statements.governing import Terms
-from midp.statements.life import checks
-from midp.statements.life.comparison import compare
-from midp.statements.life.consultation import representations_for_authority
-from midp.statements.life.preview import preview
+from midp.statements.lifecycle import checks
+from midp.statements.lifecycle.comparison import compare
+from midp.statements.lifecycle.consultation import representations_for_authority
+from midp.statements.lifecycle.preview import preview
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
 from settlement.calendar import is_business_day

@@ -12,10 +12,10 @@ from midp.access.permissions import caller
 from midp.statements.admin import forms
 from midp.statements.admin.base import StandingDataAdmin, today
 from midp.statements.governing import COMMENCEMENT_DATE, Terms
-from midp.statements.life import consultation, determination
-from midp.statements.life.approval import record_approval
-from midp.statements.life.drafting import start_draft
-from midp.statements.life.workflow import approvers_origin
+from midp.statements.lifecycle import consultation, determination
+from midp.statements.lifecycle.approval import record_approval
+from midp.statements.lifecycle.drafting import start_draft
+from midp.statements.lifecycle.workflow import approvers_origin
 from midp.statements.models import Statement
 
 

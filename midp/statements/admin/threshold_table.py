@@ -13,7 +13,7 @@ from midp.common.findings import Finding, Refused
 from midp.common.models import Immutable
 from midp.reading.limits import read_upload
 from midp.statements.admin.base import StandingDataAdmin, today
-from midp.statements.life import checks
+from midp.statements.lifecycle import checks
 from midp.statements.models import Statement, Threshold
 from midp.statements.tables import thresholds_table
 from midp.statements.threshold_files import as_text, read_thresholds

@@ -1,6 +1,6 @@
 import pytest
 
-from midp.statements.life.drafting import start_draft
+from midp.statements.lifecycle.drafting import start_draft
 from tests.factories import clock_at, user
 
 

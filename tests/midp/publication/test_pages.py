@@ -2,7 +2,7 @@ import pytest
 import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from midp.statements.life.drafting import start_draft
+from midp.statements.lifecycle.drafting import start_draft
 from midp.submissions.layouts import read_report
 from midp.submissions.models import HeldUpload, StoredFile
 from tests.factories import DAY, clock_at, codes, finished_run, load, report, submit, user

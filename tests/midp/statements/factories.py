@@ -5,10 +5,10 @@ from decimal import Decimal
 
 from midp.access.models import Provider, Role
 from midp.statements.governing import COMMENCEMENT_DATE
-from midp.statements.life.approval import record_approval
-from midp.statements.life.consultation import open_consultation
-from midp.statements.life.determination import record_determination
-from midp.statements.life.drafting import start_draft
+from midp.statements.lifecycle.approval import record_approval
+from midp.statements.lifecycle.consultation import open_consultation
+from midp.statements.lifecycle.determination import record_determination
+from midp.statements.lifecycle.drafting import start_draft
 from midp.statements.models import Contract
 from midp.statements.starter import install_starter
 from settlement.calendar import settlement_day

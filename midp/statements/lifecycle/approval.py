@@ -8,9 +8,9 @@ from midp.common.findings import Conflict, Finding, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import NoticeKind
 from midp.statements.governing import Terms
-from midp.statements.life.backdating import Alteration, alterations
-from midp.statements.life.checks import check_effective_date
-from midp.statements.life.workflow import announce, log, seal, take
+from midp.statements.lifecycle.backdating import Alteration, alterations
+from midp.statements.lifecycle.checks import check_effective_date
+from midp.statements.lifecycle.workflow import announce, log, seal, take
 from midp.statements.models import Statement
 from settlement.calendar import DAY, settlement_day
 

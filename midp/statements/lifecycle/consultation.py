@@ -12,8 +12,8 @@ from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import NoticeKind
 from midp.statements.documents import Attachment, store
 from midp.statements.governing import Terms
-from midp.statements.life.checks import check_content
-from midp.statements.life.workflow import announce, log, take
+from midp.statements.lifecycle.checks import check_content
+from midp.statements.lifecycle.workflow import announce, log, take
 from midp.statements.models import Representation, Statement, Withdrawal
 from settlement.calendar import FIRST_DAY, LAST_DAY, settlement_day
 

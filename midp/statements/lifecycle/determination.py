@@ -7,8 +7,8 @@ from midp.access.models import User
 from midp.common.findings import Conflict, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
-from midp.statements.life import checks
-from midp.statements.life.workflow import log, take
+from midp.statements.lifecycle import checks
+from midp.statements.lifecycle.workflow import log, take
 from midp.statements.models import Statement
 from settlement.calendar import settlement_day
 

@@ -8,11 +8,11 @@ from midp.common.findings import Conflict, Refused
 from midp.notices.models import Notice
 from midp.statements.documents import Attachment
 from midp.statements.governing import COMMENCEMENT_DATE, Terms
-from midp.statements.life import consultation
-from midp.statements.life.approval import Backdated, record_approval
-from midp.statements.life.comparison import compare
-from midp.statements.life.determination import record_determination, send_back
-from midp.statements.life.drafting import start_draft
+from midp.statements.lifecycle import consultation
+from midp.statements.lifecycle.approval import Backdated, record_approval
+from midp.statements.lifecycle.comparison import compare
+from midp.statements.lifecycle.determination import record_determination, send_back
+from midp.statements.lifecycle.drafting import start_draft
 from midp.statements.text import content_lines
 from tests.factories import DAY, clock_at, codes, finished_run, load, report, submit
 from tests.midp.statements.factories import AT, approve, approved, consulted, determined, drafted
