@@ -210,6 +210,8 @@ midp.reading.file_kinds Kind FileKind
 midp.reading.finding_log Log FindingLog
 midp.reading.finding_log Origin RowOrigin
 midp.reading.table_reader Table TableReader
+midp.statements.admin.forms ReviewForm RecordReviewForm
+midp.statements.lifecycle.comparison Row LinePair
 portal.serving.admission with_doorway with_admission_control
 portal.site.http_caching cheap_to_poll etags_and_gzip
 """

@@ -77,7 +77,7 @@ class ApprovalForm(forms.Form):
     confirmed_date = forms.DateField(required=False, widget=forms.HiddenInput)
 
 
-class ReviewForm(forms.Form):
+class RecordReviewForm(forms.Form):
     review_date = day_field()
     trigger = forms.ChoiceField(choices=Review.Trigger.choices)
     outcome = forms.ChoiceField(choices=Review.Outcome.choices)

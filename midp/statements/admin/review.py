@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 
 from midp.common.admin import ReadOnly
 from midp.statements.admin.base import StandingDataAdmin, today
-from midp.statements.admin.forms import ReviewForm
+from midp.statements.admin.forms import RecordReviewForm
 from midp.statements.models import Review
 from midp.statements.reviews import record_review, review_due_date
 
@@ -23,7 +23,7 @@ class ReviewAdmin(ReadOnly, StandingDataAdmin):
         return self.step(
             request,
             None,
-            ReviewForm,
+            RecordReviewForm,
             record_review,
             title="Record review",
             guidance="Any review starts a new 12 months. It cannot be changed once recorded."

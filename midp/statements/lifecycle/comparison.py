@@ -8,7 +8,7 @@ from midp.statements.models import Statement
 from midp.statements.text import content_lines
 
 
-class Row(NamedTuple):
+class LinePair(NamedTuple):
     before: str | None
     after: str | None
 
@@ -19,10 +19,10 @@ class Row(NamedTuple):
         return "Added" if self.before is None else "Removed" if self.after is None else "Changed"
 
 
-def compare(before: Statement, after: Statement) -> list[Row]:
+def compare(before: Statement, after: Statement) -> list[LinePair]:
     old, new = ([statement.title, *content_lines(statement)] for statement in (before, after))
     return [
-        Row(*pair)
+        LinePair(*pair)
         for _, i, j, k, m in SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
         for pair in zip_longest(old[i:j], new[k:m])
     ]
