@@ -123,7 +123,7 @@ midp.statements.models.threshold midp.statements.models.parts
 midp.statements.preview midp.statements.lifecycle.preview
 midp.statements.workflow midp.statements.lifecycle.workflow
 midp.submissions.admission midp.submissions.intake.admission
-midp.submissions.announce midp.submissions.obligations.announce
+midp.submissions.announce midp.submissions.obligations.data_notices
 midp.submissions.api midp.submissions.api.receipts
 midp.submissions.blank_report midp.submissions.output.blank_report
 midp.submissions.changes midp.submissions.intake.changes
@@ -144,7 +144,10 @@ midp.submissions.idd.export midp.submissions.output.idd_export
 midp.submissions.idd.sequence midp.submissions.intake.idd_sequence
 midp.submissions.idd.views midp.submissions.pages.idd
 midp.submissions.inability midp.submissions.obligations.inability
+midp.submissions.intake.order midp.submissions.intake.arrival_order
 midp.submissions.market_day midp.submissions.api.market_day
+midp.submissions.obligations.announce midp.submissions.obligations.data_notices
+midp.submissions.obligations.lapses midp.submissions.obligations.passed_deadlines
 midp.submissions.plausibility midp.submissions.intake.plausibility
 midp.submissions.readers midp.submissions.layouts
 midp.submissions.readers.asides midp.reading.non_rows

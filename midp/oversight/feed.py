@@ -27,7 +27,7 @@ from midp.runs.models import (
 from midp.runs.settling.publishing import published_runs
 from midp.statements.models import Holiday, Statement
 from midp.submissions.models import DayReport, Feed, Submission
-from midp.submissions.obligations.lapses import lapses
+from midp.submissions.obligations.passed_deadlines import lapses
 from midp.submissions.obligations.watch import LONGEST_GRACE
 from settlement import calendar
 from settlement.calendar import DAY, FIRST_DAY

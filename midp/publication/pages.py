@@ -34,8 +34,8 @@ from midp.statements.governing import Terms, approved_statements
 from midp.statements.tables import thresholds_table, weights_table
 from midp.submissions.layouts.first_rows import first_rows
 from midp.submissions.models import DayReport, Feed
-from midp.submissions.pages import carried_file
-from midp.submissions.pages.asking import CarriedChoicesForm, is_answerable
+from midp.submissions.pages import embedded_file
+from midp.submissions.pages.choices_form import CarriedChoicesForm, is_answerable
 from midp.submissions.pages.forms import UploadForm
 from midp.submissions.requests import CheckOptionsForm
 from settlement import calendar
@@ -164,7 +164,7 @@ def check(request: HttpRequest) -> HttpResponseBase:
 
 def _check_again(request: HttpRequest) -> HttpResponseBase:
     """Check the file that the page carried, by the choices made over its first rows."""
-    content = carried_file.unpack(request.POST["carried"])
+    content = embedded_file.unpack(request.POST["carried"])
     top = content and first_rows(content, request.POST.get("shown_sheet") or None)
     if not content or not top:
         form = CheckForm({})  # It asks for the file.
@@ -185,7 +185,7 @@ def _checked(
         return checked.download()
     context: dict[str, Any] = {"form": form, "checked": checked, "choices": made.as_options()}
     top = first_rows(content, options["sheet"] or None)
-    if top and (carried := carried_file.pack(content)):
+    if top and (carried := embedded_file.pack(content)):
         shown = {"carried": carried, "shown_sheet": options["sheet"]}
         context["asking"] = CarriedChoicesForm(top, made, **options, **shown)
         context["must_ask"] = is_answerable(checked.findings, made)

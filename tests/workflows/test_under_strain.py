@@ -19,7 +19,7 @@ from midp.oversight.models import Verification
 from midp.oversight.tasks import sweep_oversight
 from midp.reading.formats import workbook_process
 from midp.statements.lifecycle.workflow import approvers_origin
-from midp.submissions.intake import order
+from midp.submissions.intake import arrival_order
 from midp.submissions.layouts import read_report
 from midp.submissions.obligations.watch import watch_from
 from settlement import calendar
@@ -58,14 +58,14 @@ def test_a_report_that_arrived_in_time_is_on_time_whatever_got_to_the_ledger_fir
 def test_a_long_report_is_weighed_again_if_its_days_changed_meanwhile(monkeypatch):
     days = calendar.days(may(1) - timedelta(days=30), may(7))
     content = b"".join(report(day) for day in days)
-    check = order.Seen.is_overtaken
+    check = arrival_order.Seen.is_overtaken
 
     def overtaken(*args):
         monkeypatch.undo()
         submit(report(values={1: ("60", "500")}), arrived_at=DEADLINE - timedelta(hours=21))
         return check(*args)
 
-    monkeypatch.setattr(order.Seen, "is_overtaken", overtaken)
+    monkeypatch.setattr(arrival_order.Seen, "is_overtaken", overtaken)
     with pytest.raises(Refused, match="reason_required"):
         submit(content, arrived_at=DEADLINE - timedelta(hours=20))
 

@@ -10,7 +10,7 @@ import pytest
 from midp.notices.models import Notice
 from midp.oversight.performance.monthly import send_performance_reports
 from midp.statements.models import Holiday
-from midp.submissions.obligations import failures
+from midp.submissions.obligations import miss_notices
 from midp.submissions.obligations.sweep import sweep
 from tests.factories import DAY, api, clock_at, report, submit
 from tests.midp.statements.factories import approved
@@ -138,7 +138,7 @@ def test_the_last_word_on_a_zeroing_follows_a_threshold_that_goes_back_and_forth
 
 
 def test_a_long_late_report_is_looked_at_again_a_batch_of_days_at_a_time(monkeypatch):
-    monkeypatch.setattr(failures, "BATCH", 2)
+    monkeypatch.setattr(miss_notices, "BATCH", 2)
     submit(b"".join(report(may(day)) for day in range(1, 8)), LATE)
     with at(LATE):
         Holiday.objects.create(date=may(8), name="Made up")  # Only the last day is now on time.

@@ -8,7 +8,7 @@ from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer
 from midp.common.costs import Cost
 from midp.submissions.api.readings import ChoicesSerializer
-from midp.submissions.intake import remembering
+from midp.submissions.intake import remembered_choices
 from midp.submissions.models import RememberedChoices
 
 
@@ -34,4 +34,4 @@ class Remembered(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Remembe
         return RememberedChoices.of(caller(self.request))
 
     def perform_destroy(self, instance: Any) -> None:
-        remembering.forget(instance, by=caller(self.request), clock=timezone.now)
+        remembered_choices.forget(instance, by=caller(self.request), clock=timezone.now)

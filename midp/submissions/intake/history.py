@@ -16,7 +16,7 @@ from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
-from midp.submissions.intake.reloading import note_load, warnings_on_rereading
+from midp.submissions.intake.repeated_imports import note_load, warnings_on_rereading
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE

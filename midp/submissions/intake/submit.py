@@ -18,16 +18,16 @@ from midp.reading.choices import Choices
 from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES
-from midp.submissions.intake import admission, checks, plausibility, remembering
+from midp.submissions.intake import admission, checks, plausibility, remembered_choices
+from midp.submissions.intake.arrival_order import Seen, note_overtaking, note_repeats, receipt_time
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.drafts import drafted
 from midp.submissions.intake.idd_exchange import Answered, Incoming
-from midp.submissions.intake.order import Seen, note_overtaking, note_repeats, receipt_time
 from midp.submissions.layouts import Reading, read_report, read_value
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.interpretation import ReadingJson
 from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
-from midp.submissions.obligations import announce, inability
+from midp.submissions.obligations import data_notices, inability
 from midp.submissions.obligations.owing import obligations
 
 LONG_REPORT = 1500  # Rows.
@@ -58,7 +58,7 @@ class Upload:
 
     def with_remembered_choices(self) -> Self:
         """Add what was remembered, wherever its own choices say nothing. Raises Refused."""
-        if (found := remembering.recall(self.provider, self.content, self.sheet)) is None:
+        if (found := remembered_choices.recall(self.provider, self.content, self.sheet)) is None:
             return self
         choices = self.choices.over(found.kept.choices)
         return replace(self, choices=choices, remembered=found.kept.pk, sheet=found.sheet)
@@ -101,16 +101,18 @@ def submit_report(
     )
     reading.interpretation.remembered = upload.remembered
     if upload.remembered:
-        reading.findings += list(remembering.doubts_about(upload.remembered, reading))
+        reading.findings += list(remembered_choices.doubts_about(upload.remembered, reading))
     elif not upload.choices:
-        reading.findings += remembering.near_misses(upload.provider, upload.content, upload.sheet)
+        reading.findings += remembered_choices.near_misses(
+            upload.provider, upload.content, upload.sheet
+        )
     if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
         outcome = _exchange(file, upload, reading, clock, dry_run, answer_refusal)
     else:
         outcome = _submit(upload, reading, Feed.DAILY, clock, dry_run)
     kept = None
     if upload.remember and not dry_run:
-        kept = remembering.remember(
+        kept = remembered_choices.remember(
             upload.content, upload.sheet, upload.choices, by=upload.sent_by, clock=clock
         )
     return replace(outcome, reading=reading.interpretation.as_json(), remembered_as=kept)
@@ -301,7 +303,7 @@ def _store(
         reading=reading.interpretation.as_json() if feed is Feed.DAILY else None,
     )
     store(submission, news, now, drafts)
-    announce.received(submission, news, terms)
+    data_notices.received(submission, news, terms)
     inability.close_answered(submission, news)
     if any(finding.code == "below_threshold" for finding in findings):
         enqueue("midp.submissions.tasks.record_zeroings")

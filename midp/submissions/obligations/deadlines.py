@@ -12,7 +12,7 @@ from midp.audit.models import Event
 from midp.common.dates import name_days
 from midp.statements.governing import Terms
 from midp.submissions.models import Feed, Miss, Watch
-from midp.submissions.obligations import announce, failures
+from midp.submissions.obligations import data_notices, miss_notices
 from midp.submissions.obligations.owing import Obligation, Verdict, obligations
 from settlement import calendar
 
@@ -60,7 +60,9 @@ def remind(watch: Watch, terms: Terms, now: datetime) -> None:
     for each in obligations(days, Feed.DAILY, terms=terms, now=now):
         if awaited := [d for d in each.duties if d.owed and d.verdict is Verdict.AWAITED]:
             periods = [duty.settlement_period for duty in awaited]
-            announce.due(each.provider, each.settlement_date, periods, awaited[0].deadline_at, now)
+            data_notices.due(
+                each.provider, each.settlement_date, periods, awaited[0].deadline_at, now
+            )
     watch.reminded_date = days[-1] if days else watch.reminded_date
 
 
@@ -81,7 +83,7 @@ def _record(owed: Iterable[Obligation], terms: Terms, now: datetime) -> None:
             else new
         )
         if told:
-            failures.tell_of_misses(each, told, terms, now)
+            miss_notices.tell_of_misses(each, told, terms, now)
         misses += [
             Miss(
                 provider_id=provider,

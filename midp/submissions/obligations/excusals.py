@@ -17,7 +17,7 @@ from midp.notices.models import Notice
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
-from midp.submissions.obligations.failures import EXCUSED, MISSING
+from midp.submissions.obligations.miss_notices import EXCUSED, MISSING
 from midp.submissions.obligations.owing import FAILURES, Duty, Obligation, Verdict, obligations
 
 MAX_DAYS = 366

@@ -6,7 +6,7 @@ from midp.audit import change_feed
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.submissions.models import Watch
-from midp.submissions.obligations import deadlines, failures, zeroings
+from midp.submissions.obligations import deadlines, miss_notices, zeroings
 from midp.submissions.obligations.watch import LONGEST_GRACE, Watched, started_watch
 from settlement import calendar
 
@@ -29,7 +29,7 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
         more = [
             deadlines.record_period_misses(watch, terms, now, first_date),
             deadlines.record_daily_misses(watch, terms, now, first_date),
-            failures.retract(watch, terms, now),
+            miss_notices.retract(watch, terms, now),
             zeroings.reexamine(watch, terms, now),
             zeroings.examine_new(watch, terms, now),
         ]

@@ -24,7 +24,7 @@ from midp.submissions.models import (
     Watch,
     Zeroing,
 )
-from midp.submissions.obligations import announce
+from midp.submissions.obligations import data_notices
 from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.market_index import MarketIndex, Status, effective_value
@@ -106,7 +106,7 @@ def _retract(
             counting[each.provider_id, each.feed].append(each)
     for zeroings in counting.values():
         RetractedZeroing.objects.bulk_create(RetractedZeroing(zeroing=each) for each in zeroings)
-        announce.counts_after_all(zeroings, now)
+        data_notices.counts_after_all(zeroings, now)
 
 
 def still_standing(zeroings: Collection[Zeroing], terms: Terms) -> set[Zeroing]:
@@ -170,7 +170,7 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
             latest = list({z.settlement_period: z for z in untold}.values())
             stands = standing_in(DayReport.between(day, day, Feed(feed)))[provider, day].values
             replaced = [z for z in latest if stands[z.settlement_period] != (z.price, z.volume)]
-            announce.zeroed(latest, replaced, now, _undo_retractions(recorded, latest))
+            data_notices.zeroed(latest, replaced, now, _undo_retractions(recorded, latest))
     rows = list(zeroings.values())
     days = name_days(zeroing.settlement_date for zeroing in rows)
     trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)

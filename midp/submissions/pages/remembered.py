@@ -11,7 +11,7 @@ from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.pages.forms import ask
-from midp.submissions.intake import remembering
+from midp.submissions.intake import remembered_choices
 from midp.submissions.models import RememberedChoices
 
 
@@ -27,7 +27,7 @@ def listing(request: HttpRequest) -> HttpResponse:
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
     kept = get_object_or_404(RememberedChoices.of(caller(request)), pk=pk)
     if request.method == "POST":
-        remembering.forget(kept, by=caller(request), clock=timezone.now)
+        remembered_choices.forget(kept, by=caller(request), clock=timezone.now)
         messages.success(request, f"{kept} have been removed.")
         return redirect("remembered-choices")
     about = (

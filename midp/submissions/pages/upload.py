@@ -26,7 +26,7 @@ from midp.submissions.models import Channel, Feed, HeldUpload
 from midp.submissions.output import blank_report
 from midp.submissions.output.day_tables import ShownDay, shown_day
 from midp.submissions.output.effect import effect
-from midp.submissions.pages.asking import HeldChoicesForm, is_answerable
+from midp.submissions.pages.choices_form import HeldChoicesForm, is_answerable
 from midp.submissions.pages.forms import BlankReportForm, ConfirmForm, UploadForm
 from midp.submissions.pages.receipts import to_receipt
 from settlement import calendar

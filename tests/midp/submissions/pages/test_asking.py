@@ -16,7 +16,7 @@ from midp.submissions.models import (
     StoredFile,
     Submission,
 )
-from midp.submissions.pages import carried_file
+from midp.submissions.pages import embedded_file
 from tests.factories import api, codes, report, signed_in
 from tests.midp.submissions.layouts.spellings import workbook, zipped
 
@@ -137,7 +137,7 @@ def test_the_public_check_asks_and_answers_with_nothing_stored(client):
     assert not StoredFile.objects.exists()
 
 
-@pytest.mark.parametrize("carried", ["", "£", "AAAA", carried_file.pack(b"0" * 2**25)], ids=len)
+@pytest.mark.parametrize("carried", ["", "£", "AAAA", embedded_file.pack(b"0" * 2**25)], ids=len)
 def test_a_damaged_or_swollen_file_in_the_form_is_asked_for_again(client, carried):
     page = client.post("/check/", {"carried": carried})
     assert (page.status_code, "Choose a file" in page.text) == (400, True)

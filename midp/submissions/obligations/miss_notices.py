@@ -14,7 +14,7 @@ from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES, NO_EFFECT
 from midp.submissions.models import DayReport, Feed, Miss, Watch
-from midp.submissions.obligations.announce import once_a_day
+from midp.submissions.obligations.data_notices import once_a_day
 from midp.submissions.obligations.owing import Duty, Obligation, obligations
 
 BATCH = 31  # Days.
