@@ -215,6 +215,10 @@ midp.reading.finding_log Origin RowOrigin
 midp.reading.table_reader Table TableReader
 midp.statements.admin.forms ReviewForm RecordReviewForm
 midp.statements.lifecycle.comparison Row LinePair
+midp.submissions.layouts Reading ParsedReport
+midp.submissions.layouts.assembly Reading ParsedReport
+midp.submissions.layouts.idd Header IddHeader
+midp.submissions.layouts.rows Row ReportRow
 portal.serving.admission with_doorway with_admission_control
 portal.site.http_caching cheap_to_poll etags_and_gzip
 """

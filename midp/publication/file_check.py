@@ -12,12 +12,12 @@ from midp.reading.choices import Choices
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.interpretation import ReadingJson
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 
 
 @dataclass(frozen=True)
 class Checked:
-    rows: list[Row]
+    rows: list[ReportRow]
     findings: list[Finding]
     reading: ReadingJson | None = None
 

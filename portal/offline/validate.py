@@ -11,9 +11,9 @@ from midp.common.findings import Finding, Refused, folded
 from midp.common.garbage_collection import collector_paused
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
-from midp.submissions.layouts import Reading, read_report
+from midp.submissions.layouts import ParsedReport, read_report
 from midp.submissions.layouts.options import add_choices, parse_choices
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 
 
 def main(argv: list[str]) -> int:
@@ -75,17 +75,17 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _read(options: argparse.Namespace) -> Reading:
+def _read(options: argparse.Namespace) -> ParsedReport:
     name = options.file
     try:
         choices = parse_choices(options.zone, options.times, options.column)
         with nullcontext(sys.stdin.buffer) if name == "-" else Path(name).open("rb") as file:
             content = file.read(MAX_BYTES + 1)  # Enough to know that it is too large.
     except Refused as refusal:
-        return Reading(findings=refusal.findings)
+        return ParsedReport(findings=refusal.findings)
     except OSError as error:
         message = f"Cannot read {name}: {error.strerror}. Check the path."
-        return Reading(findings=[Finding.error("unreadable_file", message)])
+        return ParsedReport(findings=[Finding.error("unreadable_file", message)])
     return read_report(
         content,
         provider=options.provider,
@@ -95,7 +95,7 @@ def _read(options: argparse.Namespace) -> Reading:
     )
 
 
-def _summary(rows: list[Row], findings: list[Finding]) -> str:
+def _summary(rows: list[ReportRow], findings: list[Finding]) -> str:
     errors = sum(finding.is_error for finding in findings)
     read = _count(len(rows), "row")
     if rows:

@@ -13,7 +13,7 @@ from django.db.models import Q
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.dates import name_days
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Submission, Watch
 from midp.submissions.standing import StandingDay, standing_in
 from settlement.market_index import MarketIndex
@@ -70,7 +70,7 @@ class DayChange:
 
 
 def changes_from(
-    rows: Iterable[Row], provider: str, feed: Feed, arrived_at: datetime | None = None
+    rows: Iterable[ReportRow], provider: str, feed: Feed, arrived_at: datetime | None = None
 ) -> list[DayChange]:
     """One provider's rows against what stands, a day at a time, in date order.
 

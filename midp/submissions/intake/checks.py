@@ -10,8 +10,8 @@ from midp.common.findings import Finding, Severity, name_periods, spans
 from midp.reading import limits
 from midp.reading.finding_log import capped
 from midp.submissions.intake.slips import slips
-from midp.submissions.layouts import Reading
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts import ParsedReport
+from midp.submissions.layouts.rows import ReportRow
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
 
@@ -72,7 +72,9 @@ def missing_days(present: Collection[tuple[str, date]]) -> list[Finding]:
     return findings
 
 
-def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]) -> list[Finding]:
+def thin_volumes(
+    rows: Iterable[ReportRow], threshold: Callable[[ReportRow], Decimal | None]
+) -> list[Finding]:
     """Warn of each row that its Individual Liquidity Threshold, where one is known, will zero."""
     thin = (
         Finding.warning(
@@ -95,7 +97,7 @@ def thin_volumes(rows: Iterable[Row], threshold: Callable[[Row], Decimal | None]
     return list(islice(thin, limits.MAX_FINDINGS + 1))
 
 
-def outside_band(rows: Iterable[Row], low: Decimal, high: Decimal) -> list[Finding]:
+def outside_band(rows: Iterable[ReportRow], low: Decimal, high: Decimal) -> list[Finding]:
     """Warn of each traded price outside the band. With no volume, a price is never used."""
     band = f"{price_text(low)} to {price_text(high)}"
     outside = (
@@ -116,7 +118,7 @@ def outside_band(rows: Iterable[Row], low: Decimal, high: Decimal) -> list[Findi
     return list(islice(outside, limits.MAX_FINDINGS + 1))
 
 
-def swapped_columns(rows: Iterable[Row]) -> list[Finding]:
+def swapped_columns(rows: Iterable[ReportRow]) -> list[Finding]:
     """Warn of days on which most traded prices are high and over twice their volumes."""
     odd: defaultdict[tuple[str, date], list[bool]] = defaultdict(list)
     for provider, day, _, price, volume, _ in rows:
@@ -138,7 +140,9 @@ def swapped_columns(rows: Iterable[Row]) -> list[Finding]:
     ]
 
 
-def without_database(reading: Reading, threshold: Decimal, *, allow_gaps: bool) -> list[Finding]:
+def without_database(
+    reading: ParsedReport, threshold: Decimal, *, allow_gaps: bool
+) -> list[Finding]:
     """All that can be said of a file without knowing who sent it, or when."""
     findings = list(reading.findings)
     for (provider, day), present in reading.mentioned.items():

@@ -7,7 +7,7 @@ from itertools import pairwise
 from midp.common.findings import Finding
 from midp.submissions.intake import slips
 from midp.submissions.intake.slips import PRICE, SLIPS, SMALLEST, VOLUME, middle, warning
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 from settlement.decimals import PRICE_PLACES, ZERO, price_text, rounded
 from settlement.market_index import MarketIndex
 
@@ -25,7 +25,7 @@ _WHOLE_DAY = (
 )
 
 
-def against_value(row: Row, other: MarketIndex, named: str) -> Iterator[Finding]:
+def against_value(row: ReportRow, other: MarketIndex, named: str) -> Iterator[Finding]:
     """One period beside the value that it replaces, or another provider's."""
     if abs(other.price) >= SMALLEST and row.volume >= slips.THIN:
         for slip in SLIPS:
@@ -34,7 +34,9 @@ def against_value(row: Row, other: MarketIndex, named: str) -> Iterator[Finding]
                 yield warning(PRICE, row, f"is {slip.words} {named}; {price_text(meant)}?", meant)
 
 
-def against_days(day: Sequence[Row], references: Sequence[Day], named: str) -> Iterator[Finding]:
+def against_days(
+    day: Sequence[ReportRow], references: Sequence[Day], named: str
+) -> Iterator[Finding]:
     """A whole day in another unit, or an hour out. The finding is placed on its first period."""
     usual = [value for reference in references for value in reference.values()]
     if len(day) < _FEWEST or len(usual) < _FEWEST:
@@ -64,7 +66,7 @@ def against_days(day: Sequence[Row], references: Sequence[Day], named: str) -> I
         yield warning(PRICE, day[0], f"{why} Are the periods counted from midnight UTC?")
 
 
-def _shift(day: Mapping[int, Row], references: Sequence[Day]) -> int:
+def _shift(day: Mapping[int, ReportRow], references: Sequence[Day]) -> int:
     """By how many periods the day's rises and falls lag the usual ones, if clearly by an hour."""
     scores = dict.fromkeys((0, _AN_HOUR, -_AN_HOUR), ZERO)
     for figure in ("price", "volume"):
@@ -81,7 +83,7 @@ def _shift(day: Mapping[int, Row], references: Sequence[Day]) -> int:
     return best if scores[best] - scores[0] > _CLEARLY and scores[best] > _ALIKE else 0
 
 
-def _steps(day: Mapping[int, Row] | Day, figure: str) -> dict[int, Decimal]:
+def _steps(day: Mapping[int, ReportRow] | Day, figure: str) -> dict[int, Decimal]:
     return {
         two: getattr(day[two], figure) - getattr(day[one], figure)
         for one, two in pairwise(sorted(day))

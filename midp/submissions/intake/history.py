@@ -20,13 +20,13 @@ from midp.submissions.intake.repeated_imports import note_load, warnings_on_rere
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 from midp.submissions.models import Channel, Feed, StoredFile, Submission
 
 
 @dataclass
 class Imported:
-    rows: list[Row]
+    rows: list[ReportRow]
     findings: list[Finding]
     added: int = 0
     altered: int = 0
@@ -62,7 +62,7 @@ def import_history(
     doubts = slips(reading.rows) + plausibility.outside_band(reading.rows)
     result = Imported(reading.rows, capped(reading.findings + doubts))
     result.taken_as = reading.interpretation.summary
-    by_provider: defaultdict[str, list[Row]] = defaultdict(list)
+    by_provider: defaultdict[str, list[ReportRow]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)
     file_id, how_read = sha256(content).hexdigest(), reading.interpretation.as_json()

@@ -39,9 +39,9 @@ class Answered(Refused):
         self.exchange = exchange
 
 
-def header_from(provider: str, now: datetime, number: int) -> idd.Header:
+def header_from(provider: str, now: datetime, number: int) -> idd.IddHeader:
     sender = (settings.IDD_ROLE, provider)
-    return idd.Header(
+    return idd.IddHeader(
         idd.FILE_TYPE, "D", idd.timestamp(now), *sender, *SAA, number, idd.OPERATIONAL
     )
 

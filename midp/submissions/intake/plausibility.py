@@ -8,7 +8,7 @@ from midp.common.findings import Finding, name_periods
 from midp.statements.governing import Terms
 from midp.submissions.intake import checks, comparisons, slips
 from midp.submissions.intake.changes import DayChange
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 from midp.submissions.models import DayReport, Feed, PriceBand
 from midp.submissions.standing import standing_in
 from settlement import calendar
@@ -20,7 +20,7 @@ MOST_DAYS_COMPARED = 31  # The latest of a long report. Every day is judged by i
 
 
 def implausible(
-    provider: str, changes: list[DayChange], rows: list[Row], feed: Feed, terms: Terms
+    provider: str, changes: list[DayChange], rows: list[ReportRow], feed: Feed, terms: Terms
 ) -> list[Finding]:
     """Likely slips among the values that are new, at most one of each kind for a period."""
     news = [change for change in changes if change.is_news]
@@ -36,7 +36,7 @@ def implausible(
     for change in news:
         day, sent = change.settlement_date, {*change.first_sent, *change.altered}
         traded = [
-            Row(provider, day, period, *value, lines.get((day, period)))
+            ReportRow(provider, day, period, *value, lines.get((day, period)))
             for period, value in sorted(known[provider, day].items())
             if value.volume
         ]
@@ -51,7 +51,7 @@ def implausible(
 def _compare(
     provider: str,
     change: DayChange,
-    traded: list[Row],
+    traded: list[ReportRow],
     sent: set[int],
     known: dict[tuple[str, date], dict[int, MarketIndex]],
     terms: Terms,
@@ -97,7 +97,7 @@ def _counting(values: dict[int, MarketIndex], limits: Mapping[int, Decimal]) -> 
     return {p: v for p, v in values.items() if v.volume and v.volume >= limits.get(p, 0)}
 
 
-def outside_band(rows: Iterable[Row]) -> list[Finding]:
+def outside_band(rows: Iterable[ReportRow]) -> list[Finding]:
     band = PriceBand.objects.first()
     return checks.outside_band(rows, band.low, band.high) if band else []
 

@@ -10,7 +10,7 @@ from midp.common.findings import Finding, Refused
 from midp.common.ledger import Clock, ledger
 from midp.reading.choices import Choices, header_key, heading_name, positions_of
 from midp.reading.raw_cells import printable
-from midp.submissions.layouts import Reading
+from midp.submissions.layouts import ParsedReport
 from midp.submissions.layouts.first_rows import FirstRows, each_table, first_rows
 from midp.submissions.models import RememberedChoices
 from settlement import calendar
@@ -77,7 +77,7 @@ def forget(kept: RememberedChoices, *, by: User, clock: Clock) -> None:
             )
 
 
-def doubts_about(remembered: int, reading: Reading) -> Iterator[Finding]:
+def doubts_about(remembered: int, reading: ParsedReport) -> Iterator[Finding]:
     """Name remembered choices where they may be why a file has errors, or is not whole days."""
     choices = reading.interpretation.options.choices
     is_partial = any(

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from midp.common.findings import Finding
 from midp.reading import limits
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, plain, price_text, rounded
 
 PRICE, VOLUME = "implausible_price", "implausible_volume"
@@ -44,21 +44,21 @@ SLIPS = (
 )
 
 
-def by_day(rows: Iterable[Row]) -> dict[tuple[str, date], list[Row]]:
+def by_day(rows: Iterable[ReportRow]) -> dict[tuple[str, date], list[ReportRow]]:
     """The periods in which something traded, in order. With no volume, a price is never used."""
-    days: defaultdict[tuple[str, date], list[Row]] = defaultdict(list)
+    days: defaultdict[tuple[str, date], list[ReportRow]] = defaultdict(list)
     for row in rows:
         if row.volume:
             days[row.provider, row.settlement_date].append(row)
     return {key: sorted(day) for key, day in days.items()}
 
 
-def slips(rows: Iterable[Row]) -> list[Finding]:
+def slips(rows: Iterable[ReportRow]) -> list[Finding]:
     found = (finding for day in by_day(rows).values() for finding in in_day(day))
     return list(islice(found, limits.MAX_FINDINGS + 1))
 
 
-def in_day(day: Sequence[Row]) -> Iterator[Finding]:
+def in_day(day: Sequence[ReportRow]) -> Iterator[Finding]:
     if len(day) < _FEWEST:
         return
     prices, volumes = [row.price for row in day], sorted(row.volume for row in day)
@@ -77,7 +77,9 @@ def in_day(day: Sequence[Row]) -> Iterator[Finding]:
                 yield volume_warning(row, usual_volume, "the day's others")
 
 
-def _price(day: Sequence[Row], prices: list[Decimal], index: int, leap: Decimal) -> Finding | None:
+def _price(
+    day: Sequence[ReportRow], prices: list[Decimal], index: int, leap: Decimal
+) -> Finding | None:
     row, price = day[index], prices[index]
     beside = _around(prices, index, 1)
     if (off := _outside(price, beside)) <= leap:
@@ -108,7 +110,7 @@ def _price(day: Sequence[Row], prices: list[Decimal], index: int, leap: Decimal)
     return None
 
 
-def volume_warning(row: Row, usual: Decimal, compared: str) -> Finding:
+def volume_warning(row: ReportRow, usual: Decimal, compared: str) -> Finding:
     meant = rounded(row.volume / 1000, VOLUME_PLACES)
     times = f"is {row.volume / usual:,.0f} times {compared}"
     if meant * _VOLUME_TIMES < usual:
@@ -116,7 +118,7 @@ def volume_warning(row: Row, usual: Decimal, compared: str) -> Finding:
     return warning(VOLUME, row, f"{times}; is it in kWh, for {plain(meant)}?", meant)
 
 
-def warning(code: str, row: Row, why: str, meant: Decimal | None = None) -> Finding:
+def warning(code: str, row: ReportRow, why: str, meant: Decimal | None = None) -> Finding:
     given = price_text(row.price) if code == PRICE else plain(row.volume)
     return Finding.warning(
         code,

@@ -23,7 +23,7 @@ from midp.submissions.intake.arrival_order import Seen, note_overtaking, note_re
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.drafts import drafted
 from midp.submissions.intake.idd_exchange import Answered, Incoming
-from midp.submissions.layouts import Reading, read_report, read_value
+from midp.submissions.layouts import ParsedReport, read_report, read_value
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.interpretation import ReadingJson
 from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
@@ -150,7 +150,7 @@ def submit_period(
 def _exchange(
     file: Incoming,
     upload: Upload,
-    reading: Reading,
+    reading: ParsedReport,
     clock: Clock,
     dry_run: bool,
     answer_refusal: bool,
@@ -208,7 +208,9 @@ class _Prepared(NamedTuple):
     drafts: dict[date, int]
 
 
-def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run: bool) -> Outcome:
+def _submit(
+    upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock, dry_run: bool
+) -> Outcome:
     if dry_run:
         plan = _plan(upload, reading, feed, upload.arrived_at or clock())
         return _unstored(plan) or Outcome(None, False, plan.findings, plan.changes)
@@ -218,7 +220,7 @@ def _submit(upload: Upload, reading: Reading, feed: Feed, clock: Clock, dry_run:
 
 @contextmanager
 def _prepared(
-    upload: Upload, reading: Reading, feed: Feed, clock: Clock
+    upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock
 ) -> Iterator[_Prepared | None]:
     """Check a long report and draft its days, so that no one waits. None for a short one."""
     if len(reading.rows) <= LONG_REPORT:
@@ -232,7 +234,7 @@ def _prepared(
 
 
 def _receive(
-    upload: Upload, reading: Reading, feed: Feed, now: datetime, ahead: _Prepared | None
+    upload: Upload, reading: ParsedReport, feed: Feed, now: datetime, ahead: _Prepared | None
 ) -> Outcome:
     """Store what is new, or raise Refused. The caller holds the ledger."""
     arrived_at = min(upload.arrived_at or now, now)
@@ -247,7 +249,7 @@ def _receive(
     return _unstored(plan) or _store(upload, plan, feed, arrived_at, now, reading, drafts)
 
 
-def _plan(upload: Upload, reading: Reading, feed: Feed, arrived_at: datetime) -> _Plan:
+def _plan(upload: Upload, reading: ParsedReport, feed: Feed, arrived_at: datetime) -> _Plan:
     terms = Terms.load()
     changes = changes_from(reading.rows, upload.provider, feed, upload.arrived_at)
     if upload.arrived_at:
@@ -281,7 +283,7 @@ def _store(
     feed: Feed,
     arrived_at: datetime,
     now: datetime,
-    reading: Reading,
+    reading: ParsedReport,
     drafts: dict[date, int],
 ) -> Outcome:
     terms, changes, findings = plan
@@ -320,7 +322,7 @@ def _time(news: list[DayChange], provider: str, feed: Feed, terms: Terms, now: d
 
 def _assess(
     upload: Upload,
-    reading: Reading,
+    reading: ParsedReport,
     feed: Feed,
     changes: list[DayChange],
     terms: Terms,

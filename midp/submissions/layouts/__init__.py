@@ -15,12 +15,12 @@ from midp.reading.formats.tibco import is_tibco
 from midp.reading.records import Part, read_parts
 from midp.reading.table_reader import TableReader
 from midp.submissions.layouts import idd, tibco
-from midp.submissions.layouts.assembly import Reading, assemble, assemble_all
+from midp.submissions.layouts.assembly import ParsedReport, assemble, assemble_all
 from midp.submissions.layouts.columns import DATE, ONE_VALUE, PERIOD, PRICE, VOLUME
 from midp.submissions.layouts.headers import REPORT, table_of
 from midp.submissions.layouts.interpretation import Options
 
-__all__ = ["Reading", "read_report", "read_value"]
+__all__ = ["ParsedReport", "read_report", "read_value"]
 
 _IDD_LINE_MEMORY = 600  # As a line, as a record and in the checksum.
 
@@ -32,7 +32,7 @@ def read_report(
     settlement_date: date | None = None,
     sheet: str | None = None,
     choices: Choices | None = None,
-) -> Reading:
+) -> ParsedReport:
     """Read a file, reporting every fault and raising none.
 
     A provider or a date stands in for a column that the file lacks, and otherwise selects rows.
@@ -45,7 +45,7 @@ def read_report(
         tables = _with_one_header((table_of(part, log, choices) for part in parts), choices)
         reading = assemble_all(tables, log, provider, settlement_date)
     except Refused as refusal:
-        reading = Reading(findings=refusal.findings)
+        reading = ParsedReport(findings=refusal.findings)
     reading.interpretation.options = Options(provider, settlement_date, sheet, choices)
     return reading
 
@@ -79,11 +79,11 @@ def _industry_file(budget: Budget, content: bytes, packed: bool) -> list[Part] |
 
 def read_value(
     settlement_date: str, settlement_period: str, price: str, volume: str, *, provider: str
-) -> Reading:
+) -> ParsedReport:
     """Check one period's value as a line of a report would be checked."""
     values = [settlement_date, settlement_period, price, volume]
     try:
         part = Part.of([(None, [DATE, PERIOD, PRICE, VOLUME]), (None, values)], [])
         return assemble(TableReader(part, ONE_VALUE, FindingLog()), provider, None)
     except Refused as refusal:
-        return Reading(findings=refusal.findings)
+        return ParsedReport(findings=refusal.findings)

@@ -18,34 +18,36 @@ from midp.reading.tally import Skip
 from midp.submissions.layouts.clocks import Fault, Places, has_times
 from midp.submissions.layouts.columns import DATE, PERIOD, PRICE, PROVIDER, VOLUME
 from midp.submissions.layouts.interpretation import Interpretation
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
 
 Key = tuple[str, date, int]
 
-_row = partial(tuple.__new__, Row)
+_row = partial(tuple.__new__, ReportRow)
 _key = itemgetter(0, 1, 2)
 _IN_EVERY_DAY = frozenset(range(1, 47))
 _IN_THE_LONGEST_DAY = range(1, 51)
 
 
 @dataclass
-class Reading:
-    rows: list[Row] = field(default_factory=list)
+class ParsedReport:
+    rows: list[ReportRow] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     # The periods of each provider's day that have a line, readable or not.
     mentioned: dict[tuple[str, date], set[int]] = field(default_factory=dict)
     interpretation: Interpretation = field(default_factory=Interpretation)
 
 
-def assemble(table: TableReader, provider: str | None, settlement_date: date | None) -> Reading:
+def assemble(
+    table: TableReader, provider: str | None, settlement_date: date | None
+) -> ParsedReport:
     return assemble_all([table], table.log, provider, settlement_date)
 
 
 def assemble_all(
     tables: Iterable[TableReader], log: FindingLog, provider: str | None, day: date | None
-) -> Reading:
+) -> ParsedReport:
     """A provider or a date stands in for a column that a table lacks, and else selects rows."""
     assembly = _Assembly(log, provider, day)
     for table in tables:
@@ -68,7 +70,7 @@ class _Assembly:
         self.log, self.provider, self.day = log, provider, day
         self.count = 0
         self.providers: set[str] = set()
-        self.rows: dict[Key, Row] = {}
+        self.rows: dict[Key, ReportRow] = {}
         self.sources: dict[Key, Source] = {}
         self.mentioned: dict[tuple[str, date], set[int]] = defaultdict(set)
         self.other_providers: Counter[str] = Counter()
@@ -87,7 +89,7 @@ class _Assembly:
         places = Places(table, self.day)
         # Those that are set aside below may hold a None or a CellFault.
         columns = providers, places.days, places.periods, table.values[PRICE], table.values[VOLUME]
-        rows: list[Row] = list(map(_row, zip(*columns, table.lines(), strict=True)))
+        rows: list[ReportRow] = list(map(_row, zip(*columns, table.lines(), strict=True)))
         left_out = self._not_asked_for(table, rows)
         faulty = self._faulty(table, places, rows, left_out)
         sound = rows
@@ -116,7 +118,7 @@ class _Assembly:
                 for column in missing
             )
 
-    def _not_asked_for(self, table: TableReader, rows: list[Row]) -> set[int]:
+    def _not_asked_for(self, table: TableReader, rows: list[ReportRow]) -> set[int]:
         """Skip the rows of other providers and other days, unchecked."""
         skipped = set()
         for index, (provider, day, *_) in enumerate(rows if self.provider or self.day else ()):
@@ -132,7 +134,7 @@ class _Assembly:
         return skipped
 
     def _faulty(
-        self, table: TableReader, places: Places, rows: list[Row], left_out: set[int]
+        self, table: TableReader, places: Places, rows: list[ReportRow], left_out: set[int]
     ) -> dict[int, Fault | None]:
         """The rows to report, each with the fault in its place if it has one.
 
@@ -160,7 +162,7 @@ class _Assembly:
                     self.mentioned[provider, day].add(period)
         return faulty
 
-    def _keep(self, table: TableReader, rows: list[Row]) -> list[Row]:
+    def _keep(self, table: TableReader, rows: list[ReportRow]) -> list[ReportRow]:
         """Add the rows that name a period for the first time, and return them."""
         firsts = list(map(self.rows.setdefault, map(_key, rows), rows))
         for first, row in compress(zip(firsts, rows, strict=True), map(is_not, firsts, rows)):
@@ -171,7 +173,7 @@ class _Assembly:
             self.sources |= dict.fromkeys(map(_key, kept), table.part.source)
         return kept
 
-    def _repeat(self, first: Row, again: Row) -> None:
+    def _repeat(self, first: ReportRow, again: ReportRow) -> None:
         provider, day, period = key = again[:3]
         self.log.repeat(
             f"{provider}'s {day} period {period}",
@@ -181,7 +183,7 @@ class _Assembly:
             {"provider": provider, "settlement_date": day, "settlement_period": period},
         )
 
-    def finish(self) -> Reading:
+    def finish(self) -> ParsedReport:
         self.log.begin(Source())
         for other, count in self.other_providers.items():
             message = f"Left out {_rows(count)} for {other}: only {self.provider}'s are read."
@@ -196,7 +198,7 @@ class _Assembly:
         self.interpretation.rows = len(self.rows)
         self.interpretation.count(self.log.outside_tables)
         rows = list(self.rows.values())
-        return Reading(rows, self.log.findings(), dict(self.mentioned), self.interpretation)
+        return ParsedReport(rows, self.log.findings(), dict(self.mentioned), self.interpretation)
 
     def _nothing_read(self) -> Finding:
         if self.other_days:
@@ -238,7 +240,7 @@ def _is_empty(table: TableReader, index: int) -> bool:
     return not any(table.cells(key)[index].strip() for key in (PRICE, VOLUME))
 
 
-def _report(table: TableReader, index: int, row: Row, fault: Fault | None) -> None:
+def _report(table: TableReader, index: int, row: ReportRow, fault: Fault | None) -> None:
     place: Place = {
         "provider": row.provider if isinstance(row.provider, str) else None,
         "settlement_date": row.settlement_date,
@@ -250,7 +252,7 @@ def _report(table: TableReader, index: int, row: Row, fault: Fault | None) -> No
         table.report(index, **place)
 
 
-def _values(row: Row) -> str:
+def _values(row: ReportRow) -> str:
     return f"{volume_text(row.volume)} MWh at {price_text(row.price)}"
 
 

@@ -37,7 +37,7 @@ _FOOTER_FORM = "ZZZ|records|checksum|"
 _COLUMNS = ["provider", "settlement_date", "settlement_period", "price", "volume"]
 
 
-class Header(NamedTuple):
+class IddHeader(NamedTuple):
     """The fields of the AAA record, in order."""
 
     file_type: str
@@ -77,7 +77,7 @@ def table(text: str) -> Part:
     return Part.of([(None, _COLUMNS), *records], findings)
 
 
-def header(text: str) -> Header:
+def header(text: str) -> IddHeader:
     """The header of a file of any flow."""
     first = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0]
     if match := _HEADER.fullmatch(first):
@@ -85,11 +85,11 @@ def header(text: str) -> Header:
         fields[7] = int(fields[7])
         with suppress(ValueError):
             datetime.strptime(fields[2], "%Y%m%d%H%M%S").replace(tzinfo=UTC)
-            return Header(*fields)
+            return IddHeader(*fields)
     raise _malformed("idd_bad_header", (1, first), _HEADER_FORM)
 
 
-def check_flow(head: Header) -> None:
+def check_flow(head: IddHeader) -> None:
     if (head.file_type, head.message_role) != (FILE_TYPE, "D"):
         given = f"{head.file_type}|{head.message_role}"
         raise Refused.because(
@@ -126,7 +126,7 @@ def checksum(records: Iterable[str]) -> int:
     return reduce(xor, (word for (word,) in struct.iter_unpack(">I", data)), 0)
 
 
-def write(head: Header, body: Iterable[Sequence[object]]) -> bytes:
+def write(head: IddHeader, body: Iterable[Sequence[object]]) -> bytes:
     """A whole file. A field keeps only printable ASCII, and never the separator."""
     records = [
         "".join(re.sub(r"[^ -{}~]", "?", str(field)) + "|" for field in fields)

@@ -11,7 +11,7 @@ _PRICE = f".{PRICE_PLACES}f"
 _VOLUME = f".{VOLUME_PLACES}f"
 
 
-class Row(NamedTuple):
+class ReportRow(NamedTuple):
     provider: str
     settlement_date: date
     settlement_period: int

@@ -2,14 +2,14 @@ from datetime import date
 from decimal import Decimal
 
 from midp.submissions.intake.checks import missing_days, missing_periods, thin_volumes
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 
 DAY = date(2024, 5, 7)
 
 
 def rows(*volumes):
     return [
-        Row("APXMIDP", DAY, period, Decimal(50), Decimal(volume))
+        ReportRow("APXMIDP", DAY, period, Decimal(50), Decimal(volume))
         for period, volume in enumerate(volumes, start=1)
     ]
 

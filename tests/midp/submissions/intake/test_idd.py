@@ -14,7 +14,7 @@ from midp.submissions.models import IddExchange, IddSequenceReset, Submission
 from midp.submissions.output.idd_export import export_day
 from tests.factories import DAY, ON_TIME, api, clock_at, codes, report, signed_in, submit
 
-HEADER = idd.Header("S0301001", "D", "20240508090000", "MI", "APXMIDP", "SA", "UKDC", 1, "OPER")
+HEADER = idd.IddHeader("S0301001", "D", "20240508090000", "MI", "APXMIDP", "SA", "UKDC", 1, "OPER")
 
 
 def file(sequence=1, *, day="20240507", price="50.00", periods=48, **header):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from midp.submissions.layouts import read_report, read_value
-from midp.submissions.layouts.rows import Row
+from midp.submissions.layouts.rows import ReportRow
 
 HEADER = "Settlement Date,Settlement Period,Provider,Price,Volume"
 DAY = date(2024, 5, 7)
@@ -36,7 +36,7 @@ def values(reading):
 def test_encodings_and_line_ends_give_the_same_row(encoding, line_end):
     text = line_end.join([HEADER.replace("Price", "Price (£/MWh)"), LINE, ""])
     reading = read_report(text.encode(encoding))
-    assert (reading.rows, reading.findings) == ([Row(*VALUE, line=2)], [])
+    assert (reading.rows, reading.findings) == ([ReportRow(*VALUE, line=2)], [])
 
 
 @pytest.mark.parametrize(
