@@ -215,6 +215,8 @@ midp.reading.finding_log Origin RowOrigin
 midp.reading.table_reader Table TableReader
 midp.statements.admin.forms ReviewForm RecordReviewForm
 midp.statements.lifecycle.comparison Row LinePair
+midp.submissions.intake.arrival_order Seen LedgerPosition
+midp.submissions.intake.submit Outcome SubmissionResult
 midp.submissions.layouts Reading ParsedReport
 midp.submissions.layouts.assembly Reading ParsedReport
 midp.submissions.layouts.idd Header IddHeader

@@ -27,7 +27,7 @@ from midp.runs.models import (
 from midp.runs.settling.publishing import published_runs
 from midp.statements.models import Holiday, Statement
 from midp.submissions.models import DayReport, Feed, Submission
-from midp.submissions.obligations.passed_deadlines import lapses
+from midp.submissions.obligations.passed_deadlines import days_deemed_zero
 from midp.submissions.obligations.watch import LONGEST_GRACE
 from settlement import calendar
 from settlement.calendar import DAY, FIRST_DAY
@@ -47,7 +47,7 @@ def declare() -> None:
         UnpricedPeriod: _of_indicative,
     }
     change_feed.REACH.update(reach)
-    change_feed.AS_TIME_PASSES[:] = [lapses, _new_days, _periods_without_balancing]
+    change_feed.AS_TIME_PASSES[:] = [days_deemed_zero, _new_days, _periods_without_balancing]
     post_save.connect(_unpriced_saved, UnpricedPeriod)
 
 

@@ -58,14 +58,14 @@ def test_a_report_that_arrived_in_time_is_on_time_whatever_got_to_the_ledger_fir
 def test_a_long_report_is_weighed_again_if_its_days_changed_meanwhile(monkeypatch):
     days = calendar.days(may(1) - timedelta(days=30), may(7))
     content = b"".join(report(day) for day in days)
-    check = arrival_order.Seen.is_overtaken
+    check = arrival_order.LedgerPosition.is_overtaken
 
     def overtaken(*args):
         monkeypatch.undo()
         submit(report(values={1: ("60", "500")}), arrived_at=DEADLINE - timedelta(hours=21))
         return check(*args)
 
-    monkeypatch.setattr(arrival_order.Seen, "is_overtaken", overtaken)
+    monkeypatch.setattr(arrival_order.LedgerPosition, "is_overtaken", overtaken)
     with pytest.raises(Refused, match="reason_required"):
         submit(content, arrived_at=DEADLINE - timedelta(hours=20))
 

@@ -26,7 +26,7 @@ from midp.submissions.api import serializers
 from midp.submissions.api.market_day import market_day, market_days
 from midp.submissions.api.readings import take_choices
 from midp.submissions.intake.idd_exchange import Answered
-from midp.submissions.intake.submit import Outcome, Upload, submit_period, submit_report
+from midp.submissions.intake.submit import SubmissionResult, Upload, submit_period, submit_report
 from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, Feed, InabilityNotice, Submission
 from midp.submissions.obligations import inability
@@ -40,7 +40,7 @@ SUBMIT_RESPONSES = {
 }
 
 
-def receipt_response(outcome: Outcome, sha256: str | None = None) -> Response:
+def receipt_response(outcome: SubmissionResult, sha256: str | None = None) -> Response:
     body: dict[str, Any]
     if outcome.submission is None:
         body = {"id": None, "sha256": sha256, "received_at": None, "late": outcome.late}

@@ -13,7 +13,7 @@ from midp.submissions.models import Channel, Repeat, ReportedValue, Submission
 from settlement import calendar
 
 
-class Seen(NamedTuple):
+class LedgerPosition(NamedTuple):
     """How far the record had got when a report was weighed against it."""
 
     entry: int

@@ -19,7 +19,12 @@ from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility, remembered_choices
-from midp.submissions.intake.arrival_order import Seen, note_overtaking, note_repeats, receipt_time
+from midp.submissions.intake.arrival_order import (
+    LedgerPosition,
+    note_overtaking,
+    note_repeats,
+    receipt_time,
+)
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.drafts import drafted
 from midp.submissions.intake.idd_exchange import Answered, Incoming
@@ -65,7 +70,7 @@ class Upload:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SubmissionResult:
     """`submission` is the new receipt, or for a repeat the one that stands, or else None.
 
     `exchange` holds the response to an IDD file, unless this was a dry run.
@@ -87,7 +92,7 @@ class Outcome:
 @collector_paused()
 def submit_report(
     upload: Upload, *, clock: Clock, dry_run: bool = False, answer_refusal: bool = False
-) -> Outcome:
+) -> SubmissionResult:
     """Store a daily report whole, or raise Refused with every fault and store no value.
 
     With `answer_refusal`, an IDD file that fails a dry run still gets its response.
@@ -130,7 +135,7 @@ def submit_period(
     reason: str = "",
     content: bytes | None = None,
     arrived_at: datetime | None = None,
-) -> Outcome:
+) -> SubmissionResult:
     """Store one period's data for the BMRA (T1.5A.2(a)), or raise Refused.
 
     `content` is the request as received. Without it, the values as given are kept as JSON.
@@ -154,7 +159,7 @@ def _exchange(
     clock: Clock,
     dry_run: bool,
     answer_refusal: bool,
-) -> Outcome:
+) -> SubmissionResult:
     """Submit an IDD file and answer it, under one hold of the ledger."""
     with ExitStack() as stack:
         ahead = None
@@ -169,7 +174,9 @@ def _exchange(
             elif earlier:
                 message = "This file has been received before, so nothing is stored."
                 repeat = Finding.warning("repeat", message)
-                outcome = Outcome(earlier.submission, False, [repeat, *reading.findings], [])
+                outcome = SubmissionResult(
+                    earlier.submission, False, [repeat, *reading.findings], []
+                )
             else:
                 file.admit(reading.findings)
                 if ahead:
@@ -203,17 +210,17 @@ class _Plan(NamedTuple):
 class _Prepared(NamedTuple):
     """What was done for a long report before it took the ledger."""
 
-    seen: Seen
+    seen: LedgerPosition
     plan: _Plan
     drafts: dict[date, int]
 
 
 def _submit(
     upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock, dry_run: bool
-) -> Outcome:
+) -> SubmissionResult:
     if dry_run:
         plan = _plan(upload, reading, feed, upload.arrived_at or clock())
-        return _unstored(plan) or Outcome(None, False, plan.findings, plan.changes)
+        return _unstored(plan) or SubmissionResult(None, False, plan.findings, plan.changes)
     with _prepared(upload, reading, feed, clock) as ahead, ledger(clock) as now:
         return _receive(upload, reading, feed, now, ahead)
 
@@ -226,7 +233,7 @@ def _prepared(
     if len(reading.rows) <= LONG_REPORT:
         yield None
         return
-    seen = Seen.now()
+    seen = LedgerPosition.now()
     plan = _plan(upload, reading, feed, upload.arrived_at or clock())
     news = [] if _is_a_test(plan) else [change for change in plan.changes if change.is_news]
     with drafted(upload.content, upload.provider, feed, news, clock()) as drafts:
@@ -235,7 +242,7 @@ def _prepared(
 
 def _receive(
     upload: Upload, reading: ParsedReport, feed: Feed, now: datetime, ahead: _Prepared | None
-) -> Outcome:
+) -> SubmissionResult:
     """Store what is new, or raise Refused. The caller holds the ledger."""
     arrived_at = min(upload.arrived_at or now, now)
     days = [change.settlement_date for change in ahead.plan.changes] if ahead else []
@@ -266,14 +273,14 @@ def _is_a_test(plan: _Plan) -> bool:
     return any(finding.code == TEST_FILE for finding in plan.findings)
 
 
-def _unstored(plan: _Plan) -> Outcome | None:
+def _unstored(plan: _Plan) -> SubmissionResult | None:
     """The outcome of a test file or a repeat, or None if there is something to store."""
     _, changes, findings = plan
     if _is_a_test(plan):
-        return Outcome(None, False, findings, changes)
+        return SubmissionResult(None, False, findings, changes)
     if not any(change.is_news for change in changes):
         repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
-        return Outcome(_standing_receipt(changes), False, [repeat, *findings], changes)
+        return SubmissionResult(_standing_receipt(changes), False, [repeat, *findings], changes)
     return None
 
 
@@ -285,7 +292,7 @@ def _store(
     now: datetime,
     reading: ParsedReport,
     drafts: dict[date, int],
-) -> Outcome:
+) -> SubmissionResult:
     terms, changes, findings = plan
     news = [change for change in changes if change.is_news]
     received_at = receipt_time(upload.provider, arrived_at, now)
@@ -309,7 +316,7 @@ def _store(
     inability.close_answered(submission, news)
     if any(finding.code == "below_threshold" for finding in findings):
         enqueue("midp.submissions.tasks.record_zeroings")
-    return Outcome(submission, True, findings, changes)
+    return SubmissionResult(submission, True, findings, changes)
 
 
 def _time(news: list[DayChange], provider: str, feed: Feed, terms: Terms, now: datetime) -> None:

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from midp.access.models import User
 from midp.common.ledger import Clock
-from midp.submissions.intake.submit import Outcome, Upload, submit_report
+from midp.submissions.intake.submit import SubmissionResult, Upload, submit_report
 from midp.submissions.models import Channel, HeldUpload
 
 HELD_FOR = timedelta(days=1)
@@ -40,7 +40,7 @@ def check(
     clock: Clock,
     answer_refusal: bool = False,
     arrived_at: datetime | None = None,
-) -> Outcome:
+) -> SubmissionResult:
     """A dry run that leaves the reason and the gaps for the sender to answer on confirming."""
     upload = _as_upload(held, "To be given", allow_gaps=True, arrived_at=arrived_at)
     return submit_report(upload, clock=clock, dry_run=True, answer_refusal=answer_refusal)
@@ -53,7 +53,7 @@ def confirm(
     reason: str = "",
     allow_gaps: bool = False,
     arrived_at: datetime | None = None,
-) -> Outcome:
+) -> SubmissionResult:
     """The second of two clicks waits for the ledger, and then finds that its values stand."""
     upload = _as_upload(held, reason, allow_gaps, arrived_at)
     outcome = submit_report(upload, clock=clock)

@@ -14,7 +14,7 @@ from midp.submissions.standing import standing_in
 from settlement import calendar
 
 
-def lapses(since: datetime, now: datetime) -> Iterator[Span]:
+def days_deemed_zero(since: datetime, now: datetime) -> Iterator[Span]:
     first = max(calendar.settlement_day(since) - LONGEST_GRACE, calendar.FIRST_DAY)
     last, terms = calendar.settlement_day(now), Terms.load()
     for feed in Feed:

@@ -7,7 +7,7 @@ from midp.common.findings import Refused
 from midp.common.pages.forms import FilterForm
 from midp.common.requests import day_field
 from midp.reading.limits import check_size, read_upload
-from midp.submissions.intake.submit import Outcome, Upload
+from midp.submissions.intake.submit import SubmissionResult, Upload
 from midp.submissions.models import Channel, Feed
 from midp.submissions.requests import FileOptionsForm, reason_field
 
@@ -55,7 +55,7 @@ class UploadForm(FileOptionsForm):
 class ConfirmForm(forms.Form):
     """Asks only what this report raises."""
 
-    def __init__(self, checked: Outcome, *data: Any) -> None:
+    def __init__(self, checked: SubmissionResult, *data: Any) -> None:
         super().__init__(*data)
         if any(change.needs_reason for change in checked.changes):
             self.fields["reason"] = reason_field(

@@ -15,7 +15,7 @@ from midp.common.output.spreadsheets import findings_table
 from midp.common.pages.forms import ask, posted
 from midp.common.requests import show_refusal
 from midp.statements.governing import Terms
-from midp.submissions.intake.submit import Outcome, submit_period
+from midp.submissions.intake.submit import SubmissionResult, submit_period
 from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, DayReport, Feed, InabilityNotice, Submission
 from midp.submissions.obligations import inability
@@ -52,7 +52,7 @@ def period_data(request: HttpRequest) -> HttpResponse:
     return render(request, "submissions/period_data.html", {"form": form}, status=status)
 
 
-def to_receipt(request: HttpRequest, outcome: Outcome) -> HttpResponse:
+def to_receipt(request: HttpRequest, outcome: SubmissionResult) -> HttpResponse:
     if outcome.exchange and not outcome.created:
         return redirect("idd-exchange", outcome.exchange.pk)
     if outcome.remembered_as:
