@@ -71,6 +71,7 @@ midp.reading.tables midp.reading.raw_cells
 midp.reading.unread midp.reading.undeclared_columns
 midp.runs.api midp.runs.api.routes
 midp.runs.balancing midp.runs.balancing.loading
+midp.runs.balancing.reading_back midp.runs.balancing.export
 midp.runs.balancing_files midp.runs.balancing.files
 midp.runs.compare midp.runs.settling.compare
 midp.runs.decisions midp.runs.settling.decisions
@@ -81,12 +82,14 @@ midp.runs.forms midp.runs.pages.forms midp.runs.requests
 midp.runs.indicative midp.runs.indicative.indicative_prices
 midp.runs.indicative_sweep midp.runs.indicative.sweep
 midp.runs.links midp.runs.results
+midp.runs.naming midp.runs.labels
 midp.runs.reruns midp.runs.settling.reruns
 midp.runs.rule_views midp.runs.pages.side_by_side
 midp.runs.rules midp.runs.engine
 midp.runs.run_views midp.runs.pages.runs midp.runs.pages.balancing
 midp.runs.schedule midp.runs.timetable.schedule
 midp.runs.serializers midp.runs.api.serializers
+midp.runs.settling.records midp.runs.settling.serialization
 midp.runs.stacks midp.runs.balancing.stacks
 midp.runs.start midp.runs.settling.start
 midp.runs.timetable midp.runs.timetable.due

@@ -14,7 +14,7 @@ from midp.common.findings import grouped
 from midp.common.output.quantities import MWH, PER_MWH, in_unit, mwh, pounds, priced
 from midp.common.output.tables import Link, Table, Tag, spreadsheet_value
 from midp.common.pages.ranges import days_beside, ranges
-from midp.runs.naming import code_name, rules_name
+from midp.runs.labels import code_name, rules_name
 from portal.site.navigation import menus
 
 register = template.Library()

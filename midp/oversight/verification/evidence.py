@@ -15,7 +15,7 @@ from midp.audit.trail import head
 from midp.common.dates import utc_text
 from midp.runs.models import BalancingVersion, Run
 from midp.runs.settling.publishing import standings
-from midp.runs.settling.records import results_json, run_json
+from midp.runs.settling.serialization import results_json, run_json
 from midp.statements.governing import Terms
 from midp.statements.models import Statement
 from midp.statements.text import statement_text

@@ -23,9 +23,9 @@ from midp.reading.limits import read_upload
 from midp.runs import engine, results
 from midp.runs.api import periods, serializers
 from midp.runs.balancing import files
+from midp.runs.balancing.export import held_balancing
 from midp.runs.balancing.files import load_file
 from midp.runs.balancing.loading import LOADERS, load_balancing
-from midp.runs.balancing.reading_back import held_balancing
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import BalancingKind, Run
 from midp.runs.settling.compare import compare

@@ -14,7 +14,7 @@ from midp.runs.api.periods import BalancingPeriodSerializer, PriceResultSerializ
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.publishing import Unpublished, standings_of
-from midp.runs.settling.records import RunJson, results_json, run_json
+from midp.runs.settling.serialization import RunJson, results_json, run_json
 from midp.runs.timetable.due import State
 from midp.submissions.api.serializers import ContributionSerializer
 from settlement.pricing import DEFAULT_RULES, NAMES
