@@ -216,6 +216,11 @@ midp.reading.file_kinds Kind FileKind
 midp.reading.finding_log Log FindingLog
 midp.reading.finding_log Origin RowOrigin
 midp.reading.table_reader Table TableReader
+midp.runs.api.routes Timetable TimetableView
+midp.runs.settling.inputs Prospect RunPreview
+midp.runs.settling.inputs prospect preview_run
+midp.runs.settling.publishing standings reasons_unpublished
+midp.runs.settling.publishing standings_of reasons_unpublished_on
 midp.statements.admin.forms ReviewForm RecordReviewForm
 midp.statements.lifecycle.comparison Row LinePair
 midp.submissions.intake.arrival_order Seen LedgerPosition

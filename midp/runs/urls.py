@@ -36,7 +36,7 @@ api_routes = [
     path("indicative-prices/<str:date>/", routes.IndicativePrices.as_view()),
     path("indicative-prices/<str:date>/<int:period>/", routes.IndicativeWorking.as_view()),
     path("balancing-template/<str:date>/", routes.BalancingTemplate.as_view()),
-    path("timetable/<str:date>/", routes.Timetable.as_view()),
+    path("timetable/<str:date>/", routes.TimetableView.as_view()),
     path("price/compare/", routes.SideBySide.as_view()),
     path("price/", routes.Price.as_view()),
 ]

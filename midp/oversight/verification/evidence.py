@@ -14,7 +14,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from midp.audit.trail import head
 from midp.common.dates import utc_text
 from midp.runs.models import BalancingVersion, Run
-from midp.runs.settling.publishing import standings
+from midp.runs.settling.publishing import reasons_unpublished
 from midp.runs.settling.serialization import results_json, run_json
 from midp.statements.governing import Terms
 from midp.statements.models import Statement
@@ -69,7 +69,7 @@ def _parts(
             f"receipts/{receipt.pk}.json",
             _json({**receipt_json(receipt, lateness), "file": path}),
         )
-    for run, why_not in standings(runs).items():
+    for run, why_not in reasons_unpublished(runs).items():
         yield f"runs/{run.pk}.json", _json({**run_json(run, why_not), **results_json(run)})
     for version in BalancingVersion.objects.filter(periods__runs__in=runs).distinct():
         name = f"balancing/{version.settlement_date}-version-{version.version}"

@@ -118,7 +118,7 @@ class IndicativePrices(Public, APIView):
         return Response(serializers.IndicativeDaySerializer(prices).data)
 
 
-class Timetable(APIView):
+class TimetableView(APIView):
     readers = Right.READ_TIMETABLE
     cost = Cost.ORDINARY
 

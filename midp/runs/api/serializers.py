@@ -13,7 +13,7 @@ from midp.common.api.requests import with_fields_of
 from midp.runs.api.periods import BalancingPeriodSerializer, PriceResultSerializer
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
 from midp.runs.requests import StartRunForm
-from midp.runs.settling.publishing import Unpublished, standings_of
+from midp.runs.settling.publishing import Unpublished, reasons_unpublished_on
 from midp.runs.settling.serialization import RunJson, results_json, run_json
 from midp.runs.timetable.due import State
 from midp.submissions.api.serializers import ContributionSerializer
@@ -128,7 +128,7 @@ class RunSerializer(ModelSerializer):
         known = self.context.setdefault("standings", {})
         if run not in known:  # Once for a whole list.
             listed = self.parent.instance if isinstance(self.parent, ListSerializer) else None
-            known |= standings_of(each.settlement_date for each in listed or [run])
+            known |= reasons_unpublished_on(each.settlement_date for each in listed or [run])
         return run_json(run, known[run])
 
 

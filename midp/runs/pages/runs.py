@@ -28,8 +28,8 @@ from midp.runs.pages import working
 from midp.runs.pages.forms import RunFilterForm
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.execute import explain
-from midp.runs.settling.inputs import prospect
-from midp.runs.settling.publishing import EXPLANATIONS, standings_of
+from midp.runs.settling.inputs import preview_run
+from midp.runs.settling.publishing import EXPLANATIONS, reasons_unpublished_on
 from midp.runs.settling.start import run_warnings, start_run
 from midp.runs.settling.voiding import void_run
 from settlement import calendar
@@ -51,7 +51,7 @@ def runs(request: HttpRequest) -> HttpResponse:
         "status": "Status",
         "published": "Published",
     }
-    standings = standings_of(run.settlement_date for run in page)
+    standings = reasons_unpublished_on(run.settlement_date for run in page)
     rows = [
         {
             "run": Link(f"Run {run.pk}", reverse("run", args=[run.pk])),
@@ -77,7 +77,7 @@ def start(request: HttpRequest) -> HttpResponse:
         day, run_type = form.cleaned_data["date"], form.cleaned_data["run_type"]
         try:
             with ledger(timezone.now) as now:
-                warnings = prospect(day, run_type, now).to_confirm
+                warnings = preview_run(day, run_type, now).to_confirm
                 # Agreeing covers only what was shown.
                 shown = digest([day, run_type, [each.message for each in warnings]])
                 if not warnings or request.POST.get("agreed") == shown:
@@ -108,7 +108,7 @@ def void(request: HttpRequest, pk: int) -> HttpResponse:
 @costs(Cost.ORDINARY)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk)
-    rows, why_not = results.result_rows(run), standings_of([run.settlement_date])[run]
+    rows, why_not = results.result_rows(run), reasons_unpublished_on([run.settlement_date])[run]
     for row in rows:
         row["why"] = Link(
             "Why this price?", reverse("run-period", args=[pk, row["settlement_period"]])

@@ -15,7 +15,7 @@ from midp.runs.pages.forms import CompareForm, DayForm, DecisionForm
 from midp.runs.results import day_page
 from midp.runs.settling.compare import compare
 from midp.runs.settling.decisions import Decision, record_decision
-from midp.runs.settling.publishing import EXPLANATIONS, standings_of
+from midp.runs.settling.publishing import EXPLANATIONS, reasons_unpublished_on
 from midp.runs.timetable.due import timetable_for
 from settlement import calendar
 
@@ -30,7 +30,7 @@ def timetable(request: HttpRequest) -> HttpResponse:
     day = form.cleaned_data["date"]
     context: dict[str, Any] = {"form": form, "timetable": timetable_for(role, day, now)}
     if role in Right.READ_RUNS:
-        standings = standings_of([day])
+        standings = reasons_unpublished_on([day])
         runs = list(reversed(standings))
         context |= {
             "runs": {run: EXPLANATIONS[why] if (why := standings[run]) else "" for run in runs},

@@ -17,7 +17,7 @@ from midp.notices.outbox import notify
 from midp.runs.engine import SettledJson, price_with_market, with_market
 from midp.runs.models import Run, RunPeriod, RunStatus
 from midp.runs.results import day_page
-from midp.runs.settling.publishing import EXPLANATIONS, standings_of
+from midp.runs.settling.publishing import EXPLANATIONS, reasons_unpublished_on
 from midp.runs.settling.start import EXECUTE_RUN
 from midp.submissions.effective import EffectivePeriod, Thresholds, effective_periods
 from midp.submissions.models import Feed
@@ -122,7 +122,7 @@ def _finish(
 
 
 def _report_end(run: Run, status: RunStatus, now: datetime) -> None:
-    why_not = standings_of([run.settlement_date])[run]
+    why_not = reasons_unpublished_on([run.settlement_date])[run]
     prices = f"It is not published. {EXPLANATIONS[why_not]}" if why_not else "It is published."
     notify(
         NoticeKind.RUN_COMPLETE,

@@ -57,7 +57,7 @@ class Inputs:
 
 
 @dataclass(frozen=True)
-class Prospect:
+class RunPreview:
     """`lacking` has the periods with no value, by provider. `awaited` says if they are not late."""
 
     inputs: Inputs
@@ -87,7 +87,7 @@ class Prospect:
         return self.warnings + ([] if already_named else deemed)
 
 
-def prospect(day: date, run_type: RunType, now: datetime) -> Prospect:
+def preview_run(day: date, run_type: RunType, now: datetime) -> RunPreview:
     """Raises Conflict if the day cannot be run at all."""
     if now < (end := calendar.day_start(day + calendar.DAY)):
         message = f"{day} has not ended. It can be run from {local_text(end)}."
@@ -119,7 +119,7 @@ def prospect(day: date, run_type: RunType, now: datetime) -> Prospect:
         *(awaited if publishable else []),
         *_against_timetable(day, run_type, terms, calendar.settlement_day(now)),
     ]
-    return Prospect(inputs, lacking, deadline_at, awaited, warnings)
+    return RunPreview(inputs, lacking, deadline_at, awaited, warnings)
 
 
 def _inputs(day: date, terms: Terms) -> Inputs:

@@ -39,7 +39,9 @@ EXPLANATIONS = {
 }
 
 
-def standings(runs: QuerySet[Run], as_of: datetime | None = None) -> dict[Run, Unpublished | None]:
+def reasons_unpublished(
+    runs: QuerySet[Run], as_of: datetime | None = None
+) -> dict[Run, Unpublished | None]:
     """Why each run is not published, or None for the one that is. Give whole days of runs."""
     found: dict[Run, Unpublished | None] = {}
     listed = runs.select_related("decision", "voiding", "early_cut_off").defer("thresholds")
@@ -49,13 +51,13 @@ def standings(runs: QuerySet[Run], as_of: datetime | None = None) -> dict[Run, U
     return found
 
 
-def standings_of(days: Iterable[date]) -> dict[Run, Unpublished | None]:
-    return standings(Run.objects.filter(settlement_date__in=set(days)))
+def reasons_unpublished_on(days: Iterable[date]) -> dict[Run, Unpublished | None]:
+    return reasons_unpublished(Run.objects.filter(settlement_date__in=set(days)))
 
 
 def published_runs(first: date, last: date, as_of: datetime | None = None) -> dict[date, Run]:
     """For each of these days that has one, in order."""
-    judged = standings(Run.objects.filter(settlement_date__range=(first, last)), as_of)
+    judged = reasons_unpublished(Run.objects.filter(settlement_date__range=(first, last)), as_of)
     return {run.settlement_date: run for run, why_not in judged.items() if why_not is None}
 
 
@@ -78,7 +80,7 @@ def _of_one_day(
     reached, published = 0, None
     for run in oldest_first:
         place = rank(run.run_type)
-        found[run] = _bar(run, as_of)
+        found[run] = _reason_unpublished(run, as_of)
         if not found[run] and place is not None and place < reached:
             found[run] = Unpublished.OUT_OF_ORDER
         if not found[run]:
@@ -88,7 +90,7 @@ def _of_one_day(
     return found
 
 
-def _bar(run: Run, as_of: datetime | None) -> Unpublished | None:
+def _reason_unpublished(run: Run, as_of: datetime | None) -> Unpublished | None:
     """What keeps a run from being published, whatever other runs there are."""
 
     def by_then(instant: datetime | None) -> bool:

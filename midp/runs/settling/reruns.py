@@ -7,7 +7,7 @@ from midp.common.findings import Conflict
 from midp.common.ledger import Clock, ledger
 from midp.runs.models import Rerun, Run, RunType
 from midp.runs.settling import publishing
-from midp.runs.settling.inputs import Inputs, prospect
+from midp.runs.settling.inputs import Inputs, preview_run
 from midp.runs.settling.start import start_run
 from settlement import calendar
 
@@ -52,7 +52,8 @@ class Progress:
         run = self.rerun.runs.filter(publishing.SERVING, settlement_date=day).first()
         return bool(
             run
-            and Inputs.pinned_by(run) == prospect(day, RunType(run.run_type), self.clock()).inputs
+            and Inputs.pinned_by(run)
+            == preview_run(day, RunType(run.run_type), self.clock()).inputs
         )
 
     def _start(self, day: date) -> None:

@@ -10,7 +10,7 @@ from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.runs.models import BlockedRun, EarlyCutOff, Run, RunType
 from midp.runs.settling.decisions import Decision, decision_warnings, record_decision
-from midp.runs.settling.inputs import prospect
+from midp.runs.settling.inputs import preview_run
 
 EXECUTE_RUN = "midp.runs.tasks.execute_run"
 
@@ -26,7 +26,7 @@ def start_run(
 ) -> Run:
     """The cut-off is now: data received later counts in the next run (T1.5A.4(b), T1.5A.6(b))."""
     with ledger(clock) as now:
-        found = prospect(day, run_type, now)
+        found = preview_run(day, run_type, now)
         inputs = found.inputs
         run = Run.objects.create(
             settlement_date=day,

@@ -15,7 +15,7 @@ from midp.notices.outbox import notify
 from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable, RunType
 from midp.runs.results import day_page
 from midp.runs.settling import publishing
-from midp.runs.settling.inputs import Inputs, prospect
+from midp.runs.settling.inputs import Inputs, preview_run
 from midp.runs.settling.start import start_run
 from midp.runs.timetable.due import lost_runs, run_calendar
 from midp.statements.governing import Terms
@@ -103,7 +103,7 @@ def _start(day: date, run_type: RunType, now: datetime) -> None:
     if _started(run_type, day, day):  # Another sweep, or the SAA, got there first.
         return
     try:
-        if (found := prospect(day, run_type, now)).is_early:
+        if (found := preview_run(day, run_type, now)).is_early:
             raise Conflict(found.awaited)
         _refuse_void_inputs(day, run_type, found.inputs)
         start_run(day, run_type, started_by=None, clock=lambda: now, scheduled=True)

@@ -8,7 +8,7 @@ from django.utils import timezone
 from midp.common.commands import PortalCommand, progress
 from midp.common.dates import check_range, parse_day
 from midp.runs.models import RunStatus, RunType
-from midp.runs.settling.publishing import EXPLANATIONS, Unpublished, standings_of
+from midp.runs.settling.publishing import EXPLANATIONS, Unpublished, reasons_unpublished_on
 from midp.runs.settling.reruns import Progress
 
 
@@ -35,7 +35,7 @@ class Command(PortalCommand):
                 work.carry_on(report, lambda: time.sleep(0.1))
         except KeyboardInterrupt:
             raise CommandError("Stopped. Give the same command to resume.") from None
-        runs, standings = work.latest_runs(), standings_of(work.days)
+        runs, standings = work.latest_runs(), reasons_unpublished_on(work.days)
         failed = {run.settlement_date: run.error for run in runs if run.status == RunStatus.FAILED}
         faults = work.blocked | failed
         for run in runs:

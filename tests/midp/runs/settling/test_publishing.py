@@ -7,7 +7,7 @@ from midp.runs.settling.publishing import (
     Unpublished,
     latest_published_day,
     published_runs,
-    standings_of,
+    reasons_unpublished_on,
 )
 from tests.factories import DAY
 from tests.midp.rows import AFTER, BEFORE, DEADLINE, TICK, by_bscco, may, statement
@@ -42,7 +42,7 @@ def decided(run):
 
 
 def reasons():
-    return list(standings_of([DAY]).values())
+    return list(reasons_unpublished_on([DAY]).values())
 
 
 def published(as_of):
@@ -87,7 +87,7 @@ def test_each_day_is_judged_by_itself_and_given_in_order(run):
     earlier, later = run("R1", may(7)), run("SF", may(8))
     run("SF", may(9))
     assert list(published_runs(may(7), may(8)).items()) == [(may(7), earlier), (may(8), later)]
-    assert list(standings_of([may(7)])) == [earlier]
+    assert list(reasons_unpublished_on([may(7)])) == [earlier]
 
 
 def test_as_of_publishes_a_run_from_the_instant_that_it_finished(run):
