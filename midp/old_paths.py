@@ -41,6 +41,7 @@ midp.notices.serializers midp.notices.api
 midp.notices.views midp.notices.pages
 midp.notices.webhooks midp.notices.delivery.webhooks
 midp.oversight.api midp.oversight.api.jobs
+midp.oversight.api.shapes midp.oversight.api.report_schemas
 midp.oversight.audit_report midp.oversight.verification.audit_report
 midp.oversight.board_views midp.oversight.pages.board_page midp.oversight.api.board
 midp.oversight.case_api midp.oversight.api.registers
@@ -48,6 +49,7 @@ midp.oversight.cases midp.oversight.registers.cases
 midp.oversight.downloads midp.oversight.report midp.oversight.requests
 midp.oversight.evidence midp.oversight.verification.evidence
 midp.oversight.forms midp.oversight.requests
+midp.oversight.leases midp.oversight.long_jobs
 midp.oversight.monthly midp.oversight.performance.monthly
 midp.oversight.performance midp.oversight.performance.service
 midp.oversight.reconciliation midp.oversight.review.reconciliation
@@ -56,9 +58,10 @@ midp.oversight.review midp.oversight.review.pack
 midp.oversight.timeliness midp.oversight.performance.timeliness
 midp.oversight.trade_files midp.oversight.trades.files
 midp.oversight.trades midp.oversight.trades.calculation
+midp.oversight.verification.vouched midp.oversight.verification.audited_fields
 midp.oversight.verify midp.oversight.verification.verify
 midp.oversight.views midp.oversight.pages.jobs
-midp.oversight.vouched midp.oversight.verification.vouched
+midp.oversight.vouched midp.oversight.verification.audited_fields
 midp.oversight.what_if midp.oversight.review.what_if
 midp.publication.file_check midp.publication.pages
 midp.publication.views midp.publication.pages

@@ -5,8 +5,8 @@ class OversightConfig(AppConfig):
     name = "midp.oversight"
 
     def ready(self) -> None:
-        from midp.oversight import feed
-        from midp.oversight.verification import vouched
+        from midp.oversight import affected_days
+        from midp.oversight.verification import audited_fields
 
-        vouched.declare()
-        feed.declare()
+        audited_fields.declare()
+        affected_days.declare()

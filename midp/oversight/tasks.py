@@ -2,7 +2,7 @@ from celery import shared_task
 from django.utils import timezone
 
 from midp.common.queue import enqueue
-from midp.oversight.leases import long_job
+from midp.oversight.long_jobs import long_job
 from midp.oversight.models import Verification
 from midp.oversight.performance import monthly
 from midp.oversight.verification import verify

@@ -10,7 +10,7 @@ from django.utils import timezone
 from midp.access import idempotency
 from midp.access.models import KeptAnswer
 from midp.access.tickets import ticket
-from midp.oversight.api.shapes import SHAPES
+from midp.oversight.api.report_schemas import SHAPES
 from midp.runs.models import RuleChoice, Run
 from midp.statements.starter import install_starter
 from midp.submissions.models import Submission

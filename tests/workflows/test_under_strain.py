@@ -14,7 +14,7 @@ from midp.access.rate_limits import client_address
 from midp.access.tokens import issue_token, service_user
 from midp.audit.models import Entry
 from midp.common.findings import Refused
-from midp.oversight.leases import LEASE, long_job
+from midp.oversight.long_jobs import LEASE, long_job
 from midp.oversight.models import Verification
 from midp.oversight.tasks import sweep_oversight
 from midp.reading.formats import workbook_process

@@ -15,7 +15,7 @@ from midp.common.api.base import ModelSerializer, validated
 from midp.common.api.requests import query_of, with_fields_of
 from midp.common.costs import Cost
 from midp.common.output.downloads import XLSX, csv_download, file_download
-from midp.oversight.api.shapes import SHAPES
+from midp.oversight.api.report_schemas import SHAPES
 from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.report import TYPES, report_file
 from midp.oversight.requests import (
