@@ -214,6 +214,16 @@ midp.common.output.tables Row TableRow
 midp.common.output.tables plain spreadsheet_value
 midp.notices.kinds Kind NoticeKind
 midp.notices.models Status DeliveryStatus
+midp.oversight.api.jobs Trades TradesView
+midp.oversight.board Matter AttentionItem
+midp.oversight.checklist Task SetUpStep
+midp.oversight.performance.timeliness Outcome DayTimeliness
+midp.publication.insights.formats Body ResponseBody
+midp.publication.insights.query Query InsightsQuery
+midp.publication.insights.views Dataset DatasetView
+midp.publication.insights.views MarketIndex MarketIndexView
+midp.publication.insights.views SystemPrices SystemPricesView
+midp.publication.insights.views Unknown UnknownRouteView
 midp.reading.cells Fault CellFault
 midp.reading.file_kinds Kind FileKind
 midp.reading.finding_log Log FindingLog

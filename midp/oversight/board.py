@@ -31,14 +31,14 @@ MOST_RUNS = 20
 DOUBTED_FOR = timedelta(days=30)
 
 
-class Matter(NamedTuple):
+class AttentionItem(NamedTuple):
     subject: str
     urgent: bool
     message: str
     link: str
 
 
-def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
+def needing_attention(terms: Terms, now: datetime) -> list[AttentionItem]:
     matters = [
         *_sweep(now),
         *_reports(terms, now),
@@ -52,41 +52,41 @@ def needing_attention(terms: Terms, now: datetime) -> list[Matter]:
     ]
     today = calendar.settlement_day(now)
     matters += [
-        Matter(due.kind.label, due.due_date <= today, due.message, due.link)
+        AttentionItem(due.kind.label, due.due_date <= today, due.message, due.link)
         for due in falling_due(today)
     ]
     return sorted(matters, key=lambda matter: not matter.urgent)
 
 
-def _sweep(now: datetime) -> Iterator[Matter]:
+def _sweep(now: datetime) -> Iterator[AttentionItem]:
     swept_at = last_swept_at()
     if swept_at is None or now - swept_at > SWEEP_STALE_AFTER:
         since = f"since {local_text(swept_at)}" if swept_at else "yet"
         message = f"Deadlines have not been checked {since}. See that the worker is running."
-        yield Matter("Worker", True, message, "")
+        yield AttentionItem("Worker", True, message, "")
 
 
-def _reports(terms: Terms, now: datetime) -> Iterator[Matter]:
+def _reports(terms: Terms, now: datetime) -> Iterator[AttentionItem]:
     overdue = [day for day in owed(terms=terms, now=now) if day.state is DayState.OVERDUE]
     for provider in sorted({day.provider for day in overdue}):
         days = [day.settlement_date for day in overdue if day.provider == provider]
         message = f"{provider} has not reported in full for {name_days(days)}."
-        yield Matter(
+        yield AttentionItem(
             "Report overdue", True, message, reverse("provider-day", args=[provider, days[0]])
         )
 
 
-def _inability(now: datetime) -> Iterator[Matter]:
+def _inability(now: datetime) -> Iterator[AttentionItem]:
     for notice in InabilityNotice.objects.filter(InabilityNotice.OPEN)[:50]:
         message = (
             f"{notice.provider_id} cannot submit {notice.affected}. "
             f"Expected: {local_text(notice.expected_at)}."
         )
         link = reverse("inability-notice", args=[notice.pk])
-        yield Matter("Inability notice", notice.expected_at < now, message, link)
+        yield AttentionItem("Inability notice", notice.expected_at < now, message, link)
 
 
-def _doubted(now: datetime) -> Iterator[Matter]:
+def _doubted(now: datetime) -> Iterator[AttentionItem]:
     """Figures that were warned of and sent anyway, for as long as they stand."""
     receipts = Submission.objects.filter(
         received_at__gte=now - DOUBTED_FOR, findings__icontains='"implausible_'
@@ -103,7 +103,9 @@ def _doubted(now: datetime) -> Iterator[Matter]:
         if standing:
             more = f" The receipt has {len(standing) - 1} more." if len(standing) > 1 else ""
             link = reverse("receipt", args=[receipt.pk])
-            yield Matter("Doubtful figure confirmed", False, standing[0].message + more, link)
+            yield AttentionItem(
+                "Doubtful figure confirmed", False, standing[0].message + more, link
+            )
 
 
 def _stands(doubt: Finding, held: Standing) -> bool:
@@ -113,22 +115,22 @@ def _stands(doubt: Finding, held: Standing) -> bool:
     return getattr(value, doubt.code.removeprefix("implausible_"), None) == Decimal(doubt.given)
 
 
-def _runs() -> Iterator[Matter]:
+def _runs() -> Iterator[AttentionItem]:
     waiting = held_up()
     for day, run_type, state, reason in waiting[-MOST_RUNS:]:
         message = f"The {run_type} run for {day}: {reason}"
-        yield Matter(f"Run {state}", True, message, day_page(day))
+        yield AttentionItem(f"Run {state}", True, message, day_page(day))
     if older := waiting[:-MOST_RUNS]:
         days = name_days(each.settlement_date for each in older)
         link = day_page(older[0].settlement_date)
-        yield Matter("Runs held up", True, f"Runs are also held up for {days}.", link)
+        yield AttentionItem("Runs held up", True, f"Runs are also held up for {days}.", link)
     undecided = Run.objects.filter(SERVING, run_type=RunType.AH, decision=None)
     for run in undecided.defer("thresholds")[:MOST_RUNS]:
         message = f"{run} is not published until the Panel's decision is recorded (U2.2.4)."
-        yield Matter("Decision missing", False, message, day_page(run.settlement_date))
+        yield AttentionItem("Decision missing", False, message, day_page(run.settlement_date))
 
 
-def _lacking(now: datetime) -> Iterator[Matter]:
+def _lacking(now: datetime) -> Iterator[AttentionItem]:
     """Runs that found nothing from a provider, until a later run of the day takes their place."""
     later = Run.objects.filter(
         SERVING, settlement_date=OuterRef("settlement_date"), finished_at__gt=OuterRef("created_at")
@@ -143,10 +145,10 @@ def _lacking(now: datetime) -> Iterator[Matter]:
         created_at__gte=now - DOUBTED_FOR,
     )
     for message, link in told.values_list("message", "link")[:MOST_RUNS]:
-        yield Matter("Run lacked a provider", False, message, link)
+        yield AttentionItem("Run lacked a provider", False, message, link)
 
 
-def _approvals(now: datetime) -> Iterator[Matter]:
+def _approvals(now: datetime) -> Iterator[AttentionItem]:
     today = calendar.settlement_day(now)
     closed = Q(status=Statement.Status.CONSULTATION, closing_date__lt=today)
     for each in Statement.objects.filter(closed | Q(status=Statement.Status.DETERMINED)):
@@ -155,13 +157,13 @@ def _approvals(now: datetime) -> Iterator[Matter]:
             message = (
                 f"{each} awaits the Authority's approval, to govern from {each.effective_date}."
             )
-            yield Matter("Approval waiting", each.effective_date <= today, message, link)
+            yield AttentionItem("Approval waiting", each.effective_date <= today, message, link)
         else:
             message = f"The consultation on {each} has closed. It awaits the Panel."
-            yield Matter("Determination waiting", False, message, link)
+            yield AttentionItem("Determination waiting", False, message, link)
 
 
-def _deliveries() -> Iterator[Matter]:
+def _deliveries() -> Iterator[AttentionItem]:
     listing = reverse("admin:notices_delivery_changelist")
     for status, outcome in (
         (DeliveryStatus.EXHAUSTED, "given up"),
@@ -170,13 +172,15 @@ def _deliveries() -> Iterator[Matter]:
         if count := Delivery.objects.filter(status=status).exclude(last_error="").count():
             message = f"Emails or webhook calls that failed and are {outcome}: {count}."
             link = f"{listing}?status__exact={status}"
-            yield Matter("Failed deliveries", status == DeliveryStatus.EXHAUSTED, message, link)
+            yield AttentionItem(
+                "Failed deliveries", status == DeliveryStatus.EXHAUSTED, message, link
+            )
 
 
-def _corrective_actions(now: datetime) -> Iterator[Matter]:
+def _corrective_actions(now: datetime) -> Iterator[AttentionItem]:
     today = calendar.settlement_day(now)
     for action in CorrectiveAction.objects.filter(closed_at=None, due_date__lte=today):
         message = f"{action}, owned by {action.owner_id}, fell due on {action.due_date}."
-        yield Matter(
+        yield AttentionItem(
             "Corrective action", action.due_date < today, message, reverse("corrective-actions")
         )

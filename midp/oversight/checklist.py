@@ -12,14 +12,14 @@ from midp.statements.governing import COMMENCEMENT_DATE, Terms
 from settlement import calendar
 
 
-class Task(NamedTuple):
+class SetUpStep(NamedTuple):
     subject: str
     done: bool
     message: str
     link: str
 
 
-def checklist(terms: Terms, now: datetime) -> list[Task]:
+def checklist(terms: Terms, now: datetime) -> list[SetUpStep]:
     today = calendar.settlement_day(now)
     nominated = terms.nominated_on(today)
     users = User.objects.filter(is_active=True)
@@ -30,50 +30,50 @@ def checklist(terms: Terms, now: datetime) -> list[Task]:
     # A program's account has a colon in its name, and cannot approve anything.
     staff = users.filter(organisation=Role.BSCCO.value).exclude(username__contains=":")
     return [
-        Task(
+        SetUpStep(
             "Providers",
             Provider.objects.exists(),
             "Add each power exchange under its MIDP id.",
             reverse("admin:access_provider_add"),
         ),
-        Task(
+        SetUpStep(
             "A second member of staff",
             staff.count() > 1,
             "Whoever drafts a statement cannot record its approval, so invite a colleague.",
             reverse("invite"),
         ),
-        Task(
+        SetUpStep(
             "The statement",
             terms.statement_on(today) is not None,
             "Draft the Market Index Definition Statement and take it to approval. The first "
             f"version must start on the commencement date, {COMMENCEMENT_DATE}.",
             reverse("admin:statements_statement_changelist"),
         ),
-        Task(
+        SetUpStep(
             "Contracts",
             bool(nominated) and all(terms.has_contract(name, today) for name in nominated),
             "A nominated provider cannot submit without one.",
             reverse("admin:statements_contract_add"),
         ),
-        Task(
+        SetUpStep(
             "Rule set",
             RuleChoice.objects.exists(),
             "Choose the rules that price each day. Until you do, they are P78 as written.",
             reverse("admin:runs_rulechoice_add"),
         ),
-        Task(
+        SetUpStep(
             "Run schedule",
             RunSchedule.objects.exists(),
             "Have runs start as they fall due. If the SAA is to start them, save one disabled.",
             reverse("admin:runs_runschedule_add"),
         ),
-        Task(
+        SetUpStep(
             "Invitations",
             bool(nominated) and not uninvited,
             "Invite someone from each nominated provider and from the SAA.",
             reverse("invite"),
         ),
-        Task(
+        SetUpStep(
             "Mail",
             "filebased" not in settings.EMAIL_BACKEND,
             "Have the operator set EMAIL_URL. Until then, mail is only written to the data "

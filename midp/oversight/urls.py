@@ -39,7 +39,7 @@ api_routes = [
     path("changes/", Changes.as_view()),
     *(path(f"oversight/{name}/", jobs.report_view(name)) for name in REPORTS),
     path("oversight/monthly-reports/", jobs.MonthlyReports.as_view()),
-    path("oversight/trades/", jobs.Trades.as_view()),
+    path("oversight/trades/", jobs.TradesView.as_view()),
     path("oversight/evidence/", jobs.Evidence.as_view()),
     *router.urls,
 ]

@@ -83,7 +83,7 @@ def report_view(name: str) -> Any:
     return ReportView.as_view()
 
 
-class Trades(APIView):
+class TradesView(APIView):
     writers = Right.READ_OVERSIGHT
     cost = Cost.REPORT
     largest_body = LARGEST_TRADES_BODY

@@ -11,7 +11,7 @@ from django.db.models import prefetch_related_objects
 
 from midp.common.dates import month_end
 from midp.common.output.tables import TableRow, Tag
-from midp.oversight.performance.timeliness import DayRecord, Outcome, day_records
+from midp.oversight.performance.timeliness import DayRecord, DayTimeliness, day_records
 from midp.oversight.report import month_of
 from midp.statements.governing import Terms
 from midp.statements.models import Contract, ServiceLevel
@@ -59,7 +59,7 @@ def _timeliness(provider: str, feed: Feed, records: Sequence[DayRecord]) -> Tabl
     return {
         "provider": provider,
         "feed": feed.value,
-        **{outcome.value: counts[outcome] for outcome in Outcome},
+        **{outcome.value: counts[outcome] for outcome in DayTimeliness},
         "on_time_percent": rounded(_percent(counts), 3) if counts else None,
         "mean_minutes_late": sum(delays, timedelta()) // len(delays) // _MINUTE if delays else None,
         "most_minutes_late": max(delays) // _MINUTE if delays else None,
@@ -69,32 +69,34 @@ def _timeliness(provider: str, feed: Feed, records: Sequence[DayRecord]) -> Tabl
     }
 
 
-def _percent(counts: Counter[Outcome]) -> Fraction:
-    return Fraction(100 * counts[Outcome.ON_TIME], counts.total())
+def _percent(counts: Counter[DayTimeliness]) -> Fraction:
+    return Fraction(100 * counts[DayTimeliness.ON_TIME], counts.total())
 
 
 def _service_levels(
     records: Sequence[DayRecord], terms: Terms, first: date, last: date
 ) -> Iterator[TableRow]:
     """A month has one row, unless its target changed. Each day is charged at its own rates."""
-    counted: defaultdict[tuple[str, date, Feed, Decimal], Counter[Outcome]] = defaultdict(Counter)
+    counted: defaultdict[tuple[str, date, Feed, Decimal], Counter[DayTimeliness]] = defaultdict(
+        Counter
+    )
     charged: defaultdict[tuple[str, date, Feed, Decimal], Decimal] = defaultdict(Decimal)
     prefetch_related_objects(terms.contracts, "service_levels")
     for each in records:
         day = each.settlement_date
-        by_contract: defaultdict[Contract | None, Counter[Outcome]] = defaultdict(Counter)
+        by_contract: defaultdict[Contract | None, Counter[DayTimeliness]] = defaultdict(Counter)
         for contract, outcome in zip(each.contracts, each.outcomes, strict=True):
             by_contract[contract][outcome] += 1
         for contract, outcomes in by_contract.items():
             if level := contract and contract.service_level(_CONTRACT_FEEDS[each.feed], day):
                 key = each.provider, day.replace(day=1), each.feed, level.target_percent
                 counted[key].update(outcomes)
-                charged[key] += outcomes[Outcome.LATE] * level.late_credit
-                charged[key] += outcomes[Outcome.MISSING] * level.missing_credit
+                charged[key] += outcomes[DayTimeliness.LATE] * level.late_credit
+                charged[key] += outcomes[DayTimeliness.MISSING] * level.missing_credit
     for key, counts in sorted(counted.items(), key=lambda x: x[0][:3]):
         provider, month, feed, target = key
         met = _percent(counts) >= Fraction(target)
-        late, missing = counts[Outcome.LATE], counts[Outcome.MISSING]
+        late, missing = counts[DayTimeliness.LATE], counts[DayTimeliness.MISSING]
         yield {
             "provider": provider,
             "month": month_of(month),

@@ -9,7 +9,7 @@ from django.urls import reverse
 from midp.common.output.charts import Series, bar_chart
 from midp.common.output.tables import Link, Table, TableRow
 from midp.oversight.performance.figures import Figures, figures
-from midp.oversight.performance.timeliness import Outcome
+from midp.oversight.performance.timeliness import DayTimeliness
 from midp.oversight.report import Report, headings
 from midp.runs.models import Run, RunStatus, RunType
 from midp.runs.settling.execute import pinned_market
@@ -44,7 +44,7 @@ def performance(first: date, last: date, provider: str | None, *, now: datetime)
         "timeliness": Table(
             "Timeliness",
             headings(
-                *("provider", "feed", *Outcome, "excused", "resubmissions", "imported_days"),
+                *("provider", "feed", *DayTimeliness, "excused", "resubmissions", "imported_days"),
                 on_time_percent="On time (%)",
                 mean_minutes_late="Mean minutes late",
                 most_minutes_late="Most minutes late",
@@ -97,7 +97,7 @@ def performance(first: date, last: date, provider: str | None, *, now: datetime)
             providers,
             [
                 Series(headings(key)[key], [row[key] for row in timeliness if row["feed"] == feed])
-                for key in Outcome
+                for key in DayTimeliness
             ],
             unit=unit,
         )

@@ -13,7 +13,7 @@ from midp.submissions.obligations.owing import Verdict, obligations
 from settlement import calendar
 
 
-class Outcome(StrEnum):
+class DayTimeliness(StrEnum):
     ON_TIME = "on_time"
     LATE = "late"
     MISSING = "missing"
@@ -25,7 +25,7 @@ class DayRecord(NamedTuple):
     provider: str
     feed: Feed
     settlement_date: date
-    outcomes: list[Outcome]
+    outcomes: list[DayTimeliness]
     delays: list[timedelta]
     resubmissions: int
     imported: bool
@@ -40,14 +40,14 @@ def day_records(first: date, last: date, *, terms: Terms, now: datetime) -> Iter
         for each in obligations(days, feed, terms=terms, now=now):
             owed = [duty for duty in each.submissions() if duty.owed]
             counted = [duty for duty in owed if not (each.excusal and duty.is_miss)]
-            judged = [duty for duty in counted if duty.verdict in tuple(Outcome)]
+            judged = [duty for duty in counted if duty.verdict in tuple(DayTimeliness)]
             # The misses of format 1 are owed whatever contracts were on record then.
             current = terms.contract_on(each.provider, each.settlement_date)
             yield DayRecord(
                 each.provider,
                 feed,
                 each.settlement_date,
-                [Outcome(duty.verdict) for duty in judged],
+                [DayTimeliness(duty.verdict) for duty in judged],
                 [
                     duty.received_at - duty.deadline_at
                     for duty in counted

@@ -13,7 +13,7 @@ from midp.common.output.spreadsheets import csv_lines
 Value = str | int | bool | Decimal | None
 
 
-class Body(NamedTuple):
+class ResponseBody(NamedTuple):
     fields: Sequence[str]
     rows: Iterable[Sequence[Value]]
     dataset: str | None = None  # Named in the metadata, where a route has any.
@@ -32,7 +32,7 @@ def _capitalised(fields: Sequence[str]) -> list[str]:
     return [field[0].upper() + field[1:] for field in fields]
 
 
-def _json(body: Body) -> Iterator[str]:
+def _json(body: ResponseBody) -> Iterator[str]:
     metadata = f'"metadata":{{"datasets":[{_dumps(body.dataset)}]}},' if body.dataset else ""
     yield "[" if body.bare else f'{{{metadata}"data":['
     template = "{" + ",".join(f'"{field}":%s' for field in body.fields) + "}"
@@ -41,12 +41,12 @@ def _json(body: Body) -> Iterator[str]:
     yield "]" if body.bare else "]}"
 
 
-def _csv(body: Body) -> Iterator[str]:
+def _csv(body: ResponseBody) -> Iterator[str]:
     rows = ([_literal(x) if isinstance(x, bool) else x for x in row] for row in body.rows)
     return csv_lines(chain([_capitalised(body.fields)], rows))
 
 
-def _xml(body: Body) -> Iterator[str]:
+def _xml(body: ResponseBody) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="utf-8"?><Response>'
     if body.dataset:
         yield f"<Metadata><Datasets><Dataset>{body.dataset}</Dataset></Datasets></Metadata>"
@@ -62,7 +62,7 @@ def _xml(body: Body) -> Iterator[str]:
     yield "</Data></Response>"
 
 
-WRITERS: dict[str, tuple[str, Callable[[Body], Iterator[str]]]] = {
+WRITERS: dict[str, tuple[str, Callable[[ResponseBody], Iterator[str]]]] = {
     "json": ("application/json", _json),
     "csv": ("text/csv", _csv),
     "xml": ("application/xml", _xml),

@@ -40,7 +40,7 @@ def _period_field() -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=50, default=None)
 
 
-class Query(serializers.Serializer[Any]):
+class InsightsQuery(serializers.Serializer[Any]):
     in_path: tuple[str, ...] = ()
 
     @classmethod
@@ -55,7 +55,7 @@ class Query(serializers.Serializer[Any]):
         return validated(cls, known)
 
 
-class MarketQuery(Query):
+class MarketQuery(InsightsQuery):
     """Gives `from` and `to` as the instants that bound a period's start, both included."""
 
     def get_fields(self) -> dict[str, Any]:
@@ -87,7 +87,7 @@ def _instant(bound: datetime, period: int | None) -> datetime:
     return calendar.day_start(day + calendar.DAY) - timedelta.resolution
 
 
-class PriceQuery(Query):
+class PriceQuery(InsightsQuery):
     in_path = ("settlementDate", "settlementPeriod")
 
     def get_fields(self) -> dict[str, Any]:

@@ -14,11 +14,12 @@ def _route(words: str, tail: str = "") -> str:
 _DAY_AND_PERIOD = "/(?P<settlementDate>[^/]+)(?:/(?P<settlementPeriod>[^/]+))?"
 
 routes = [
-    re_path(_route("datasets/mid"), views.Dataset.as_view()),
-    re_path(_route("datasets/mid/stream"), views.Dataset.as_view(bare=True)),
-    re_path(_route("balancing/pricing/market-index"), views.MarketIndex.as_view()),
+    re_path(_route("datasets/mid"), views.DatasetView.as_view()),
+    re_path(_route("datasets/mid/stream"), views.DatasetView.as_view(bare=True)),
+    re_path(_route("balancing/pricing/market-index"), views.MarketIndexView.as_view()),
     re_path(
-        _route("balancing/settlement/system-prices", _DAY_AND_PERIOD), views.SystemPrices.as_view()
+        _route("balancing/settlement/system-prices", _DAY_AND_PERIOD),
+        views.SystemPricesView.as_view(),
     ),
-    re_path("", views.Unknown.as_view()),
+    re_path("", views.UnknownRouteView.as_view()),
 ]

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from midp.access.api.authentication import Public
 from midp.common.costs import Cost
 from midp.publication.insights import market, system_prices
-from midp.publication.insights.formats import WRITERS, Body
+from midp.publication.insights.formats import WRITERS, ResponseBody
 from midp.publication.insights.query import MarketQuery, PriceQuery
 
 # A browser asks for HTML first and XML second, and is better served by JSON.
@@ -56,7 +56,7 @@ class InsightsView(Public, views.APIView):
         return problem
 
 
-def _respond(request: Request, body: Body, query: dict[str, Any]) -> StreamingHttpResponse:
+def _respond(request: Request, body: ResponseBody, query: dict[str, Any]) -> StreamingHttpResponse:
     accepted = request.get_preferred_type(list(_ACCEPTED))
     media_type, write = WRITERS[query["format"] or _ACCEPTED.get(accepted or "", "json")]
     pieces = write(body)
@@ -67,7 +67,7 @@ def _respond(request: Request, body: Body, query: dict[str, Any]) -> StreamingHt
     )
 
 
-class MarketIndex(InsightsView):
+class MarketIndexView(InsightsView):
     cost = Cost.BY_RANGE
 
     def get(self, request: Request) -> StreamingHttpResponse:
@@ -77,21 +77,21 @@ class MarketIndex(InsightsView):
         )
         return _respond(request, self.body(found), query)
 
-    def body(self, rows: Any) -> Body:
-        return Body(market.FIELDS, rows, market.DATASET)
+    def body(self, rows: Any) -> ResponseBody:
+        return ResponseBody(market.FIELDS, rows, market.DATASET)
 
 
-class Dataset(MarketIndex):
+class DatasetView(MarketIndexView):
     """Names the dataset in each row, and has no metadata."""
 
     bare = False
 
-    def body(self, rows: Any) -> Body:
+    def body(self, rows: Any) -> ResponseBody:
         named = ((market.DATASET, *row) for row in rows)
-        return Body(("dataset", *market.FIELDS), named, bare=self.bare)
+        return ResponseBody(("dataset", *market.FIELDS), named, bare=self.bare)
 
 
-class SystemPrices(InsightsView):
+class SystemPricesView(InsightsView):
     cost = Cost.ORDINARY
 
     def get(self, request: Request, **path: str) -> StreamingHttpResponse:
@@ -99,10 +99,12 @@ class SystemPrices(InsightsView):
         rows = system_prices.price_rows(
             query["settlementDate"], query["settlementPeriod"], query.get("as_of")
         )
-        return _respond(request, Body(system_prices.FIELDS, rows, system_prices.DATASET), query)
+        return _respond(
+            request, ResponseBody(system_prices.FIELDS, rows, system_prices.DATASET), query
+        )
 
 
-class Unknown(InsightsView):
+class UnknownRouteView(InsightsView):
     cost = Cost.ORDINARY
 
     def get(self, request: Request) -> Response:
