@@ -161,7 +161,6 @@ class Verification(models.Model):
 class Lease(models.Model):
     """One row, held by the worker process that is doing the long jobs."""
 
-    holder = models.CharField(max_length=32, blank=True)
     until = models.DateTimeField()
 
     def __str__(self) -> str:

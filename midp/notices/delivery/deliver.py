@@ -4,12 +4,13 @@ import logging
 import random
 from datetime import datetime, timedelta
 
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 
 from midp.access.models import Role
 from midp.audit import trail
 from midp.audit.models import Event
+from midp.common.leases import RowLease, take_lease, take_sole_lease
 from midp.common.ledger import Clock, ledger
 from midp.notices.delivery import mail, webhooks
 from midp.notices.delivery.errors import Gone, Rejected, Throttled, Undelivered, Unreachable
@@ -37,19 +38,16 @@ def deliver_due(clock: Clock) -> None:
     channels = set(Delivery.due(now).order_by().values_list("webhook", flat=True).distinct())
     if not channels:
         return
-    Courier.objects.get_or_create(pk=1, defaults={"leased_until": now})
-    lease = now + LEASE
-    if not Courier.objects.filter(leased_until__lte=now).update(leased_until=lease):
+    lease = take_sole_lease(Courier, "leased_until", LEASE, now)
+    if lease is None:
         return
     try:
         for channel in sorted(channels, key=lambda webhook: webhook or 0):
-            renewed = clock() + LEASE
-            if not Courier.objects.filter(leased_until=lease).update(leased_until=renewed):
+            if not lease.renew(clock()):
                 return
-            lease = renewed
             _take_turn(channel, clock)
     finally:
-        Courier.objects.filter(leased_until=lease).update(leased_until=now)
+        lease.release()
     # Asked after letting go, as calls that came meanwhile were turned away.
     if Delivery.due(clock()).exists():
         call_courier()
@@ -75,10 +73,11 @@ def _take_turn(channel: int | None, clock: Clock) -> None:
 def attempt(delivery: Delivery, clock: Clock) -> None:
     """Claim, send, and only then mark. If the process dies, the lease runs out and it is due."""
     now = clock()
-    claim = Delivery.due(now).filter(pk=delivery.pk, attempts=delivery.attempts)
-    if not claim.update(due_at=now + LEASE, attempts=F("attempts") + 1):
+    untried = Delivery.due(now).filter(attempts=delivery.attempts)
+    lease = take_lease(untried, delivery.pk, "due_at", LEASE, now, attempts=delivery.attempts + 1)
+    if lease is None:
         return
-    delivery.due_at, delivery.attempts = now + LEASE, delivery.attempts + 1
+    delivery.attempts += 1
     try:
         if delivery.webhook and delivery.notice:
             webhooks.send(delivery.webhook, delivery.notice, str(delivery.message_id), now)
@@ -87,19 +86,18 @@ def attempt(delivery: Delivery, clock: Clock) -> None:
     except Exception as error:  # One bad delivery must not stop those behind it.
         unforeseen = not isinstance(error, Undelivered)
         logger.warning("Delivery %s failed: %s", delivery.pk, error, exc_info=unforeseen)
-        _record_failure(delivery, error, clock)
+        _record_failure(delivery, lease, error, clock)
     else:
         Delivery.objects.filter(pk=delivery.pk).update(
             status=DeliveryStatus.DELIVERED, delivered_at=clock(), last_error=""
         )
 
 
-def _record_failure(delivery: Delivery, error: Exception, clock: Clock) -> None:
+def _record_failure(
+    delivery: Delivery, lease: RowLease[Delivery], error: Exception, clock: Clock
+) -> None:
     reason = str(error)[:500]
-    # Empty if the lease ran out and another process has taken over.
-    ours = Delivery.objects.filter(
-        pk=delivery.pk, status=DeliveryStatus.PENDING, due_at=delivery.due_at
-    )
+    ours = lease.if_held().filter(status=DeliveryStatus.PENDING)
     with ledger(clock) as now:
         if isinstance(error, Unreachable):
             waiting = Delivery.due(now).filter(webhook=delivery.webhook_id)

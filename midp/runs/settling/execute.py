@@ -3,13 +3,13 @@
 from datetime import datetime, timedelta
 from decimal import Decimal
 
-from django.db.models import QuerySet
 from django.urls import reverse
 
 from midp.access.models import Role
 from midp.audit import trail
 from midp.audit.models import Event
 from midp.common.findings import Refused
+from midp.common.leases import not_leased, take_lease
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.notices.kinds import NoticeKind
@@ -78,9 +78,10 @@ def pinned_period(run: Run, period: int) -> dict[str, object]:
 
 
 def execute(run_id: int, *, clock: Clock) -> None:
-    now = clock()
-    claim = _unclaimed(now).filter(id=run_id)
-    if not claim.update(status=RunStatus.RUNNING, claimed_until=now + LEASE):
+    unfinished = Run.objects.unfinished()
+    if not take_lease(
+        unfinished, run_id, "claimed_until", LEASE, clock(), status=RunStatus.RUNNING
+    ):
         return
     run = Run.objects.get(id=run_id)
     try:
@@ -93,12 +94,9 @@ def execute(run_id: int, *, clock: Clock) -> None:
 
 def requeue_unfinished(now: datetime) -> None:
     """Ring again for runs whose message was lost or whose worker died."""
-    for run_id in _unclaimed(now).order_by("id").values_list("id", flat=True)[:100]:
+    unclaimed = not_leased(Run.objects.unfinished(), "claimed_until", now)
+    for run_id in unclaimed.order_by("id").values_list("id", flat=True)[:100]:
         enqueue(EXECUTE_RUN, run_id)
-
-
-def _unclaimed(now: datetime) -> QuerySet[Run]:
-    return Run.objects.unfinished().exclude(claimed_until__gt=now)
 
 
 def _finish(
