@@ -111,7 +111,7 @@ def _append(entry: Entry) -> None:
 
 def head() -> tuple[int, str]:
     """The last entry's number and hash."""
-    return Entry.objects.values_list("number", "sha256").first() or (0, "")
+    return Entry.objects.order_by("number").values_list("number", "sha256").last() or (0, "")
 
 
 def content_hash(stored: Model) -> str:
