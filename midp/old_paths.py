@@ -46,7 +46,7 @@ midp.oversight.audit_report midp.oversight.verification.audit_report
 midp.oversight.board_views midp.oversight.pages.board_page midp.oversight.api.board
 midp.oversight.case_api midp.oversight.api.registers
 midp.oversight.cases midp.oversight.registers.cases
-midp.oversight.downloads midp.oversight.report midp.oversight.requests
+midp.oversight.downloads midp.oversight.report midp.oversight.requests midp.common.output.quantities
 midp.oversight.evidence midp.oversight.verification.evidence
 midp.oversight.forms midp.oversight.requests
 midp.oversight.leases midp.oversight.long_jobs
@@ -54,6 +54,7 @@ midp.oversight.monthly midp.oversight.performance.monthly
 midp.oversight.performance midp.oversight.performance.service
 midp.oversight.reconciliation midp.oversight.review.reconciliation
 midp.oversight.registers midp.oversight.registers.listing
+midp.oversight.report midp.common.output.quantities
 midp.oversight.review midp.oversight.review.pack
 midp.oversight.timeliness midp.oversight.performance.timeliness
 midp.oversight.trade_files midp.oversight.trades.files

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.http import HttpResponseBase
@@ -13,7 +12,6 @@ from midp.common.output.axes import by_day
 from midp.common.output.charts import Chart, Series
 from midp.common.output.downloads import csv_download, xlsx_download
 from midp.common.output.tables import Table, TableRow, as_json
-from settlement.decimals import SYSTEM_PRICE_PLACES, Exact, rounded
 
 
 @dataclass
@@ -49,10 +47,6 @@ def by_provider(rows: Sequence[TableRow], along: str, value: str) -> tuple[list[
 def headings(*keys: str, **named: str) -> dict[str, str]:
     """Columns headed by their own keys, and then those that need other words."""
     return {key: key.replace("_", " ").capitalize() for key in keys} | named
-
-
-def system_price(value: Exact | None) -> Decimal | None:
-    return None if value is None else rounded(value, SYSTEM_PRICE_PLACES)
 
 
 TYPES = ("csv", "xlsx")

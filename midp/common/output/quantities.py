@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from settlement.decimals import VOLUME_PLACES, rounded
+from settlement.decimals import SYSTEM_PRICE_PLACES, VOLUME_PLACES, Exact, rounded
 
 PER_MWH, MWH = "£/MWh", "MWh"
 
@@ -25,3 +25,8 @@ def in_unit(value: Decimal, unit: str) -> str:
     if "£" in unit:
         return pounds(value)
     return mwh(value) if MWH in unit else f"{value:,f}"
+
+
+def system_price(value: Exact | None) -> Decimal | None:
+    """Round an exact price to the places at which system prices are published."""
+    return None if value is None else rounded(value, SYSTEM_PRICE_PLACES)

@@ -7,8 +7,9 @@ from fractions import Fraction
 from itertools import groupby
 
 from midp.common.output.charts import bar_chart
+from midp.common.output.quantities import system_price
 from midp.common.output.tables import Table, TableRow, Tag
-from midp.oversight.report import Report, by_provider, headings, system_price
+from midp.oversight.report import Report, by_provider, headings
 from midp.statements.governing import Terms
 from midp.submissions.effective import Contribution, EffectivePeriod, effective_between
 from midp.submissions.models import Feed

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from django.template.defaultfilters import pluralize
 
 from midp.common.findings import Refused
+from midp.common.output.quantities import system_price
 from midp.common.output.tables import Table, TableRow, number
-from midp.oversight.report import headings, system_price
+from midp.oversight.report import headings
 from midp.runs.engine import price_with_market
 from midp.runs.settling.execute import pinned_market
 from midp.runs.settling.publishing import published_runs

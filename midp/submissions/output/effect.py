@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from decimal import Decimal
 
 from midp.common.dates import clock_times
+from midp.common.output.quantities import system_price
 from midp.common.output.tables import Table, TableRow
 from midp.statements.governing import Terms
 from midp.submissions.effective import effective_between
 from midp.submissions.intake.changes import DayChange
 from midp.submissions.output.day_tables import amounts
-from settlement.decimals import SYSTEM_PRICE_PLACES, ZERO, Exact, rounded
+from settlement.decimals import ZERO
 from settlement.market_index import effective_value, market_price
 
 COLUMNS = {
@@ -45,12 +45,8 @@ def effect(provider: str, changes: Sequence[DayChange], terms: Terms, now: datet
                     "time": clock_times(day, period),
                     **amounts("old_", change.before.values[period]),
                     **amounts("", new),
-                    "old_market_price": _price(standing.market_price),
-                    "market_price": _price(market_price(after)),
+                    "old_market_price": system_price(standing.market_price),
+                    "market_price": system_price(market_price(after)),
                 }
             )
     return Table("What changes", COLUMNS, rows)
-
-
-def _price(value: Exact | None) -> Decimal | None:
-    return None if value is None else rounded(value, SYSTEM_PRICE_PLACES)
