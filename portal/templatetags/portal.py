@@ -11,9 +11,10 @@ from django.utils.html import format_html
 from django.utils.timezone import localtime
 
 from midp.common.findings import grouped
-from midp.common.output.quantities import MWH, PER_MWH, in_unit, mwh, pounds, priced
+from midp.common.output.quantities import in_unit, mwh, pounds, priced, unit_named_in
 from midp.common.output.tables import Link, Table, Tag, spreadsheet_value
 from midp.common.pages.ranges import days_beside, ranges
+from midp.runs import results
 from midp.runs.labels import code_name, rules_name
 from portal.site.navigation import menus
 
@@ -25,8 +26,6 @@ register.simple_tag(menus)
 register.inclusion_tag("parts/ranges.html")(ranges)
 
 _NAMES = {"derivation_code": code_name, "rules": rules_name}
-# For a column whose heading is too short to name its unit.
-_UNITS = {("price", "sbp", "ssp"): PER_MWH, ("volume", "niv"): MWH}
 
 
 @register.inclusion_tag("parts/table.html", takes_context=True)
@@ -51,9 +50,7 @@ def table(
         for side, number in (("previous", page.number - 1), ("next", page.number + 1)):
             query[paged] = number
             pages[side] = f"?{query.urlencode()}#{paged}"
-    units = {
-        k: _unit(k, text) if table.is_numeric(k) else None for k, text in table.columns.items()
-    }
+    units = {key: table.unit_of(key) if table.is_numeric(key) else None for key in table.columns}
     return pages | {
         "table": table,
         "heading": heading,
@@ -73,14 +70,9 @@ def figure(key: str, text: str | None) -> str:
     """A figure of a stored result."""
     if not text:
         return "none"
-    return _NAMES[key](text) if key in _NAMES else in_unit(Decimal(text), _unit(key, ""))
-
-
-def _unit(key: str, heading: str) -> str:
-    named = "£" in heading or MWH in heading
-    return next(
-        (unit for ends, unit in _UNITS.items() if key.endswith(ends) and not named), heading
-    )
+    if key in _NAMES:
+        return _NAMES[key](text)
+    return in_unit(Decimal(text), unit_named_in(results.COLUMNS[key]))
 
 
 def _shown(key: str, value: Any, unit: str | None) -> tuple[str, str]:

@@ -20,8 +20,13 @@ def mwh(value: Decimal | str) -> str:
     return f"{rounded(Decimal(value), VOLUME_PLACES):,f}"
 
 
+def unit_named_in(heading: str) -> str:
+    """Return the unit in brackets at the end of a heading, as in "Volume (MWh)", or ""."""
+    return heading.removesuffix(")").rpartition("(")[2] if heading.endswith(")") else ""
+
+
 def in_unit(value: Decimal, unit: str) -> str:
-    """`unit` may be a heading that names one."""
+    """Format a figure to the places that its unit takes."""
     if "£" in unit:
         return pounds(value)
     return mwh(value) if MWH in unit else f"{value:,f}"

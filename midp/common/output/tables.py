@@ -1,12 +1,13 @@
 """One table for a page, a download and the API, so that the three cannot disagree."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from midp.common.dates import utc_text
+from midp.common.output.quantities import unit_named_in
 from midp.common.output.spreadsheets import Cell
 
 
@@ -60,12 +61,20 @@ def number(text: str | None) -> Decimal | None:
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` gives the heading of each key that is shown."""
+    """Rows to show or download. `columns` gives the heading of each key that is shown.
+
+    A heading names its unit in brackets. `units` gives, by key, those of headings that do not.
+    """
 
     title: str
     columns: Mapping[str, str]
     rows: Sequence[TableRow]
     empty: str = "There are none."
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def unit_of(self, key: str) -> str:
+        """Return a column's unit, which decides how a page rounds it, or "" if it has none."""
+        return self.units.get(key) or unit_named_in(self.columns[key])
 
     def sheet(self) -> Iterator[list[Cell]]:
         return sheet(self.columns, self.rows)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import groupby
 
 from midp.common.output.charts import bar_chart
-from midp.common.output.quantities import system_price
+from midp.common.output.quantities import MWH, PER_MWH, system_price
 from midp.common.output.tables import Table, TableRow, Tag
 from midp.oversight.report import Report, by_provider, headings
 from midp.statements.governing import Terms
@@ -63,6 +63,14 @@ def reconciliation(first: date, last: date, provider: str | None, *, now: dateti
             ),
             differences,
             "The two feeds agree." if days else "No day has data on both feeds.",
+            units={
+                "daily_price": PER_MWH,
+                "daily_volume": MWH,
+                "bmra_price": PER_MWH,
+                "bmra_volume": MWH,
+                "market_price": PER_MWH,
+                "market_price_with_bmra": PER_MWH,
+            },
         ),
         "days": Table(
             "Days compared",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.template.defaultfilters import pluralize
 
 from midp.common.findings import Refused
-from midp.common.output.quantities import system_price
+from midp.common.output.quantities import PER_MWH, system_price
 from midp.common.output.tables import Table, TableRow, number
 from midp.oversight.report import headings
 from midp.runs.engine import price_with_market
@@ -91,7 +91,11 @@ class WhatIf:
         market = headings("newly_zeroed", "newly_counted", "market_price", "proposed_market_price")
         tables = {
             "changed_periods": Table(
-                "What if: periods that change", place | market, self.periods, "None would."
+                "What if: periods that change",
+                place | market,
+                self.periods,
+                "None would.",
+                units={"market_price": PER_MWH, "proposed_market_price": PER_MWH},
             )
         }
         if self.runs is not None:
@@ -99,7 +103,11 @@ class WhatIf:
             prices |= {"ssp": "SSP", "proposed_ssp": "Proposed SSP"}
             empty = "None would move in the published run of any day that has one."
             tables["changed_prices"] = Table(
-                "What if: prices that move", place | prices, self.runs, empty
+                "What if: prices that move",
+                place | prices,
+                self.runs,
+                empty,
+                units=dict.fromkeys(["sbp", "proposed_sbp", "ssp", "proposed_ssp"], PER_MWH),
             )
         return tables
 

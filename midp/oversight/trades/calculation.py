@@ -13,6 +13,7 @@ from midp.common.findings import Finding, Refused
 from midp.common.garbage_collection import collector_paused
 from midp.common.output.axes import by_period
 from midp.common.output.charts import Series, bar_chart, line_chart
+from midp.common.output.quantities import MWH, PER_MWH
 from midp.common.output.spreadsheets import Rows, csv_lines
 from midp.common.output.tables import Table, TableRow, Tag, sheet
 from midp.oversight.report import Report, headings
@@ -28,6 +29,15 @@ from settlement.methodology import Methodology
 from settlement.trades import Index, Reason, market_index, to_submit, whole_days
 
 LONGEST = 366
+_UNITS = {
+    "weighted_volume": MWH,
+    "price": PER_MWH,
+    "volume": MWH,
+    "submitted_price": PER_MWH,
+    "submitted_volume": MWH,
+    "draft_price": PER_MWH,
+    "draft_volume": MWH,
+}
 MEANINGS = {
     Reason.COUNTED: "It has a weight in every period of its delivery.",
     Reason.PARTLY_COUNTED: "It has a weight in only some periods of its delivery.",
@@ -124,7 +134,7 @@ class Calculation:
         return Report(
             {
                 "reasons": Table("Trades", headings("reason", "trades", "meaning"), reasons),
-                "periods": Table("Market Index Data", columns, self.rows),
+                "periods": Table("Market Index Data", columns, self.rows, units=_UNITS),
             },
             [
                 line_chart("Market Index Price", labels, prices, unit="£/MWh"),

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from midp.common.output.charts import Chart
-from midp.common.output.quantities import mwh, priced
+from midp.common.output.quantities import PER_MWH, mwh, priced
 from midp.common.output.tables import Table, number
 from midp.runs.pages.stack_chart import LEFT, Block, stack_chart
 from midp.submissions.output.day_tables import status_tag
@@ -97,7 +97,9 @@ def stacks(result: Mapping[str, Any], balancing: dict[str, Any]) -> list[ShownSt
             columns["final_price"] = "Final price"
         if any(row["flags"] for row in rows):
             columns["flags"] = "Flags"
-        actions = Table(side.title(), columns, rows, f"No {side} were accepted.")
+        actions = Table(
+            side.title(), columns, rows, f"No {side} were accepted.", units={"final_price": PER_MWH}
+        )
         if sign * niv < 0:  # This side set the price, so it comes first.
             main = Decimal(result["sbp" if niv > 0 else "ssp"])
             shown.insert(0, ShownStack(stack_chart(side, blocks, abs(niv), main, market), actions))

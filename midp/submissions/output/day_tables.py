@@ -12,6 +12,7 @@ from midp.common.dates import clock_times
 from midp.common.findings import name_periods
 from midp.common.output.axes import of_day
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
+from midp.common.output.quantities import MWH, PER_MWH
 from midp.common.output.tables import Link, Table, TableRow, Tag
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
@@ -89,7 +90,9 @@ def shown_day(
         line_chart("Market Index Price", of_day(day), prices, unit="£/MWh"),
         bar_chart("Market Index Volume", of_day(day), volumes, unit="MWh"),
     ]
-    return ShownDay(day, charts, Table(f"Values for {day.day} {day:%B %Y}", columns, rows))
+    units = {"price": PER_MWH, "volume": MWH, "old_price": PER_MWH, "old_volume": MWH}
+    table = Table(f"Values for {day.day} {day:%B %Y}", columns, rows, units=units)
+    return ShownDay(day, charts, table)
 
 
 def versions(
