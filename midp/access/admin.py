@@ -13,6 +13,7 @@ from django_otp.plugins.otp_totp.admin import TOTPDevice
 
 from midp.access import invitations, tokens, two_step
 from midp.access.models import ApiToken, Invitation, Provider, User, validate_provider_id
+from midp.access.tokens import is_service_user
 from midp.common.admin import ReadOnlyAdmin
 from midp.common.costs import Cost, costs
 
@@ -58,7 +59,7 @@ class UserAdmin(auth_admin.UserAdmin):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         """A program's account is found by its name, which no person's can have."""
-        return ["username", "organisation"] if obj and ":" in obj.username else []
+        return ["username", "organisation"] if obj and is_service_user(obj) else []
 
     @admin.action(description="Reset two-step sign-in for the selected users")
     def reset_two_step(self, request: HttpRequest, users: QuerySet[User]) -> None:

@@ -12,6 +12,9 @@ from midp.access.models import ApiToken, Provider, Role, User
 from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger, locked
 
+# The colon keeps service users' names apart from people's, in which the forms do not allow one.
+SERVICE_PREFIX = "api:"
+
 
 def digest(secret: str) -> str:
     # A token is 256 random bits, so a fast hash is as safe as a slow one.
@@ -89,6 +92,16 @@ def token_holder(request: HttpRequest, now: datetime) -> User | None:
     return token.user if token else None
 
 
+def is_service_user(user: User) -> bool:
+    """Whether an account is for an organisation's programs, and not for a person."""
+    return user.username.startswith(SERVICE_PREFIX)
+
+
+def people() -> QuerySet[User]:
+    """Select every account but the service users."""
+    return User.objects.exclude(username__startswith=SERVICE_PREFIX)
+
+
 def service_user(role: Role, provider_id: str | None = None) -> User:
     """The account, with no password, that an organisation's programs act as."""
     if role is not Role.MIDP and provider_id:
@@ -99,9 +112,8 @@ def service_user(role: Role, provider_id: str | None = None) -> User:
         raise Refused.because(
             "provider_unknown", f"Name a provider with --provider. Known providers: {known}."
         )
-    # The colon keeps these names apart from people's, in which the forms do not allow one.
     user, _ = User.objects.get_or_create(
-        username=f"api:{organisation_id}",
+        username=SERVICE_PREFIX + organisation_id,
         organisation_id=organisation_id,
         defaults={"password": make_password(None)},
     )

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from django.conf import settings
 from django.urls import reverse
 
-from midp.access.models import Invitation, Provider, Role, User
+from midp.access.models import Invitation, Provider, Role
+from midp.access.tokens import people
 from midp.runs.models import RuleChoice, RunSchedule
 from midp.statements.governing import COMMENCEMENT_DATE, Terms
 from settlement import calendar
@@ -22,13 +23,12 @@ class SetUpStep(NamedTuple):
 def checklist(terms: Terms, now: datetime) -> list[SetUpStep]:
     today = calendar.settlement_day(now)
     nominated = terms.nominated_on(today)
-    users = User.objects.filter(is_active=True)
+    users = people().filter(is_active=True)
     invited = Invitation.objects.filter(withdrawn_at=None, expires_at__gt=now)
     joined = {*users.values_list("organisation", flat=True).distinct()}
     joined |= {*invited.values_list("organisation", flat=True)}
     uninvited = [name for name in (*nominated, Role.SAA.value) if name not in joined]
-    # A program's account has a colon in its name, and cannot approve anything.
-    staff = users.filter(organisation=Role.BSCCO.value).exclude(username__contains=":")
+    staff = users.filter(organisation=Role.BSCCO.value)
     return [
         SetUpStep(
             "Providers",
