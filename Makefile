@@ -32,9 +32,8 @@ $(VENV)/peers/bin/frictionless: | $(BIN)/pip
 mutate: $(VENV)/.installed-mutmut
 	PYTHONHASHSEED=0 $(BIN)/python -m tests.mutation $(MODULE) $(TESTS) $(ARGS)
 
-# Pinned, because its operators decide which mutants there are.
 $(VENV)/.installed-mutmut: $(VENV)/.installed-dev
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt mutmut==3.10.0
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[mutation]'
 	@touch $@
 
 lint: $(VENV)/.installed-dev
