@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 unexport PYTHONDONTWRITEBYTECODE
 MOVED_CLOCK = $(if $(CLOCK),CLOCK='$(CLOCK)' PYTHONPATH='$(CURDIR)/tests/moved_clock')
 
-.PHONY: demo quick quick-test test bench mutate lint constraints
+.PHONY: demo quick quick-test test coverage bench mutate lint constraints
 
 demo: $(VENV)/.installed
 	@exec $(BIN)/midp-portal demo --port $(PORT)
@@ -18,6 +18,10 @@ quick-test: $(VENV)/.installed-dev
 
 test: $(VENV)/.installed-dev
 	$(MOVED_CLOCK) $(BIN)/pytest -n 3 --dist worksteal $(ARGS)
+
+# Of the quick tests. The journeys run the portal in other processes, which are not measured.
+coverage:
+	$(MAKE) quick-test ARGS="--cov $(ARGS)"
 
 bench: $(VENV)/.installed-dev $(VENV)/peers/bin/frictionless
 	$(BIN)/python -m tests.benchmarks $(ARGS)
