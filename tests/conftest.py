@@ -28,5 +28,8 @@ def shared():
     """The folder of worked cases and published data that lies beside the checkout."""
     path = Path(__file__).resolve().parents[2] / "shared"
     if not path.is_dir():
-        unavailable(f"The reference data is not at {path}.")
+        reason = f"The reference data is not at {path}."
+        if os.environ.get("REFERENCE_DATA") == "optional":  # For a CI that cannot have it.
+            pytest.skip(reason)
+        unavailable(reason)
     return path
