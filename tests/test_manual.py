@@ -1,7 +1,13 @@
+import doctest
 import re
+from importlib import import_module
 from pathlib import Path
 
+from django.core.management import get_commands
+
 from midp.access.permissions import Right
+from portal.celery import app
+from portal.cli import OFFLINE
 from portal.serving.web.pools import LIMITS
 from tests.journeys.harness import GUNICORN
 
@@ -27,7 +33,7 @@ def test_the_table_of_clauses_names_tests_that_exist():
 
 def test_every_link_in_the_manual_leads_somewhere():
     broken = []
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+    for page in [*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")]:
         for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / name if name else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
@@ -61,3 +67,36 @@ def test_the_table_of_queues_is_the_one_that_the_portal_follows():
 
 def test_the_manuals_gunicorn_line_is_the_one_that_is_tested():
     assert GUNICORN in (ROOT / "docs/operators/deployment.md").read_text()
+
+
+PUBLIC = ROOT / "docs/public-interface.md"
+
+
+def public_rows(heading):
+    """The names in each cell of each row of a table on the page of what is public."""
+    section = PUBLIC.read_text().partition(f"\n## {heading}\n")[2].partition("\n## ")[0]
+    rows = [line.split("|")[1:] for line in section.splitlines() if line.startswith("| ")]
+    return [[re.findall(r"`([\w.]+)`", cell) for cell in row] for row in rows[1:]]
+
+
+def test_the_public_commands_are_all_of_ours():
+    ours = {name for name, app in get_commands().items() if app.startswith(("midp", "portal"))}
+    assert {name for row in public_rows("Commands") for name in row[1]} == ours | OFFLINE
+
+
+def test_the_public_task_names_are_all_of_ours():
+    app.loader.import_default_modules()
+    ours = {name for name in app.tasks if name.startswith("midp.")}
+    assert {row[0][0] for row in public_rows("Task names")} == ours
+
+
+def test_every_name_of_the_python_api_exists():
+    listed = [(row[0][0], name) for row in public_rows("Python") for name in row[1]]
+    assert ("settlement.pricing", "price_period") in listed
+    assert [name for module, name in listed if name not in vars(import_module(module))] == []
+
+
+def test_the_example_of_reading_a_report_runs():
+    result = doctest.testfile(str(PUBLIC), module_relative=False)
+    assert result.attempted
+    assert not result.failed
