@@ -137,28 +137,41 @@ def test_a_change_of_rate_charges_each_day_at_its_own():
         assert [row["credits"] for row in performance()["service_levels"]] == ["1007.00"]
 
 
-def test_a_holiday_added_afterwards_makes_a_late_report_punctual_everywhere():
+@pytest.fixture
+def made_punctual():
+    """The receipt of a late report, corrected since, whose deadline a new holiday has moved."""
     with_credits(), watch(), swept(LATE)
     receipt = submit(report(), LATE).submission
     correction = submit(report(values={1: ("51", "500")}), "2024-05-13T09:00Z", reason="Corrected")
     assert (receipt.late, correction.late) == (True, True)
     with at("2024-05-13T10:00Z"):
         Holiday.objects.create(date=may(8), name="Made up")
-        provider, pages = api("midp"), signed_in("midp")
-        receipts = provider.get("/api/v1/submissions/").json()["results"]
-        versions = provider.get(f"/api/v1/days/APXMIDP/{DAY}/").json()["versions"]
-        flags = [each["late"] for each in (*receipts, *versions, *receipts[0]["days"])]
-        assert (flags, receipts[1]["findings"]) == ([False] * 5, [])
-        assert provider.get("/api/v1/submissions/?late=true").json()["count"] == 0
-        for url in ("/submissions/", f"/submissions/{receipt.pk}/", f"/days/APXMIDP/{DAY}/"):
-            assert 'warning">Late' not in pages.get(url).text
-        assert (states(), charged(f"from={DAY}&to={DAY}")) == (["received"], "0.00")
-        assert [(each["excused"], each["excused_by"]) for each in misses()] == [
-            (True, "holiday")
-        ] * 48
+        yield receipt
 
-        Holiday.objects.get().delete()  # It was a mistake, but no holiday adds a charge.
-        assert (states(), charged(f"from={DAY}&to={DAY}")) == (["received"], "0.00")
+
+def test_a_holiday_added_afterwards_makes_a_late_report_punctual_in_the_api(made_punctual):
+    provider = api("midp")
+    receipts = provider.get("/api/v1/submissions/").json()["results"]
+    versions = provider.get(f"/api/v1/days/APXMIDP/{DAY}/").json()["versions"]
+    flags = [each["late"] for each in (*receipts, *versions, *receipts[0]["days"])]
+    assert (flags, receipts[1]["findings"]) == ([False] * 5, [])
+    assert provider.get("/api/v1/submissions/?late=true").json()["count"] == 0
+
+
+def test_a_holiday_added_afterwards_makes_a_late_report_punctual_on_the_pages(made_punctual):
+    pages = signed_in("midp")
+    for url in ("/submissions/", f"/submissions/{made_punctual.pk}/", f"/days/APXMIDP/{DAY}/"):
+        assert 'warning">Late' not in pages.get(url).text
+
+
+def test_a_holiday_added_afterwards_lifts_the_charge(made_punctual):
+    assert (states(), charged(f"from={DAY}&to={DAY}")) == (["received"], "0.00")
+    assert [(each["excused"], each["excused_by"]) for each in misses()] == [(True, "holiday")] * 48
+
+
+def test_deleting_that_holiday_brings_no_charge_back(made_punctual):
+    Holiday.objects.get().delete()
+    assert (states(), charged(f"from={DAY}&to={DAY}")) == (["received"], "0.00")
 
 
 def test_a_holiday_excuses_nothing_once_the_new_deadline_is_missed_too():
@@ -180,23 +193,35 @@ def test_deleting_a_holiday_that_was_kept_makes_no_one_late():
         assert (states(), charged()) == (["received"], "0.00")
 
 
-def test_bscco_excuses_a_range_with_a_reason_and_can_withdraw_that(told):
+@pytest.fixture
+def excusal():
+    """The id of an excusal of the first of two missed days."""
     with_credits(), watch(), swept("2024-05-10T09:00Z")
     with at("2024-05-10T10:00Z"):
-        staff = api("bscco")
-        excusal = staff.post("/api/v1/excusals/", EXCUSAL, "json").json()["id"]
-        daily = performance()["timeliness"][0]
-        assert (charged(), daily["missing"], daily["excused"]) == ("1000.00", 1, 1)
-        assert states(DAY, may(8)) == ["excused", "overdue"]
-        assert {(each["excused_by"], each["excusal"]) for each in misses()} == {("bscco", excusal)}
-        assert "Report overdue: APXMIDP has not reported in full for 2024-05-08." in board()
-        assert Entry.objects.filter(description__contains="Our outage").exists()
-        assert told("excusal") == ["APXMIDP", "auditor", "bscco"]
-        assert api("midp", "N2EXMIDP").get("/api/v1/excusals/").json()["count"] == 0
+        yield api("bscco").post("/api/v1/excusals/", EXCUSAL, "json").json()["id"]
 
-        url, why = f"/api/v1/excusals/{excusal}/withdraw/", {"reason": "The wrong day"}
-        assert [staff.post(url, why, "json").status_code for _ in range(2)] == [201, 409]
-        assert charged() == "2000.00"
+
+def test_an_excused_day_is_not_charged(excusal):
+    daily = performance()["timeliness"][0]
+    assert (charged(), daily["missing"], daily["excused"]) == ("1000.00", 1, 1)
+
+
+def test_an_excused_day_is_no_longer_shown_as_overdue(excusal):
+    assert states(DAY, may(8)) == ["excused", "overdue"]
+    assert {(each["excused_by"], each["excusal"]) for each in misses()} == {("bscco", excusal)}
+    assert "Report overdue: APXMIDP has not reported in full for 2024-05-08." in board()
+
+
+def test_an_excusal_is_recorded_and_known_only_to_those_concerned(excusal, told):
+    assert Entry.objects.filter(description__contains="Our outage").exists()
+    assert told("excusal") == ["APXMIDP", "auditor", "bscco"]
+    assert api("midp", "N2EXMIDP").get("/api/v1/excusals/").json()["count"] == 0
+
+
+def test_withdrawing_an_excusal_brings_the_charge_back_once(excusal):
+    url, why = f"/api/v1/excusals/{excusal}/withdraw/", {"reason": "The wrong day"}
+    assert [api("bscco").post(url, why, "json").status_code for _ in range(2)] == [201, 409]
+    assert charged() == "2000.00"
 
 
 @pytest.mark.parametrize(
@@ -220,7 +245,9 @@ def test_an_excusal_is_given_and_withdrawn_on_a_page():
     assert "Withdrawn" in staff.post(url, {"reason": "In error"}, follow=True).text
 
 
-def test_a_monthly_report_is_kept_as_issued_and_revised_when_a_figure_changes():
+@pytest.fixture
+def revised_reports():
+    """The notices of May's report, which was issued with a day missing that then came late."""
     with_credits(), watch(may(30))
     report_on_time(may(30), may(30))
     send_performance_reports(clock_at("2024-06-03T23:00Z"))
@@ -229,27 +256,29 @@ def test_a_monthly_report_is_kept_as_issued_and_revised_when_a_figure_changes():
         send_performance_reports(clock_at(f"2024-06-03T23:{minute}Z"))
     Contract.objects.first().save()  # No figure changes.
     send_performance_reports(clock_at("2024-06-04T09:00Z"))
+    return Notice.objects.filter(kind="performance_report")
 
+
+def test_a_monthly_report_is_kept_as_issued_beside_its_revision(revised_reports):
     issued = api("midp").get("/api/v1/oversight/monthly-reports/").json()["results"]
-    assert [(each["revision"], each["credits"]) for each in issued] == [
-        (2, "250.00"),
-        (1, "1000.00"),
-    ]
+    credits_due = [(each["revision"], each["credits"]) for each in issued]
+    assert credits_due == [(2, "250.00"), (1, "1000.00")]
     assert charged() == "250.00"
-    sent = Notice.objects.filter(kind="performance_report")
-    assert [sent.filter(recipient=to).count() for to in ("APXMIDP", "N2EXMIDP", "bscco")] == [
-        2,
-        1,
-        2,
-    ]
-    assert "Revised" in sent.filter(recipient="APXMIDP").first().message
     assert "revision 1" in signed_in("midp").get("/oversight/monthly-reports/").text
 
+
+def test_a_revision_goes_only_to_those_whose_figures_changed(revised_reports):
+    recipients = ("APXMIDP", "N2EXMIDP", "bscco")
+    assert [revised_reports.filter(recipient=to).count() for to in recipients] == [2, 1, 2]
+    assert "Revised" in revised_reports.filter(recipient="APXMIDP").first().message
+
+
+def test_an_excusal_revises_the_monthly_report(revised_reports):
     with at("2024-06-05T09:00Z"):
         whole = EXCUSAL | {"first_date": may(1), "last_date": may(31)}
         api("bscco").post("/api/v1/excusals/", whole, "json")
     send_performance_reports(clock_at("2024-06-05T09:10Z"))
-    assert "credits due: £0.00" in sent.filter(recipient="APXMIDP").first().message
+    assert "credits due: £0.00" in revised_reports.filter(recipient="APXMIDP").first().message
 
 
 def test_zeroings_follow_a_correction_and_a_provider_sees_only_its_own():

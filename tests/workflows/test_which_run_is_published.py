@@ -99,22 +99,39 @@ def test_a_run_before_the_deadline_is_published_if_every_report_is_in():
     assert published() == ("SF", "50")
 
 
-def test_an_earlier_type_never_replaces_a_later_one_unless_that_is_made_void(told):
+@pytest.fixture
+def final_run_then_initial():
+    """The id of an RF run that had no report, and after which an SF run had one."""
     load()
     final = start("RF")
     assert codes(final["findings"]) == ["earlier_run_missing"]
     submit(report(), "2024-06-01T09:00Z")
     assert codes(start("SF")["findings"]) == ["out_of_order"]
+    return final["id"]
+
+
+def prices_that_a_threshold_of_999_would_move():
+    what_if = f"/api/v1/oversight/review/?from={DAY}&to={DAY}&threshold=999"
+    return api("bscco").get(what_if).json()["changed_prices"]
+
+
+def test_an_earlier_type_never_replaces_a_later_one(final_run_then_initial):
     assert (standings(), published()) == ([("RF", None), ("SF", "out_of_order")], ("RF", "80"))
     assert performance(f"from={DAY}&to={DAY}")["totals"][0]["settled_on_zero"] == 48
-    what_if = f"/api/v1/oversight/review/?from={DAY}&to={DAY}&threshold=999"
-    assert api("bscco").get(what_if).json()["changed_prices"] == []
+    assert prices_that_a_threshold_of_999_would_move() == []
 
-    answers = [void(final["id"], " "), void(final["id"]), void(final["id"])]
-    assert [answer.status_code for answer in answers] == [400, 201, 409]
+
+def test_an_earlier_type_is_published_once_the_later_is_void(final_run_then_initial):
+    void(final_run_then_initial)
     assert (standings(), published()) == ([("RF", "void"), ("SF", None)], ("SF", "50"))
     assert performance(f"from={DAY}&to={DAY}")["totals"][0]["settled_on_zero"] == 0
-    assert len(api("bscco").get(what_if).json()["changed_prices"]) == 48
+    assert len(prices_that_a_threshold_of_999_would_move()) == 48
+
+
+def test_a_run_is_made_void_once_and_with_a_reason(final_run_then_initial, told):
+    run_id = final_run_then_initial
+    answers = [void(run_id, " "), void(run_id), void(run_id)]
+    assert [answer.status_code for answer in answers] == [400, 201, 409]
     assert told("run_void") == ["auditor", "bscco", "saa"]
 
 
