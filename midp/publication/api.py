@@ -23,13 +23,13 @@ from midp.common.api.base import (
 from midp.common.api.requests import with_fields_of
 from midp.common.costs import Cost
 from midp.common.output.tables import as_json
-from midp.publication.datasets import LONGEST_PAGE, Dataset, download, last_30_days
+from midp.publication.datasets import LONGEST_RANGE_DAYS, Dataset, download, last_30_days
 from midp.publication.file_check import check_file
 from midp.reading.limits import read_upload
 from midp.statements.governing import approved_statements
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
-from midp.submissions.api.readings import ChoicesSerializer, ReadingSerializer, take_choices
+from midp.submissions.api.readings import ChoicesSerializer, ReadingSerializer, pop_choices
 from midp.submissions.requests import CheckOptionsForm
 
 
@@ -56,7 +56,7 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
 
         def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
             query = RangeAsOfSerializer.read(
-                request, *last_30_days(dataset, as_of_in(request)), LONGEST_PAGE
+                request, *last_30_days(dataset, as_of_in(request)), LONGEST_RANGE_DAYS
             )
             rows: Any = list(
                 dataset.rows(query["from"], query["to"], timezone.now(), query.get("as_of"))
@@ -127,7 +127,7 @@ class Check(Public, APIView):
     def post(self, request: Request) -> HttpResponse:
         """What `midp-portal validate --json` says of a file. Nothing is stored."""
         form = validated(FileToCheckSerializer, request.data)
-        choices = take_choices(form)
+        choices = pop_choices(form)
         checked = check_file(read_upload(form.pop("file")), **form, choices=choices)
         # A row at a time, as the largest file's rows would take several times its size as objects.
         body = io.BytesIO()

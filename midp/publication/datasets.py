@@ -106,8 +106,12 @@ def _indicative_rows(
                 }
 
 
-_PLACE = {"settlement_date": "Settlement Date", "settlement_period": "Period", "time": "Time"}
-_MARKET = _PLACE | {
+_PERIOD_COLUMNS = {
+    "settlement_date": "Settlement Date",
+    "settlement_period": "Period",
+    "time": "Time",
+}
+_MARKET_COLUMNS = _PERIOD_COLUMNS | {
     "provider": "Provider",
     "price": "Price (£/MWh)",
     "volume": "Volume (MWh)",
@@ -119,7 +123,7 @@ MARKET_INDEX = Dataset(
     "market-index",
     "Market Index Data",
     f"Each provider's daily report, as it counts in settlement (V4.2.8). {_GAPS}",
-    _MARKET,
+    _MARKET_COLUMNS,
     partial(_market_rows, Feed.DAILY),
     _market_points,
 )
@@ -127,7 +131,7 @@ PERIOD_DATA = Dataset(
     "period-feed",
     "Market Index Data sent to the BMRA",
     f"Sent period by period, and used only for indicative prices. {_GAPS}",
-    _MARKET,
+    _MARKET_COLUMNS,
     partial(_market_rows, Feed.PERIOD),
     _market_points,
 )
@@ -136,7 +140,7 @@ SYSTEM_PRICES = Dataset(
     "System prices",
     "System Buy Price, System Sell Price and Net Imbalance Volume, from each day's published run. "
     "A day appears once its Initial Settlement Run is complete (V4.2.6).",
-    _PLACE | results.COLUMNS | {"run_type": "Run", "rules": "Rules"},
+    _PERIOD_COLUMNS | results.COLUMNS | {"run_type": "Run", "rules": "Rules"},
     _price_rows,
     partial(_price_points, ""),
 )
@@ -144,7 +148,7 @@ INDICATIVE_PRICES = Dataset(
     "indicative-prices",
     "Indicative prices",
     "Estimates made as each period ends (V2.6.5). They are not used in settlement.",
-    _PLACE
+    _PERIOD_COLUMNS
     | {
         "isbp": "ISBP (£/MWh)",
         "issp": "ISSP (£/MWh)",
@@ -157,7 +161,7 @@ INDICATIVE_PRICES = Dataset(
 DATASETS = (MARKET_INDEX, PERIOD_DATA, SYSTEM_PRICES, INDICATIVE_PRICES)
 
 
-LONGEST_PAGE = 366
+LONGEST_RANGE_DAYS = 366
 
 
 def last_30_days(dataset: Dataset, as_of: datetime | None = None) -> tuple[date, date]:

@@ -16,7 +16,7 @@ from midp.submissions.layouts.rows import ReportRow
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedFile:
     rows: list[ReportRow]
     findings: list[Finding]
     reading: ReadingJson | None = None
@@ -36,7 +36,7 @@ def check_file(
     sheet: str = "",
     allow_gaps: bool = False,
     choices: Choices | None = None,
-) -> Checked:
+) -> CheckedFile:
     reading = read_report(
         content,
         provider=provider or None,
@@ -45,4 +45,4 @@ def check_file(
         choices=choices,
     )
     findings = without_database(reading, DEFAULT_THRESHOLD, allow_gaps=allow_gaps)
-    return Checked(reading.rows, findings, reading.interpretation.as_json())
+    return CheckedFile(reading.rows, findings, reading.interpretation.as_json())

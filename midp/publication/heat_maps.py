@@ -30,13 +30,13 @@ def heat_maps(rows: Iterable[TableRow]) -> list[Chart]:
         held[row["settlement_date"]].append(row)
     by_date = {day: held[day] for day in calendar.days(min(held), max(held))} if held else {}
     return [
-        _graded("Market Index Price", PER_MWH, "price", by_date),
-        _graded("Market Index Volume", MWH, "volume", by_date),
-        _zeroed(by_date),
+        _value_map("Market Index Price", PER_MWH, "price", by_date),
+        _value_map("Market Index Volume", MWH, "volume", by_date),
+        _zeroed_map(by_date),
     ]
 
 
-def _graded(title: str, unit: str, key: str, days: Mapping[date, list[TableRow]]) -> Chart:
+def _value_map(title: str, unit: str, key: str, days: Mapping[date, list[TableRow]]) -> Chart:
     """Each shade holds a fifth of the values, so a spike cannot wash out the rest."""
     values: list[dict[int, Decimal]] = [
         {row["settlement_period"]: row[key] for row in rows if row["volume"]}
@@ -55,7 +55,7 @@ def _graded(title: str, unit: str, key: str, days: Mapping[date, list[TableRow]]
     return _draw(title, unit, "heat graded", list(days), names, shades, words)
 
 
-def _zeroed(days: Mapping[date, list[TableRow]]) -> Chart:
+def _zeroed_map(days: Mapping[date, list[TableRow]]) -> Chart:
     causes, names = list(_ZEROS), list(_ZEROS.values())
     shades = [
         {

@@ -19,7 +19,7 @@ from midp.common.pages.forms import posted
 from midp.common.requests import AsOfForm, RangeForm
 from midp.publication.datasets import (
     INDICATIVE_PRICES,
-    LONGEST_PAGE,
+    LONGEST_RANGE_DAYS,
     MARKET_INDEX,
     Dataset,
     download,
@@ -90,7 +90,7 @@ def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
     as_csv = request.GET.get("type") == "csv"
     instant = AsOfForm(request.GET)
     usual = last_30_days(dataset, instant.cleaned_data["as_of"] if instant.is_valid() else None)
-    form = DatasetForm(request.GET, *usual, longest=None if as_csv else LONGEST_PAGE)
+    form = DatasetForm(request.GET, *usual, longest=None if as_csv else LONGEST_RANGE_DAYS)
     context: dict[str, Any] = {"dataset": dataset, "form": form, "start": calendar.FIRST_DAY}
     if not form.is_valid():
         return render(request, "publication/dataset.html", context, status=400)
@@ -99,7 +99,7 @@ def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
         return download(dataset, first, last, as_of)
     rows = list(dataset.rows(first, last, timezone.now(), as_of))
     overview = Overview(dataset, rows, first, last)
-    table = overview.by_day() if first < last else _periods(request, dataset, rows)
+    table = overview.by_day() if first < last else _periods_table(request, dataset, rows)
     context |= {
         "first": first,
         "last": last,
@@ -110,7 +110,7 @@ def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
     return render(request, "publication/dataset.html", context)
 
 
-def _periods(request: HttpRequest, dataset: Dataset, rows: list[Any]) -> Table:
+def _periods_table(request: HttpRequest, dataset: Dataset, rows: list[Any]) -> Table:
     columns = {key: text for key, text in dataset.columns.items() if key != "settlement_date"}
     if dataset is INDICATIVE_PRICES and getattr(request.user, "role", None) in Right.READ_TIMETABLE:
         columns["why"] = "Working"
@@ -157,7 +157,7 @@ def check(request: HttpRequest) -> HttpResponseBase:
         return _check_again(request)
     form = CheckForm(*posted(request))
     if form.is_valid():
-        return _checked(request, form, form.content, form.options, Choices())
+        return _check_and_respond(request, form, form.content, form.options, Choices())
     status = 400 if form.errors else 200
     return render(request, "publication/check.html", {"form": form}, status=status)
 
@@ -174,10 +174,10 @@ def _check_again(request: HttpRequest) -> HttpResponseBase:
         context = {"form": CheckForm(), "asking": asking, "must_ask": True}
         return render(request, "publication/check.html", context, status=400)
     options = {name: asking.cleaned_data[name] for name in CheckOptionsForm.base_fields}
-    return _checked(request, CheckForm(), content, options, asking.choices)
+    return _check_and_respond(request, CheckForm(), content, options, asking.choices)
 
 
-def _checked(
+def _check_and_respond(
     request: HttpRequest, form: forms.Form, content: bytes, options: dict[str, Any], made: Choices
 ) -> HttpResponseBase:
     checked = check_file(content, **options, choices=made)

@@ -14,7 +14,7 @@ from settlement import calendar
 _EARLIEST, _LATEST = datetime(2, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tzinfo=UTC)
 
 
-class BoundField(serializers.CharField):
+class RangeEndField(serializers.CharField):
     """A date or an instant, in UTC unless it says otherwise, however far off."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -60,8 +60,8 @@ class MarketQuery(InsightsQuery):
 
     def get_fields(self) -> dict[str, Any]:
         return {
-            "from": BoundField(),
-            "to": BoundField(),
+            "from": RangeEndField(),
+            "to": RangeEndField(),
             "settlementPeriodFrom": _period_field(),
             "settlementPeriodTo": _period_field(),
             "dataProviders": serializers.ListField(default=list),

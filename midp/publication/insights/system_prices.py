@@ -72,7 +72,7 @@ def price_row(run: Run, period: Period, result: Mapping[str, str | None]) -> dic
         "priceDerivationCode": result.get("derivation_code"),
         "sellPriceAdjustment": rounded(bsad.spa, SYSTEM_PRICE_PLACES),
         "buyPriceAdjustment": rounded(bsad.bpa, SYSTEM_PRICE_PLACES),
-        **{field: _sum(result, key) for field, key in _RESULT_KEYS.items()},
+        **{field: _sum_of_figures(result, key) for field, key in _RESULT_KEYS.items()},
         **{key: None if v is None else rounded(v, VOLUME_PLACES) for key, v in volumes.items()},
     }
 
@@ -87,10 +87,12 @@ def _volumes(period: Period, result: Mapping[str, str | None]) -> dict[str, Deci
             "totalAcceptedBidVolume": bids + period.unpriced_bid_volume,
             "totalAdjustmentSellVolume": sold + bsad.esva + bsad.ssva,
             "totalAdjustmentBuyVolume": bought + bsad.ebva + bsad.sbva,
-            "totalSystemTaggedAcceptedOfferVolume": _tagged(offers, result, "tqpao", "ttquao"),
-            "totalSystemTaggedAcceptedBidVolume": _tagged(bids, result, "tqpab", "ttquab"),
-            "totalSystemTaggedAdjustmentSellVolume": _sum(result, "tesva", "tssva"),
-            "totalSystemTaggedAdjustmentBuyVolume": _sum(result, "tebva", "tsbva"),
+            "totalSystemTaggedAcceptedOfferVolume": _tagged_volume(
+                offers, result, "tqpao", "ttquao"
+            ),
+            "totalSystemTaggedAcceptedBidVolume": _tagged_volume(bids, result, "tqpab", "ttquab"),
+            "totalSystemTaggedAdjustmentSellVolume": _sum_of_figures(result, "tesva", "tssva"),
+            "totalSystemTaggedAdjustmentBuyVolume": _sum_of_figures(result, "tebva", "tsbva"),
         }
 
 
@@ -99,14 +101,17 @@ def _accepted_and_itemised(actions: Sequence[Action]) -> tuple[Decimal, Decimal]
     return sum((action.volume for action in actions), Decimal()) - itemised, itemised
 
 
-def _tagged(
+def _tagged_volume(
     priced: Decimal, result: Mapping[str, str | None], untagged_key: str, unpriced_key: str
 ) -> Decimal | None:
-    untagged, unpriced = _sum(result, untagged_key), _sum(result, unpriced_key)
+    untagged, unpriced = (
+        _sum_of_figures(result, untagged_key),
+        _sum_of_figures(result, unpriced_key),
+    )
     return None if untagged is None or unpriced is None else priced - untagged + unpriced
 
 
-def _sum(result: Mapping[str, str | None], *keys: str) -> Decimal | None:
+def _sum_of_figures(result: Mapping[str, str | None], *keys: str) -> Decimal | None:
     figures = [figure for key in keys if (figure := result.get(key)) is not None]
     if len(figures) < len(keys):
         return None

@@ -24,7 +24,7 @@ _ACCEPTED = {
 }
 
 
-def problem(error: Exception, context: dict[str, Any]) -> Response | None:
+def problem_details(error: Exception, context: dict[str, Any]) -> Response | None:
     """An error in the shape that Insights gives it, in place of findings."""
     response = views.exception_handler(error, context)
     if response is None:
@@ -53,7 +53,7 @@ class InsightsView(Public, views.APIView):
     http_method_names = ["get", "head"]
 
     def get_exception_handler(self) -> Any:
-        return problem
+        return problem_details
 
 
 def _respond(request: Request, body: ResponseBody, query: dict[str, Any]) -> StreamingHttpResponse:

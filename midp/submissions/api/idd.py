@@ -38,7 +38,7 @@ class IddExchanges(viewsets.ReadOnlyModelViewSet[IddExchange]):
     @action(detail=True, url_path="response")
     def response_file(self, request: Request, pk: str) -> FileResponse:
         """The ADT response, as a file."""
-        return idd_files.response(self.get_object())
+        return idd_files.response_download(self.get_object())
 
 
 @with_fields_of(IddExportForm, optional=["sequence"])
@@ -57,4 +57,6 @@ class IddExport(APIView):
     def get(self, request: Request, date: str, provider: str) -> FileResponse:
         """A provider's day as an SAA-I030 file: effective values, then those submitted."""
         sequence = validated(IddExportSerializer, request.query_params).get("sequence", 1)
-        return idd_files.day(caller(request), provider, parse_day(date), sequence, timezone.now())
+        return idd_files.day_download(
+            caller(request), provider, parse_day(date), sequence, timezone.now()
+        )

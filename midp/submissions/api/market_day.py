@@ -30,7 +30,7 @@ def state() -> object:
 def market_day(day: date, feed: Feed, now: datetime, as_of: datetime | None = None) -> bytes:
     """Remembered only until anything that it depends on changes, so it is never stale."""
     # Every deadline falls on a half hour.
-    return _rendered(day, feed, calendar.period_start(*calendar.period_at(now)), as_of, state())
+    return _cached_json(day, feed, calendar.period_start(*calendar.period_at(now)), as_of, state())
 
 
 def market_days(
@@ -44,6 +44,6 @@ def market_days(
 
 
 @lru_cache(maxsize=256)
-def _rendered(day: date, feed: Feed, now: datetime, as_of: datetime | None, _: object) -> bytes:
+def _cached_json(day: date, feed: Feed, now: datetime, as_of: datetime | None, _: object) -> bytes:
     (body,) = market_days(day, day, feed, now, as_of)
     return json.dumps(body, separators=(",", ":")).encode()

@@ -86,7 +86,7 @@ class DayHistory(APIView):
         """Every version of a provider's day, with the periods for which each still stands."""
         asked = validated(FeedSerializer, request.query_params)
         provider = visible_provider(caller(request), provider)
-        table = day_tables.versions(
+        table = day_tables.versions_table(
             provider, parse_day(date), Feed(asked["feed"]), as_of=asked.get("as_of")
         )
         return Response(as_json({"versions": table.rows}))

@@ -23,7 +23,7 @@ class ChoicesSerializer(serializers.Serializer[Any]):
     )
 
 
-def take_choices(form: dict[str, Any]) -> Choices:
+def pop_choices(form: dict[str, Any]) -> Choices:
     """Remove the fields of `ChoicesSerializer` from a checked request. Raises Refused."""
     return options.parse_choices(*(form.pop(name, None) for name in ("zone", "times", "column")))
 

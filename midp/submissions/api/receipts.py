@@ -24,7 +24,7 @@ from midp.reading.limits import read_upload
 from midp.statements.governing import Terms
 from midp.submissions.api import serializers
 from midp.submissions.api.market_day import market_day, market_days
-from midp.submissions.api.readings import take_choices
+from midp.submissions.api.readings import pop_choices
 from midp.submissions.intake.idd_exchange import Answered
 from midp.submissions.intake.submit import SubmissionResult, Upload, submit_period, submit_report
 from midp.submissions.middleware import receives
@@ -94,7 +94,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         """Submit a daily report (T1.5A.2(b)). It is stored whole or not at all."""
         form = validated(serializers.UploadSerializer, request.data)
         file, dry_run = form.pop("file"), form.pop("dry_run")
-        choices = take_choices(form)
+        choices = pop_choices(form)
         upload = Upload(
             read_upload(file),
             file.name,

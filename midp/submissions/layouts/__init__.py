@@ -40,7 +40,7 @@ def read_report(
     log, budget, choices = FindingLog(), Budget(), choices or Choices()
     score = replace(REPORT, choices=choices).score
     try:
-        own_format = partial(_industry_file, budget)
+        own_format = partial(_read_idd_or_tibco, budget)
         parts = read_parts(content, score, log, sheet=sheet, own_format=own_format, budget=budget)
         tables = _with_one_header((table_of(part, log, choices) for part in parts), choices)
         reading = assemble_all(tables, log, provider, settlement_date)
@@ -62,7 +62,7 @@ def _with_one_header(tables: Iterable[TableReader], choices: Choices) -> Iterato
         yield table
 
 
-def _industry_file(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
+def _read_idd_or_tibco(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
     """The table of an IDD file or a TIBCO archive, or None for any other file."""
     if not workbooks.is_text(content):
         return None

@@ -24,10 +24,10 @@ from settlement.decimals import price_text, volume_text
 
 Key = tuple[str, date, int]
 
-_row = partial(tuple.__new__, ReportRow)
-_key = itemgetter(0, 1, 2)
-_IN_EVERY_DAY = frozenset(range(1, 47))
-_IN_THE_LONGEST_DAY = range(1, 51)
+_make_row = partial(tuple.__new__, ReportRow)
+_key_of = itemgetter(0, 1, 2)
+_PERIODS_IN_EVERY_DAY = frozenset(range(1, 47))
+_PERIODS_IN_THE_LONGEST_DAY = range(1, 51)
 
 
 @dataclass
@@ -82,29 +82,29 @@ class _Assembly:
         limits.check_rows(self.count, limits.MAX_ROWS)
         # A time that has a date is better evidence of the day than the caller is.
         table.read(**{PROVIDER: self.provider, DATE: None if has_times(table) else self.day})
-        self._require(table)
+        self._require_provider_and_date(table)
         providers = table.column(PROVIDER, str)
         self.providers |= {each for each in set(providers) if isinstance(each, str)}
         limits.check_providers(len(self.providers))
         places = Places(table, self.day)
         # Those that are set aside below may hold a None or a CellFault.
         columns = providers, places.days, places.periods, table.values[PRICE], table.values[VOLUME]
-        rows: list[ReportRow] = list(map(_row, zip(*columns, table.lines(), strict=True)))
-        left_out = self._not_asked_for(table, rows)
-        faulty = self._faulty(table, places, rows, left_out)
+        rows: list[ReportRow] = list(map(_make_row, zip(*columns, table.lines(), strict=True)))
+        left_out = self._skip_rows_not_asked_for(table, rows)
+        faulty = self._find_faulty_rows(table, places, rows, left_out)
         sound = rows
         if left_out:
             sound = list(compress(rows, (index not in left_out for index in range(len(rows)))))
-        for provider, day, period in map(_key, sound):
+        for provider, day, period in map(_key_of, sound):
             self.mentioned[provider, day].add(period)
         limits.check_days(len(self.mentioned))
-        kept = self._keep(table, sound)
+        kept = self._add_new_rows(table, sound)
         for index, fault in faulty.items():
-            _report(table, index, rows[index], fault)
+            _log_row_faults(table, index, rows[index], fault)
         table.close(map(attrgetter("line"), kept))
         self.interpretation.add(table, places.placing)
 
-    def _require(self, table: TableReader) -> None:
+    def _require_provider_and_date(self, table: TableReader) -> None:
         known = table.values.keys() | ({DATE} if has_times(table) else set())
         if missing := [table.kind[key] for key in (PROVIDER, DATE) if key not in known]:
             raise self.log.refusal(
@@ -118,7 +118,7 @@ class _Assembly:
                 for column in missing
             )
 
-    def _not_asked_for(self, table: TableReader, rows: list[ReportRow]) -> set[int]:
+    def _skip_rows_not_asked_for(self, table: TableReader, rows: list[ReportRow]) -> set[int]:
         """Skip the rows of other providers and other days, unchecked."""
         skipped = set()
         for index, (provider, day, *_) in enumerate(rows if self.provider or self.day else ()):
@@ -133,7 +133,7 @@ class _Assembly:
             skipped.add(index)
         return skipped
 
-    def _faulty(
+    def _find_faulty_rows(
         self, table: TableReader, places: Places, rows: list[ReportRow], left_out: set[int]
     ) -> dict[int, Fault | None]:
         """The rows to report, each with the fault in its place if it has one.
@@ -143,14 +143,14 @@ class _Assembly:
         doubtful = {
             index
             for index, (day, period) in enumerate(zip(places.days, places.periods, strict=True))
-            if day is None or period not in _IN_EVERY_DAY
+            if day is None or period not in _PERIODS_IN_EVERY_DAY
         }
         doubtful |= table.faulty | places.faults.keys() | places.mismatches.keys()
         faulty = {}
         for index in sorted(doubtful - left_out):
             provider, day, period = rows[index].provider, places.days[index], places.periods[index]
             absent = _no_such_period(day, period)
-            if absent and period in _IN_THE_LONGEST_DAY and _is_empty(table, index):
+            if absent and period in _PERIODS_IN_THE_LONGEST_DAY and _is_empty(table, index):
                 table.skip(index, Skip.EMPTY)  # A template has lines for the longest day.
                 left_out.add(index)
                 continue
@@ -162,45 +162,49 @@ class _Assembly:
                     self.mentioned[provider, day].add(period)
         return faulty
 
-    def _keep(self, table: TableReader, rows: list[ReportRow]) -> list[ReportRow]:
+    def _add_new_rows(self, table: TableReader, rows: list[ReportRow]) -> list[ReportRow]:
         """Add the rows that name a period for the first time, and return them."""
-        firsts = list(map(self.rows.setdefault, map(_key, rows), rows))
+        firsts = list(map(self.rows.setdefault, map(_key_of, rows), rows))
         for first, row in compress(zip(firsts, rows, strict=True), map(is_not, firsts, rows)):
-            self._repeat(first, row)
+            self._log_repeat(first, row)
             table.part.tally.skip(row.line, Skip.REPEAT)
         kept = list(compress(rows, map(is_, firsts, rows)))
         if any(table.part.source):
-            self.sources |= dict.fromkeys(map(_key, kept), table.part.source)
+            self.sources |= dict.fromkeys(map(_key_of, kept), table.part.source)
         return kept
 
-    def _repeat(self, first: ReportRow, again: ReportRow) -> None:
+    def _log_repeat(self, first: ReportRow, again: ReportRow) -> None:
         provider, day, period = key = again[:3]
         self.log.repeat(
             f"{provider}'s {day} period {period}",
             RowOrigin(self.sources.get(key, Source()), first.line),
             again.line,
-            None if first[3:5] == again[3:5] else (_values(first), _values(again)),
+            None
+            if first[3:5] == again[3:5]
+            else (_values_in_words(first), _values_in_words(again)),
             {"provider": provider, "settlement_date": day, "settlement_period": period},
         )
 
     def finish(self) -> ParsedReport:
         self.log.begin(Source())
         for other, count in self.other_providers.items():
-            message = f"Left out {_rows(count)} for {other}: only {self.provider}'s are read."
+            message = (
+                f"Left out {_rows_in_words(count)} for {other}: only {self.provider}'s are read."
+            )
             self.log.warning(
                 "other_provider", message, provider=other, given=other, expected=self.provider
             )
         if self.other_days:
-            message = f"Left out {_rows(self.other_days.total())} for days other than {self.day}."
+            message = f"Left out {_rows_in_words(self.other_days.total())} for days other than {self.day}."
             self.log.warning("other_dates", message, expected=str(self.day))
         if not self.rows and not self.log.errors:
-            self.log.add(self._nothing_read())
+            self.log.add(self._no_rows_error())
         self.interpretation.rows = len(self.rows)
         self.interpretation.count(self.log.outside_tables)
         rows = list(self.rows.values())
         return ParsedReport(rows, self.log.findings(), dict(self.mentioned), self.interpretation)
 
-    def _nothing_read(self) -> Finding:
+    def _no_rows_error(self) -> Finding:
         if self.other_days:
             first, last = min(self.other_days), max(self.other_days)
             held = str(first) if first == last else f"{first} to {last}"
@@ -240,7 +244,7 @@ def _is_empty(table: TableReader, index: int) -> bool:
     return not any(table.cells(key)[index].strip() for key in (PRICE, VOLUME))
 
 
-def _report(table: TableReader, index: int, row: ReportRow, fault: Fault | None) -> None:
+def _log_row_faults(table: TableReader, index: int, row: ReportRow, fault: Fault | None) -> None:
     place: Place = {
         "provider": row.provider if isinstance(row.provider, str) else None,
         "settlement_date": row.settlement_date,
@@ -252,9 +256,9 @@ def _report(table: TableReader, index: int, row: ReportRow, fault: Fault | None)
         table.report(index, **place)
 
 
-def _values(row: ReportRow) -> str:
+def _values_in_words(row: ReportRow) -> str:
     return f"{volume_text(row.volume)} MWh at {price_text(row.price)}"
 
 
-def _rows(count: int) -> str:
+def _rows_in_words(count: int) -> str:
     return "1 row" if count == 1 else f"{count:,} rows"

@@ -7,7 +7,7 @@ from midp.common.findings import Finding
 from midp.reading.budget import FINDING
 from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt
 from midp.reading.records import Part
-from midp.submissions.layouts.columns import PLAIN
+from midp.submissions.layouts.columns import ROW_PER_PERIOD
 
 _HEADINGS = ["Record Type", "Provider", "Settlement Date", "Settlement Period", "Price", "Volume"]
 _COUNT = re.compile(r"([0-9]{1,9})(?:\.0+)?")
@@ -16,14 +16,14 @@ _COUNT = re.compile(r"([0-9]{1,9})(?:\.0+)?")
 def score(record: Record) -> int:
     """A MID record names no field, but fixes the place of five."""
     cells = record[1]
-    fits = len(cells) >= len(_HEADINGS) and _kind(cells, 0) == "MID"
+    fits = len(cells) >= len(_HEADINGS) and _record_type(cells, 0) == "MID"
     return 5 if fits and cells[1].strip()[:1].isalpha() and re.search(r"\d", cells[2]) else 0
 
 
 def unwrap(part: Part) -> Part:
     """Check and drop HDR and FTR, and supply a header. Other layouts come back as they are."""
     top, findings = part.top[:SEARCH_DEPTH], part.findings
-    header = next((cells for line, cells in top if PLAIN.score((line, cells)) > 2), None)
+    header = next((cells for line, cells in top if ROW_PER_PERIOD.score((line, cells)) > 2), None)
     names = [re.sub("[^a-z]", "", cell.lower()) for cell in header or []]
     if "recordtype" not in names and not any(map(score, top)):
         return part
@@ -33,7 +33,7 @@ def unwrap(part: Part) -> Part:
     titles: list[Record] = []
     count, begun = 0, False
     for line, cells in part.budget.making_room(part.records()):
-        kind = _kind(cells, column)
+        kind = _record_type(cells, column)
         if kind == "FTR":
             part.budget.spend(FINDING)
             findings += _check_footer(line, cells[column + 1 :], count)
@@ -66,7 +66,7 @@ def unwrap(part: Part) -> Part:
     return replace(part.holding(kept), notes=[*part.notes, *titles])
 
 
-def _kind(cells: list[str], column: int) -> str:
+def _record_type(cells: list[str], column: int) -> str:
     return cells[column].strip().upper() if column < len(cells) else ""
 
 

@@ -23,7 +23,7 @@ from settlement import calendar
 
 Fault = tuple[str, CellFault]  # With the key of the column that is at fault.
 
-_TOP = 20  # Rows enough to show how the first provider's day opens.
+_OPENING_ROWS = 20  # Rows enough to show how the first provider's day opens.
 _TIMED_ROW_MEMORY = 400  # Its time, and its place under each way of reading the times.
 _NO_TIME = CellFault("empty_value", "is empty.", "the period, or its time")
 
@@ -50,16 +50,16 @@ class Places:
         if DATE not in table.columns and self.keys:
             table.log.extend(table.description.check_against(ANY_DATE, set(self.days)))
         if not self.keys:
-            table.log.extend(_other_first_periods(table, self.days))
-            table.log.extend(self._exchange_days())
+            table.log.extend(_first_period_errors(table, self.days))
+            table.log.extend(self._exchange_day_warnings())
         if None in self.periods or None in self.days:
             self._fault_the_unplaced()
 
-    def _exchange_days(self) -> Iterator[Finding]:
+    def _exchange_day_warnings(self) -> Iterator[Finding]:
         """Periods that run 47, 48, 1, 2 under one date may begin on the evening before."""
         providers = self.table.values[PROVIDER]
         first = (providers[0], self.days[0]) if providers else None
-        top = zip(providers[:_TOP], self.days, self.periods, strict=False)
+        top = zip(providers[:_OPENING_ROWS], self.days, self.periods, strict=False)
         opening = [period for provider, day, period in top if (provider, day) == first]
         if opening[:3] == [47, 48, 1]:
             message = (
@@ -75,7 +75,7 @@ class Places:
         """Place the rows that have no place yet by a column of times, and check the others."""
         self.table.part.budget.make_room(len(self.table) * _TIMED_ROW_MEMORY)
         rows = self._timed_rows(key)
-        known = self._known(key, list(rows.values())) if rows else None
+        known = self._known_about(key, list(rows.values())) if rows else None
         if known is None:
             return
         placing = place(list(rows.values()), known)
@@ -110,14 +110,14 @@ class Places:
                 continue
             day, number = self.days[index], self.periods[index]
             is_unreadable = CellFault in (type(dates[index]), type(numbers[index]))
-            if is_unreadable or (day and number is not None and not _exists(day, number)):
+            if is_unreadable or (day and number is not None and not _has_period(day, number)):
                 continue
             if self._row_zones and not time.zone:
                 time = time._replace(zone=self._row_zones[index])
             rows[index] = TimedRow(time, day, number, series[index])
         return rows
 
-    def _known(self, key: str, rows: list[TimedRow]) -> Known | None:
+    def _known_about(self, key: str, rows: list[TimedRow]) -> Known | None:
         """What has been said of a column, or None if that is at fault."""
         shown = {(day, row.time.zone) for row in rows if (day := row.time.day or row.day)}
         shown = {(day, zone) for day, zone in shown if cells.check_date(day) == day}
@@ -169,7 +169,7 @@ def has_times(table: TableReader) -> bool:
     return in_periods or START in table.columns or END in table.columns
 
 
-def _other_first_periods(table: TableReader, days: list[date | None]) -> Iterator[Finding]:
+def _first_period_errors(table: TableReader, days: list[date | None]) -> Iterator[Finding]:
     """An error where a title numbers the periods from another hour than London's midnight."""
     for hour, zone, said in table.description.first_periods:
         clocks = zone.meanings if zone and zone.meanings else (calendar.LONDON,)
@@ -201,5 +201,5 @@ def _days_of_the_clock(rows: list[TimedRow]) -> set[date]:
     }
 
 
-def _exists(day: date, period: int) -> bool:
+def _has_period(day: date, period: int) -> bool:
     return period in calendar.periods(day)

@@ -28,7 +28,7 @@ CHOOSABLE = (DATE, PERIOD, PROVIDER, PRICE, VOLUME, START, END)  # By --column.
 _INDEX = "(?:marketindex|market|index|mid)?"
 _ZONE = f"(?:(?:{zones.HEADING_ZONE})(?:time)?)?"
 _SPAN = "(?:settlementperiod|period|delivery|interval|halfhour|hh)"
-_time = partial(
+_time_column = partial(
     Column,
     read=time_cells.read_time,
     stands_for=(DATE, PERIOD),
@@ -49,7 +49,7 @@ def _names_of_edge(words: str) -> str:
     return f"{before}(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
 
 
-PLAIN = FileKind(
+ROW_PER_PERIOD = FileKind(
     (
         Column(
             PROVIDER,
@@ -97,13 +97,15 @@ PLAIN = FileKind(
             required=True,
             unit=MWH,
         ),
-        _time(
+        _time_column(
             START,
             "Start Time",
             _names_of_edge("start|starting|begin|beginning"),
             other_names=f"{_ZONE}{_SPAN}?(?:datetime|timestamp|time|clock|timefrom|from|mtu){_ZONE}",
         ),
-        _time(END, "End Time", _names_of_edge("end|ending"), other_names=f"(?:time)?to{_ZONE}"),
+        _time_column(
+            END, "End Time", _names_of_edge("end|ending"), other_names=f"(?:time)?to{_ZONE}"
+        ),
         ZONE_COLUMN,
     ),
     # What the portal's own files carry beside the values.
@@ -112,7 +114,7 @@ PLAIN = FileKind(
 # A value sent by itself names its day by a date, and never by an instant.
 ONE_VALUE = FileKind(
     (
-        PLAIN[DATE]._replace(read=cells.read_date),
-        *(PLAIN[key] for key in (PROVIDER, PERIOD, PRICE, VOLUME)),
+        ROW_PER_PERIOD[DATE]._replace(read=cells.read_date),
+        *(ROW_PER_PERIOD[key] for key in (PROVIDER, PERIOD, PRICE, VOLUME)),
     )
 )

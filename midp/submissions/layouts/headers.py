@@ -16,13 +16,13 @@ from midp.reading.table_reader import TableReader
 from midp.reading.time_cells import ClockTime
 from midp.reading.undeclared_columns import INDEX
 from midp.submissions.layouts import bmrs, wide
-from midp.submissions.layouts.columns import DATE, END, PERIOD, PLAIN, PRICE, START, VOLUME
+from midp.submissions.layouts.columns import DATE, END, PERIOD, PRICE, ROW_PER_PERIOD, START, VOLUME
 from settlement import calendar
 
 REPORT = replace(
-    PLAIN,
+    ROW_PER_PERIOD,
     scored=lambda record: max(bmrs.score(record), wide.score(record)),
-    knows=wide.knows,
+    knows=wide.is_provider_heading,
     reshape=wide.reshape,
     row_memory=470,
 )
@@ -78,14 +78,14 @@ def inferred_columns(header: Header, kind: FileKind) -> Choices:
             if found and is_free and _runs_in_half_hours(header, at):
                 return Choices(columns=((found.column.key, reference_to(at, header.headings)),))
     if DATE in named:
-        if named[DATE] not in chosen and _held(header, named[DATE]) == START:
+        if named[DATE] not in chosen and _field_shown_by_cells(header, named[DATE]) == START:
             return Choices(columns=((START, header.headings[named[DATE]]),))
         return Choices()
     # Parquet puts the index last.
     names = list(map(letters, header.headings))
     at = names.index("indexlevel0") if "indexlevel0" in names else 0
     if INDEX.fullmatch(names[at]) and at not in chosen:
-        held = _held(header, at)
+        held = _field_shown_by_cells(header, at)
         if held == START or (held == DATE and PERIOD in named):
             return Choices(columns=((held, f"#{at + 1}"),))
     return Choices()
@@ -99,7 +99,7 @@ def _runs_in_half_hours(header: Header, position: int) -> bool:
     return len(clocks) > 1 and not any(clock % calendar.PERIOD for clock in clocks)
 
 
-def _held(header: Header, position: int) -> str | None:
+def _field_shown_by_cells(header: Header, position: int) -> str | None:
     """Whether most of a column's first cells are dates, or times with dates, or neither."""
     texts = [row[position].strip() for _, row in header.below if position < len(row)]
     texts = [text for text in texts if text and not (text.isdigit() and len(text) < 8)]

@@ -61,11 +61,11 @@ def is_idd(text: str) -> bool:
 
 def table(text: str) -> Part:
     """The rows of a sound SAA-I030 file. Refused names the first fault, in the IDD's order."""
-    lines = _lines(text)
+    lines = _numbered_lines(text)
     head = header(text)
     check_flow(head)
     has_footer = lines[-1][1].startswith("ZZZ")
-    records = _body(lines[1:-1] if has_footer else lines[1:], head.from_id)
+    records = _read_body(lines[1:-1] if has_footer else lines[1:], head.from_id)
     check_footer(lines)
     findings = []
     if head.is_test:
@@ -140,12 +140,12 @@ def timestamp(instant: datetime) -> str:
     return f"{instant.astimezone(UTC):%Y%m%d%H%M%S}"
 
 
-def _lines(text: str) -> list[Line]:
+def _numbered_lines(text: str) -> list[Line]:
     numbered = enumerate((match[1] for match in _LINE.finditer(text)), 1)
     return [(number, line) for number, line in numbered if line.strip()]
 
 
-def _body(lines: Sequence[Line], sender: str) -> list[Record]:
+def _read_body(lines: Sequence[Line], sender: str) -> list[Record]:
     records: list[Record] = []
     day = None
     for index, (number, text) in enumerate(lines):

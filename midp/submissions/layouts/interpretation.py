@@ -11,7 +11,7 @@ from midp.reading.placing import Placing
 from midp.reading.raw_cells import excerpt, letters, printable
 from midp.reading.table_reader import TableReader
 from midp.reading.tally import Skip, Tally
-from midp.submissions.layouts.columns import PLAIN, PRICE, VOLUME
+from midp.submissions.layouts.columns import PRICE, ROW_PER_PERIOD, VOLUME
 
 _MOST_NAMED = 3  # Sheets, or ways of reading them, in a summary.
 _SKIPPED_AS = {
@@ -68,7 +68,7 @@ class Options(NamedTuple):
         }
 
 
-class _Way(NamedTuple):
+class _TableMapping(NamedTuple):
     """How one table was read."""
 
     columns: tuple[tuple[str, str], ...] = ()  # Each is a field and its heading.
@@ -93,14 +93,16 @@ class Interpretation:
     records: int = 0
     skips: Counter[Skip] = field(default_factory=Counter)
     sheets: list[str] = field(default_factory=list)
-    ways: list[_Way] = field(default_factory=list)
+    ways: list[_TableMapping] = field(default_factory=list)
 
     def add(self, table: TableReader, placing: Placing | None) -> None:
         """Take in a table that has been closed. `placing` is how times placed its rows."""
         positions = {key: position for key, (position, _) in table.columns.items()}
         if states := table.state_columns():
             positions[STATUS] = min(states)
-        way = _Way(tuple((key, reference_to(at, table.headings)) for key, at in positions.items()))
+        way = _TableMapping(
+            tuple((key, reference_to(at, table.headings)) for key, at in positions.items())
+        )
         if placing:
             way = way._replace(zone=zones.iana_name(placing.zone), times=placing.marks.value)
         if way not in self.ways:
@@ -118,7 +120,7 @@ class Interpretation:
         """Such as "48 rows from sheet May; price from 'VWAP'; times are starts, UK clock"."""
         parts = [f"{self.rows:,} row{'s' * (self.rows != 1)}"]
         if self.sheets:
-            parts[0] += f" from sheet{'s' * (len(self.sheets) > 1)} {_some(self.sheets)}"
+            parts[0] += f" from sheet{'s' * (len(self.sheets) > 1)} {_first_few(self.sheets)}"
         for number, way in enumerate(self.ways[:_MOST_NAMED]):
             news = [each for each in way.in_words() if each not in parts]
             parts += [f"elsewhere {each}" if number else each for each in news]
@@ -134,7 +136,7 @@ class Interpretation:
 
     def as_json(self) -> ReadingJson:
         """Where a file's tables differ, the columns and the clock are those of the first."""
-        clock = next((way for way in self.ways if way.zone), _Way())
+        clock = next((way for way in self.ways if way.zone), _TableMapping())
         return {
             "summary": self.summary,
             "columns": dict(self.ways[0].columns) if self.ways else {},
@@ -151,10 +153,11 @@ class Interpretation:
 
 def _is_its_title(key: str, heading: str) -> bool:
     return any(
-        each.key == key and letters(each.title) == letters(heading) for each in PLAIN.columns
+        each.key == key and letters(each.title) == letters(heading)
+        for each in ROW_PER_PERIOD.columns
     )
 
 
-def _some(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     more = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

@@ -15,7 +15,15 @@ from midp.reading.tally import Skip
 from midp.reading.time_cells import ClockTime
 from midp.reading.undeclared_columns import ignored
 from midp.reading.units import wrong_unit
-from midp.submissions.layouts.columns import DATE, PERIOD, PLAIN, PRICE, PROVIDER, START, VOLUME
+from midp.submissions.layouts.columns import (
+    DATE,
+    PERIOD,
+    PRICE,
+    PROVIDER,
+    ROW_PER_PERIOD,
+    START,
+    VOLUME,
+)
 
 MEASURE = "Measure"  # The column that says whether a row is of prices or of volumes.
 _SHORTEST_DAY = 46
@@ -26,44 +34,48 @@ Block = dict[str, int]  # The columns of one provider, or of one repeat of the t
 
 def score(record: Record) -> int:
     row = record[1][:WIDEST_HEADER]
-    if _across(row):
+    if _period_columns(row):
         return 4
-    owned = {found[1] for cell in row if (found := _owned(cell))}
-    return PLAIN.score(record) + len(owned) if len(owned) > 1 else 0
+    owned = {found[1] for cell in row if (found := _provider_and_measure(cell))}
+    return ROW_PER_PERIOD.score(record) + len(owned) if len(owned) > 1 else 0
 
 
-def knows(heading: str) -> bool:
-    return _owned(heading) is not None
+def is_provider_heading(heading: str) -> bool:
+    return _provider_and_measure(heading) is not None
 
 
 def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped:
     findings = part.findings
-    if periods := _across(headings):
+    if periods := _period_columns(headings):
         held = list(part.budget.making_room(body, len(headings)))
-        return _periods_down(headings, periods, held, part)
+        return _unpivot_periods(headings, periods, held, part)
     plain = {
-        heading.column.key: i for i, heading in PLAIN.recognised(headings) if not knows(headings[i])
+        heading.column.key: i
+        for i, heading in ROW_PER_PERIOD.recognised(headings)
+        if not is_provider_heading(headings[i])
     }
     owners: defaultdict[str, Block] = defaultdict(dict)
     for index, heading in enumerate(headings):
-        if (found := _owned(heading)) and owners[found[0]].setdefault(found[1], index) != index:
+        if (found := _provider_and_measure(heading)) and owners[found[0]].setdefault(
+            found[1], index
+        ) != index:
             return headings, body
     whole = bool(owners) and all(len(block) == 2 for block in owners.values())
     if whole and PROVIDER not in plain and (len(owners) > 1 or PRICE not in plain):
         blend = [plain[key] for key in (PRICE, VOLUME) if key in plain]
         findings += [ignored(headings[index]) for index in blend]
         names = [_without_provider(heading) for heading in headings]
-        return _stacked(names, list(owners.values()), body, findings, list(owners), blend)
+        return _stack_blocks(names, list(owners.values()), body, findings, list(owners), blend)
     names = [_NUMBERED.sub("", heading) for heading in headings]
-    if blocks := _repeats(names):
-        return _stacked(names, blocks, body, findings, [], [])
+    if blocks := _repeated_blocks(names):
+        return _stack_blocks(names, blocks, body, findings, [], [])
     return headings, body
 
 
-def _owned(heading: str) -> tuple[str, str] | None:
+def _provider_and_measure(heading: str) -> tuple[str, str] | None:
     """The provider and the measure of a heading such as "APXMIDP Price"."""
     who = next(cells.providers_in(heading[:100]), None)
-    named = PLAIN.heading(_without_provider(heading)) if who else None
+    named = ROW_PER_PERIOD.heading(_without_provider(heading)) if who else None
     if who and named and named.column.unit and (provider := cells.provider_named(who[0])):
         return provider, named.column.key
     return None
@@ -74,10 +86,10 @@ def _without_provider(heading: str) -> str:
     return heading.replace(who[0], "").strip(" _-") if who else heading
 
 
-def _repeats(names: list[str]) -> list[Block]:
+def _repeated_blocks(names: list[str]) -> list[Block]:
     """The table several times over, each told from the others by its provider, date or period."""
     places: defaultdict[str, list[int]] = defaultdict(list)
-    for index, heading in PLAIN.recognised(names):
+    for index, heading in ROW_PER_PERIOD.recognised(names):
         places[heading.column.key].append(index)
     repeated = {key: indexes for key, indexes in places.items() if len(indexes) > 1}
     if (
@@ -89,7 +101,7 @@ def _repeats(names: list[str]) -> list[Block]:
     return [dict(zip(repeated, each, strict=True)) for each in zip(*repeated.values(), strict=True)]
 
 
-def _stacked(
+def _stack_blocks(
     names: list[str],
     blocks: list[Block],
     body: Iterable[Record],
@@ -100,7 +112,9 @@ def _stacked(
     taken = {index for block in blocks for index in block.values()}.union(left_out)
     width, keys = named_width(names), list(blocks[0])
     shared = [index for index in range(width) if index not in taken]
-    findings += [fault for block in blocks[1:] for i in block.values() for fault in _unit(names[i])]
+    findings += [
+        fault for block in blocks[1:] for i in block.values() for fault in _unit_errors(names[i])
+    ]
     headings = [names[i] for i in (*shared, *blocks[0].values())] + ["Provider"] * bool(owners)
 
     def rows() -> Iterator[Record]:
@@ -123,14 +137,14 @@ def _stacked(
     return headings, rows()
 
 
-def _unit(heading: str, line: int | None = None) -> list[Finding]:
-    named = PLAIN.heading(heading)
+def _unit_errors(heading: str, line: int | None = None) -> list[Finding]:
+    named = ROW_PER_PERIOD.heading(heading)
     if named and (unit := named.column.unit) and not unit.accepts(named.unit):
         return [wrong_unit(named.column.noun, unit, heading, line)]
     return []
 
 
-def _across(headings: list[str]) -> list[int]:
+def _period_columns(headings: list[str]) -> list[int]:
     """The columns of a header that has a day's periods across it."""
     if len(headings) < _SHORTEST_DAY:
         return []
@@ -142,7 +156,7 @@ def _across(headings: list[str]) -> list[int]:
     return clocks if len(clocks) >= _SHORTEST_DAY else []
 
 
-def _periods_down(
+def _unpivot_periods(
     headings: list[str], periods: list[int], body: list[Record], part: Part
 ) -> Reshaped:
     """Each day has a row of prices and a row of volumes, and a column says which is which."""
@@ -154,7 +168,7 @@ def _periods_down(
         message = 'With periods across the page, a column must say "Price" or "Volume" on each row.'
         raise Refused.because("missing_column", message, expected=MEASURE)
     shared = [index for index in others if index != label]
-    naming = [i for i in shared if PLAIN.heading(headings[i])]
+    naming = [i for i in shared if ROW_PER_PERIOD.heading(headings[i])]
     pairs: list[dict[str, Record]] = []
     waiting: dict[tuple[str, ...], dict[str, Record]] = {}
     notes: list[Record] = []
@@ -173,7 +187,7 @@ def _periods_down(
             part.findings.append(make("line_skipped", message, line=line, given=given))
             part.tally.skip(line, Skip.OTHER_SUBJECT)
             continue
-        part.findings.extend(_unit(row[label], line))
+        part.findings.extend(_unit_errors(row[label], line))
         above = row = [above[i] if i in naming and not c.strip() else c for i, c in enumerate(row)]
         pair = waiting.get(key := tuple(row[index] for index in naming))
         if pair is None or measure in pair:
@@ -198,5 +212,7 @@ def _periods_down(
 
 
 def _measure(cell: str) -> str | None:
-    named = PLAIN.heading(cell)
-    return named.column.key if named and named.column.unit and not knows(cell) else None
+    named = ROW_PER_PERIOD.heading(cell)
+    return (
+        named.column.key if named and named.column.unit and not is_provider_heading(cell) else None
+    )

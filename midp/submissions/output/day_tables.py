@@ -37,7 +37,7 @@ def status_tag(status: str) -> Tag:
     return Tag(str(status), _TONES.get(Status(status), ""))
 
 
-def _to_be(value: EffectiveValue) -> Tag:
+def _preview_tag(value: EffectiveValue) -> Tag:
     """A status for a value that has not been submitted yet."""
     words = {Status.SUBMITTED: "will count", Status.SUBMITTED_ZERO: "zero"}
     return Tag(words[value.status]) if value.status in words else status_tag(value.status)
@@ -60,7 +60,7 @@ def shown_day(
     for period in calendar.periods(day):
         new, old = values.get(period), before.get(period)
         counts = effective_value(new, thresholds.get(period, Decimal(0)), due=due)
-        status = status_tag(counts.status) if sent or new == old else _to_be(counts)
+        status = status_tag(counts.status) if sent or new == old else _preview_tag(counts)
         rows.append(
             {
                 "settlement_period": period,
@@ -95,7 +95,7 @@ def shown_day(
     return ShownDay(day, charts, table)
 
 
-def versions(
+def versions_table(
     provider: str, day: date, feed: Feed, now: datetime | None = None, as_of: datetime | None = None
 ) -> Table:
     """Newest first. A version may hold only some periods, so several can stand at once."""

@@ -13,11 +13,13 @@ from midp.submissions.output.idd_export import export_day
 LAST_SEQUENCE = 999_999_999
 
 
-def response(exchange: IddExchange) -> FileResponse:
+def response_download(exchange: IddExchange) -> FileResponse:
     return file_download(f"response-{exchange.pk}.txt", exchange.response.encode())
 
 
-def day(reader: User, provider: str, when: date, sequence: int, now: datetime) -> FileResponse:
+def day_download(
+    reader: User, provider: str, when: date, sequence: int, now: datetime
+) -> FileResponse:
     # The file shows trades below the threshold, which a rival may not see.
     if reader.provider_id and reader.provider_id != provider:
         raise PermissionDenied

@@ -9,7 +9,7 @@ from midp.common.findings import Finding, Refused
 from midp.reading import zones
 from midp.reading.choices import IGNORE, STATUS, Choices, Marks, reference_to
 from midp.reading.raw_cells import excerpt
-from midp.submissions.layouts.columns import CHOOSABLE, PLAIN
+from midp.submissions.layouts.columns import CHOOSABLE, ROW_PER_PERIOD
 from midp.submissions.layouts.first_rows import FirstRows
 from midp.submissions.layouts.options import parse_choices
 from midp.submissions.layouts.wide import MEASURE
@@ -21,7 +21,7 @@ _ANSWERABLE = {
     *("ambiguous_start_time", "bad_start_time", "start_time_mismatch", "bad_zone"),
     *("bad_status", "sheet_ambiguous", "no_rows_for_date"),
 }
-_TITLES = {key: PLAIN[key].title for key in CHOOSABLE}
+_TITLES = {key: ROW_PER_PERIOD[key].title for key in CHOOSABLE}
 _USES = [*_TITLES.items(), (STATUS, "Whether the row stands"), (IGNORE, "Not needed")]
 _USUAL_ZONES = ("Europe/London", "UTC", zones.CENTRAL_EUROPE)
 

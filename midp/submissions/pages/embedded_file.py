@@ -5,13 +5,13 @@ import zlib
 
 from midp.reading.limits import MAX_BYTES, MB
 
-LONGEST = 24 * MB  # Well inside the limit on a request.
+LONGEST_PACKED = 24 * MB  # Well inside the limit on a request.
 
 
 def pack(content: bytes) -> str | None:
     """None if the file is too large to carry."""
     text = base64.urlsafe_b64encode(zlib.compress(content, 1)).decode()
-    return text if len(text) <= LONGEST else None
+    return text if len(text) <= LONGEST_PACKED else None
 
 
 def unpack(text: str) -> bytes | None:

@@ -42,7 +42,9 @@ def exchange(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Right.READ_RECEIPTS)
 @costs(Cost.ORDINARY)
 def response(request: HttpRequest, pk: int) -> FileResponse:
-    return idd_files.response(get_object_or_404(IddExchange.visible_to(caller(request)), pk=pk))
+    return idd_files.response_download(
+        get_object_or_404(IddExchange.visible_to(caller(request)), pk=pk)
+    )
 
 
 @needs(Right.READ_RECEIPTS)
@@ -55,7 +57,7 @@ def export(request: HttpRequest) -> HttpResponseBase:
     if form.is_valid():
         given = form.cleaned_data
         try:
-            return idd_files.day(
+            return idd_files.day_download(
                 reader, given["provider"], given["date"], given["sequence"], timezone.now()
             )
         except Refused as refusal:

@@ -60,7 +60,7 @@ def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse
         "form": form,
         "as_of": as_of,
         "state": states[0] if states else None,
-        "versions": day_tables.versions(provider, day, Feed.DAILY, now, as_of),
+        "versions": day_tables.versions_table(provider, day, Feed.DAILY, now, as_of),
         "shown": held.values
         and day_tables.shown_day(
             day, held.values, terms.thresholds(provider, day), due=due, before={}

@@ -47,12 +47,12 @@ def period_data(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            return to_receipt(request, outcome)
+            return redirect_to_receipt(request, outcome)
     status = 400 if form.is_bound else 200
     return render(request, "submissions/period_data.html", {"form": form}, status=status)
 
 
-def to_receipt(request: HttpRequest, outcome: SubmissionResult) -> HttpResponse:
+def redirect_to_receipt(request: HttpRequest, outcome: SubmissionResult) -> HttpResponse:
     if outcome.exchange and not outcome.created:
         return redirect("idd-exchange", outcome.exchange.pk)
     if outcome.remembered_as:

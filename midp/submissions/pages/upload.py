@@ -28,7 +28,7 @@ from midp.submissions.output.day_tables import ShownDay, shown_day
 from midp.submissions.output.effect import effect
 from midp.submissions.pages.choices_form import HeldChoicesForm, is_answerable
 from midp.submissions.pages.forms import BlankReportForm, ConfirmForm, UploadForm
-from midp.submissions.pages.receipts import to_receipt
+from midp.submissions.pages.receipts import redirect_to_receipt
 from settlement import calendar
 
 DAYS_SHOWN = 7
@@ -43,7 +43,7 @@ def upload(request: HttpRequest) -> HttpResponse:
         status = 400 if form.is_bound else 200
         return render(request, "submissions/upload.html", {"form": form}, status=status)
     try:
-        sent = _explained(form.upload(caller(request)), request)
+        sent = _with_earlier_choices(form.upload(caller(request)), request)
     except Refused as refusal:
         context = {"form": form, "findings": refusal.findings}
         return render(request, "submissions/upload.html", context, status=400)
@@ -55,10 +55,10 @@ def upload(request: HttpRequest) -> HttpResponse:
 @receives(Feed.DAILY)
 def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
     """Each answer holds the file afresh, so a check page confirms only what it has shown."""
-    held = _held(request, pk)
+    held = _held_or_404(request, pk)
     if held.receipt_id:
         return redirect("receipt", held.receipt_id)
-    if (form := _asking(held, *posted(request))) is None:
+    if (form := _choices_form(held, *posted(request))) is None:
         return redirect("check-upload", held.pk)
     if not form.is_valid():
         context = {"asking": form, "held": held}
@@ -81,7 +81,7 @@ def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
 @costs(Cost.RECEIVING)
 @receives(Feed.DAILY)
 def check(request: HttpRequest, pk: UUID) -> HttpResponse:
-    held, arrival = _held(request, pk), arrived_at(request)
+    held, arrival = _held_or_404(request, pk), arrived_at(request)
     if held.receipt_id:
         return redirect("receipt", held.receipt_id)
     try:
@@ -91,9 +91,9 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
             done = uploads.confirm(
                 held, clock=timezone.now, arrived_at=arrival, **form.cleaned_data
             )
-            return to_receipt(request, done)
+            return redirect_to_receipt(request, done)
     except Refused as refusal:
-        return _refused(request, UploadForm(), held, refusal)
+        return _refusal_page(request, UploadForm(), held, refusal)
     # What alters a standing value needs the closest look.
     changes = sorted(outcome.changes, key=lambda change: not change.altered)
     terms = Terms.load()
@@ -101,11 +101,11 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "held": held,
         "outcome": outcome,
-        "can_choose": _asking(held) is not None,
+        "can_choose": _choices_form(held) is not None,
         "altered": sum(len(change.altered) for change in changes),
         "added": sum(len(change.added) for change in changes),
         "effect": effect(held.sent_by.organisation_id, changes[:DAYS_SHOWN], terms, timezone.now()),
-        "days": [_shown(held, change, terms) for change in changes[:DAYS_SHOWN]],
+        "days": [_preview_day(held, change, terms) for change in changes[:DAYS_SHOWN]],
     }
     return render(request, "submissions/check.html", context, status=400 if form.errors else 200)
 
@@ -114,7 +114,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
 @costs(Cost.RECEIVING)
 def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     try:
-        findings = uploads.check(_held(request, pk), clock=timezone.now).findings
+        findings = uploads.check(_held_or_404(request, pk), clock=timezone.now).findings
     except Refused as refusal:
         findings = refusal.findings
     return csv_download("findings.csv", findings_table(findings))
@@ -132,14 +132,14 @@ def blank(request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def _held(request: HttpRequest, pk: UUID) -> HeldUpload:
+def _held_or_404(request: HttpRequest, pk: UUID) -> HeldUpload:
     return get_object_or_404(uploads.held_for(caller(request), timezone.now()), pk=pk)
 
 
-def _explained(upload: Upload, request: HttpRequest) -> Upload:
+def _with_earlier_choices(upload: Upload, request: HttpRequest) -> Upload:
     """A file that replaces a refused one with the same header keeps that one's choices."""
     try:
-        refused = _held(request, UUID(request.POST.get("replaces", "")))
+        refused = _held_or_404(request, UUID(request.POST.get("replaces", "")))
     except (ValueError, Http404):
         return upload.with_remembered_choices()
     sheet = upload.sheet or refused.sheet
@@ -154,11 +154,11 @@ def _hold_and_check(request: HttpRequest, upload: Upload, form: UploadForm) -> H
     try:
         uploads.check(held, clock=timezone.now, answer_refusal=True)
     except Refused as refusal:
-        return _refused(request, form, held, refusal)
+        return _refusal_page(request, form, held, refusal)
     return redirect("check-upload", held.pk)
 
 
-def _asking(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
+def _choices_form(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
     """None if the file has no header over which to choose."""
     if (top := first_rows(bytes(held.content), held.sheet or None)) is None:
         return None
@@ -175,18 +175,20 @@ def _asking(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
     return form
 
 
-def _refused(request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused) -> HttpResponse:
+def _refusal_page(
+    request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused
+) -> HttpResponse:
     context = {
         "form": form,
         "findings": refusal.findings,
         "held": held,
         "exchange": getattr(refusal, "exchange", None),
-        "asking": _asking(held) if is_answerable(refusal.findings, held.choices) else None,
+        "asking": _choices_form(held) if is_answerable(refusal.findings, held.choices) else None,
     }
     return render(request, "submissions/upload.html", context, status=400)
 
 
-def _shown(held: HeldUpload, change: DayChange, terms: Terms) -> ShownDay:
+def _preview_day(held: HeldUpload, change: DayChange, terms: Terms) -> ShownDay:
     day, before = change.settlement_date, change.before.values
     thresholds = terms.thresholds(held.sent_by.organisation_id, day)
     return shown_day(day, before | change.values, thresholds, due=True, before=before, sent=False)
