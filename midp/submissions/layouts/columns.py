@@ -1,4 +1,4 @@
-"""The columns of a report."""
+"""The columns of a report: the headings that name each, and how its cells are read."""
 
 from enum import StrEnum
 from functools import partial
@@ -12,6 +12,8 @@ from midp.reading.units import MWH, PER_MWH
 
 
 class Field(StrEnum):
+    """What a column of a report can hold. Each value is the key of its column."""
+
     PROVIDER = "provider"
     DATE = "settlement_date"
     PERIOD = "settlement_period"
@@ -23,8 +25,10 @@ class Field(StrEnum):
 
 
 PROVIDER, DATE, PERIOD, PRICE, VOLUME, START, STATUS, END = (field.value for field in Field)
-CHOOSABLE = (DATE, PERIOD, PROVIDER, PRICE, VOLUME, START, END)  # By --column.
+# The fields for which a sender may choose a column, as with --column.
+CHOOSABLE = (DATE, PERIOD, PROVIDER, PRICE, VOLUME, START, END)
 
+# Pieces of patterns, which match a heading's lower-case letters and digits.
 _INDEX = "(?:marketindex|market|index|mid)?"
 _ZONE = f"(?:(?:{zones.HEADING_ZONE})(?:time)?)?"
 _SPAN = "(?:settlementperiod|period|delivery|interval|halfhour|hh)"
@@ -39,16 +43,21 @@ _time_column = partial(
 
 
 def _read_period(cell: str) -> int | ClockTime | CellFault:
-    """Some write the clock where the period's number belongs."""
+    """Read a period's number, or a clock time that has been written in its place."""
     return time_cells.read_time(cell) if ":" in cell else cells.read_period(cell)
 
 
 def _names_of_edge(words: str) -> str:
-    """Such as Start, Period Start Time, Time Starting or Start of Period (UTC)."""
+    """Return a pattern for the headings of a period's start, or of its end.
+
+    `words` are the alternatives, such as "end|ending". For starts, it matches Start, Period Start
+    Time, Time Starting and Start of Period (UTC).
+    """
     before = f"{_ZONE}(?:datetime|timestamp|time)?{_SPAN}?"
     return f"{before}(?:{words})(?:time|datetime)?(?:of{_SPAN})?{_ZONE}"
 
 
+# The basic layout: a row for each provider and period. Every other is reshaped into it.
 ROW_PER_PERIOD = FileKind(
     (
         Column(

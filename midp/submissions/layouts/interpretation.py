@@ -1,4 +1,4 @@
-"""How a file was taken: which column gave what, by which clock, and what became of each record."""
+"""An account of how a file was read: its columns, its clock and the records that were skipped."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -33,12 +33,16 @@ _SKIPPED_AS = {
 
 
 class OptionsJson(ChoicesJson):
+    """`Options`, as a receipt stores them and the API gives them."""
+
     provider: str | None
     settlement_date: str | None
     sheet: str | None
 
 
 class ReadingJson(TypedDict):
+    """An `Interpretation`, as a receipt stores it and the API gives it."""
+
     summary: str
     columns: dict[str, str]
     zone: str | None
@@ -52,7 +56,7 @@ class ReadingJson(TypedDict):
 
 
 class Options(NamedTuple):
-    """All that was said along with a file. With these, the same bytes read the same way."""
+    """All that the sender gave along with a file. With these, the same bytes read the same way."""
 
     provider: str | None = None
     settlement_date: date | None = None
@@ -61,21 +65,25 @@ class Options(NamedTuple):
 
     def as_json(self) -> OptionsJson:
         return {
-            "provider": self.provider and printable(self.provider),
+            "provider": None if self.provider is None else printable(self.provider),
             "settlement_date": str(self.settlement_date) if self.settlement_date else None,
-            "sheet": self.sheet and printable(self.sheet),
+            "sheet": None if self.sheet is None else printable(self.sheet),
             **self.choices.as_json(),
         }
 
 
 class _TableMapping(NamedTuple):
-    """How one table was read."""
+    """How one table was read: which column gave each field, and by which clock."""
 
     columns: tuple[tuple[str, str], ...] = ()  # Each is a field and its heading.
     zone: str | None = None
     times: str | None = None
 
     def in_words(self) -> list[str]:
+        """Return a phrase for the columns and one for the clock, leaving out either if empty.
+
+        The price and volume are always named. Other columns are, if their headings are unusual.
+        """
         columns = ", ".join(
             f"{noun_of(key)} from '{excerpt(heading)}'"
             for key, heading in self.columns
@@ -87,16 +95,18 @@ class _TableMapping(NamedTuple):
 
 @dataclass
 class Interpretation:
+    """How a file was read, built up a table at a time."""
+
     options: Options = field(default_factory=Options)
     remembered: int | None = None  # The id of any remembered choices that are among the options.
     rows: int = 0
-    records: int = 0
+    records: int = 0  # Lines, elements or objects that hold data, whether or not they gave a row.
     skips: Counter[Skip] = field(default_factory=Counter)
     sheets: list[str] = field(default_factory=list)
-    ways: list[_TableMapping] = field(default_factory=list)
+    ways: list[_TableMapping] = field(default_factory=list)  # Each distinct one, in order.
 
     def add(self, table: TableReader, placing: Placing | None) -> None:
-        """Take in a table that has been closed. `placing` is how times placed its rows."""
+        """Record a table that has been closed. `placing` is how times placed its rows."""
         positions = {key: position for key, (position, _) in table.columns.items()}
         if states := table.state_columns():
             positions[STATUS] = min(states)
@@ -112,19 +122,27 @@ class Interpretation:
         self.count(table.part.tally)
 
     def count(self, tally: Tally) -> None:
+        """Add a tally's records and skips to the totals."""
         self.records += tally.records
         self.skips += tally.skips
 
     @property
     def summary(self) -> str:
-        """Such as "48 rows from sheet May; price from 'VWAP'; times are starts, UK clock"."""
-        parts = [f"{self.rows:,} row{'s' * (self.rows != 1)}"]
+        """The account in one line, for people to read.
+
+        For example: "48 rows from sheet May; price from 'VWAP'; times are starts, UK clock".
+        """
+        rows = "1 row" if self.rows == 1 else f"{self.rows:,} rows"
         if self.sheets:
-            parts[0] += f" from sheet{'s' * (len(self.sheets) > 1)} {_first_few(self.sheets)}"
+            noun = "sheet" if len(self.sheets) == 1 else "sheets"
+            rows += f" from {noun} {_first_few(self.sheets)}"
+        parts = [rows]
         for number, way in enumerate(self.ways[:_MOST_NAMED]):
-            news = [each for each in way.in_words() if each not in parts]
-            parts += [f"elsewhere {each}" if number else each for each in news]
-        ignored = tuple(each for each in self.options.choices.columns if each[0] == IGNORE)
+            phrases = [each for each in way.in_words() if each not in parts]
+            parts += [f"elsewhere {each}" if number else each for each in phrases]
+        ignored = tuple(
+            (key, heading) for key, heading in self.options.choices.columns if key == IGNORE
+        )
         if ignored:
             parts.append(Choices(columns=ignored).in_words())
         if self.skips:
@@ -135,7 +153,11 @@ class Interpretation:
         return "; ".join(parts)
 
     def as_json(self) -> ReadingJson:
-        """Where a file's tables differ, the columns and the clock are those of the first."""
+        """Return the account as JSON.
+
+        Where a file's tables differ, it gives the columns of the first, and the clock of the first
+        that has one.
+        """
         clock = next((way for way in self.ways if way.zone), _TableMapping())
         return {
             "summary": self.summary,
@@ -152,6 +174,7 @@ class Interpretation:
 
 
 def _is_its_title(key: str, heading: str) -> bool:
+    """Return whether a heading is the field's standard one, such as "Settlement Date"."""
     return any(
         each.key == key and letters(each.title) == letters(heading)
         for each in ROW_PER_PERIOD.columns
@@ -159,5 +182,6 @@ def _is_its_title(key: str, heading: str) -> bool:
 
 
 def _first_few(names: list[str]) -> str:
+    """Join the first few names, and say how many more there are."""
     more = len(names) - _MOST_NAMED
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more:,} more" if more > 0 else "")

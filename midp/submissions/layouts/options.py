@@ -1,4 +1,4 @@
-"""The options by which each command that reads a report is told how."""
+"""The options that say how to read a report, shared by the commands, the pages and the API."""
 
 import argparse
 from collections.abc import Iterable
@@ -15,6 +15,7 @@ COLUMN_HELP = (
 
 
 def add_choices(parser: argparse.ArgumentParser) -> None:
+    """Add --zone, --times and --column to a command."""
     parser.add_argument("--zone", metavar="NAME", help=ZONE_HELP)
     parser.add_argument("--times", choices=[each.value for each in Marks], help=TIMES_HELP)
     parser.add_argument("--column", metavar="FIELD=HEADING", action="append", help=COLUMN_HELP)
@@ -23,5 +24,5 @@ def add_choices(parser: argparse.ArgumentParser) -> None:
 def parse_choices(
     zone: str | None = None, times: str | None = None, column: Iterable[str] | None = None
 ) -> Choices:
-    """Raises Refused."""
+    """Return the choices that were typed for a report. Raises Refused if any is invalid."""
     return Choices.parse(CHOOSABLE, zone, times, column or ())

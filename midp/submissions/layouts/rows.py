@@ -12,6 +12,11 @@ _VOLUME = f".{VOLUME_PLACES}f"
 
 
 class ReportRow(NamedTuple):
+    """One provider's price (£/MWh) and volume (MWh) for one Settlement Period, as submitted.
+
+    `line` is where the row stands in its file, if that is known.
+    """
+
     provider: str
     settlement_date: date
     settlement_period: int
@@ -20,6 +25,7 @@ class ReportRow(NamedTuple):
     line: int | None = None
 
     def as_json(self) -> dict[str, str | int]:
+        """Return the row without its line, and with the price and volume as exact strings."""
         return {
             "settlement_date": self.settlement_date.isoformat(),
             "settlement_period": self.settlement_period,
