@@ -1,4 +1,4 @@
-"""Legacy BMRS files: MID records, with an optional HDR, column header and FTR."""
+"""Read legacy BMRS files: MID records, with an optional HDR, column header and FTR."""
 
 import re
 from dataclasses import replace
@@ -14,14 +14,23 @@ _COUNT = re.compile(r"([0-9]{1,9})(?:\.0+)?")
 
 
 def score(record: Record) -> int:
-    """A MID record names no field, but fixes the place of five."""
+    """Return 5 for a MID record and 0 for any other, as the number of columns that it names.
+
+    A MID record has no headings, but it fixes the positions of five fields.
+    """
     cells = record[1]
-    fits = len(cells) >= len(_HEADINGS) and _record_type(cells, 0) == "MID"
-    return 5 if fits and cells[1].strip()[:1].isalpha() and re.search(r"\d", cells[2]) else 0
+    if len(cells) < len(_HEADINGS) or _record_type(cells, 0) != "MID":
+        return 0
+    provider, day = cells[1:3]
+    return 5 if provider.strip()[:1].isalpha() and re.search(r"\d", day) else 0
 
 
 def unwrap(part: Part) -> Part:
-    """Check and drop HDR and FTR, and supply a header. Other layouts come back as they are."""
+    """Turn a BMRS file into an ordinary table. Return any other table as it is.
+
+    HDR lines become notes, the count on each FTR line is checked, and a header is supplied if there
+    is none. Faults are added to the part's findings.
+    """
     top, findings = part.top[:SEARCH_DEPTH], part.findings
     header = next((cells for line, cells in top if ROW_PER_PERIOD.score((line, cells)) > 2), None)
     names = [re.sub("[^a-z]", "", cell.lower()) for cell in header or []]
@@ -31,24 +40,28 @@ def unwrap(part: Part) -> Part:
 
     kept: list[Record] = [] if header else [(None, list(_HEADINGS))]
     titles: list[Record] = []
-    count, begun = 0, False
+    count = 0  # Rows since the last HDR or FTR.
+    has_begun = False  # Whether there has been a MID record.
     for line, cells in part.budget.making_room(part.records()):
-        kind = _record_type(cells, column)
-        if kind == "FTR":
+        record_type = _record_type(cells, column)
+        if record_type == "FTR":
             part.budget.spend(FINDING)
             findings += _check_footer(line, cells[column + 1 :], count)
             count = 0
             part.tally.frame(line)
-        elif kind == "HDR":
+        elif record_type == "HDR":
             count = 0
             titles.append((line, [cell for cell in cells[column + 1 :] if not cell.isdigit()]))
-        elif kind == "MID":
-            count, begun = count + 1, True
+        elif record_type == "MID":
+            count += 1
+            has_begun = True
             kept.append((line, cells))
-        elif header and (not kind or not begun or cells == header):
-            count += begun and not kind and any(cell.strip() for cell in cells[column:])
+        elif header and (not record_type or not has_begun or cells == header):
+            # The table judges these lines. A row that only lacks its type still counts.
+            if has_begun and not record_type and any(cell.strip() for cell in cells[column:]):
+                count += 1
             kept.append((line, cells))
-        elif sum(bool(cell.strip()) for cell in cells) <= (0 if begun else 2):
+        elif _is_blank_or_title(cells, is_above_rows=not has_begun):
             titles.append((line, cells))
         else:
             part.budget.spend(FINDING)
@@ -67,10 +80,18 @@ def unwrap(part: Part) -> Part:
 
 
 def _record_type(cells: list[str], column: int) -> str:
+    """Return a line's record type, such as "MID", or "" if it has none."""
     return cells[column].strip().upper() if column < len(cells) else ""
 
 
+def _is_blank_or_title(cells: list[str], *, is_above_rows: bool) -> bool:
+    """Return whether a line is blank, or is above the rows and fills two cells at most."""
+    filled = sum(bool(cell.strip()) for cell in cells)
+    return filled == 0 or (is_above_rows and filled <= 2)
+
+
 def _check_footer(line: int | None, cells: list[str], count: int) -> list[Finding]:
+    """Return an error unless the cells after "FTR" give `count`."""
     given = ",".join(cell.strip() for cell in cells if cell.strip())
     if (match := _COUNT.fullmatch(given)) and int(match[1]) == count:
         return []

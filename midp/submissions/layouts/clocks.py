@@ -1,4 +1,4 @@
-"""Each row's Settlement Day and Period, from its date, its period's number and its times."""
+"""Find each row's Settlement Day and Period from its date, its period's number and its times."""
 
 import re
 from collections.abc import Iterator
@@ -21,24 +21,30 @@ from midp.submissions.layouts import time_findings
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PROVIDER, START
 from settlement import calendar
 
-Fault = tuple[str, CellFault]  # With the key of the column that is at fault.
+Fault = tuple[str, CellFault]  # The key of the column that is at fault, and the fault.
 
 _OPENING_ROWS = 20  # Rows enough to show how the first provider's day opens.
-_TIMED_ROW_MEMORY = 400  # Its time, and its place under each way of reading the times.
+_TIMED_ROW_MEMORY = 400  # Bytes for a row's time, and its place under each way of reading it.
 _NO_TIME = CellFault("empty_value", "is empty.", "the period, or its time")
 
 
 class Places:
-    """Where each row of a table belongs. A day or a period is None if it could not be found."""
+    """The Settlement Day and Period of each row of a table, worked out on construction.
+
+    `days` and `periods` have an entry for each row, which is None if it could not be found.
+    Findings about a whole column are logged. Faults of single rows are left, by index, in `faults`
+    and `mismatches` for the caller to report.
+    """
 
     def __init__(self, table: TableReader, given_day: date | None) -> None:
         self.table = table
+        # The keys of the columns that hold times.
         self.keys = [key for key in (PERIOD, START, END) if _holds_times(table, key)]
         self.days = [day if isinstance(day, date) else None for day in table.column(DATE, date)]
         self.periods = [n if isinstance(n, int) else None for n in table.column(PERIOD, int)]
         self.faults: dict[int, Fault] = {}  # Rows that cannot be read.
         self.mismatches: dict[int, Fault] = {}  # Rows that can, though a time disagrees.
-        self.placing: Placing | None = None  # Unless no time placed a row.
+        self.placing: Placing | None = None  # How times placed rows, if any did.
         self._dates_are_settlement_days = _names_settlement_days(table)
         if DATE not in table.columns and any(map(self._is_dated, self.keys)):
             self.days = [None] * len(table)  # A title's date is only checked against the times'.
@@ -56,7 +62,10 @@ class Places:
             self._fault_the_unplaced()
 
     def _exchange_day_warnings(self) -> Iterator[Finding]:
-        """Periods that run 47, 48, 1, 2 under one date may begin on the evening before."""
+        """Warn if the first day's periods open 47, 48, 1, as an exchange's day does.
+
+        Periods 47 and 48 may then belong to the evening before.
+        """
         providers = self.table.values[PROVIDER]
         first = (providers[0], self.days[0]) if providers else None
         top = zip(providers[:_OPENING_ROWS], self.days, self.periods, strict=False)
@@ -69,6 +78,7 @@ class Places:
             yield Finding.warning("time_assumed", message, line=self.table.line(0))
 
     def _is_dated(self, key: str) -> bool:
+        """Return whether any time in a column includes a date."""
         return any(isinstance(time, ClockTime) and time.day for time in self.table.values[key])
 
     def _place_by(self, key: str) -> None:
@@ -87,6 +97,10 @@ class Places:
             self.table.log.extend(
                 time_findings.doubt_about_epochs(placing, rows, self.table.heading(key))
             )
+        self._record_places(key, rows, placing)
+
+    def _record_places(self, key: str, rows: dict[int, TimedRow], placing: Placing) -> None:
+        """Record the day and period that a column of times gives each row, or else its fault."""
         for (index, row), found in zip(rows.items(), placing.places, strict=True):
             if not isinstance(found, CellFault):
                 self.days[index], self.periods[index] = found
@@ -94,14 +108,13 @@ class Places:
                 self.faults[index] = key, found
             elif key == END and len(self.keys) > 1:
                 self.faults[index] = key, time_findings.wrong_length(row)
+            elif row.day and row.number:
+                self.mismatches[index] = key, time_findings.mismatch(row, placing)
             else:
-                is_placed = row.day and row.number
-                (self.mismatches if is_placed else self.faults)[index] = (
-                    key,
-                    time_findings.mismatch(row, placing),
-                )
+                self.faults[index] = key, time_findings.mismatch(row, placing)
 
     def _timed_rows(self, key: str) -> dict[int, TimedRow]:
+        """Return, by index, the rows that have a time in a column and could be placed by it."""
         table, rows = self.table, {}
         dates, numbers = table.column(DATE, date), table.column(PERIOD, int)
         series = table.values[PROVIDER]
@@ -118,7 +131,10 @@ class Places:
         return rows
 
     def _known_about(self, key: str, rows: list[TimedRow]) -> Known | None:
-        """What has been said of a column, or None if that is at fault."""
+        """Return what the file and its sender say of a column of times.
+
+        If what they say is at fault, log that and return None.
+        """
         shown = {(day, row.time.zone) for row in rows if (day := row.time.day or row.day)}
         shown = {(day, zone) for day, zone in shown if cells.check_date(day) == day}
         stated = StatedZone(self.table, key, _days_of_the_clock(rows))
@@ -129,24 +145,30 @@ class Places:
             if zone is None and self.placing:
                 zone = zones.exactly(self.placing.zone)
         marks, faults = self._marks(key, rows)
-        self.table.log.extend(faults := stated.faults + faults)
+        faults = stated.faults + faults
+        self.table.log.extend(faults)
         return None if faults else Known(zone, marks, self._dates_are_settlement_days)
 
     def _marks(self, key: str, rows: list[TimedRow]) -> tuple[Marks | None, list[Finding]]:
+        """Return whether a column's times are starts or ends, and an error if that is disputed.
+
+        The first item is None if nothing says which they are.
+        """
         table, chosen = self.table, self.table.kind.chosen.times
         if any(row.time.is_range for row in rows):
             return Marks.START, []
         if len(self.keys) > 1 and END in self.keys:
             return Marks.END if key == END else Marks.START, []
-        said = list(marks_said(table, key))
+        claims = list(marks_said(table, key))
         if key == END:
-            said.insert(0, (Marks.END, Said(table.heading(key), None)))
-        if not said:
+            claims.insert(0, (Marks.END, Said(table.heading(key), None)))
+        if not claims:
             return chosen, []
-        marks, where = said[0]
-        rivals = [f"it also says {by}" for each, by in said if each is not marks]
-        rivals += [f"the times were given as {chosen}s"] if chosen and chosen is not marks else []
-        return marks, [contradiction(where, words) for words in rivals[:1]]
+        marks, source = claims[0]
+        conflicts = [f"it also says {by}" for other, by in claims if other is not marks]
+        if chosen and chosen is not marks:
+            conflicts.append(f"the times were given as {chosen}s")
+        return marks, [contradiction(source, conflicts[0])] if conflicts else []
 
     def _fault_the_unplaced(self) -> None:
         """Give a reason for each row that has no place, unless one is known already."""
@@ -162,7 +184,7 @@ class Places:
 
 
 def has_times(table: TableReader) -> bool:
-    """Whether any column holds times. It can be asked before the table is read."""
+    """Return whether a table has a column of times. This can be asked before it is read."""
     in_periods = PERIOD in table.columns and any(
         ":" in each for each in table.cells(PERIOD).texts()
     )
@@ -170,12 +192,12 @@ def has_times(table: TableReader) -> bool:
 
 
 def _first_period_errors(table: TableReader, days: list[date | None]) -> Iterator[Finding]:
-    """An error where a title numbers the periods from another hour than London's midnight."""
-    for hour, zone, said in table.description.first_periods:
+    """Yield an error for each title that starts period 1 other than at midnight in London."""
+    for hour, zone, title in table.description.first_periods:
         clocks = zone.meanings if zone and zone.meanings else (calendar.LONDON,)
         for day in filter(None, set(days)):
             if all(calendar.day_start(day).astimezone(each).hour != hour for each in clocks):
-                yield contradiction(said, "Settlement Period 1 starts at midnight in London")
+                yield contradiction(title, "Settlement Period 1 starts at midnight in London")
                 break
 
 
@@ -184,7 +206,7 @@ def _holds_times(table: TableReader, key: str) -> bool:
 
 
 def _names_settlement_days(table: TableReader) -> bool:
-    """Whether the dates' heading, or else the title that gives the date, says that they are."""
+    """Return whether the dates' heading, or else their title, calls them Settlement Days."""
     if DATE in table.columns:
         return bool(re.match("set|sd", letters(table.heading(DATE))))
     titles = (claim.said.text for claim in table.description.claims[ANY_DATE])
@@ -192,7 +214,10 @@ def _names_settlement_days(table: TableReader) -> bool:
 
 
 def _days_of_the_clock(rows: list[TimedRow]) -> set[date]:
-    """The days whose clock the times show. Midnight comes before any change, so is the eve's."""
+    """Return the days whose UTC offset the times could show.
+
+    Midnight comes before any clock change, so it has the offset of the day before.
+    """
     shown = {(row.time.day or row.day, not row.time.since_midnight) for row in rows}
     return {
         day - calendar.DAY if is_midnight else day

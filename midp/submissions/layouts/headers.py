@@ -1,4 +1,4 @@
-"""A report in any of its layouts, as a table."""
+"""Find a report's header and columns, whatever its layout, and open it as a table."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -19,6 +19,7 @@ from midp.submissions.layouts import bmrs, wide
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PRICE, ROW_PER_PERIOD, START, VOLUME
 from settlement import calendar
 
+# A report in any layout: the basic columns, with BMRS and wide files recognised too.
 REPORT = replace(
     ROW_PER_PERIOD,
     scored=lambda record: max(bmrs.score(record), wide.score(record)),
@@ -30,7 +31,10 @@ score = REPORT.score
 
 
 def table_of(part: Part, log: FindingLog, choices: Choices | None = None) -> TableReader:
-    """`choices` is None where the sender has no way to make any."""
+    """Return a reader for one table of a report, with its chosen and inferred columns.
+
+    `choices` is None where the sender has no way to make any.
+    """
     part = bmrs.unwrap(part)
     kind = replace(REPORT, choices=choices)
     if kind.chosen.columns:
@@ -58,14 +62,15 @@ def with_numbered_header(part: Part, kind: FileKind) -> Part:
 
 
 def tabulate(records: list[Record], findings: list[Finding]) -> TableReader:
+    """Return a reader for a report whose records have already been split into cells."""
     return table_of(Part.of(records, findings), FindingLog())
 
 
 def inferred_columns(header: Header, kind: FileKind) -> Choices:
-    """A column of dates or times that its heading does not give away, as a choice.
+    """Return a choice for a column of dates or times that its heading does not identify.
 
     That is a Date column whose cells have times too, a data frame's index, or a Time column that
-    runs in half hours beside the periods.
+    runs in half hours beside the periods. The choices are empty if there is none.
     """
     named = {heading.column.key: at for at, heading in kind.recognised(header.headings)}
     if START in named or END in named:
@@ -74,8 +79,9 @@ def inferred_columns(header: Header, kind: FileKind) -> Choices:
     if DATE in named and PERIOD in named:
         for at, heading in enumerate(header.headings):
             found = kind.heading(heading)
-            is_free = at not in chosen and found and found.column.key in (START, END)
-            if found and is_free and _runs_in_half_hours(header, at):
+            if at in chosen or not found or found.column.key not in (START, END):
+                continue
+            if _runs_in_half_hours(header, at):
                 return Choices(columns=((found.column.key, reference_to(at, header.headings)),))
     if DATE in named:
         if named[DATE] not in chosen and _field_shown_by_cells(header, named[DATE]) == START:
@@ -85,14 +91,17 @@ def inferred_columns(header: Header, kind: FileKind) -> Choices:
     names = list(map(letters, header.headings))
     at = names.index("indexlevel0") if "indexlevel0" in names else 0
     if INDEX.fullmatch(names[at]) and at not in chosen:
-        held = _field_shown_by_cells(header, at)
-        if held == START or (held == DATE and PERIOD in named):
-            return Choices(columns=((held, f"#{at + 1}"),))
+        field = _field_shown_by_cells(header, at)
+        if field == START or (field == DATE and PERIOD in named):
+            return Choices(columns=((field, f"#{at + 1}"),))
     return Choices()
 
 
 def _runs_in_half_hours(header: Header, position: int) -> bool:
-    """Unlike the time at which a row was written, which is the same throughout or is ragged."""
+    """Return whether a column's first times differ, and are all on the hour or the half hour.
+
+    The time at which a row was written does not: it is the same throughout, or is irregular.
+    """
     texts = {row[position] for _, row in header.below if position < len(row)}
     times = [time for time in map(time_cells.read_time, texts) if isinstance(time, ClockTime)]
     clocks = {time.since_midnight for time in times}
@@ -100,8 +109,12 @@ def _runs_in_half_hours(header: Header, position: int) -> bool:
 
 
 def _field_shown_by_cells(header: Header, position: int) -> str | None:
-    """Whether most of a column's first cells are dates, or times with dates, or neither."""
+    """Return DATE if a column's first cells are mostly dates, or START if mostly dated times.
+
+    Return None unless more than half of them are one or the other.
+    """
     texts = [row[position].strip() for _, row in header.below if position < len(row)]
+    # A short whole number is a row's number, though it could be read as a spreadsheet's date.
     texts = [text for text in texts if text and not (text.isdigit() and len(text) < 8)]
     times = [
         time_cells.read_time(text) for text in texts if not isinstance(cells.read_day(text), date)

@@ -1,4 +1,8 @@
-"""IDD files: the envelope of every flow, and the body of SAA-I030, Market Index Data."""
+"""Read and write files in the format of the Interface Definition and Design (IDD).
+
+Every flow has the same envelope: an AAA header, and a ZZZ footer with a count and a checksum. The
+only body read here is that of SAA-I030, Market Index Data.
+"""
 
 import re
 import struct
@@ -7,7 +11,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import reduce
 from operator import xor
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from midp.common.findings import Finding, Refused
 from midp.reading.raw_cells import Number, Record, excerpt
@@ -15,9 +19,9 @@ from midp.reading.records import Part
 
 FILE_TYPE = "S0301001"
 OPERATIONAL = "OPER"
-TEST_FILE = "idd_test_file"
+TEST_FILE = "idd_test_file"  # The code of the warning that marks a test file.
 
-Line = tuple[int, str]
+Line = tuple[int, str]  # Its number and its text.
 
 _START = re.compile(r"\s*(?:AAA\||MID\|[^|\r\n]*\|\d{8}\|?\s+MIP\|)")
 _LINE = re.compile(r"([^\r\n]*)(?:\r\n|\r|\n|\Z)")
@@ -41,14 +45,14 @@ class IddHeader(NamedTuple):
     """The fields of the AAA record, in order."""
 
     file_type: str
-    message_role: str
-    created: str
+    message_role: str  # D for data, or R for a response.
+    created: str  # YYYYMMDDHHMMSS.
     from_role: str
     from_id: str
     to_role: str
     to_id: str
     sequence: int
-    flag: str
+    flag: str  # OPER or empty for real data. Anything else marks a test.
 
     @property
     def is_test(self) -> bool:
@@ -56,11 +60,15 @@ class IddHeader(NamedTuple):
 
 
 def is_idd(text: str) -> bool:
+    """Return whether text opens as an IDD file does, or as the body of one with no header."""
     return _START.match(text) is not None
 
 
 def table(text: str) -> Part:
-    """The rows of a sound SAA-I030 file. Refused names the first fault, in the IDD's order."""
+    """Return the rows of an SAA-I030 file as a table.
+
+    Raises Refused for the first fault, in the IDD's order: header, body, footer.
+    """
     lines = _numbered_lines(text)
     head = header(text)
     check_flow(head)
@@ -78,18 +86,20 @@ def table(text: str) -> Part:
 
 
 def header(text: str) -> IddHeader:
-    """The header of a file of any flow."""
+    """Return the header of a file of any flow. Raises Refused if it is malformed."""
     first = re.split(r"[\r\n]", text.lstrip(), maxsplit=1)[0]
     if match := _HEADER.fullmatch(first):
-        fields: list[Any] = list(match.groups())
-        fields[7] = int(fields[7])
+        file_type, role, created, from_role, from_id, to_role, to_id, number, flag = match.groups()
         with suppress(ValueError):
-            datetime.strptime(fields[2], "%Y%m%d%H%M%S").replace(tzinfo=UTC)
-            return IddHeader(*fields)
+            datetime.strptime(created, "%Y%m%d%H%M%S").replace(tzinfo=UTC)  # Only to check it.
+            return IddHeader(
+                file_type, role, created, from_role, from_id, to_role, to_id, int(number), flag
+            )
     raise _malformed("idd_bad_header", (1, first), _HEADER_FORM)
 
 
 def check_flow(head: IddHeader) -> None:
+    """Raise Refused unless the header is that of Market Index Data, and not of a response."""
     if (head.file_type, head.message_role) != (FILE_TYPE, "D"):
         given = f"{head.file_type}|{head.message_role}"
         raise Refused.because(
@@ -103,6 +113,7 @@ def check_flow(head: IddHeader) -> None:
 
 
 def check_footer(lines: Sequence[Line]) -> None:
+    """Raise Refused unless the last line is a footer with the right count and checksum."""
     if not (match := _FOOTER.fullmatch(lines[-1][1])):
         raise _malformed("idd_bad_footer", lines[-1], _FOOTER_FORM, "The file may be cut short. ")
     for code, name, given, actual in (
@@ -121,13 +132,16 @@ def check_footer(lines: Sequence[Line]) -> None:
 
 
 def checksum(records: Iterable[str]) -> int:
-    """The XOR of the big-endian 32-bit words of each record, padded with zero bytes."""
+    """Return the XOR of the records' big-endian 32-bit words, each record padded with zeros."""
     data = b"".join(raw + bytes(-len(raw) % 4) for raw in map(str.encode, records))
     return reduce(xor, (word for (word,) in struct.iter_unpack(">I", data)), 0)
 
 
 def write(head: IddHeader, body: Iterable[Sequence[object]]) -> bytes:
-    """A whole file. A field keeps only printable ASCII, and never the separator."""
+    """Return a whole file, with its footer.
+
+    In a field, "?" replaces the separator and anything that is not printable ASCII.
+    """
     records = [
         "".join(re.sub(r"[^ -{}~]", "?", str(field)) + "|" for field in fields)
         for fields in [("AAA", *head), *body]
@@ -137,20 +151,24 @@ def write(head: IddHeader, body: Iterable[Sequence[object]]) -> bytes:
 
 
 def timestamp(instant: datetime) -> str:
+    """Return an instant as a header gives it: YYYYMMDDHHMMSS, in UTC."""
     return f"{instant.astimezone(UTC):%Y%m%d%H%M%S}"
 
 
 def _numbered_lines(text: str) -> list[Line]:
+    """Return the lines that are not blank, each with its number."""
     numbered = enumerate((match[1] for match in _LINE.finditer(text)), 1)
     return [(number, line) for number, line in numbered if line.strip()]
 
 
 def _read_body(lines: Sequence[Line], sender: str) -> list[Record]:
+    """Return a record for each MIP line, dated by the MID line above it. Raises Refused."""
     records: list[Record] = []
     day = None
     for index, (number, text) in enumerate(lines):
         if day and (match := _PERIOD.fullmatch(text)):
-            records.append((number, [sender, day, match[1], Number(match[2]), Number(match[3])]))
+            period, price, volume = match.group(1, 2, 3)  # The traded pair is not read.
+            records.append((number, [sender, day, period, Number(price), Number(volume)]))
         elif match := _DAY.fullmatch(text):
             if match[1] != sender:
                 message = (
@@ -172,6 +190,7 @@ def _read_body(lines: Sequence[Line], sender: str) -> list[Record]:
 
 
 def _malformed(code: str, line: Line, form: str, hint: str = "") -> Refused:
+    """Return the refusal for a line that does not have the given form."""
     number, text = line
     return Refused.because(
         code,

@@ -19,9 +19,12 @@ _DAY_RULES = {
 
 
 def mismatch(row: TimedRow, placing: Placing) -> CellFault:
+    """Return the fault for a time that disagrees with its row's date or period."""
     edge = placing.marks.value
     if row.day and row.number:
-        at = calendar.period_start(row.day, row.number) + calendar.PERIOD * (edge == Marks.END)
+        at = calendar.period_start(row.day, row.number)
+        if placing.marks is Marks.END:
+            at += calendar.PERIOD
         expected = f"{at:%Y-%m-%dT%H:%M:%SZ}"
         subject = f"{row.day} period {row.number}, which is {expected}"
     else:
@@ -36,6 +39,7 @@ def mismatch(row: TimedRow, placing: Placing) -> CellFault:
 
 
 def wrong_length(row: TimedRow) -> CellFault:
+    """Return the fault for an end time that does not close the period in which its row starts."""
     return CellFault(
         "not_a_half_hour",
         f"is not the end of {row.day} period {row.number}, in which the row starts. A row is one "
@@ -45,6 +49,7 @@ def wrong_length(row: TimedRow) -> CellFault:
 
 
 def doubts(placing: Placing, heading: str, known: Known) -> Iterator[Finding]:
+    """Yield an error if a column's times cannot be placed, or a warning of any assumptions."""
     column = f'"{heading}"' if heading else "the column with no heading"
     if unsettled := placing.doubts(Certainty.UNSETTLED):
         message = f"The times in {column} {_question(unsettled[0], known)}"
@@ -61,11 +66,17 @@ def doubts(placing: Placing, heading: str, known: Known) -> Iterator[Finding]:
 def doubt_about_epochs(
     placing: Placing, rows: dict[int, TimedRow], heading: str
 ) -> Iterator[Finding]:
-    """pandas writes a time that has no zone as if it were UTC, which shows as a day of UTC's."""
+    """Warn if times counted from 1970 run from period 3 to 2, as UTC's day does in summer.
+
+    pandas writes a time that has no zone as if it were UTC, so they may have begun as UK times.
+    """
     if any(row.number or row.time.zone is not time_cells.EPOCH_ZONE for row in rows.values()):
         return
     places = [each for each in placing.places if not isinstance(each, CellFault)]
-    if places and (min(places)[1], max(places)[1]) == (3, 2):
+    if not places:
+        return
+    (_, first_period), (_, last_period) = min(places), max(places)
+    if (first_period, last_period) == (3, 2):
         message = (
             f'The times in "{heading}" count from 1970, so they were taken as UTC, and run from '
             "01:00 to 01:00 by the UK clock. If they began as UK times, write them out as text."
@@ -74,6 +85,7 @@ def doubt_about_epochs(
 
 
 def _question(doubt: Doubt, known: Known) -> str:
+    """Return the end of a sentence that says why the times are in doubt and what to do."""
     if doubt is Doubt.CLOCK_CHANGE:
         return (
             "have no zone, and do not fit the UK clock on a day when an hour is skipped or comes "
@@ -86,7 +98,11 @@ def _question(doubt: Doubt, known: Known) -> str:
         )
     if doubt is Doubt.MARKS:
         return "could be starts or ends of periods. Say which (--times start, or --times end)."
-    options = ["--zone NAME"] * (not known.zone) + ["--times end"] * (not known.marks)
+    options = []
+    if not known.zone:
+        options.append("--zone NAME")
+    if not known.marks:
+        options.append("--times end")
     or_say = f", or say how to read them ({', '.join(options)})" if options else ""
     return (
         "run past midnight under one date, so they are not all of one day. Give each row the date "
@@ -95,6 +111,7 @@ def _question(doubt: Doubt, known: Known) -> str:
 
 
 def _assumptions(doubts: Sequence[Doubt], placing: Placing) -> Iterator[str]:
+    """Yield sentences that say what was assumed and how to settle it."""
     if Doubt.ZONE in doubts:
         yield "The file does not settle their zone; if that is wrong, give it (--zone NAME)."
     if Doubt.MARKS in doubts:

@@ -1,4 +1,8 @@
-"""Wide reports, brought to one row for each provider and period."""
+"""Reshape wide reports so that they have one row for each provider and period.
+
+A wide report has a column for each period, or a price and a volume column for each provider, or its
+columns repeated side by side. A "measure" is the price or the volume.
+"""
 
 import re
 from collections import defaultdict
@@ -26,68 +30,83 @@ from midp.submissions.layouts.columns import (
 )
 
 MEASURE = "Measure"  # The column that says whether a row is of prices or of volumes.
-_SHORTEST_DAY = 46
+_SHORTEST_DAY = 46  # Periods.
 _NUMBERED = re.compile(r"(?:\.|_|\.\.\.)\d\d?$")  # How pandas and R tell equal headings apart.
 
-Block = dict[str, int]  # The columns of one provider, or of one repeat of the table.
+Block = dict[str, int]  # Positions by field, for one provider or one repeat of the table.
+_Pair = dict[str, Record]  # A day's line of prices and line of volumes, by measure.
 
 
 def score(record: Record) -> int:
+    """Return how many columns a record names as the header of a wide report, or 0 if it is not."""
     row = record[1][:WIDEST_HEADER]
     if _period_columns(row):
-        return 4
-    owned = {found[1] for cell in row if (found := _provider_and_measure(cell))}
-    return ROW_PER_PERIOD.score(record) + len(owned) if len(owned) > 1 else 0
+        return 4  # The date, period, price and volume.
+    measures = {measure for _, measure in filter(None, map(_provider_and_measure, row))}
+    return ROW_PER_PERIOD.score(record) + len(measures) if len(measures) > 1 else 0
 
 
 def is_provider_heading(heading: str) -> bool:
+    """Return whether a heading names a provider and a measure, as "APXMIDP Price" does."""
     return _provider_and_measure(heading) is not None
 
 
 def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped:
+    """Return a wide table's headings and records with a row for each provider and period.
+
+    Any other table is returned as it is. Faults are added to the part's findings.
+    """
     findings = part.findings
     if periods := _period_columns(headings):
-        held = list(part.budget.making_room(body, len(headings)))
-        return _unpivot_periods(headings, periods, held, part)
-    plain = {
-        heading.column.key: i
-        for i, heading in ROW_PER_PERIOD.recognised(headings)
-        if not is_provider_heading(headings[i])
+        records = list(part.budget.making_room(body, len(headings)))
+        return _unpivot_periods(headings, periods, records, part)
+    ordinary = {
+        heading.column.key: index
+        for index, heading in ROW_PER_PERIOD.recognised(headings)
+        if not is_provider_heading(headings[index])
     }
-    owners: defaultdict[str, Block] = defaultdict(dict)
+    by_provider: defaultdict[str, Block] = defaultdict(dict)
     for index, heading in enumerate(headings):
-        if (found := _provider_and_measure(heading)) and owners[found[0]].setdefault(
-            found[1], index
-        ) != index:
-            return headings, body
-    whole = bool(owners) and all(len(block) == 2 for block in owners.values())
-    if whole and PROVIDER not in plain and (len(owners) > 1 or PRICE not in plain):
-        blend = [plain[key] for key in (PRICE, VOLUME) if key in plain]
+        if found := _provider_and_measure(heading):
+            provider, measure = found
+            if measure in by_provider[provider]:
+                return headings, body  # The table will report the repeated column.
+            by_provider[provider][measure] = index
+    providers, blocks = list(by_provider), list(by_provider.values())
+    are_pairs = bool(blocks) and all(len(block) == 2 for block in blocks)
+    if are_pairs and PROVIDER not in ordinary and (len(providers) > 1 or PRICE not in ordinary):
+        # Beside each provider's own, a price or a volume with no provider is taken for a blend.
+        blend = [ordinary[key] for key in (PRICE, VOLUME) if key in ordinary]
         findings += [ignored(headings[index]) for index in blend]
         names = [_without_provider(heading) for heading in headings]
-        return _stack_blocks(names, list(owners.values()), body, findings, list(owners), blend)
+        return _stack_blocks(names, blocks, body, findings, providers, left_out=blend)
     names = [_NUMBERED.sub("", heading) for heading in headings]
     if blocks := _repeated_blocks(names):
-        return _stack_blocks(names, blocks, body, findings, [], [])
+        return _stack_blocks(names, blocks, body, findings, providers=[], left_out=[])
     return headings, body
 
 
 def _provider_and_measure(heading: str) -> tuple[str, str] | None:
-    """The provider and the measure of a heading such as "APXMIDP Price"."""
-    who = next(cells.providers_in(heading[:100]), None)
-    named = ROW_PER_PERIOD.heading(_without_provider(heading)) if who else None
-    if who and named and named.column.unit and (provider := cells.provider_named(who[0])):
+    """Return the provider and the measure that a heading such as "APXMIDP Price" names, or None."""
+    mention = next(cells.providers_in(heading[:100]), None)
+    if mention is None:
+        return None
+    named = ROW_PER_PERIOD.heading(_without_provider(heading))
+    if named and named.column.unit and (provider := cells.provider_named(mention[0])):
         return provider, named.column.key
     return None
 
 
 def _without_provider(heading: str) -> str:
-    who = next(cells.providers_in(heading[:100]), None)
-    return heading.replace(who[0], "").strip(" _-") if who else heading
+    mention = next(cells.providers_in(heading[:100]), None)
+    return heading.replace(mention[0], "").strip(" _-") if mention else heading
 
 
 def _repeated_blocks(names: list[str]) -> list[Block]:
-    """The table several times over, each told from the others by its provider, date or period."""
+    """Return a block for each side-by-side repeat of the table, or [] if it does not repeat.
+
+    Each repeat must have a price, a volume, and a provider, date, period or start of its own.
+    """
     places: defaultdict[str, list[int]] = defaultdict(list)
     for index, heading in ROW_PER_PERIOD.recognised(names):
         places[heading.column.key].append(index)
@@ -106,16 +125,23 @@ def _stack_blocks(
     blocks: list[Block],
     body: Iterable[Record],
     findings: list[Finding],
-    owners: list[str],
+    providers: list[str],
     left_out: list[int],
 ) -> Reshaped:
+    """Turn blocks of columns that stand side by side into a row for each block that is filled.
+
+    Columns in no block are copied to every row, except those `left_out`. `providers` has each
+    block's provider if the headings name them, and is otherwise empty.
+    """
     taken = {index for block in blocks for index in block.values()}.union(left_out)
     width, keys = named_width(names), list(blocks[0])
     shared = [index for index in range(width) if index not in taken]
-    findings += [
-        fault for block in blocks[1:] for i in block.values() for fault in _unit_errors(names[i])
-    ]
-    headings = [names[i] for i in (*shared, *blocks[0].values())] + ["Provider"] * bool(owners)
+    for block in blocks[1:]:  # The first block's headings are kept, so the table checks its units.
+        for index in block.values():
+            findings += _unit_errors(names[index])
+    headings = [names[i] for i in (*shared, *blocks[0].values())]
+    if providers:
+        headings.append("Provider")
 
     def rows() -> Iterator[Record]:
         for line, row in body:
@@ -129,15 +155,14 @@ def _stack_blocks(
                 if any(row[index].strip() for index in block.values())
             ]
             for number, own in filled or [(0, [""] * len(keys))]:
-                yield (
-                    line,
-                    [*(row[i] for i in shared), *own, *owners[number : number + 1], *row[width:]],
-                )
+                provider = [providers[number]] if providers else []
+                yield line, [*(row[i] for i in shared), *own, *provider, *row[width:]]
 
     return headings, rows()
 
 
 def _unit_errors(heading: str, line: int | None = None) -> list[Finding]:
+    """Return an error if a price or volume heading names the wrong unit."""
     named = ROW_PER_PERIOD.heading(heading)
     if named and (unit := named.column.unit) and not unit.accepts(named.unit):
         return [wrong_unit(named.column.noun, unit, heading, line)]
@@ -145,7 +170,7 @@ def _unit_errors(heading: str, line: int | None = None) -> list[Finding]:
 
 
 def _period_columns(headings: list[str]) -> list[int]:
-    """The columns of a header that has a day's periods across it."""
+    """Return the positions of headings that are a day's periods, by number or time, or []."""
     if len(headings) < _SHORTEST_DAY:
         return []
     numbers = {i: n for i, h in enumerate(headings) if isinstance(n := cells.read_period(h), int)}
@@ -159,7 +184,11 @@ def _period_columns(headings: list[str]) -> list[int]:
 def _unpivot_periods(
     headings: list[str], periods: list[int], body: list[Record], part: Part
 ) -> Reshaped:
-    """Each day has a row of prices and a row of volumes, and a column says which is which."""
+    """Turn a table with a column for each period into one with a row for each.
+
+    Each day has a line of prices and a line of volumes, and a column says which is which.
+    `periods` are the positions of the periods' columns.
+    """
     width = named_width(headings)
     body = [(line, row + [""] * (width - len(row))) for line, row in body]
     others = [index for index in range(width) if index not in periods]
@@ -168,32 +197,8 @@ def _unpivot_periods(
         message = 'With periods across the page, a column must say "Price" or "Volume" on each row.'
         raise Refused.because("missing_column", message, expected=MEASURE)
     shared = [index for index in others if index != label]
-    naming = [i for i in shared if ROW_PER_PERIOD.heading(headings[i])]
-    pairs: list[dict[str, Record]] = []
-    waiting: dict[tuple[str, ...], dict[str, Record]] = {}
-    notes: list[Record] = []
-    above = [""] * width
-    for line, row in body:
-        figures = sum(cells.is_figure(row[index]) for index in periods)
-        measure = _measure(row[label])
-        if measure is None and figures <= 2:  # Whether it is a note is for the table to judge.
-            text = " ".join(filter(None, row))
-            notes.append((line, [*[""] * len(shared), text, "", ""]))
-            continue
-        if measure is None:
-            make = Finding.warning if row[label].strip() else Finding.error
-            message = "This line is neither prices nor volumes, so it was left out."
-            given = excerpt(",".join(row))
-            part.findings.append(make("line_skipped", message, line=line, given=given))
-            part.tally.skip(line, Skip.OTHER_SUBJECT)
-            continue
-        part.findings.extend(_unit_errors(row[label], line))
-        above = row = [above[i] if i in naming and not c.strip() else c for i, c in enumerate(row)]
-        pair = waiting.get(key := tuple(row[index] for index in naming))
-        if pair is None or measure in pair:
-            pairs.append(pair := {})
-            waiting[key] = pair
-        pair[measure] = line, row
+    identifying = [index for index in shared if ROW_PER_PERIOD.heading(headings[index])]
+    pairs, notes = _pair_lines(body, part, periods=periods, label=label, identifying=identifying)
 
     def rows() -> Iterator[Record]:
         for pair in pairs:
@@ -201,17 +206,61 @@ def _unpivot_periods(
             part.tally.skip(line, Skip.EMPTY)  # Unless it gives a row.
             for other_line, _ in second:
                 part.tally.merge(other_line)
-            both = [pair.get(key, (line, [""] * width))[1] for key in (PRICE, VOLUME)]
-            spilt = [cell for row in both for cell in row[width:]]
+            both = [pair[key][1] if key in pair else [""] * width for key in (PRICE, VOLUME)]
+            beyond_header = [cell for row in both for cell in row[width:]]
             for index in periods:
-                if any(figures := [row[index] for row in both]):
-                    yield line, [*(first[i] for i in shared), headings[index], *figures, *spilt]
+                figures = [row[index] for row in both]
+                if any(figures):
+                    place = [*(first[i] for i in shared), headings[index]]
+                    yield line, [*place, *figures, *beyond_header]
 
-    records = merge(rows(), notes, key=lambda record: record[0] or 0)
+    note_records = [(line, [*[""] * len(shared), text, "", ""]) for line, text in notes]
+    records = merge(rows(), note_records, key=lambda record: record[0] or 0)
     return [*(headings[i] for i in shared), "Settlement Period", "Price", "Volume"], records
 
 
+def _pair_lines(
+    body: list[Record], part: Part, *, periods: list[int], label: int, identifying: list[int]
+) -> tuple[list[_Pair], list[tuple[int | None, str]]]:
+    """Match each line of prices with its line of volumes. Return the pairs, and any notes by line.
+
+    `label` is the column that says which a line is. The lines of a pair agree in the `identifying`
+    columns, such as the date, where an empty cell repeats the one above it.
+    """
+    pairs: list[_Pair] = []
+    latest: dict[tuple[str, ...], _Pair] = {}
+    notes: list[tuple[int | None, str]] = []
+    above = dict.fromkeys(identifying, "")
+    for line, row in body:
+        measure = _measure(row[label])
+        if measure is None:
+            if sum(cells.is_figure(row[index]) for index in periods) <= 2:
+                # Whether it really is a note is for the table to judge.
+                notes.append((line, " ".join(filter(None, row))))
+            else:
+                _skip_other_measure(line, row, part, is_labelled=bool(row[label].strip()))
+            continue
+        part.findings.extend(_unit_errors(row[label], line))
+        above |= {index: row[index] for index in identifying if row[index].strip()}
+        key = tuple(above.values())
+        if key not in latest or measure in latest[key]:
+            latest[key] = {}
+            pairs.append(latest[key])
+        latest[key][measure] = line, [above.get(index, cell) for index, cell in enumerate(row)]
+    return pairs, notes
+
+
+def _skip_other_measure(line: int | None, row: list[str], part: Part, *, is_labelled: bool) -> None:
+    """Leave out a line of other figures: with a warning, or an error if it has no label."""
+    make_finding = Finding.warning if is_labelled else Finding.error
+    message = "This line is neither prices nor volumes, so it was left out."
+    given = excerpt(",".join(row))
+    part.findings.append(make_finding("line_skipped", message, line=line, given=given))
+    part.tally.skip(line, Skip.OTHER_SUBJECT)
+
+
 def _measure(cell: str) -> str | None:
+    """Return PRICE or VOLUME if a cell names one without a provider, and otherwise None."""
     named = ROW_PER_PERIOD.heading(cell)
     return (
         named.column.key if named and named.column.unit and not is_provider_heading(cell) else None
