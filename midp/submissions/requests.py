@@ -1,4 +1,4 @@
-"""What each request asks. Its page and its API route both take their parameters from here."""
+"""The forms that declare each request's parameters, once for both its page and its API route."""
 
 from django import forms
 
@@ -9,6 +9,7 @@ from midp.submissions.output.idd_files import LAST_SEQUENCE
 
 
 def reason_field(help_text: str, *, required: bool) -> forms.CharField:
+    """Return the field in which a provider says why it is changing a submitted value."""
     return forms.CharField(
         label="Reason for the change",
         help_text=help_text,
@@ -20,7 +21,10 @@ def reason_field(help_text: str, *, required: bool) -> forms.CharField:
 
 
 class PeriodDataForm(forms.Form):
-    """The numbers stay text here, to be checked as a file's cells are."""
+    """One period's price and volume, for the BMRA (T1.5A.2(a)).
+
+    The price and volume stay text here, to be checked as a file's cells are.
+    """
 
     settlement_date = day_field(
         "Settlement Day", error_messages={"required": "Enter the Settlement Day."}
@@ -40,6 +44,8 @@ class PeriodDataForm(forms.Form):
 
 
 class InabilityForm(forms.Form):
+    """A provider's notice that it cannot submit on time (T1.5A.4(a))."""
+
     cause = forms.CharField(
         label="What is the cause?",
         max_length=2000,
@@ -74,6 +80,8 @@ class InabilityForm(forms.Form):
 
 
 class ExcuseForm(ReasonForm):
+    """The provider, feed and days for which BSCCo excuses misses, and its reason."""
+
     provider = forms.ModelChoiceField(
         Provider.objects.all(), error_messages={"required": "Choose the provider."}
     )
@@ -86,6 +94,8 @@ class ExcuseForm(ReasonForm):
 
 
 class FileOptionsForm(forms.Form):
+    """The day and the sheet that a sender may give along with a report."""
+
     settlement_date = day_field(
         "Settlement Day",
         help_text="Needed if the rows have no dates. Otherwise it picks that day's rows alone.",
@@ -99,6 +109,8 @@ class FileOptionsForm(forms.Form):
 
 
 class CheckOptionsForm(FileOptionsForm):
+    """The options of the public file check, which has no signed-in provider."""
+
     provider = forms.CharField(
         help_text="Only needed if the rows name no provider.", required=False, max_length=8
     )
@@ -108,10 +120,14 @@ class CheckOptionsForm(FileOptionsForm):
 
 
 class IddExportForm(forms.Form):
+    """The sequence number to put in the header of an exported IDD file."""
+
     sequence = forms.IntegerField(
         label="Sequence number", initial=1, min_value=0, max_value=LAST_SEQUENCE
     )
 
 
 class WithdrawInabilityForm(forms.Form):
+    """The reason, if any, for withdrawing an inability notice."""
+
     reason = forms.CharField(max_length=2000, required=False, widget=forms.Textarea({"rows": 3}))

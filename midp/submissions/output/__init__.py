@@ -1,0 +1,1 @@
+"""The tables, charts, JSON and files that show what was submitted."""

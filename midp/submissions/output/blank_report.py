@@ -13,15 +13,17 @@ FILE_TYPES = ["csv", "xlsx"]
 
 
 def blank_report(day: date, provider: str | None) -> Rows:
-    named = [provider] if provider else []
+    """Yield the headings, then a row for each period with its price and volume empty."""
+    provider_cell = [provider] if provider else []
     yield [
-        *(["Provider"] if named else []),
+        *(["Provider"] if provider_cell else []),
         *("Settlement Date", "Settlement Period", "UK clock", "Price (£/MWh)", "Volume (MWh)"),
     ]
     for period in calendar.periods(day):
-        yield [*named, day, period, clock_times(day, period), None, None]
+        yield [*provider_cell, day, period, clock_times(day, period), None, None]
 
 
 def download(day: date, provider: str | None, file_type: str) -> HttpResponseBase:
+    """Return a blank report as a download. `file_type` is one of `FILE_TYPES`."""
     name, rows = f"daily-report-{day}.{file_type}", blank_report(day, provider)
     return csv_download(name, rows) if file_type == "csv" else xlsx_download(name, {str(day): rows})

@@ -27,9 +27,14 @@ COLUMNS = {
 
 
 def effect(provider: str, changes: Sequence[DayChange], terms: Terms, now: datetime) -> Table:
-    """A row for each value that is altered. The market price is as the public data gives it."""
+    """Return a table with a row for each standing value that the changes would alter.
+
+    The market price is as the public data gives it.
+    """
     rows: list[TableRow] = []
-    for change in (change for change in changes if change.altered):
+    for change in changes:
+        if not change.altered:
+            continue
         day = change.settlement_date
         thresholds = terms.thresholds(provider, day)
         for standing in effective_between(day, day, terms=terms, now=now):

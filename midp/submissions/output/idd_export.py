@@ -13,7 +13,11 @@ from settlement.market_index import Status
 
 
 def export_day(provider: str, day: date, *, sequence: int, now: datetime) -> bytes:
-    """The price and volume are the effective ones (T4.4.4B); the traded pair is as submitted."""
+    """Return a provider's day as an SAA-I030 file.
+
+    Each period has its effective price and volume (T4.4.4B), then the submitted ones as the traded
+    pair. Raises Refused if the provider is not nominated, and Conflict if data is awaited.
+    """
     terms = Terms.load()
     if provider not in terms.nominated_on(day):
         message = f"No statement nominates that provider for {day}. Choose another provider or day."

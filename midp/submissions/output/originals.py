@@ -1,4 +1,4 @@
-"""The file behind a receipt, as a reader may have it."""
+"""The file behind a receipt, or as much of it as a reader may see."""
 
 from midp.common.output.spreadsheets import csv_lines
 from midp.submissions.models import Channel, ReportedValue, Submission
@@ -13,12 +13,16 @@ _COLUMNS = {
 
 
 def is_withheld(receipt: Submission, reader_provider: str | None) -> bool:
-    """An imported file may hold every provider's rows, trades below the threshold among them."""
+    """Return whether a receipt's file is kept from the reader: an import is, from any provider.
+
+    An imported file may hold every provider's rows, trades below the threshold among them.
+    `reader_provider` is None for a reader who is not a provider.
+    """
     return bool(reader_provider) and receipt.channel == Channel.IMPORT
 
 
 def file_for(receipt: Submission, reader_provider: str | None) -> tuple[str, bytes]:
-    """A name and the bytes received, or in place of a withheld file the receipt's own rows."""
+    """Return the name and bytes of a receipt's file, or if that is withheld, of its rows as CSV."""
     if not is_withheld(receipt, reader_provider):
         return receipt.file_name, bytes(receipt.file.content)
     values = ReportedValue.objects.filter(report__submission=receipt)

@@ -10,12 +10,16 @@ from midp.submissions.obligations.lateness import Lateness
 
 
 class VersionJson(TypedDict):
+    """The version of one Settlement Day that a submission made."""
+
     settlement_date: str
     version: int
     late: bool
 
 
 class ReceiptJson(TypedDict):
+    """A receipt, with instants as UTC text."""
+
     id: int
     provider: str
     feed: str
@@ -33,6 +37,7 @@ class ReceiptJson(TypedDict):
 
 
 def receipt_json(receipt: Submission, lateness: Lateness) -> ReceiptJson:
+    """Return a receipt as JSON. `lateness` judges it by the deadlines as they now stand."""
     return {
         "id": receipt.pk,
         "provider": receipt.provider_id,
