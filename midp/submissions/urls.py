@@ -1,11 +1,22 @@
+"""The addresses of the submission pages and API routes."""
+
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
 from midp.common.pages import converters  # noqa: F401
-from midp.submissions.api import downloads, misses, provider_days, receipts, remembered
+from midp.submissions.api import (
+    downloads,
+    inability,
+    market_index,
+    misses,
+    provider_days,
+    receipts,
+    remembered,
+)
 from midp.submissions.api import idd as idd_api
 from midp.submissions.pages import correcting, excusing, upload
 from midp.submissions.pages import idd as idd_pages
+from midp.submissions.pages import inability as inability_pages
 from midp.submissions.pages import provider_days as day_pages
 from midp.submissions.pages import receipts as receipt_pages
 from midp.submissions.pages import remembered as remembered_pages
@@ -34,21 +45,23 @@ pages = [
     path("excusals/new/", excusing.excuse, name="excuse"),
     path("excusals/<int:pk>/withdraw/", excusing.withdraw, name="withdraw-excusal"),
     path("period-data/new/", receipt_pages.period_data, name="period-data"),
-    path("inability-notices/", receipt_pages.inability_notices, name="inability-notices"),
+    path("inability-notices/", inability_pages.inability_notices, name="inability-notices"),
     path(
-        "inability-notices/new/", receipt_pages.give_inability_notice, name="give-inability-notice"
+        "inability-notices/new/",
+        inability_pages.give_inability_notice,
+        name="give-inability-notice",
     ),
-    path("inability-notices/<int:pk>/", receipt_pages.inability_notice, name="inability-notice"),
+    path("inability-notices/<int:pk>/", inability_pages.inability_notice, name="inability-notice"),
     path(
         "inability-notices/<int:pk>/withdraw/",
-        receipt_pages.withdraw_inability,
+        inability_pages.withdraw_inability,
         name="withdraw-inability",
     ),
 ]
 
 router = SimpleRouter()
 router.register("submissions", receipts.Submissions, basename="api-submission")
-router.register("inability-notices", receipts.InabilityNotices, basename="api-inability-notice")
+router.register("inability-notices", inability.InabilityNotices, basename="api-inability-notice")
 router.register("remembered-choices", remembered.Remembered, basename="api-remembered-choices")
 router.register("excusals", misses.Excusals, basename="api-excusal")
 router.register("idd-exchanges", idd_api.IddExchanges, basename="api-idd-exchange")
@@ -64,7 +77,7 @@ api_routes = [
     path("blank-report/<str:date>/", downloads.BlankReport.as_view()),
     path("idd-export/<str:date>/<str:provider>/", idd_api.IddExport.as_view()),
     path("period-data/", receipts.PeriodData.as_view()),
-    path("market-index/", receipts.MarketIndexDays.as_view()),
-    path("market-index/<str:date>/", receipts.MarketIndexDay.as_view()),
-    path("calendar/<str:date>/", receipts.CalendarDay.as_view()),
+    path("market-index/", market_index.MarketIndexDays.as_view()),
+    path("market-index/<str:date>/", market_index.MarketIndexDay.as_view()),
+    path("calendar/<str:date>/", market_index.CalendarDay.as_view()),
 ]
