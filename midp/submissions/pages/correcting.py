@@ -3,9 +3,9 @@
 import csv
 import io
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
@@ -22,49 +22,79 @@ from midp.submissions.output.day_tables import amounts
 from midp.submissions.pages.forms import UploadForm
 from midp.submissions.standing import standing_in
 from settlement import calendar
+from settlement.market_index import MarketIndex
 
-_FIGURES = ("price", "volume")
+
+class _PeriodRow(NamedTuple):
+    """A period's line on the form: what is typed there, and what it showed when first opened."""
+
+    period: int
+    time: str
+    price: str
+    volume: str
+    was_price: str
+    was_volume: str
+
+    @property
+    def is_edited(self) -> bool:
+        return (self.price, self.volume) != (self.was_price, self.was_volume)
 
 
 @needs(Right.SUBMIT)
 @costs(Cost.SLIGHT, write=Cost.RECEIVING)
 @receives(Feed.DAILY)
 def correct(request: HttpRequest, day: date) -> HttpResponse:
+    """Show a provider's day for editing, and send the edited periods on to the check page."""
     user = caller(request)
-    held = standing_in(DayReport.between(day, day, Feed.DAILY))[user.organisation_id, day].values
-    rows: list[dict[str, Any]] = []
-    for period in calendar.periods(day):
-        row: dict[str, Any] = {"period": period, "time": clock_times(day, period)}
-        for name, value in amounts("", held.get(period)).items():
-            was = request.POST.get(f"was-{name}-{period}", "" if value is None else f"{value:f}")
-            row |= {f"was_{name}": was, name: request.POST.get(f"{name}-{period}", was).strip()}
-        rows.append(row)
-    context: dict[str, Any] = {"day": day, "rows": rows}
-    if request.method == "POST":
-        # Only what was edited, so that a colleague's correction meanwhile is not undone.
-        edited = [row for row in rows if any(row[n] != row[f"was_{n}"] for n in _FIGURES)]
+    provider = user.organisation_id
+    reports = DayReport.between(day, day, Feed.DAILY).filter(provider=provider)
+    standing = standing_in(reports)[provider, day].values
+    rows = [
+        _period_row(day, period, standing.get(period), request.POST)
+        for period in calendar.periods(day)
+    ]
+    context = {"day": day, "rows": rows, "form": UploadForm(initial={"settlement_date": day})}
+    if request.method != "POST":
+        return render(request, "submissions/correct.html", context)
+    # Only what was edited, so that a colleague's correction meanwhile is not undone.
+    edited = [row for row in rows if row.is_edited]
+    try:
+        if not edited:
+            raise Refused.because("no_rows", "Change a price or a volume first.")
         upload = Upload(_as_csv(day, edited), f"correction-{day}.csv", user, Channel.WEB)
-        try:
-            if not edited:
-                raise Refused.because("no_rows", "Change a price or a volume first.")
-            waiting = uploads.hold(upload, timezone.now())
-            uploads.check(waiting, clock=timezone.now)
-            return redirect("check-upload", waiting.pk)
-        except Refused as refusal:
-            lines = {line: f"Period {row['period']}: " for line, row in enumerate(edited, 2)}
-            context["errors"] = [
-                lines.get(each.line or 0, "") + each.message
-                for each in refusal.findings
-                if each.is_error
-            ]
-    context["form"] = UploadForm(initial={"settlement_date": day})
-    status = 400 if "errors" in context else 200
-    return render(request, "submissions/correct.html", context, status=status)
+        held = uploads.hold(upload, timezone.now())
+        uploads.check(held, clock=timezone.now)
+    except Refused as refusal:
+        context["errors"] = _error_messages(refusal, edited)
+        return render(request, "submissions/correct.html", context, status=400)
+    return redirect("check-upload", held.pk)
 
 
-def _as_csv(day: date, rows: list[dict[str, Any]]) -> bytes:
+def _period_row(
+    day: date, period: int, standing: MarketIndex | None, posted: QueryDict
+) -> _PeriodRow:
+    """Return a period's line as it was posted, or else with the value that stands."""
+    texts = {}
+    for name, value in amounts("", standing).items():
+        was = posted.get(f"was-{name}-{period}", "" if value is None else f"{value:f}")
+        texts[f"was_{name}"] = was
+        texts[name] = posted.get(f"{name}-{period}", was).strip()
+    return _PeriodRow(period, clock_times(day, period), **texts)
+
+
+def _error_messages(refusal: Refused, edited: list[_PeriodRow]) -> list[str]:
+    """Return each error's message, led by the period that its line of the CSV came from."""
+    prefixes = {line: f"Period {row.period}: " for line, row in enumerate(edited, start=2)}
+    return [
+        prefixes.get(finding.line or 0, "") + finding.message
+        for finding in refusal.findings
+        if finding.is_error
+    ]
+
+
+def _as_csv(day: date, rows: list[_PeriodRow]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(["Settlement Date", "Settlement Period", "Price", "Volume"])
-    writer.writerows([day, row["period"], row["price"], row["volume"]] for row in rows)
+    writer.writerows([day, row.period, row.price, row.volume] for row in rows)
     return text.getvalue().encode()

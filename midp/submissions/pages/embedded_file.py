@@ -1,4 +1,4 @@
-"""A file inside a form, for a page that stores nothing and must not ask for it a second time."""
+"""Carry a file in a hidden form field, so that a page which stores nothing need not ask again."""
 
 import base64
 import zlib
@@ -9,13 +9,13 @@ LONGEST_PACKED = 24 * MB  # Well inside the limit on a request.
 
 
 def pack(content: bytes) -> str | None:
-    """None if the file is too large to carry."""
+    """Return a file as compressed base64 text, or None if that is too long to carry."""
     text = base64.urlsafe_b64encode(zlib.compress(content, 1)).decode()
     return text if len(text) <= LONGEST_PACKED else None
 
 
 def unpack(text: str) -> bytes | None:
-    """None unless the text holds a whole file of a size that could have been uploaded."""
+    """Return the file in text from `pack`, or None if it is damaged or too large to upload."""
     reader = zlib.decompressobj()
     try:
         content = reader.decompress(base64.urlsafe_b64decode(text), MAX_BYTES + 1)

@@ -1,3 +1,5 @@
+"""The pages on which BSCCo excuses a provider's misses, and on which excusals are listed."""
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
@@ -9,7 +11,7 @@ from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
-from midp.common.output.tables import Link, Table, Tag
+from midp.common.output.tables import Link, Table, TableRow, Tag
 from midp.common.pages.forms import ask, posted
 from midp.common.requests import ReasonForm, show_refusal
 from midp.submissions.models import Excusal
@@ -20,22 +22,10 @@ from midp.submissions.requests import ExcuseForm
 @needs(Right.READ_RECEIPTS)
 @costs(Cost.ORDINARY)
 def listing(request: HttpRequest) -> HttpResponse:
+    """List the excusals that the user may see, with a link to withdraw each if they may."""
     user = caller(request)
     page = Paginator(Excusal.visible_to(user), 50).get_page(request.GET.get("page"))
-    rows = []
-    for each in page:
-        withdrawal = getattr(each, "withdrawal", None)
-        rows.append(
-            {
-                **vars(each),
-                "feed": each.get_feed_display() or "Both",
-                "state": Tag("withdrawn") if withdrawal else Tag("stands", "success"),
-                "withdrawal": withdrawal.reason if withdrawal else "",
-            }
-        )
-        if user.role in Right.EXCUSE and not withdrawal:
-            url = reverse("withdraw-excusal", args=[each.pk])
-            rows[-1]["withdrawal"] = Link(f"Withdraw excusal {each.pk}", url)
+    rows = [_row(each, may_withdraw=user.role in Right.EXCUSE) for each in page]
     columns = {
         "provider_id": "Provider",
         "feed": "Feed",
@@ -50,9 +40,19 @@ def listing(request: HttpRequest) -> HttpResponse:
     return render(request, "submissions/excusals.html", {"excusals": table, "page": page})
 
 
+def _row(excusal: Excusal, *, may_withdraw: bool) -> TableRow:
+    """Return an excusal's row, which ends with why it was withdrawn or a link to withdraw it."""
+    row = {**vars(excusal), "feed": excusal.get_feed_display() or "Both"}
+    if withdrawal := getattr(excusal, "withdrawal", None):
+        return row | {"state": Tag("withdrawn"), "withdrawal": withdrawal.reason}
+    link = Link(f"Withdraw excusal {excusal.pk}", reverse("withdraw-excusal", args=[excusal.pk]))
+    return row | {"state": Tag("stands", "success"), "withdrawal": link if may_withdraw else ""}
+
+
 @needs(Right.EXCUSE)
 @costs(Cost.ORDINARY)
 def excuse(request: HttpRequest) -> HttpResponse:
+    """Ask for a provider, a range of days and a reason, and excuse the misses in that range."""
     form = ExcuseForm(*posted(request))
     try:
         if form.is_valid():
@@ -69,6 +69,7 @@ def excuse(request: HttpRequest) -> HttpResponse:
 @needs(Right.EXCUSE)
 @costs(Cost.ORDINARY)
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for a reason and withdraw an excusal, so that its misses count again."""
     excusal, form = get_object_or_404(Excusal, pk=pk), ReasonForm(*posted(request))
     try:
         if form.is_valid():

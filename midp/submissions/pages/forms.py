@@ -1,3 +1,5 @@
+"""The forms that only the submission pages use. Those shared with the API are in `requests`."""
+
 from typing import Any
 
 from django import forms
@@ -13,6 +15,8 @@ from midp.submissions.requests import FileOptionsForm, reason_field
 
 
 class UploadForm(FileOptionsForm):
+    """A daily report, as a file or as pasted rows. Once it is valid, `content` holds its bytes."""
+
     file = forms.FileField(
         label="Daily report",
         help_text="CSV, a workbook, JSON or an IDD file, of up to 25 MB.",
@@ -33,7 +37,8 @@ class UploadForm(FileOptionsForm):
         file, pasted = self.cleaned_data.get("file"), self.cleaned_data.get("pasted", "")
         if self.errors:
             return
-        if (file is None) == (not pasted.strip()):
+        has_file, has_rows = file is not None, bool(pasted.strip())
+        if has_file == has_rows:
             both = ", but not both" if file else ""
             self.add_error("file", f"Choose a file or paste some rows{both}.")
             return
@@ -48,12 +53,13 @@ class UploadForm(FileOptionsForm):
         return getattr(self.cleaned_data["file"], "name", "pasted-rows.txt")
 
     def upload(self, sender: User) -> Upload:
+        """Return the valid form's report as an upload from `sender`."""
         options = {name: self.cleaned_data[name] for name in ("settlement_date", "sheet")}
         return Upload(self.content, self.file_name, sender, Channel.WEB, **options)
 
 
 class ConfirmForm(forms.Form):
-    """Asks only what this report raises."""
+    """Confirms a checked report, asking for a reason or agreement to gaps only if it needs them."""
 
     def __init__(self, checked: SubmissionResult, *data: Any) -> None:
         super().__init__(*data)
@@ -71,6 +77,8 @@ class ConfirmForm(forms.Form):
 
 
 class BlankReportForm(forms.Form):
+    """The day and file type of a blank report to download."""
+
     date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
     type = forms.ChoiceField(
         label="File type", choices=[("csv", "CSV"), ("xlsx", "Excel")], widget=forms.RadioSelect
@@ -78,5 +86,7 @@ class BlankReportForm(forms.Form):
 
 
 class ReceiptFilterForm(FilterForm):
+    """Narrows the list of receipts by feed and Settlement Day."""
+
     feed = forms.ChoiceField(choices=[("", "Both"), *Feed.choices], required=False)
     days__settlement_date = day_field("Settlement Day", required=False)

@@ -24,6 +24,7 @@ from settlement import calendar
 @needs(Right.SUBMIT)
 @costs(Cost.ORDINARY)
 def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse:
+    """Show what the user's provider owes, and a calendar of the month of `day` or of today."""
     user, now, terms = caller(request), timezone.now(), Terms.load()
     first = (day or calendar.settlement_day(now)).replace(day=1)
     last, provider = month_end(first), user.provider_id
@@ -37,8 +38,8 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
         "month": first,
         "weekdays": WEEKDAYS_ABBR.values(),
         "weeks": [[(number, states.get(number)) for number in week] for week in weeks],
-        "earlier": first > calendar.FIRST_DAY and first - timedelta(days=1),
-        "later": last < calendar.LAST_DAY and last + timedelta(days=1),
+        "earlier": first - timedelta(days=1) if first > calendar.FIRST_DAY else None,
+        "later": last + timedelta(days=1) if last < calendar.LAST_DAY else None,
         "inability": InabilityNotice.visible_to(user).filter(InabilityNotice.OPEN)[:10],
     }
     return render(request, "submissions/provider_home.html", context)
@@ -47,12 +48,17 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
 @needs(Right.READ_RECEIPTS)
 @costs(Cost.ORDINARY)
 def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse:
+    """Show a provider's daily report for one day, with its state and versions, now or `as_of`."""
     provider = visible_provider(caller(request), provider)
     form = AsOfForm(request.GET)
     as_of = form.cleaned_data["as_of"] if form.is_valid() else None
     now, terms = as_of or timezone.now(), Terms.load(as_of)
-    held = standing_in(DayReport.between(day, day, Feed.DAILY, as_of))[provider, day]
-    due = now >= terms.daily_report_deadline(day)
+    reports = DayReport.between(day, day, Feed.DAILY, as_of).filter(provider=provider)
+    shown = None
+    if values := standing_in(reports)[provider, day].values:
+        due = now >= terms.daily_report_deadline(day)
+        thresholds = terms.thresholds(provider, day)
+        shown = day_tables.shown_day(day, values, thresholds, due=due, before={})
     states = days.provider_days(day, day, terms=terms, now=now, provider=provider)
     context = {
         "provider": provider,
@@ -61,10 +67,7 @@ def provider_day(request: HttpRequest, provider: str, day: date) -> HttpResponse
         "as_of": as_of,
         "state": states[0] if states else None,
         "versions": day_tables.versions_table(provider, day, Feed.DAILY, now, as_of),
-        "shown": held.values
-        and day_tables.shown_day(
-            day, held.values, terms.thresholds(provider, day), due=due, before={}
-        ),
+        "shown": shown,
     }
     return render(
         request, "submissions/provider_day.html", context, status=400 if form.errors else 200

@@ -18,6 +18,7 @@ from midp.submissions.models import RememberedChoices
 @needs(Right.SUBMIT)
 @costs(Cost.ORDINARY)
 def listing(request: HttpRequest) -> HttpResponse:
+    """List the choices that are remembered for the user's provider."""
     page = Paginator(RememberedChoices.of(caller(request)), 50).get_page(request.GET.get("page"))
     return render(request, "submissions/remembered.html", {"page": page})
 
@@ -25,6 +26,7 @@ def listing(request: HttpRequest) -> HttpResponse:
 @needs(Right.SUBMIT)
 @costs(Cost.ORDINARY)
 def remove(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for confirmation, and remove one set of remembered choices."""
     kept = get_object_or_404(RememberedChoices.of(caller(request)), pk=pk)
     if request.method == "POST":
         remembered_choices.forget(kept, by=caller(request), clock=timezone.now)

@@ -1,7 +1,6 @@
 """The pages by which a provider sends its daily report: upload, check, confirm."""
 
 from dataclasses import replace
-from typing import Any
 from uuid import UUID
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -20,9 +19,9 @@ from midp.statements.governing import Terms
 from midp.submissions.intake import uploads
 from midp.submissions.intake.changes import DayChange
 from midp.submissions.intake.submit import Upload
-from midp.submissions.layouts.first_rows import first_rows
+from midp.submissions.layouts.first_rows import FirstRows, first_rows
 from midp.submissions.middleware import receives
-from midp.submissions.models import Channel, Feed, HeldUpload
+from midp.submissions.models import Feed, HeldUpload
 from midp.submissions.output import blank_report
 from midp.submissions.output.day_tables import ShownDay, shown_day
 from midp.submissions.output.effect import effect
@@ -31,13 +30,14 @@ from midp.submissions.pages.forms import BlankReportForm, ConfirmForm, UploadFor
 from midp.submissions.pages.receipts import redirect_to_receipt
 from settlement import calendar
 
-DAYS_SHOWN = 7
+DAYS_SHOWN = 7  # The most days of a report that the check page shows.
 
 
 @needs(Right.SUBMIT)
 @costs(Cost.SLIGHT, write=Cost.RECEIVING)
 @receives(Feed.DAILY)
 def upload(request: HttpRequest) -> HttpResponse:
+    """Take a report, hold it, and go on to the check page or show its errors."""
     form = UploadForm(*posted(request))
     if not form.is_valid():
         status = 400 if form.is_bound else 200
@@ -54,7 +54,10 @@ def upload(request: HttpRequest) -> HttpResponse:
 @costs(Cost.RECEIVING)
 @receives(Feed.DAILY)
 def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
-    """Each answer holds the file afresh, so a check page confirms only what it has shown."""
+    """Ask how to read a held file, and check it again with the answers.
+
+    Each answer holds the file afresh, so that a check page confirms only what it has shown.
+    """
     held = _held_or_404(request, pk)
     if held.receipt_id:
         return redirect("receipt", held.receipt_id)
@@ -64,23 +67,14 @@ def how_to_read(request: HttpRequest, pk: UUID) -> HttpResponse:
         context = {"asking": form, "held": held}
         status = 400 if form.is_bound else 200
         return render(request, "submissions/how_to_read.html", context, status=status)
-    answered = Upload(
-        bytes(held.content),
-        held.file_name,
-        held.sent_by,
-        Channel.WEB,
-        choices=form.choices,
-        settlement_date=form.cleaned_data["settlement_date"],
-        sheet=form.cleaned_data["sheet"],
-        remember=form.cleaned_data.get("remember", False),
-    )
-    return _hold_and_check(request, answered, UploadForm())
+    return _hold_and_check(request, form.upload(held), UploadForm())
 
 
 @needs(Right.SUBMIT)
 @costs(Cost.RECEIVING)
 @receives(Feed.DAILY)
 def check(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """Show what a held report would change, and submit it when the sender confirms."""
     held, arrival = _held_or_404(request, pk), arrived_at(request)
     if held.receipt_id:
         return redirect("receipt", held.receipt_id)
@@ -101,7 +95,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "held": held,
         "outcome": outcome,
-        "can_choose": _choices_form(held) is not None,
+        "can_choose": _first_rows_of(held) is not None,
         "altered": sum(len(change.altered) for change in changes),
         "added": sum(len(change.added) for change in changes),
         "effect": effect(held.sent_by.organisation_id, changes[:DAYS_SHOWN], terms, timezone.now()),
@@ -113,6 +107,7 @@ def check(request: HttpRequest, pk: UUID) -> HttpResponse:
 @needs(Right.SUBMIT)
 @costs(Cost.RECEIVING)
 def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
+    """Download every finding about a held file as CSV."""
     try:
         findings = uploads.check(_held_or_404(request, pk), clock=timezone.now).findings
     except Refused as refusal:
@@ -122,6 +117,7 @@ def held_findings(request: HttpRequest, pk: UUID) -> HttpResponseBase:
 
 @costs(Cost.ORDINARY)
 def blank(request: HttpRequest) -> HttpResponseBase:
+    """Ask for a day, and download a blank report for it."""
     yesterday = timezone.localdate() - calendar.DAY
     form = BlankReportForm(request.GET or None, initial={"date": yesterday, "type": "csv"})
     if form.is_valid():
@@ -137,19 +133,29 @@ def _held_or_404(request: HttpRequest, pk: UUID) -> HeldUpload:
 
 
 def _with_earlier_choices(upload: Upload, request: HttpRequest) -> Upload:
-    """A file that replaces a refused one with the same header keeps that one's choices."""
+    """Add to an upload the choices of the refused file that it replaces, or else remembered ones.
+
+    The refused file's apply only if the two have the same header, and they did not themselves come
+    from remembered choices. Raises Refused.
+    """
     try:
         refused = _held_or_404(request, UUID(request.POST.get("replaces", "")))
     except (ValueError, Http404):
         return upload.with_remembered_choices()
     sheet = upload.sheet or refused.sheet
-    tops = [first_rows(bytes(each), sheet or None) for each in (refused.content, upload.content)]
-    if refused.remembered or len({top and top.header_sha256 for top in tops}) > 1:
+    old_header = _header_hash(bytes(refused.content), sheet)
+    if refused.remembered or _header_hash(upload.content, sheet) != old_header:
         return upload.with_remembered_choices()
     return replace(upload, choices=refused.choices, sheet=sheet, remember=refused.remember)
 
 
+def _header_hash(content: bytes, sheet: str) -> str | None:
+    top = first_rows(content, sheet or None)
+    return top.header_sha256 if top else None
+
+
 def _hold_and_check(request: HttpRequest, upload: Upload, form: UploadForm) -> HttpResponse:
+    """Hold an upload, and redirect to its check page or show why it is refused."""
     held = uploads.hold(upload, timezone.now())
     try:
         uploads.check(held, clock=timezone.now, answer_refusal=True)
@@ -158,9 +164,13 @@ def _hold_and_check(request: HttpRequest, upload: Upload, form: UploadForm) -> H
     return redirect("check-upload", held.pk)
 
 
-def _choices_form(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
-    """None if the file has no header over which to choose."""
-    if (top := first_rows(bytes(held.content), held.sheet or None)) is None:
+def _first_rows_of(held: HeldUpload) -> FirstRows | None:
+    return first_rows(bytes(held.content), held.sheet or None)
+
+
+def _choices_form(held: HeldUpload, *data: object) -> HeldChoicesForm | None:
+    """Return the form that asks how to read a held file, or None if there is nothing to choose."""
+    if (top := _first_rows_of(held)) is None:
         return None
     form = HeldChoicesForm(
         top,
@@ -176,8 +186,9 @@ def _choices_form(held: HeldUpload, *data: Any) -> HeldChoicesForm | None:
 
 
 def _refusal_page(
-    request: HttpRequest, form: Any, held: HeldUpload, refusal: Refused
+    request: HttpRequest, form: UploadForm, held: HeldUpload, refusal: Refused
 ) -> HttpResponse:
+    """Show the upload page with a held file's findings, asking how to read it if that may help."""
     context = {
         "form": form,
         "findings": refusal.findings,
@@ -189,6 +200,7 @@ def _refusal_page(
 
 
 def _preview_day(held: HeldUpload, change: DayChange, terms: Terms) -> ShownDay:
+    """Return a day as it would stand after the upload, beside what stands now."""
     day, before = change.settlement_date, change.before.values
     thresholds = terms.thresholds(held.sent_by.organisation_id, day)
     return shown_day(day, before | change.values, thresholds, due=True, before=before, sent=False)
