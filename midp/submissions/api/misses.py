@@ -1,4 +1,4 @@
-"""Misses, zeroings and excusals. A provider sees its own."""
+"""The API routes for misses, zeroings and excusals. A provider sees only its own."""
 
 from typing import Any
 
@@ -28,11 +28,14 @@ from midp.submissions.requests import ExcuseForm
 
 
 class RecordFilter(DayRangeFilter):
+    """Narrows misses or zeroings by provider, feed and Settlement Day."""
+
     provider = django_filters.CharFilter("provider_id")
     feed = django_filters.ChoiceFilter(choices=Feed.choices)
     settlement_date = django_filters.DateFilter()
 
 
+# Serializes a `JudgedMiss`: a recorded miss, with when its value came and what excuses it.
 class MissSerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(source="miss.pk")
     provider = serializers.CharField(source="miss.provider_id")
@@ -66,12 +69,15 @@ class ZeroingSerializer(ModelSerializer):
         return zeroing in self.context["standing"]
 
 
+# A list of misses or zeroings, latest day first, in which a provider sees only its own.
 class _Records(generics.ListAPIView[Any]):
     filterset_class = RecordFilter
 
     def get_queryset(self) -> QuerySet[Any]:
         own = caller(self.request).provider_id
-        records = super().get_queryset().filter(**({"provider": own} if own else {}))
+        records = super().get_queryset()
+        if own:
+            records = records.filter(provider=own)
         return records.order_by(
             "-settlement_date", "provider_id", "feed", "settlement_period", "id"
         )

@@ -1,3 +1,5 @@
+"""The API routes that give the state of each daily report, and the versions of one day."""
+
 from datetime import timedelta
 from typing import Any
 
@@ -19,6 +21,8 @@ from midp.submissions.models import Feed
 from midp.submissions.obligations import days
 from midp.submissions.output import day_tables
 from settlement import calendar
+
+_LONGEST_RANGE_DAYS = 366
 
 
 class DaysQuerySerializer(RangeSerializer):
@@ -64,7 +68,9 @@ class Days(generics.ListAPIView[Any]):
     def get_queryset(self) -> Any:
         now = timezone.now()
         today = calendar.settlement_day(now)
-        query = DaysQuerySerializer.read(self.request, today - timedelta(days=29), today, 366)
+        query = DaysQuerySerializer.read(
+            self.request, today - timedelta(days=29), today, _LONGEST_RANGE_DAYS
+        )
         own = caller(self.request).provider_id
         found = days.provider_days(
             query["from"], query["to"], terms=Terms.load(), now=now, provider=own

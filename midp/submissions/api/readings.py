@@ -1,4 +1,4 @@
-"""How a request says that a file is to be read, and how the answer says that it was."""
+"""Serializers for a request's choices of how to read a file, and for how it was then read."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from midp.reading.choices import MOST_COLUMNS, Choices, Marks
 from midp.submissions.layouts import options
 
 
+# The API's form of the options --zone, --times and --column.
 class ChoicesSerializer(serializers.Serializer[Any]):
     zone = serializers.CharField(
         required=False, allow_blank=True, allow_null=True, help_text=options.ZONE_HELP
@@ -24,16 +25,21 @@ class ChoicesSerializer(serializers.Serializer[Any]):
 
 
 def pop_choices(form: dict[str, Any]) -> Choices:
-    """Remove the fields of `ChoicesSerializer` from a checked request. Raises Refused."""
+    """Remove the fields of `ChoicesSerializer` from validated data, and return them as choices.
+
+    Raises Refused if any is invalid.
+    """
     return options.parse_choices(*(form.pop(name, None) for name in ("zone", "times", "column")))
 
 
+# Describes `OptionsJson` for OpenAPI.
 class ReadingOptionsSerializer(ChoicesSerializer):
     provider = serializers.CharField(allow_null=True)
     settlement_date = serializers.DateField(allow_null=True)
     sheet = serializers.CharField(allow_null=True)
 
 
+# Describes `ReadingJson` for OpenAPI.
 class ReadingSerializer(serializers.Serializer[Any]):
     summary = serializers.CharField()
     columns = serializers.DictField(child=serializers.CharField(), help_text="Field to heading.")

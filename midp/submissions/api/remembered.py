@@ -1,4 +1,4 @@
-from typing import Any
+"""The API routes that list and remove a provider's remembered choices."""
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -33,5 +33,5 @@ class Remembered(mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Remembe
     def get_queryset(self) -> QuerySet[RememberedChoices]:
         return RememberedChoices.of(caller(self.request))
 
-    def perform_destroy(self, instance: Any) -> None:
+    def perform_destroy(self, instance: RememberedChoices) -> None:
         remembered_choices.forget(instance, by=caller(self.request), clock=timezone.now)

@@ -1,3 +1,8 @@
+"""Serializers for submissions, receipts, inability notices, market data and the calendar.
+
+Many only describe an answer for OpenAPI, while its view builds the JSON itself.
+"""
+
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -63,6 +68,7 @@ class PeriodDataSerializer(serializers.Serializer[Any]):
     provider = serializers.CharField(required=False, help_text="If given, it must be the caller.")
 
 
+# The query that picks a feed, and perhaps an earlier instant at which to see it.
 class FeedSerializer(serializers.Serializer[Any]):
     feed = serializers.ChoiceField(Feed.choices, default=Feed.DAILY.value)
     as_of = AsOfField()
@@ -114,6 +120,7 @@ class DayVersionSerializer(ModelSerializer):
         fields = ["settlement_date", "version", "late"]
 
 
+# The fields only describe a receipt for OpenAPI. `receipt_json` writes it.
 class ReceiptSerializer(ModelSerializer):
     sha256 = serializers.CharField()
     sent_by = serializers.CharField(allow_null=True)
@@ -158,12 +165,14 @@ class IddExchangeSerializer(ModelSerializer):
         exclude = ["sent_by"]
 
 
+# The part of an IDD exchange that is included in the answer to an upload.
 class IddAnswerSerializer(ModelSerializer):
     class Meta:
         model = IddExchange
         fields = ["id", "code", "response"]
 
 
+# The answer to a submission that was stored.
 class NewReceiptSerializer(ReceiptSerializer):
     idd = IddAnswerSerializer(required=False, help_text="For an IDD file.")
     remembered_as = serializers.IntegerField(required=False, help_text="If `remember` was set.")
@@ -190,6 +199,7 @@ class UnstoredSerializer(serializers.Serializer[Any]):
     remembered_as = serializers.IntegerField(required=False, help_text="If `remember` was set.")
 
 
+# One provider's effective value in one period.
 class ContributionSerializer(serializers.Serializer[Any]):
     provider = serializers.CharField()
     price = serializers.CharField(help_text="Effective £/MWh.")
