@@ -1,4 +1,4 @@
-"""A body as JSON, CSV or XML, written a row at a time with every digit of each Decimal."""
+"""Write a response as JSON, CSV or XML, a row at a time and with every digit of each Decimal."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -14,17 +14,21 @@ Value = str | int | bool | Decimal | None
 
 
 class ResponseBody(NamedTuple):
+    """What a route answers, in any format. Each row has a value for each of `fields`, in order."""
+
     fields: Sequence[str]
     rows: Iterable[Sequence[Value]]
     dataset: str | None = None  # Named in the metadata, where a route has any.
     bare: bool = False  # JSON is then an array with nothing around it.
 
 
-# Python's json module has no way to write a Decimal as a number. Typed, or True would be 1.
+# Values recur, so their JSON is cached. The cache is typed, or it could take True for 1.
 _dumps = lru_cache(maxsize=256, typed=True)(json.dumps)
 
 
 def _literal(value: Value) -> str:
+    """Return a value as JSON text, with a Decimal as a number."""
+    # Python's json module has no way to write a Decimal as a number.
     return f"{value:f}" if isinstance(value, Decimal) else _dumps(value)
 
 
@@ -62,6 +66,7 @@ def _xml(body: ResponseBody) -> Iterator[str]:
     yield "</Data></Response>"
 
 
+# The media type and the writer for each value of `format`.
 WRITERS: dict[str, tuple[str, Callable[[ResponseBody], Iterator[str]]]] = {
     "json": ("application/json", _json),
     "csv": ("text/csv", _csv),

@@ -25,18 +25,23 @@ _WINDOW = timedelta(days=14)  # The most that is held in memory, to be reversed.
 def market_rows(
     start: datetime, end: datetime, providers: Collection[str], now: datetime
 ) -> Iterator[tuple[Value, ...]]:
-    """What was submitted for periods that begin in this range. No `providers` means all."""
+    """Yield a row of `FIELDS` for each submitted value, latest period first.
+
+    The periods are those that begin from `start` to `end`, both included. An empty `providers`
+    means all of them.
+    """
     terms = Terms.load()
     for first, last in _windows(calendar.settlement_day(start), calendar.settlement_day(end)):
-        feeds = (effective_between(first, last, terms=terms, now=now, feed=feed) for feed in Feed)
-        for period, live in reversed(list(zip(*feeds, strict=True))):
+        daily_feed = effective_between(first, last, terms=terms, now=now, feed=Feed.DAILY)
+        period_feed = effective_between(first, last, terms=terms, now=now, feed=Feed.PERIOD)
+        for period, live in reversed(list(zip(daily_feed, period_feed, strict=True))):
             day, number = period.settlement_date, period.settlement_period
             begins = calendar.period_start(day, number)
             if not start <= begins <= end:
                 continue
             time, settlement_date = utc_text(begins), day.isoformat()
-            for reported, sent in zip(period.providers, live.providers, strict=True):
-                each = reported if reported.submitted else sent
+            for from_report, from_bmra in zip(period.providers, live.providers, strict=True):
+                each = from_report if from_report.submitted else from_bmra
                 if each.submitted is not None and (not providers or each.provider in providers):
                     price = rounded(each.effective.price, PRICE_PLACES)
                     volume = rounded(each.effective.volume, VOLUME_PLACES)
@@ -44,7 +49,7 @@ def market_rows(
 
 
 def _windows(first: date, last: date) -> Iterator[tuple[date, date]]:
-    """Short ranges of days, latest first, that step over the years in which nothing is held."""
+    """Yield short ranges of days, latest first, stepping over stretches that have no data."""
     held = DayReport.objects.filter(feed__in=Feed.values, settlement_date__range=(first, last))
     earliest = held.aggregate(day=Min("settlement_date"))["day"]
     while earliest and earliest <= last:

@@ -15,7 +15,10 @@ _EARLIEST, _LATEST = datetime(2, 1, 1, tzinfo=UTC), datetime(9999, 1, 1, tzinfo=
 
 
 class RangeEndField(serializers.CharField):
-    """A date or an instant, in UTC unless it says otherwise, however far off."""
+    """One end of a range: a date or an instant, in UTC unless it says otherwise.
+
+    Any year is accepted, as clients give extreme ones to mean "no limit".
+    """
 
     def to_internal_value(self, data: Any) -> Any:
         try:
@@ -24,10 +27,14 @@ class RangeEndField(serializers.CharField):
             raise serializers.ValidationError(
                 "Give a date or a time, such as 2024-05-07 or 2024-05-07T09:30Z."
             ) from None
-        return min(max(bound if bound.tzinfo else bound.replace(tzinfo=UTC), _EARLIEST), _LATEST)
+        if bound.tzinfo is None:
+            bound = bound.replace(tzinfo=UTC)
+        return min(max(bound, _EARLIEST), _LATEST)
 
 
 class FormatField(serializers.ChoiceField):
+    """The name of an output format, in any letter case."""
+
     def __init__(self) -> None:
         message = f"Give one of {', '.join(WRITERS)}."
         super().__init__(list(WRITERS), default=None, error_messages={"invalid_choice": message})
@@ -41,22 +48,32 @@ def _period_field() -> serializers.IntegerField:
 
 
 class InsightsQuery(serializers.Serializer[Any]):
-    in_path: tuple[str, ...] = ()
+    """The base of each route's parameters."""
+
+    in_path: tuple[str, ...] = ()  # The fields that come from the path, and never from the query.
 
     @classmethod
     def read(cls, given: QueryDict, **path: str) -> dict[str, Any]:
-        """Names match in any letter case. An empty or unknown parameter is ignored."""
+        """Validate a request's query and path parameters, and return their values.
+
+        Names match in any letter case. An empty or unknown parameter is ignored.
+        """
         names = {name.lower(): name for name in cls().get_fields() if name not in cls.in_path}
         known = QueryDict(mutable=True)
         for name, values in given.lists():
-            for value in filter(None, values if name.lower() in names else ()):
+            if name.lower() not in names:
+                continue
+            for value in filter(None, values):
                 known.appendlist(names[name.lower()], value)
         known.update(path)
         return validated(cls, known)
 
 
 class MarketQuery(InsightsQuery):
-    """Gives `from` and `to` as the instants that bound a period's start, both included."""
+    """The parameters of the Market Index Data routes.
+
+    Once validated, `from` and `to` are the instants that bound a period's start, both included.
+    """
 
     def get_fields(self) -> dict[str, Any]:
         return {
@@ -78,6 +95,10 @@ class MarketQuery(InsightsQuery):
 
 
 def _instant(bound: datetime, period: int | None) -> datetime:
+    """Return one end of a range: `bound` itself, or the start of `period` on its date.
+
+    A period that the day lacks gives the day's last instant.
+    """
     if period is None:
         return bound
     day = bound.date()  # As written: beside a period, the time is ignored.
@@ -88,6 +109,8 @@ def _instant(bound: datetime, period: int | None) -> datetime:
 
 
 class PriceQuery(InsightsQuery):
+    """The parameters of the system prices route."""
+
     in_path = ("settlementDate", "settlementPeriod")
 
     def get_fields(self) -> dict[str, Any]:

@@ -38,6 +38,7 @@ FIELDS = (
     "totalSystemTaggedAdjustmentBuyVolume",
 )
 
+# The fields that are copied from a run's result, and their keys there.
 _RESULT_KEYS = {
     "systemSellPrice": "ssp",
     "systemBuyPrice": "sbp",
@@ -49,7 +50,10 @@ _RESULT_KEYS = {
 
 
 def price_rows(day: date, only: int | None, as_of: datetime | None = None) -> Iterator[list[Value]]:
-    """The day's periods in order, or only one. Nothing until a run may be published."""
+    """Yield a row of `FIELDS` for each of a day's periods in order, or for period `only`.
+
+    There are none until the day has a published run.
+    """
     if (run := published_runs(day, day, as_of).get(day)) is None:
         return
     wanted = {"settlement_period": only} if only else {}
@@ -60,7 +64,7 @@ def price_rows(day: date, only: int | None, as_of: datetime | None = None) -> It
 
 
 def price_row(run: Run, period: Period, result: Mapping[str, str | None]) -> dict[str, Value]:
-    """A figure that the run's rules do not give is None."""
+    """Return one period's Insights fields. A figure that the run's rules do not give is None."""
     day, number, bsad = period.settlement_date, period.settlement_period, period.bsad
     volumes = _volumes(period, result)
     return {
@@ -78,6 +82,7 @@ def price_row(run: Run, period: Period, result: Mapping[str, str | None]) -> dic
 
 
 def _volumes(period: Period, result: Mapping[str, str | None]) -> dict[str, Decimal | None]:
+    """Return the period's total and tagged volumes, unrounded, by their Insights names."""
     bsad = period.bsad
     with localcontext(EXACT):
         offers, bought = _accepted_and_itemised(period.offers)
@@ -97,6 +102,7 @@ def _volumes(period: Period, result: Mapping[str, str | None]) -> dict[str, Deci
 
 
 def _accepted_and_itemised(actions: Sequence[Action]) -> tuple[Decimal, Decimal]:
+    """Return the total volume of the acceptances, and that of the itemised BSAD actions."""
     itemised = sum((action.volume for action in actions if action.bsad_id), Decimal())
     return sum((action.volume for action in actions), Decimal()) - itemised, itemised
 
@@ -104,6 +110,10 @@ def _accepted_and_itemised(actions: Sequence[Action]) -> tuple[Decimal, Decimal]
 def _tagged_volume(
     priced: Decimal, result: Mapping[str, str | None], untagged_key: str, unpriced_key: str
 ) -> Decimal | None:
+    """Return the accepted volume that was tagged out on one side, or None if it is not known.
+
+    That is the `priced` volume less what stayed untagged, plus the unpriced volume that was tagged.
+    """
     untagged, unpriced = (
         _sum_of_figures(result, untagged_key),
         _sum_of_figures(result, unpriced_key),
@@ -112,6 +122,7 @@ def _tagged_volume(
 
 
 def _sum_of_figures(result: Mapping[str, str | None], *keys: str) -> Decimal | None:
+    """Return the exact sum of a result's figures under `keys`, or None if any is missing."""
     figures = [figure for key in keys if (figure := result.get(key)) is not None]
     if len(figures) < len(keys):
         return None

@@ -1,3 +1,5 @@
+"""The addresses of the Insights routes."""
+
 import re
 
 from django.urls import re_path
@@ -6,7 +8,10 @@ from midp.publication.insights import views
 
 
 def _route(words: str, tail: str = "") -> str:
-    """In any letter case, spelt out because Django refuses (?i), and with or without a slash."""
+    """Return a pattern for a path in any letter case, with or without a final slash.
+
+    Both cases of each letter are spelt out because Django refuses (?i). `tail` is added as it is.
+    """
     any_case = re.sub("[a-z]", lambda letter: f"[{letter[0]}{letter[0].upper()}]", words)
     return f"^{any_case}{tail}/?$"
 

@@ -1,3 +1,6 @@
+"""The views of the Insights routes, which stream their rows and give errors as Insights does."""
+
+from collections.abc import Iterable, Iterator, Sequence
 from http import HTTPStatus
 from itertools import islice
 from typing import Any
@@ -11,7 +14,7 @@ from rest_framework.response import Response
 from midp.access.api.authentication import Public
 from midp.common.costs import Cost
 from midp.publication.insights import market, system_prices
-from midp.publication.insights.formats import WRITERS, ResponseBody
+from midp.publication.insights.formats import WRITERS, ResponseBody, Value
 from midp.publication.insights.query import MarketQuery, PriceQuery
 
 # A browser asks for HTML first and XML second, and is better served by JSON.
@@ -25,7 +28,7 @@ _ACCEPTED = {
 
 
 def problem_details(error: Exception, context: dict[str, Any]) -> Response | None:
-    """An error in the shape that Insights gives it, in place of findings."""
+    """Return an error in the shape that Insights gives it (RFC 9457), in place of findings."""
     response = views.exception_handler(error, context)
     if response is None:
         return None
@@ -41,13 +44,18 @@ def problem_details(error: Exception, context: dict[str, Any]) -> Response | Non
 
 
 class ErrorsAsJson(negotiation.DefaultContentNegotiation):
-    """`format` is the views' to read. Left alone, DRF would answer 404 to `format=csv`."""
+    """Makes DRF render every error as JSON, whatever format was asked for.
+
+    The views read `format` themselves. Left alone, DRF would answer 404 to `format=csv`.
+    """
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type
 
 
 class InsightsView(Public, views.APIView):
+    """The base of the Insights views: public, read-only and left out of our OpenAPI document."""
+
     schema = None  # Elexon's OpenAPI document describes these routes, not ours.
     content_negotiation_class: Any = ErrorsAsJson
     http_method_names = ["get", "head"]
@@ -57,17 +65,25 @@ class InsightsView(Public, views.APIView):
 
 
 def _respond(request: Request, body: ResponseBody, query: dict[str, Any]) -> StreamingHttpResponse:
+    """Stream a body in the format that the query names, or else the one that the client accepts."""
     accepted = request.get_preferred_type(list(_ACCEPTED))
     media_type, write = WRITERS[query["format"] or _ACCEPTED.get(accepted or "", "json")]
-    pieces = write(body)
     return StreamingHttpResponse(
-        iter(lambda: "".join(islice(pieces, 1000)), ""),
+        _in_chunks(write(body)),
         content_type=f"{media_type}; charset=utf-8",
         headers={"Vary": "Accept"},
     )
 
 
+def _in_chunks(pieces: Iterator[str]) -> Iterator[str]:
+    """Join pieces of text a thousand at a time, so that each row is not sent by itself."""
+    while chunk := "".join(islice(pieces, 1000)):
+        yield chunk
+
+
 class MarketIndexView(InsightsView):
+    """Market Index Data for a range of time, with the dataset named in the metadata."""
+
     cost = Cost.BY_RANGE
 
     def get(self, request: Request) -> StreamingHttpResponse:
@@ -77,21 +93,23 @@ class MarketIndexView(InsightsView):
         )
         return _respond(request, self.body(found), query)
 
-    def body(self, rows: Any) -> ResponseBody:
+    def body(self, rows: Iterable[Sequence[Value]]) -> ResponseBody:
         return ResponseBody(market.FIELDS, rows, market.DATASET)
 
 
 class DatasetView(MarketIndexView):
-    """Names the dataset in each row, and has no metadata."""
+    """The same rows, with the dataset named in each and no metadata."""
 
-    bare = False
+    bare = False  # True for the stream route, whose JSON is an array with nothing around it.
 
-    def body(self, rows: Any) -> ResponseBody:
+    def body(self, rows: Iterable[Sequence[Value]]) -> ResponseBody:
         named = ((market.DATASET, *row) for row in rows)
         return ResponseBody(("dataset", *market.FIELDS), named, bare=self.bare)
 
 
 class SystemPricesView(InsightsView):
+    """The published system prices of a Settlement Day, or of one of its periods."""
+
     cost = Cost.ORDINARY
 
     def get(self, request: Request, **path: str) -> StreamingHttpResponse:
@@ -105,6 +123,8 @@ class SystemPricesView(InsightsView):
 
 
 class UnknownRouteView(InsightsView):
+    """Answers 404, in the shape of Insights, for any route that the portal does not serve."""
+
     cost = Cost.ORDINARY
 
     def get(self, request: Request) -> Response:
