@@ -1,0 +1,1 @@
+"""What anyone may read: the public pages, downloads, file check and Insights routes."""

@@ -1,5 +1,11 @@
+"""The public API routes: the datasets, the approved statements and the file check.
+
+The docstrings of views and serializers are published in the OpenAPI document.
+"""
+
 import io
 import json
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from django.http import HttpResponse, HttpResponseBase
@@ -22,19 +28,23 @@ from midp.common.api.base import (
 )
 from midp.common.api.requests import with_fields_of
 from midp.common.costs import Cost
+from midp.common.findings import Finding
 from midp.common.output.tables import as_json
 from midp.publication.datasets import LONGEST_RANGE_DAYS, Dataset, download, last_30_days
-from midp.publication.file_check import check_file
+from midp.publication.file_check import CheckedFile, check_file
 from midp.reading.limits import read_upload
 from midp.statements.governing import approved_statements
 from midp.statements.models import Statement
 from midp.statements.text import statement_text
 from midp.submissions.api.readings import ChoicesSerializer, ReadingSerializer, pop_choices
+from midp.submissions.layouts import ReportRow
 from midp.submissions.requests import CheckOptionsForm
 
+View = Callable[..., HttpResponseBase]
 
-def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
-    """The routes that give a dataset as pages of JSON, and whole as CSV."""
+
+def dataset_views(dataset: Dataset) -> tuple[View, View]:
+    """Return a dataset's two views: one gives pages of JSON, and the other the whole as CSV."""
     fields: dict[str, Any] = {
         key: serializers.CharField(allow_null=True, allow_blank=True, help_text=heading)
         for key, heading in dataset.columns.items()
@@ -58,6 +68,7 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
             query = RangeAsOfSerializer.read(
                 request, *last_30_days(dataset, as_of_in(request)), LONGEST_RANGE_DAYS
             )
+            # DRF pages a list too, though its stubs ask for a QuerySet.
             rows: Any = list(
                 dataset.rows(query["from"], query["to"], timezone.now(), query.get("as_of"))
             )
@@ -70,7 +81,7 @@ def dataset_views(dataset: Dataset) -> tuple[Any, Any]:
             parameters=[RangeAsOfSerializer], responses={(200, "text/csv"): OpenApiTypes.STR}
         )
         def get(self, request: Request) -> HttpResponseBase:
-            """The same rows as CSV, for a range of any length."""
+            """The same rows as CSV, for a range of any length."""  # noqa: D401
             query = RangeAsOfSerializer.read(
                 request, *last_30_days(dataset, as_of_in(request)), None
             )
@@ -112,6 +123,7 @@ class ReportRowSerializer(serializers.Serializer[Any]):
     volume = serializers.CharField()
 
 
+# Describes the answer of `Check` for OpenAPI. `_checked_json` writes it.
 class CheckedSerializer(serializers.Serializer[Any]):
     rows = ReportRowSerializer(many=True)
     findings = FindingSerializer(many=True)
@@ -125,16 +137,30 @@ class Check(Public, APIView):
 
     @extend_schema(request=FileToCheckSerializer, responses=CheckedSerializer)
     def post(self, request: Request) -> HttpResponse:
-        """What `midp-portal validate --json` says of a file. Nothing is stored."""
+        """What `midp-portal validate --json` says of a file. Nothing is stored."""  # noqa: D401
         form = validated(FileToCheckSerializer, request.data)
         choices = pop_choices(form)
         checked = check_file(read_upload(form.pop("file")), **form, choices=choices)
-        # A row at a time, as the largest file's rows would take several times its size as objects.
-        body = io.BytesIO()
-        parts: dict[bytes, Any] = {b'{"rows":[': checked.rows, b'],"findings":[': checked.findings}
-        for opening, each in parts.items():
-            body.write(opening)
-            for index, item in enumerate(each):
-                body.write(b"," * bool(index) + json.dumps(item.as_json()).encode())
-        body.write(b'],"reading":' + json.dumps(checked.reading).encode() + b"}")
-        return HttpResponse(body.getvalue(), "application/json")
+        return HttpResponse(_checked_json(checked), "application/json")
+
+
+def _checked_json(checked: CheckedFile) -> bytes:
+    """Return a checked file's rows, findings and reading as JSON.
+
+    It is written a row at a time, as the largest file's rows would take several times its size if
+    all were made into dictionaries at once.
+    """
+    body = io.BytesIO()
+
+    def write_items(items: Iterable[ReportRow | Finding]) -> None:
+        for index, item in enumerate(items):
+            if index:
+                body.write(b",")
+            body.write(json.dumps(item.as_json()).encode())
+
+    body.write(b'{"rows":[')
+    write_items(checked.rows)
+    body.write(b'],"findings":[')
+    write_items(checked.findings)
+    body.write(b'],"reading":' + json.dumps(checked.reading).encode() + b"}")
+    return body.getvalue()

@@ -1,9 +1,10 @@
-"""What is published, each as rows in order of time. Pages, downloads and the API share them."""
+"""The published datasets, each as rows in order of time, for the pages, downloads and API."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.http import HttpResponseBase
 from django.utils import timezone
@@ -22,38 +23,40 @@ from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 from settlement.market_index import Status
 
-# A chart's title and unit, a line on it, and the line's value in one period.
-Point = tuple[str, str, str, Any]
+# A chart's title, its unit, the name of a line on it, and that line's value in one period.
+Point = tuple[str, str, str, Decimal]
 
 
 class Dataset(NamedTuple):
-    name: str
+    """One published dataset: how it is described, and how to get its rows and chart them."""
+
+    name: str  # In its addresses, and the name of its page's route.
     title: str
     about: str
-    columns: dict[str, str]
-    rows: Callable[
-        ..., Iterator[TableRow]
-    ]  # Takes the first day, the last, now, and perhaps `as_of`.
-    points: Callable[[TableRow], list[Point]]
+    columns: dict[str, str]  # The heading for each key of a row.
+    # Takes the first day, the last day, now, and perhaps `as_of`.
+    rows: Callable[..., Iterator[TableRow]]
+    points: Callable[[TableRow], list[Point]]  # What one row adds to the charts.
 
 
 def _market_rows(
     feed: Feed, first: date, last: date, now: datetime, as_of: datetime | None = None
 ) -> Iterator[TableRow]:
+    """Yield each nominated provider's effective value on a feed, by period, up to tomorrow."""
     # Before the first data that the portal holds, nothing is known: it is not deemed zero.
     reports = DayReport.between(calendar.FIRST_DAY, calendar.LAST_DAY, feed, as_of)
-    held = reports.values_list("settlement_date", flat=True)
-    first = max(first, held.order_by("settlement_date").first() or calendar.LAST_DAY)
+    days_held = reports.values_list("settlement_date", flat=True)
+    first = max(first, days_held.order_by("settlement_date").first() or calendar.LAST_DAY)
     last = min(last, today_as_of(now, as_of) + calendar.DAY)
     for period in effective_as_of(first, last, feed, now, as_of):
-        day, count = period.settlement_date, period.settlement_period
-        time = clock_times(day, count)
+        day, number = period.settlement_date, period.settlement_period
+        time = clock_times(day, number)
         for each in period.providers:
             price, volume, status = each.effective
             awaited = status is Status.AWAITED
             yield {
                 "settlement_date": day,
-                "settlement_period": count,
+                "settlement_period": number,
                 "time": time,
                 "provider": each.provider,
                 "price": None if awaited else rounded(price, PRICE_PLACES),
@@ -74,11 +77,13 @@ def _market_points(row: TableRow) -> list[Point]:
 def _price_rows(
     first: date, last: date, now: datetime, as_of: datetime | None = None
 ) -> Iterator[TableRow]:
+    """Yield each period's system prices from its day's published run."""
     for run, result in published_prices(first, last, as_of):
         yield results.result_row(result) | {"run_type": run.run_type}
 
 
 def _price_points(prefix: str, row: TableRow) -> list[Point]:
+    """Return a row's SBP, SSP and NIV as points. `prefix` is "I" for indicative prices, or ""."""
     key = prefix.lower()
     if row[f"{key}niv"] is None:
         return []
@@ -92,8 +97,11 @@ def _price_points(prefix: str, row: TableRow) -> list[Point]:
 def _indicative_rows(
     first: date, last: date, now: datetime, as_of: datetime | None = None
 ) -> Iterator[TableRow]:
+    """Yield the latest indicative prices of each period that has prices or warnings."""
     days = indicative_prices.days_worked_out(first, last, as_of)
-    for day in sorted(days | ({first} if first == last else set())):
+    if first == last:  # A single day is shown even with no prices, as it may have warnings.
+        days = days | {first}
+    for day in sorted(days):
         for period in indicative_prices.published(day, now, as_of):
             prices = results.result_row(period.latest) if period.latest else {}
             if prices or period.warnings:
@@ -161,18 +169,25 @@ INDICATIVE_PRICES = Dataset(
 DATASETS = (MARKET_INDEX, PERIOD_DATA, SYSTEM_PRICES, INDICATIVE_PRICES)
 
 
-LONGEST_RANGE_DAYS = 366
+LONGEST_RANGE_DAYS = 366  # For a page or for JSON. A CSV download may be of any length.
 
 
 def last_30_days(dataset: Dataset, as_of: datetime | None = None) -> tuple[date, date]:
-    """V4.2.6 counts its 30 days from publication, which is weeks after the Settlement Day."""
+    """Return the first and last day of a dataset's default range: the 30 days to today.
+
+    For system prices it ends on the latest published day. V4.2.6 counts its 30 days from
+    publication, which is weeks after the Settlement Day.
+    """
     today = today_as_of(timezone.now(), as_of)
-    last = (latest_published_day(as_of) or today) if dataset.name == "system-prices" else today
+    last = today
+    if dataset.name == SYSTEM_PRICES.name:
+        last = latest_published_day(as_of) or today
     return max(last - timedelta(days=29), calendar.FIRST_DAY), last
 
 
 def download(
     dataset: Dataset, first: date, last: date, as_of: datetime | None = None
 ) -> HttpResponseBase:
+    """Return a dataset's rows for a range of days as a CSV download."""
     rows = dataset.rows(first, last, timezone.now(), as_of)
     return csv_download(f"{dataset.name}-{first}-to-{last}.csv", sheet(dataset.columns, rows))

@@ -17,15 +17,19 @@ from midp.submissions.layouts.rows import ReportRow
 
 @dataclass(frozen=True)
 class CheckedFile:
+    """The rows and findings of a checked file, and how it was read."""
+
     rows: list[ReportRow]
     findings: list[Finding]
     reading: ReadingJson | None = None
 
     @property
     def errors(self) -> int:
+        """The number of findings that are errors."""
         return sum(finding.is_error for finding in self.findings)
 
     def download(self) -> HttpResponseBase:
+        """Return the findings as a CSV download."""
         return csv_download("findings.csv", findings_table(self.findings))
 
 
@@ -37,12 +41,13 @@ def check_file(
     allow_gaps: bool = False,
     choices: Choices | None = None,
 ) -> CheckedFile:
-    reading = read_report(
+    """Read a report and make the checks that need no database, using the default threshold."""
+    report = read_report(
         content,
         provider=provider or None,
         settlement_date=settlement_date,
         sheet=sheet or None,
         choices=choices,
     )
-    findings = without_database(reading, DEFAULT_THRESHOLD, allow_gaps=allow_gaps)
-    return CheckedFile(reading.rows, findings, reading.interpretation.as_json())
+    findings = without_database(report, DEFAULT_THRESHOLD, allow_gaps=allow_gaps)
+    return CheckedFile(report.rows, findings, report.interpretation.as_json())

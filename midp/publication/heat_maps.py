@@ -1,4 +1,4 @@
-"""A provider's year at a glance: days across, periods down."""
+"""Heat maps of a provider's year, with days across and periods down."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -15,7 +15,7 @@ from settlement import calendar
 from settlement.market_index import Status
 
 _SHADES = 5
-_PERIODS = 50
+_PERIODS = 50  # Of the longest day.
 _ZEROS = {
     Status.SUBMITTED_ZERO.value: "Sent as zero",
     Status.BELOW_THRESHOLD.value: "Below threshold",
@@ -24,11 +24,16 @@ _ZEROS = {
 
 
 def heat_maps(rows: Iterable[TableRow]) -> list[Chart]:
-    """`rows` are one provider's, in order of time. The maps span the days that they cover."""
-    held: defaultdict[date, list[TableRow]] = defaultdict(list)
+    """Return maps of the price, the volume and the zeroed periods.
+
+    `rows` are one provider's, in order of time. The maps span the days that they cover.
+    """
+    grouped: defaultdict[date, list[TableRow]] = defaultdict(list)
     for row in rows:
-        held[row["settlement_date"]].append(row)
-    by_date = {day: held[day] for day in calendar.days(min(held), max(held))} if held else {}
+        grouped[row["settlement_date"]].append(row)
+    by_date = (
+        {day: grouped[day] for day in calendar.days(min(grouped), max(grouped))} if grouped else {}
+    )
     return [
         _value_map("Market Index Price", PER_MWH, "price", by_date),
         _value_map("Market Index Volume", MWH, "volume", by_date),
@@ -37,7 +42,10 @@ def heat_maps(rows: Iterable[TableRow]) -> list[Chart]:
 
 
 def _value_map(title: str, unit: str, key: str, days: Mapping[date, list[TableRow]]) -> Chart:
-    """Each shade holds a fifth of the values, so a spike cannot wash out the rest."""
+    """Return a map of one column of the rows, leaving out the periods with no volume.
+
+    Each shade holds about a fifth of the values, so that a spike cannot wash out the rest.
+    """
     values: list[dict[int, Decimal]] = [
         {row["settlement_period"]: row[key] for row in rows if row["volume"]}
         for rows in days.values()
@@ -51,11 +59,12 @@ def _value_map(title: str, unit: str, key: str, days: Mapping[date, list[TableRo
 
     names = [span(*ends) for ends in pairwise([ranked[0], *cuts, ranked[-1]])]
     shades = [{period: bisect_right(cuts, v) for period, v in day.items()} for day in values]
-    words = [span(min(day.values()), max(day.values())) if day else "none" for day in values]
-    return _draw(title, unit, "heat graded", list(days), names, shades, words)
+    tooltips = [span(min(day.values()), max(day.values())) if day else "none" for day in values]
+    return _draw(title, unit, "heat graded", list(days), names, shades, tooltips)
 
 
 def _zeroed_map(days: Mapping[date, list[TableRow]]) -> Chart:
+    """Return a map of the periods that count as zero, with a shade for each cause."""
     causes, names = list(_ZEROS), list(_ZEROS.values())
     shades = [
         {
@@ -65,11 +74,11 @@ def _zeroed_map(days: Mapping[date, list[TableRow]]) -> Chart:
         }
         for rows in days.values()
     ]
-    words = [
+    tooltips = [
         ", ".join(f"{names[shade]} {n}" for shade, n in Counter(day.values()).items()) or "none"
         for day in shades
     ]
-    return _draw("Zeroed periods", "by cause", "heat", list(days), names, shades, words)
+    return _draw("Zeroed periods", "by cause", "heat", list(days), names, shades, tooltips)
 
 
 def _draw(
@@ -79,8 +88,13 @@ def _draw(
     days: list[date],
     names: list[str],
     shades: list[dict[int, int]],
-    words: list[str],
+    tooltips: list[str],
 ) -> Chart:
+    """Return a heat map, with one SVG path for each shade.
+
+    `names` has the legend's name for each shade. For each day, `shades` has its periods' shades and
+    `tooltips` its text.
+    """
     if not days:
         return Chart(title, unit, kind)
     paths: list[list[str]] = [[] for _ in names]
@@ -88,6 +102,7 @@ def _draw(
         for shade, run in groupby(range(1, _PERIODS + 1), day.get):
             if shade is not None:
                 periods = list(run)
+                # A rectangle one day wide, over consecutive periods of one shade.
                 paths[shade].append(f"M{across} {periods[0] - 1}h1v{len(periods)}h-1z")
     labels = by_day(days)
     return Chart(
@@ -99,7 +114,7 @@ def _draw(
         [Mark(name, shade, "".join(paths[shade])) for shade, name in enumerate(names)],
         [
             Tooltip(percent(n + 1, len(days)), f"{labels[n]}: {text}")
-            for n, text in enumerate(words)
+            for n, text in enumerate(tooltips)
         ],
         box=(len(days), _PERIODS),
     )

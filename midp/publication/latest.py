@@ -12,21 +12,30 @@ from settlement import calendar
 
 
 class Figure(NamedTuple):
+    """A named price, with the dataset's row that says which period it is for."""
+
     name: str
     price: Decimal
     row: TableRow
 
 
 def latest_figures(market: Sequence[TableRow], now: datetime) -> Iterator[Figure]:
-    """`market` is recent Market Index Data, in order of time."""
+    """Yield the latest indicative prices, each provider's price, and the system prices.
+
+    Any that do not exist are left out. `market` is recent Market Index Data, in order of time.
+    """
     today = calendar.settlement_day(now)
     estimates = INDICATIVE_PRICES.rows(today - calendar.DAY, today, now)
-    for row in [row for row in estimates if row["isbp"] is not None][-1:]:
+    if priced := [row for row in estimates if row["isbp"] is not None]:
+        row = priced[-1]
         yield Figure("Indicative System Buy Price", row["isbp"], row)
         yield Figure("Indicative System Sell Price", row["issp"], row)
-    for provider, row in sorted({row["provider"]: row for row in market if row["volume"]}.items()):
+    last_traded = {row["provider"]: row for row in market if row["volume"]}
+    for provider, row in sorted(last_traded.items()):
         yield Figure(f"Market Index Price, {provider}", row["price"], row)
-    if day := latest_published_day():
-        for row in list(SYSTEM_PRICES.rows(day, day, now))[-1:]:
-            yield Figure("System Buy Price", row["sbp"], row)
-            yield Figure("System Sell Price", row["ssp"], row)
+    day = latest_published_day()
+    settled = list(SYSTEM_PRICES.rows(day, day, now)) if day else []
+    if settled:
+        row = settled[-1]
+        yield Figure("System Buy Price", row["sbp"], row)
+        yield Figure("System Sell Price", row["ssp"], row)

@@ -14,7 +14,7 @@ from midp.access.models import Provider
 from midp.access.permissions import Right
 from midp.access.rate_limits import rate_limited
 from midp.common.costs import Cost, costs
-from midp.common.output.tables import Link, Table, Tag
+from midp.common.output.tables import Link, Table, TableRow, Tag
 from midp.common.pages.forms import posted
 from midp.common.requests import AsOfForm, RangeForm
 from midp.publication.datasets import (
@@ -42,10 +42,13 @@ from settlement import calendar
 
 
 class DatasetForm(RangeForm, AsOfForm):
+    """The range of days to show, and perhaps an earlier instant at which to see them."""
+
     field_order = ["from", "to"]
 
 
 def front_page(request: HttpRequest) -> HttpResponse:
+    """Show the latest prices, and a chart of the last week's Market Index Prices."""
     today = timezone.localdate()
     first = today - timedelta(days=7)
     rows = list(MARKET_INDEX.rows(first, today, timezone.now()))
@@ -58,6 +61,8 @@ def front_page(request: HttpRequest) -> HttpResponse:
 
 
 class YearForm(forms.Form):
+    """The year and provider to show as heat maps."""
+
     year = forms.IntegerField(min_value=calendar.FIRST_DAY.year, max_value=calendar.LAST_DAY.year)
     provider = forms.ModelChoiceField(
         Provider.objects.filter(nominations__statement__status="approved").distinct(),
@@ -68,12 +73,13 @@ class YearForm(forms.Form):
 @costs(Cost.LONG_READ)
 @require_safe
 def year_page(request: HttpRequest) -> HttpResponse:
+    """Show a provider's year as heat maps, by default the year of the latest daily report."""
     now = timezone.now()
     latest = DayReport.objects.filter(feed=Feed.DAILY).order_by("settlement_date").last()
     day = latest.settlement_date if latest else calendar.settlement_day(now)
     providers = Terms.load().nominated_on(day)
     form = YearForm({"year": day.year, "provider": min(providers, default="")} | request.GET.dict())
-    context: dict[str, Any] = {"form": form} if providers or request.GET else {}
+    context: dict[str, object] = {"form": form} if providers or request.GET else {}
     if form.is_valid():
         year, provider = form.cleaned_data["year"], form.cleaned_data["provider"].pk
         first, last = max(date(year, 1, 1), calendar.FIRST_DAY), date(year, 12, 31)
@@ -87,11 +93,17 @@ def year_page(request: HttpRequest) -> HttpResponse:
 @costs(Cost.BY_RANGE)
 @require_safe
 def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
+    """Show a dataset for a range of days, or with `type=csv` download it.
+
+    The table has the periods of a single day, or the daily means of a longer range.
+    """
     as_csv = request.GET.get("type") == "csv"
-    instant = AsOfForm(request.GET)
-    usual = last_30_days(dataset, instant.cleaned_data["as_of"] if instant.is_valid() else None)
-    form = DatasetForm(request.GET, *usual, longest=None if as_csv else LONGEST_RANGE_DAYS)
-    context: dict[str, Any] = {"dataset": dataset, "form": form, "start": calendar.FIRST_DAY}
+    as_of_form = AsOfForm(request.GET)
+    default_range = last_30_days(
+        dataset, as_of_form.cleaned_data["as_of"] if as_of_form.is_valid() else None
+    )
+    form = DatasetForm(request.GET, *default_range, longest=None if as_csv else LONGEST_RANGE_DAYS)
+    context: dict[str, object] = {"dataset": dataset, "form": form, "start": calendar.FIRST_DAY}
     if not form.is_valid():
         return render(request, "publication/dataset.html", context, status=400)
     (first, last), as_of = form.days, form.cleaned_data["as_of"]
@@ -110,25 +122,30 @@ def dataset_page(request: HttpRequest, dataset: Dataset) -> HttpResponseBase:
     return render(request, "publication/dataset.html", context)
 
 
-def _periods_table(request: HttpRequest, dataset: Dataset, rows: list[Any]) -> Table:
+def _periods_table(request: HttpRequest, dataset: Dataset, rows: list[TableRow]) -> Table:
+    """Return one day's rows as a table, linking to indicative workings if the user may see them."""
     columns = {key: text for key, text in dataset.columns.items() if key != "settlement_date"}
     if dataset is INDICATIVE_PRICES and getattr(request.user, "role", None) in Right.READ_TIMETABLE:
         columns["why"] = "Working"
-        for row in (row for row in rows if row["iniv"] is not None):
-            place = row["settlement_date"], row["settlement_period"]
-            row["why"] = Link("Why this price?", reverse("indicative-period", args=place))
+        rows = [row if row["iniv"] is None else _with_link_to_working(row) for row in rows]
     return Table("Periods", columns, rows, "Nothing is published for this day.")
+
+
+def _with_link_to_working(row: TableRow) -> TableRow:
+    address = reverse("indicative-period", args=[row["settlement_date"], row["settlement_period"]])
+    return {**row, "why": Link("Why this price?", address)}
 
 
 @costs(Cost.ORDINARY)
 @require_safe
 def statements(request: HttpRequest) -> HttpResponse:
+    """List the approved versions of the Market Index Definition Statement."""
     terms, today = Terms.load(), timezone.localdate()
     rows = [
         {
             "version": Link(str(each), reverse("statement", args=[each.version])),
             "effective": each.effective_date,
-            "state": Tag(state := terms.standing(each, today), "success" * (state == "In force")),
+            "state": _state_tag(terms.standing(each, today)),
         }
         for each in approved_statements()
     ]
@@ -137,9 +154,14 @@ def statements(request: HttpRequest) -> HttpResponse:
     return render(request, "publication/statements.html", {"versions": table})
 
 
+def _state_tag(state: str) -> Tag:
+    return Tag(state, "success" if state == "In force" else "")
+
+
 @costs(Cost.ORDINARY)
 @require_safe
 def statement(request: HttpRequest, version: int) -> HttpResponse:
+    """Show one approved version of the statement, with its weights and thresholds."""
     chosen = get_object_or_404(approved_statements(), version=version)
     context = {
         "statement": chosen,
@@ -150,9 +172,19 @@ def statement(request: HttpRequest, version: int) -> HttpResponse:
     return render(request, "publication/statement.html", context)
 
 
+class CheckForm(UploadForm, CheckOptionsForm):
+    """A report to check, with the options of the public check."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The valid form's options, as keyword arguments for `check_file`."""
+        return {name: self.cleaned_data[name] for name in CheckOptionsForm.base_fields}
+
+
 @costs(Cost.ORDINARY, write=Cost.UNPACKING)
 @rate_limited
 def check(request: HttpRequest) -> HttpResponseBase:
+    """Check a report for anyone, without storing it."""
     if "carried" in request.POST:
         return _check_again(request)
     form = CheckForm(*posted(request))
@@ -165,7 +197,7 @@ def check(request: HttpRequest) -> HttpResponseBase:
 def _check_again(request: HttpRequest) -> HttpResponseBase:
     """Check the file that the page carried, by the choices made over its first rows."""
     content = embedded_file.unpack(request.POST["carried"])
-    top = content and first_rows(content, request.POST.get("shown_sheet") or None)
+    top = first_rows(content, request.POST.get("shown_sheet") or None) if content else None
     if not content or not top:
         form = CheckForm({})  # It asks for the file.
         return render(request, "publication/check.html", {"form": form}, status=400)
@@ -180,19 +212,18 @@ def _check_again(request: HttpRequest) -> HttpResponseBase:
 def _check_and_respond(
     request: HttpRequest, form: forms.Form, content: bytes, options: dict[str, Any], made: Choices
 ) -> HttpResponseBase:
+    """Check a file, and show the result or download its findings.
+
+    The page offers a form for saying how to read the file, if it has columns to choose and is small
+    enough to carry. `made` holds the choices so far.
+    """
     checked = check_file(content, **options, choices=made)
     if "csv" in request.POST:
         return checked.download()
-    context: dict[str, Any] = {"form": form, "checked": checked, "choices": made.as_options()}
+    context: dict[str, object] = {"form": form, "checked": checked, "choices": made.as_options()}
     top = first_rows(content, options["sheet"] or None)
     if top and (carried := embedded_file.pack(content)):
         shown = {"carried": carried, "shown_sheet": options["sheet"]}
         context["asking"] = CarriedChoicesForm(top, made, **options, **shown)
         context["must_ask"] = is_answerable(checked.findings, made)
     return render(request, "publication/check.html", context)
-
-
-class CheckForm(UploadForm, CheckOptionsForm):
-    @property
-    def options(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in CheckOptionsForm.base_fields}

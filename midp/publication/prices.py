@@ -13,7 +13,7 @@ __all__ = ["latest_published_day", "published_prices", "published_runs"]
 def published_prices(
     first: date, last: date, as_of: datetime | None = None
 ) -> Iterator[tuple[Run, SettledJson]]:
-    """Each published period's result, in order of time."""
+    """Yield each published period's run and result, in order of time."""
     for run in published_runs(first, last, as_of).values():
         for result in RunPeriod.objects.filter(run=run).values_list("result", flat=True):
             yield run, result

@@ -1,3 +1,5 @@
+"""The addresses of the public pages and API routes."""
+
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
