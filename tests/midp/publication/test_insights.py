@@ -19,6 +19,10 @@ MID, STREAM, SERIES = "datasets/MID", "datasets/MID/stream", "balancing/pricing/
 PRICES = "balancing/settlement/system-prices/2024-05-07"
 EVER = "from=0001-01-01&to=9999-12-31T23:59-12:00"
 FIRST = "from=2024-05-06T23:00Z&to=2024-05-06T23:00Z"
+ROW = (
+    '"startTime":"2024-05-06T23:00:00Z","dataProvider":"APXMIDP","settlementDate":"2024-05-07",'
+    '"settlementPeriod":1,"price":-41.10,"volume":999999.999'
+)
 
 
 @pytest.fixture
@@ -37,17 +41,19 @@ def data(text):
     return lambda address: json.loads(text(address), parse_float=str)["data"]
 
 
-def test_each_route_wraps_a_row_in_its_own_way(text):
+@pytest.mark.parametrize(
+    ("paths", "body"),
+    [
+        ((MID, "datasets/mid/", "Datasets/Mid"), '{"data":[{"dataset":"MID",' + ROW + "}]}"),
+        ((STREAM, "datasets/mid/stream/"), '[{"dataset":"MID",' + ROW + "}]"),
+        ((SERIES,), '{"metadata":{"datasets":["MID"]},"data":[{' + ROW + "}]}"),
+    ],
+    ids=["dataset", "stream", "series"],
+)
+def test_each_route_wraps_a_row_in_its_own_way(text, paths, body):
     submit(report(values={1: ("-41.10", "999999.999")}))
-    row = (
-        '"startTime":"2024-05-06T23:00:00Z","dataProvider":"APXMIDP","settlementDate":"2024-05-07",'
-        '"settlementPeriod":1,"price":-41.10,"volume":999999.999}]'
-    )
-    named = '[{"dataset":"MID",' + row
-    for path in (MID, "datasets/mid/", "Datasets/Mid"):
-        assert text(f"{path}?{FIRST}") == '{"data":' + named + "}"
-    assert text(f"{STREAM}?{FIRST}") == text(f"datasets/mid/stream/?{FIRST}") == named
-    assert text(f"{SERIES}?{FIRST}") == '{"metadata":{"datasets":["MID"]},"data":[{' + row + "}"
+    for path in paths:
+        assert text(f"{path}?{FIRST}") == body
 
 
 def test_a_published_download_comes_back_as_it_went_in(shared, text):
@@ -101,8 +107,11 @@ def test_providers_are_in_order_and_can_be_chosen(data):
         assert [row["dataProvider"] for row in data(f"{MID}?{FIRST}&{query}")] == providers
 
 
-def test_the_stream_steps_over_empty_years_and_misses_no_day(text, django_assert_max_num_queries):
+def test_a_stream_with_no_rows_is_an_empty_array(text):
     assert text(f"{STREAM}?{EVER}") == "[]"
+
+
+def test_the_stream_steps_over_empty_years_and_misses_no_day(text, django_assert_max_num_queries):
     days = [*(date(2024, 4, n) for n in (30, 17, 16, 3, 2)), date(2004, 1, 1)]
     for day in days:
         submit(report(day))
@@ -113,7 +122,7 @@ def test_the_stream_steps_over_empty_years_and_misses_no_day(text, django_assert
     ]
 
 
-def test_csv_and_xml_hold_the_same_row(client, text):
+def test_csv_and_xml_hold_the_same_row(text):
     submit(report(values={1: ("-41.10", "30")}))
     header = "Dataset,StartTime,DataProvider,SettlementDate,SettlementPeriod,Price,Volume"
     row = "MID,2024-05-06T23:00:00Z,APXMIDP,2024-05-07,1,-41.10,30.000"
@@ -121,6 +130,9 @@ def test_csv_and_xml_hold_the_same_row(client, text):
     (element,) = ElementTree.fromstring(text(f"{MID}?{FIRST}&format=xml")).findall("Data/Row")
     assert [cell.tag for cell in element] == header.split(",")
     assert [cell.text for cell in element] == row.split(",")
+
+
+def test_csv_and_xml_have_their_own_content_types(client):
     for name, kind in {"csv": "text/csv", "xml": "application/xml"}.items():
         response = client.get(f"{ROOT}{MID}?{FIRST}&format={name}", headers={"Accept": kind})
         assert response["Content-Type"] == f"{kind}; charset=utf-8"
@@ -143,8 +155,11 @@ def test_bad_parameters_are_each_named_in_a_400(client):
         assert all(isinstance(each, list) and each for each in body["errors"].values())
 
 
-def test_other_methods_and_routes_are_refused_in_json(client):
+def test_another_method_is_refused_in_json(client):
     assert client.post(ROOT + MID).json()["status"] == 405
+
+
+def test_another_route_is_refused_in_json(client):
     assert client.get(ROOT + "datasets/FUELHH").json()["status"] == 404
 
 

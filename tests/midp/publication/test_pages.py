@@ -48,11 +48,16 @@ def test_a_bad_range_is_explained(client, query):
     assert client.get(f"/api/v1/published/market-index/?{query}").json()["findings"]
 
 
-def test_checking_a_file_stores_nothing(client):
-    content = report(periods=range(1, 36))
-    page = client.post("/check/", {"file": SimpleUploadedFile("r.csv", content)}).text
-    assert "periods 36-48 are missing" in page
-    answer = client.post("/api/v1/check/", {"file": SimpleUploadedFile("r.csv", content)}).json()
+def test_the_check_page_reports_findings_and_stores_nothing(client):
+    file = SimpleUploadedFile("r.csv", report(periods=range(1, 36)))
+    assert "periods 36-48 are missing" in client.post("/check/", {"file": file}).text
+    assert not StoredFile.objects.exists()
+    assert not HeldUpload.objects.exists()
+
+
+def test_the_check_route_gives_rows_and_findings_and_stores_nothing(client):
+    file = SimpleUploadedFile("r.csv", report(periods=range(1, 36)))
+    answer = client.post("/api/v1/check/", {"file": file}).json()
     assert (len(answer["rows"]), codes(answer["findings"])) == (35, ["missing_periods"])
     assert not StoredFile.objects.exists()
     assert not HeldUpload.objects.exists()
@@ -72,8 +77,11 @@ def test_a_stranger_may_check_only_so_many_files_a_minute(client, settings, addr
 def test_only_approved_statements_are_published(client):
     start_draft(title="Not for the public", by=user("bscco"), clock=clock_at("2024-01-01T09:00Z"))
     assert "Starter statement" in client.get("/statements/").text
+    assert [each["version"] for each in client.get("/api/v1/statements/").json()["results"]] == [1]
+    assert client.get("/statements/2/").status_code == 404
+
+
+def test_a_statements_page_shows_its_thresholds_and_weights(client):
     page = client.get("/statements/1/")
     assert 'APXMIDP</td><td class="number">25.000</td>' in page.text
     assert page.context["weights"].rows[0]["0-1 h"] == 1
-    assert [each["version"] for each in client.get("/api/v1/statements/").json()["results"]] == [1]
-    assert client.get("/statements/2/").status_code == 404

@@ -75,6 +75,10 @@ def test_a_provider_sees_only_its_own_receipts():
     other = api("midp", "N2EXMIDP")
     assert other.get("/api/v1/submissions/").json()["results"] == []
     assert other.get(f"/api/v1/submissions/{number}/").status_code == 404
+
+
+def test_a_provider_may_download_only_its_own_files():
+    number = submit(report()).submission.pk
     assert signed_in("midp", "N2EXMIDP").get(f"/submissions/{number}/file/").status_code == 404
     assert b"".join(signed_in("midp").get(f"/submissions/{number}/file/")) == report()
 

@@ -71,9 +71,12 @@ class TestLegacyBmrs:
         assert errors(content) == [("unknown_record", 5)]
 
 
-def test_legacy_rows_may_be_pasted_or_saved_as_a_workbook():
+def test_legacy_rows_may_be_saved_as_a_workbook():
     cells = [["MID", "APXMIDP", 20240507, *ROW[2:]], ["FTR", 1]]
     assert values(read_report(spellings.workbook({"A": cells}))) == [ROW]
+
+
+def test_legacy_rows_may_be_pasted():
     assert values(read_report(spellings.bmrs(ROWS).replace(b",", b"\t"))) == ROWS
 
 

@@ -72,8 +72,8 @@ def test_each_shape_gives_the_day(shape, day):
     assert sorted(values(reading)) == made_up(day)
     # In summer, a day of unzoned UTC looks just like an exchange's day by the UK clock.
     is_doubtful = shape.startswith("UTC") and day == DAYS[1]
-    said = {finding.code for finding in reading.findings} - {"carried_down"}
-    assert said == ({"time_assumed"} if is_doubtful else set())
+    found = {finding.code for finding in reading.findings} - {"carried_down"}
+    assert found == ({"time_assumed"} if is_doubtful else set())
 
 
 @pytest.mark.parametrize(
@@ -108,9 +108,13 @@ def test_an_hour_is_no_period():
     assert errors([HEADER, ["A", DAYS[1], "00:00-01:00", 1, 1]]) == {"bad_start_time"}
 
 
-def test_a_column_that_names_another_provider_or_day_is_an_error():
+def test_a_column_that_names_another_provider_is_an_error():
     rows = made_up(DAYS[1], "N2EXMIDP")
     assert errors([["Source", *HEADER[1:]], *rows], provider="APXMIDP") == {"column_disagrees"}
+
+
+def test_a_column_that_names_another_day_is_an_error():
+    rows = made_up(DAYS[1], "N2EXMIDP")
     dated = [["Provider", "Trading Date", *HEADER[2:]], *rows]
     assert errors(dated, settlement_date=DAYS[0]) == {"column_disagrees"}
     assert errors(dated, settlement_date=DAYS[1]) == set()

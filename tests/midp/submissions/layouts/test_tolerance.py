@@ -85,9 +85,12 @@ def test_a_loose_name_gives_way_to_the_usual_one():
     assert (values(reading), codes(reading)) == ([VALUE], ["column_ignored"] * 2)
 
 
-def test_a_row_of_units_is_checked_and_skipped():
+def test_a_row_of_units_is_skipped():
     reading = read(",,,(£/MWh),[MWh]", LINE)
     assert (values(reading), codes(reading)) == ([VALUE], [])
+
+
+def test_a_row_of_wrong_units_is_refused():
     assert codes(read(",,,EUR/MWh,MW", LINE)) == ["wrong_unit"] * 2
 
 

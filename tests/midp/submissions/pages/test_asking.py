@@ -41,7 +41,7 @@ def send(file, provider="APXMIDP", **fields):
     return api("midp", provider).post("/api/v1/submissions/", {"file": file, **fields})
 
 
-def asked(client, file):
+def upload_unexplained(client, file):
     """Upload a file that needs explaining, and give the address that takes the answer."""
     page = client.post("/submissions/new/", {"file": file})
     assert page.status_code == 400
@@ -54,7 +54,7 @@ def prices():
 
 def test_a_file_is_explained_once_and_then_read_by_the_api_until_that_is_removed():
     client = signed_in("midp")
-    check = client.post(asked(client, export()), ON_THE_PAGE | {"remember": "on"}).url
+    check = client.post(upload_unexplained(client, export()), ON_THE_PAGE | {"remember": "on"}).url
     assert "price from &#x27;Ref&#x27;" in client.get(check).text
     assert not RememberedChoices.objects.exists()
     assert "Kept as remembered choices" in client.post(check, follow=True).text
@@ -73,18 +73,23 @@ def test_a_file_is_explained_once_and_then_read_by_the_api_until_that_is_removed
 
 def test_a_check_page_confirms_what_it_showed_whatever_is_answered_later():
     client = signed_in("midp")
-    answer = asked(client, export())
+    answer = upload_unexplained(client, export())
     first = client.post(answer, ON_THE_PAGE).url
     client.post(answer, SWAPPED)
     client.post(first)
     assert prices() == {Decimal("61.25")}
 
 
-def test_a_wrong_answer_is_asked_again_with_what_was_chosen():
+def test_one_field_cannot_be_chosen_for_two_columns():
     client = signed_in("midp")
-    answer = asked(client, export())
+    answer = upload_unexplained(client, export())
     twice = client.post(answer, ON_THE_PAGE | {"column_4": "price"})
     assert "Choose only one Price column" in twice.text
+
+
+def test_an_incomplete_answer_is_asked_again_with_what_was_chosen():
+    client = signed_in("midp")
+    answer = upload_unexplained(client, export())
     lacking = client.post(answer, ON_THE_PAGE | {"column_4": ""})
     assert codes(lacking.context["findings"]) == ["missing_column"]
     assert lacking.context["asking"]["column_3"].value() == "price"
@@ -101,15 +106,26 @@ def test_headings_and_cells_stay_text():
     assert "<b>a" not in page
 
 
-def test_the_api_remembers_only_what_it_stored_and_names_it_in_a_refusal():
+def test_a_dry_run_uses_the_choices_but_does_not_remember_them():
     dry = send(export(), column=COLUMNS, remember=True, dry_run=True).json()
     assert dry["reading"]["columns"]["price"] == "Ref"
     assert not RememberedChoices.objects.exists()
+
+
+def test_the_api_remembers_the_choices_of_a_file_that_it_stored():
     assert send(export(), column=COLUMNS, remember=True).status_code == 201
     (kept,) = api("midp").get("/api/v1/remembered-choices/").json()["results"]
     assert kept["headings"] == ["Tag", "Slot", "Ref", "Menge"]
+
+
+def test_a_refusal_names_the_remembered_choices_that_were_used():
+    send(export(), column=COLUMNS, remember=True)
     assert codes(send(export(32)).json()["findings"])[-1] == "choices_remembered"
 
+
+def test_only_their_own_provider_may_remove_remembered_choices():
+    send(export(), column=COLUMNS, remember=True)
+    (kept,) = api("midp").get("/api/v1/remembered-choices/").json()["results"]
     address = f"/api/v1/remembered-choices/{kept['id']}/"
     assert api("midp", "N2EXMIDP").delete(address).status_code == 404
     assert api("midp").delete(address).status_code == 204
@@ -118,8 +134,8 @@ def test_the_api_remembers_only_what_it_stored_and_names_it_in_a_refusal():
 
 def test_what_a_request_says_outranks_what_is_remembered():
     send(export(), column=COLUMNS, remember=True)
-    said = send(export(8), column=["price=Menge", "volume=Ref"], dry_run=True).json()["reading"]
-    assert (said["columns"]["price"], said["columns"]["settlement_date"]) == ("Menge", "Tag")
+    reading = send(export(8), column=["price=Menge", "volume=Ref"], dry_run=True).json()["reading"]
+    assert (reading["columns"]["price"], reading["columns"]["settlement_date"]) == ("Menge", "Tag")
 
 
 @pytest.mark.parametrize("fields", [{"zone": "Mars"}, {"column": "price"}, {"times": "middle"}])
@@ -162,7 +178,7 @@ def test_an_import_takes_the_choices_and_keeps_its_reading(tmp_path):
     assert Submission.objects.first().choices == Submission.objects.last().choices
 
 
-def named(content):
+def as_file(content):
     return SimpleUploadedFile("export", content)
 
 
@@ -174,19 +190,19 @@ def rows_of(file):
 def test_choices_for_one_header_never_reach_another_in_an_archive(order):
     send(export(), column=COLUMNS, remember=True)
     members = [("a.csv", export(8).read()), ("b.csv", report())][::order]
-    assert codes(send(named(zipped(dict(members)))).json()["findings"]) == ["mixed_headers"]
+    assert codes(send(as_file(zipped(dict(members)))).json()["findings"]) == ["mixed_headers"]
 
 
 def test_a_columns_number_is_not_carried_to_another_header():
     members = {"a.csv": export(8, "Date;Period;V;V").read(), "b.csv": report()}
-    refused = send(named(zipped(members)), column=["price=#3", "volume=#4"]).json()
+    refused = send(as_file(zipped(members)), column=["price=#3", "volume=#4"]).json()
     assert "mixed_headers" in codes(refused["findings"])
 
 
 def test_the_remembered_sheet_is_read_although_another_has_our_headings():
     def book(day, name="Export"):
         forecast = rows_of(export(day, "Date;Period;Volume;Price"))
-        return named(workbook({"Forecast": forecast, name: rows_of(export(day))}))
+        return as_file(workbook({"Forecast": forecast, name: rows_of(export(day))}))
 
     assert send(book(7), column=COLUMNS, sheet="export", remember=True).json()["remembered_as"]
     assert send(book(8)).json()["reading"]["sheets"] == ["Export"]
@@ -196,7 +212,7 @@ def test_the_remembered_sheet_is_read_although_another_has_our_headings():
 def test_a_remembered_clock_that_splits_a_day_is_named():
     def timed(count):
         lines = (f"2024-05-07 {n // 2:02}:{n % 2 * 30:02},50,500" for n in range(count))
-        return named("\n".join(["Datetime,Price,Volume", *lines]).encode())
+        return as_file("\n".join(["Datetime,Price,Volume", *lines]).encode())
 
     send(timed(4), zone="UTC", remember=True, allow_gaps=True)
     assert "choices_remembered" in codes(send(timed(48), dry_run=True).json()["findings"])
@@ -206,11 +222,11 @@ def test_choices_for_a_header_that_has_gained_a_column_are_named():
     def with_index(day, *more):
         header = ["Date", "Period", "Price", "Volume", "Index1", *more]
         rows = ([*row, "90", *more] for row in rows_of(export(day))[1:])
-        return named("\n".join(map(";".join, [header, *rows])).encode())
+        return as_file("\n".join(map(";".join, [header, *rows])).encode())
 
     send(with_index(7), column="price=Index1", remember=True)
     assert "choices_not_used" in codes(send(with_index(8, "Note")).json()["findings"])
-    assert "choices_not_used" not in codes(send(named(report()), reason="x").json()["findings"])
+    assert "choices_not_used" not in codes(send(as_file(report()), reason="x").json()["findings"])
 
 
 def test_changing_how_one_file_is_read_leaves_what_is_remembered():
@@ -224,14 +240,14 @@ def test_changing_how_one_file_is_read_leaves_what_is_remembered():
 
 def test_a_mended_file_keeps_the_choices_of_the_one_that_it_replaces():
     client = signed_in("midp")
-    held = client.post(asked(client, export(32)), ON_THE_PAGE).context["held"]
+    held = client.post(upload_unexplained(client, export(32)), ON_THE_PAGE).context["held"]
     assert client.post("/submissions/new/", {"file": export(), "replaces": held.pk}).url
 
 
 @pytest.mark.parametrize("header", ["", "Date;;;", "Report;Index;Desk;Power\nTag;Slot;Ref;Menge"])
 def test_a_file_with_no_header_or_a_title_like_one_can_be_explained(header):
     client = signed_in("midp")
-    client.post(client.post(asked(client, export(7, header)), ON_THE_PAGE).url)
+    client.post(client.post(upload_unexplained(client, export(7, header)), ON_THE_PAGE).url)
     assert (prices(), ReportedValue.objects.count()) == ({Decimal("61.25")}, 48)
 
 

@@ -45,7 +45,7 @@ def test_confirming_again_never_undoes_a_later_correction():
     assert Submission.objects.count() == 2
 
 
-def test_a_resubmission_shows_the_old_beside_the_new_and_needs_a_reason():
+def test_a_resubmission_shows_the_old_beside_the_new():
     submit(report())
     client = signed_in("midp")
     url = check(client, report(values={2: ("61.5", "500")}))
@@ -53,6 +53,12 @@ def test_a_resubmission_shows_the_old_beside_the_new_and_needs_a_reason():
     assert [(str(r["old_price"]), str(r["price"])) for r in rows if r["change"]] == [
         ("50.00", "61.50")
     ]
+
+
+def test_a_resubmission_needs_a_reason():
+    submit(report())
+    client = signed_in("midp")
+    url = check(client, report(values={2: ("61.5", "500")}))
     assert "Give a reason" in client.post(url).text
     client.post(url, {"reason": "A trade was reversed."})
     assert Submission.objects.first().reason == "A trade was reversed."

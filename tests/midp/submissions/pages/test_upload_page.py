@@ -41,28 +41,47 @@ def test_the_form_wants_a_file_or_pasted_rows(both):
     assert "Choose a file or paste" in signed_in("midp").post(URL, data).text
 
 
-def test_findings_are_capped_on_the_page_and_complete_and_inert_in_the_download():
-    client = signed_in("midp")
+def refusal_page(client):
+    """Upload a day whose every price is a formula and every volume is markup."""
     content = report(values=dict.fromkeys(range(1, 49), ("=1+1", "<b>x</b>")))
-    page = client.post(URL, {"file": SimpleUploadedFile("r.csv", content)}).text
+    return client.post(URL, {"file": SimpleUploadedFile("r.csv", content)}).text
+
+
+def findings_link(page):
+    return re.search(r'href="([^"]+)">Download every', page)[1]
+
+
+def test_findings_on_the_page_are_capped_and_escaped():
+    page = refusal_page(signed_in("midp"))
     assert page.count("is not a number") == 5
     assert "And 91 more like this" in page
     assert "<b>x" not in page
-    link = re.search(r'href="([^"]+)">Download every', page)[1]
-    header, *rows = table(client.get(link))
+
+
+def test_the_download_has_every_finding_and_no_formula():
+    client = signed_in("midp")
+    header, *rows = table(client.get(findings_link(refusal_page(client))))
     assert [row[header.index("given")] for row in rows] == ["'=1+1", "<b>x</b>"] * 48
+
+
+def test_a_colleague_cannot_download_the_findings_of_a_held_file():
+    link = findings_link(refusal_page(signed_in("midp")))
     assert signed_in("midp").get(link).status_code == 404
 
 
-def test_an_oversized_file_is_refused_with_nothing_kept():
-    content = b"x" * (MAX_BYTES + 1)
-    assert "25 MB" in str(
-        signed_in("midp")
-        .post(URL, {"file": SimpleUploadedFile("r.csv", content)})
-        .context["form"]
-        .errors
-    )
-    response = api("midp").post("/api/v1/submissions/", {"file": SimpleUploadedFile("r", content)})
+def oversized_file():
+    return SimpleUploadedFile("r.csv", b"x" * (MAX_BYTES + 1))
+
+
+def test_the_page_refuses_an_oversized_file_and_keeps_nothing():
+    page = signed_in("midp").post(URL, {"file": oversized_file()})
+    assert "25 MB" in str(page.context["form"].errors)
+    assert not StoredFile.objects.exists()
+    assert not HeldUpload.objects.exists()
+
+
+def test_the_api_refuses_an_oversized_file_and_keeps_nothing():
+    response = api("midp").post("/api/v1/submissions/", {"file": oversized_file()})
     assert codes(response.json()["findings"]) == ["file_too_large"]
     assert not StoredFile.objects.exists()
     assert not HeldUpload.objects.exists()
