@@ -1,6 +1,6 @@
 """The memory, rows and cells that one file may use, shared by all that is packed inside it.
 
-Each step reckons what it is about to need from sizes and counts, and spends that first. So a file
+Each step estimates what it is about to need from sizes and counts, and spends that first. So a file
 is refused before the memory is taken, and gets the same answer on every machine.
 """
 
@@ -23,6 +23,8 @@ WIDEST_CHARACTER = 4  # One such character makes a whole text take this much for
 
 
 class Budget:
+    """What one file may use, and how much it has used. Sizes are in bytes."""
+
     def __init__(self, memory: int | None = None) -> None:
         self.memory = limits.READING_MEMORY if memory is None else memory
         self.spent = self.rows = self.cells = 0
@@ -32,13 +34,17 @@ class Budget:
 
     @classmethod
     def unlimited(cls) -> Self:
-        """For a command on its user's own files, or for values that came in no file."""
+        """Return a budget with no cap on memory, which never waits for a large file.
+
+        It is for a command on its user's own files, or for values that came in no file.
+        """
         budget = cls(sys.maxsize)
         budget._takes_turns = False
         return budget
 
     @property
     def left(self) -> int:
+        """The bytes that may still be spent."""
         return self.memory - self.spent
 
     def spend(self, size: int) -> None:
@@ -47,7 +53,10 @@ class Budget:
         self.spent += size
 
     def make_room(self, size: int) -> None:
-        """The same for memory that is needed only briefly, and so is not counted."""
+        """Check that there is room for memory that is needed only briefly. Raises Refused.
+
+        The memory is not counted as spent. If it makes the file large, this waits for its turn.
+        """
         if size > self.left:
             raise limits.too_much_memory()
         if self.spent + size > limits.ORDINARY_MEMORY:
@@ -64,7 +73,10 @@ class Budget:
             self.treat_as_large()
 
     def making_room(self, records: Iterable[Record], width: int = 0) -> Iterator[Record]:
-        """Pass records on to a layout that holds them all, padded to `width`. Raises Refused."""
+        """Yield the records, checking that all of them would fit in memory. Raises Refused.
+
+        It is for a layout that holds every record at once, each padded to `width` cells.
+        """
         rest, size = iter(records), 0
         while block := list(islice(rest, BLOCK)):
             cells = list(chain.from_iterable(row for _, row in block))
@@ -74,12 +86,13 @@ class Budget:
             yield from block
 
     def treat_as_large(self) -> None:
+        """Mark the file as large, and wait for its turn unless the budget is unlimited."""
         self.is_large = True
         if self._takes_turns:
             large_files.take_turn()
 
 
 def size_of_texts(texts: Sequence[str]) -> int:
-    """The most that their characters take once they are joined."""
+    """Return the most bytes that the texts' characters can take once they are joined."""
     length = sum(map(len, texts))
     return length if all(map(str.isascii, texts)) else length * WIDEST_CHARACTER

@@ -24,6 +24,8 @@ class Source(NamedTuple):
 
 
 class RowOrigin(NamedTuple):
+    """Where a row came from: its file or sheet, and its line."""
+
     source: Source
     line: int | None
 
@@ -36,16 +38,19 @@ class FindingLog:
         self.errors = self.unlisted_errors = 0
         self.full = False
         self._kept: list[Finding] = []
-        self._begun = 0
+        self._source_start = 0  # The index of the current source's first finding.
         self.outside_tables = Tally()  # Sheets and files that are not read.
         self.extend(findings)
 
     def begin(self, source: Source) -> None:
-        """What follows is about this sheet or file. What went before is put in order of line."""
-        self._kept[self._begun :] = sorted(self._kept[self._begun :], key=lambda f: f.line or 0)
-        self.source, self._begun = source, len(self._kept)
+        """Start on another sheet or file, and sort the last one's findings by line."""
+        self._kept[self._source_start :] = sorted(
+            self._kept[self._source_start :], key=lambda f: f.line or 0
+        )
+        self.source, self._source_start = source, len(self._kept)
 
     def add(self, finding: Finding) -> None:
+        """Keep a finding, with its sheet or file named in the message. Past the cap, only count."""
         self.errors += finding.is_error
         if self.full:
             self.unlisted_errors += finding.is_error
@@ -73,11 +78,16 @@ class FindingLog:
         differing: tuple[str, str] | None,
         place: Place | None = None,
     ) -> None:
-        """A row that names what an earlier one did. `differing` is what each of them says."""
+        """Log a row that is about the same `subject` as an earlier one.
+
+        `differing` is what the two rows say, earlier first, or None if they agree. Agreeing is a
+        warning and differing is an error. Raises Refused if they differ between the sheets of one
+        workbook.
+        """
         where: Place = {**(place or {}), "line": line}
-        earlier = f"line {first.line}" + (
-            "" if first.source == self.source else f" of {first.source}"
-        )
+        earlier = f"line {first.line}"
+        if first.source != self.source:
+            earlier += f" of {first.source}"
         if differing is None:
             message = f"Line {line} repeats {earlier}, {subject}. It counts once."
             self.warning("repeated_row", message, **where)
@@ -93,12 +103,16 @@ class FindingLog:
             self.error("conflicting_rows", message, given=now, expected=was, **where)
 
     def findings(self) -> list[Finding]:
+        """End the current source and return the findings, saying so if the cap was reached."""
         self.begin(Source())
         closing = [_too_many(self.unlisted_errors)] if self.full else []
         return self._kept + closing
 
     def refusal(self, findings: Iterable[Finding]) -> Refused:
-        """The last finding says why the reading stopped, so it is listed even past the cap."""
+        """Add these findings, and return a Refused that carries the whole log.
+
+        The last finding says why the reading stopped, so it is listed even past the cap.
+        """
         given = list(findings)
         self.extend(given[:-1])
         if given and self.full:
@@ -108,12 +122,13 @@ class FindingLog:
         return Refused(self.findings())
 
     def refuse_errors(self) -> None:
+        """Raise Refused if any error has been logged."""
         if self.errors:
             refuse_errors(self.findings())
 
 
 def capped(findings: list[Finding]) -> list[Finding]:
-    """For findings that were added to after reading. Errors are kept before warnings."""
+    """Cut a list that grew after reading back to the cap, keeping errors before warnings."""
     if len(findings) <= limits.MAX_FINDINGS:
         return findings
     closing = [each for each in findings if each.code == _TOO_MANY]

@@ -14,6 +14,8 @@ _COLUMN_MEMORY = 1000  # Its store, and the finding that it was not read.
 
 
 class Grid:
+    """A table's cells as text. A row is known by its index, from 0."""
+
     def __init__(
         self,
         headings: list[str],
@@ -24,7 +26,11 @@ class Grid:
         budget: Budget,
         row_memory: int,
     ) -> None:
-        """`typed`: a cell can be a Number. `reads_last`: the last column is one that is read."""
+        """Take in all the records, spending the budget on them. Raises Refused.
+
+        `typed` is whether a cell can be a Number, and `reads_last` whether the last column is one
+        that is read. `row_memory` is the bytes that each row will take as values.
+        """
         self.headings, self.typed = headings, typed
         self.budget, self._row_memory = budget, row_memory
         budget.spend(named_width(headings) * _COLUMN_MEMORY)
@@ -39,15 +45,16 @@ class Grid:
         return len(self.lines)
 
     def line(self, index: int) -> int | None:
+        """Return the line of the file that a row came from, if it has one."""
         return self.lines[index] or None
 
     def row(self, index: int) -> list[str]:
-        """Every cell of a row. Those beyond the header come as one."""
+        """Return a row's cells. Any beyond the header are joined into one."""
         cells = [column[index] for column in self.columns]
         return [*cells, self.overflows[index][1]] if index in self.overflows else cells
 
     def drop(self, indexes: Set[int]) -> list[bool]:
-        """Remove some rows, and say of each row that there was whether it is kept."""
+        """Remove some rows. Return, for each row that there was, whether it is kept."""
         kept = [index not in indexes for index in range(len(self))]
         if self.overflows:
             moves = enumerate(compress(range(len(self)), kept))
@@ -58,6 +65,7 @@ class Grid:
         return kept
 
     def too_many_cells(self, index: int) -> Finding:
+        """Return the error for a row of `overflows`."""
         width = len(self.columns)
         return Finding.error(
             "too_many_cells",
@@ -69,6 +77,7 @@ class Grid:
         )
 
     def _add(self, block: list[Record], reads_last: bool) -> None:
+        """Store a block of records, padding short rows and recording those that overflow."""
         width = len(self.columns)
         self.budget.add_rows(len(block), width)
         self.budget.make_room(2 * len(block) * width * REFERENCE)  # Short rows are padded.

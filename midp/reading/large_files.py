@@ -15,6 +15,8 @@ _LARGE_BLOCK = 256 * 1024
 
 
 class _Request(threading.local):
+    """The state of the request that this thread is serving."""
+
     is_open = False
     has_turn = False
 
@@ -25,7 +27,10 @@ _request = _Request()
 
 @contextmanager
 def one_large_file_at_a_time() -> Iterator[None]:
-    """Put this around a request. If one is inside another, the outer one keeps the turn."""
+    """Let the request inside take the turn, and give the turn back when it ends.
+
+    If one such block is inside another, the outer one keeps the turn.
+    """
     if _request.is_open:
         yield
         return

@@ -23,6 +23,8 @@ MAX_UNPACKED_BYTES = 250 * MB
 MAX_MEMBERS = 1000
 MAX_WORKBOOKS = 62  # In one archive. Each is opened by a process of its own.
 MAX_LINE = 2 * MB  # Characters, in delimited text or a TIBCO archive.
+# Room for a fault on every row of a year, without a million of them filling the memory.
+MAX_FINDINGS = 50_000
 
 # For a file with all that is packed in it, and any process that opens a workbook for it.
 READING_MEMORY = 512 * MB
@@ -41,6 +43,7 @@ ORDINARY_WORKBOOKS_AT_ONCE = 2
 
 
 def check_size(size: int, limit: int = MAX_BYTES) -> None:
+    """Refuse a file of more than `limit` bytes."""
     if size > limit:
         raise Refused.because(
             "file_too_large",
@@ -50,11 +53,13 @@ def check_size(size: int, limit: int = MAX_BYTES) -> None:
 
 
 def check_rows(count: int, limit: int = MAX_RECORDS) -> None:
+    """Refuse a file with more than `limit` records."""
     if count > limit:
         raise too_many_rows()
 
 
 def too_many_rows() -> Refused:
+    """Return the refusal of a file with more than MAX_ROWS rows."""
     return Refused.because(
         "too_many_rows",
         f"The file has more than {MAX_ROWS:,} rows. Split it into smaller files.",
@@ -63,6 +68,7 @@ def too_many_rows() -> Refused:
 
 
 def check_providers(count: int) -> None:
+    """Refuse a file that names too many providers."""
     if count > MAX_PROVIDERS:
         raise Refused.because(
             "too_many_providers",
@@ -72,6 +78,7 @@ def check_providers(count: int) -> None:
 
 
 def check_days(count: int) -> None:
+    """Refuse a file that names too many days, counting each provider's apart."""
     if count > MAX_DAYS:
         raise Refused.because(
             "too_many_days",
@@ -82,6 +89,7 @@ def check_days(count: int) -> None:
 
 
 def check_notes(count: int) -> None:
+    """Refuse a table with too many titles and notes."""
     if count > MAX_NOTES:
         raise Refused.because(
             "too_many_notes",
@@ -91,6 +99,7 @@ def check_notes(count: int) -> None:
 
 
 def check_kinds_of_node(count: int) -> None:
+    """Refuse JSON or XML whose objects or elements have too many different paths."""
     if count > MAX_KINDS_OF_NODE:
         raise Refused.because(
             "too_many_columns",
@@ -101,11 +110,13 @@ def check_kinds_of_node(count: int) -> None:
 
 
 def check_cells(rows: int, columns: int) -> None:
+    """Refuse a table whose rows times its columns are more than MAX_CELLS."""
     if rows * columns > MAX_CELLS:
         raise too_many_cells(rows, columns)
 
 
 def too_many_cells(rows: int, columns: int) -> Refused:
+    """Return the refusal of a table with more than MAX_CELLS cells."""
     return Refused.because(
         "too_many_columns",
         f"The file spans {rows:,} rows by {columns:,} columns, which is more than "
@@ -115,6 +126,7 @@ def too_many_cells(rows: int, columns: int) -> Refused:
 
 
 def line_too_long() -> Refused:
+    """Return the refusal of a file with a line longer than MAX_LINE."""
     return Refused.because(
         "file_too_large",
         f"The file has a line of more than {MAX_LINE // MB} MB. Put each row on a line of its own.",
@@ -123,6 +135,7 @@ def line_too_long() -> Refused:
 
 
 def too_much_memory() -> Refused:
+    """Return the refusal of a file that would take more than its budget to read."""
     return Refused.because(
         "file_too_large",
         f"The file would take more than {READING_MEMORY // MB} MB of memory to read. Split it "
@@ -131,11 +144,9 @@ def too_much_memory() -> Refused:
     )
 
 
-# Room for a fault on every row of a year, without a million of them filling the memory.
-MAX_FINDINGS = 50_000
-
-
 class Uploaded(Protocol):
+    """The part of Django's UploadedFile that is needed here."""
+
     @property
     def size(self) -> int | None: ...
 
@@ -143,7 +154,10 @@ class Uploaded(Protocol):
 
 
 def read_upload(file: Uploaded, limit: int = MAX_BYTES) -> bytes:
-    """A large file waits on disk, so it is refused or waits its turn before it takes any memory."""
+    """Return an upload's bytes. Raises Refused if there are more than `limit`.
+
+    A large upload is still on disk, so it is refused or waits its turn before it takes any memory.
+    """
     size = file.size or 0
     check_size(size, limit)
     if size > ORDINARY_UPLOAD:

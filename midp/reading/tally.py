@@ -40,23 +40,24 @@ class Tally:
 
     def counting(self, records: Iterable[Record]) -> Iterator[Record]:
         """Pass the records on. From here, each must be accounted for before `close`."""
-        note = self._seen.append
+        remember = self._seen.append
         for record in records:
             if record[0]:
-                note(record[0])
+                remember(record[0])
             yield record
 
     def frame(self, line: int | None) -> None:
-        """The line is a title, a header or a control record, and so is no record of data."""
+        """Record that a line is a title, a header or a control record, and so is not data."""
         if line:
             self._framing.add(line)
 
     def merge(self, line: int | None) -> None:
-        """The line's cells went into rows that bear another line's number."""
+        """Record that a line's cells went into rows that bear another line's number."""
         if line:
             self._merged.add(line)
 
     def skip(self, line: int | None, reason: Skip) -> None:
+        """Record why a line gives no row."""
         if line:
             self._skipped[line] = reason
 
@@ -83,8 +84,10 @@ class Tally:
 
     @property
     def records(self) -> int:
+        """The number of records, less titles, headers and control records."""
         return len(self._seen) - len(self._framing) + self._skipped_unread.total()
 
     @property
     def skips(self) -> Counter[Skip]:
+        """The number of records that were left out for each reason."""
         return Counter(self._skipped.values()) + self._skipped_unread
