@@ -17,8 +17,10 @@ from midp.reading.raw_cells import SEARCH_DEPTH, Record, Score, excerpt
 from midp.reading.tally import Skip, Tally
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}
+# The bytes that each table takes, and each of its notes.
 _TABLE_MEMORY = 20_000
 _NOTE_MEMORY = 500
+# Refusals that only cause a file in an archive to be skipped, unless it is named as data.
 _NOT_A_TABLE = {
     *("wrong_file_type", "empty_file", "unreadable_workbook"),
     *("bad_json", "bad_json_shape", "bad_xml"),
@@ -27,7 +29,11 @@ _NOT_A_TABLE = {
 
 @dataclass(frozen=True)
 class Part:
-    """One table. `rest` follows `top` and is read once, while `findings` may grow."""
+    """The records of one table: a whole file, or a sheet of a workbook.
+
+    `top` has the first records, among which the header is sought. `rest` follows it and can be read
+    only once. `findings` may grow while it is read.
+    """
 
     top: list[Record]
     rest: Iterator[Record]
@@ -41,19 +47,22 @@ class Part:
 
     @classmethod
     def of(cls, records: Iterable[Record], findings: list[Finding], *, typed: bool = True) -> Self:
+        """Make a part of these records. Its tally then expects each to be accounted for."""
         tally = Tally()
         return cls([], iter(()), findings, typed, tally=tally).holding(tally.counting(records))
 
     def holding(self, records: Iterable[Record]) -> Self:
-        """The same table with other records, which its tally will hold against the first."""
+        """Return the same part with other records. Its tally still expects the original ones."""
         rest = iter(records)
         return replace(self, top=list(islice(rest, SEARCH_DEPTH + 2)), rest=rest)
 
     def records(self) -> Iterator[Record]:
+        """Iterate over all the records. This uses up `rest`."""
         return chain(self.top, self.rest)
 
 
-# Reads a format that only one kind of file comes in, or gives None.
+# Reads a format that only one kind of file comes in, or returns None. It is given a file's bytes,
+# and whether they came out of an archive.
 OwnFormat = Callable[[bytes, bool], list[Part] | None]
 
 
@@ -67,7 +76,11 @@ def read_parts(
     own_format: OwnFormat = lambda content, packed: None,
     budget: Budget | None = None,
 ) -> Iterator[Part]:
-    """`score` counts the columns that a record names. Raises Refused if nothing can be read."""
+    """Yield each table of a file, unpacking any archive. Raises Refused if it cannot be read.
+
+    `score` counts the columns that a record names. In an archive of several files, one that is not
+    named as data and holds no table is skipped with a warning.
+    """
     limits.check_size(len(content), max_bytes)
     budget = budget or Budget()
     members = archives.unpack(content, max_bytes, budget)
@@ -77,7 +90,9 @@ def read_parts(
         log.begin(source)
         may_be_stray = bool(source.file) and not _is_named_as_data(name)
         try:
-            parts = own_format(data, data is not content) or _parts(data, score, log, sheet, budget)
+            parts = own_format(data, data is not content) or _read_by_format(
+                data, score, log, sheet, budget
+            )
         except Refused as refusal:
             if not may_be_stray or refusal.findings[0].code not in _NOT_A_TABLE:
                 raise log.refusal(refusal.findings) from None
@@ -97,14 +112,15 @@ def read_parts(
 
 
 def _is_named_as_data(name: str) -> bool:
-    """Office's lock files, and hidden ones, take the suffix of the file that they belong to."""
+    """Whether a file has a suffix such as .csv, and is neither hidden nor Office's lock file."""
     path = PurePosixPath(name)
     return path.suffix.lower() in _DATA_SUFFIXES and not path.name.startswith(("~", "."))
 
 
-def _parts(
+def _read_by_format(
     content: bytes, score: Score, log: FindingLog, sheet: str | None, budget: Budget
 ) -> list[Part]:
+    """Read one unpacked file, in the format that its first bytes show."""
     if not workbooks.is_text(content):
         sheets, left = workbooks.choose_sheets(content, score, sheet, budget)
         log.extend([] if sheet else workbooks.warn_of(left))
@@ -133,7 +149,10 @@ def _from_nested(found: Flattened) -> Part:
 def read_records(
     content: bytes, *, score: Score, sheet: str | None = None, max_bytes: int = limits.MAX_BYTES
 ) -> tuple[list[Record], list[Finding]]:
-    """Every non-empty record, headers included. Keys come first, as a header with no line."""
+    """Return every non-empty record of a file, headers included, and the findings.
+
+    The keys of JSON or XML come first, as a header with no line.
+    """
     log, found = FindingLog(), list[Record]()
     for part in read_parts(content, score, log, sheet=sheet, max_bytes=max_bytes):
         found += part.records()

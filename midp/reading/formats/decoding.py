@@ -10,7 +10,7 @@ from midp.reading import limits
 from midp.reading.budget import WIDEST_CHARACTER, Budget
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -38,6 +38,7 @@ _OPENING = 65_536  # Enough to hold any title and the header.
 
 
 def decode(content: bytes, budget: Budget | None = None) -> str:
+    """Return a file's whole text, spending the budget on it if one is given. Raises Refused."""
     if budget:
         size = len(content) * (1 if content.isascii() else WIDEST_CHARACTER)
         budget.make_room(2 * size)  # Its pieces, and then the whole.
@@ -46,7 +47,7 @@ def decode(content: bytes, budget: Budget | None = None) -> str:
 
 
 def whole_lines(content: bytes) -> Iterator[str]:
-    """The text in pieces that end with a line. Raises Refused if a line is too long for that."""
+    """Yield the text in pieces of whole lines. Raises Refused if a line is too long."""
     for piece in pieces(content):
         last_line = len(piece) - max(piece.rfind("\n", 0, -2), piece.rfind("\r", 0, -2))
         if last_line >= limits.MAX_LINE:
@@ -55,43 +56,58 @@ def whole_lines(content: bytes) -> Iterator[str]:
 
 
 def opening(content: bytes) -> str:
-    """The first of the text, from which to tell its format."""
+    """Return the start of the text, from which to tell its format. Raises Refused."""
     return next(pieces(content))[:_OPENING]
 
 
 def pieces(content: bytes) -> Iterator[str]:
-    """The text in pieces, so that a large file is never held twice.
+    """Yield the text in pieces, so that a large file is never held twice.
 
-    Each ends with a line, unless that line is over the limit.
+    Each ends with a line, unless that line is over the limit. Raises Refused if the file is empty
+    or is not text.
     """
+    _refuse_other_formats(content)
+    stream = _text_stream(content)
+    has_begun = False
+    leading_space = ""  # Held back, so that the first piece shows the format.
+    try:
+        while piece := stream.read(_PIECE) + stream.readline(limits.MAX_LINE):
+            # Joined files have a byte-order mark at each join; DOS programs end a file with Ctrl-Z.
+            piece = leading_space + piece.replace("\ufeff", "").rstrip("\x00\x1a")
+            if "\x00" in piece:
+                raise _wrong_file("binary data")
+            if not has_begun and _WEB_PAGE.match(piece):
+                raise _wrong_file("a web page")
+            if has_begun or piece.strip():
+                has_begun, leading_space = True, ""
+                yield piece
+            elif len(piece) > limits.MAX_LINE:
+                break
+            else:
+                leading_space = piece
+    except UnicodeError:
+        raise _wrong_file("damaged text") from None
+    if not has_begun:
+        raise Refused.because("empty_file", "The file is empty. Send one that holds the data.")
+
+
+def _refuse_other_formats(content: bytes) -> None:
     for signature, kind in _SIGNATURES.items():
         if content.startswith(signature):
             raise _wrong_file(kind)
     if content[257:262] == b"ustar":
         raise _wrong_file("a tar archive")
+
+
+def _text_stream(content: bytes) -> io.TextIOWrapper:
+    """Open the bytes as UTF-8, UTF-16 or UTF-32, or else as Windows-1252."""
     encoding, errors, source = _encoding(content), "strict", io.BytesIO(content)
     if encoding == "utf-8" and not _is_utf8(content):
         # The Elexon Portal's encoding. Values are ASCII, so a wrong guess cannot change one.
         encoding, errors = "cp1252", "replace"
-        source.seek(len(codecs.BOM_UTF8) * content.startswith(codecs.BOM_UTF8))
-    stream, begun, blank = io.TextIOWrapper(source, encoding, errors, newline=""), False, ""
-    try:
-        while piece := stream.read(_PIECE) + stream.readline(limits.MAX_LINE):
-            # Joined files have a byte-order mark at each join; DOS programs end a file with Ctrl-Z.
-            piece = blank + piece.replace("\ufeff", "").rstrip("\x00\x1a")
-            if "\x00" in piece:
-                raise _wrong_file("binary data")
-            if not begun and _WEB_PAGE.match(piece):
-                raise _wrong_file("a web page")
-            begun, blank = (True, "") if begun or piece.strip() else (False, piece)
-            if len(blank) > limits.MAX_LINE:
-                break
-            if begun:
-                yield piece
-    except UnicodeError:
-        raise _wrong_file("damaged text") from None
-    if not begun:
-        raise Refused.because("empty_file", "The file is empty. Send one that holds the data.")
+        if content.startswith(codecs.BOM_UTF8):
+            source.seek(len(codecs.BOM_UTF8))
+    return io.TextIOWrapper(source, encoding, errors, newline="")
 
 
 def _is_utf8(content: bytes) -> bool:
@@ -107,7 +123,7 @@ def _is_utf8(content: bytes) -> bool:
 
 
 def _encoding(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.

@@ -20,12 +20,14 @@ _FEWEST_IN_A_ROW = 3  # Known columns. A file's own header may well name a date 
 NODE_MEMORY, FIELD_MEMORY = 350, 110
 ENTRY_MEMORY = 40  # A field that is copied to a row shares its name and its text.
 
-Path = tuple[str, ...]
+Path = tuple[str, ...]  # The names of the nodes from a root down to one.
 Fields = dict[str, str]
 
 
 @dataclass(slots=True)
 class Node:
+    """A JSON object or an XML element: its plain values, and the nodes inside it."""
+
     name: str
     line: int
     fields: Fields
@@ -36,6 +38,8 @@ class Node:
 
 @dataclass
 class Flattened:
+    """The table that was found among the nodes, and what became of everything else."""
+
     records: list[Record] = field(default_factory=list)  # The first has the names.
     notes: list[Record] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
@@ -43,11 +47,16 @@ class Flattened:
 
 
 def flatten(roots: list[Node], score: Score, budget: Budget) -> Flattened:
-    """If rows share lines, a record's line is its position among them. Raises Refused."""
+    """Find the rows among the nodes, and make one table of them. Raises Refused.
+
+    If any rows share a line, each record's line is its position among the rows instead.
+    """
     return _Tree(roots, score, budget).flatten()
 
 
 class _Tree:
+    """The nodes of one file, surveyed by path so that the rows can be found."""
+
     def __init__(self, roots: list[Node], score: Score, budget: Budget) -> None:
         self.roots, self.score, self.budget = roots, score, budget
         self.counts: Counter[Path] = Counter()
@@ -74,6 +83,7 @@ class _Tree:
         return self.found
 
     def _survey(self, siblings: list[Node], above: Path) -> None:
+        """Record for each path how many nodes it has, their keys, and whether it is a list."""
         seen = set()
         for node in siblings:
             path = (*above, node.name)
@@ -87,28 +97,39 @@ class _Tree:
             if node.children:
                 self._survey(node.children, path)
 
-    def _named(self, keys: Iterable[str]) -> int:
+    def _count_known(self, keys: Iterable[str]) -> int:
         return self.score((None, list(keys)))
 
     def _find_rows(self) -> Path:
-        """The path that completes most columns, or the fullest if the names are unknown."""
+        """Return the path of the rows, or () if no node has a field.
+
+        It is the path that names most known columns, counting those of the nodes around it,
+        provided that it adds one. Failing that, it is a list with a usual name, and then the path
+        with most cells.
+        """
         named: dict[Path, int] = {(): 0}
         for path in self.counts:
             paths = (path[:depth] for depth in range(len(path), 0, -1))
-            named[path] = self._named(dict.fromkeys(k for each in paths for k in self.keys[each]))
+            named[path] = self._count_known(
+                dict.fromkeys(k for each in paths for k in self.keys[each])
+            )
 
         def rank(path: Path) -> tuple[int, bool, int]:
             adds_columns = named[path] > named[path[:-1]] and named[path] >= _FEWEST_IN_A_ROW
             is_usual = path[-1].lower() in USUAL_LISTS and path in self.lists
             is_usual &= len(self.keys[path]) >= _FEWEST_IN_A_ROW  # Or it only groups the rows.
-            return named[path] * adds_columns, is_usual, self.counts[path] * len(self.keys[path])
+            cell_count = self.counts[path] * len(self.keys[path])
+            return named[path] if adds_columns else 0, is_usual, cell_count
 
         return max(filter(self.keys.get, self.counts), key=rank, default=())
 
     def _collect(self, node: Node, path: Path, outer: Fields) -> None:
-        """Gather the rows at or beneath a node on the way to them."""
+        """Gather the rows at or beneath a node. `outer` has the fields of the nodes around it.
+
+        If the node is the only one at its path, its unknown fields are also read as a note.
+        """
         if path == self.row_path:
-            self._add_row(node, _within(outer, self._columns(node, path)))
+            self._add_row(node, _merge_outer(outer, self._columns(node, path)))
             return
         is_alone, fields, inner = self.counts[path] == 1, dict(node.fields), []
         for child in node.children:
@@ -120,21 +141,21 @@ class _Tree:
             else:
                 fields |= self._prefixed(child.name, self._columns(child, below))
         if is_alone:
-            unknown = {key: text for key, text in fields.items() if not self._named([key])}
-            self._note(unknown)
+            unknown = {key: text for key, text in fields.items() if not self._count_known([key])}
+            self._add_note(unknown)
             for key, text in unknown.items():
                 if _dates_the_file(key, text) or self._is_a_known_attribute(key, node):
                     del fields[key]
         if fields and not inner:  # It stands where rows should, so the table must judge it.
-            self._add_row(node, _within(outer, fields))
-        outer = _within(outer, fields)
+            self._add_row(node, _merge_outer(outer, fields))
+        outer = _merge_outer(outer, fields)
         for child in inner:
             self._collect(child, (*path, child.name), outer)
 
     def _is_a_known_attribute(self, key: str, node: Node) -> bool:
-        """As in <Header timeZone="UTC"/>, which is read as a note."""
+        """Whether a field is a known attribute of an empty element: <Header timeZone="UTC"/>."""
         element, _, attribute = key.partition(" ")
-        return node.fields.get(element) == "" and self._named([attribute]) > 0
+        return node.fields.get(element) == "" and self._count_known([attribute]) > 0
 
     def _add_row(self, node: Node, fields: Fields) -> None:
         if key := excerpt(node.repeated):
@@ -147,7 +168,7 @@ class _Tree:
         limits.check_cells(len(self.rows), len(fields))
 
     def _columns(self, node: Node, path: Path) -> Fields:
-        """A node's fields, and those of all that it holds. A list is a cell that no one reads."""
+        """Return a node's fields and those of all that it holds. A list becomes "[...]"."""
         fields = node.fields
         for child in node.children:
             below = (*path, child.name)
@@ -159,33 +180,38 @@ class _Tree:
         return fields
 
     def _prefixed(self, name: str, fields: Fields) -> Fields:
-        """In "price": {"value": 5, "unit": "GBP"}, the columns are "price" and "price unit"."""
+        """Name a child's fields after the child.
+
+        In "price": {"value": 5, "unit": "GBP"}, the columns are "price" and "price unit".
+        """
         self.budget.spend(len(fields) * (CELL + size_of_texts([name])))
         return {
             name if key in ("", "value") else f"{name} {key}": text for key, text in fields.items()
         }
 
     def _is_like_a_row(self, path: Path) -> bool:
-        return self._named(self.keys[path]) + (path in self.lists) >= _FEWEST_IN_A_ROW
+        """Whether the nodes at a path name three known columns, or two if they are in a list."""
+        return self._count_known(self.keys[path]) + (path in self.lists) >= _FEWEST_IN_A_ROW
 
     def _set_aside(self, node: Node, path: Path) -> None:
+        """Account for a node outside the rows: report a list or a row, or else make a note."""
         if node.fields and (path in self.lists or self._is_like_a_row(path)):
             self.found.skips[Skip.OTHER_SUBJECT] += 1
             if path not in self._reported:
                 self._reported.add(path)
-                self.found.findings.append(self._not_read(node, path))
+                self.found.findings.append(self._unread_finding(node, path))
         elif node.fields:
             self.found.skips[Skip.NOTE] += 1
-            self._note(node.fields)
+            self._add_note(node.fields)
         for child in node.children:
             self._set_aside(child, (*path, child.name))
 
-    def _note(self, fields: Fields) -> None:
+    def _add_note(self, fields: Fields) -> None:
         if fields:
             cells = [f"{key}: {text}" if key else text for key, text in fields.items()]
             self.found.notes.append((None, cells))
 
-    def _not_read(self, node: Node, path: Path) -> Finding:
+    def _unread_finding(self, node: Node, path: Path) -> Finding:
         name = _name(path)
         if self._is_like_a_row(path):
             message = (
@@ -203,8 +229,11 @@ def _dates_the_file(key: str, text: str) -> bool:
     return is_about_the_file and isinstance(time_cells.read_time(text), time_cells.ClockTime)
 
 
-def _within(outer: Fields, inner: Fields) -> Fields:
-    """Where both have a field and differ, the outer one stays, under a name that is noticed."""
+def _merge_outer(outer: Fields, inner: Fields) -> Fields:
+    """Merge the surrounding fields into a node's own.
+
+    Where both have a field and differ, the outer one is kept as "outer ...", so that it is noticed.
+    """
     if not outer:
         return inner
     return {f"outer {k}" if inner.get(k, v) != v else k: v for k, v in outer.items()} | inner

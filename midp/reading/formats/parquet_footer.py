@@ -14,19 +14,22 @@ LONGEST_FOOTER = 128 * 1024
 _ROWS, _ROW_GROUPS = 3, 4
 _COLUMNS, _UNPACKED_BYTES = 1, 2
 
+# Thrift's codes for types.
 _TRUE, _FALSE, _BYTE, _I16, _I32, _I64, _DOUBLE, _BINARY, _LIST, _SET = range(1, 11)
 _STRUCT = 12
 _LONG_LIST = 15  # Its length follows.
 
 
 class Declared(NamedTuple):
+    """The size that a Parquet file's footer gives."""
+
     rows: int
     columns: int
     unpacked_bytes: int
 
 
 def declared_size(content: bytes) -> Declared | None:
-    """None if the footer is damaged or very long."""
+    """Return the size that a file declares, or None if its footer is damaged or very long."""
     length = int.from_bytes(content[-8:-4], "little")
     if length > LONGEST_FOOTER:
         return None
@@ -43,10 +46,13 @@ def declared_size(content: bytes) -> Declared | None:
 
 
 class _Reader:
+    """Reads Thrift's compact protocol. Running out of bytes raises IndexError."""
+
     def __init__(self, data: bytes) -> None:
         self._stream = io.BytesIO(data)
 
     def struct(self) -> dict[int, Any]:
+        """Read a struct, and return its fields by number. The file decides their types."""
         fields: dict[int, Any] = {}
         number = 0
         while header := self._byte():
@@ -57,7 +63,7 @@ class _Reader:
         return fields
 
     def _value(self, kind: int) -> object:
-        """Whole numbers, lists and structs. Anything else is passed over."""
+        """Read a whole number, a list or a struct. Pass over anything else, and return None."""
         if kind in (_I16, _I32, _I64):
             return self._signed()
         if kind == _STRUCT:
@@ -82,6 +88,7 @@ class _Reader:
         return self._stream.read(1)[0]
 
     def _unsigned(self) -> int:
+        """Read a varint: seven bits to a byte, lowest first."""
         value = 0
         for shift in range(0, 70, 7):
             has_more, bits = divmod(self._byte(), 128)
@@ -91,5 +98,6 @@ class _Reader:
         raise ValueError("The number is too long.")
 
     def _signed(self) -> int:
+        """Read a zigzag varint, in which 0, 1, 2, 3 stand for 0, -1, 1, -2."""
         size, is_negative = divmod(self._unsigned(), 2)
         return -size - 1 if is_negative else size

@@ -9,18 +9,21 @@ from midp.reading.budget import CELL, FINDING, RECORD, Budget, size_of_texts
 from midp.reading.formats.decoding import whole_lines
 from midp.reading.raw_cells import Number, Record, excerpt
 
+# A line holds such as "subject=BMRA.SYSTEM.MID, message={SD=2024:05:07:00:00:00:GMT,SP=1}".
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")
 _SUBJECT = re.compile(r"subject ?= ?BMRA\.")
 _MESSAGE = re.compile(r",\s*message ?= ?\{([^{}\r\n]{0,65536})\}")
-_MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")
+_MIDNIGHT = re.compile(r"(\d{4}):(\d\d):(\d\d):00:00:00:GMT")  # How a date is written.
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
 def is_tibco(text: str) -> bool:
+    """Whether the start of a text holds a BMRA message."""
     return bool(_ANY_SUBJECT.search(text, 0, 65_536))
 
 
 def count_messages(content: bytes) -> int:
+    """Count the BMRA messages on every subject."""
     return sum(len(_SUBJECT.findall(piece)) for piece in whole_lines(content))
 
 
@@ -32,8 +35,11 @@ def records(
     findings: list[Finding],
     budget: Budget,
 ) -> Iterator[Record]:
-    """The named fields of each BMRA.SYSTEM message on a subject. Faults go to `findings`."""
-    for count, (line, text, at) in enumerate(_places(content, subject), start=1):
+    """Yield the named fields of each BMRA.SYSTEM message on a subject.
+
+    A message that is malformed, or lacks a `required` field, goes to `findings` instead.
+    """
+    for count, (line, text, at) in enumerate(_find_messages(content, subject), start=1):
         limits.check_rows(count)
         values = _fields(_MESSAGE.match(text, at))
         if values.keys() >= required:
@@ -53,8 +59,8 @@ def records(
             )
 
 
-def _places(content: bytes, subject: str) -> Iterator[tuple[int, str, int]]:
-    """For each message: its line, the piece of text that holds it, and where its subject ends.
+def _find_messages(content: bytes, subject: str) -> Iterator[tuple[int, str, int]]:
+    """Yield each message's line, the piece of text that holds it, and where its subject ends.
 
     The text is taken a piece at a time, as all of it could take four times the archive's size.
     """
@@ -74,6 +80,7 @@ def _line_end(text: str) -> str:
 
 
 def _fields(message: re.Match[str] | None) -> dict[str, str]:
+    """Return a message's fields, or none if any is repeated or lacks its "="."""
     parts = [part.partition("=") for part in message[1].split(",")] if message else []
     values = {name.strip(): value.strip() for name, equals, value in parts if equals}
     if len(values) < len(parts):

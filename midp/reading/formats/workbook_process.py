@@ -27,35 +27,40 @@ if TYPE_CHECKING:
 
 _ROWS_IN_A_LINE = 1000
 _MAIN_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
+# The type of an xlsx cell that holds an error: <c r="D2" t="e">.
 _ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
+# An xlsx cell with a formula, and any stored result: <c r="D2"><f>165/4</f><v>41.25</v></c>.
 _FORMULA = re.compile(
     rb"<(?P<ns>(?:\w+:)?)c(?P<attributes>\s[^<>]*+)?>\s*+"
     rb"<(?P=ns)f\b(?:[^<>]*/>|[^<>]*+>[^<]*+</(?P=ns)f>)\s*+"
     rb"(?:<(?P=ns)v\s*/>|<(?P=ns)v>(?P<value>[^<]*+)</(?P=ns)v>)?\s*+</(?P=ns)c>"
 )
+# The start of an ods cell whose text is an error, such as "#DIV/0!" or "Err:502".
 _ODS_ERROR = re.compile(
     rb"<table:table-cell(?P<attributes>\s[^<>]*+)>\s*+<text:p>(?=#[A-Z]|Err:\d)"
 )
+# An attribute such as office:value="0" or office:value-type="float".
 _ODS_VALUE = re.compile(rb'\s(?:office|calcext):[\w-]*value[\w-]*="[^"]*"')
 
 
 class Unfit(Exception):
-    """Its argument is a key of the refusals in `workbooks`."""
+    """The file is refused. The argument is "rows", or a key of the refusals in `workbooks`."""
 
 
 def main() -> None:
+    """Print the file's sheets, within the four caps that are the program's arguments."""
     memory, max_unpacked, max_rows, max_cells = map(int, sys.argv[1:])
-    _cap(memory)
+    _cap_memory(memory)
     try:
         content = sys.stdin.buffer.read()
         if content.startswith(b"PK"):
             content = _repack(content, max_unpacked)
         elif not content.startswith(b"PAR1") and "EncryptedPackage".encode("utf-16-le") in content:
             raise Unfit("protected")
-        read = _parquet if content.startswith(b"PAR1") else _sheets
-        _print(read(content, max_rows, max_cells), max_unpacked)
-    except Unfit as unfit:
-        refusal = str(unfit)
+        read = _read_parquet_file if content.startswith(b"PAR1") else _read_workbook
+        _print_lines(read(content, max_rows, max_cells), max_unpacked)
+    except Unfit as error:
+        refusal = str(error)
     except PasswordError:
         refusal = "protected"
     except MemoryError:
@@ -65,7 +70,8 @@ def main() -> None:
     sys.stdout.write(json.dumps(refusal) + "\n")
 
 
-def _print(lines: Iterable[object], room: int) -> None:
+def _print_lines(lines: Iterable[object], room: int) -> None:
+    """Print each value as a line of JSON, refusing the file past `room` characters in all."""
     for line in lines:
         text = json.dumps(line, separators=(",", ":")) + "\n"
         room -= len(text)
@@ -74,8 +80,11 @@ def _print(lines: Iterable[object], room: int) -> None:
         sys.stdout.write(text)
 
 
-def _cap(memory: int) -> None:
-    """macOS refuses to cap memory. The limits on size, cells and time still hold there."""
+def _cap_memory(memory: int) -> None:
+    """Cap this process's memory, and forbid core dumps.
+
+    macOS refuses to cap memory. The limits on size, cells and time still hold there.
+    """
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         inherited = resource.getrlimit(resource.RLIMIT_AS)[0]
@@ -84,7 +93,10 @@ def _cap(memory: int) -> None:
 
 
 def _repack(content: bytes, max_unpacked: int) -> bytes:
-    """An uncompressed copy, so that calamine sees only bytes that were counted and checked."""
+    """Return an uncompressed copy of a zipped workbook, with its error cells made text.
+
+    So calamine sees only bytes that were counted and checked.
+    """
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
         parts = {part.filename.replace("\\", "/"): part for part in source.infolist()}
@@ -108,14 +120,14 @@ def _repack(content: bytes, max_unpacked: int) -> bytes:
             if name.endswith(".xml") and b"<!ENTITY" in data:
                 raise Unfit("damaged")
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                data = _show_xlsx_faults(data, never_calculated)
+                data = _xlsx_faults_as_text(data, never_calculated)
             elif name == "content.xml":
                 data = _ODS_ERROR.sub(_ods_text_cell, data)
             target.writestr(name, data)
     return copy.getvalue()
 
 
-def _show_xlsx_faults(sheet: bytes, never_calculated: bool) -> bytes:
+def _xlsx_faults_as_text(sheet: bytes, never_calculated: bool) -> bytes:
     """Turn errors and formulas with no result into text: calamine would give blanks or zeros."""
 
     def formula(cell: re.Match[bytes]) -> bytes:
@@ -136,14 +148,15 @@ def _show_xlsx_faults(sheet: bytes, never_calculated: bool) -> bytes:
 
 
 def _ods_text_cell(cell: re.Match[bytes]) -> bytes:
-    """OpenOffice gives an error cell the value zero."""
+    """Rewrite an ods error cell as text, since OpenOffice gives it the value zero."""
     if cell["attributes"].endswith(b"/"):
         return cell[0]
     attributes = _ODS_VALUE.sub(b"", cell["attributes"])
     return b'<table:table-cell%b office:value-type="string"><text:p>' % attributes
 
 
-def _sheets(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
+def _read_workbook(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
+    """Yield each worksheet's name and visibility, and then its non-empty rows in blocks."""
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
@@ -155,7 +168,7 @@ def _sheets(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
             raise Unfit("large")
         yield {"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible}
         rows = (
-            (line, [_plain(cell) for cell in cells])
+            (line, [_to_json_value(cell) for cell in cells])
             for line, cells in enumerate(sheet.to_python(skip_empty_area=False), start=1)
             if cells.count("") < len(cells)
         )
@@ -166,8 +179,8 @@ def _sheets(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
             yield block
 
 
-def _parquet(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
-    """As one sheet, whose header has no line."""
+def _read_parquet_file(content: bytes, max_rows: int, max_cells: int) -> Iterator[object]:
+    """Yield a Parquet file as one sheet, whose header has no line."""
     reader = _open_parquet(content)
     yield {"name": "", "visible": True}
     yield [(0, list(reader.schema.names))]
@@ -192,7 +205,10 @@ def _open_parquet(content: bytes) -> "RecordBatchReader":
 
 
 def _parquet_cells(column: "Array") -> list[object]:
-    """A column of a type that has no text is marked as such, since it may not be needed."""
+    """Return a column's cells for JSON.
+
+    Those of a type that cannot be converted become "[...]", since the column may not be needed.
+    """
     from arro3.core import DataType
 
     try:
@@ -213,6 +229,7 @@ def _parquet_cells(column: "Array") -> list[object]:
 
 
 def _from_parquet(cell: object) -> object:
+    """Convert one Parquet value for JSON. A decimal goes as text, so that it stays exact."""
     if cell is None or cell != cell:  # pandas has NaN for an empty cell.
         return ""
     if isinstance(cell, Decimal):
@@ -221,10 +238,11 @@ def _from_parquet(cell: object) -> object:
         return cell.isoformat()
     if isinstance(cell, bytes):
         return cell.decode(errors="replace").replace("\0", "\ufffd")
-    return _plain(cell) if isinstance(cell, str | int | float) else "[...]"
+    return _to_json_value(cell) if isinstance(cell, str | int | float) else "[...]"
 
 
-def _plain(cell: object) -> object:
+def _to_json_value(cell: object) -> object:
+    """Convert a spreadsheet's cell to a number or a text that JSON can hold."""
     if isinstance(cell, float):
         return int(cell) if cell.is_integer() and abs(cell) < 1e15 else cell
     if isinstance(cell, bool):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
@@ -18,9 +18,10 @@ from midp.reading.formats import archives, parquet_footer
 from midp.reading.formats.json_records import number
 from midp.reading.raw_cells import SEARCH_DEPTH, Float32, Record, excerpt
 
+# How a zip archive (xlsx, xlsb, ods) and an xls workbook begin.
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
 # A sheet that names this many fields is a candidate, even beside one that names more.
-_FITS = 3
+_FEWEST_COLUMNS = 3
 _REFUSALS = {
     "protected": (
         "workbook_protected",
@@ -52,6 +53,7 @@ _REFUSALS = {
 }
 
 
+# Refusals under the small caps that are worth another try under the largest.
 _MAY_NEED_MORE_ROOM = ("large", "rows", "parquet")
 _ordinary_processes = threading.BoundedSemaphore(limits.ORDINARY_WORKBOOKS_AT_ONCE)
 
@@ -66,31 +68,40 @@ class _Caps(NamedTuple):
 
 
 class Sheet(NamedTuple):
+    """A worksheet's non-empty rows. A Parquet file is one sheet with no name."""
+
     name: str
     visible: bool
     records: list[Record]
 
 
 def is_workbook(content: bytes) -> bool:
+    """Whether a file begins as a workbook does. Any zip archive does too."""
     return content.startswith(_SIGNATURES)
 
 
 def is_parquet(content: bytes) -> bool:
+    """Whether a file begins as Parquet does."""
     return content.startswith(b"PAR1")
 
 
 def is_text(content: bytes) -> bool:
+    """Whether a file is neither a workbook nor Parquet, and so is to be read as text."""
     return not is_workbook(content) and not is_parquet(content)
 
 
 def choose_sheets(
     content: bytes, score: Callable[[Record], int], name: str | None, budget: Budget | None = None
 ) -> tuple[list[Sheet], list[Sheet]]:
-    """The sheets to read, and those to leave. A record's line is its row number in the sheet."""
+    """Open a file, and return the sheets to read and those to leave. Raises Refused.
+
+    Without a `name`, those are read whose headings fit. A record's line is its row number in the
+    sheet.
+    """
     sheets = _open(content, budget or Budget())
     if is_parquet(content):
         return sheets, []
-    chosen = [_named(sheets, name)] if name else _fitting(sheets, score)
+    chosen = [_sheet_named(sheets, name)] if name else _fitting_sheets(sheets, score)
     if not chosen[0].records:
         message = f"The sheet {_names(chosen)} is empty. Send one that holds the data."
         raise Refused.because("empty_file", message)
@@ -99,7 +110,7 @@ def choose_sheets(
 
 
 def warn_of(left: list[Sheet]) -> list[Finding]:
-    """A warning that names each sheet which was left and has more than a title."""
+    """Return a warning that names the sheets which were left and have more than one row."""
     if not (left := [each for each in left if len(each.records) > 1]):
         return []
     message = (
@@ -108,7 +119,8 @@ def warn_of(left: list[Sheet]) -> list[Finding]:
     return [Finding.warning("sheet_ignored", message, given=_names(left))]
 
 
-def _named(sheets: list[Sheet], name: str) -> Sheet:
+def _sheet_named(sheets: list[Sheet], name: str) -> Sheet:
+    """Return the sheet with this name. Case and outer spaces matter only to break a tie."""
     alike = [each for each in sheets if each.name.strip().casefold() == name.strip().casefold()]
     if not alike:
         raise Refused.because(
@@ -120,14 +132,17 @@ def _named(sheets: list[Sheet], name: str) -> Sheet:
     return next((each for each in alike if each.name == name), alike[0])
 
 
-def _fitting(sheets: list[Sheet], score: Callable[[Record], int]) -> list[Sheet]:
+def _fitting_sheets(sheets: list[Sheet], score: Callable[[Record], int]) -> list[Sheet]:
+    """Return the sheets that name enough columns, preferring those with rows and then the visible.
+
+    If none fits, return the nearest, since it gives the most useful findings.
+    """
     scores = [max(map(score, each.records[:SEARCH_DEPTH]), default=-1) for each in sheets]
-    fitting = [each for each, n in zip(sheets, scores, strict=True) if n >= _FITS]
+    fitting = [each for each, n in zip(sheets, scores, strict=True) if n >= _FEWEST_COLUMNS]
     fitting = [each for each in fitting if len(each.records) > 1] or fitting
     fitting = [each for each in fitting if each.visible] or fitting
-    # If none fits, the nearest gives the most useful findings.
-    _, _, nearest = max((n, len(sheets[i].records), -i) for i, n in enumerate(scores))
-    return fitting or [sheets[-nearest]]
+    nearest = max(range(len(sheets)), key=lambda at: (scores[at], len(sheets[at].records)))
+    return fitting or [sheets[nearest]]
 
 
 def _names(sheets: list[Sheet]) -> str:
@@ -136,7 +151,10 @@ def _names(sheets: list[Sheet]) -> str:
 
 
 def _open(content: bytes, budget: Budget) -> list[Sheet]:
-    """One that seems ordinary is tried under small caps, so that it need not wait its turn."""
+    """Read all the sheets, by way of another process. Raises Refused.
+
+    A file that seems ordinary is first tried under small caps, so that it need not wait its turn.
+    """
     size = _declared_size(content, budget)
     budget.workbook_bytes += size
     if budget.workbook_bytes > limits.MAX_WORKBOOK_BYTES:
@@ -152,11 +170,11 @@ def _open(content: bytes, budget: Budget) -> list[Sheet]:
         raise limits.too_many_rows()
     if isinstance(answer, str):
         raise Refused.because(*_REFUSALS[answer])
-    return _sheets(answer, budget)
+    return _parse_sheets(answer, budget)
 
 
 def _declared_size(content: bytes, budget: Budget) -> int:
-    """What the file says that it unpacks to. If it is damaged, opening it will say so."""
+    """Return the bytes that a file says it unpacks to, or its length if it does not say."""
     import zipfile
 
     if is_parquet(content) and (declared := parquet_footer.declared_size(content)):
@@ -180,7 +198,7 @@ def _ordinary_caps() -> _Caps:
 
 
 def _largest_caps(budget: Budget) -> _Caps:
-    """The process and its answer share what the rest of the file has left. Raises Refused."""
+    """Share what is left of the budget between the process and its answer. Raises Refused."""
     unpacked_bytes = min(limits.MAX_WORKBOOK_BYTES, budget.left // 4)
     memory = min(limits.WORKBOOK_MEMORY, budget.left - unpacked_bytes)
     if memory < limits.ORDINARY_WORKBOOK_MEMORY:
@@ -189,7 +207,7 @@ def _largest_caps(budget: Budget) -> _Caps:
 
 
 def _run(content: bytes, caps: _Caps) -> bytes | str:
-    """The lines that the process printed, or the reason for which it could not."""
+    """Run `workbook_process`. Return its output as bytes, or the key of a refusal as text."""
     import subprocess  # Only a workbook pays for it.
 
     program = Path(__file__).with_name("workbook_process.py")
@@ -209,13 +227,16 @@ def _run(content: bytes, caps: _Caps) -> bytes | str:
     if done.returncode:
         # A signal means that memory ran out; an exception or a panic, that the file is unsound.
         return "large" if done.returncode < 0 else "damaged"
-    if done.stdout.endswith(b'"\n'):
+    if done.stdout.endswith(b'"\n'):  # The last line is a JSON string, which is a refusal.
         return done.stdout.rsplit(b'"', 2)[1].decode()
     return done.stdout or "damaged"
 
 
-def _sheets(answer: bytes, budget: Budget) -> list[Sheet]:
-    """Each line is paid for before it is parsed, as its cells take many times its size."""
+def _parse_sheets(answer: bytes, budget: Budget) -> list[Sheet]:
+    """Parse the process's output into sheets.
+
+    The budget is spent on each line before it is parsed, as its cells take many times its size.
+    """
     read = cache(number)
     sheets: list[Sheet] = []
     budget.spend(len(answer))
@@ -225,7 +246,7 @@ def _sheets(answer: bytes, budget: Budget) -> list[Sheet]:
         filled = max(line.count(b",") - rows - empty, 0)
         budget.spend(text + rows * RECORD + filled * CELL + empty * REFERENCE)
         found = json.loads(
-            line, parse_float=read, parse_int=read, parse_constant=str, object_hook=_exact
+            line, parse_float=read, parse_int=read, parse_constant=str, object_hook=_unwrap_number
         )
         if isinstance(found, dict):
             budget.spend(RECORD)
@@ -235,8 +256,11 @@ def _sheets(answer: bytes, budget: Budget) -> list[Sheet]:
     return sheets
 
 
-def _exact(value: dict[str, Any]) -> object:
-    """A decimal comes as text in an object, as JSON's writer would make a float of it."""
+def _unwrap_number(value: dict[str, str]) -> object:
+    """Turn {"decimal": text} or {"float32": text} into a Number, and leave any other object.
+
+    Those come as text because JSON's writer would make floats of them.
+    """
     if "float32" in value:
         return Float32(number(value["float32"]))
     return number(value["decimal"]) if "decimal" in value else value
