@@ -1,4 +1,4 @@
-"""Reading one cell: a provider, a date, a period or a start time."""
+"""Read one cell as a provider, a date, a period or a flag, and find these among words."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ from settlement.calendar import FIRST_DAY, LAST_DAY, LONDON
 
 
 class CellFault(NamedTuple):
-    """Why a cell cannot be read. Returned, not raised, so that it can be remembered."""
+    """Why a cell cannot be read. It is returned, not raised, so that it can be cached."""
 
     code: str
     problem: str  # Completes a sentence that begins with the cell.
@@ -19,6 +19,7 @@ class CellFault(NamedTuple):
 
 
 def fault_finding(fault: CellFault, cell: str, **place: Unpack[Place]) -> Finding:
+    """Return the error for a cell that cannot be read. An empty cell gets `empty_value`."""
     if given := excerpt(cell):
         code, message = fault.code, f'"{given}" {fault.problem}'
     else:
@@ -26,14 +27,18 @@ def fault_finding(fault: CellFault, cell: str, **place: Unpack[Place]) -> Findin
     return Finding.error(code, message, given=given, expected=fault.expected, **place)
 
 
-_PROVIDER = re.compile("[A-Za-z0-9_]{1,8}")
-_INTEGER = re.compile(r"([-+]?[0-9]{1,15})(?:[.,]0+)?")
+_PROVIDER = re.compile("[A-Za-z0-9_]{1,8}")  # "APXMIDP"
+_INTEGER = re.compile(r"([-+]?[0-9]{1,15})(?:[.,]0+)?")  # "-3", "12.0"
+# "7", "7.0", "SP 7", "HH07"
 _PERIOD = re.compile(r"(?:(?:hh|sp|p|period)[ _]?)?(-?[0-9]{1,6})(?:[.,]0+)?", re.IGNORECASE)
+# Seconds, then three digits for each finer unit, then any fraction: "1715036400000".
 _EPOCH = re.compile(r"([0-9]{9,10}?)((?:[0-9]{3}){0,3})(?:\.([0-9]+))?")
 _EXCHANGES = {"APX": "APXMIDP", "EPEX": "APXMIDP", "N2EX": "N2EXMIDP", "NORDPOOL": "N2EXMIDP"}
+# Headings, as `letters` gives them: "settlementdate", "sd"; "settlementperiod", "spno".
 DATE_NAMES = "(?:(?:settlement|sett?l?)?date|settlementday|sd)(?:ddmmyyyy|yyyymmdd|local|uk)?"
 PERIOD_NAMES = "(?:(?:settlement|sett?l?)?period|sp)(?:id|no|num|number|148|150)?"
 PROVIDER_ID = re.compile(r"\b[A-Z0-9]{1,4}MIDP\b", re.IGNORECASE)
+# Among words: "N2EXMIDP", "EPEX SPOT", "Nord Pool", or the end of "priceAPX".
 _A_PROVIDER = re.compile(
     r"(?<![a-z0-9])(?:[a-z0-9]{1,4}midp|apx|epex(?:.?spot)?|n2ex|nord.?pool)|(?:apx|n2ex)$",
     re.IGNORECASE,
@@ -58,27 +63,33 @@ _MONTHS = {
     )
     for spelling in (name, name[:3])
 } | {"sept": 9}
-_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"  # "7", "7th"
 _MONTH = f"(?P<month>{'|'.join(sorted(_MONTHS, reverse=True))})"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+# What may follow a date, in lower case: " 00:00", "t00:00:00z", " 12:00 am".
 _MIDNIGHT = r"(?:[ t](?:0?0:00(?::00(?:\.0+)?)?(?:z|\+0[01]:?00)?|12:00(?::00)? ?am))?z?"
 _DATE_SPELLINGS = (
-    # With dashes and a two-digit year, 24-05-07 could as well begin with its year.
+    # "07/05/2024", "7.5.24". Not "24-05-07", which could as well begin with its year.
     rf"(?!\d\d-\d\d-\d\d\b)(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}",
-    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-    rf"{_WEEKDAY}{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}",
-    rf"{_WEEKDAY}{_MONTH} {_DAY},? (?P<year>\d{{4}})",
+    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",  # "2024-05-07"
+    r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",  # "20240507"
+    rf"{_WEEKDAY}{_DAY}[-/ ]?{_MONTH},?[-/ ]?{_YEAR}",  # "tue 7th may 2024", "07-may-24"
+    rf"{_WEEKDAY}{_MONTH} {_DAY},? (?P<year>\d{{4}})",  # "may 7, 2024"
 )
 _NUMERIC_DATE = re.compile(_DATE_SPELLINGS[0] + _MIDNIGHT, re.ASCII)
 # The same spellings among other words, where each must stand apart from letters and figures.
 _DATE_IN_TEXT = r"(?<![a-z0-9])(?<!\d[.:])(?:{})(?![0-9]|[.:]\d|[a-su-z])".format(
     re.sub(r"\?P<\w+>", "?:", "|".join(_DATE_SPELLINGS))
 )
-_FIGURE = re.compile(r"\W*\d[\d\W]*")
+FIGURE = re.compile(r"\W*\d[\d\W]*")  # Digits and punctuation only: "£1,041.25", "07/05/24".
+_DATE_OR_TIME = re.compile(r"\d:\d|\d[-/]\d+[-/]\d|\d\.\d\d?\.\d")  # "0:30", "7/5/24", "7.5.24"
+# A spreadsheet's count of days: "45419" is 7 May 2024.
 _SERIAL = re.compile(r"([3-7][0-9]{4})(?:[.,]0+)?")
 _SERIAL_ZERO = date(1899, 12, 30)
+# "Subtotal", "Grand total", "All units"
+_TOTAL = re.compile(r"(?:sub|grand)?[- ]?totals?|sum|all(?: units)?", re.IGNORECASE)
+_YES, _NO = ("true", "t", "yes", "y", "1"), ("false", "f", "no", "n", "0")
 
 _A_DATE = "a date such as 2024-05-07"
 _BAD_DATE = CellFault("bad_date", "is not a date. Write it as YYYY-MM-DD, with no time.", _A_DATE)
@@ -93,13 +104,13 @@ MONTH_FIRST = CellFault(
 
 
 def provider_named(text: str) -> str | None:
-    """The provider that a word plainly names, by its id or by its exchange."""
+    """Return the id of the provider that a word names, by id or by exchange, or None."""
     word = re.sub("[^A-Z0-9]", "", text[:40].upper()).removesuffix("SPOT")
     return word if PROVIDER_ID.fullmatch(word) else _EXCHANGES.get(word)
 
 
 def providers_in(text: str) -> Iterator[re.Match[str]]:
-    """Each word of a title or a heading that names a provider."""
+    """Find each word of a title or a heading that names a provider."""
     return _A_PROVIDER.finditer(text)
 
 
@@ -110,7 +121,10 @@ def is_same_provider(one: str, other: str) -> bool:
 
 
 def read_epoch(text: str) -> datetime | None:
-    """Seconds since 1970, or milli-, micro- or nanoseconds, as pandas writes them."""
+    """Read a count of seconds since 1970, or return None if the text is not one.
+
+    Milliseconds, microseconds and nanoseconds are read too, as pandas writes them.
+    """
     if not (match := _EPOCH.fullmatch(text)):
         return None
     microseconds = int(f"{match[2]}{match[3] or ''}000000"[:6])
@@ -118,13 +132,14 @@ def read_epoch(text: str) -> datetime | None:
 
 
 def read_unit_name(cell: str) -> str | CellFault:
-    """A BM Unit. A subtotal would otherwise pass for one, and count its rows again."""
-    if re.fullmatch(r"(?:sub|grand)?[- ]?totals?|sum|all(?: units)?", cell.strip(), re.IGNORECASE):
+    """Read a BM Unit's name. "Total" is a fault, as that line would count its rows again."""
+    if _TOTAL.fullmatch(cell.strip()):
         return CellFault("bad_unit_name", "looks like a total. Remove the line.", "a BM Unit")
     return cell.strip()
 
 
 def read_provider(cell: str) -> str | CellFault:
+    """Read a provider's id, and return it in upper case."""
     if _PROVIDER.fullmatch(text := cell.strip()):
         return text.upper()
     return CellFault(
@@ -135,19 +150,22 @@ def read_provider(cell: str) -> str | CellFault:
 
 
 def read_integer(cell: str) -> int | CellFault:
+    """Read a whole number. A typographic minus and a trailing ".0" are allowed."""
     if match := _INTEGER.fullmatch(re.sub("[\u2212\u2013]", "-", cell.strip())):
         return int(match[1])
     return CellFault("bad_number", "is not a whole number.", "a whole number")
 
 
 def read_flag(cell: str) -> bool | CellFault:
+    """Read yes or no, also spelt true or false, by a first letter, or as 1 or 0."""
     word = cell.strip().lower().removesuffix(".0")
-    if word in ("true", "t", "yes", "y", "1", "false", "f", "no", "n", "0"):
-        return word[0] in "ty1"
+    if word in _YES or word in _NO:
+        return word in _YES
     return CellFault("bad_flag", "is neither yes nor no.", "yes or no")
 
 
 def read_period(cell: str) -> int | CellFault:
+    """Read a Settlement Period's number, without checking that the day has that period."""
     if match := _PERIOD.fullmatch(cell.strip()):
         return int(match[1])
     return CellFault(
@@ -159,41 +177,44 @@ def read_period(cell: str) -> int | CellFault:
 
 def shows_month_first(cells: Iterable[str]) -> bool:
     """Whether any date makes sense only with its month first, as 05/13/2024 does."""
-    matches = (_NUMERIC_DATE.fullmatch(_tidy(cell)) for cell in cells)
+    matches = (_NUMERIC_DATE.fullmatch(_normalise(cell)) for cell in cells)
     return any(match and int(match["day"]) <= 12 < int(match["month"]) <= 31 for match in matches)
 
 
 def unproven_day_first(cells: Iterable[str]) -> str | None:
-    """A date such as 05/07/2024, if no other shows that the file puts the day first."""
-    orders = {
-        cell: (int(match["day"]), int(match["month"]), match["year"])
-        for cell in cells
-        if (match := _NUMERIC_DATE.fullmatch(_tidy(cell)))
-    }
-    short = {cell: order for cell, order in orders.items() if len(order[2]) == 2}
-    days, _, years = (
-        (set(each) for each in zip(*short.values(), strict=True)) if short else [set()] * 3
-    )
-    # 24/05/07 could as well begin with its year, unless the first figure is the one that runs on.
-    if short and len(days) <= len(years) and max(map(int, years)) <= 31:
-        return min(short)
-    if any(max(order[:2]) > 12 for order in orders.values()):
+    """Return a date that could be misread, such as 05/07/2024, or None if the order is plain.
+
+    A day or month above 12 in any date settles the order. With two-digit years, 24/05/07 could
+    also begin with its year, unless the first figure varies more than the last does.
+    """
+    dates = {cell: match for cell in cells if (match := _NUMERIC_DATE.fullmatch(_normalise(cell)))}
+    with_short_year = {cell: match for cell, match in dates.items() if len(match["year"]) == 2}
+    days = {int(match["day"]) for match in with_short_year.values()}
+    years = {int(match["year"]) for match in with_short_year.values()}
+    if with_short_year and len(days) <= len(years) and max(years) <= 31:
+        return min(with_short_year)
+    pairs = {cell: (int(match["day"]), int(match["month"])) for cell, match in dates.items()}
+    if any(max(pair) > 12 for pair in pairs.values()):
         return None
-    return min((cell for cell, (day, month, _) in orders.items() if day != month), default=None)
+    return min((cell for cell, (day, month) in pairs.items() if day != month), default=None)
 
 
 def read_date(cell: str, *, month_first_seen: bool = False) -> date | CellFault:
-    text = _tidy(cell)
+    """Read a date in any accepted spelling. A date such as 07/05/2024 is read day first.
+
+    With `month_first_seen`, such a date is a fault, as the file's order cannot be trusted.
+    """
+    text = _normalise(cell)
     if month_first_seen and _NUMERIC_DATE.fullmatch(text):
         return MONTH_FIRST
-    day = _spelt_date(text)
+    day = _parse_date(text)
     if day is None:
         return _BAD_DATE
     return check_date(day)
 
 
 def read_day(cell: str) -> date | CellFault:
-    """A date, or the instant at which that day begins in London, which is how a database has it."""
+    """Read a date, or the instant at which that day begins in London, as a database has it."""
     day = read_date(cell)
     if day is not _BAD_DATE:
         return day
@@ -206,12 +227,12 @@ def read_day(cell: str) -> date | CellFault:
 
 
 def dates_in(text: str) -> Iterator[re.Match[str]]:
-    """Whatever in a title or a note is spelt as a date may be in a cell."""
+    """Find whatever in a title or a note is spelt like a date. It may not be a real one."""
     return re.finditer(_DATE_IN_TEXT, text, re.ASCII | re.IGNORECASE)
 
 
 def day_and_month_in(text: str) -> tuple[int, tuple[int, int]] | None:
-    """Where a text has such as "7 May" or "May 7", and that month and day."""
+    """Find a date such as "7 May" or "May 7". Return its position and (month, day), or None."""
     for spelling in (f"{_DAY}[- ]?{_MONTH}", f"{_MONTH}[- ]?{_DAY}"):
         match = re.search(rf"\b{spelling}\b", text, re.ASCII | re.IGNORECASE)
         # "May 24" may as well be the month of May in 2024.
@@ -221,23 +242,24 @@ def day_and_month_in(text: str) -> tuple[int, tuple[int, int]] | None:
 
 
 def is_figure(cell: str) -> bool:
-    """Whether a cell is a number, however it is dressed, and no date or time."""
-    is_date_or_time = re.search(r"\d:\d|\d[-/]\d+[-/]\d|\d\.\d\d?\.\d", cell)
-    return bool(_FIGURE.fullmatch(cell)) and not is_date_or_time
+    """Whether a cell is a number, with any signs or separators, and not a date or a time."""
+    return bool(FIGURE.fullmatch(cell)) and not _DATE_OR_TIME.search(cell)
 
 
 def check_date(day: date) -> date | CellFault:
+    """Return the date, or a fault if it is outside the range of the settlement calendar."""
     if FIRST_DAY <= day <= LAST_DAY:
         return day
     limits = f"{FIRST_DAY} to {LAST_DAY}"
     return CellFault("date_out_of_range", f"is outside {limits}. Check the year.", limits)
 
 
-def _tidy(cell: str) -> str:
+def _normalise(cell: str) -> str:
     return " ".join(cell.lower().split())
 
 
-def _spelt_date(text: str) -> date | None:
+def _parse_date(text: str) -> date | None:
+    """Parse lower-case text as a date. An epoch time must be a midnight, in UTC or London."""
     if serial := _SERIAL.fullmatch(text):
         return _SERIAL_ZERO + timedelta(days=int(serial[1]))
     if instant := read_epoch(text):

@@ -1,4 +1,4 @@
-"""The shape to which every layout is brought before its values are read."""
+"""Records and their cells as text: the shape to which every format is brought."""
 
 import re
 from collections.abc import Callable
@@ -25,16 +25,17 @@ class Float32(Number):
 
 
 def names_utc(heading: str) -> bool:
+    """Whether a heading mentions UTC or GMT."""
     return bool(re.search("utc|gmt", heading, re.I))
 
 
 def named_width(headings: list[str]) -> int:
-    """The number of columns, without the unnamed ones that spreadsheets leave at the end."""
+    """Count the columns, without the unnamed ones that spreadsheets leave at the end."""
     return max(index for index, heading in enumerate(headings) if heading.strip()) + 1
 
 
 def excerpt(text: str) -> str:
-    """A sender's text, made short and safe to store in a finding or to print on a terminal."""
+    """Make a sender's text short, and safe to store in a finding or print on a terminal."""
     text = text.strip()
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
@@ -42,6 +43,7 @@ def excerpt(text: str) -> str:
 
 
 def printable(text: str) -> str:
+    """Replace control characters and lone surrogates, which cannot be stored or printed."""
     return _UNSTORABLE.sub("\ufffd", text)
 
 
@@ -53,30 +55,48 @@ _CURRENCIES = str.maketrans({"€": "eur", "$": "usd"})
 
 
 def letters(cell: str) -> str:
+    """Reduce a cell to lower-case letters and digits: "Price (€/MWh)" to "priceeurmwh".
+
+    Headings are matched in this form. Only the first 100 characters count.
+    """
     return re.sub("[^a-z0-9]", "", cell[:100].lower().translate(_CURRENCIES))
 
 
 def likely_header(top: list[Record]) -> int | None:
-    """Where the header seems to be, whatever it says: a line of words just above one of figures."""
+    """Return the index of the record that looks like a header, whatever it says, or None.
+
+    It is the first line with two or more cells, all of them words, that is over half as full as
+    the line of figures below it. A title gives way to a line of headings under it.
+    """
     for at, (_, row) in enumerate(top[:SEARCH_DEPTH]):
-        filled = [cell for cell in row if cell.strip()]
-        if len(filled) < 2 or not all(_is_words(cell) for cell in filled):
+        filled = _filled(row)
+        if len(filled) < 2 or not all(map(_is_words, filled)):
             continue
-        # A rule or a row of units may come between.
-        below = (cells for _, cells in top[at + 1 : at + 4])
+        # A rule or a row of units may come between the header and the figures.
+        below = [cells for _, cells in top[at + 1 : at + 4]]
         data = next((cells for cells in below if count_figures(cells) >= 2), None)
-        following = [cell for cell in top[at + 1][1] if cell.strip()] if data else []
-        is_outdone = len(following) >= len(filled) and all(map(_is_words, following))
-        if len(following) == len(filled) and any(map(_A_UNIT.fullmatch, following)):
-            is_outdone = False
-        if data and not is_outdone and 2 * len(filled) > sum(bool(c.strip()) for c in data):
+        if data is None or _is_better_header(_filled(below[0]), than=filled):
+            continue
+        if 2 * len(filled) > len(_filled(data)):
             return at
     return None
 
 
+def _is_better_header(following: list[str], than: list[str]) -> bool:
+    """Whether the next line is all words and at least as full, and is not a row of units."""
+    is_units = len(following) == len(than) and any(map(_A_UNIT.fullmatch, following))
+    return len(following) >= len(than) and all(map(_is_words, following)) and not is_units
+
+
+def _filled(row: list[str]) -> list[str]:
+    return [cell for cell in row if cell.strip()]
+
+
 def _is_words(cell: str) -> bool:
+    """Whether a cell has a letter or only signs, and does not begin like a date or a time."""
     return bool(re.search(r"[^\W\d_]|^\W+$", cell)) and not re.match(r"\s*\d+[-/.: ]", cell)
 
 
 def count_figures(row: list[str]) -> int:
+    """Count the cells that begin with a digit, after any signs. Dates and times count too."""
     return sum(bool(re.match(r"\W*\d", cell)) for cell in row)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from midp.common.findings import Finding
 from midp.reading.budget import Budget
@@ -22,7 +23,7 @@ _SPELLING_MEMORY = 300  # A number's text, and its value or its fault.
 
 
 class _Cache(dict[str, Value | CellFault]):
-    """Cells repeat a great deal, so each spelling is read once."""
+    """The value of each spelling, read when it is first asked for. Cells repeat a great deal."""
 
     def __init__(self, read: Read) -> None:
         self.read = read
@@ -30,6 +31,14 @@ class _Cache(dict[str, Value | CellFault]):
     def __missing__(self, cell: str) -> Value | CellFault:
         value = self[cell] = self.read(cell)
         return value
+
+
+class _QuantityColumn(NamedTuple):
+    column: Column
+    quantity: Quantity
+    heading: str
+    cells: CellStore
+    texts: set[str]  # Its distinct cells, less those that the file held as numbers.
 
 
 def read_cells(column: Column, heading: str, cells: CellStore, order: DateOrder) -> Values:
@@ -47,12 +56,12 @@ def read_quantities(
 ) -> dict[str, Values]:
     """Read the columns of quantities together, as one may show how the others are written."""
     quantities = [
-        (column, column.read, heading, cells, _texts(cells))
+        _QuantityColumn(column, column.read, heading, cells, _texts(cells))
         for column, heading, cells in columns
         if isinstance(column.read, Quantity)
     ]
-    budget.spend(sum(len(texts) for *_, texts in quantities) * _SPELLING_MEMORY)
-    style = Style.of(set().union(*(texts for *_, texts in quantities)))
+    budget.spend(sum(len(each.texts) for each in quantities) * _SPELLING_MEMORY)
+    style = Style.of(set().union(*(each.texts for each in quantities)))
     values = {}
     for column, quantity, heading, cells, texts in quantities:
         # Where a cell may be empty, a dash could as well mean that.
@@ -65,7 +74,10 @@ def read_quantities(
 
 
 def carry_down(values: Values, cells: CellStore) -> list[int]:
-    """Give a value that is written once for a group to the rows below it. Returns those rows."""
+    """Copy a value that is written once for a group to the empty cells below it.
+
+    Returns the rows that were filled. Nothing is copied if the first cell is empty.
+    """
     if CellFault not in set(map(type, values)):
         return []
     texts = [cell.strip() for cell in cells]
@@ -79,6 +91,7 @@ def carry_down(values: Values, cells: CellStore) -> list[int]:
 
 
 def rows_with_faults(columns: Iterable[Values]) -> set[int]:
+    """Return the indexes of the rows that have a fault in any of these columns."""
     return {
         index
         for values in columns
@@ -89,7 +102,7 @@ def rows_with_faults(columns: Iterable[Values]) -> set[int]:
 
 
 def rows_with_no_place(placing: list[Values]) -> set[int]:
-    """The rows in which a placing column cannot be read, or all of them are empty."""
+    """Return the rows in which a placing column cannot be read, or all of them are empty."""
     found = rows_with_faults(placing)
     if placing and all(None in values for values in placing):
         found.update(i for i, row in enumerate(zip(*placing, strict=True)) if not any(row))
@@ -97,6 +110,7 @@ def rows_with_no_place(placing: list[Values]) -> set[int]:
 
 
 def is_readable(value: Value | CellFault) -> bool:
+    """Whether a cell gave a value, and was neither empty nor faulty."""
     return value is not None and not isinstance(value, CellFault)
 
 
@@ -129,6 +143,7 @@ def _number_warnings(reader: NumberReader, heading: str) -> Iterator[Finding]:
 
 
 def _flag_or(read: Read, cell: str) -> Value | CellFault:
+    """Read a word such as "yes" as a flag, and anything else with `read`."""
     flag = read_flag(cell) if cell.strip().isalpha() else None
     return flag if isinstance(flag, bool) else read(cell)
 
@@ -138,6 +153,7 @@ def _unless_blank(read: Read, cell: str) -> Value | CellFault:
 
 
 def _unless_order_is_wrong(read: Read, order: DateOrder, cell: str) -> Value | CellFault:
+    """Read a cell, but give a fault if the order of the file's dates puts it in doubt."""
     value = read(cell)
     has_own_fault = isinstance(value, CellFault) and value.code != "bad_date"
     return value if has_own_fault else order.fault(cell) or value
