@@ -1,4 +1,4 @@
-"""How a kind of file declares its columns. The declaration is all that `Table` needs."""
+"""How a kind of file declares its columns, and how headings are matched to them."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -25,10 +25,14 @@ Value = str | bool | int | Decimal | date | time | ClockTime | None
 
 
 class Column(NamedTuple):
-    """Patterns are matched against a heading's lower-case letters and digits."""
+    """One column that a kind of file may have, and how to recognise and read it.
 
-    key: str
-    title: str
+    `names`, `other_names` and `hint` are regular expressions. They are matched against a heading's
+    lower-case letters and digits, so "settlementdate" matches "Settlement Date".
+    """
+
+    key: str  # What the code calls it.
+    title: str  # What messages call it.
     names: str
     read: Callable[..., Value | CellFault] | Quantity = str.strip
     other_names: str = ""  # Could mean something else, so tried only if no heading has a name.
@@ -38,7 +42,8 @@ class Column(NamedTuple):
     blank: bool = False  # A cell may be empty, and is then None.
     unit: Unit | None = None
     flags: bool = False  # Among its numbers, yes and no are read as True and False.
-    places: bool = False  # It says where a row belongs, so a total or a note cannot fill it.
+    # A "placing" column says where a row belongs, as a date or a period does. Totals lack these.
+    places: bool = False
     carried: bool = False  # It may be written once, above the header or on a group's first row.
     dated: bool = False  # Its cells begin with a date, whose order the whole file must settle.
     zoned: bool = False  # `read` is told `utc`: whether the heading names UTC.
@@ -58,16 +63,20 @@ class Column(NamedTuple):
 
 
 class Heading(NamedTuple):
+    """A recognised heading: its column, and any unit in it, such as "gbpmwh"."""
+
     column: Column
     unit: str
 
 
 _NO_CHOICES = Choices()
-Reshaped = tuple[list[str], Iterable[Record]]
+Reshaped = tuple[list[str], Iterable[Record]]  # Headings, and the records below them.
 
 
 @dataclass(frozen=True, eq=False)
 class FileKind:
+    """The columns of one kind of file, such as a report or a list of trades."""
+
     columns: tuple[Column, ...]
     harmless: str = ""  # Headings of columns that change nothing, and go unread without a word.
     # For a kind with layouts of its own: how many columns a record stands for, whether a heading
@@ -83,6 +92,7 @@ class FileKind:
 
     @property
     def chosen(self) -> Choices:
+        """The sender's choices, which are empty if this kind of file allows none."""
         return self.choices or _NO_CHOICES
 
     @cached_property
@@ -93,7 +103,7 @@ class FileKind:
         return next(column for column in self.columns if column.key == key)
 
     def score(self, record: Record) -> int:
-        """How many of the columns a record names, which picks the header, delimiter and sheet."""
+        """Count the columns that a record names. This picks the header, delimiter and sheet."""
         row = record[1][:WIDEST_HEADER]
         # Any line has a third column, so one that is chosen by number shows nothing.
         by_number = [chosen for _, chosen in self.chosen.columns if chosen.startswith("#")]
@@ -102,46 +112,61 @@ class FileKind:
         return max(len(named), self.scored(record))
 
     def recognised(self, headings: list[str]) -> list[tuple[int, Heading]]:
-        """The position and column of each heading that names one, or that was chosen for one."""
+        """Return the position and column of each heading that names one, from left to right.
+
+        The sender's choices come first, then the columns' usual names, and then their other names.
+        A column that one step finds is not looked for in the next.
+        """
         chosen = self.chosen.positions(headings)
         declared = {column.key: column for column in self.columns}
-        found = [(at, Heading(declared[key], "")) for at, key in chosen.items() if key in declared]
-        settled = {heading.column.key for _, heading in found}
-        found += [
-            (index, each)
-            for index, text in enumerate(headings)
-            if index not in chosen
-            and (each := _named(self._names, text[:100]))
-            and each.column.key not in settled
-        ]
-        taken = {heading.column.key for _, heading in found}
-        used = {*chosen, *(index for index, _ in found)}
-        others = [
-            (index, each)
-            for index, text in enumerate(headings)
-            if index not in used and (each := _loosely_named(self._names, text[:100]))
-        ]
-        present = taken | {heading.column.key for _, heading in others}
-        found += [
-            (index, heading)
-            for index, heading in others
-            if heading.column.key not in taken
-            and not (heading.column.stands_for and present.issuperset(heading.column.stands_for))
-        ]
-        # What is harmless beside a column may still stand for it alone.
+        found = {at: Heading(declared[key], "") for at, key in chosen.items() if key in declared}
+        unchosen = {at: text for at, text in enumerate(headings) if at not in chosen}
+        found |= self._match_usual_names(unchosen, taken=_keys(found))
+        unmatched = {at: text for at, text in unchosen.items() if at not in found}
+        found |= self._match_other_names(unmatched, taken=_keys(found))
+        # A harmless heading stands for a column only if no other heading does.
         harmless = {
-            index
-            for index, _ in found
-            if index not in chosen and re.fullmatch(self.harmless, letters(headings[index]))
+            at
+            for at in found
+            if at in unchosen and re.fullmatch(self.harmless, letters(headings[at]))
         }
-        meant = {heading.column.key for index, heading in found if index not in harmless}
-        found = [
-            (i, each) for i, each in found if i not in harmless or each.column.key not in meant
+        named_by_others = {each.column.key for at, each in found.items() if at not in harmless}
+        return [
+            (at, found[at])
+            for at in sorted(found)
+            if at not in harmless or found[at].column.key not in named_by_others
         ]
-        return sorted(found, key=lambda pair: pair[0])
 
     def heading(self, text: str) -> Heading | None:
+        """Return the column that a text names by any of its names, ignoring choices, or None."""
         return _named(self._names, text[:100]) or _loosely_named(self._names, text[:100])
+
+    def _match_usual_names(self, texts: dict[int, str], taken: set[str]) -> dict[int, Heading]:
+        """Match headings, by position, to the columns whose keys are not `taken`."""
+        return {
+            at: heading
+            for at, text in texts.items()
+            if (heading := _named(self._names, text[:100])) and heading.column.key not in taken
+        }
+
+    def _match_other_names(self, texts: dict[int, str], taken: set[str]) -> dict[int, Heading]:
+        """Match by looser names, leaving out a column if all that it stands for are present."""
+        matches = {
+            at: heading
+            for at, text in texts.items()
+            if (heading := _loosely_named(self._names, text[:100]))
+        }
+        present = taken | _keys(matches)
+        return {
+            at: heading
+            for at, heading in matches.items()
+            if heading.column.key not in taken
+            and not (heading.column.stands_for and present.issuperset(heading.column.stands_for))
+        }
+
+
+def _keys(headings: dict[int, Heading]) -> set[str]:
+    return {heading.column.key for heading in headings.values()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,13 +181,16 @@ _names_of = lru_cache(maxsize=32)(_Names)
 
 @lru_cache(maxsize=4096)
 def _named(kind: _Names, text: str) -> Heading | None:
-    """The column that has this heading as one of its usual names."""
+    """Return the column that has this heading as one of its usual names."""
     return _matching(kind, text, loosely=False)
 
 
 @lru_cache(maxsize=4096)
 def _loosely_named(kind: _Names, text: str) -> Heading | None:
-    """By another name, or by any name with a provider or a date beside it, as in "APX Price"."""
+    """Return the column that has this heading as one of its other names.
+
+    A column with a unit also matches by any name beside a provider or a date, as in "APX Price".
+    """
     if found := _matching(kind, text, loosely=True):
         return found
     rest = text
@@ -175,6 +203,7 @@ def _loosely_named(kind: _Names, text: str) -> Heading | None:
 
 
 def _matching(kind: _Names, text: str, *, loosely: bool) -> Heading | None:
+    """Return the first column whose `names`, or if `loosely` whose `other_names`, match."""
     name = letters(text)
     if not re.search("[a-z]", name):
         return None

@@ -12,14 +12,15 @@ from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind, Heading
 from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt, likely_header, named_width
 from midp.reading.units import unit_in, wrong_unit
 
-_FULL = 4  # Columns named by a record that is surely the header.
-_FIGURE = re.compile(r"\W*\d[\d\W]*")
+_FULL_HEADER = 4  # Columns named by a record that is surely the header.
 _HEADINGS_LISTED = 20
 
 Columns = dict[str, tuple[int, Heading]]  # By key: each column's position, and its heading.
 
 
 class Header(NamedTuple):
+    """A table's header, and the other records that were searched for it."""
+
     line: int | None
     headings: list[str]
     rows: list[list[str]]  # As written, on one row or two. Joined files repeat them.
@@ -28,31 +29,42 @@ class Header(NamedTuple):
 
 
 def find_header(top: list[Record], kind: FileKind) -> Header:
-    """The record that names most columns, or else one that looks like headings. Raises Refused."""
+    """Find the header among a table's first records. Raises Refused if there is none.
+
+    It is the record that names most columns, or else one that looks like headings.
+    """
     scores = [kind.score(record) for record in top[:SEARCH_DEPTH]]
     best = max(scores, default=0)
     # The first full header, so that a later one cannot hide the rows above it.
-    at = next((i for i, score in enumerate(scores) if score >= min(best, _FULL)), 0)
+    at = next((i for i, score in enumerate(scores) if score >= min(best, _FULL_HEADER)), 0)
     # A title such as "Date, 7 May, Provider, APX" names two columns as well.
     is_doubtful = best < 2 or (best == 2 and any(re.search(r"\d", cell) for cell in top[at][1]))
     if is_doubtful and (likely := likely_header(top)) is not None:
         at = likely
     elif not best:
         raise Refused([_no_header(top, kind)])
-    line, headings = top[at]
-    header = Header(line, headings, [headings], top[:at], top[at + 1 :])
-    for upper in (at - 1, at):
-        rows = [row for _, row in top[max(upper, 0) : upper + 2]]
-        if len(rows) < 2 or any(_FIGURE.fullmatch(cell) for row in rows for cell in row):
-            continue
-        if _known(joined := _joined(rows[0], rows[1], kind), kind) > _known(header.headings, kind):
-            header = Header(top[upper + 1][0], joined, rows, top[: upper + 1], top[upper + 2 :])
+    header = _header_at(at, top, kind)
     if kind.score((None, header.headings)) < 2 and at != likely_header(top):
         raise Refused([_no_header(top, kind)])
     return header
 
 
-def _known(headings: list[str], kind: FileKind) -> int:
+def _header_at(at: int, top: list[Record], kind: FileKind) -> Header:
+    """Return a record as the header, joined to the one above or below if that names more."""
+    line, headings = top[at]
+    header = Header(line, headings, [headings], top[:at], top[at + 1 :])
+    for upper in (at - 1, at):
+        rows = [row for _, row in top[max(upper, 0) : upper + 2]]
+        if len(rows) < 2 or any(cells.FIGURE.fullmatch(cell) for row in rows for cell in row):
+            continue
+        joined = _join_rows(rows[0], rows[1], kind)
+        if _count_known(joined, kind) > _count_known(header.headings, kind):
+            lower_line, _ = top[upper + 1]
+            header = Header(lower_line, joined, rows, top[: upper + 1], top[upper + 2 :])
+    return header
+
+
+def _count_known(headings: list[str], kind: FileKind) -> int:
     return len({each for each in headings[:WIDEST_HEADER] if _is_known(each, kind)})
 
 
@@ -61,12 +73,19 @@ def _is_known(heading: str, kind: FileKind) -> bool:
     return is_chosen or bool(kind.heading(heading)) or kind.knows(heading)
 
 
-def _joined(upper: list[str], lower: list[str], kind: FileKind) -> list[str]:
-    """A merged cell leaves its text in the first column that it spans."""
+def _join_rows(upper: list[str], lower: list[str], kind: FileKind) -> list[str]:
+    """Join a header's two rows into one, so that "APX" over "Price" gives "APX Price".
+
+    A merged cell leaves its text only in the first column that it spans, so that text is carried to
+    the right.
+    """
     headings, span = [], ""
     is_title = not "".join(upper[1:]).strip()
     for high, low in zip_longest(upper, lower, fillvalue=""):
-        span = "" if is_title else high.strip() or (span if low.strip() else "")
+        if not is_title and high.strip():
+            span = high.strip()
+        elif not low.strip():
+            span = ""
         both = f"{span} {low}".strip()
         headings.append(next((each for each in (both, low) if _is_known(each, kind)), both))
     return headings
@@ -75,12 +94,13 @@ def _joined(upper: list[str], lower: list[str], kind: FileKind) -> list[str]:
 def name_columns(
     headings: list[str], line: int | None, kind: FileKind
 ) -> tuple[Columns, list[Finding]]:
-    """The columns that the headings name, and errors for those named twice or in a wrong unit."""
+    """Return the columns that the headings name, and errors for repeats and wrong units."""
     columns: Columns = {}
     faults = []
     for index, heading in kind.recognised(headings):
         column, text = heading.column, excerpt(headings[index])
-        if (first := columns.setdefault(column.key, (index, heading))[0]) != index:
+        first, _ = columns.setdefault(column.key, (index, heading))
+        if first != index:
             remedy = f"Remove or rename one of them{_or_choose(column, kind)}."
             message = (
                 f"Columns {first + 1} and {index + 1} both look like the {column.title} column. "
@@ -100,7 +120,7 @@ def name_columns(
 def lacking(
     columns: Columns, headings: list[str], line: int | None, kind: FileKind
 ) -> list[Finding]:
-    """An error for each column that was chosen, or is needed, and is not there."""
+    """Return an error for each column that was chosen, or is needed, and is not there."""
     if absent := [
         Finding.error(
             "no_such_column",
@@ -125,7 +145,7 @@ def lacking(
 
 
 def moved_choices(header: Header, reshaped: list[str], kind: FileKind) -> list[Finding]:
-    """An error for each column that was chosen by a number which reshaping has given to another."""
+    """Return an error for each column chosen by a number that reshaping gave to another."""
     return [
         Finding.error(
             "no_such_column",
@@ -143,6 +163,7 @@ def moved_choices(header: Header, reshaped: list[str], kind: FileKind) -> list[F
 def missing_column(
     column: Column, headings: list[str], line: int | None, kind: FileKind | None = None
 ) -> Finding:
+    """Return the error for a column that the header lacks."""
     name = column.title
     return Finding.error(
         "missing_column",
@@ -155,7 +176,11 @@ def missing_column(
 
 
 def faults_above(header: Header, columns: Columns) -> Iterator[Finding]:
-    """Data that the header would hide, and a wrong unit written above its column."""
+    """Yield errors for data above the header, and for a wrong unit above its column.
+
+    A line is data if it is over half as wide as the header, has a figure in a column with a unit,
+    and has either a second such figure or a digit in a required placing column.
+    """
     placing = [i for i, each in columns.values() if each.column.places and each.column.required]
     measured = [i for i, each in columns.values() if each.column.unit]
     for line, row in header.above:
@@ -174,6 +199,7 @@ def faults_above(header: Header, columns: Columns) -> Iterator[Finding]:
 
 
 def _wrong_units(line: int | None, row: list[str], columns: Columns) -> Iterator[Finding]:
+    """Yield an error for each wrong unit over a column, unless it follows a "Label:"."""
     for index, (column, _) in columns.values():
         if column.unit and index < len(row) and (unit := unit_in(row[index])):
             has_a_label = index > 0 and row[index - 1].strip().endswith(":")
@@ -182,6 +208,7 @@ def _wrong_units(line: int | None, row: list[str], columns: Columns) -> Iterator
 
 
 def _or_choose(column: Column, kind: FileKind | None) -> str:
+    """Return the advice to use --column, if this kind of file allows it."""
     if kind is None or kind.choices is None:
         return ""
     return f", or say which it is (--column {column.key}=HEADING)"
@@ -194,7 +221,10 @@ def _listed(headings: list[str]) -> str:
 
 
 def _no_header(records: list[Record], kind: FileKind, headings: list[str] | None = None) -> Finding:
-    """`headings` are those of a line that looks like a header, though we do not know them."""
+    """Return the error for a table with no header that we know.
+
+    `headings` are those of a line that looks like a header, though it names too few columns.
+    """
     line, row = records[0] if records else (None, [])
     example = ",".join(each.title for each in kind.columns if each.required or each.carried)
     message = f'No line names the columns. Begin the rows with a header such as "{example}".'

@@ -11,6 +11,7 @@ from midp.reading.cells import read_flag
 from midp.reading.grid import Grid
 from midp.reading.raw_cells import excerpt, letters
 
+# Words that void a row, as `letters` gives them.
 _VOID = (
     "inactive|cancell?ed|cancel|cncl|void(?:ed)?|deleted?|withdrawn|rejected|reversed|recalled|rgra"
     "|bust(?:ed)?|supersed+ed|superceded|invalid|removed|replaced|obsolete|annulled|excluded"
@@ -18,6 +19,7 @@ _VOID = (
 )
 # The portal's own downloads have rows for the periods that nobody reported.
 _UNREPORTED = "awaited|deemedzero"
+# Words that let a row stand, among them the names of settlement runs (II, SF, R1, DF).
 _STANDING = (
     "acti(?:ve)?|valid(?:ated)?|ok|200|final(?:ised)?|confirmed|completed?|published|approved"
     "|accepted|executed|filled|matched|traded|done|settled|cleared|live|current|actual|firm"
@@ -25,14 +27,18 @@ _STANDING = (
     "|revised|submitted(?:zero)?|belowthreshold|provisional|a|ii|sf|r[123f]|df"
     "|calculated|computed|closed|available|received|ready|processed|loaded"
 )
+# The heading of a yes-or-no column, around the words put in it: "Is Active", "Trade Void Flag".
 _FLAG = "(?:row|record|data|trade|deal|value|price|period)?(?:is)?(?:{})(?:flag|ind|indicator|yn)?"
+# "Deleted At", "Cancellation Date"
 _WHEN_VOIDED = (
     f"(?:{_VOID}|cancellation|deletion|reversal)(?:at|on|by|date|time|datetime|timestamp)"
 )
+# A cell in `CellStore.texts`: "Reversal" alone, or such as "Cancelled - do not use".
 _A_VOID_CELL = (
     rf"(?i)\0\s*((?:{_VOID}|reversal|cancellation)(?=\s*(?:\0|\Z))"
     r"|(?:cancell?ed|void(?:ed)?|deleted|withdrawn|do not use)(?=\s*(?:[-:,;(]|by\b|\0|\Z)))"
 )
+# "Cancelled trades", "Reversals"
 _A_VOID_TITLE = (
     f"(?:{_VOID})(?:trades|deals|rows|records|data|periods|prices|values|offers|bids)?"
     "|(?:trade)?(?:cancellation|reversal|deletion|withdrawal|rejection|recall|bust|void)s"
@@ -41,20 +47,24 @@ _NO_VALUE = {"null", "none", "nan", "nat"}
 
 
 class Says(Enum):
-    """What a yes in the column means. The value matches its heading."""
+    """What a yes means in a status column. Each value is the pattern of such headings."""
 
     STANDS = _FLAG.format("active|valid|current|latest|live|enabled|accepted|included?")
     VOID = _FLAG.format(f"{_VOID}|exclude|ignored?") + f"|{_WHEN_VOIDED}"
-    NOTHING = ".*(?:status|state)(?:code|flag|name)?"
+    NOTHING = ".*(?:status|state)(?:code|flag|name)?"  # Only words count here, not yes or no.
 
 
 def state_column(heading: str) -> Says | None:
+    """Return what a yes means under this heading, or None if it is no status column."""
     name = letters(heading)
     return next((says for says in Says if re.fullmatch(says.value, name)), None)
 
 
 class States:
-    """The rows that one column voids, and those about which it is unclear."""
+    """The rows that one status column voids, and those that it leaves unclear.
+
+    `void` and `unclear` hold the rows' indexes, by the word in their cell.
+    """
 
     def __init__(self, grid: Grid, position: int, says: Says) -> None:
         self.grid, self.heading = grid, excerpt(grid.headings[position])
@@ -68,18 +78,20 @@ class States:
         if any(meaning is not False for meaning in meanings.values()):
             for index, cell in enumerate(store):
                 if meanings[cell] is not False:
-                    (self.void if meanings[cell] else self.unclear)[cell.strip()].append(index)
+                    rows_by_word = self.void if meanings[cell] else self.unclear
+                    rows_by_word[cell.strip()].append(index)
 
     def void_rows(self) -> set[int]:
         return {index for indexes in self.void.values() for index in indexes}
 
     def errors(self, *, can_be_ignored: bool) -> Iterator[Finding]:
+        """Yield an error for each unclear word. With `can_be_ignored`, suggest --column too."""
         or_ignore = ", or say that the column has no bearing (--column ignore=HEADING)"
         for word, indexes in self.unclear.items():
-            said = f'says "{excerpt(word)}"' if word else "is empty"
+            problem = f'says "{excerpt(word)}"' if word else "is empty"
             yield Finding.error(
                 "bad_status",
-                f'The column "{self.heading}" {said} on {self._lines(indexes)}, which does not '
+                f'The column "{self.heading}" {problem} on {self._lines(indexes)}, which does not '
                 'show whether a row stands. Write "active" or "cancelled"'
                 f"{or_ignore if can_be_ignored else ''}.",
                 line=self.grid.line(indexes[0]),
@@ -89,6 +101,7 @@ class States:
             )
 
     def warnings(self) -> Iterator[Finding]:
+        """Yield a warning for each word that voids rows, naming the lines left out."""
         for word, indexes in self.void.items():
             yield Finding.warning(
                 "line_skipped",
@@ -104,7 +117,7 @@ class States:
 
 
 def unread_void_word(heading: str, store: CellStore) -> Finding | None:
-    """An error if a column that is not about states has a cell such as "cancelled"."""
+    """Return an error if a column that is no status column has a cell such as "cancelled"."""
     for text in store.texts():
         if match := re.search(_A_VOID_CELL, text):
             message = (
@@ -116,7 +129,7 @@ def unread_void_word(heading: str, store: CellStore) -> Finding | None:
 
 
 def ignored_void_word(grid: Grid, position: int) -> Iterator[Finding]:
-    """The sender has said that the column has no bearing, so this is only a warning."""
+    """Yield a warning if a column that the sender ignores has a cell such as "cancelled"."""
     heading = excerpt(grid.headings[position])
     if found := unread_void_word(heading, grid.columns[position]):
         message = f'"{heading}" is ignored, so a row counts of which it says "{found.given}".'
@@ -124,7 +137,7 @@ def ignored_void_word(grid: Grid, position: int) -> Iterator[Finding]:
 
 
 def void_title(row: list[str], line: int | None) -> Finding | None:
-    """An error if a title or a sheet's name is such as "Cancelled trades"."""
+    """Return an error if a title or a sheet's name is such as "Cancelled trades"."""
     text = " ".join(filter(None, map(str.strip, row)))
     if len(text) > 100 or not re.fullmatch(_A_VOID_TITLE, letters(text)):
         return None
@@ -135,7 +148,7 @@ def void_title(row: list[str], line: int | None) -> Finding | None:
 
 
 def _is_void(cell: str, says: Says) -> bool | None:
-    """None if the cell does not show."""
+    """Return whether a cell voids its row, or None if it does not show."""
     word = letters(cell)
     if not cell.strip() or (says is Says.VOID and word in _NO_VALUE):
         return False

@@ -13,16 +13,17 @@ from midp.reading.file_kinds import Column, FileKind
 from midp.reading.grid import Grid
 from midp.reading.raw_cells import excerpt, letters
 from midp.reading.status_columns import unread_void_word
-from midp.reading.units import unit_in, wrong_unit
+from midp.reading.units import is_energy_or_power, unit_in, wrong_unit
 from midp.reading.values import Values
 
+# Headings, as `letters` gives them. These are of a row counter, such as pandas' "Unnamed: 0".
 INDEX = re.compile(r"|unnamed\d*|index|indexlevel\d|level\d|row(?:no|number|id)?|no|id")
-_HARMLESS = re.compile("dataset|recordtype|count|totalrecords|next|previous")
+_HARMLESS = re.compile("dataset|recordtype|count|totalrecords|next|previous")  # An API's envelope.
 _NAMES_UNITS = re.compile("uom|units?(?:ofmeasure)?$")
 _NAMES_PRICE = re.compile("price|vwap|^mip$")
 _NAMES_DATE = re.compile("date|day")
-_ON_TIMES = r"(?i)(?:all )?times (?:are|in|shown)\b"
-_SAMPLE = 100
+_ON_TIMES = r"(?i)(?:all )?times (?:are|in|shown)\b"  # "All times are UTC"
+_SAMPLE = 100  # Distinct cells.
 
 
 class UnreadColumns:
@@ -31,12 +32,17 @@ class UnreadColumns:
     def __init__(
         self, kind: FileKind, grid: Grid, present: Set[str], values: Mapping[str, Values]
     ) -> None:
-        """`present` has the keys of the columns that the file has."""
+        """Take the keys of the declared columns that are `present`, and the values to compare."""
         self.kind, self.grid, self.present, self.values = kind, grid, present, values
         self.units_given: set[str] = set()  # Keys of the columns whose unit another one names.
         self.remarks_on_times: list[str] = []  # Such as "All times are UTC", in a column of notes.
 
     def check(self, position: int) -> Iterator[Finding]:
+        """Yield the findings on one column: none if it is empty, harmless or only right units.
+
+        It is an error if it gives a wrong unit, seems to void a row, looks like a declared column
+        misspelt, or disagrees with one that was read. Any other column draws a warning.
+        """
         heading, store = self.grid.headings[position], self.grid.columns[position]
         name, sample = letters(heading), _sample(store)
         if not sample or self._is_harmless(name, sample):
@@ -57,18 +63,24 @@ class UnreadColumns:
                 )
                 yield Finding.error("missing_column", message, column=shown, expected=column.title)
                 return
-            read = _twin_reader(column, heading, sample) if column.key in self.values else None
+            read = (
+                _reader_for_comparison(column, heading, sample)
+                if column.key in self.values
+                else None
+            )
             if read and (fault := self._disagreement(column, shown, store, read)):
                 yield fault
                 return
         yield ignored(heading, sample[0])
 
     def _is_harmless(self, name: str, sample: list[str]) -> bool:
+        """Whether a column is known to change nothing, or only counts the rows."""
         if _HARMLESS.fullmatch(name) or (name and re.fullmatch(self.kind.harmless, name)):
             return True
         return bool(INDEX.fullmatch(name)) and all(map(str.isdigit, sample))
 
     def _check_units(self, heading: str, store: CellStore) -> Iterator[Finding]:
+        """Check each distinct cell of a column of units against the columns that it is about."""
         measured = [(c, c.unit) for c in self.kind.columns if c.unit and c.key in self.present]
         name, seen = letters(heading), {""}
         for index, cell in enumerate(store):
@@ -76,9 +88,7 @@ class UnreadColumns:
                 continue
             seen.add(cell)
             unit = unit_in(cell)
-            of_energy = re.search("vol|quantity|qty|energy", name) or re.fullmatch(
-                "[kmgt]wh?", unit
-            )
+            of_energy = re.search("vol|quantity|qty|energy", name) or is_energy_or_power(unit)
             of_money = bool(re.search("price|currency|ccy", name)) or not of_energy
             for column, wanted in measured:
                 if wanted.is_price == of_money:
@@ -90,6 +100,7 @@ class UnreadColumns:
     def _disagreement(
         self, column: Column, heading: str, store: CellStore, read: Callable[[str], object]
     ) -> Finding | None:
+        """Return an error for the first row in which `store` and the declared column differ."""
         read = cache(read)
         for index, (cell, ours) in enumerate(zip(store, self.values[column.key], strict=True)):
             theirs = read(cell)
@@ -111,6 +122,7 @@ class UnreadColumns:
 
 
 def ignored(heading: str, example: str = "") -> Finding:
+    """Return the warning that a column was not read."""
     named = f'"{excerpt(heading)}"' if heading.strip() else "with no heading"
     message = f"The column {named} was not read. If it matters, give it a heading that we know."
     return Finding.warning(
@@ -125,6 +137,7 @@ def _holds_units(name: str, sample: list[str]) -> bool:
 
 
 def _is_misspelt(column: Column, name: str) -> bool:
+    """Whether a heading holds a column's hint or is close to its title. Never without a hint."""
     if not column.hint:
         return False
     from difflib import SequenceMatcher
@@ -136,6 +149,7 @@ def _is_misspelt(column: Column, name: str) -> bool:
 
 
 def _sample(store: CellStore) -> list[str]:
+    """Return a column's first distinct cells that are not empty."""
     found: dict[str, None] = {}
     for block in store.blocks():
         found |= dict.fromkeys(filter(None, map(str.strip, block)))
@@ -144,8 +158,10 @@ def _sample(store: CellStore) -> list[str]:
     return list(found)[:_SAMPLE]
 
 
-def _twin_reader(column: Column, heading: str, sample: list[str]) -> Callable[[str], object] | None:
-    """How to read a column that seems to say again what `column` says."""
+def _reader_for_comparison(
+    column: Column, heading: str, sample: list[str]
+) -> Callable[[str], object] | None:
+    """Return how to read a column that may repeat the provider, date or price, or None."""
     name = letters(heading)
     if column.is_provider:
         return cells.provider_named
