@@ -8,76 +8,92 @@ from midp.reading import cells, zones
 from midp.reading.file_kinds import Value
 from midp.reading.zones import Zone
 
-# Words after which a date is not the day of the data.
+# Words after which a date is not the day of the data: "Revised 8 May 2024".
 _ANOTHER_DAY = (
     cells.ABOUT_THE_FILE.pattern
     + r"|revis|correct|amend|chang|sign|check|version|effective|expir|\brun\b|\bdue\b"
     + r"|template|\bv\d|\bweek\b|\bw/[ce]\b|hours to|\bnext\b|previous|invoice"
     + r"|\b(?:since|until|before|after|replaces?|supersedes?)\b"
 )
+# Words that turn back to the data: "Exported data for 7 May 2024".
 _THE_DATA = r"\b(?:for|prices?|data|index|delivery|settlement|trading|trades?|day)\b"
+# After a date, " at 09:13" makes it a timestamp. 00:00 and 23:00 do not, as days begin then.
 _A_TIME_OF_DAY = r"[ t,]*(?:at )?(?!0?0:00\b|23:00\b)\d\d?:\d\d"
 # In "Generated at 09:00 BST" the zone is that time's own. In "00:00 to 24:00 CET" it is not.
 _A_CLOCK = r"\d:\d\d\s*(?:[ap]m\s*)?\(?$"
 _A_WHOLE_DAY = r"\b(?:0?0|23):[03]0 ?(?:-|\u2013|to) ?(?:0?0|2[234]):\d\d\s*\(?$"
+# Before a zone that is not the data's: "UTC, not UK time".
 _BY_CONTRAST = r"\b(?:not|than|instead of|ahead of|behind|from) (?:in |the )?$"
+# Before a provider that is not the data's: "Sent to N2EX".
 _NOT_ITS_PROVIDER = r"\b(?:to|than|vs\.?|versus|not|except|excluding|cc:?) $"
-_A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"
+_A_ZONE_LABEL = r"(?:time[ _]?zone|\btz)(?:\s*[:=,]| is)\s*(\S+)"  # "Time zone: X"
+# "All times are PST"
 _UNKNOWN_ZONE = r"(?i:times? (?:are |is )?(?:shown |given )?(?:in )?)(?!NOT\b)[A-Z]{1,3}T\b"
+# "Not adjusted for daylight saving"
 _NO_SUMMER_TIME = (
     r"(?i)\b(?:not adjusted for|no|without|ignor\w+) (?:daylight.saving|dst\b|summer time)"
 )
-_A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"
-_A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"
+_A_QUERY = r"(?:\w+> ?)?select\b.*\bfrom\b"  # "SQL> select * from mid"
+_A_DAY_OF_TRADING = r"trad(?:e|ing).?da|auction"  # "Trade date", "Trading day"
+# A line whose only digits are such as "17-05-24" or "07052024".
 _LOOSE_DATE = r"^\D*\b(?:(\d\d)[-_](0\d|1[012])[-_](\d\d)|([0-3]\d)(0\d|1[012])(20\d\d))\b\D*$"
 _SPAN = r"(?:period|interval|half.?hour|hh)s?"
+# "Period ending", "Times are starts". Not "Period ending 7 May", which names a date.
 _MARKS = {
     "end": rf"{_SPAN}[- ]end(?:ing|s)?\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bends?\b"
     r"|\btime\w*: ?end(?:ing)?\b(?! )|\(ending\)",
     "start": rf"{_SPAN}[- ](?:start|beginning)\w*\b(?!\W*\w*\W*\d)|\btime\w* .{{0,25}}\bstarts?\b",
 }
+# "Period 1 starts at 23:00 UTC": the hour, and the words after it that may name a zone.
 _FIRST_PERIOD = (
     rf"(?:{_SPAN}|\bsp) ?0?1 ?(?:is|starts|begins|[=:])(?: at| from)? ?(\d\d?):00\b(.{{0,20}})"
 )
 
 
 def is_a_query(text: str) -> bool:
-    """An echoed query's dates and providers may be bounds or exclusions, so it says nothing."""
+    """Whether a line is an echoed SQL query, whose dates and providers may be exclusions."""
     return bool(re.match(_A_QUERY, text, re.I))
 
 
 def is_of_trading(text: str) -> bool:
-    """Whether its date is that of a trade or an auction, which is often the eve of delivery."""
+    """Whether a line's date is that of a trade or an auction, often the eve of delivery."""
     return bool(re.search(_A_DAY_OF_TRADING, text, re.I)) and "deliver" not in text.lower()
 
 
 def marks(text: str) -> str | None:
-    """Either "start" or "end", if it says that times are the one and not the other."""
-    said = [each for each, words in _MARKS.items() if re.search(words, text, re.I)]
-    return said[0] if len(said) == 1 else None
+    """Return "start" or "end" if a line says that times are the one and not the other."""
+    named = [each for each, words in _MARKS.items() if re.search(words, text, re.I)]
+    return named[0] if len(named) == 1 else None
 
 
 def first_period(text: str) -> tuple[int, Zone | None] | None:
-    """The hour at which it says that period 1 starts, and by which clock."""
+    """Return the hour at which a line says that period 1 starts, and any zone, or None."""
     if not (match := re.search(_FIRST_PERIOD, text, re.I)):
         return None
     return int(match[1]), next((zone for zone, _ in zones.zones_in(match[2])), None)
 
 
 def providers(text: str) -> Iterator[tuple[Value, str]]:
+    """Yield the id and spelling of each provider that a line gives as the data's."""
     for match in cells.providers_in(text):
         if not re.search(_NOT_ITS_PROVIDER, text[: match.start()], re.I):
             yield cells.provider_named(match[0]), match[0]
 
 
 def dates(text: str) -> Iterator[tuple[Value, str]]:
-    """Each date that may be the day of the data, and so not of the file's making."""
+    """Yield each date in a line that may be the day of the data, with its spelling.
+
+    Timestamps are left out, and so are dates after words such as "Generated on".
+    """
     if re.fullmatch(r"\d+", text) and isinstance(day := cells.read_date(text), date):
         yield day, text  # Alone, as a sheet's name is, a number may be a serial.
         return
-    text, start = re.sub(r"(?<=\d)_(?=\d)", "-", text), 0  # As a sheet's name may have it.
+    text = re.sub(r"(?<=\d)_(?=\d)", "-", text)  # A sheet may be named 2024_05_07.
+    start = 0
     for match in cells.dates_in(text):
-        before, start = re.split(r"[;|]|\. ", text[start : match.start()])[-1], match.end()
+        # The words since the last date, or since this sentence began.
+        before = re.split(r"[;|]|\. ", text[start : match.start()])[-1]
+        start = match.end()
         if _is_of_another_day(before) or re.match(_A_TIME_OF_DAY, text[start:], re.I):
             continue
         day = cells.read_date(match[0])
@@ -86,7 +102,7 @@ def dates(text: str) -> Iterator[tuple[Value, str]]:
 
 
 def loose_date(text: str) -> set[tuple[int, int]]:
-    """Each month and day that a line's one date could be, where it is too loose to give a day.
+    """Return each (month, day) that a line's one incomplete or ambiguous date could be.
 
     "Tuesday 7 May" has no year, and 17-05-24 could begin with its year.
     """
@@ -94,7 +110,8 @@ def loose_date(text: str) -> set[tuple[int, int]]:
         first, month, last = (int(each) for each in figures.groups() if each)
         start, days = figures.start(figures.lastindex or 0), {(month, first), (month, last)}
     elif len(re.findall(r"\d+", text)) == 1 and (found := cells.day_and_month_in(text)):
-        start, days = found[0], {found[1]}
+        start, month_and_day = found
+        days = {month_and_day}
     else:
         return set()
     return set() if _is_of_another_day(text[:start]) else days
@@ -103,20 +120,23 @@ def loose_date(text: str) -> set[tuple[int, int]]:
 def _is_of_another_day(before: str) -> bool:
     """Whether the words before a date are like "Generated on" and unlike "Exported data for"."""
     *earlier, since = re.split(f"(?:{_ANOTHER_DAY})", before, flags=re.IGNORECASE)
-    return bool(earlier) and bool(
-        re.search(r"\b(?:on|at)\W*$", since, re.I) or not re.search(_THE_DATA, since, re.I)
-    )
+    if not earlier:
+        return False
+    ends_with_on_or_at = bool(re.search(r"\b(?:on|at)\W*$", since, re.I))
+    return ends_with_on_or_at or not re.search(_THE_DATA, since, re.I)
 
 
 def month_first(spelling: str) -> date | None:
+    """Read a date such as 05/13/2024 with its month first. Return None if it is no date."""
     swapped = re.sub(r"^(\d\d?)([-/.])(\d\d?)(?=[-/.])", r"\3\2\1", spelling)
     return day if isinstance(day := cells.read_date(swapped), date) else None
 
 
 def zones_of_times(text: str) -> list[tuple[Zone, str]]:
-    """The zones that a line gives for the table's times, each with the words that give it.
+    """Return the zones that a line gives for the table's times, each with its words.
 
-    One that is unknown is among them.
+    A zone is left out if it explains another in brackets, belongs to one clock time or is named by
+    contrast. One that we do not know is returned as `zones.UNKNOWN`.
     """
     found: list[tuple[Zone, str]] = []
     named, start = list(zones.zones_in(text)), 0

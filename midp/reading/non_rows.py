@@ -18,28 +18,32 @@ from midp.reading.tally import Skip
 from midp.reading.units import unit_in, wrong_unit
 from midp.reading.values import Values, is_readable, rows_with_no_place
 
+# A cell that only draws a line: "-----", "|:---|", "====".
 _RULE = re.compile(r"[-=_+|:*~ \u2013\u2014\u2500-\u257f]+")
+# "(48 rows affected)", "48 rows in set", "[48 rows x 4 columns]"
 _QUERY_FOOTER = re.compile(
     r"[(\[]?(\d[\d,]{0,11}) (?:rows?|records?)(?:\(s\))?"
     r"(?: (?:affected|selected|returned|retrieved|fetched|in set|x \d+ columns).{0,30})?[)\].]*",
     re.IGNORECASE,
 )
+# "Total", "Weighted average", "Baseload". Not a name such as "MAX-1".
 _SUMMARY = re.compile(
     r"(?:(?:grand|daily|day|sub|overall|volume|weighted|wtd)[- .]*){0,3}"
     r"(?:totals?|sum|average|avg|mean|vwap|min(?:imum)?|max(?:imum)?|median|count|std(?:ev)?"
     r"|high(?:est)?|low(?:est)?|(?:base|peak|off.?peak) ?(?:load)?)\b(?![-_]?\d)",
     re.IGNORECASE,
 )
+# "* Provisional", "# comment", "Checked by: AB", "Source". Not a spreadsheet's "#N/A" or "#REF!".
 _BEGINS_A_NOTE = re.compile(
     r"[*`©]|#(?![A-Z/0]+[!?]|N/A)|[^\W\d][^:]{0,40}:"
     r"|(?:notes?|sources?|generated|exported|downloaded|contains|copyright|end)\b",
     re.IGNORECASE,
 )
-_WORD = re.compile(r"[^\W\d_]{2}")
+_WORD = re.compile(r"[^\W\d_]{2}")  # Two letters together.
 
 
 class NonRows:
-    """The lines of a grid that cannot be rows, and what there is to say of them."""
+    """The lines of a grid that cannot be rows, with the reason for each and any findings."""
 
     def __init__(
         self,
@@ -48,7 +52,10 @@ class NonRows:
         columns: Mapping[int, Column],
         placing: Mapping[int, Values],
     ) -> None:
-        """`columns` and the values of the `placing` ones are by position."""
+        """Examine each line whose placing columns are faulty or all empty.
+
+        `columns`, and the values of the `placing` ones, are by position.
+        """
         self.grid, self.kind, self.columns = grid, kind, columns
         self.reasons: dict[int, Skip] = {}  # By row.
         self.findings: list[Finding] = []
@@ -58,12 +65,13 @@ class NonRows:
         for index in sorted(rows_with_no_place(list(placing.values()))):
             if line := grid.line(index):
                 readable = {at for at, values in placing.items() if is_readable(values[index])}
-                self._judge(index, line, readable)
+                self._classify(index, line, readable)
                 unreadable += not readable and index not in self.reasons
             if unreadable > limits.MAX_UNREADABLE_LINES:
                 break
 
-    def _judge(self, index: int, line: int, readable: set[int]) -> None:
+    def _classify(self, index: int, line: int, readable: set[int]) -> None:
+        """Record why a line is to be skipped, unless it could be a row."""
         row = self.grid.row(index)
         if not readable and self._is_header(row):
             reason: Skip | None = Skip.REPEATED_HEADER
@@ -74,15 +82,22 @@ class NonRows:
         rows_above = index - len(self.reasons)
         self.reasons[index] = reason
         if len(self.findings) <= limits.MAX_FINDINGS or reason not in (Skip.TOTAL, Skip.NOTE):
-            found = list(self._check(reason, line, row, rows_above))
+            found = list(self._findings_on(reason, line, row, rows_above))
             self.grid.budget.spend(len(found) * FINDING)
             self.findings += found
 
     def _is_header(self, row: list[str]) -> bool:
+        """Whether a line has no figures and names three columns, or all if there are fewer."""
         names_columns = self.kind.score((None, row)) >= min(3, len(self.columns))
         return names_columns and not any(map(cells.is_figure, row))
 
-    def _check(self, reason: Skip, line: int, row: list[str], rows_above: int) -> Iterator[Finding]:
+    def _findings_on(
+        self, reason: Skip, line: int, row: list[str], rows_above: int
+    ) -> Iterator[Finding]:
+        """Yield the findings on a skipped line.
+
+        A query's footer may count all the rows above it, or those since the last footer.
+        """
         where: Details = {"line": line, "given": excerpt(",".join(filter(None, row)))}
         if reason in (Skip.TOTAL, Skip.NOTE):
             message = f"This line is a {reason}, not a row of data, so it was left out."
@@ -95,7 +110,9 @@ class NonRows:
             if _rows_counted(row) not in (rows_above, rows_since):
                 message = f"This footer's count is not that of the rows above it, {rows_since:,}."
                 yield Finding.warning("footer_count_mismatch", message, **where)
-        elif reason is Skip.REPEATED_HEADER and _names(row) != _names(self.grid.headings):
+        elif reason is Skip.REPEATED_HEADER and _header_letters(row) != _header_letters(
+            self.grid.headings
+        ):
             message = (
                 "This header differs from the first, so the rows below it could be misread. Put "
                 "them in a file or on a sheet of their own."
@@ -114,18 +131,20 @@ class UnplacedLine:
     """A line whose date, period or whatever else says where a row belongs is not all readable."""
 
     def __init__(self, row: list[str], columns: Mapping[int, Column], readable: set[int]) -> None:
-        """`columns` is by position. `readable` has the placing columns that could be read."""
+        """Sort a line's cells by position. `readable` has the placing columns that were read."""
         self.row = [cell.strip() for cell in row]
         self.columns, self.readable = columns, readable
         self.filled = [position for position, cell in enumerate(self.row) if cell]
         self.placing = [position for position, column in columns.items() if column.places]
         self.measures = [position for position, column in columns.items() if column.unit]
-        self._is_elsewhere = not columns.keys() & self.filled  # Only unread columns are filled.
+        self._fills_no_read_column = (
+            not columns.keys() & self.filled
+        )  # Only unread columns are filled.
 
     def reason_to_skip(self) -> Skip | None:
-        """Why it cannot be a row, or None if it could be one."""
+        """Return why the line cannot be a row, or None if it could be one."""
         texts = [self.row[position] for position in self.filled]
-        is_only_an_index = len(texts) == 1 and texts[0].isdigit() and self._is_elsewhere
+        is_only_an_index = len(texts) == 1 and texts[0].isdigit() and self._fills_no_read_column
         if not texts or is_only_an_index:
             return Skip.EMPTY
         if is_rule(texts):
@@ -139,21 +158,26 @@ class UnplacedLine:
         return Skip.NOTE if self._is_note() else None
 
     @cached_property
-    def _figures(self) -> int:
+    def _figure_count(self) -> int:
         """How many figures it has where a row has them, or anywhere if those are all empty."""
-        positions = self.filled if self._is_elsewhere else self.measures
+        positions = self.filled if self._fills_no_read_column else self.measures
         return sum(cells.is_figure(self.row[position]) for position in positions)
 
     def _gives_units(self) -> bool:
+        """Whether a column of quantities holds a unit, with no digits in any and no place."""
         measures = [self.row[position] for position in self.measures]
         has_digits = any(re.search(r"\d", cell) for cell in measures)
         return not self.readable and not has_digits and any(map(unit_in, measures))
 
     def _is_total(self) -> bool:
-        """A word such as Total stands where a row would be named, and nothing there is misspelt."""
+        """Whether the line is a total: it has figures, and a label such as "Total".
+
+        Each placing cell must be empty, readable or the label. If the label is not in a placing
+        column, only a carried column such as the date may be readable.
+        """
         labels = {position for position in self.filled if _SUMMARY.match(self.row[position])}
         misspelt = set(self.placing).intersection(self.filled) - self.readable - labels
-        if misspelt or not self._figures:
+        if misspelt or not self._figure_count:
             return False
         if labels.intersection(self.placing):
             return True
@@ -166,10 +190,16 @@ class UnplacedLine:
         return first in labels and (not self.readable or bool(_SUMMARY.fullmatch(self.row[first])))
 
     def _is_note(self) -> bool:
+        """Whether the line is a note.
+
+        Each figure and each readable placing cell is evidence of a row. A line that begins like a
+        note, or fills only unread columns, may have one piece of such evidence. Any other may have
+        none.
+        """
         first = self.row[self.filled[0]]
-        evidence = self._figures + len(self.readable)
+        evidence = self._figure_count + len(self.readable)
         is_sentence = sum(bool(_WORD.search(word)) for word in first.split()) > 2
-        if is_sentence or _BEGINS_A_NOTE.match(first) or self._is_elsewhere:
+        if is_sentence or _BEGINS_A_NOTE.match(first) or self._fills_no_read_column:
             return evidence < 2
         needed = [position for position, column in self.columns.items() if column.required]
         is_as_full_as_a_row = all(self.row[position] for position in needed)
@@ -178,7 +208,7 @@ class UnplacedLine:
         return is_legible and not (evidence or is_as_full_as_a_row or self._has_lost_its_commas())
 
     def _has_lost_its_commas(self) -> bool:
-        """As "EBCA 1200" has: a word that says where a row belongs, and then a figure."""
+        """Whether the first cell is a placing value and then a figure, as "EBCA 1200" is."""
         word, _, rest = self.row[self.filled[0]].partition(" ")
         reads = (self.columns[position].read for position in self.placing)
         places = any(callable(read) and is_readable(read(word)) for read in reads)
@@ -186,16 +216,16 @@ class UnplacedLine:
 
 
 def is_rule(row: list[str]) -> bool:
-    """Whether a line is only drawn, as the one under a Markdown table's header is."""
+    """Whether a line only draws a rule, as the one under a Markdown table's header does."""
     texts = [cell.strip() for cell in row if cell.strip()]
     return bool(texts) and all(map(_RULE.fullmatch, texts))
 
 
 def _rows_counted(row: list[str]) -> int | None:
-    """The number of rows that a query's footer gives, as in "(48 rows affected)"."""
+    """Return the count in a query's footer, such as "(48 rows affected)", or None."""
     match = _QUERY_FOOTER.fullmatch(",".join(filter(None, map(str.strip, row))))
     return int(match[1].replace(",", "")) if match else None
 
 
-def _names(headings: list[str]) -> str:
+def _header_letters(headings: list[str]) -> str:
     return ",".join(map(letters, headings)).rstrip(",")

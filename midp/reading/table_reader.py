@@ -1,6 +1,6 @@
 """Read the tables of a file by the columns that its `FileKind` declares."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from itertools import chain, compress
 from typing import TypeVar, Unpack, cast
 
@@ -40,13 +40,13 @@ class TableReader:
     def __init__(self, part: Part, kind: FileKind, log: FindingLog) -> None:
         self.kind, self.log, self.part = kind, log, part
         log.begin(part.source)
-        self.values: dict[str, Values] = {}
+        self.values: dict[str, Values] = {}  # By the column's key.
         self.description = Description(kind)
         self.notes: list[Record] = []  # Its titles and notes, and its sheet's name.
         self.voided: list[dict[str, Value | CellFault]] = []  # The rows that a status left out.
         self.faulty: set[int] = set()  # Rows with a cell that cannot be read.
         try:
-            self._lay_out()
+            self._load_grid()
         except Refused as refusal:
             raise log.refusal([*part.findings, *refusal.findings]) from None
         log.extend(part.findings)
@@ -55,6 +55,7 @@ class TableReader:
         return len(self.grid)
 
     def line(self, index: int) -> int | None:
+        """Return the line of the file that a row came from, if it has one."""
         return self.grid.line(index)
 
     def lines(self) -> list[int | None]:
@@ -64,21 +65,29 @@ class TableReader:
         return RowOrigin(self.part.source, self.line(index))
 
     def heading(self, key: str) -> str:
+        """Return a column's heading as the file has it, fit to quote in a finding."""
         return excerpt(self.headings[self.columns[key][0]])
 
     def cells(self, key: str) -> CellStore:
+        """Return a column's cells as text."""
         return self.grid.columns[self.columns[key][0]]
 
     def column(self, key: str, _: type[T]) -> list[T | CellFault | None]:
-        """A column's values, as the type that its reader gives. All are None if it is absent."""
+        """Return a column's values, typed as its reader gives them. All None if it is absent."""
         return cast(list[T | CellFault | None], self.values.get(key) or [None] * len(self))
 
     def read(self, **given: Value) -> None:
-        """Fill `values`. What is `given` stands in for a column that the file lacks."""
+        """Fill `values` and `faulty`, leaving out the lines that are not rows or are void.
+
+        A value that is `given`, by a column's key, stands in for a column that the file lacks.
+        Faults in cells are not logged until `report` is called. Raises Refused if nothing gives
+        the value of a carried column that is required.
+        """
         present = [heading.column for _, heading in self.columns.values()]
         order = DateOrder({self.heading(c.key): self.cells(c.key) for c in present if c.dated})
         self.log.extend(order.warnings())
-        self._describe()
+        self._read_description()
+        # The placing columns come first, since they tell rows from totals and notes.
         self._read_cells([column for column in present if column.places], order)
         self._skip_non_rows()
         self._read_cells([column for column in present if not column.places], order)
@@ -87,16 +96,10 @@ class TableReader:
             self.log,
             self.part.budget,
         )
-        for column in self.kind.columns:
-            if column.carried and column.key in self.columns:
-                self._carry_down(column)
-            elif column.carried:
-                self._take_from_description(column, given.get(column.key))
-            if column.key not in self.values and given.get(column.key) is not None:
-                self.values[column.key] = [given[column.key]] * len(self)
+        self._fill_values_written_once(given)
         self._check_description()
         self._require_carried()
-        self._honour_states()
+        self._apply_status_columns()
         self.faulty = self.grid.overflows.keys() | rows_with_faults(self.values.values())
         self._check_unread()
         self._require_units(present)
@@ -111,6 +114,7 @@ class TableReader:
                 self.report_cell(index, key, fault, **place)
 
     def report_cell(self, index: int, key: str, fault: CellFault, **place: Unpack[Place]) -> None:
+        """Log a fault in one cell, with its line and heading."""
         if self.log.full:  # Spare the work of wording it.
             self.log.error(fault.code, "")
             return
@@ -118,31 +122,37 @@ class TableReader:
         self.log.add(fault_finding(fault, self.cells(key)[index], **where))
 
     def read_whole(self) -> None:
-        """For a kind that leaves no row out: read, and log every fault."""
+        """Read the table, log every fault and close it. For a caller that leaves no row out."""
         self.read()
         for index in sorted(self.faulty):
             self.report(index)
         self.close(self.grid.lines)
 
     def skip(self, index: int, reason: Skip) -> None:
+        """Record in the tally why a row is left out. It stays in `values`."""
         self.part.tally.skip(self.line(index), reason)
 
     def close(self, row_lines: Iterable[int | None]) -> None:
-        """Refuse the file unless each record is among these rows, was skipped or is in error."""
+        """Log an error if a record is neither among these rows nor skipped.
+
+        Nothing is checked once the log has an error, since a faulty record is neither.
+        """
         if not self.log.errors:
             self.log.extend(self.part.tally.close(row_lines))
 
     def rows(self) -> Iterator[tuple[int, dict[str, Value]]]:
-        """The index and values of each sound row. An absent column is None."""
+        """Yield the index and values of each row that has no fault. An absent column is None."""
         empty = dict.fromkeys(column.key for column in self.kind.columns)
         for index, values in enumerate(zip(*self.values.values(), strict=True)):
             if index not in self.faulty:
                 yield index, empty | dict(zip(self.values, values, strict=True))
 
     def forget_cells(self) -> None:
+        """Free the cells' text. After this, no cell can be quoted in a finding."""
         self.grid.columns.clear()
 
-    def _lay_out(self) -> None:
+    def _load_grid(self) -> None:
+        """Find the header, match its columns and load the records below it. Raises Refused."""
         if not self.part.top:
             raise Refused([no_rows()])
         self.header = header = headers.find_header(self.part.top, self.kind)
@@ -207,22 +217,22 @@ class TableReader:
         for index, reason in found.reasons.items():
             self.skip(index, reason)
             if reason in (Skip.NOTE, Skip.UNITS):
-                self._note(self.grid.row(index), self.line(index))
+                self._read_note(self.grid.row(index), self.line(index))
         self._drop(found.reasons.keys())
 
-    def _honour_states(self) -> None:
+    def _apply_status_columns(self) -> None:
+        """Leave out the rows that a status column voids, or flag them if the kind has a flag."""
+        flag = self.kind.void_flag
         void: set[int] = set()
-        for position, says in self.state_columns().items():
-            found = status_columns.States(self.grid, position, says)
+        for position, meaning in self.state_columns().items():
+            found = status_columns.States(self.grid, position, meaning)
             self.log.extend(found.errors(can_be_ignored=self.kind.choices is not None))
-            self.log.extend(() if self.kind.void_flag else found.warnings())
+            if not flag:
+                self.log.extend(found.warnings())
             void |= found.void_rows()
-        if len(self) and not void and not any(self.values.get(self.kind.void_flag, ())):
-            titles = (note for note in self.notes if (note[0] or 0) < self.grid.lines[-1])
-            self.log.extend(
-                filter(None, (status_columns.void_title(row, line) for line, row in titles))
-            )
-        if flag := self.kind.void_flag:
+        if len(self) and not void and not any(self.values.get(flag, ())):
+            self._check_for_void_titles()
+        if flag:
             flags = self.values.setdefault(flag, [None] * len(self))
             for index in void:
                 flags[index] = flags[index] or True
@@ -232,24 +242,33 @@ class TableReader:
             self.voided.append({key: values[index] for key, values in self.values.items()})
         self._drop(void)
 
+    def _check_for_void_titles(self) -> None:
+        """Log an error for each title such as "Cancelled trades" that has rows below it."""
+        for line, row in self.notes:
+            has_rows_below = (line or 0) < self.grid.lines[-1]
+            if has_rows_below and (error := status_columns.void_title(row, line)):
+                self.log.add(error)
+
     def state_columns(self) -> dict[int, status_columns.Says]:
-        """The columns that say which rows stand, by position."""
-        says = {
-            at: status_columns.state_column(self.headings[at]) for at in self._positions_unread()
-        }
-        for position in (at for at in says if self.chosen.get(at) == STATUS):
-            says[position] = says[position] or status_columns.Says.STANDS
-        return {position: each for position, each in says.items() if each}
+        """Return the status columns by position, each with what a yes in it means."""
+        found = {}
+        for position in self._positions_unread():
+            if meaning := status_columns.state_column(self.headings[position]):
+                found[position] = meaning
+            elif self.chosen.get(position) == STATUS:
+                found[position] = status_columns.Says.STANDS
+        return found
 
     def _positions_unread(self) -> list[int]:
-        """Less those that the sender has said are not needed."""
+        """Return the positions of undeclared columns, less those that the sender ignores."""
         unread = set(range(len(self.grid.columns))) - self._positions_read()
         return sorted(position for position in unread if self.chosen.get(position) != IGNORE)
 
-    def _describe(self) -> None:
+    def _read_description(self) -> None:
+        """Give the description the file's notes, the titles, the sheet's name and the headings."""
         named: list[Record] = [(None, [self.part.sheet])] if self.part.sheet else []
         for line, row in (*self.part.notes, *self.header.above, *named):
-            self._note(row, line)
+            self._read_note(row, line)
         # What stands in the header's line over no data is a note, and no heading.
         beside = [
             self.headings[position]
@@ -261,11 +280,22 @@ class TableReader:
         for position, heading in self.columns.values():
             self.description.read_heading(self.headings[position], heading.column)
 
-    def _note(self, row: list[str], line: int | None) -> None:
+    def _read_note(self, row: list[str], line: int | None) -> None:
         self.description.read_line(row, line)
         self.notes.append((line, row))
 
+    def _fill_values_written_once(self, given: Mapping[str, Value]) -> None:
+        """Give rows the values that come from a row above, from a title, or from the caller."""
+        for column in self.kind.columns:
+            if column.carried and column.key in self.columns:
+                self._carry_down(column)
+            elif column.carried:
+                self._take_from_description(column, given.get(column.key))
+            if column.key not in self.values and given.get(column.key) is not None:
+                self.values[column.key] = [given[column.key]] * len(self)
+
     def _take_from_description(self, column: Column, given: Value) -> None:
+        """Fill a column that the table lacks from its titles, notes or headings."""
         values, claims = self.description.values_of(column, self.grid.lines)
         if not values:
             return
@@ -277,11 +307,11 @@ class TableReader:
         if not all(claim.said.is_heading for claim in claims):
             taken = excerpt(", ".join(map(str, dict.fromkeys(values))))
             message = f"The {column.noun} is written outside the rows, and was taken as {taken}."
-            said = claims[0].said
-            self.log.warning("carried_down", message, line=said.line, given=excerpt(said.text))
+            quote = claims[0].said
+            self.log.warning("carried_down", message, line=quote.line, given=excerpt(quote.text))
 
     def _check_description(self) -> None:
-        """Hold what the table says about itself against its rows."""
+        """Check what the table says about itself against its rows."""
         self.stated |= self.description.units_given
         self.log.extend(self.description.findings)
         for column in self.kind.columns:
@@ -289,6 +319,7 @@ class TableReader:
                 self.log.extend(self.description.check_column(column, self.values[column.key]))
 
     def _require_carried(self) -> None:
+        """Raise Refused if a required, carried column has no value from any source."""
         if missing := [
             headers.missing_column(column, self.headings, self.header.line, self.kind)
             for column in self.kind.columns
@@ -307,6 +338,7 @@ class TableReader:
             )
 
     def _check_unread(self) -> None:
+        """Log the findings on the columns that the kind does not declare."""
         if len(self.grid.overflows) == len(self):  # Shifted cells only mislead.
             return
         # A column that the sender has chosen is not doubted for differing from another.
@@ -322,6 +354,7 @@ class TableReader:
                 self.log.extend(status_columns.ignored_void_word(self.grid, position))
 
     def _require_units(self, columns: list[Column]) -> None:
+        """Log an error for each column whose unit must be stated and is not."""
         for column in columns:
             if column.unit and column.unit.stated and column.key not in self.stated:
                 message = (
@@ -339,7 +372,10 @@ def read_tables(
     sheet: str | None = None,
     max_bytes: int = limits.MAX_BYTES,
 ) -> Iterator[TableReader]:
-    """Each table of a file, read whole. Raises Refused at the end if anything was in error."""
+    """Yield each table of a file with its values read and its faults logged.
+
+    Raises Refused after the last table if anything was in error, so iterate to the end.
+    """
     rows, tables = 0, []
     for part in read_parts(content, kind.score, log, sheet=sheet, max_bytes=max_bytes):
         tables.append(TableReader(part, kind, log))
@@ -356,6 +392,7 @@ def read_tables(
 
 
 def no_rows() -> Finding:
+    """Return the error for a file that has no rows of data."""
     return Finding.error(
         "no_rows", "The file has no rows of data. Check what was saved or fetched."
     )
