@@ -20,21 +20,27 @@ _OTHER_CLOCKS = Zone((UTC, ZoneInfo(CENTRAL_EUROPE)))
 
 
 class Doubt(Enum):
-    CLOCK_CHANGE = auto()
-    ZONE = auto()
-    MARKS = auto()
-    DAY = auto()
-    ORDER = auto()
-    HOURLY = auto()
+    """A question that a file's times may leave open."""
+
+    CLOCK_CHANGE = auto()  # Do they fail only because they follow another zone's clock change?
+    ZONE = auto()  # Which zone are they in?
+    MARKS = auto()  # Are they starts or ends?
+    DAY = auto()  # Which day does the date beside them mean?
+    ORDER = auto()  # Why are they out of order?
+    HOURLY = auto()  # Is each row a whole hour?
 
 
 class Certainty(Enum):
+    """How far the file answers a doubt."""
+
     SETTLED = auto()
     ASSUMED = auto()  # One reading is the likelier, and the sender must be told.
     UNSETTLED = auto()  # The sender must say.
 
 
 class Placing(NamedTuple):
+    """The period of each row, how the times were read, and how certain that is."""
+
     places: list[Place | CellFault]  # By row. They mean nothing while any doubt is unsettled.
     zone: tzinfo
     marks: Marks
@@ -42,6 +48,7 @@ class Placing(NamedTuple):
     verdicts: dict[Doubt, Certainty]
 
     def doubts(self, verdict: Certainty) -> list[Doubt]:
+        """Return the doubts that have this certainty."""
         return [doubt for doubt, each in self.verdicts.items() if each is verdict]
 
 
@@ -57,6 +64,10 @@ def place(rows: Sequence[TimedRow], known: Known) -> Placing:
 
 
 def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Certainty]:
+    """Decide how certain the best reading is on each doubt.
+
+    A rival is a reading that fits as well, but puts some row in another period.
+    """
     if best.table.is_numbered:
         # Times by a third zone could as well be a sign of periods that are numbered wrongly.
         return {Doubt.ZONE: _assumed_if(best.meaning > 1)}
@@ -72,7 +83,7 @@ def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Certainty
 
 
 def _judge_clock_change(best: TimeReading) -> Certainty:
-    """Times that fail only by the UK clock may be sound ones, by a clock that was not named."""
+    """Ask if times that misfit in an unstated zone all fit in UTC or Central Europe."""
     table = best.table
     if best.misfits and table.zone_is_unsaid:
         elsewhere = TimedRows(table.rows, table.known._replace(zone=_OTHER_CLOCKS))
@@ -84,6 +95,7 @@ def _judge_clock_change(best: TimeReading) -> Certainty:
 def _judge_zone(
     best: TimeReading, rivals: list[TimeReading], every: list[TimeReading]
 ) -> Certainty:
+    """Doubt the zone if a rival with the same marks needs another zone to get its periods."""
     # In winter the UK clock is UTC, and a rival by the other must differ in something else.
     by_the_same_zone = [each.found for each in every if each.meaning == best.meaning]
     if all(each.marks is not best.marks or each.found in by_the_same_zone for each in rivals):
@@ -96,6 +108,11 @@ def _judge_zone(
 
 
 def _judge_marks(best: TimeReading, rivals: list[TimeReading]) -> Certainty:
+    """Doubt starts or ends, unless the file or the sender has said which they are.
+
+    Ends are at best assumed, and with a rival they must span whole days. Starts are settled if they
+    have no rival or open a day.
+    """
     if best.table.known.marks:
         return Certainty.SETTLED
     others = [each for each in rivals if each.marks is not best.marks]
@@ -105,6 +122,7 @@ def _judge_marks(best: TimeReading, rivals: list[TimeReading]) -> Certainty:
 
 
 def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Certainty:
+    """Call the day assumed if its rule is unusual, or another usual rule fits as well."""
     usual = best.table.usual_day_rules
     is_contested = any(
         (each.meaning, each.marks) == (best.meaning, best.marks)
@@ -122,6 +140,7 @@ def _judge_day(best: TimeReading, rivals: list[TimeReading]) -> Certainty:
 
 
 def _judge_order(best: TimeReading) -> Certainty:
+    """Doubt rows that are out of order. If they run past midnight, the sender must say."""
     if best.in_order:
         return Certainty.SETTLED
     return Certainty.UNSETTLED if best.table.wraps else _assumed_if(not best.table.is_dated)

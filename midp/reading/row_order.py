@@ -9,9 +9,10 @@ _CLOCK_CHANGE = timedelta(hours=1)
 
 
 def settle(options: Sequence[list[int]]) -> list[list[int]] | None:
-    """Narrow each row's options to those that let the rows run forwards, or backwards.
+    """Narrow each row's possible half hours to those that keep the rows in order.
 
-    Gives None if they can do neither. A row that only repeats an earlier one is passed over.
+    The rows may run forwards or backwards. Returns None if they can do neither. A row that only
+    repeats an earlier one is passed over.
     """
     seen: set[int] = set()
     judged = []
@@ -43,7 +44,7 @@ def wraps_past_midnight(clocks: Sequence[timedelta]) -> bool:
 
 
 def _earliest(rows: Sequence[list[int]]) -> list[int] | None:
-    """The earliest option of each row that is after the row before's."""
+    """Pick for each row its earliest option after the last pick. Return None if one has none."""
     taken: list[int] = []
     for row in rows:
         later = [option for option in row if not taken or option > taken[-1]]

@@ -17,32 +17,39 @@ from midp.reading.zones import Zone
 ZONE_COLUMN = Column("time_zone", "Time Zone", "timezone(?:name|id)?|tz|utcoffset", blank=True)
 
 _TRADING, _DELIVERY = "trade|execution|deal", "delivery"
-_WORDS = {
+# Words in a heading that show which edge its times mark: "Time From", "Period Ending".
+_MARKS_IN_HEADING = {
     Marks.START: "start|begin|from|commenc",
     Marks.END: r"(?<![a-z])(?:end|to\b|until)|(?:period|interval|hour|hh|time|delivery).?end",
 }
 
 
 class StatedZone:
-    """The zone for a column's times that give none, from all that is said of it."""
+    """The zone of a column's times that give none, from all that the file says of it.
+
+    Errors collect in `faults`.
+    """
 
     def __init__(self, table: TableReader, key: str, days: Collection[date]) -> None:
-        """Two zones agree if they show the same clock on `days`."""
+        """Gather the zones that are named. Two agree if their clocks match at noon on `days`."""
         self.days, self.can_be_chosen = days, table.kind.choices is not None
         self.faults: list[Finding] = []
-        said = list(_zones_said(table, key))
-        self.definite = [(zone, by) for zone, by in said if zone.meanings and not zone.is_vague]
-        self.unknown = [by for zone, by in said if not zone.meanings]
-        self.vague = [zone for zone, _ in said if zone.is_vague]
+        named = list(_stated_zones(table, key))
+        self.definite = [(zone, by) for zone, by in named if zone.meanings and not zone.is_vague]
+        self.unknown = [by for zone, by in named if not zone.meanings]
+        self.vague = [zone for zone, _ in named if zone.is_vague]
 
     def zone(self, chosen: str | None) -> Zone | None:
-        """The meanings that everything said allows, or None if nothing is. See `faults`."""
+        """Return the zone that the file and the sender's `chosen` one allow, or None if unsaid.
+
+        A contradiction goes to `faults`, and so does an unknown zone that nothing else settles.
+        """
         if not self.definite:
             if chosen:
                 return zones.exactly(ZoneInfo(chosen))
-            self.faults += [_unknown_zone(said, self.can_be_chosen) for said in self.unknown[:1]]
+            self.faults += [_unknown_zone(quote, self.can_be_chosen) for quote in self.unknown[:1]]
             return next(iter(self.vague), None)
-        (first, said), *others = self.definite
+        (first, quote), *others = self.definite
         rivals = [(zone, f"it also says {by}") for zone, by in others]
         if chosen:
             rivals.append((zones.exactly(ZoneInfo(chosen)), f"the zone was given as {chosen}"))
@@ -52,21 +59,22 @@ class StatedZone:
             same = tuple(each for each in meanings if each in other.meanings)
             shared = same or tuple(z for z in meanings if self._is_among(z, other.meanings))
             if not shared:
-                self.faults.append(contradiction(said, words))
+                self.faults.append(contradiction(quote, words))
                 break
             meanings = shared
         return Zone(meanings)
 
     def check_offsets(self, shown: Collection[tuple[date, Zone]]) -> None:
-        """Hold the offsets that cells give against the zone that the file names."""
-        for stated, said in self.definite[:1]:
+        """Add a fault if a cell's own offset is not one that the stated zone has near its day."""
+        for stated, quote in self.definite[:1]:
             for day, own in shown:
                 if not own.is_vague and not _offsets(own, day) & _offsets(stated, day):
                     name = zones.zone_in_words(zones.iana_name(own.meanings[0]))
-                    self.faults.append(contradiction(said, f"its times are written in {name}"))
+                    self.faults.append(contradiction(quote, f"its times are written in {name}"))
                     return
 
     def _is_among(self, zone: tzinfo, others: tuple[tzinfo, ...]) -> bool:
+        """Whether one of `others` shows the same clock as `zone` at noon UTC on every day."""
         noons = [day.toordinal() * half_hours.IN_A_DAY + 24 for day in self.days]
         offset_at = half_hours.offset_at
         return any(
@@ -76,7 +84,10 @@ class StatedZone:
 
 
 def zones_by_row(table: TableReader) -> list[Zone | None]:
-    """Each row's zone, where a column gives them and they differ. Otherwise it is empty."""
+    """Return each row's zone if a Time Zone column has several, or else an empty list.
+
+    A name that is not known is logged as a fault, and gives None.
+    """
     names = table.values.get(ZONE_COLUMN.key, [])
     if len(set(names) - {None}) < 2:
         return []
@@ -91,39 +102,44 @@ def zones_by_row(table: TableReader) -> list[Zone | None]:
 
 
 def marks_said(table: TableReader, key: str) -> Iterator[tuple[Marks, Said]]:
-    """Each place where the file says that a column's times are starts, or ends."""
+    """Yield each place where the file says that a column's times are starts, or ends."""
     heading = table.headings[table.columns[key][0]]
-    words = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", heading[:100])
-    named = [marks for marks, pattern in _WORDS.items() if re.search(pattern, words, re.I)]
+    words = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", heading[:100])  # "validTo" is "valid To".
+    named = [
+        marks for marks, pattern in _MARKS_IN_HEADING.items() if re.search(pattern, words, re.I)
+    ]
     if len(named) == 1:
         yield named[0], Said(heading, None)
-    for marks, said in table.description.marks.items():
-        yield Marks(marks), said
+    for marks, quote in table.description.marks.items():
+        yield Marks(marks), quote
 
 
-def _zones_said(table: TableReader, key: str) -> Iterator[tuple[Zone, Said]]:
+def _stated_zones(table: TableReader, key: str) -> Iterator[tuple[Zone, Said]]:
+    """Yield each zone named by the column's heading, a note or a constant Time Zone column."""
     heading = table.headings[table.columns[key][0]]
     if letters(heading) and (zone := zones.zone_of_heading(heading)):
         yield zone, Said(heading, None)
     # "Trade times are UTC; delivery times are CET" says one thing of each column.
     own, other = (_TRADING, _DELIVERY) if "trade" in key else (_DELIVERY, _TRADING)
-    for zone, said in table.description.zones:
-        words = said.text.lower()
+    for zone, quote in table.description.zones:
+        words = quote.text.lower()
         if re.search(own, words) or not re.search(f"(?:{other}) (?:time|period)", words):
-            yield zone, said
+            yield zone, quote
     if len(names := set(table.values.get(ZONE_COLUMN.key, [])) - {None}) == 1:
         name = str(names.pop())
-        said = Said(f"{table.heading(ZONE_COLUMN.key)}: {name}", None)
-        yield (read if isinstance(read := zones.read_zone(name), Zone) else zones.UNKNOWN), said
+        quote = Said(f"{table.heading(ZONE_COLUMN.key)}: {name}", None)
+        read = zones.read_zone(name)
+        yield (read if isinstance(read, Zone) else zones.UNKNOWN), quote
 
 
 def _offsets(zone: Zone, day: date) -> set[int]:
     return {each for meaning in zone.meanings for each in half_hours.offsets_around(day, meaning)}
 
 
-def _unknown_zone(said: Said, can_be_chosen: bool) -> Finding:
+def _unknown_zone(quote: Said, can_be_chosen: bool) -> Finding:
+    option = " (--zone NAME)" if can_be_chosen else ""
     message = (
-        f"The file says {said}, which names no time zone that we know. Give its IANA name, such "
-        f"as Europe/London{' (--zone NAME)' * can_be_chosen}."
+        f"The file says {quote}, which names no time zone that we know. Give its IANA name, such "
+        f"as Europe/London{option}."
     )
-    return Finding.error("bad_zone", message, line=said.line, given=excerpt(said.text))
+    return Finding.error("bad_zone", message, line=quote.line, given=excerpt(quote.text))

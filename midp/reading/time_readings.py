@@ -17,7 +17,7 @@ from midp.reading.time_cells import AN_INSTANT, ClockTime
 from midp.reading.zones import Zone
 from settlement.calendar import DAY, FIRST_DAY, LAST_DAY, LONDON, PERIOD
 
-Place = tuple[date, int]
+Place = tuple[date, int]  # A Settlement Day and Period.
 
 NO_SUCH_TIME = CellFault(
     "bad_start_time",
@@ -44,6 +44,8 @@ _LONGEST_GAP = 24  # Half hours. Rows that are further apart are judged as separ
 
 
 class TimedRow(NamedTuple):
+    """What one row says about when it is."""
+
     time: ClockTime
     day: date | None  # The date beside the time.
     number: int | None  # The period's, if the row gives that too.
@@ -51,7 +53,7 @@ class TimedRow(NamedTuple):
 
 
 class Known(NamedTuple):
-    """What the file or its sender has said."""
+    """What the file or its sender has stated about the times, and so need not be inferred."""
 
     zone: Zone | None = None  # Of the times that give none.
     marks: Marks | None = None
@@ -73,7 +75,7 @@ class TimedRows:
     def __init__(self, rows: Sequence[TimedRow], known: Known) -> None:
         self.rows, self.known = rows, known
         self.is_numbered = all(row.number is not None for row in rows)
-        self.is_dated = all(row.time.day for row in rows)
+        self.is_dated = all(row.time.day for row in rows)  # Each time has a date in its own cell.
         self.zone_is_unsaid = known.zone is None and not all(row.time.zone for row in rows)
         # Only a period's number is evidence enough for a zone that is neither ours nor UTC.
         third = (ZoneInfo(zones.CENTRAL_EUROPE),) if self.is_numbered else ()
@@ -82,16 +84,23 @@ class TimedRows:
 
     @cached_property
     def runs(self) -> list[list[int]]:
-        """The rows of each series under each date, whose order may show what their times mean."""
+        """The indexes of the rows of each series under each date.
+
+        Their order may show what their times mean. A row that has a period's number, or a date and
+        an offset, needs no such help and is left out.
+        """
         runs: defaultdict[Hashable, list[int]] = defaultdict(list)
-        latest: dict[Hashable, tuple[date | None, int]] = {}
+        # By series: the date in its last time, and the row at which that date began.
+        current_day: dict[Hashable, date | None] = {}
+        began_at: dict[Hashable, int] = {}
         for index, (time, day, number, series) in enumerate(self.rows):
             if number is not None or (time.day and time.zone and _is_an_offset(time.zone)):
                 continue
             # A date within the times may come back, as when the days run backwards.
-            if series not in latest or latest[series][0] != time.day:
-                latest[series] = time.day, index
-            runs[series, time.day or day, time.day and latest[series][1]].append(index)
+            if series not in current_day or current_day[series] != time.day:
+                current_day[series], began_at[series] = time.day, index
+            key = (series, time.day, began_at[series]) if time.day else (series, day, None)
+            runs[key].append(index)
         return list(runs.values())
 
     @cached_property
@@ -107,6 +116,7 @@ class TimedRows:
 
     @property
     def usual_day_rules(self) -> list[DayRule]:
+        """The day rules that a reading may use without special evidence, the likeliest first."""
         if self.is_dated:
             return [DayRule.CALENDAR]
         if self.known.dates_are_settlement_days or self.is_numbered:
@@ -114,7 +124,7 @@ class TimedRows:
         return [DayRule.SETTLEMENT, DayRule.CALENDAR, DayRule.OF_THE_START]
 
     def readings(self) -> Iterator["TimeReading"]:
-        """Each reading that is left open, the likeliest first."""
+        """Yield each reading that is left open, the likeliest first."""
         rules = self.usual_day_rules
         if self.is_numbered and self.is_dated:
             rules = [*rules, DayRule.OF_THE_START]
@@ -129,7 +139,10 @@ class TimedRows:
 
 @dataclass
 class TimeReading:
-    """One way to take every row. `meaning` chooses among those of a zone."""
+    """One way to read every row's time: a zone, starts or ends, and a day rule.
+
+    `meaning` is an index into `Zone.meanings`. `found` has each row's half hour, or its fault.
+    """
 
     table: TimedRows
     meaning: int
@@ -140,12 +153,14 @@ class TimeReading:
         options = list(map(self._options, self.table.rows))
         self.in_order = True
         for run in self.table.runs:
-            sound = [(at, each) for at in run if not isinstance(each := options[at], CellFault)]
-            settled = row_order.settle([each for _, each in sound])
-            self.in_order &= settled is not None
-            for (index, _), left in zip(sound, settled or (), strict=False):
-                options[index] = left
-        self.found = list(map(_only, options))
+            readable = {at: each for at in run if not isinstance(each := options[at], CellFault)}
+            narrowed = row_order.settle(list(readable.values()))
+            if narrowed is None:
+                self.in_order = False
+                continue
+            for index, remaining in zip(readable, narrowed, strict=True):
+                options[index] = remaining
+        self.found = list(map(_single_option, options))
         series = (row.series for row in self.table.rows)
         taken = {pair for pair in zip(series, self.found, strict=True) if type(pair[1]) is int}
         self.misfits = len(self.found) - len(taken)  # Faults, and periods that are given twice.
@@ -162,7 +177,11 @@ class TimeReading:
         return bool(is_all_said) and not self.is_hourly
 
     def is_credible(self) -> bool:
-        """An unlikely reading needs evidence: a period's number, or rows that make whole days."""
+        """Whether this reading has the evidence that it needs, unless rows have periods' numbers.
+
+        An unstated zone other than the UK's needs whole Settlement Days. Unstated ends need an edge
+        of a day, or a 24:00. An unusual day rule needs both edges, and rows in order.
+        """
         table = self.table
         if table.is_numbered:
             return True
@@ -173,7 +192,12 @@ class TimeReading:
         return self.day_rule in table.usual_day_rules or (self.edges == 2 and self.in_order)
 
     def rank(self) -> tuple[int, ...]:
-        """Lower is better. Among equals, the likelier comes first."""
+        """Return a key by which the best reading sorts first.
+
+        It prefers, in turn: fewer misfits, rows in order, whole days if the zone is unstated, more
+        edges of days, a usual day rule and fewer stretches. With periods' numbers, it prefers fewer
+        misfits and then the first two meanings of a zone.
+        """
         if self.table.is_numbered:
             return self.misfits, self.meaning > 1
         is_settled_by_days = self.table.zone_is_unsaid and self.is_whole_days
@@ -182,15 +206,21 @@ class TimeReading:
         return *fit, is_unusual, len(self.stretches)
 
     def fits_as_well_as(self, other: "TimeReading") -> bool:
+        """Whether this reading has no more misfits, and is in order if the other is."""
         return self.misfits <= other.misfits and self.in_order >= other.in_order
 
     @cached_property
     def stretches(self) -> list[tuple[int, int]]:
         """The first half hour of each stretch of rows, and the one after its last."""
-        taken = sorted({each for each in self.found if isinstance(each, int)})
-        gaps = [(one + 1, two) for one, two in pairwise(taken) if two - one > _LONGEST_GAP]
-        bounds = [taken[0], *(edge for gap in gaps for edge in gap), taken[-1] + 1] if taken else []
-        return list(zip(bounds[::2], bounds[1::2], strict=True))
+        taken = self._half_hours()
+        if not taken:
+            return []
+        stretches, first = [], taken[0]
+        for earlier, later in pairwise(taken):
+            if later - earlier > _LONGEST_GAP:
+                stretches.append((first, earlier + 1))
+                first = later
+        return [*stretches, (first, taken[-1] + 1)]
 
     @cached_property
     def is_whole_days(self) -> bool:
@@ -200,13 +230,13 @@ class TimeReading:
 
     @property
     def shows_its_zone(self) -> bool:
-        """Whole days are evidence, unless rows were reordered or redated to make them."""
+        """Whether the rows make whole days, without being reordered or redated to do so."""
         is_as_written = self.in_order and self.day_rule in self.table.usual_day_rules
         return self.is_whole_days and (is_as_written or self.table.is_dated)
 
     @cached_property
     def edges(self) -> int:
-        """One if the rows begin where some kind of day does, and one if they end so."""
+        """One if every stretch begins where a day does, plus one if every stretch ends so."""
         return sum(all(map(self._divides_days, side)) for side in zip(*self.stretches, strict=True))
 
     @property
@@ -223,19 +253,30 @@ class TimeReading:
 
     @property
     def is_hourly(self) -> bool:
-        taken = sorted({each for each in self.found if isinstance(each, int)})
+        """Whether the rows fill more than five half hours, no two of them adjacent."""
+        taken = self._half_hours()
         return len(taken) > 5 and all(two - one > 1 for one, two in pairwise(taken))
 
     def places(self) -> list[Place | CellFault]:
+        """Return each row's Settlement Day and Period, or its fault."""
         return [_period(each) if isinstance(each, int) else each for each in self.found]
 
+    def _half_hours(self) -> list[int]:
+        """Return the half hours that the rows fill, in order."""
+        return sorted({each for each in self.found if isinstance(each, int)})
+
     def _zone_of(self, zone: Zone | None) -> tzinfo:
+        """Return what this reading takes a row's zone, or else the table's, to mean."""
         meanings = (zone or self.table.zone).meanings
         return meanings[min(self.meaning, len(meanings) - 1)]
 
     @cached_property
     def zone_used(self) -> tzinfo:
-        """Times whose offsets are all the UK's, and not all zero, are by the UK clock."""
+        """The one zone by which to describe the times.
+
+        If they have several zones, or an offset other than UTC, it is the UK's or Central Europe's
+        if that clock has the same offset at every row. Otherwise it is the first row's.
+        """
         used = list(dict.fromkeys(map(self._zone_of, self.table.zones)))
         if len(used) == 1 and (isinstance(used[0], ZoneInfo) or used[0] == UTC):
             return used[0]
@@ -255,12 +296,12 @@ class TimeReading:
         return self._is_midnight(edge) or half_hours.period_of(edge + _EXCHANGE_DAY_LEAD)[1] == 1
 
     def _is_midnight(self, edge: int) -> bool:
-        """By the UK clock, or in the times' zone."""
+        """Whether a half hour begins at midnight, by the UK clock or in the times' zone."""
         offsets = (half_hours.offset_at(edge, zone) for zone in (LONDON, self.zone_used))
         return any((edge + offset) % half_hours.IN_A_DAY == 0 for offset in offsets)
 
     def _options(self, row: TimedRow) -> list[int] | CellFault:
-        """The half hours that a row could be."""
+        """Return the half hours that a row could be, or why it can be none."""
         time, day = row.time, row.time.day or row.day
         if day is None:
             return NO_DATE
@@ -268,14 +309,17 @@ class TimeReading:
             return cast(CellFault, check_date(day))
         # Among times that have no date, one that has its own is taken at its word.
         rule = DayRule.CALENDAR if time.day and not self.table.is_dated else self.day_rule
-        clock = _clock(time.since_midnight, self.marks)
-        found = [] if clock is None else self._showing(day, clock, self._zone_of(time.zone), rule)
+        clock = _half_hours_since_midnight(time.since_midnight, self.marks)
+        found = (
+            [] if clock is None else self._half_hours_at(day, clock, self._zone_of(time.zone), rule)
+        )
         if row.number is None and not (row.day and time.day):
             return found or NO_SUCH_TIME
         agreeing = [each for each in found if _agrees(half_hours.period_of(each), row)]
         return agreeing or (MISMATCH if found or row.number is not None else NO_SUCH_TIME)
 
-    def _showing(self, day: date, clock: int, zone: tzinfo, rule: DayRule) -> list[int]:
+    def _half_hours_at(self, day: date, clock: int, zone: tzinfo, rule: DayRule) -> list[int]:
+        """Return the half hours that a clock time could be, with `day` taken by `rule`."""
         as_end = self.marks is Marks.END
         if rule is DayRule.CALENDAR:
             return half_hours.showing(day, clock, zone, as_end=as_end)
@@ -291,19 +335,26 @@ class TimeReading:
         ]
 
 
-def _clock(since_midnight: timedelta, marks: Marks) -> int | None:
-    """Half hours from midnight. An end may be the last minute or second, as 00:29:59 is."""
+def _half_hours_since_midnight(since_midnight: timedelta, marks: Marks) -> int | None:
+    """Count the half hours from midnight to a time. Return None if it is no edge of a period.
+
+    An end may be written as the last minute or second, as 00:29:59 is. A start cannot be 24:00.
+    """
     count, rest = divmod(since_midnight, PERIOD)
-    if marks is Marks.END:
-        return count + bool(rest) if not rest or PERIOD - rest <= timedelta(minutes=1) else None
-    return None if rest or count == half_hours.IN_A_DAY else count
+    if marks is not Marks.END:
+        return None if rest or count == half_hours.IN_A_DAY else count
+    if not rest:
+        return count
+    return count + 1 if PERIOD - rest <= timedelta(minutes=1) else None
 
 
 def _agrees(found: Place, row: TimedRow) -> bool:
+    """Whether a period matches the row's own date and period number, where it has them."""
     return row.day in (None, found[0]) and row.number in (None, found[1])
 
 
-def _only(options: list[int] | CellFault) -> int | CellFault:
+def _single_option(options: list[int] | CellFault) -> int | CellFault:
+    """Return a row's one half hour, or a fault if it could still be either of two."""
     if isinstance(options, CellFault):
         return options
     return options[0] if len(options) == 1 else REPEATED_HOUR

@@ -25,13 +25,14 @@ class Zone(NamedTuple):
 UNKNOWN = Zone(())
 
 # Windows and others label a clock with its winter offset and its cities.
-_ZERO = r"(?:utc|gmt)(?: ?\+ ?0?0(?::?00)?)?"
-_PLUS_ONE = r"(?:utc|gmt) ?\+ ?0?1(?::?00)?"
+_ZERO = r"(?:utc|gmt)(?: ?\+ ?0?0(?::?00)?)?"  # "GMT", "UTC+00:00"
+_PLUS_ONE = r"(?:utc|gmt) ?\+ ?0?1(?::?00)?"  # "UTC+01:00"
 _BESIDE = r"[\s:,()]{1,4}"
 _AHEAD = r" ?(?P<sign>\+ ?|[-\u2212])"  # In "UTC - 7 May" the dash is no sign.
 
 # Each spelling, and its meanings as IANA names or as hours ahead of UTC.
 _NAMES: dict[str, tuple[str | int, ...]] = {
+    # "(UTC+00:00) Dublin", "London (GMT)", "(UTC+01:00) Amsterdam", "Paris (GMT+1)"
     rf"{_ZERO}{_BESIDE}(?:greenwich mean time{_BESIDE})?(?:dublin|london)": (LONDON.key, 0),
     rf"london{_BESIDE}{_ZERO}(?! ?\+)": (LONDON.key, 0),
     rf"{_PLUS_ONE}{_BESIDE}(?:{_CENTRAL_CITIES}|belgrade|sarajevo)": (CENTRAL_EUROPE, 1),
@@ -42,7 +43,7 @@ _NAMES: dict[str, tuple[str | int, ...]] = {
     r"(?:local|clock) times? (?:in (?:the )?|\()?(?:uk|gb|london)": (LONDON.key,),
     r"cet ?(?:/|or|and|&) ?cest|cest ?/ ?cet|ce\(s\)t|mez ?/ ?mesz": (CENTRAL_EUROPE,),
     rf"(?:{_CENTRAL_CITIES}|german|french)(?: local)? time": (CENTRAL_EUROPE,),
-    r"(?:utc|gmt)(?! ?(?:\+ ?|[-\u2212])\d)": (0,),
+    r"(?:utc|gmt)(?! ?(?:\+ ?|[-\u2212])\d)": (0,),  # With no offset after it.
     r"zulu|(?:coordinated )?universal time|greenwich mean time": (0,),
     r"bst|british summer time": (LONDON.key, 1),
     r"cest|mesz|central european summer time": (CENTRAL_EUROPE, 2),
@@ -50,10 +51,12 @@ _NAMES: dict[str, tuple[str | int, ...]] = {
     r"eest": ("Europe/Helsinki", 3),
     r"eet": ("Europe/Helsinki", 2),
 }
-_OFFSET = rf"(?:utc|gmt){_AHEAD}(?P<hours>[01]?\d)(?::?(?P<minutes>00|30))?"
+_OFFSET = rf"(?:utc|gmt){_AHEAD}(?P<hours>[01]?\d)(?::?(?P<minutes>00|30))?"  # "UTC+5:30"
+# "Europe/London", "Etc/GMT-1"
 _IANA = r"(?:europe|etc|america|asia|atlantic|africa|australia|us)/[a-z_]+(?:[-+]\d\d?)?"
-_LOCAL = r"local(?: clock)? times?|times? (?:are |is )?(?:in )?local"
-_ANY = (
+_LOCAL = r"local(?: clock)? times?|times? (?:are |is )?(?:in )?local"  # "Times are local"
+# Any of the above as whole words. The group n0, n1 and so on shows which of `_NAMES` matched.
+_ANY_ZONE = (
     rf"(?<![a-z0-9])(?:(?P<iana>{_IANA})|"
     + "|".join(f"(?P<n{number}>{spelling})" for number, spelling in enumerate(_NAMES))
     + rf"|{_OFFSET}|(?P<local>{_LOCAL}))(?![a-z0-9])"
@@ -64,25 +67,29 @@ _BAD_ZONE = CellFault("bad_zone", "is not a time zone that we know.", "a zone su
 
 
 def named_zone(name: str) -> ZoneInfo | None:
-    """The zone that has this IANA name, in any case."""
+    """Return the zone that has this IANA name, in upper or lower case, or None."""
     key = _iana_names().get(name.strip().lower())
     return ZoneInfo(key) if key else None
 
 
 def iana_names() -> list[str]:
+    """Return every name that `named_zone` accepts, sorted."""
     return sorted(_iana_names().values())
 
 
 def zones_in(text: str) -> Iterator[tuple[Zone, re.Match[str]]]:
-    for match in re.finditer(_ANY, text, re.IGNORECASE):
+    """Yield each zone that a text names, with the match that names it."""
+    for match in re.finditer(_ANY_ZONE, text, re.IGNORECASE):
         yield _zone(match), match
 
 
 def without_zones(text: str) -> str:
-    return re.sub(_ANY, " ", text, flags=re.IGNORECASE)
+    """Return the text with a space in place of each zone's name."""
+    return re.sub(_ANY_ZONE, " ", text, flags=re.IGNORECASE)
 
 
 def zone_of_heading(heading: str) -> Zone | None:
+    """Return the first zone in a heading such as "Start (UTC)", preferring a definite one."""
     found = [zone for zone, _ in zones_in(heading[:200])]
     words = re.findall(rf"^(?:{HEADING_ZONE})|(?:{HEADING_ZONE})(?=(?:time)?$)", letters(heading))
     found += [zone for word in words if isinstance(zone := read_zone(word), Zone)]
@@ -101,7 +108,10 @@ def read_zone(cell: str) -> Zone | CellFault:
 
 
 def zone_beside_a_time(name: str) -> Zone | CellFault:
-    """As `read_zone`, but BST and CEST are exact: they tell summer's hour from its repeat."""
+    """Read a zone that belongs to one time. A summer name such as BST is a fixed offset.
+
+    That is what tells the hour before the clocks go back from its repeat.
+    """
     zone = read_zone(name)
     is_summer_time = letters(name) in ("bst", "cest", "mesz", "eest")
     return exactly(zone.meanings[-1]) if is_summer_time and isinstance(zone, Zone) else zone
@@ -109,11 +119,12 @@ def zone_beside_a_time(name: str) -> Zone | CellFault:
 
 @lru_cache(maxsize=256)
 def exactly(zone: tzinfo) -> Zone:
+    """Return a Zone that has only this meaning."""
     return Zone((zone,))
 
 
 def iana_name(zone: tzinfo) -> str:
-    """A name that `named_zone` takes, if there is one."""
+    """Return a zone's IANA name. An offset that is not whole hours has none: "UTC+05:30"."""
     if isinstance(zone, ZoneInfo):
         return zone.key
     hours, rest = divmod(zone.utcoffset(None) or timedelta(), timedelta(hours=1))
@@ -123,6 +134,7 @@ def iana_name(zone: tzinfo) -> str:
 
 
 def zone_in_words(name: str) -> str:
+    """Return what a message calls a zone, such as "UK clock" for Europe/London."""
     if match := re.fullmatch(r"Etc/GMT([-+]\d+)", name):
         return f"UTC{-int(match[1]):+}"
     return {LONDON.key: "UK clock", CENTRAL_EUROPE: "Central European clock"}.get(name, name)
@@ -134,6 +146,7 @@ def _iana_names() -> dict[str, str]:
 
 
 def _zone(match: re.Match[str]) -> Zone:
+    """Return the zone that a match of `_ANY_ZONE` names."""
     if match["local"]:
         return Zone((LONDON,), is_vague=True)
     if match["iana"]:
