@@ -86,6 +86,11 @@ def test_a_second_header_in_another_order_is_refused(read):
     header, *rows = table(read)
     swapped = [*header[:-2], header[-1], header[-2]]
     assert error_codes(read, [header, *rows[:4], swapped, *rows[4:]]) == {"second_header"}
+
+
+@every_kind
+def test_a_header_that_is_repeated_in_capitals_is_skipped(read):
+    header, *rows = table(read)
     shouted = [heading.upper() for heading in header]
     assert read(delimited([header, *rows[:4], shouted, *rows[4:]])) == (figures(0), [])
 

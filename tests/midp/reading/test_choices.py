@@ -14,6 +14,8 @@ from tests.midp.submissions.layouts.spellings import workbook
 
 OWN = [["Lieferung", "Slot", "Ref", "Menge"], ["2024-05-07", 1, 61, 913], ["2024-05-07", 2, 62, 9]]
 ALL_FOUR = ["settlement_date=Lieferung", "settlement_period=Slot", "price=ref", "volume= Menge"]
+SHARED_HEADING = [["Date", "Period", "Wert", "Wert"], *OWN[1:]]
+TWO_PRICES = [["Date", "Period", "Price", "Volume", "VWAP"], ["2024-05-07", 1, 61, 913, 70]]
 SAVED = {
     name: WRITERS[name] for name in ("German", "gzip", "title", "parquet", "elements", "records")
 } | {
@@ -32,25 +34,38 @@ def figures(reading):
 
 
 @pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
-def test_unknown_headings_are_listed_and_can_be_chosen(save):
+def test_unknown_headings_are_listed_with_how_to_choose_them(save):
     (finding,) = read(save(OWN)).findings
     assert '"Lieferung", "Slot", "Ref", "Menge"' in finding.message
     assert "--column" in finding.message
+
+
+@pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
+def test_unknown_headings_can_be_chosen(save):
     reading = read(save(OWN), *ALL_FOUR)
     assert (figures(reading), reading.findings) == ([(1, 61, 913), (2, 62, 9)], [])
 
 
 def test_a_column_with_no_heading_of_its_own_is_chosen_by_number():
-    rows = [["Date", "Period", "Wert", "Wert"], *OWN[1:]]
-    assert figures(read(delimited(rows), "price=#4", "volume=#3")) == [(1, 913, 61), (2, 9, 62)]
-    assert "repeated_column" in codes(read(delimited(rows), "price=Wert").findings)
+    reading = read(delimited(SHARED_HEADING), "price=#4", "volume=#3")
+    assert figures(reading) == [(1, 913, 61), (2, 9, 62)]
+
+
+def test_choosing_a_heading_that_two_columns_share_is_an_error():
+    assert "repeated_column" in codes(read(delimited(SHARED_HEADING), "price=Wert").findings)
+
+
+def test_a_second_price_column_that_differs_is_an_error():
+    assert codes(read(delimited(TWO_PRICES)).findings) == ["column_disagrees"]
 
 
 def test_a_choice_outranks_a_heading():
-    rows = [["Date", "Period", "Price", "Volume", "VWAP"], ["2024-05-07", 1, 61, 913, 70]]
-    assert codes(read(delimited(rows)).findings) == ["column_disagrees"]
-    chosen, ignored = read(delimited(rows), "price=VWAP"), read(delimited(rows), "ignore=VWAP")
+    chosen = read(delimited(TWO_PRICES), "price=VWAP")
     assert (figures(chosen), codes(chosen.findings)) == ([(1, 70, 913)], ["column_ignored"])
+
+
+def test_a_column_that_the_sender_ignores_draws_no_finding():
+    ignored = read(delimited(TWO_PRICES), "ignore=VWAP")
     assert (figures(ignored), ignored.findings) == ([(1, 61, 913)], [])
 
 

@@ -21,6 +21,7 @@ from tests.midp.submissions.layouts.spellings import workbook, zipped
 
 DAY = date(2024, 5, 7)
 BARE = [["Period", "Price", "Volume"], [1, 50, 500], [2, 60, 600]]
+N2EX_TITLES = ["Nord Pool half hours", "N2EX market index", "n2exmidp"]
 PLACES = {
     "title": lambda text, rows: delimited([[text], *rows]),
     "footnote": lambda text, rows: delimited([*rows, [], [text]]),
@@ -77,16 +78,23 @@ def test_what_is_not_about_the_data_is_not_held_against_it(place, text):
     assert report(place(text, table(report)))[0] == figures(0)
 
 
-def test_a_date_in_a_title_draws_what_it_would_in_a_cell():
-    for text, code in [("07/05/2024", "date_read_day_first"), ("05/13/2024", "month_first_date")]:
-        reading = read_report(delimited([[f"Prices for {text}"], *BARE]), provider="A")
-        assert code in codes(reading.findings)
+@pytest.mark.parametrize(
+    ("text", "code"), [("07/05/2024", "date_read_day_first"), ("05/13/2024", "month_first_date")]
+)
+def test_a_date_in_a_title_draws_what_it_would_in_a_cell(text, code):
+    reading = read_report(delimited([[f"Prices for {text}"], *BARE]), provider="A")
+    assert code in codes(reading.findings)
 
 
 @everywhere
 @pytest.mark.parametrize("read", [report, balancing, stack])
 def test_a_date_that_the_rows_deny_is_an_error(place, read):
     assert refusal(read, place("Data for 06-May-24", table(read))) == {"contradiction"}
+
+
+@everywhere
+@pytest.mark.parametrize("read", [report, balancing, stack])
+def test_a_date_that_the_rows_agree_with_is_accepted(place, read):
     assert read(place("Data for 07-May-24", table(read)))[0] == figures(0)
 
 
@@ -95,9 +103,13 @@ def test_two_lines_that_give_different_dates_are_an_error():
     assert "contradiction" in errors(read_report(content, provider="A", settlement_date=DAY))
 
 
-def test_a_title_of_several_days_must_hold_the_day_that_is_given():
+def test_a_title_of_several_days_allows_a_day_among_them():
     content = delimited([["Data for 1 May 2024 to 7 May 2024"], *BARE])
     assert errors(read_report(content, provider="A", settlement_date=DAY)) == set()
+
+
+def test_a_title_of_several_days_contradicts_a_day_outside_them():
+    content = delimited([["Data for 1 May 2024 to 7 May 2024"], *BARE])
     later = read_report(content, provider="A", settlement_date=date(2024, 5, 9))
     assert errors(later) == {"contradiction"}
 
@@ -119,13 +131,18 @@ def test_a_title_gives_balancing_data_its_day():
 
 
 @everywhere
-@pytest.mark.parametrize("text", ["Nord Pool half hours", "N2EX market index", "n2exmidp"])
+@pytest.mark.parametrize("text", N2EX_TITLES)
 def test_a_provider_is_read_by_its_id_or_its_exchange(place, text):
     content = place(text, BARE)
     assert {row.provider for row in read_report(content, settlement_date=DAY).rows} == {"N2EXMIDP"}
     assert errors(read_report(content, provider="APXMIDP", settlement_date=DAY)) == {
         "no_rows_for_provider"
     }
+
+
+@everywhere
+@pytest.mark.parametrize("text", N2EX_TITLES)
+def test_a_provider_that_the_rows_deny_is_an_error(place, text):
     assert refusal(report, place(text, table(report))) == {"contradiction"}
 
 
@@ -233,7 +250,7 @@ def test_these_titles_agree_with_rows_for_7_may(titles):
         "Period 1 starts at 00:00 UTC",
     ],
 )
-def test_these_titles_deny_them(title):
+def test_these_titles_contradict_rows_for_7_may(title):
     assert errors(read_report(delimited([[title], *table(report)]))) == {"contradiction"}
 
 

@@ -230,8 +230,8 @@ def test_an_unsound_container_is_refused_by_its_cause(content, code):
 def test_a_finding_names_its_file_and_a_stray_file_is_named():
     rows = table(report)
     content = zipped({"a.csv": delimited([*rows, rows[1]]), "read me.txt": "Hello"})
-    said = [(f.code, f.message[:10]) for f in read_report(content).findings]
-    assert said == [("repeated_row", 'In "a.csv"'), ("file_ignored", 'In "read m')]
+    found = [(f.code, f.message[:10]) for f in read_report(content).findings]
+    assert found == [("repeated_row", 'In "a.csv"'), ("file_ignored", 'In "read m')]
 
 
 def test_the_buyers_and_the_sellers_rows_are_one_trade():
@@ -251,9 +251,15 @@ def test_a_misspelt_column_that_would_change_the_result_is_an_error(read, headin
         read(delimited(with_column(heading, "1")(table(read))))
 
 
+ONLY_OFFERS = "Period,Item,BM Unit,Pair,Volume,Offer Price\n1,offer,T_A-1,1,100,80\n"
+
+
+def test_offers_alone_need_only_an_offer_price_column():
+    assert balancing(ONLY_OFFERS.encode()) == ([(80, 100)], [])
+
+
 def test_each_side_of_balancing_data_needs_a_price_column():
-    text = "Period,Item,BM Unit,Pair,Volume,Offer Price\n1,offer,T_A-1,1,100,80\n"
-    assert balancing(text.encode()) == ([(80, 100)], [])
+    text = ONLY_OFFERS
     for wrong in (text + "1,bid,T_A-1,-1,-5,\n", text.replace("Offer Price", "Rate")):
         with pytest.raises(Refused, match="no Price"):
             balancing(wrong.encode())

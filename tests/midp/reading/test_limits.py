@@ -86,7 +86,7 @@ def test_a_caller_may_set_its_own_byte_limit():
         read_records(b"a,b", score=len, max_bytes=2)
 
 
-def test_a_file_of_nonsense_is_refused_without_weighing_each_line_as_a_note(monkeypatch):
+def test_a_file_of_nonsense_is_refused_without_testing_each_line_as_a_note(monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNREADABLE_LINES", 3)
     lines = ["Date,Period,Price,Volume", *["x1,y2,3,4"] * 5, "Total,,3,4"]
     findings = read_report("\n".join(lines).encode(), provider="APXMIDP").findings

@@ -46,6 +46,10 @@ def test_a_row_that_holds_more_is_still_a_row(read, inside):
 def test_a_value_may_have_its_unit_beside_it(read):
     priced = [row(n, price={"value": 5, "unit": "GBP/MWh"}) for n in (1, 2)]
     assert prices(read({"data": priced})) == {1: 5, 2: 5}
+
+
+def test_a_wrong_unit_beside_a_value_is_an_error(read):
+    priced = [row(n, price={"value": 5, "unit": "GBP/MWh"}) for n in (1, 2)]
     priced[1]["price"]["unit"] = "EUR/MWh"
     assert "wrong_unit" in codes(read({"data": priced}).findings)
 

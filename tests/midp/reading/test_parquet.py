@@ -10,6 +10,7 @@ from midp.submissions.layouts import read_report
 from tests.factories import codes
 
 LONDON_MIDNIGHT = 1_715_036_400  # 2024-05-06T23:00:00Z
+BEYOND_YEAR_9999 = Array([5_000_000], DataType.int32()).cast(DataType.date32())
 
 
 def read(**replaced):
@@ -55,8 +56,10 @@ def test_a_float32_too_large_for_its_places_is_warned_of():
     assert codes(reading.findings) == ["float32_imprecise"]
 
 
-def test_a_column_that_cannot_be_read_matters_only_if_it_is_needed():
-    beyond_year_9999 = Array([5_000_000], DataType.int32()).cast(DataType.date32())
-    reading = read(Expiry=beyond_year_9999)
+def test_an_unreadable_column_that_is_not_needed_is_ignored():
+    reading = read(Expiry=BEYOND_YEAR_9999)
     assert (len(reading.rows), codes(reading.findings)) == (1, ["column_ignored"])
-    assert codes(read(Date=beyond_year_9999).findings) == ["bad_date"]
+
+
+def test_an_unreadable_column_that_is_needed_is_an_error():
+    assert codes(read(Date=BEYOND_YEAR_9999).findings) == ["bad_date"]

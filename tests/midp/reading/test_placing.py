@@ -117,6 +117,9 @@ def test_dates_are_taken_in_the_way_that_keeps_the_rows_together():
 def test_the_sender_settles_what_the_file_does_not():
     reading = read("Time", [f"{SUMMER} 10:00"], zone="Europe/Paris", times=Marks.END)
     assert (first_row(reading), reading.findings) == ((SUMMER, 18), [])
+
+
+def test_the_sender_settles_a_zone_that_we_do_not_know():
     reading = read("Date,Start", under(WINTER, ["10:00"]), "Times are PST", zone="US/Pacific")
     assert (first_row(reading), reading.findings) == ((WINTER, 37), [])
 
@@ -191,6 +194,9 @@ def test_whole_days_made_by_moving_rows_do_not_settle_the_zone():
     times = under(SUMMER, clocks(0, 46)) + under("2024-05-08", clocks(46, 2))
     (finding,) = read("Settlement Date,Start", times).findings
     assert "--zone" in finding.message
+
+
+def test_48_times_on_the_long_day_leave_the_zone_unsettled():
     days = [time for day in (26, 27, 28) for time in under(f"2024-10-{day}", clocks(0))]
     (finding,) = read("Date,Start", days).findings
     assert (finding.code, "--zone" in finding.message) == ("ambiguous_start_time", True)

@@ -31,6 +31,9 @@ def test_several_fitting_sheets_are_named():
 
 def test_a_sheet_is_chosen_by_name():
     assert values(read_report(workbook(TWO), sheet="final")) == [ROW]
+
+
+def test_naming_a_sheet_that_is_not_there_is_an_error():
     assert only_finding(workbook(TWO), sheet="Other").code == "no_such_sheet"
 
 

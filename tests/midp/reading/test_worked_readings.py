@@ -54,8 +54,8 @@ def test_these_are_the_day(case, name):
 @pytest.mark.parametrize("name", ["ending-time.csv", "wide-ending.csv"])
 def test_ends_are_doubted_until_they_are_named(case, name):
     assert {"time_assumed", "ambiguous_start_time"} & set(codes(read_report(case(name)).findings))
-    told = read_report(case(name), choices=Choices(times=Marks.END))
-    assert (is_the_day(told), told.findings) == (True, [])
+    as_ends = read_report(case(name), choices=Choices(times=Marks.END))
+    assert (is_the_day(as_ends), as_ends.findings) == (True, [])
 
 
 @pytest.mark.parametrize(
