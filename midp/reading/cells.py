@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple, Unpack
 
 from midp.common.findings import Finding, Place
-from midp.reading.raw_cells import excerpt
+from midp.reading.excerpts import excerpt
 from settlement.calendar import FIRST_DAY, LAST_DAY, LONDON
 
 

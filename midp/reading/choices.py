@@ -9,7 +9,7 @@ from typing import Self, TypedDict
 
 from midp.common.findings import Finding, Refused
 from midp.reading import zones
-from midp.reading.raw_cells import excerpt, printable
+from midp.reading.excerpts import excerpt, printable
 
 IGNORE = "ignore"  # In place of a field: the column is not needed.
 STATUS = "status"  # In place of a field: the column says which rows stand.

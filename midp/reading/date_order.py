@@ -9,7 +9,7 @@ from midp.common.findings import Finding, Place
 from midp.reading import cells
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
-from midp.reading.raw_cells import excerpt
+from midp.reading.excerpts import excerpt
 
 # The start of a cell in `CellStore.texts`: "07/05/2024" for the first, "2024-05-07" for the second.
 _NUMERIC = re.compile(r"\0\s*+(\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d))(?!\d)", re.ASCII)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from midp.common.findings import Finding
 from midp.reading import cells, free_text, limits, zones
 from midp.reading.cells import CellFault
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind, Value
-from midp.reading.raw_cells import excerpt
 from midp.reading.units import wrong_unit
 from midp.reading.zones import Zone
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, Unpack
 
 from midp.common.findings import Details, Finding, Place, Refused, Severity, refuse_errors
 from midp.reading import limits
-from midp.reading.raw_cells import excerpt
+from midp.reading.excerpts import excerpt
 from midp.reading.tally import Tally
 
 _TOO_MANY = "too_many_findings"

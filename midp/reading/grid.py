@@ -7,7 +7,8 @@ from itertools import compress, islice
 from midp.common.findings import Finding
 from midp.reading.budget import CELL, RECORD, REFERENCE, Budget, size_of_texts
 from midp.reading.cell_store import BLOCK, CellStore
-from midp.reading.raw_cells import Record, excerpt, named_width
+from midp.reading.excerpts import excerpt
+from midp.reading.raw_cells import Record, named_width
 
 _LONGEST_OVERFLOW = 300
 _COLUMN_MEMORY = 1000  # Its store, and the finding that it was not read.

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
 from midp.reading.choices import IGNORE, heading_name, positions_of
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind, Heading
-from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt, likely_header, named_width
+from midp.reading.header_shape import likely_header
+from midp.reading.raw_cells import SEARCH_DEPTH, Record, named_width
 from midp.reading.units import unit_in, wrong_unit
 
 _FULL_HEADER = 4  # Columns named by a record that is surely the header.

@@ -11,9 +11,10 @@ from functools import cached_property
 from midp.common.findings import Details, Finding
 from midp.reading import cells, limits
 from midp.reading.budget import FINDING
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind
 from midp.reading.grid import Grid
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.raw_cells import letters
 from midp.reading.tally import Skip
 from midp.reading.units import unit_in, wrong_unit
 from midp.reading.values import Values, is_readable, rows_with_no_place

@@ -9,11 +9,12 @@ from typing import Self
 from midp.common.findings import Finding, Refused
 from midp.reading import limits, side_notes
 from midp.reading.budget import Budget
+from midp.reading.excerpts import excerpt
 from midp.reading.finding_log import FindingLog, Source
 from midp.reading.formats import archives, delimited, json_records, workbooks, xml_records
 from midp.reading.formats.decoding import decode, opening, whole_lines
 from midp.reading.formats.nested import Flattened
-from midp.reading.raw_cells import SEARCH_DEPTH, Record, Score, excerpt
+from midp.reading.raw_cells import SEARCH_DEPTH, Record, Score
 from midp.reading.tally import Skip, Tally
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".json", ".jsonl", ".xml", ".parquet", ".xlsx", ".xls", ".ods"}

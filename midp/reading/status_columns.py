@@ -8,8 +8,9 @@ from enum import Enum
 from midp.common.findings import Finding, name_lines
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import read_flag
+from midp.reading.excerpts import excerpt
 from midp.reading.grid import Grid
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.raw_cells import letters
 
 # Words that void a row, as `letters` gives them.
 _VOID = (

@@ -11,12 +11,13 @@ from midp.reading.cells import CellFault, fault_finding
 from midp.reading.choices import IGNORE, STATUS
 from midp.reading.date_order import DateOrder, doubts_about
 from midp.reading.description import Description
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind, Value
 from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.grid import Grid
 from midp.reading.non_rows import NonRows
 from midp.reading.numbers import Quantity
-from midp.reading.raw_cells import Record, excerpt, named_width
+from midp.reading.raw_cells import Record, named_width
 from midp.reading.records import Part, read_parts
 from midp.reading.tally import Skip
 from midp.reading.undeclared_columns import UnreadColumns

@@ -9,8 +9,9 @@ from midp.common.findings import Finding
 from midp.reading import half_hours, zones
 from midp.reading.choices import Marks
 from midp.reading.description import Said, contradiction
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.raw_cells import letters
 from midp.reading.table_reader import TableReader
 from midp.reading.zones import Zone
 

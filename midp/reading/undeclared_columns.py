@@ -9,9 +9,10 @@ from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind
 from midp.reading.grid import Grid
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.raw_cells import letters
 from midp.reading.status_columns import unread_void_word
 from midp.reading.units import is_energy_or_power, unit_in, wrong_unit
 from midp.reading.values import Values

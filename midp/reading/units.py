@@ -4,7 +4,8 @@ import re
 from typing import NamedTuple
 
 from midp.common.findings import Finding
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.excerpts import excerpt
+from midp.reading.raw_cells import letters
 
 _MONEY = "gbp|pounds?|sterling|eur|euros?|usd|dollars?|chf|nok|pence|gbx|kgbp|p"
 # A unit as `letters` gives it, which may be empty: "gbpmwh", "ineur", "mw".

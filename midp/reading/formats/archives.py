@@ -6,8 +6,8 @@ from typing import IO
 from midp.common.findings import Refused
 from midp.reading import limits
 from midp.reading.budget import Budget
+from midp.reading.excerpts import excerpt
 from midp.reading.formats import tibco
-from midp.reading.raw_cells import excerpt
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

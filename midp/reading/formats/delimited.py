@@ -10,7 +10,8 @@ from midp.common.findings import Finding
 from midp.reading import limits
 from midp.reading.budget import CELL, FINDING, Budget, size_of_texts
 from midp.reading.cell_store import BLOCK
-from midp.reading.raw_cells import SEARCH_DEPTH, Record, likely_header
+from midp.reading.header_shape import likely_header
+from midp.reading.raw_cells import SEARCH_DEPTH, Record
 
 _DELIMITERS = ",;\t|"
 _UNSPLITTABLE = (

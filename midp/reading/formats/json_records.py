@@ -11,6 +11,7 @@ from typing import TypeGuard
 from midp.common.findings import Refused
 from midp.reading import limits
 from midp.reading.budget import Budget
+from midp.reading.excerpts import excerpt
 from midp.reading.formats.nested import (
     ENTRY_MEMORY,
     FIELD_MEMORY,
@@ -20,7 +21,7 @@ from midp.reading.formats.nested import (
     Node,
     flatten,
 )
-from midp.reading.raw_cells import Number, Record, Score, excerpt
+from midp.reading.raw_cells import Number, Record, Score
 
 # How JSON begins: `{"`, `[{` or `[[`, but not a title in brackets such as "[Draft]". A comment or a
 # code fence may come first, so that it is reported as a fault in the JSON.

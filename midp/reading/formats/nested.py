@@ -11,7 +11,8 @@ from dataclasses import dataclass, field
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits, time_cells
 from midp.reading.budget import CELL, RECORD, REFERENCE, Budget, size_of_texts
-from midp.reading.raw_cells import Record, Score, excerpt
+from midp.reading.excerpts import excerpt
+from midp.reading.raw_cells import Record, Score
 from midp.reading.tally import Skip
 
 USUAL_LISTS = ("data", "rows", "results")

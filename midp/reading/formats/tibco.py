@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence, Set
 from midp.common.findings import Finding
 from midp.reading import limits
 from midp.reading.budget import CELL, FINDING, RECORD, Budget, size_of_texts
+from midp.reading.excerpts import excerpt
 from midp.reading.formats.decoding import whole_lines
-from midp.reading.raw_cells import Number, Record, excerpt
+from midp.reading.raw_cells import Number, Record
 
 # A line holds such as "subject=BMRA.SYSTEM.MID, message={SD=2024:05:07:00:00:00:GMT,SP=1}".
 _ANY_SUBJECT = re.compile(r"subject ?= ?BMRA\.[^,\s]{1,200}, *message ?=")

@@ -14,9 +14,10 @@ from typing import NamedTuple
 from midp.common.findings import Finding, Refused
 from midp.reading import limits
 from midp.reading.budget import CELL, RECORD, REFERENCE, WIDEST_CHARACTER, Budget
+from midp.reading.excerpts import excerpt
 from midp.reading.formats import archives, parquet_footer
 from midp.reading.formats.json_records import number
-from midp.reading.raw_cells import SEARCH_DEPTH, Float32, Record, excerpt
+from midp.reading.raw_cells import SEARCH_DEPTH, Float32, Record
 
 # How a zip archive (xlsx, xlsb, ods) and an xls workbook begin.
 _SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
