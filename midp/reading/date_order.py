@@ -71,7 +71,7 @@ class DateOrder:
         return [_day_first_warning(spelt, day, column=excerpt(self.numeric[spelt]))]
 
 
-def doubts_about(spelt: str, line: int | None) -> list[Finding]:
+def title_date_findings(spelt: str, line: int | None) -> list[Finding]:
     """Return the findings on the order of day and month in a date that a title gives."""
     day = cells.read_date(spelt)
     if isinstance(day, CellFault):

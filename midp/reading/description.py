@@ -34,7 +34,7 @@ class Said(NamedTuple):
         return f'"{excerpt(self.text)}"' + (f" on line {self.line}" if self.line else "")
 
 
-class Claim(NamedTuple):
+class StatedValues(NamedTuple):
     """The dates or providers that one line names. Two dates stand for the days between them."""
 
     values: frozenset[Value]
@@ -64,7 +64,7 @@ class Description:
 
     def __init__(self, kind: FileKind) -> None:
         self.kind = kind
-        self.claims: defaultdict[str, list[Claim]] = defaultdict(list)  # By subject.
+        self.claims: defaultdict[str, list[StatedValues]] = defaultdict(list)  # By subject.
         self.zones: list[tuple[Zone, Said]] = []
         self.marks: dict[str, Said] = {}  # Whether times are said to be starts or ends.
         # Each (month, day) that a date such as "7 May" could be. These check rows but fill none.
@@ -109,15 +109,17 @@ class Description:
         if column.is_date and (zone := zones.zone_of_heading(heading)):
             self.zones.append((zone, quote))
 
-    def values_of(self, column: Column, lines: Sequence[int]) -> tuple[list[Value], list[Claim]]:
+    def values_of(
+        self, column: Column, lines: Sequence[int]
+    ) -> tuple[list[Value], list[StatedValues]]:
         """Return each row's value for a column that the table lacks, and the claims behind them.
 
         `lines` has the rows' line numbers. Both lists are empty unless every row has one value.
         Where the table begins with a title and has more among its rows, each applies to the rows
         down to the next.
         """
-        by_first_row: defaultdict[int, list[Claim]] = defaultdict(list)
-        throughout: list[Claim] = []
+        by_first_row: defaultdict[int, list[StatedValues]] = defaultdict(list)
+        throughout: list[StatedValues] = []
         claims = self.claims[_subject(column)]
         in_sections = any(_rows_above(claim, lines) == 0 for claim in claims)
         for claim in claims:
@@ -153,7 +155,7 @@ class Description:
             if days.isdisjoint(meant):
                 yield _contradicted_by_rows(quote, known)
 
-    def _agreed_value(self, column: Column, claims: list[Claim]) -> Value:
+    def _agreed_value(self, column: Column, claims: list[StatedValues]) -> Value:
         """Return the one value that all the claims allow, or None. Record any contradiction."""
         named = {value for claim in claims for value in claim.values}
         agreed = {value for value in named if all(claim.allows(value) for claim in claims)}
@@ -177,7 +179,7 @@ class Description:
                 return
             if earlier_are_of_trading and not is_of_trading:
                 claims.clear()
-        claims.append(Claim(frozenset(spellings), quote, min(spellings.values())))
+        claims.append(StatedValues(frozenset(spellings), quote, min(spellings.values())))
 
     def _claim_labelled_values(self, texts: list[str], quote: Said) -> set[str]:
         """Claim each value that follows its column's name, as in "Date: 45419".
@@ -227,5 +229,5 @@ def _subject(column: Column) -> str:
     return PROVIDER if column.is_provider else column.key
 
 
-def _rows_above(claim: Claim, lines: Sequence[int]) -> int | None:
+def _rows_above(claim: StatedValues, lines: Sequence[int]) -> int | None:
     return bisect(lines, claim.said.line) if claim.said.line else None

@@ -119,7 +119,7 @@ def name_columns(
     return columns, faults
 
 
-def lacking(
+def missing_column_errors(
     columns: Columns, headings: list[str], line: int | None, kind: FileKind
 ) -> list[Finding]:
     """Return an error for each column that was chosen, or is needed, and is not there."""
@@ -146,7 +146,7 @@ def lacking(
     ]
 
 
-def moved_choices(header: Header, reshaped: list[str], kind: FileKind) -> list[Finding]:
+def moved_choice_errors(header: Header, reshaped: list[str], kind: FileKind) -> list[Finding]:
     """Return an error for each column chosen by a number that reshaping gave to another."""
     return [
         Finding.error(

@@ -57,7 +57,7 @@ _FLOAT_NOISE = Fraction(1, 10**14)
 _FLOAT32_LIMITS = {PRICE_PLACES: 2**17, VOLUME_PLACES: 2**14}
 
 
-class Style(NamedTuple):
+class NumberStyle(NamedTuple):
     """Which decimal mark a file uses, judged by the numbers that make sense only one way."""
 
     commas: bool = False  # As 41,25 shows.
@@ -85,7 +85,7 @@ class Style(NamedTuple):
 
 def shows_decimal_commas(cells: Collection[str]) -> bool:
     """Whether any cell makes sense only with a decimal comma, as 41,25 does."""
-    return Style.of(cells).commas
+    return NumberStyle.of(cells).commas
 
 
 def _has_decimal_point(text: str) -> bool:
@@ -101,13 +101,17 @@ class NumberReader:
         self,
         quantity: Quantity,
         column: Collection[str],
-        decimal_commas: Style | bool,
+        decimal_commas: NumberStyle | bool,
         *,
         dash_is_zero: bool = False,
     ) -> None:
         """Prepare to read the texts of `column`. `decimal_commas` is the file's style."""
         self.quantity = quantity
-        self.style = decimal_commas if isinstance(decimal_commas, Style) else Style(decimal_commas)
+        self.style = (
+            decimal_commas
+            if isinstance(decimal_commas, NumberStyle)
+            else NumberStyle(decimal_commas)
+        )
         self.commas = self.style.commas
         self.dash_is_zero = dash_is_zero
         self.dashes = False  # Whether a dash has been read as zero.

@@ -13,7 +13,14 @@ from zoneinfo import ZoneInfo
 
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
-from midp.reading.time_readings import DayRule, Known, Place, TimedRow, TimedRows, TimeReading
+from midp.reading.time_readings import (
+    DayAndPeriod,
+    DayRule,
+    Known,
+    TimedRow,
+    TimedRows,
+    TimeReading,
+)
 from midp.reading.zones import CENTRAL_EUROPE, Zone
 
 _OTHER_CLOCKS = Zone((UTC, ZoneInfo(CENTRAL_EUROPE)))
@@ -41,7 +48,9 @@ class Certainty(Enum):
 class Placing(NamedTuple):
     """The period of each row, how the times were read, and how certain that is."""
 
-    places: list[Place | CellFault]  # By row. They mean nothing while any doubt is unsettled.
+    places: list[
+        DayAndPeriod | CellFault
+    ]  # By row. They mean nothing while any doubt is unsettled.
     zone: tzinfo
     marks: Marks
     day_rule: DayRule

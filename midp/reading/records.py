@@ -124,7 +124,7 @@ def _read_by_format(
     """Read one unpacked file, in the format that its first bytes show."""
     if not workbooks.is_text(content):
         sheets, left = workbooks.choose_sheets(content, score, sheet, budget)
-        log.extend([] if sheet else workbooks.warn_of(left))
+        log.extend([] if sheet else workbooks.unread_sheet_warnings(left))
         log.outside_tables.skip_unread(sum(len(each.records) for each in left), Skip.OTHER_SHEET)
         visible = (each for each in left if each.visible)
         notes = [note for each in visible for note in side_notes.of_sheet(each.name, each.records)]

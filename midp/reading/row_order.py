@@ -8,7 +8,7 @@ _ROUND_THE_CLOCK = timedelta(hours=22)
 _CLOCK_CHANGE = timedelta(hours=1)
 
 
-def settle(options: Sequence[list[int]]) -> list[list[int]] | None:
+def narrow_by_order(options: Sequence[list[int]]) -> list[list[int]] | None:
     """Narrow each row's possible half hours to those that keep the rows in order.
 
     The rows may run forwards or backwards. Returns None if they can do neither. A row that only

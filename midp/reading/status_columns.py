@@ -47,7 +47,7 @@ _A_VOID_TITLE = (
 _NO_VALUE = {"null", "none", "nan", "nat"}
 
 
-class Says(Enum):
+class StatusMeaning(Enum):
     """What a yes means in a status column. Each value is the pattern of such headings."""
 
     STANDS = _FLAG.format("active|valid|current|latest|live|enabled|accepted|included?")
@@ -55,24 +55,24 @@ class Says(Enum):
     NOTHING = ".*(?:status|state)(?:code|flag|name)?"  # Only words count here, not yes or no.
 
 
-def state_column(heading: str) -> Says | None:
+def meaning_of_heading(heading: str) -> StatusMeaning | None:
     """Return what a yes means under this heading, or None if it is no status column."""
     name = letters(heading)
-    return next((says for says in Says if re.fullmatch(says.value, name)), None)
+    return next((says for says in StatusMeaning if re.fullmatch(says.value, name)), None)
 
 
-class States:
+class StatusColumn:
     """The rows that one status column voids, and those that it leaves unclear.
 
     `void` and `unclear` hold the rows' indexes, by the word in their cell.
     """
 
-    def __init__(self, grid: Grid, position: int, says: Says) -> None:
+    def __init__(self, grid: Grid, position: int, says: StatusMeaning) -> None:
         self.grid, self.heading = grid, excerpt(grid.headings[position])
         store = grid.columns[position]
         meanings = {cell: _is_void(cell, says) for cell in set(store)}
         # Beside a yes that keeps a row, an empty cell could as well be a no.
-        if says is Says.STANDS and any(read_flag(cell) is True for cell in meanings):
+        if says is StatusMeaning.STANDS and any(read_flag(cell) is True for cell in meanings):
             meanings |= {cell: None for cell in meanings if not cell.strip()}
         self.void: defaultdict[str, list[int]] = defaultdict(list)
         self.unclear: defaultdict[str, list[int]] = defaultdict(list)
@@ -117,7 +117,7 @@ class States:
         return f"{noun} {name_lines(self.grid.lines[index] for index in indexes)}"
 
 
-def unread_void_word(heading: str, store: CellStore) -> Finding | None:
+def void_word_error(heading: str, store: CellStore) -> Finding | None:
     """Return an error if a column that is no status column has a cell such as "cancelled"."""
     for text in store.texts():
         if match := re.search(_A_VOID_CELL, text):
@@ -129,15 +129,15 @@ def unread_void_word(heading: str, store: CellStore) -> Finding | None:
     return None
 
 
-def ignored_void_word(grid: Grid, position: int) -> Iterator[Finding]:
+def void_word_warnings(grid: Grid, position: int) -> Iterator[Finding]:
     """Yield a warning if a column that the sender ignores has a cell such as "cancelled"."""
     heading = excerpt(grid.headings[position])
-    if found := unread_void_word(heading, grid.columns[position]):
+    if found := void_word_error(heading, grid.columns[position]):
         message = f'"{heading}" is ignored, so a row counts of which it says "{found.given}".'
         yield Finding.warning("column_ignored", message, column=heading, given=found.given)
 
 
-def void_title(row: list[str], line: int | None) -> Finding | None:
+def void_title_error(row: list[str], line: int | None) -> Finding | None:
     """Return an error if a title or a sheet's name is such as "Cancelled trades"."""
     text = " ".join(filter(None, map(str.strip, row)))
     if len(text) > 100 or not re.fullmatch(_A_VOID_TITLE, letters(text)):
@@ -148,13 +148,13 @@ def void_title(row: list[str], line: int | None) -> Finding | None:
     return Finding.error("bad_status", message, line=line, given=excerpt(text))
 
 
-def _is_void(cell: str, says: Says) -> bool | None:
+def _is_void(cell: str, says: StatusMeaning) -> bool | None:
     """Return whether a cell voids its row, or None if it does not show."""
     word = letters(cell)
-    if not cell.strip() or (says is Says.VOID and word in _NO_VALUE):
+    if not cell.strip() or (says is StatusMeaning.VOID and word in _NO_VALUE):
         return False
-    if says is not Says.NOTHING and isinstance(flag := read_flag(cell), bool):
-        return flag == (says is Says.VOID)
+    if says is not StatusMeaning.NOTHING and isinstance(flag := read_flag(cell), bool):
+        return flag == (says is StatusMeaning.VOID)
     if re.fullmatch(f"{_VOID}|{_UNREPORTED}", word):
         return True
     return False if re.fullmatch(_STANDING, word) else None

@@ -9,7 +9,7 @@ from midp.reading import headers, limits, status_columns
 from midp.reading.cell_store import CellStore
 from midp.reading.cells import CellFault, fault_finding
 from midp.reading.choices import IGNORE, STATUS
-from midp.reading.date_order import DateOrder, doubts_about
+from midp.reading.date_order import DateOrder, title_date_findings
 from midp.reading.description import Description
 from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind, Value
@@ -20,7 +20,7 @@ from midp.reading.numbers import Quantity
 from midp.reading.raw_cells import Record, named_width
 from midp.reading.records import Part, read_parts
 from midp.reading.tally import Skip
-from midp.reading.undeclared_columns import UnreadColumns
+from midp.reading.undeclared_columns import UndeclaredColumns
 from midp.reading.values import (
     Values,
     carry_down,
@@ -166,9 +166,11 @@ class TableReader:
         if self.kind.reshape:
             self.headings, body = self.kind.reshape(self.headings, body, self.part)
             self.columns, faults = headers.name_columns(self.headings, header.line, self.kind)
-            faults += headers.moved_choices(header, self.headings, self.kind)
+            faults += headers.moved_choice_errors(header, self.headings, self.kind)
         self.chosen = self.kind.chosen.positions(self.headings)  # The field of each, by position.
-        if faults := faults + headers.lacking(self.columns, self.headings, header.line, self.kind):
+        if faults := faults + headers.missing_column_errors(
+            self.columns, self.headings, header.line, self.kind
+        ):
             raise Refused(faults)
         self.log.extend(above)
         self.description.lines_checked.update(each.line for each in above)
@@ -226,7 +228,7 @@ class TableReader:
         flag = self.kind.void_flag
         void: set[int] = set()
         for position, meaning in self.state_columns().items():
-            found = status_columns.States(self.grid, position, meaning)
+            found = status_columns.StatusColumn(self.grid, position, meaning)
             self.log.extend(found.errors(can_be_ignored=self.kind.choices is not None))
             if not flag:
                 self.log.extend(found.warnings())
@@ -247,17 +249,17 @@ class TableReader:
         """Log an error for each title such as "Cancelled trades" that has rows below it."""
         for line, row in self.notes:
             has_rows_below = (line or 0) < self.grid.lines[-1]
-            if has_rows_below and (error := status_columns.void_title(row, line)):
+            if has_rows_below and (error := status_columns.void_title_error(row, line)):
                 self.log.add(error)
 
-    def state_columns(self) -> dict[int, status_columns.Says]:
+    def state_columns(self) -> dict[int, status_columns.StatusMeaning]:
         """Return the status columns by position, each with what a yes in it means."""
         found = {}
         for position in self._positions_unread():
-            if meaning := status_columns.state_column(self.headings[position]):
+            if meaning := status_columns.meaning_of_heading(self.headings[position]):
                 found[position] = meaning
             elif self.chosen.get(position) == STATUS:
-                found[position] = status_columns.Says.STANDS
+                found[position] = status_columns.StatusMeaning.STANDS
         return found
 
     def _positions_unread(self) -> list[int]:
@@ -304,7 +306,7 @@ class TableReader:
             return  # The caller has said the same.
         self.values[column.key] = list(values)
         for claim in claims if column.is_date else ():
-            self.log.extend(doubts_about(claim.spelling, claim.said.line))
+            self.log.extend(title_date_findings(claim.spelling, claim.said.line))
         if not all(claim.said.is_heading for claim in claims):
             taken = excerpt(", ".join(map(str, dict.fromkeys(values))))
             message = f"The {column.noun} is written outside the rows, and was taken as {taken}."
@@ -344,7 +346,7 @@ class TableReader:
             return
         # A column that the sender has chosen is not doubted for differing from another.
         values = {key: each for key, each in self.values.items() if key not in self.chosen.values()}
-        unread = UnreadColumns(self.kind, self.grid, self.columns.keys(), values)
+        unread = UndeclaredColumns(self.kind, self.grid, self.columns.keys(), values)
         for position in sorted(self._positions_unread() - self.state_columns().keys()):
             self.log.extend(unread.check(position))
         self.stated |= unread.units_given
@@ -352,7 +354,7 @@ class TableReader:
             self.description.read_line([remark], None)
         for position in (at for at, field in self.chosen.items() if field == IGNORE):
             if position < len(self.grid.columns):
-                self.log.extend(status_columns.ignored_void_word(self.grid, position))
+                self.log.extend(status_columns.void_word_warnings(self.grid, position))
 
     def _require_units(self, columns: list[Column]) -> None:
         """Log an error for each column whose unit must be stated and is not."""

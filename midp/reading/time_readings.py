@@ -17,7 +17,7 @@ from midp.reading.time_cells import AN_INSTANT, ClockTime
 from midp.reading.zones import Zone
 from settlement.calendar import DAY, FIRST_DAY, LAST_DAY, LONDON, PERIOD
 
-Place = tuple[date, int]  # A Settlement Day and Period.
+DayAndPeriod = tuple[date, int]  # A Settlement Day and Period.
 
 NO_SUCH_TIME = CellFault(
     "bad_start_time",
@@ -154,7 +154,7 @@ class TimeReading:
         self.in_order = True
         for run in self.table.runs:
             readable = {at: each for at in run if not isinstance(each := options[at], CellFault)}
-            narrowed = row_order.settle(list(readable.values()))
+            narrowed = row_order.narrow_by_order(list(readable.values()))
             if narrowed is None:
                 self.in_order = False
                 continue
@@ -257,7 +257,7 @@ class TimeReading:
         taken = self._half_hours()
         return len(taken) > 5 and all(two - one > 1 for one, two in pairwise(taken))
 
-    def places(self) -> list[Place | CellFault]:
+    def places(self) -> list[DayAndPeriod | CellFault]:
         """Return each row's Settlement Day and Period, or its fault."""
         return [_period(each) if isinstance(each, int) else each for each in self.found]
 
@@ -348,7 +348,7 @@ def _half_hours_since_midnight(since_midnight: timedelta, marks: Marks) -> int |
     return count + 1 if PERIOD - rest <= timedelta(minutes=1) else None
 
 
-def _agrees(found: Place, row: TimedRow) -> bool:
+def _agrees(found: DayAndPeriod, row: TimedRow) -> bool:
     """Whether a period matches the row's own date and period number, where it has them."""
     return row.day in (None, found[0]) and row.number in (None, found[1])
 
@@ -360,7 +360,7 @@ def _single_option(options: list[int] | CellFault) -> int | CellFault:
     return options[0] if len(options) == 1 else REPEATED_HOUR
 
 
-def _period(half_hour: int) -> Place | CellFault:
+def _period(half_hour: int) -> DayAndPeriod | CellFault:
     found = half_hours.period_of(half_hour)
     return fault if isinstance(fault := check_date(found[0]), CellFault) else found
 

@@ -13,7 +13,7 @@ from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind
 from midp.reading.grid import Grid
 from midp.reading.raw_cells import letters
-from midp.reading.status_columns import unread_void_word
+from midp.reading.status_columns import void_word_error
 from midp.reading.units import is_energy_or_power, unit_in, wrong_unit
 from midp.reading.values import Values
 
@@ -27,7 +27,7 @@ _ON_TIMES = r"(?i)(?:all )?times (?:are|in|shown)\b"  # "All times are UTC"
 _SAMPLE = 100  # Distinct cells.
 
 
-class UnreadColumns:
+class UndeclaredColumns:
     """Checks each column that is not read against those that are."""
 
     def __init__(
@@ -51,7 +51,7 @@ class UnreadColumns:
         if _holds_units(name, sample):
             yield from self._check_units(heading, store)
             return
-        if fault := unread_void_word(heading, store):
+        if fault := void_word_error(heading, store):
             yield fault
             return
         self.remarks_on_times += [cell for cell in sample if re.match(_ON_TIMES, cell)]

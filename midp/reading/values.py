@@ -12,7 +12,7 @@ from midp.reading.cells import CellFault, read_flag
 from midp.reading.date_order import DateOrder
 from midp.reading.file_kinds import Column, Value
 from midp.reading.finding_log import FindingLog
-from midp.reading.numbers import NumberReader, Quantity, Style
+from midp.reading.numbers import NumberReader, NumberStyle, Quantity
 from midp.reading.raw_cells import Number, names_utc
 
 Values = list[Value | CellFault]
@@ -61,7 +61,7 @@ def read_quantities(
         if isinstance(column.read, Quantity)
     ]
     budget.spend(sum(len(each.texts) for each in quantities) * _SPELLING_MEMORY)
-    style = Style.of(set().union(*(each.texts for each in quantities)))
+    style = NumberStyle.of(set().union(*(each.texts for each in quantities)))
     values = {}
     for column, quantity, heading, cells, texts in quantities:
         # Where a cell may be empty, a dash could as well mean that.

@@ -20,7 +20,7 @@ _STRUCT = 12
 _LONG_LIST = 15  # Its length follows.
 
 
-class Declared(NamedTuple):
+class DeclaredSize(NamedTuple):
     """The size that a Parquet file's footer gives."""
 
     rows: int
@@ -28,7 +28,7 @@ class Declared(NamedTuple):
     unpacked_bytes: int
 
 
-def declared_size(content: bytes) -> Declared | None:
+def declared_size(content: bytes) -> DeclaredSize | None:
     """Return the size that a file declares, or None if its footer is damaged or very long."""
     length = int.from_bytes(content[-8:-4], "little")
     if length > LONGEST_FOOTER:
@@ -36,7 +36,7 @@ def declared_size(content: bytes) -> Declared | None:
     try:
         footer = _Reader(content[-8 - length : -8]).struct()
         groups = footer[_ROW_GROUPS]
-        return Declared(
+        return DeclaredSize(
             rows=max(footer[_ROWS], 0),
             columns=max((len(group[_COLUMNS]) for group in groups), default=0),
             unpacked_bytes=sum(max(group[_UNPACKED_BYTES], 0) for group in groups),

@@ -43,7 +43,7 @@ _ODS_ERROR = re.compile(
 _ODS_VALUE = re.compile(rb'\s(?:office|calcext):[\w-]*value[\w-]*="[^"]*"')
 
 
-class Unfit(Exception):
+class FileRefused(Exception):
     """The file is refused. The argument is "rows", or a key of the refusals in `workbooks`."""
 
 
@@ -56,10 +56,10 @@ def main() -> None:
         if content.startswith(b"PK"):
             content = _repack(content, max_unpacked)
         elif not content.startswith(b"PAR1") and "EncryptedPackage".encode("utf-16-le") in content:
-            raise Unfit("protected")
+            raise FileRefused("protected")
         read = _read_parquet_file if content.startswith(b"PAR1") else _read_workbook
         _print_lines(read(content, max_rows, max_cells), max_unpacked)
-    except Unfit as error:
+    except FileRefused as error:
         refusal = str(error)
     except PasswordError:
         refusal = "protected"
@@ -76,7 +76,7 @@ def _print_lines(lines: Iterable[object], room: int) -> None:
         text = json.dumps(line, separators=(",", ":")) + "\n"
         room -= len(text)
         if room < 0:  # One shared string can fill any number of cells.
-            raise Unfit("large")
+            raise FileRefused("large")
         sys.stdout.write(text)
 
 
@@ -101,9 +101,9 @@ def _repack(content: bytes, max_unpacked: int) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy, "w") as target:
         parts = {part.filename.replace("\\", "/"): part for part in source.infolist()}
         if sum(part.file_size for part in parts.values()) > max_unpacked:
-            raise Unfit("large")
+            raise FileRefused("large")
         if any(part.flag_bits & 1 for part in parts.values()):
-            raise Unfit("protected")
+            raise FileRefused("protected")
 
         def read(name: str) -> bytes:
             if name not in parts:
@@ -113,12 +113,12 @@ def _repack(content: bytes, max_unpacked: int) -> bytes:
                 return stream.read(parts[name].file_size + 1)
 
         if not _MAIN_PARTS & parts.keys() and b"opendocument.spreadsheet" not in read("mimetype"):
-            raise Unfit("other")
+            raise FileRefused("other")
         never_calculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', read("xl/workbook.xml")))
         for name in parts:
             data = read(name)
             if name.endswith(".xml") and b"<!ENTITY" in data:
-                raise Unfit("damaged")
+                raise FileRefused("damaged")
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 data = _xlsx_faults_as_text(data, never_calculated)
             elif name == "content.xml":
@@ -165,7 +165,7 @@ def _read_workbook(content: bytes, max_rows: int, max_cells: int) -> Iterator[ob
         last_row, last_column = sheet.end or (0, 0)
         max_cells -= (last_row + 1) * (last_column + 1)
         if max_cells < 0:
-            raise Unfit("large")
+            raise FileRefused("large")
         yield {"name": about.name, "visible": about.visible == SheetVisibleEnum.Visible}
         rows = (
             (line, [_to_json_value(cell) for cell in cells])
@@ -175,7 +175,7 @@ def _read_workbook(content: bytes, max_rows: int, max_cells: int) -> Iterator[ob
         while block := list(islice(rows, _ROWS_IN_A_LINE)):
             max_rows -= len(block)
             if max_rows < 0:
-                raise Unfit("rows")
+                raise FileRefused("rows")
             yield block
 
 
@@ -187,9 +187,9 @@ def _read_parquet_file(content: bytes, max_rows: int, max_cells: int) -> Iterato
     count = 1
     for batch in reader:
         if count + batch.num_rows > max_rows:
-            raise Unfit("rows")
+            raise FileRefused("rows")
         if (count + batch.num_rows) * batch.num_columns > max_cells:
-            raise Unfit("large")
+            raise FileRefused("large")
         yield list(enumerate(zip(*map(_parquet_cells, batch.columns), strict=True), start=count))
         count += batch.num_rows
 

@@ -110,7 +110,7 @@ def choose_sheets(
     return chosen, [each for each in sheets if each.name not in read]
 
 
-def warn_of(left: list[Sheet]) -> list[Finding]:
+def unread_sheet_warnings(left: list[Sheet]) -> list[Finding]:
     """Return a warning that names the sheets which were left and have more than one row."""
     if not (left := [each for each in left if len(each.records) > 1]):
         return []
