@@ -182,7 +182,7 @@ def shows_month_first(cells: Iterable[str]) -> bool:
 
 
 def unproven_day_first(cells: Iterable[str]) -> str | None:
-    """Return a date that could be misread, such as 05/07/2024, or None if the order is plain.
+    """Return a date that could be misread, such as 05/07/2024, or None if the order is clear.
 
     A day or month above 12 in any date settles the order. With two-digit years, 24/05/07 could
     also begin with its year, unless the first figure varies more than the last does.

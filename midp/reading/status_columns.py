@@ -58,7 +58,7 @@ class StatusMeaning(Enum):
 def meaning_of_heading(heading: str) -> StatusMeaning | None:
     """Return what a yes means under this heading, or None if it is no status column."""
     name = letters(heading)
-    return next((says for says in StatusMeaning if re.fullmatch(says.value, name)), None)
+    return next((meaning for meaning in StatusMeaning if re.fullmatch(meaning.value, name)), None)
 
 
 class StatusColumn:
@@ -148,13 +148,13 @@ def void_title_error(row: list[str], line: int | None) -> Finding | None:
     return Finding.error("bad_status", message, line=line, given=excerpt(text))
 
 
-def _is_void(cell: str, says: StatusMeaning) -> bool | None:
+def _is_void(cell: str, meaning: StatusMeaning) -> bool | None:
     """Return whether a cell voids its row, or None if it does not show."""
     word = letters(cell)
-    if not cell.strip() or (says is StatusMeaning.VOID and word in _NO_VALUE):
+    if not cell.strip() or (meaning is StatusMeaning.VOID and word in _NO_VALUE):
         return False
-    if says is not StatusMeaning.NOTHING and isinstance(flag := read_flag(cell), bool):
-        return flag == (says is StatusMeaning.VOID)
+    if meaning is not StatusMeaning.NOTHING and isinstance(flag := read_flag(cell), bool):
+        return flag == (meaning is StatusMeaning.VOID)
     if re.fullmatch(f"{_VOID}|{_UNREPORTED}", word):
         return True
     return False if re.fullmatch(_STANDING, word) else None

@@ -177,10 +177,10 @@ class TimeReading:
         return bool(is_all_said) and not self.is_hourly
 
     def is_credible(self) -> bool:
-        """Whether this reading has the evidence that it needs, unless rows have periods' numbers.
+        """Whether there is enough evidence for this reading. Periods' numbers always are enough.
 
-        An unstated zone other than the UK's needs whole Settlement Days. Unstated ends need an edge
-        of a day, or a 24:00. An unusual day rule needs both edges, and rows in order.
+        Otherwise, an unstated zone other than the UK's needs whole Settlement Days. Unstated ends
+        need an edge of a day, or a 24:00. An unusual day rule needs both edges, and rows in order.
         """
         table = self.table
         if table.is_numbered:
