@@ -33,11 +33,11 @@ written = cache(write)
 
 
 @cache
-def untold(seed):
+def read_without_choices(seed):
     return read_report(written(seed).content, provider=written(seed).provider)
 
 
-def told(seed):
+def read_with_choices(seed):
     file = written(seed)
     choices = Choices(file.zone, Marks(file.marks), file.columns)
     return read_report(file.content, provider=file.provider, choices=choices)
@@ -82,7 +82,7 @@ def is_taken_for_its_twin(seed):
     A Paris day from 00:00 to 23:30 that names no zone is such a file. To warn of it would be to
     warn of every plain file. The answer must still be exactly the plain file's.
     """
-    file, reading = written(seed), untold(seed)
+    file, reading = written(seed), read_without_choices(seed)
     if file.plain_twin is None:
         return False
     return is_true_or_doubted(reading, file.plain_twin, file.unsaid & {"digits"})
@@ -96,23 +96,25 @@ def needless_findings(reading, file, doubts):
     ]
 
 
-def test_untold_it_gives_the_truth_or_names_what_was_left_unsaid():
+def test_with_no_choices_the_reader_gives_the_truth_or_names_what_was_left_unsaid():
     wrong = [
         seed
         for seed in SEEDS
-        if not is_true_or_doubted(untold(seed), written(seed).truth, written(seed).unsaid)
+        if not is_true_or_doubted(
+            read_without_choices(seed), written(seed).truth, written(seed).unsaid
+        )
         and not is_taken_for_its_twin(seed)
     ]
     assert wrong == []
 
 
-def test_it_doubts_nothing_that_the_file_says():
+def test_the_reader_doubts_nothing_that_the_file_says():
     # Under a heading that is not known, a column is lost, and what it says is lost with it.
     seeds = [seed for seed in SEEDS if "headings" not in written(seed).unsaid]
     wrong = [
         seed
         for seed in seeds
-        if needless_findings(untold(seed), written(seed), written(seed).unsaid)
+        if needless_findings(read_without_choices(seed), written(seed), written(seed).unsaid)
     ]
     assert wrong == []
 
@@ -122,17 +124,17 @@ def test_a_file_that_is_plain_or_says_everything_is_read_truly_and_without_doubt
     wrong = [
         seed
         for seed in seeds
-        if not gives(untold(seed), written(seed).truth)
-        or needless_findings(untold(seed), written(seed), set())
+        if not gives(read_without_choices(seed), written(seed).truth)
+        or needless_findings(read_without_choices(seed), written(seed), set())
     ]
     assert wrong == []
-    assert sum(not untold(seed).findings for seed in seeds) > len(SEEDS) / 5
+    assert sum(not read_without_choices(seed).findings for seed in seeds) > len(SEEDS) / 5
 
 
-def test_told_how_it_gives_the_truth():
+def test_with_the_senders_choices_the_reader_gives_the_truth():
     wrong = []
     for seed in SEEDS:
-        file, reading = written(seed), told(seed)
+        file, reading = written(seed), read_with_choices(seed)
         doubts = file.unsaid & BEYOND_TELLING
         needless = needless_findings(reading, file, doubts | (file.unsaid & {"day"}))
         if needless or not is_true_or_doubted(reading, file.truth, doubts):
@@ -140,8 +142,13 @@ def test_told_how_it_gives_the_truth():
     assert wrong == []
 
 
-def test_most_files_are_read_truly_and_few_are_excused():
-    assert sum(gives(untold(seed), written(seed).truth) for seed in SEEDS) > 0.7 * len(SEEDS)
+def test_most_files_are_read_truly():
+    assert sum(
+        gives(read_without_choices(seed), written(seed).truth) for seed in SEEDS
+    ) > 0.7 * len(SEEDS)
+
+
+def test_few_files_are_excused_as_twins():
     assert sum(map(is_taken_for_its_twin, SEEDS)) < 0.05 * len(SEEDS)
 
 
