@@ -1,0 +1,1 @@
+"""Each provider's timeliness, service levels and service credits, and the monthly report."""

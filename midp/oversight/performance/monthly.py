@@ -22,15 +22,19 @@ from midp.submissions.obligations.watch import Watched
 from settlement import calendar
 
 MONTHS_PER_SWEEP = 12
-# A change to any of these may bear on any month.
-_TERMS = Q(model__startswith="statements.") | Q(
+# The audit entries for standing data, excusals and the date from which deadlines are watched.
+_AFFECTS_ANY_MONTH = Q(model__startswith="statements.") | Q(
     model__in=[f"submissions.{name}" for name in ("excusal", "excusalwithdrawal", "watch")]
 )
 
 
 def send_performance_reports(clock: Clock) -> None:
-    """Oldest first, a few months a call, so that an outage only delays them."""
-    now, entry = clock(), trail.head()[0]
+    """Issue the report of each month that has ended, and revise any whose figures have changed.
+
+    Months are taken oldest first, at most `MONTHS_PER_SWEEP` a call, so an outage only delays them.
+    """
+    now = clock()
+    entry, _ = trail.head()
     terms, remaining = Terms.load(), MONTHS_PER_SWEEP
     checked = dict(IssuedMonth.objects.values_list("month", "checked_entry"))
     for month in _months(min([Watched().first_date, *checked]), now):
@@ -41,13 +45,15 @@ def send_performance_reports(clock: Clock) -> None:
             found = figures(month, month_end(month), None, terms, now)
             # A holiday can reopen a month, which is then looked at until its new deadline.
             _issue(month, found, entry if has_ended else checked[month], clock)
-            if not (remaining := remaining - 1):
+            remaining -= 1
+            if not remaining:
                 return
         elif checked.get(month, entry) < entry:
             IssuedMonth.objects.filter(month=month).update(checked_entry=entry)
 
 
 def _months(first: date, now: datetime) -> Iterator[date]:
+    """Yield the first day of each month, from that of `first` to the last begun before today."""
     month = first.replace(day=1)
     while month < calendar.settlement_day(now):
         yield month
@@ -55,15 +61,21 @@ def _months(first: date, now: datetime) -> Iterator[date]:
 
 
 def _may_have_changed(month: date, since: int) -> bool:
+    """Say whether any audit entry after number `since` could alter the month's figures."""
     entries = Entry.objects.filter(number__gt=since).order_by()
-    if entries.filter(_TERMS).exists():
+    if entries.filter(_AFFECTS_ANY_MONTH).exists():
         return True
     receipts = entries.filter(model="submissions.submission").values_list("record", flat=True)
     reports = DayReport.objects.filter(settlement_date__range=(month, month_end(month)))
-    return not set(map(str, reports.values_list("submission", flat=True))).isdisjoint(receipts)
+    receipts_of_month = {str(pk) for pk in reports.values_list("submission", flat=True)}
+    return not receipts_of_month.isdisjoint(receipts)
 
 
 def _issue(month: date, found: Figures, entry: int, clock: Clock) -> None:
+    """Store and send a new revision for each provider whose summary is new or has changed.
+
+    `entry` is the last audit entry that the figures allow for.
+    """
     with ledger(clock) as now:
         issued, first_time = IssuedMonth.objects.get_or_create(month=month)
         if issued.checked_entry > entry:  # Another worker has seen more.
@@ -92,32 +104,38 @@ def _issue(month: date, found: Figures, entry: int, clock: Clock) -> None:
                 )
                 revised.append((report, last))
         if revised or first_time:
-            _tell(month, revised, first_time, now)
+            _send_notices(month, revised, first_time, now)
 
 
 def _says_the_same(report: MonthlyReport, summary: str) -> bool:
-    return report.summary == (summary.partition("\n\n")[0] if report.opening_only else summary)
+    """Say whether an issued report matches a new summary, in the paragraphs that it had."""
+    opening, _, _ = summary.partition("\n\n")
+    return report.summary == (opening if report.opening_only else summary)
 
 
-def _tell(
+def _send_notices(
     month: date,
     revised: list[tuple[MonthlyReport, MonthlyReport | None]],
     first_time: bool,
     now: datetime,
 ) -> None:
-    title = (
-        f"{'Performance' if first_time else 'Revised performance'} in {month:%B %Y} (B6.1.2(g))."
-    )
-    texts = {
-        report.provider_id: report.summary
-        + (f"\nThis replaces revision {last.revision}, which gave £{last.credits}." if last else "")
-        for report, last in revised
-    }
-    # Mailed out, the hash anchors the trail where someone who alters it cannot reach.
+    """Send each provider its own report, and BSCCo and the auditor all of them.
+
+    `revised` pairs each new report with the one that it replaces, if any.
+    """
+    subject = "Performance" if first_time else "Revised performance"
+    title = f"{subject} in {month:%B %Y} (B6.1.2(g))."
+    texts = {}
+    for report, replaced in revised:
+        text = report.summary
+        if replaced:
+            text += f"\nThis replaces revision {replaced.revision}, which gave £{replaced.credits}."
+        texts[report.provider_id] = text
+    # Mailing the hash puts a copy beyond the reach of anyone who later alters the trail.
     number, sha256 = trail.head()
-    anchor = f"The audit trail now ends at entry {number}, {sha256}."
+    trail_end = f"The audit trail now ends at entry {number}, {sha256}."
     messages: dict[str, str] = {provider: f"{title}\n\n{text}" for provider, text in texts.items()}
-    everyone = "\n\n".join([title, *texts.values(), anchor])
+    everyone = "\n\n".join([title, *texts.values(), trail_end])
     for recipient, message in (messages | {Role.BSCCO: everyone, Role.AUDITOR: everyone}).items():
         notify(
             NoticeKind.PERFORMANCE_REPORT,
@@ -130,6 +148,7 @@ def _tell(
 
 
 def _summary(found: Figures, provider: str) -> str:
+    """Write a provider's month as text: timeliness and credits, then targets and excusals."""
     own = [row for row in found.timeliness if row["provider"] == provider]
     opening = [
         provider,
