@@ -1,0 +1,1 @@
+"""The annual review pack, its what-if analysis, and the reconciliation of the two feeds."""

@@ -1,9 +1,10 @@
-"""What another threshold, or a draft statement, would have done. Nothing stored changes."""
+"""Work out what another threshold, or a draft statement, would have done. Nothing is stored."""
 
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from django.template.defaultfilters import pluralize
@@ -17,7 +18,7 @@ from midp.runs.settling.execute import pinned_market
 from midp.runs.settling.publishing import published_runs
 from midp.statements.governing import Terms, schedules
 from midp.statements.models import Statement
-from midp.submissions.effective import Thresholds, effective_between, thresholds_on
+from midp.submissions.effective import EffectivePeriod, Thresholds, effective_between, thresholds_on
 from settlement import calendar
 
 LOWER_THRESHOLD = (
@@ -27,13 +28,24 @@ LOWER_THRESHOLD = (
 
 
 class Proposal(NamedTuple):
-    """A threshold, if given, replaces every threshold, the draft's too."""
+    """A change to try. A threshold, if given, replaces every threshold, the statement's too."""
 
     threshold: Decimal | None = None
     statement: Statement | None = None
 
 
+def _providers_with_volume(period: EffectivePeriod) -> set[str]:
+    return {each.provider for each in period.providers if each.effective.volume}
+
+
 class WhatIf:
+    """The effect that a proposal would have had on a range of days.
+
+    `periods` has a row for each period in which different providers would count. `runs` has one for
+    each published period whose system prices would move, and is None if the analysis is for one
+    provider. `newly_zeroed` counts, by provider, the values that would become zero.
+    """
+
     def __init__(
         self,
         proposal: Proposal,
@@ -47,11 +59,12 @@ class WhatIf:
         self.proposal, self.terms, self.provider = proposal, terms, provider
         self.draft = schedules(proposal.statement) if proposal.statement else None
         self.newly_zeroed: Counter[str] = Counter()
-        self.periods = list(self._periods(first, last, now))
+        self.periods = list(self._changed_periods(first, last, now))
         # A run's inputs are not for providers to see.
-        self.runs = None if provider else list(self._runs(first, last))
+        self.runs = None if provider else list(self._changed_prices(first, last))
 
     def thresholds(self, day: date) -> Thresholds:
+        """Return the day's thresholds under the proposal. Raises Refused for a faulty draft."""
         found = thresholds_on(day, self.terms)
         if self.draft is not None:
             try:
@@ -70,6 +83,7 @@ class WhatIf:
         }
 
     def headline(self) -> str:
+        """Sum up the effect in a sentence or two."""
         count, zeroed = len(self.periods), self.newly_zeroed.total()
         if not count:
             return "No period would change."
@@ -83,10 +97,14 @@ class WhatIf:
         return words
 
     def notes(self) -> list[str]:
-        weights = "A draft's products and weights can be tried only on a file of trades."
-        return [LOWER_THRESHOLD, *([weights] if self.draft is not None else [])]
+        """Return the limits of this analysis, to be shown with it."""
+        notes = [LOWER_THRESHOLD]
+        if self.draft is not None:
+            notes.append("A draft's products and weights can be tried only on a file of trades.")
+        return notes
 
     def tables(self) -> dict[str, Table]:
+        """Return the table of changed periods and, unless for one provider, of changed prices."""
         place = {"settlement_date": "Settlement Day", "settlement_period": "Period"}
         market = headings("newly_zeroed", "newly_counted", "market_price", "proposed_market_price")
         tables = {
@@ -111,17 +129,14 @@ class WhatIf:
             )
         return tables
 
-    def _periods(self, first: date, last: date, now: datetime) -> Iterator[TableRow]:
-        both = (
-            effective_between(first, last, terms=self.terms, now=now, thresholds=thresholds)
-            for thresholds in (None, self.thresholds)
-        )
-        for actual, proposed in zip(*both, strict=True):
-            was, would = (
-                {c.provider for c in p.providers if c.effective.volume} for p in (actual, proposed)
-            )
+    def _changed_periods(self, first: date, last: date, now: datetime) -> Iterator[TableRow]:
+        """Yield the periods in which different providers would count, and fill `newly_zeroed`."""
+        periods = partial(effective_between, first, last, terms=self.terms, now=now)
+        for actual, proposed in zip(periods(), periods(thresholds=self.thresholds), strict=True):
+            was, would = _providers_with_volume(actual), _providers_with_volume(proposed)
             self.newly_zeroed.update(was - would)
-            if was != would and self.provider in (None, *(was ^ would)):
+            changed = was ^ would
+            if changed and self.provider in (None, *changed):
                 yield {
                     "settlement_date": actual.settlement_date,
                     "settlement_period": actual.settlement_period,
@@ -131,17 +146,21 @@ class WhatIf:
                     "proposed_market_price": system_price(proposed.market_price),
                 }
 
-    def _runs(self, first: date, last: date) -> Iterator[TableRow]:
-        """Each day's published run, from the inputs that it pinned and under its own rules."""
+    def _changed_prices(self, first: date, last: date) -> Iterator[TableRow]:
+        """Yield the published periods whose system prices would move.
+
+        Each day's published run is priced again from the inputs that it pinned, under its own
+        rules.
+        """
         for run in published_runs(first, last).values():
             proposed = pinned_market(run, self.thresholds(run.settlement_date))
             for actual, market in zip(pinned_market(run), proposed, strict=True):
                 if actual.market_price == market.market_price:
                     continue
-                own = {"settlement_period": market.settlement_period}
-                was = run.periods.get(**own).result
+                period = market.settlement_period
+                was = run.periods.get(settlement_period=period).result
                 would = price_with_market(
-                    run.balancing.get(**own).data,
+                    run.balancing.get(settlement_period=period).data,
                     market,
                     run.rules,
                     recorded=run.parameters,
@@ -150,9 +169,10 @@ class WhatIf:
                 if (was["sbp"], was["ssp"]) != (would["sbp"], would["ssp"]):
                     yield {
                         "settlement_date": run.settlement_date,
-                        **own,
+                        "settlement_period": period,
                         "run": run.pk,
-                        **{key: number(was[key]) for key in ("sbp", "ssp")},
+                        "sbp": number(was["sbp"]),
+                        "ssp": number(was["ssp"]),
                         "proposed_sbp": number(would["sbp"]),
                         "proposed_ssp": number(would["ssp"]),
                     }
