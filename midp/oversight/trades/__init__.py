@@ -1,0 +1,1 @@
+"""Reading a provider's trades and calculating Market Index Data from them."""

@@ -25,21 +25,22 @@ MAX_BYTES = 200 * limits.MB
 LONGEST_DELIVERY = timedelta(days=7)
 
 _ZONE = f"(?:time)?(?:{HEADING_ZONE})?"
-_trade = partial(tuple.__new__, Trade)
+# Makes a Trade from its fields in order, without the cost of a call to Python code.
+_make_trade = partial(tuple.__new__, Trade)
 
 
 def _read_name(cell: str) -> str | CellFault:
     return cell.strip() or CellFault("empty_value", "is empty.", "a name")
 
 
-_instant = partial(Column, read=read_instant, required=True, places=True, dated=True)
-_date = partial(Column, read=read_date_of, blank=True, dated=True)
+_instant_column = partial(Column, read=read_instant, required=True, places=True, dated=True)
+_date_column = partial(Column, read=read_date_of, blank=True, dated=True)
 TRADES = FileKind(
     (
         Column(
             "id", "Id", "(?:trade|deal)?(?:id|ref|reference|number|no)", _read_name, required=True
         ),
-        _instant(
+        _instant_column(
             "traded_at",
             "Time",
             f"(?:trade|traded|execution|deal)?(?:time|timestamp|at|datetime){_ZONE}",
@@ -52,8 +53,8 @@ TRADES = FileKind(
             required=True,
             carried=True,
         ),
-        _instant("start_at", "Delivery Start", f"(?:delivery)?(?:start|from){_ZONE}"),
-        _instant("end_at", "Delivery End", f"(?:delivery)?(?:end|to){_ZONE}"),
+        _instant_column("start_at", "Delivery Start", f"(?:delivery)?(?:start|from){_ZONE}"),
+        _instant_column("end_at", "Delivery End", f"(?:delivery)?(?:end|to){_ZONE}"),
         Column(
             "mw",
             "MW",
@@ -78,10 +79,10 @@ TRADES = FileKind(
             lambda cell: cell.strip().upper()[:1],
             blank=True,
         ),
-        _date(
+        _date_column(
             "trade_date", "Trade Date", "(?:trade|trading|execution|deal)date", other_names="date"
         ),
-        _date("delivery_date", "Delivery Date", "delivery(?:date|day)"),
+        _date_column("delivery_date", "Delivery Date", "delivery(?:date|day)"),
         Column("provider", "Provider", "provider|midp(?:id)?|exchange|venue", blank=True),
         ZONE_COLUMN,
     ),
@@ -91,7 +92,7 @@ TRADES = FileKind(
 
 
 class Trades(Sequence[Trade]):
-    """Held by column, as a million tuples would take another 100 MB."""
+    """A sequence of trades held by column, as a million tuples would take another 100 MB."""
 
     def __init__(self, columns: list[list[Any]]) -> None:
         self.columns = columns
@@ -100,7 +101,7 @@ class Trades(Sequence[Trade]):
         return len(self.columns[0])
 
     def __iter__(self) -> Iterator[Trade]:
-        return map(_trade, zip(*self.columns, strict=True))
+        return map(_make_trade, zip(*self.columns, strict=True))
 
     @overload
     def __getitem__(self, index: int) -> Trade: ...
@@ -108,20 +109,25 @@ class Trades(Sequence[Trade]):
     def __getitem__(self, index: slice) -> list[Trade]: ...
     def __getitem__(self, index: int | slice) -> Trade | list[Trade]:
         picked = [column[index] for column in self.columns]
-        return list(Trades(picked)) if isinstance(index, slice) else _trade(picked)
+        return list(Trades(picked)) if isinstance(index, slice) else _make_trade(picked)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
 
 
 class TradeFile(NamedTuple):
+    """The trades in a file, the id of each in the same order, and the file's warnings."""
+
     ids: list[str]
     trades: Sequence[Trade]
     findings: list[Finding]
 
 
 def read_trades(content: bytes, sheet: str | None = None, provider: str | None = None) -> TradeFile:
-    """Raises Refused, as it does if the file says that it is not `provider`'s."""
+    """Read and check a file of trades. A trade that is given twice is kept once.
+
+    Raises Refused if the file has errors, or if it says that it is not `provider`'s.
+    """
     log = FindingLog()
     tables = read_tables(content, TRADES, log, sheet=sheet, max_bytes=MAX_BYTES)
     del content  # The reader lets go of it as soon as it can.
@@ -130,6 +136,7 @@ def read_trades(content: bytes, sheet: str | None = None, provider: str | None =
 
 
 def _gather(found: Iterator[TableReader], log: FindingLog, provider: str | None) -> TradeFile:
+    """Check each table of a file, join them into one list of trades, and drop the repeats."""
     tables = []
     columns: dict[str, list[Any]] = {}
     for table in found:
@@ -140,12 +147,14 @@ def _gather(found: Iterator[TableReader], log: FindingLog, provider: str | None)
         table.values["reversed"] = list(map(bool, flags)) if flags else [False] * len(table)
         for key in ("id", "side", *Trade._fields):
             values = table.values.pop(key, None) or [None] * len(table)
-            if (whole := columns.setdefault(key, values)) is not values:
-                whole += values
+            if key in columns:
+                columns[key] += values
+            else:
+                columns[key] = values  # Not copied, as it may be a million long.
         table.forget_cells()
         tables.append(table)
     ids, trades = columns["id"], Trades([columns[key] for key in Trade._fields])
-    again = _repeats(ids, trades, columns["side"], tables, log)
+    again = _find_repeats(ids, trades, columns["side"], tables, log)
     _warn_of_two_sides(ids, trades, columns["side"], tables, log)
     if again:
         kept = [index not in again for index in range(len(ids))]
@@ -156,6 +165,7 @@ def _gather(found: Iterator[TableReader], log: FindingLog, provider: str | None)
 
 
 def _check_deliveries(table: TableReader) -> None:
+    """Log an error for each delivery that does not end after its start and within 7 days."""
     starts_and_ends = table.values["start_at"], table.values["end_at"]
     wrong = {
         (start, end)
@@ -163,22 +173,24 @@ def _check_deliveries(table: TableReader) -> None:
         if isinstance(start, datetime) and isinstance(end, datetime)
         if not timedelta() < end - start <= LONGEST_DELIVERY
     }
-    for index, delivery in enumerate(zip(*starts_and_ends, strict=True) if wrong else ()):
+    if not wrong:
+        return
+    for index, delivery in enumerate(zip(*starts_and_ends, strict=True)):
         if delivery in wrong:
             message = "Delivery must end after it starts, and within 7 days."
             table.log.error("bad_delivery", message, line=table.line(index))
 
 
 def _check_description(table: TableReader, provider: str | None) -> None:
-    """Hold what the file says of its day and its provider against its trades and its sender."""
-    said = table.description
-    if said.claims[description.DATE] or said.loose_dates:
+    """Check the day and the provider that the file states against its trades and `provider`."""
+    stated = table.description
+    if stated.claims[description.DATE] or stated.loose_dates:
         instants = {*table.values["traded_at"], *table.values["start_at"]}
         days = {settlement_day(each) for each in instants if isinstance(each, datetime)}
-        table.log.extend(said.check_against(description.DATE, days))
+        table.log.extend(stated.check_against(description.DATE, days))
     if provider is None:
         return
-    table.log.extend(said.check_against(description.PROVIDER, {provider}))
+    table.log.extend(stated.check_against(description.PROVIDER, {provider}))
     names = table.values.get("provider", [])
     for name in dict.fromkeys(names):
         named = cells.provider_named(name) if isinstance(name, str) else None
@@ -194,22 +206,23 @@ def _warn_of_two_sides(
     tables: list[TableReader],
     log: FindingLog,
 ) -> None:
-    """A buy and a sell that differ only in their ids may be one trade, and then count twice."""
+    """Warn of a buy and a sell that differ only in their ids: they may be one trade, twice."""
     if not {"B", "S"} <= set(sides):
         return
     # By hash, as a million trades would take too much room as keys.
     buys = {hash(trade): index for index, trade in enumerate(trades) if sides[index] == "B"}
     bought = {ids[index] for index, side in enumerate(sides) if side == "B"}
-    pairs = [
-        (buy, sell)
-        for sell, trade in enumerate(trades)
-        if sides[sell] == "S" and ids[sell] not in bought
-        if (buy := buys.pop(hash(trade), None)) is not None and trades[buy] == trade
-    ]
+    pairs = []
+    for sell, trade in enumerate(trades):
+        if sides[sell] == "S" and ids[sell] not in bought:
+            buy = buys.pop(hash(trade), None)
+            if buy is not None and trades[buy] == trade:
+                pairs.append((buy, sell))
     if pairs:
         buy, sell = pairs[0]
         others = f", as do {len(pairs) - 1:,} more pairs" if len(pairs) > 1 else ""
-        if log.source != (origin := _origin(sell, tables)).source:
+        origin = _origin(sell, tables)
+        if log.source != origin.source:
             log.begin(origin.source)
         log.warning(
             "possible_repeat",
@@ -219,34 +232,46 @@ def _warn_of_two_sides(
         )
 
 
-def _repeats(
+def _find_repeats(
     ids: list[str],
     trades: Trades,
     sides: list[str | None],
     tables: list[TableReader],
     log: FindingLog,
 ) -> set[int]:
-    """The rows that give a trade again. Its buyer's and its seller's are one trade, not a slip."""
-    first = {one: -1 for one, two in pairwise(sorted(ids)) if one == two}
+    """Return the indexes of the rows that repeat an earlier row's id, and log each.
+
+    The buyer's and the seller's rows of one trade are not a mistake, so that repeat is not logged.
+    """
+    repeated_ids = {one for one, two in pairwise(sorted(ids)) if one == two}
+    if not repeated_ids:
+        return set()
+    first_rows: dict[str, int] = {}
     again: set[int] = set()
     paired: set[int] = set()
-    for index, name in enumerate(ids if first else ()):
-        if (earlier := first.get(name)) == -1:
-            first[name] = index
-        elif earlier is not None:
-            again.add(index)
-            same = trades[earlier] == trades[index]
-            if same and earlier not in paired and {sides[earlier], sides[index]} == {"B", "S"}:
-                paired.add(earlier)
-                continue
-            if log.source != (origin := _origin(index, tables)).source:
-                log.begin(origin.source)
-            said = None if same else (_described(trades[earlier]), _described(trades[index]))
-            log.repeat(f'Trade "{excerpt(name)}"', _origin(earlier, tables), origin.line, said)
+    for index, name in enumerate(ids):
+        if name not in repeated_ids:
+            continue
+        earlier = first_rows.setdefault(name, index)
+        if earlier == index:
+            continue
+        again.add(index)
+        same = trades[earlier] == trades[index]
+        if same and earlier not in paired and {sides[earlier], sides[index]} == {"B", "S"}:
+            paired.add(earlier)
+            continue
+        origin = _origin(index, tables)
+        if log.source != origin.source:
+            log.begin(origin.source)
+        differing = None
+        if not same:
+            differing = _describe_trade(trades[earlier]), _describe_trade(trades[index])
+        log.repeat(f'Trade "{excerpt(name)}"', _origin(earlier, tables), origin.line, differing)
     return again
 
 
 def _origin(index: int, tables: list[TableReader]) -> RowOrigin:
+    """Return where a row came from, given its index among the rows of all the tables."""
     for table in tables[:-1]:
         if index < len(table):
             return table.origin(index)
@@ -254,6 +279,6 @@ def _origin(index: int, tables: list[TableReader]) -> RowOrigin:
     return tables[-1].origin(index)
 
 
-def _described(trade: Trade) -> str:
+def _describe_trade(trade: Trade) -> str:
     state = ", reversed" if trade.reversed else ""
     return f"{trade.mw} MW at {trade.price} from {trade.start_at:%Y-%m-%dT%H:%MZ}{state}"

@@ -1,4 +1,4 @@
-"""The instants of a trade, from times that may have their date or their zone elsewhere."""
+"""Turn a trade's times into instants, though their date or zone may be elsewhere in the file."""
 
 from datetime import UTC, date, datetime, timedelta
 
@@ -28,7 +28,10 @@ _OFF_THE_HALF_HOUR = CellFault("bad_delivery", "is not on the hour or the half h
 
 
 def read_instant(cell: str) -> datetime | ClockTime | CellFault:
-    """A datetime if it is written in full, which takes least room, and otherwise what there is."""
+    """Read a time cell, as a datetime if it is written in full and otherwise as a ClockTime.
+
+    A datetime takes less memory. `complete_instants` later supplies any missing date or zone.
+    """
     try:
         given = datetime.fromisoformat(cell) if ":" in cell else cells.read_epoch(cell.strip())
     except ValueError:
@@ -43,11 +46,11 @@ def read_instant(cell: str) -> datetime | ClockTime | CellFault:
 
 
 def read_date_of(cell: str) -> date | CellFault:
-    """A date, or the date of a time."""
+    """Read a cell that holds a date, or a date and a time, and return the date."""
     day, time = cells.read_day(cell), time_cells.read_time(cell)
-    return (
-        time.day if isinstance(day, CellFault) and isinstance(time, ClockTime) and time.day else day
-    )
+    if isinstance(day, CellFault) and isinstance(time, ClockTime) and time.day:
+        return time.day
+    return day
 
 
 def complete_instants(table: TableReader) -> None:
@@ -56,14 +59,24 @@ def complete_instants(table: TableReader) -> None:
     for key, date_key in _DATE_COLUMNS.items():
         _TimeColumn(table, key, date_key, row_zones).complete()
     for key in ("start_at", "end_at"):
-        instants = table.values[key]
-        off = {at for at in set(instants) if isinstance(at, datetime) and not _is_on_half_hour(at)}
-        for index in (i for i, at in enumerate(instants) if at in off) if off else ():
+        _check_half_hours(table, key)
+
+
+def _check_half_hours(table: TableReader, key: str) -> None:
+    """Log each instant of a column that is not on a half hour, and replace it by its fault."""
+    instants = table.values[key]
+    off = {at for at in set(instants) if isinstance(at, datetime) and not _is_on_half_hour(at)}
+    if not off:
+        return
+    for index, at in enumerate(instants):
+        if at in off:
             table.report_cell(index, key, _OFF_THE_HALF_HOUR)
             instants[index] = _OFF_THE_HALF_HOUR
 
 
 class _TimeColumn:
+    """One column of times, with the dates and zones that the rest of its table supplies."""
+
     def __init__(
         self, table: TableReader, key: str, date_key: str, row_zones: list[Zone | None]
     ) -> None:
@@ -72,18 +85,19 @@ class _TimeColumn:
         self.assumptions: dict[str, int] = {}  # Each with the first row that needed it.
 
     def complete(self) -> None:
-        waiting = [
+        """Replace each incomplete time by an instant or a fault, and warn of what was assumed."""
+        incomplete = [
             index
             for index, value in enumerate(self.values)
             if isinstance(value, ClockTime) or (isinstance(value, datetime) and not value.tzinfo)
         ]
-        if not waiting:
+        if not incomplete:
             return
-        days = {day for index in waiting if (day := self._time(index).day)}
+        days = {day for index in incomplete if (day := self._time(index).day)}
         stated = StatedZone(self.table, self.key, days)
         zone = stated.zone(None)
         self.table.log.extend(stated.faults)
-        for index in waiting:
+        for index in incomplete:
             instant = self._instant(index, zone)
             if isinstance(instant, CellFault) and not stated.faults:
                 self.table.report_cell(index, self.key, instant)
@@ -96,6 +110,7 @@ class _TimeColumn:
             )
 
     def _time(self, index: int) -> ClockTime:
+        """Return a row's time, with the date from the date column if it has none of its own."""
         value = self.values[index]
         time = time_cells.clock_time(value) if isinstance(value, datetime) else value
         assert isinstance(time, ClockTime)
@@ -103,11 +118,14 @@ class _TimeColumn:
         return time._replace(day=day) if not time.day and isinstance(day, date) else time
 
     def _instant(self, index: int, stated: Zone | None) -> datetime | CellFault:
+        """Work out a row's instant. The zone is the cell's, else the row's, else `stated`."""
         time, written = self._time(index), self.values[index]
         zone = time.zone or (self.row_zones[index] if self.row_zones else None) or stated
-        if time.day is None or zone is None:
-            return _NO_DATE if time.day is None else _NO_ZONE
-        instant = self._when_shown(index, time.day, time.since_midnight, zone)
+        if time.day is None:
+            return _NO_DATE
+        if zone is None:
+            return _NO_ZONE
+        instant = self._from_clock(index, time.day, time.since_midnight, zone)
         if not isinstance(written, ClockTime) or written.day:
             return instant
         # A delivery that is written under one date may run past midnight.
@@ -116,12 +134,17 @@ class _TimeColumn:
             self.assumptions.setdefault(assumption, index)
         start = self.table.values["start_at"][index] if self.key == "end_at" else None
         if isinstance(start, datetime) and isinstance(instant, datetime) and instant <= start:
-            return self._when_shown(index, time.day + DAY, time.since_midnight, zone)
+            return self._from_clock(index, time.day + DAY, time.since_midnight, zone)
         return instant
 
-    def _when_shown(
+    def _from_clock(
         self, index: int, day: date, since_midnight: timedelta, zone: Zone
     ) -> datetime | CellFault:
+        """Return the instant at which the zone's clocks showed this time on this day.
+
+        A zone's name may have several meanings. The likeliest is used, and is recorded as an
+        assumption if another would give a different instant.
+        """
         clock, rest = divmod(since_midnight, PERIOD)
         likeliest, *others = (
             half_hours.showing(day, clock, each, as_end=False) for each in zone.meanings
