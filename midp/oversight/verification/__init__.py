@@ -1,0 +1,1 @@
+"""Checking the stored records against the audit trail, and exporting evidence for auditors."""

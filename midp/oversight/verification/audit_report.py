@@ -1,4 +1,4 @@
-"""The audit trail, for reading."""
+"""The report that lists the entries of the audit trail."""
 
 from collections import Counter
 from datetime import date
@@ -16,11 +16,18 @@ MOST_ENTRIES = 200_000
 
 
 def audit_report(first: date, last: date, provider: str | None, event: str) -> Report:
+    """List the entries recorded from `first` to `last`, with a chart of them by day.
+
+    `provider` and `event` narrow the list, if given. Raises Refused if it is over `MOST_ENTRIES`.
+    """
     entries = Entry.objects.filter(
         recorded_at__gte=calendar.day_start(first),
         recorded_at__lt=calendar.day_start(last + calendar.DAY),
-        **{name: value for name, value in (("provider", provider), ("event", event)) if value},
     )
+    if provider:
+        entries = entries.filter(provider=provider)
+    if event:
+        entries = entries.filter(event=event)
     columns = headings("number", recorded_at="Recorded") | headings("event", "actor", "description")
     rows = list(
         entries.values(*columns, "provider", "content_sha256", "sha256")[: MOST_ENTRIES + 1]
@@ -30,11 +37,9 @@ def audit_report(first: date, last: date, provider: str | None, event: str) -> R
         raise Refused.because("bad_range", message, column="to")
     counts = Counter((calendar.settlement_day(row["recorded_at"]), row["event"]) for row in rows)
     days = calendar.days(first, last)
-    series = [
-        Series(each.label, values)
-        for each in Event
-        if any(values := [counts[day, each] for day in days])
-    ]
+    by_event = {each.label: [counts[day, each] for day in days] for each in Event}
+    series = [Series(label, values) for label, values in by_event.items() if any(values)]
     chart = bar_chart("Entries", by_day(days), series, unit="a day")
-    notes = ["The trail ends at entry {}, whose hash is {}.".format(*head())]
+    number, sha256 = head()
+    notes = [f"The trail ends at entry {number}, whose hash is {sha256}."]
     return Report({"entries": Table("Entries", columns | {"sha256": "Hash"}, rows)}, [chart], notes)

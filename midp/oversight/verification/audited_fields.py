@@ -1,9 +1,14 @@
-"""What the audit trail vouches for in each kind of record."""
+"""The fields of each kind of record whose hash the audit trail holds.
+
+Stored hashes depend on these fields and on their order. Changing a declaration would make every
+existing record of its kind look tampered with.
+"""
 
 from typing import Any
 
 from django.apps import apps
 from django.db import connection
+from django.db.models import Manager, QuerySet
 
 from midp.audit.standing_data import audited_on_save
 from midp.audit.trail import ReadyJson, audited, batched
@@ -46,6 +51,7 @@ RECORDED = {
     "runs.Voiding": "run_id reason recorded_by_id recorded_at",
     "oversight.MonthlyReport": "month provider_id revision issued_at credits summary opening_only",
 }
+# Written by the thousand, so one entry holds the hash of a range of ids.
 BATCHED = {
     "submissions.Miss": (
         "provider_id feed settlement_date settlement_period deadline_at recorded_at"
@@ -62,6 +68,7 @@ BATCHED = {
 
 
 def declare() -> None:
+    """Tell the audit trail which fields to hash for each model. Called once, at start-up."""
     for declaration, models in (
         (audited_on_save, FOLLOWED),
         (audited, RECORDED),
@@ -73,7 +80,7 @@ def declare() -> None:
     audited(
         Submission,
         "provider_id feed channel file_id file_name sent_by_id received_at late reason findings",
-        _values,
+        _submission_content,
     )
     audited(
         InabilityNotice,
@@ -84,7 +91,7 @@ def declare() -> None:
         Statement,
         "version title status methodology timeband_origin timeband_ends effective_date "
         "approval_reference approval_order approved_at approved_by_id",
-        _terms,
+        _statement_content,
     )
     audited(
         BalancingVersion,
@@ -103,11 +110,16 @@ def declare() -> None:
     audited(Query, f"{case} kind raised_by provider_id settlement_date settlement_period run_id")
 
 
-def _rows(related: Any, fields: str) -> list[Any]:
+def _rows(related: Manager[Any] | QuerySet[Any], fields: str) -> list[tuple[object, ...]]:
+    """Return these fields of each related record, in order of primary key."""
     return list(related.order_by("pk").values_list(*fields.split()))
 
 
-def _values(submission: Submission) -> Any:
+def _submission_content(submission: Submission) -> list[object]:
+    """Return what is hashed with a submission: its days, its values and its optional details.
+
+    A detail that is absent adds nothing to the list, so hashes stored without it still match.
+    """
     return [
         _rows(submission.days, "id provider_id feed settlement_date version late"),
         _stored_numbers(submission),
@@ -118,7 +130,7 @@ def _values(submission: Submission) -> Any:
 
 
 def _stored_numbers(submission: Submission) -> ReadyJson:
-    """Each value as a list of whole numbers, in order.
+    """Return a submission's values as JSON, each as a list of whole numbers, in order.
 
     The database writes the text, as this is done under the ledger and may be of many years.
     """
@@ -140,7 +152,8 @@ def _stored_numbers(submission: Submission) -> ReadyJson:
         return ReadyJson(f"[{cursor.fetchone()[0] or ''}]")
 
 
-def _terms(statement: Statement) -> Any:
+def _statement_content(statement: Statement) -> list[object]:
+    """Return what is hashed with a statement: its nominations, products and thresholds."""
     thresholds = "provider_id volume day_type first_date last_date first_period last_period"
     return [
         _rows(statement.nominations, "provider_id"),
@@ -149,8 +162,9 @@ def _terms(statement: Statement) -> Any:
     ]
 
 
-def _pins_and_results(run: Run) -> Any:
-    # A run that lacks these hashes as the first runs did.
+def _pins_and_results(run: Run) -> list[object]:
+    """Return what is hashed with a run: its inputs and, once finished, its status and results."""
+    # A run of revision 1 with no warnings leaves both out, so hashes stored without them match.
     later = [run.revision, run.warnings] if run.revision not in (None, 1) or run.warnings else []
     return [
         run.status if run.finished_at else None,

@@ -1,4 +1,4 @@
-"""All that bears on some Settlement Days, in one zip file with a manifest of hashes."""
+"""The evidence bundle: the records of some Settlement Days, zipped with a manifest of hashes."""
 
 import hashlib
 import json
@@ -26,19 +26,23 @@ from midp.submissions.output.receipts import receipt_json
 
 
 def bundle(first: date, last: date, provider: str | None, *, now: datetime) -> IO[bytes]:
-    """Built on disk. A provider's holds its own files and receipts, the statements, and no runs."""
+    """Build the evidence for these days as a zip in a temporary file, which the caller closes.
+
+    A provider's bundle holds its own files and receipts and the statements, but no runs.
+    """
     file = tempfile.TemporaryFile()  # noqa: SIM115 - The response closes it.
     hashes: dict[str, str] = {}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in _parts(first, last, provider, now):
             archive.writestr(name, content)
             hashes[name] = hashlib.sha256(content).hexdigest()
+        last_entry, last_hash = head()
         manifest = {
             "from": first,
             "to": last,
             "provider": provider,
             "created_at": utc_text(now),
-            "audit_trail": dict(zip(("entry", "sha256"), head(), strict=True)),
+            "audit_trail": {"entry": last_entry, "sha256": last_hash},
             "files": hashes,
         }
         archive.writestr("manifest.json", _json(manifest))
@@ -50,17 +54,20 @@ def bundle(first: date, last: date, provider: str | None, *, now: datetime) -> I
 def _parts(
     first: date, last: date, provider: str | None, now: datetime
 ) -> Iterator[tuple[str, bytes]]:
+    """Yield the path and the content of each file in the bundle, apart from the manifest."""
     days = {"settlement_date__range": (first, last)}
-    reports = DayReport.objects.filter(**days, **({"provider": provider} if provider else {}))
-    runs = Run.objects.none() if provider else Run.objects.filter(**days)
-    files: dict[str, str] = {}
+    reports, runs = DayReport.objects.filter(**days), Run.objects.filter(**days)
+    if provider:
+        reports, runs = reports.filter(provider=provider), runs.none()
+    files: dict[str, str] = {}  # The path of each stored file by its hash, so it is added once.
     terms = Terms.load()
     lateness = Lateness(terms, now)
     receipts = Submission.objects.filter(pk__in=reports.values("submission"))
     for receipt in receipts.select_related("sent_by").prefetch_related("days").iterator(500):
         if is_withheld(receipt, provider):
             name, content = file_for(receipt, provider)
-            yield (path := f"files/{name}"), content
+            path = f"files/{name}"
+            yield path, content
         else:
             # Only these characters, so that a sender's file name cannot leave the folder.
             safe = re.sub(r"[^A-Za-z0-9._-]", "_", receipt.file_name)[-80:]

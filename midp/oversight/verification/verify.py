@@ -2,9 +2,8 @@
 
 import hashlib
 from collections.abc import Iterator
-from typing import Any
 
-from django.db.models import CharField, Exists, OuterRef, QuerySet
+from django.db.models import CharField, Exists, Model, OuterRef, QuerySet
 from django.db.models.functions import Cast
 
 from midp.access.models import User
@@ -22,35 +21,42 @@ from midp.submissions.models import StoredFile
 
 
 def problems(expected: str | None = None) -> Iterator[str]:
-    """`expected` is an entry's hash noted earlier, which shows a trail cut short or rewritten."""
-    yield from _chain()
+    """Check the trail, the records, the files and the prices, and yield a sentence per problem.
+
+    `expected` is an entry's hash that was kept elsewhere. If it is gone, the trail has been cut
+    short or rewritten.
+    """
+    yield from _check_chain()
     if expected and not Entry.objects.filter(sha256=expected).exists():
         yield f"No audit entry has the hash {expected}: the trail was cut short or rewritten."
     for model in trail.CONTENTS:
-        yield from _records(model)
+        yield from _check_records(model)
     for model in trail.BATCHES:
-        yield from _batches(model)
+        yield from _check_batches(model)
     for entry in Entry.objects.filter(event=Event.TAMPERING).order_by("number"):
         yield f"{entry.description} See audit entry {entry.number}."
-    yield from _files()
-    yield from _runs()
-    yield from _indicative_prices()
+    yield from _check_files()
+    yield from _check_runs()
+    yield from _check_indicative_prices()
 
 
 def request(by: User, *, clock: Clock) -> Verification:
+    """Record that a user wants a verification, and queue the task that does it."""
     with ledger(clock) as now:
         enqueue("midp.oversight.tasks.sweep_oversight")
         return Verification.objects.create(requested_by=by, requested_at=now)
 
 
 def carry_out(clock: Clock) -> None:
-    """Do the verifications that people have asked for."""
-    if asked := list(Verification.objects.filter(finished_at=None).values_list("pk", flat=True)):
-        found = list(problems())
-        Verification.objects.filter(pk__in=asked).update(finished_at=clock(), problems=found[:1000])
+    """Verify once for all the waiting requests, and store the first 1,000 problems on each."""
+    waiting = list(Verification.objects.filter(finished_at=None).values_list("pk", flat=True))
+    if waiting:
+        found = list(problems())[:1000]
+        Verification.objects.filter(pk__in=waiting).update(finished_at=clock(), problems=found)
 
 
-def _chain() -> Iterator[str]:
+def _check_chain() -> Iterator[str]:
+    """Yield each gap in the audit entries, and each entry whose hash no longer matches."""
     number, previous = 0, ""
     for entry in Entry.objects.order_by("number").iterator():
         if entry.number != number + 1:
@@ -60,18 +66,20 @@ def _chain() -> Iterator[str]:
         number, previous = entry.number, entry.sha256
 
 
-def _records(model: Any) -> Iterator[str]:
-    name, entries = model._meta.verbose_name, Entry.objects.filter(model=model._meta.label_lower)
+def _check_records(model: type[Model]) -> Iterator[str]:
+    """Yield each record of a model that was removed, altered or added without an audit entry."""
+    name = str(model._meta.verbose_name)
+    entries = Entry.objects.filter(model=model._meta.label_lower)
     held = model._base_manager.annotate(key=Cast("pk", CharField()))
     absent = entries.exclude(record__in=held.values("key")).order_by("number")
     for key, last in dict(absent.values_list("record", "content_sha256")).items():
         if last != trail.REMOVED:
             yield f"{name.capitalize()} {key} has been removed."
-    if model is Statement:  # A draft is not vouched for.
-        vouched = Exists(entries.filter(record=OuterRef("key")))
-        held = held.filter(vouched) | held.filter(status=Statement.Status.APPROVED)
+    if model is Statement:  # The trail holds no hash of a version until it is approved.
+        has_entry = Exists(entries.filter(record=OuterRef("key")))
+        held = held.filter(has_entry) | held.filter(status=Statement.Status.APPROVED)
     for key in list(held.order_by("pk").values_list("pk", flat=True)):
-        # People may be at work, so a mismatch is looked at again with the record held still.
+        # People may be at work, so a mismatch is checked again while holding the ledger.
         if _mismatch(model, key, entries):
             with locked():
                 fault = _mismatch(model, key, entries)
@@ -79,7 +87,8 @@ def _records(model: Any) -> Iterator[str]:
                 yield f"{name.capitalize()} {key} {fault}."
 
 
-def _mismatch(model: Any, key: int, entries: QuerySet[Entry]) -> str | None:
+def _mismatch(model: type[Model], key: int, entries: QuerySet[Entry]) -> str | None:
+    """Say how a record differs from its latest audit entry, or return None if it does not."""
     entry = entries.filter(record=str(key)).first()
     if entry is None:
         return "is not in the audit trail"
@@ -87,8 +96,8 @@ def _mismatch(model: Any, key: int, entries: QuerySet[Entry]) -> str | None:
         return None if entry.content_sha256 == trail.REMOVED else "has been removed"
     if trail.content_hash(stored) != entry.content_sha256:
         return f"has been altered since audit entry {entry.number}"
-    if model is Run and stored.finished_at:
-        # The entry for its end vouches for whatever the worker found, so look at its start too.
+    if isinstance(stored, Run) and stored.finished_at:
+        # The entry for its end hashes the run as the worker found it, so check its start too.
         start = entries.filter(record=str(key)).last()
         stored.finished_at, stored.error, stored.revision = None, "", None
         if start and trail.content_hash(stored) != start.content_sha256:
@@ -96,7 +105,8 @@ def _mismatch(model: Any, key: int, entries: QuerySet[Entry]) -> str | None:
     return None
 
 
-def _batches(model: Any) -> Iterator[str]:
+def _check_batches(model: type[Model]) -> Iterator[str]:
+    """Yield each range of rows whose hash no longer matches, or that no entry covers."""
     name = str(model._meta.verbose_name_plural).capitalize()
     with locked():  # So that the last entry and the last row agree.
         entries = list(Entry.objects.filter(model=model._meta.label_lower).order_by("number"))
@@ -113,20 +123,19 @@ def _batches(model: Any) -> Iterator[str]:
         yield f"{name} {first} to {last} are not in the audit trail."
 
 
-def _files() -> Iterator[str]:
-    model: Any
+def _check_files() -> Iterator[str]:
+    """Yield each stored file or document whose content no longer has its hash."""
     for model in (StoredFile, Document):
-        for sha256, content in model.objects.values_list("sha256", "content").iterator(
-            chunk_size=8
-        ):
+        files = model.objects.values_list("sha256", "content")
+        for sha256, content in files.iterator(chunk_size=8):
             if hashlib.sha256(content).hexdigest() != sha256:
-                yield f"{model._meta.verbose_name.capitalize()} {sha256} has been altered."
+                yield f"{str(model._meta.verbose_name).capitalize()} {sha256} has been altered."
 
 
-def _runs() -> Iterator[str]:
-    for run in (
-        Run.objects.filter(status=RunStatus.COMPLETE).order_by("id").iterator(chunk_size=100)
-    ):
+def _check_runs() -> Iterator[str]:
+    """Yield each complete run that does not replay to its stored results."""
+    runs = Run.objects.filter(status=RunStatus.COMPLETE).order_by("id")
+    for run in runs.iterator(chunk_size=100):
         stored = dict(run.periods.values_list("settlement_period", "result"))
         try:
             again = {result["settlement_period"]: result for result in replay(run)}
@@ -137,7 +146,8 @@ def _runs() -> Iterator[str]:
             yield f"{run} does not replay to the same digits in {name_periods(moved)}."
 
 
-def _indicative_prices() -> Iterator[str]:
+def _check_indicative_prices() -> Iterator[str]:
+    """Yield each indicative price that does not replay to its stored result."""
     prices = IndicativePrice.objects.select_related("balancing").order_by("id")
     for price in prices.iterator(chunk_size=100):
         try:
