@@ -1,3 +1,5 @@
+"""The API route for BSCCo's board: what needs attention, and the set-up checklist."""
+
 from typing import Any
 
 from django.utils import timezone
@@ -14,6 +16,7 @@ from midp.oversight.checklist import checklist
 from midp.statements.governing import Terms
 
 
+# One `AttentionItem`.
 class MatterSerializer(serializers.Serializer[Any]):
     subject = serializers.CharField()
     urgent = serializers.BooleanField()
@@ -21,6 +24,7 @@ class MatterSerializer(serializers.Serializer[Any]):
     link = serializers.CharField(allow_blank=True, help_text="The page that deals with it.")
 
 
+# One `SetUpStep`.
 class TaskSerializer(serializers.Serializer[Any]):
     subject = serializers.CharField()
     done = serializers.BooleanField()
@@ -39,7 +43,7 @@ class Board(APIView):
 
     @extend_schema(responses=BoardSerializer)
     def get(self, request: Request) -> Response:
-        """What needs attention now, most urgent first. `days/` gives the providers by days."""
+        """What needs attention now, most urgent first. `days/` gives the providers by days."""  # noqa: D401
         terms, now = Terms.load(), timezone.now()
         board = {"matters": needing_attention(terms, now), "checklist": checklist(terms, now)}
         return Response(BoardSerializer(board).data)

@@ -1,3 +1,5 @@
+"""The API route for the change feed, which tells a client which days to fetch again."""
+
 from typing import Any
 
 import django_filters
@@ -24,7 +26,8 @@ class ChangeSerializer(ModelSerializer):
         model = Change
         fields = ["id", "kind", "at", "first_date", "last_date", "provider", "feed", "run"]
 
-    def to_representation(self, change: Change) -> Any:
+    def to_representation(self, change: Change) -> dict[str, object]:
+        """Give null for a blank provider or feed."""
         return {key: value or None for key, value in super().to_representation(change).items()}
 
 
@@ -43,7 +46,6 @@ class Changes(generics.ListAPIView[Change]):
     filterset_class = ChangeFilter
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        change_feed.catch_up(
-            timezone.now
-        )  # So that the feed is whole even while the workers are down.
+        # Catch up here too, so that the feed is complete even while the workers are down.
+        change_feed.catch_up(timezone.now)
         return super().list(request, *args, **kwargs)

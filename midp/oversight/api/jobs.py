@@ -1,5 +1,9 @@
-from typing import Any
+"""The API routes for reports, trades, evidence, monthly reports and verifications."""
 
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from django import forms
 from django.db.models import QuerySet
 from django.http import HttpResponseBase
 from django.utils import timezone
@@ -27,7 +31,10 @@ from midp.oversight.requests import (
 )
 from midp.oversight.verification import verify
 
+_Form = TypeVar("_Form", bound=forms.Form)
 
+
+# The query parameters that choose the format of a report.
 class FileSerializer(serializers.Serializer[Any]):
     type = serializers.ChoiceField(["json", *TYPES], default="json")
     table = serializers.CharField(required=False, help_text="Which table, for CSV.")
@@ -46,7 +53,8 @@ class TradesOutputSerializer(serializers.Serializer[Any]):
     )
 
 
-def _answers(name: str) -> Any:
+def _responses(name: str) -> dict[tuple[int, str], object]:
+    """Describe a report's JSON, CSV and workbook responses for the OpenAPI document."""
     return {
         (200, "application/json"): SHAPES[name],
         (200, "text/csv"): OpenApiTypes.STR,
@@ -54,13 +62,16 @@ def _answers(name: str) -> Any:
     }
 
 
-def _valid(form: Any) -> Any:
+def _require_valid(form: _Form) -> _Form:
     if not form.is_valid():
-        raise serializers.ValidationError(form.errors)
+        errors: dict[str, Any] = form.errors
+        raise serializers.ValidationError(errors)
     return form
 
 
-def report_view(name: str) -> Any:
+def report_view(name: str) -> Callable[..., HttpResponseBase]:
+    """Build the API view for the report of this name in `REPORTS`."""
+
     class ReportView(APIView):
         readers = Right.READ_OVERSIGHT
         cost = Cost.REPORT
@@ -68,16 +79,15 @@ def report_view(name: str) -> Any:
         @extend_schema(
             description=REPORTS[name].__doc__,
             parameters=[query_of(REPORTS[name]), FileSerializer],
-            responses=_answers(name),
+            responses=_responses(name),
         )
         def get(self, request: Request) -> HttpResponseBase:
             query = request.query_params
             file = validated(FileSerializer, query.dict())
-            form = _valid(REPORTS[name](query, caller(request).provider_id, timezone.now()))
+            form = _require_valid(REPORTS[name](query, caller(request).provider_id, timezone.now()))
             if file["type"] == "json":
-                return Response(
-                    dict(zip(("from", "to"), form.days, strict=True)) | form.report().as_json()
-                )
+                first, last = form.days
+                return Response({"from": first, "to": last} | form.report().as_json())
             return report_file(name, form.report(), file["type"], file.get("table"))
 
     return ReportView.as_view()
@@ -90,12 +100,15 @@ class TradesView(APIView):
     parser_classes = [parsers.MultiPartParser]
 
     @extend_schema(
-        request=TradesSerializer, parameters=[TradesOutputSerializer], responses=_answers("trades")
+        request=TradesSerializer,
+        parameters=[TradesOutputSerializer],
+        responses=_responses("trades"),
     )
     def post(self, request: Request) -> HttpResponseBase:
         """Market Index Data from a file of trades (T1.5.2(b)). Nothing is stored."""
         give = validated(TradesOutputSerializer, request.query_params.dict())["give"]
-        calculation = _valid(TradesForm(caller(request), request.data, request.FILES)).calculate()
+        form = TradesForm(caller(request), request.data, request.FILES)
+        calculation = _require_valid(form).calculate()
         if give == "reasons":
             return csv_download("trades.csv", calculation.reasons())
         if give == "report":
@@ -115,7 +128,7 @@ class Evidence(APIView):
     def get(self, request: Request) -> HttpResponseBase:
         """Original files, receipts, statements and runs, with a manifest of hashes."""
         form = DaysForm(request.query_params, caller(request).provider_id, timezone.now())
-        return evidence_file(_valid(form))
+        return evidence_file(_require_valid(form))
 
 
 class MonthlyReportSerializer(ModelSerializer):
@@ -158,5 +171,5 @@ class Verifications(viewsets.ReadOnlyModelViewSet[Verification]):
     @extend_schema(request=None, responses={202: VerificationSerializer})
     def create(self, request: Request) -> Response:
         """Ask a worker to do what `midp-portal verify` does."""
-        asked = verify.request(caller(request), clock=timezone.now)
-        return Response(VerificationSerializer(asked).data, status.HTTP_202_ACCEPTED)
+        verification = verify.request(caller(request), clock=timezone.now)
+        return Response(VerificationSerializer(verification).data, status.HTTP_202_ACCEPTED)

@@ -1,7 +1,10 @@
+"""The API routes that list, log and close the cases of each register."""
+
 from typing import Any
 
 import django_filters
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
@@ -13,7 +16,7 @@ from midp.access.permissions import Right, caller
 from midp.common.api.base import ModelSerializer, RefusalSerializer, validated
 from midp.common.api.requests import with_fields_of
 from midp.common.costs import Cost
-from midp.oversight.models import Query
+from midp.oversight.models import Case, Query
 from midp.oversight.registers import cases
 from midp.oversight.registers.listing import Register
 from midp.oversight.requests import CloseForm
@@ -24,14 +27,18 @@ class OutcomeSerializer(serializers.Serializer[Any]):
     pass
 
 
+# The base of each register's serializer.
 class CaseSerializer(ModelSerializer):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """Apply the model's own validation, and report the faults in the fields sent."""
         model: Any = self.Meta.model
         try:
             model(**attrs).full_clean()
         except ValidationError as error:
             faults = {
-                name: said for name, said in error.message_dict.items() if name in self.fields
+                name: messages
+                for name, messages in error.message_dict.items()
+                if name in self.fields
             }
             faults.pop("logged_at", None)
             if faults:
@@ -43,16 +50,22 @@ class OpenFilter(django_filters.FilterSet):
     open = django_filters.BooleanFilter("closed_at", lookup_expr="isnull")
 
 
-def case_views(register: Register) -> Any:
-    derived = {"may_be_trading_dispute": serializers.BooleanField(read_only=True)}
-    derived = derived if register.model is Query else {}
+def _case_serializer(register: Register) -> type[CaseSerializer]:
+    """Build a register's serializer, named after its model for the OpenAPI document."""
+    derived = {}
+    if register.model is Query:
+        derived["may_be_trading_dispute"] = serializers.BooleanField(read_only=True)
     fields = ["id", *register.fields, *derived, "logged_at", "closed_at", "outcome"]
     meta = type("Meta", (), {"model": register.model, "fields": fields})
-    serializer = type(
-        f"{register.model.__name__}Serializer", (CaseSerializer,), {"Meta": meta, **derived}
-    )
+    name = f"{register.model.__name__}Serializer"
+    return type(name, (CaseSerializer,), {"Meta": meta, **derived})
 
-    class Cases(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Any]):
+
+def case_views(register: Register) -> type[viewsets.ReadOnlyModelViewSet[Case]]:
+    """Build the viewset that lists, logs and closes one register's cases."""
+    serializer = _case_serializer(register)
+
+    class Cases(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Case]):
         __doc__ = register.about
         readers, writers = register.readers, Right.KEEP_REGISTERS
         cost = Cost.ORDINARY
@@ -60,10 +73,10 @@ def case_views(register: Register) -> Any:
         serializer_class = serializer
         filterset_class = OpenFilter
 
-        def get_queryset(self) -> Any:
+        def get_queryset(self) -> QuerySet[Case]:
             return register.visible_to(caller(self.request))
 
-        def perform_create(self, serializer: Any) -> None:
+        def perform_create(self, serializer: serializers.BaseSerializer[Case]) -> None:
             case = register.model(**serializer.validated_data)
             serializer.instance = cases.log(case, by=caller(self.request), clock=timezone.now)
 
@@ -73,7 +86,8 @@ def case_views(register: Register) -> Any:
         @action(detail=True, methods=["post"])
         def close(self, request: Request, pk: str) -> Response:
             """Close it, once, with its outcome."""
-            case, outcome = self.get_object(), validated(OutcomeSerializer, request.data)["outcome"]
+            case = self.get_object()
+            outcome = validated(OutcomeSerializer, request.data)["outcome"]
             cases.close(case, outcome, by=caller(request), clock=timezone.now)
             return Response(serializer(case).data)
 

@@ -1,12 +1,15 @@
-"""The JSON of each oversight report, for the OpenAPI document."""
+"""The shape of each oversight report's JSON, for the OpenAPI document."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 
-_KINDS: dict[str, Any] = {
+_Field = serializers.Field[Any, Any, Any, Any]
+
+_FIELD_TYPES: dict[str, Callable[..., _Field]] = {
     "text": partial(serializers.CharField, allow_blank=True),
     "count": serializers.IntegerField,
     "day": serializers.DateField,
@@ -15,23 +18,26 @@ _KINDS: dict[str, Any] = {
 }
 
 
-def _rows(name: str, *, many: bool = True, required: bool = True, **keys: str) -> Any:
-    """`keys` lists the keys of each kind. One that ends in ? may be null, and in * left out."""
+def _rows(name: str, *, many: bool = True, required: bool = True, **keys: str) -> _Field:
+    """Describe the rows of one table.
+
+    Each keyword is a type in `_FIELD_TYPES`, and its value lists the keys of that type, separated
+    by spaces. A key that ends in ? may be null, and one that ends in * may be left out.
+    """
     fields = {
-        key.rstrip("?*"): _KINDS[kind](allow_null="?" in key, required="*" not in key)
+        key.rstrip("?*"): _FIELD_TYPES[kind](allow_null="?" in key, required="*" not in key)
         for kind, listed in keys.items()
         for key in listed.split()
     }
     return inline_serializer(name, fields, many=many, required=required)
 
 
-def _report(name: str, *, dated: bool = True, **tables: Any) -> Any:
+def _report(name: str, *, dated: bool = True, **tables: _Field) -> _Field:
+    """Describe a whole report: its range of days if it is `dated`, its notes and its tables."""
     days = {key: serializers.DateField() for key in ("from", "to") if dated}
     notes = serializers.ListField(child=serializers.CharField())
     return inline_serializer(f"{name}Report", {**days, "notes": notes, **tables})
 
-
-_PLACE: dict[str, Any] = {"day": "settlement_date", "count": "settlement_period"}
 
 SHAPES = {
     "performance": _report(
@@ -65,7 +71,8 @@ SHAPES = {
         "Reconciliation",
         differences=_rows(
             "FeedDifference",
-            **_PLACE,
+            day="settlement_date",
+            count="settlement_period",
             text="provider kind daily_price? daily_volume? bmra_price? bmra_volume? market_price? "
             "market_price_with_bmra? effect?",
         ),
@@ -93,7 +100,8 @@ SHAPES = {
         changed_periods=_rows(
             "ChangedPeriod",
             required=False,
-            **_PLACE,
+            day="settlement_date",
+            count="settlement_period",
             text="newly_zeroed newly_counted market_price? proposed_market_price?",
         ),
         changed_prices=_rows(
@@ -119,7 +127,8 @@ SHAPES = {
         reasons=_rows("TradeReason", text="reason meaning", count="trades"),
         periods=_rows(
             "PeriodFromTrades",
-            **_PLACE,
+            day="settlement_date",
+            count="settlement_period",
             text="provider weighted_volume price volume submitted_price? submitted_volume? "
             "comparison draft_price* draft_volume*",
         ),
