@@ -1,7 +1,11 @@
+"""The Django app for oversight."""
+
 from django.apps import AppConfig
 
 
 class OversightConfig(AppConfig):
+    """Declares at start-up what the audit trail hashes and what the change feed follows."""
+
     name = "midp.oversight"
 
     def ready(self) -> None:

@@ -1,3 +1,5 @@
+"""The Celery task that does the long oversight jobs."""
+
 from celery import shared_task
 from django.utils import timezone
 
@@ -10,11 +12,12 @@ from midp.oversight.verification import verify
 
 @shared_task
 def sweep_oversight() -> None:
-    with long_job(timezone.now) as ours:
-        if not ours:
+    """Issue the monthly reports that are due, and do the verifications that were asked for."""
+    with long_job(timezone.now) as has_lease:
+        if not has_lease:
             return
         monthly.send_performance_reports(timezone.now)
         verify.carry_out(timezone.now)
-    # Asked after letting go, as calls that came meanwhile were turned away.
+    # Look again after releasing the lease, as any task that started meanwhile did nothing.
     if Verification.objects.filter(finished_at=None).exists():
         enqueue("midp.oversight.tasks.sweep_oversight")

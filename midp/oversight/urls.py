@@ -1,4 +1,6 @@
-from django.urls import path
+"""The routes of oversight: `pages` for people and `api_routes` for programs."""
+
+from django.urls import URLPattern, path
 from rest_framework.routers import SimpleRouter
 
 from midp.oversight.api import jobs
@@ -7,8 +9,19 @@ from midp.oversight.api.changes import Changes
 from midp.oversight.api.registers import case_views
 from midp.oversight.pages import board_page
 from midp.oversight.pages import jobs as job_pages
-from midp.oversight.registers.listing import REGISTERS
+from midp.oversight.registers.listing import REGISTERS, Register
 from midp.oversight.requests import REPORTS
+
+
+def _register_pages(register: Register) -> list[URLPattern]:
+    name, arguments = register.name, {"register": register}
+    root = f"oversight/{name}/"
+    return [
+        path(root, job_pages.register, arguments, name=name),
+        path(f"{root}new/", job_pages.log_case, arguments, name=f"log-{name}"),
+        path(f"{root}<int:pk>/close/", job_pages.close_case, arguments, name=f"close-{name}"),
+    ]
+
 
 pages = [
     path("board/", board_page.board, name="board"),
@@ -18,15 +31,7 @@ pages = [
     path("oversight/trades/", job_pages.trades, name="trades"),
     path("oversight/evidence/", job_pages.evidence, name="evidence"),
     path("oversight/verifications/", job_pages.verification, name="verification"),
-    *(
-        path(f"oversight/{each.name}/{ending}", view, {"register": each}, name=prefix + each.name)
-        for each in REGISTERS
-        for ending, view, prefix in (
-            ("", job_pages.register, ""),
-            ("new/", job_pages.log_case, "log-"),
-            ("<int:pk>/close/", job_pages.close_case, "close-"),
-        )
-    ),
+    *(page for each in REGISTERS for page in _register_pages(each)),
 ]
 
 router = SimpleRouter()

@@ -1,5 +1,6 @@
+"""The page for BSCCo's board."""
+
 from datetime import timedelta
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -20,12 +21,15 @@ from settlement import calendar
 @needs(Right.OVERSEE)
 @costs(Cost.ORDINARY)
 def board(request: HttpRequest) -> HttpResponse:
+    """Show what needs attention, the set-up checklist, and each provider's recent days."""
     now, terms = timezone.now(), Terms.load()
     today = calendar.settlement_day(now)
     form = RangeForm(request.GET, today - timedelta(days=13), today, longest=92)
-    context: dict[str, Any] = {"form": form, "matters": needing_attention(terms, now)}
+    matters = needing_attention(terms, now)
     tasks = checklist(terms, now)
-    context |= {
+    context: dict[str, object] = {
+        "form": form,
+        "matters": matters,
         "tasks": tasks,
         "undone": sum(not task.done for task in tasks),
         "in_use": Run.objects.exists(),
@@ -35,7 +39,8 @@ def board(request: HttpRequest) -> HttpResponse:
             (d.provider, d.settlement_date): d
             for d in provider_days(*form.days, terms=terms, now=now)
         }
-        context["providers"] = providers = sorted({provider for provider, _ in found})
+        providers = sorted({provider for provider, _ in found})
+        context["providers"] = providers
         context["days"] = {
             day: [found.get((provider, day)) for provider in providers]
             for day in reversed(calendar.days(*form.days))

@@ -1,0 +1,1 @@
+"""The commands `review`, `trades` and `verify`."""

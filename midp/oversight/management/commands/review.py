@@ -1,3 +1,5 @@
+"""The `review` command, which prints the figures for the annual review."""
+
 import json
 from argparse import ArgumentParser
 from typing import Any
@@ -34,8 +36,8 @@ class Command(PortalCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         now = timezone.now()
-        year = review_year(settlement_day(now))
-        first, last = options["from"] or year[0], options["to"] or year[1]
+        year_start, year_end = review_year(settlement_day(now))
+        first, last = options["from"] or year_start, options["to"] or year_end
         check_range(first, last, longest=LONGEST)
         statement = Statement.objects.filter(version=options["statement"]).first()
         if options["statement"] is not None and statement is None:
@@ -46,6 +48,7 @@ class Command(PortalCommand):
             self.stdout.write(json.dumps({"from": str(first), "to": str(last)} | report.as_json()))
             return
         self.stdout.write(f"Market Index Data from {first} to {last}\n\n")
-        for row in zip(*report.tables["providers"].sheet(), strict=True):
-            self.stdout.write(f"{row[0]!s:<22}" + "".join(f"{cell!s:>18}" for cell in row[1:]))
+        # The table is printed on its side, with a column for each provider.
+        for heading, *cells in zip(*report.tables["providers"].sheet(), strict=True):
+            self.stdout.write(f"{heading!s:<22}" + "".join(f"{cell!s:>18}" for cell in cells))
         self.stdout.write("\n" + "\n".join(report.notes))

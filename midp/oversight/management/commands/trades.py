@@ -1,3 +1,5 @@
+"""The `trades` command, which turns a file of trades into a daily report."""
+
 from argparse import ArgumentParser
 from datetime import date
 from pathlib import Path

@@ -1,3 +1,5 @@
+"""The `verify` command, which checks the whole record for tampering."""
+
 from argparse import ArgumentParser
 from typing import Any
 
@@ -20,10 +22,12 @@ class Command(PortalCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         count = 0
-        for count, problem in enumerate(problems(options["expect"]), start=1):  # noqa: B007
+        for problem in problems(options["expect"]):
             self.stdout.write(problem)
+            count += 1
         if count:
             raise CommandError(f"Problems found: {count}.")
+        number, sha256 = head()
         self.stdout.write(
-            "Nothing has been tampered with. The trail ends at entry {}, {}.".format(*head())
+            f"Nothing has been tampered with. The trail ends at entry {number}, {sha256}."
         )
