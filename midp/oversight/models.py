@@ -1,4 +1,4 @@
-"""What BSCCo logs and follows up."""
+"""The stored records of oversight: cases, monthly reports, verifications and the lease."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from settlement import calendar
 
 
 class Case(models.Model):
-    """It is logged once and closed once, and the audit trail holds both."""
+    """An entry in a register. It is logged once and closed once, and the audit trail holds both."""
 
     description = models.TextField(max_length=4000)
     logged_by = models.ForeignKey(User, models.PROTECT, related_name="+", editable=False)
@@ -36,7 +36,7 @@ class Case(models.Model):
 
 
 class CorrectiveAction(Case):
-    """What the Panel requires after a BSC Audit Report (H5.6)."""
+    """An action that the Panel requires after a BSC Audit Report (H5.6)."""
 
     reference = models.CharField("audit finding", max_length=100)
     owner = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
@@ -44,7 +44,7 @@ class CorrectiveAction(Case):
 
 
 class AuthorityRequest(Case):
-    """A request for information (C3.6.1)."""
+    """A request for information from the Authority (C3.6.1)."""
 
     reference = models.CharField("the Authority's reference", max_length=100)
     received_date = models.DateField("date received", validators=[validate_day])
@@ -68,11 +68,14 @@ class AuthorityRequest(Case):
             raise ValidationError({"party": "No Party of that name is in the distribution list."})
 
     def party_addresses(self) -> list[str]:
+        """Return the email addresses of the one Party that is to be notified."""
         listed = PartyAddress.objects.filter(party__iexact=self.party)
         return list(listed.values_list("address", flat=True))
 
 
 class Query(Case):
+    """A question that a Party or another body has raised about a period or a run."""
+
     class Kind(models.TextChoices):
         STATEMENT = "statement_followed", "Whether the statement was followed"
         UNDERLYING = "underlying_data", "A provider's underlying data"
@@ -89,7 +92,7 @@ class Query(Case):
 
     @property
     def may_be_trading_dispute(self) -> bool:
-        """One on underlying data never is (W1.3.2(c)(iv))."""
+        """Whether it may be a Trading Dispute. One on underlying data never is (W1.3.2(c)(iv))."""
         return self.kind == self.Kind.STATEMENT
 
     def clean(self) -> None:
@@ -115,7 +118,8 @@ class MonthlyReport(AppendOnly):
     issued_at = models.DateTimeField()
     credits = ExactDecimalField(places=2)
     summary = models.TextField()
-    opening_only = models.BooleanField(default=False)  # Issued with no service levels in it.
+    # True if it was issued with only the summary's first paragraph, and so no service levels.
+    opening_only = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["-month", "provider_id", "-revision"]
@@ -130,7 +134,10 @@ class MonthlyReport(AppendOnly):
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["MonthlyReport"]:
-        return cls.objects.filter(**({"provider": user.provider_id} if user.provider_id else {}))
+        """Select a provider's own reports, or every report for a user who is not a provider."""
+        if user.provider_id:
+            return cls.objects.filter(provider=user.provider_id)
+        return cls.objects.all()
 
 
 class IssuedMonth(models.Model):

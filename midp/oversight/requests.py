@@ -1,5 +1,9 @@
-"""What each job asks. Its page and its API route both take their parameters from here."""
+"""The forms that hold each oversight job's parameters, shared by its page and its API route.
 
+The docstrings of the forms in `REPORTS` are shown to users, on pages and in the OpenAPI document.
+"""
+
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -24,6 +28,7 @@ from settlement import calendar
 
 
 def _statement_field(label: str) -> forms.Field:
+    """Build an optional choice of a statement, given by its version number."""
     return forms.ModelChoiceField(
         Statement.objects.all(),
         label=label,
@@ -34,12 +39,15 @@ def _statement_field(label: str) -> forms.Field:
 
 
 class DaysForm(RangeForm):
-    """`own` is the asking provider, which sees only its own figures and no drafts."""
+    """A range of Settlement Days, and optionally one provider.
+
+    `own` is the provider that is asking, if one is. It sees only its own figures and no drafts.
+    """
 
     longest_range = 366
     provider = forms.ModelChoiceField(Provider.objects.all(), required=False, empty_label="All")
 
-    def __init__(self, query: Any, own: str | None, now: datetime) -> None:
+    def __init__(self, query: Mapping[str, object], own: str | None, now: datetime) -> None:
         default = self.default_days(calendar.settlement_day(now))
         super().__init__(query, *default, longest=self.longest_range)
         self.own, self.now = own, now
@@ -48,11 +56,17 @@ class DaysForm(RangeForm):
             del self.fields["provider"]
 
     def default_days(self, today: date) -> tuple[date, date]:
+        """Return the first and last day to use if the query gives none."""
         return today - timedelta(days=29), today
 
     @property
     def scope(self) -> tuple[date, date, str | None]:
-        return *self.days, self.own or getattr(self.cleaned_data["provider"], "pk", None)
+        """The first day, the last day and the provider, which is None for all providers."""
+        first, last = self.days
+        if self.own:
+            return first, last, self.own
+        provider = self.cleaned_data["provider"]
+        return first, last, provider.pk if provider else None
 
 
 class PerformanceForm(DaysForm):
@@ -121,6 +135,8 @@ LARGEST_TRADES_BODY = MAX_BYTES + MB  # The file, and the form around it.
 
 
 class TradesForm(forms.Form):
+    """A file of trades, and whose they are. A provider can send only its own, with no draft."""
+
     file = forms.FileField(
         label="Trades",
         help_text="CSV, JSON or a workbook with the columns Id, Time, Product, Delivery Start, "
@@ -141,6 +157,7 @@ class TradesForm(forms.Form):
             del self.fields["provider"], self.fields["statement"]
 
     def calculate(self) -> Calculation:
+        """Read the file and calculate its Market Index Data. Raises Refused."""
         given = self.cleaned_data
         provider = self.own or given["provider"].pk
         return Calculation(
@@ -153,6 +170,8 @@ class TradesForm(forms.Form):
 
 
 class CloseForm(forms.Form):
+    """The outcome with which a case is closed."""
+
     outcome = forms.CharField(
         label="What was the outcome?",
         max_length=4000,
@@ -162,6 +181,8 @@ class CloseForm(forms.Form):
 
 
 def evidence_file(form: DaysForm) -> HttpResponseBase:
-    name = "evidence-{}-to-{}.zip".format(*form.days)
+    """Return the evidence bundle that a valid form asks for, as a download."""
+    first, last = form.days
+    name = f"evidence-{first}-to-{last}.zip"
     file = bundle(*form.scope, now=form.now)
     return FileResponse(file, as_attachment=True, filename=name, content_type="application/zip")

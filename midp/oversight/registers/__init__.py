@@ -1,0 +1,1 @@
+"""The registers of corrective actions, the Authority's requests and queries."""

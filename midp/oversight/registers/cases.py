@@ -15,21 +15,25 @@ from midp.oversight.models import AuthorityRequest, Case, CorrectiveAction, Quer
 
 
 def log(case: Case, *, by: User, clock: Clock) -> Case:
-    """`case` is new, and has passed its own validation."""
+    """Save a new case, add it to the audit trail and notify those concerned.
+
+    The caller must already have validated it.
+    """
     with ledger(clock) as now:
         case.logged_by, case.logged_at = by, now
         case.save()
         trail.record(Event.OVERSIGHT, f"{case} was logged.", now=now, by=by, about=case)
         if isinstance(case, CorrectiveAction):
-            _instruct(case, now)
+            _notify_owner(case, now)
         elif isinstance(case, AuthorityRequest):
             _notify_parties(case, now)
         elif isinstance(case, Query):
-            _pass_on(case, now)
+            _notify_provider_or_saa(case, now)
     return case
 
 
 def close(case: Case, outcome: str, *, by: User, clock: Clock) -> None:
+    """Close a case with its outcome. Raises Conflict if it is closed already."""
     with ledger(clock) as now:
         trail.note_tampering(case, now)
         still_open = type(case).objects.filter(pk=case.pk, closed_at=None)
@@ -39,7 +43,7 @@ def close(case: Case, outcome: str, *, by: User, clock: Clock) -> None:
     case.refresh_from_db()
 
 
-def _instruct(action: CorrectiveAction, now: datetime) -> None:
+def _notify_owner(action: CorrectiveAction, now: datetime) -> None:
     notify(
         NoticeKind.CORRECTIVE_ACTION,
         [action.owner_id],
@@ -52,6 +56,7 @@ def _instruct(action: CorrectiveAction, now: datetime) -> None:
 
 
 def _notify_parties(request: AuthorityRequest, now: datetime) -> None:
+    """Notify every Party of the Authority's request, or only the one that it names (C3.6.5)."""
     basis = "standing" if request.standing else "one-off"
     message = (
         f"On {request.received_date} BSCCo received a {basis} "
@@ -66,8 +71,8 @@ def _notify_parties(request: AuthorityRequest, now: datetime) -> None:
         send_mail_to(address, str(subject), message, key=key, now=now)
 
 
-def _pass_on(query: Query, now: datetime) -> None:
-    standing = (
+def _notify_provider_or_saa(query: Query, now: datetime) -> None:
+    dispute_status = (
         "It concerns whether the statement was followed, so it may be a Trading Dispute."
         if query.may_be_trading_dispute
         else "It concerns underlying data, so it is not a Trading Dispute (W1.3.2(c)(iv))."
@@ -75,7 +80,7 @@ def _pass_on(query: Query, now: datetime) -> None:
     notify(
         NoticeKind.QUERY,
         [query.provider_id or Role.SAA],
-        f"{query} was raised by {query.raised_by}. {standing}\n\n{query.description}",
+        f"{query} was raised by {query.raised_by}. {dispute_status}\n\n{query.description}",
         key=str(query.pk),
         now=now,
         provider=query.provider_id,

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -10,48 +10,53 @@ from django.urls import reverse
 from midp.access.models import User
 from midp.access.permissions import Right
 from midp.common.output.charts import Series, bar_chart
-from midp.common.output.tables import Link, Table, Tag
+from midp.common.output.tables import Link, Table, TableRow, Tag
 from midp.oversight.models import AuthorityRequest, Case, CorrectiveAction, Query
 from midp.oversight.report import Report, headings
 
-_STATES = {"open": "info", "overdue": "error", "closed": "success"}
+_STATE_STYLES = {"open": "info", "overdue": "error", "closed": "success"}
 
 
 class Register(NamedTuple):
-    """`own` is the field by which anyone but BSCCo and the auditor is shown only their own."""
+    """The declaration of one register, from which its pages and API routes are built."""
 
-    name: str
+    name: str  # As it appears in URLs and their names.
     title: str
-    about: str
+    about: str  # Shown on its page and in the OpenAPI document.
     model: type[Case]
-    fields: tuple[str, ...]
-    columns: dict[str, str]
+    fields: tuple[str, ...]  # What is asked for when a case is logged.
+    columns: dict[str, str]  # The attributes that are listed, each with its heading.
     readers: Right
-    own: str = ""
+    own: str = ""  # The field that names the organisation whose case it is.
 
-    def visible_to(self, user: User) -> QuerySet[Any]:
-        mine = {} if user.role in Right.OVERSEE else {self.own: user.organisation_id}
-        return self.model.objects.filter(**mine)
+    def visible_to(self, user: User) -> QuerySet[Case]:
+        """Select every case for BSCCo and the auditor, and only their own for anyone else."""
+        if user.role in Right.OVERSEE:
+            return self.model.objects.all()
+        return self.model.objects.filter(**{self.own: user.organisation_id})
 
     def report(self, user: User, today: date) -> Report:
-        rows = [
-            {
-                "id": case.pk,
-                **{key: getattr(case, key) for key in (*self.columns, "description", "outcome")},
-                "state": Tag(state := _state(case, today), _STATES[state]),
-                "close": Link("Close", reverse(f"close-{self.name}", args=[case.pk]))
-                if user.role in Right.KEEP_REGISTERS and not case.closed_at
-                else "",
-            }
-            for case in self.visible_to(user)
-        ]
+        """List the cases that the user may see, with a chart of their states."""
+        rows = [self._row(case, user, today) for case in self.visible_to(user)]
         columns = {"id": "Number"} | self.columns | headings("description", "state", "outcome")
         if any(row["close"] for row in rows):
             columns["close"] = "Action"
         counts = Counter(row["state"].value for row in rows)
-        series = [Series(self.title, [counts[state] for state in _STATES])]
-        charts = [bar_chart(self.title, [*map(str.title, _STATES)], series, unit="by state")]
-        return Report({"cases": Table("Register", columns, rows)}, charts if rows else [])
+        series = [Series(self.title, [counts[state] for state in _STATE_STYLES])]
+        labels = [state.title() for state in _STATE_STYLES]
+        chart = bar_chart(self.title, labels, series, unit="by state")
+        return Report({"cases": Table("Register", columns, rows)}, [chart] if rows else [])
+
+    def _row(self, case: Case, user: User, today: date) -> TableRow:
+        state = _state(case, today)
+        can_close = user.role in Right.KEEP_REGISTERS and not case.closed_at
+        close = Link("Close", reverse(f"close-{self.name}", args=[case.pk])) if can_close else ""
+        return {
+            "id": case.pk,
+            **{key: getattr(case, key) for key in (*self.columns, "description", "outcome")},
+            "state": Tag(state, _STATE_STYLES[state]),
+            "close": close,
+        }
 
 
 def _state(case: Case, today: date) -> str:
