@@ -1,6 +1,7 @@
-"""Which days each kind of record bears on, and which the clock alone changes.
+"""Tell the change feed which Settlement Days each kind of record affects.
 
-A test holds this against the tables that the public routes read.
+Some days also change with no record, as time passes. A test checks these declarations against the
+tables that the public routes read.
 """
 
 from collections.abc import Iterator
@@ -34,25 +35,29 @@ from settlement.calendar import DAY, FIRST_DAY
 
 
 def declare() -> None:
-    reach: dict[Any, Any] = {
-        Submission: _of_submission,
-        Statement: lambda version, _: [Span(ChangeKind.STATEMENT, version.effective_date)],
-        Holiday: _of_holiday,
-        RuleChoice: lambda choice, _: [Span(ChangeKind.RULES, min(_dates(choice, "from_date")))],
-        BalancingVersion: _of_balancing,
-        Run: _of_run,
-        Voiding: lambda voiding, now: _of_run(voiding.run, now),
-        PanelDecision: lambda decision, now: _of_run(decision.run, now),
-        IndicativePrice: _of_indicative,
-        UnpricedPeriod: _of_indicative,
-    }
-    change_feed.REACH.update(reach)
+    """Register this module's functions with the change feed. Called once, at start-up."""
+    change_feed.REACH.update(
+        {
+            Submission: _submission_days,
+            Statement: _statement_days,
+            Holiday: _holiday_days,
+            RuleChoice: _rule_choice_days,
+            BalancingVersion: _balancing_days,
+            Run: _run_days,
+            Voiding: lambda voiding, now: _run_days(voiding.run, now),
+            PanelDecision: lambda decision, now: _run_days(decision.run, now),
+            IndicativePrice: _indicative_days,
+            UnpricedPeriod: _indicative_days,
+        }
+    )
     change_feed.AS_TIME_PASSES[:] = [days_deemed_zero, _new_days, _periods_without_balancing]
-    post_save.connect(_unpriced_saved, UnpricedPeriod)
+    post_save.connect(_announce_unpriced, UnpricedPeriod)
 
 
-def _of_submission(submission: Submission, now: datetime) -> Iterator[Span]:
-    days, feed = list(submission.days.values_list("settlement_date", flat=True)), submission.feed
+def _submission_days(submission: Submission, now: datetime) -> Iterator[Span]:
+    """Yield the days that a submission reports, and any that it adds to the published range."""
+    days = list(submission.days.values_list("settlement_date", flat=True))
+    feed = submission.feed
     yield from runs_of(ChangeKind.MARKET_INDEX, days, submission.provider_id, feed)
     # The published data begins with the first day held, so an earlier one adds the days after it.
     others = DayReport.objects.filter(feed=feed).exclude(submission=submission)
@@ -62,30 +67,45 @@ def _of_submission(submission: Submission, now: datetime) -> Iterator[Span]:
     yield from runs_of(ChangeKind.MARKET_INDEX, added, feed=feed)
 
 
-def _of_holiday(holiday: Holiday, _: datetime) -> Iterator[Span]:
-    for day in _dates(holiday, "date"):
+def _statement_days(statement: Statement, _: datetime) -> Iterator[Span]:
+    """Yield every day from an approved version's effective date."""
+    assert statement.effective_date is not None
+    yield Span(ChangeKind.STATEMENT, statement.effective_date)
+
+
+def _rule_choice_days(choice: RuleChoice, _: datetime) -> Iterator[Span]:
+    yield Span(ChangeKind.RULES, min(_old_and_new_dates(choice, "from_date")))
+
+
+def _holiday_days(holiday: Holiday, _: datetime) -> Iterator[Span]:
+    """Yield a holiday's date, with the days before it whose deadlines it can move."""
+    for day in _old_and_new_dates(holiday, "date"):
         yield Span(ChangeKind.HOLIDAY, max(day - LONGEST_GRACE, FIRST_DAY), day)
 
 
-def _dates(standing_data: Any, field: str) -> list[date]:
-    """Its date, and the one that it had before this change."""
+def _old_and_new_dates(standing_data: Any, field: str) -> list[date]:
+    """Return the record's date in `field`, and the date that it had before this change."""
     own = standing_data._meta.get_field(field).to_python(getattr(standing_data, field))
     history = standing_data.history.order_by("-history_id").values_list(field, flat=True)
     return sorted({own, *history[:2]})
 
 
-def _of_balancing(version: BalancingVersion, _: datetime) -> Iterator[Span]:
+def _balancing_days(version: BalancingVersion, _: datetime) -> Iterator[Span]:
     is_for_runs = version.kind == BalancingKind.SETTLEMENT
     kind = ChangeKind.BALANCING if is_for_runs else ChangeKind.INDICATIVE
     yield Span(kind, version.settlement_date, version.settlement_date)
 
 
-def _of_run(run: Run, now: datetime) -> Iterator[Span]:
+def _run_days(run: Run, now: datetime) -> Iterator[Span]:
+    """Yield the run's day, and yield it again if a different run is now published for it."""
     day = run.settlement_date
     yield Span(ChangeKind.RUN, day, day, run=run.pk)
-    told = Change.objects.filter(kind=ChangeKind.PUBLICATION, first_date=day, last_date=day).last()
-    before = told.run if told else _published_id(day, now - timedelta.resolution)
-    if (after := _published_id(day, None)) != before:
+    announced = Change.objects.filter(
+        kind=ChangeKind.PUBLICATION, first_date=day, last_date=day
+    ).last()
+    before = announced.run if announced else _published_id(day, now - timedelta.resolution)
+    after = _published_id(day, None)
+    if after != before:
         yield Span(ChangeKind.PUBLICATION, day, day, run=after)
 
 
@@ -94,25 +114,33 @@ def _published_id(day: date, as_of: datetime | None) -> int | None:
     return run.pk if run else None
 
 
-def _of_indicative(record: IndicativePrice | UnpricedPeriod, now: datetime) -> Iterator[Span]:
+def _indicative_days(record: IndicativePrice | UnpricedPeriod, now: datetime) -> Iterator[Span]:
     yield Span(ChangeKind.INDICATIVE, record.settlement_date, record.settlement_date)
 
 
-def _unpriced_saved(instance: UnpricedPeriod, raw: bool, **_: Any) -> None:
-    """The trail does not vouch for these, as the same inputs give them again."""
-    if not raw and (now := instance.cleared_at or instance.found_at):
+def _announce_unpriced(instance: UnpricedPeriod, raw: bool, **_: object) -> None:
+    """Add a saved `UnpricedPeriod` to the change feed.
+
+    Other records reach the feed through the audit trail. It holds no hash of these, because the
+    same inputs give them again.
+    """
+    now = instance.cleared_at or instance.found_at
+    if now and not raw:
         change_feed.announce(instance, now)
 
 
 def _new_days(since: datetime, now: datetime) -> Iterator[Span]:
-    """The published data runs to tomorrow, so each midnight adds a day to it."""
+    """Yield the days added to the published data, which runs to tomorrow, at each midnight."""
     first, last = calendar.settlement_day(since) + 2 * DAY, calendar.settlement_day(now) + DAY
     if first <= last:
         yield from (Span(ChangeKind.MARKET_INDEX, first, last, feed=feed) for feed in Feed)
 
 
 def _periods_without_balancing(since: datetime, now: datetime) -> Iterator[Span]:
-    """Such a period is published as having no indicative price, from the moment that it ends."""
+    """Yield the days on which a period may have ended with no indicative balancing data.
+
+    Such a period is published as having no indicative price, from the moment that it ends.
+    """
     last, period = calendar.period_at(now - calendar.PERIOD)
     is_one_period = calendar.period_at(since) == (last, period)
     if not is_one_period or period not in standing_balancing(last, BalancingKind.INDICATIVE):

@@ -1,4 +1,4 @@
-"""What needs BSCCo's attention now."""
+"""The items on BSCCo's board: everything that needs its attention now."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -27,11 +27,13 @@ from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from midp.submissions.standing import Standing, standing_in
 from settlement import calendar
 
-MOST_RUNS = 20
-DOUBTED_FOR = timedelta(days=30)
+MOST_RUNS = 20  # The most runs, receipts or notices that are listed under one subject.
+DOUBTED_FOR = timedelta(days=30)  # How long a warning about a figure or a run stays listed.
 
 
 class AttentionItem(NamedTuple):
+    """One line of the board. `link` is the page that deals with it, or blank."""
+
     subject: str
     urgent: bool
     message: str
@@ -39,16 +41,17 @@ class AttentionItem(NamedTuple):
 
 
 def needing_attention(terms: Terms, now: datetime) -> list[AttentionItem]:
+    """Return everything that needs BSCCo's attention, with the urgent items first."""
     matters = [
-        *_sweep(now),
-        *_reports(terms, now),
-        *_inability(now),
-        *_doubted(now),
-        *_runs(),
-        *_lacking(now),
-        *_approvals(now),
-        *_deliveries(),
-        *_corrective_actions(now),
+        *_stalled_sweep(now),
+        *_overdue_reports(terms, now),
+        *_open_inability_notices(now),
+        *_implausible_figures(now),
+        *_waiting_runs(),
+        *_runs_without_data(now),
+        *_waiting_statements(now),
+        *_failed_deliveries(),
+        *_due_corrective_actions(now),
     ]
     today = calendar.settlement_day(now)
     matters += [
@@ -58,7 +61,7 @@ def needing_attention(terms: Terms, now: datetime) -> list[AttentionItem]:
     return sorted(matters, key=lambda matter: not matter.urgent)
 
 
-def _sweep(now: datetime) -> Iterator[AttentionItem]:
+def _stalled_sweep(now: datetime) -> Iterator[AttentionItem]:
     swept_at = last_swept_at()
     if swept_at is None or now - swept_at > SWEEP_STALE_AFTER:
         since = f"since {local_text(swept_at)}" if swept_at else "yet"
@@ -66,7 +69,7 @@ def _sweep(now: datetime) -> Iterator[AttentionItem]:
         yield AttentionItem("Worker", True, message, "")
 
 
-def _reports(terms: Terms, now: datetime) -> Iterator[AttentionItem]:
+def _overdue_reports(terms: Terms, now: datetime) -> Iterator[AttentionItem]:
     overdue = [day for day in owed(terms=terms, now=now) if day.state is DayState.OVERDUE]
     for provider in sorted({day.provider for day in overdue}):
         days = [day.settlement_date for day in overdue if day.provider == provider]
@@ -76,7 +79,7 @@ def _reports(terms: Terms, now: datetime) -> Iterator[AttentionItem]:
         )
 
 
-def _inability(now: datetime) -> Iterator[AttentionItem]:
+def _open_inability_notices(now: datetime) -> Iterator[AttentionItem]:
     for notice in InabilityNotice.objects.filter(InabilityNotice.OPEN)[:50]:
         message = (
             f"{notice.provider_id} cannot submit {notice.affected}. "
@@ -86,8 +89,8 @@ def _inability(now: datetime) -> Iterator[AttentionItem]:
         yield AttentionItem("Inability notice", notice.expected_at < now, message, link)
 
 
-def _doubted(now: datetime) -> Iterator[AttentionItem]:
-    """Figures that were warned of and sent anyway, for as long as they stand."""
+def _implausible_figures(now: datetime) -> Iterator[AttentionItem]:
+    """Yield recent receipts whose implausible figures were sent anyway and still stand."""
     receipts = Submission.objects.filter(
         received_at__gte=now - DOUBTED_FOR, findings__icontains='"implausible_'
     )
@@ -98,24 +101,27 @@ def _doubted(now: datetime) -> Iterator[AttentionItem]:
             feed=receipt.feed,
             settlement_date__in={each.settlement_date for each in doubts},
         )
-        held = standing_in(reports)
-        standing = [each for each in doubts if _stands(each, held)]
-        if standing:
-            more = f" The receipt has {len(standing) - 1} more." if len(standing) > 1 else ""
+        standing = standing_in(reports)
+        unchanged = [each for each in doubts if _still_stands(each, standing)]
+        if unchanged:
+            message = unchanged[0].message
+            if len(unchanged) > 1:
+                message += f" The receipt has {len(unchanged) - 1} more."
             link = reverse("receipt", args=[receipt.pk])
-            yield AttentionItem(
-                "Doubtful figure confirmed", False, standing[0].message + more, link
-            )
+            yield AttentionItem("Doubtful figure confirmed", False, message, link)
 
 
-def _stands(doubt: Finding, held: Standing) -> bool:
+def _still_stands(doubt: Finding, standing: Standing) -> bool:
+    """Say whether the price or volume that a warning quotes is still the one that stands."""
     if not (doubt.provider and doubt.settlement_date and doubt.settlement_period and doubt.given):
         return False
-    value = held[doubt.provider, doubt.settlement_date].values.get(doubt.settlement_period)
-    return getattr(value, doubt.code.removeprefix("implausible_"), None) == Decimal(doubt.given)
+    value = standing[doubt.provider, doubt.settlement_date].values.get(doubt.settlement_period)
+    price_or_volume = doubt.code.removeprefix("implausible_")
+    return getattr(value, price_or_volume, None) == Decimal(doubt.given)
 
 
-def _runs() -> Iterator[AttentionItem]:
+def _waiting_runs() -> Iterator[AttentionItem]:
+    """Yield the runs that are held up, and the ad hoc runs that await the Panel's decision."""
     waiting = held_up()
     for day, run_type, state, reason in waiting[-MOST_RUNS:]:
         message = f"The {run_type} run for {day}: {reason}"
@@ -130,25 +136,26 @@ def _runs() -> Iterator[AttentionItem]:
         yield AttentionItem("Decision missing", False, message, day_page(run.settlement_date))
 
 
-def _lacking(now: datetime) -> Iterator[AttentionItem]:
-    """Runs that found nothing from a provider, until a later run of the day takes their place."""
+def _runs_without_data(now: datetime) -> Iterator[AttentionItem]:
+    """Yield recent runs that had nothing from a provider, unless a later run has replaced them."""
     later = Run.objects.filter(
         SERVING, settlement_date=OuterRef("settlement_date"), finished_at__gt=OuterRef("created_at")
     )
     settled = Run.objects.filter(SERVING, settlement_date=OuterRef("settlement_date"))
     # An II run takes the place only of another, as it is never published.
-    told = Notice.objects.filter(
+    notices = Notice.objects.filter(
         ~Exists(later.exclude(run_type=RunType.II)),
         ~Exists(later) | Exists(settled.exclude(run_type=RunType.II)),
         kind=NoticeKind.RUN_WITHOUT_DATA,
         recipient=Role.BSCCO.value,
         created_at__gte=now - DOUBTED_FOR,
     )
-    for message, link in told.values_list("message", "link")[:MOST_RUNS]:
+    for message, link in notices.values_list("message", "link")[:MOST_RUNS]:
         yield AttentionItem("Run lacked a provider", False, message, link)
 
 
-def _approvals(now: datetime) -> Iterator[AttentionItem]:
+def _waiting_statements(now: datetime) -> Iterator[AttentionItem]:
+    """Yield the versions that await the Panel's determination or the Authority's approval."""
     today = calendar.settlement_day(now)
     closed = Q(status=Statement.Status.CONSULTATION, closing_date__lt=today)
     for each in Statement.objects.filter(closed | Q(status=Statement.Status.DETERMINED)):
@@ -163,7 +170,7 @@ def _approvals(now: datetime) -> Iterator[AttentionItem]:
             yield AttentionItem("Determination waiting", False, message, link)
 
 
-def _deliveries() -> Iterator[AttentionItem]:
+def _failed_deliveries() -> Iterator[AttentionItem]:
     listing = reverse("admin:notices_delivery_changelist")
     for status, outcome in (
         (DeliveryStatus.EXHAUSTED, "given up"),
@@ -177,7 +184,7 @@ def _deliveries() -> Iterator[AttentionItem]:
             )
 
 
-def _corrective_actions(now: datetime) -> Iterator[AttentionItem]:
+def _due_corrective_actions(now: datetime) -> Iterator[AttentionItem]:
     today = calendar.settlement_day(now)
     for action in CorrectiveAction.objects.filter(closed_at=None, due_date__lte=today):
         message = f"{action}, owned by {action.owner_id}, fell due on {action.due_date}."

@@ -1,4 +1,4 @@
-"""What a new portal needs before it can publish a price."""
+"""The checklist of what a new portal needs before it can publish a price."""
 
 from datetime import datetime
 from typing import NamedTuple
@@ -14,21 +14,28 @@ from settlement import calendar
 
 
 class SetUpStep(NamedTuple):
+    """One line of the checklist. `message` says what to do, and `link` is where to do it."""
+
     subject: str
     done: bool
     message: str
     link: str
 
 
+def _organisations_joined_or_invited(now: datetime) -> set[str]:
+    """Return the organisations that have an active person or an invitation still in date."""
+    joined = people().filter(is_active=True).values_list("organisation", flat=True).distinct()
+    invitations = Invitation.objects.filter(withdrawn_at=None, expires_at__gt=now)
+    return {*joined, *invitations.values_list("organisation", flat=True)}
+
+
 def checklist(terms: Terms, now: datetime) -> list[SetUpStep]:
+    """Return the steps of setting up a portal, in order, each marked as done or not."""
     today = calendar.settlement_day(now)
     nominated = terms.nominated_on(today)
-    users = people().filter(is_active=True)
-    invited = Invitation.objects.filter(withdrawn_at=None, expires_at__gt=now)
-    joined = {*users.values_list("organisation", flat=True).distinct()}
-    joined |= {*invited.values_list("organisation", flat=True)}
-    uninvited = [name for name in (*nominated, Role.SAA.value) if name not in joined]
-    staff = users.filter(organisation=Role.BSCCO.value)
+    staff = people().filter(is_active=True, organisation=Role.BSCCO.value)
+    represented = _organisations_joined_or_invited(now)
+    uninvited = [name for name in (*nominated, Role.SAA.value) if name not in represented]
     return [
         SetUpStep(
             "Providers",

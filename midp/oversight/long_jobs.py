@@ -13,7 +13,10 @@ LEASE = timedelta(minutes=2)
 
 @contextmanager
 def long_job(clock: Clock) -> Iterator[bool]:
-    """Whether it is our turn. The lease is renewed while we live, and lapses if we die."""
+    """Try to take the one lease on long jobs, and yield whether it was taken.
+
+    The lease is renewed while the block runs, and lapses if the process dies.
+    """
     lease = take_sole_lease(Lease, "until", LEASE, clock())
     if lease is None:
         yield False
