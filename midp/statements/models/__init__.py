@@ -1,3 +1,5 @@
+"""The models of standing data: statements and their parts, contracts, documents and holidays."""
+
 from midp.statements.models.contract import Amendment, Contact, Contract, ServiceLevel
 from midp.statements.models.document import Document
 from midp.statements.models.governance import Representation, Review, Step, Withdrawal

@@ -16,6 +16,8 @@ from settlement.calendar import DAY
 
 
 class Contract(models.Model):
+    """A provider's contract with BSCCo. It can submit only for days that a contract covers."""
+
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="contracts")
     reference = models.CharField(max_length=100)
     first_date = models.DateField(
@@ -86,16 +88,23 @@ class Contract(models.Model):
         return self.termination_date - DAY if self.termination_date else self.last_date
 
     def covers(self, day: date) -> bool:
+        """Say whether the day is within the term and before any termination."""
         return self.first_date <= day <= (self.final_date or day)
 
     def service_level(self, feed: str, day: date) -> "ServiceLevel | None":
-        """Prefetch `service_levels` to ask about many days."""
+        """Return the service level in force for a feed on a day, if there is one.
+
+        Prefetch `service_levels` to ask about many days.
+        """
         begun = [s for s in self.service_levels.all() if s.feed == feed and s.first_date <= day]
         return max(begun, key=lambda level: level.first_date, default=None)
 
 
 class ServiceLevel(models.Model):
-    """Dated, so that amending a rate leaves the credits of earlier days as they were."""
+    """A feed's monthly target for timeliness, and the credits for late and missing submissions.
+
+    It is dated, so that amending a rate leaves the credits of earlier days as they were.
+    """
 
     class Feed(models.TextChoices):
         PERIOD_DATA = "period_data", "Period data (T1.5A.2(a))"
@@ -135,6 +144,8 @@ class ServiceLevel(models.Model):
 
 
 class Contact(models.Model):
+    """A person or desk named in a contract, and how to reach them."""
+
     contract = models.ForeignKey(Contract, models.CASCADE, related_name="contacts")
     name = models.CharField(max_length=200)
     responsibility = models.CharField(max_length=100, blank=True)
@@ -158,6 +169,8 @@ class Contact(models.Model):
 
 
 class Amendment(AppendOnly):
+    """The record that a change to a contract was agreed. It does not itself alter the terms."""
+
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="amendments")
     reference = models.CharField(max_length=100)
     effective_date = models.DateField()

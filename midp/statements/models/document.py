@@ -7,6 +7,8 @@ from midp.common.models import AppendOnly
 
 
 class Document(AppendOnly):
+    """An uploaded contract, amendment or representation, with its hash."""
+
     name = models.CharField(max_length=255)
     content = models.BinaryField()
     sha256 = models.CharField("SHA-256", max_length=64)

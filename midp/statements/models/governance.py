@@ -10,6 +10,8 @@ from midp.statements.models.statement import Statement
 
 
 class Step(AppendOnly):
+    """One line of a version's history, such as the opening of its consultation."""
+
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="steps")
     description = models.TextField()
     recorded_at = models.DateTimeField()
@@ -23,6 +25,8 @@ class Step(AppendOnly):
 
 
 class Representation(AppendOnly):
+    """A response to the consultation on a version (T1.5.5)."""
+
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="representations")
     respondent = models.CharField(max_length=200)
     received_date = models.DateField("received")
@@ -45,6 +49,8 @@ class Representation(AppendOnly):
 
 
 class Withdrawal(AppendOnly):
+    """The withdrawal of a representation, which is then not passed to the Authority."""
+
     representation = models.OneToOneField(Representation, models.PROTECT, related_name="withdrawal")
     withdrawal_date = models.DateField()
     recorded_at = models.DateTimeField()
@@ -55,6 +61,8 @@ class Withdrawal(AppendOnly):
 
 
 class Review(AppendOnly):
+    """A review by the Panel of the version in force (T1.5.4)."""
+
     class Trigger(models.TextChoices):
         PERIODIC = "periodic", "Periodic, at least every 12 months (T1.5.4(a))"
         CIRCUMSTANCES = "circumstances", "A change in circumstances (T1.5.4(b))"

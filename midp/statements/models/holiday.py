@@ -7,6 +7,8 @@ from midp.statements.models.days import validate_day
 
 
 class Holiday(models.Model):
+    """A one-off holiday. Its history is kept, as deadlines depend on when it was listed."""
+
     date = models.DateField(unique=True, validators=[validate_day])
     name = models.CharField(max_length=200)
 

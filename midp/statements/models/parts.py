@@ -15,6 +15,8 @@ from settlement.thresholds import PROFILE_PERIODS, DayType, Rule
 
 
 class Nomination(Sealable):
+    """A version's naming of one Market Index Data Provider (T1.5.2(a))."""
+
     statement = models.ForeignKey(Statement, models.CASCADE, related_name="nominations")
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="nominations")
 
@@ -32,6 +34,8 @@ class Nomination(Sealable):
 
 
 class Product(Sealable):
+    """A kind of traded product, with the weight of its trades in each timeband (T1.5.2(b))."""
+
     statement = models.ForeignKey(Statement, models.CASCADE, related_name="products")
     name = models.CharField(max_length=60, help_text="As trade files name it.")
     hours = ExactDecimalField("hours of delivery", places=1)
@@ -58,6 +62,7 @@ class Product(Sealable):
         return self.name
 
     def as_data(self) -> methodology.Product:
+        """Return the product in the form that `settlement` uses."""
         return methodology.Product(self.name, self.hours, read_numbers(self.weights))
 
 
@@ -71,6 +76,12 @@ DAY_TYPES = [
 
 
 class Threshold(Sealable):
+    """One line of a provider's Individual Liquidity Thresholds (T1.5.2(c)).
+
+    It gives a volume for a range of periods, on one type of day, over a range of dates. A line
+    whose first and last dates are the same overrides the others on that day.
+    """
+
     statement = models.ForeignKey(Statement, models.CASCADE, related_name="thresholds")
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="thresholds")
     volume = ExactDecimalField("volume (MWh)", places=3)
@@ -118,6 +129,7 @@ class Threshold(Sealable):
         return f"{self.provider_id} at {self.volume} MWh"
 
     def clean(self) -> None:
+        """Check that the periods exist, and that an override of one day has no day type."""
         day = self.first_date if self.first_date == self.last_date else None
         if day and day <= LAST_DAY:
             count = period_count(day)
@@ -133,6 +145,7 @@ class Threshold(Sealable):
 
     @property
     def rule(self) -> Rule:
+        """The line in the form that `settlement` uses."""
         return Rule(
             self.volume,
             self.first_date,

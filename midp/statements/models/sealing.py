@@ -1,4 +1,7 @@
-"""The Panel's determination seals a statement and its parts against every write in Django."""
+"""Refusing every write through Django to a statement, or its parts, once it is sealed.
+
+A version is sealed from the Panel's determination onwards, unless it is sent back.
+"""
 
 from collections.abc import Iterable
 from typing import Any, ClassVar
@@ -9,7 +12,8 @@ from django.db import models, transaction
 from midp.common.models import Immutable
 
 
-def _require_editable(statement_ids: Iterable[Any]) -> None:
+def _require_editable(statement_ids: Iterable[int | None]) -> None:
+    """Lock these statements, and raise Immutable if any of them is sealed."""
     # The row lock makes an edit and an approval take turns, so nothing slips in unchecked.
     statements = apps.get_model("statements", "Statement").objects.filter(pk__in=statement_ids)
     for statement in statements.select_for_update():
@@ -20,7 +24,10 @@ def _require_editable(statement_ids: Iterable[Any]) -> None:
 
 
 class SealableQuerySet(models.QuerySet[Any]):
+    """A queryset whose bulk writes raise Immutable if they would touch a sealed statement."""
+
     def statement_ids(self) -> list[int]:
+        """Return the id of the statement that each row belongs to."""
         return list(self.values_list(self.model.statement_key, flat=True))
 
     @transaction.atomic
@@ -45,9 +52,12 @@ class SealableQuerySet(models.QuerySet[Any]):
 
 
 class Sealable(models.Model):
-    """A subclass sets `base_manager_name = "objects"`, which related managers write through."""
+    """A statement or one of its parts, which cannot be saved or deleted while it is sealed.
 
-    statement_key: ClassVar[str] = "statement_id"
+    A subclass must set `base_manager_name = "objects"`, so that related managers are guarded too.
+    """
+
+    statement_key: ClassVar[str] = "statement_id"  # The attribute that holds the statement's id.
 
     objects = SealableQuerySet.as_manager()
 
@@ -65,6 +75,9 @@ class Sealable(models.Model):
         return super().delete(*args, **kwargs)
 
     def _require_unsealed(self) -> None:
-        """Asks the database, as this object may have been read before the approval."""
+        """Raise Immutable if the statement that this belongs to, or is moving to, is sealed.
+
+        It asks the database, as this object may have been read before the statement was sealed.
+        """
         stored = SealableQuerySet(type(self)).filter(pk=self.pk).statement_ids()
         _require_editable([*stored, getattr(self, self.statement_key)])

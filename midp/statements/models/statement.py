@@ -1,7 +1,6 @@
 """A version of the Market Index Definition Statement (T1.5)."""
 
 from decimal import Decimal
-from typing import Any
 
 from django.conf import settings
 from django.core.validators import RegexValidator
@@ -30,11 +29,15 @@ validate_numbers = RegexValidator(
 
 
 def read_numbers(text: str) -> tuple[Decimal, ...]:
+    """Read numbers that are separated by commas, such as "1, 0.5, 0"."""
     return tuple(map(Decimal, text.split(","))) if text else ()
 
 
 class Statement(Sealable):
-    """Whether an approved version is in force depends on the day, so `Terms` works that out."""
+    """One version of the statement, at any stage from draft to approved.
+
+    Whether an approved version is in force depends on the day, so `Terms` works that out.
+    """
 
     class Status(models.TextChoices):
         DRAFT = "draft"
@@ -132,23 +135,31 @@ class Statement(Sealable):
 
     @property
     def is_starter(self) -> bool:
-        """The one version that no person approved."""
+        """Whether it is the starter statement, the one version that no person approved."""
         return self.approval_order == 1 and self.approved_by_id is None
 
     @property
     def is_sealed(self) -> bool:
+        """Whether its content is fixed, as it is from the Panel's determination onwards."""
         return self.status in (self.Status.DETERMINED, self.Status.APPROVED)
 
     def methodology_data(self) -> Methodology:
-        """One query, unless `products` was prefetched."""
+        """Return the timebands and products in the form that `settlement` uses.
+
+        It makes one query, unless `products` was prefetched.
+        """
         return Methodology(
             Origin(self.timeband_origin),
             read_numbers(self.timeband_ends),
             tuple(product.as_data() for product in self.products.all()),
         )
 
-    def move_to(self, status: Status, **record: Any) -> None:
-        """The workflow's way past the seal of a determination. Nothing passes that of approval."""
+    def move_to(self, status: Status, **record: object) -> None:
+        """Change the status, and set the fields in `record`, even if the version is determined.
+
+        This is the one write that sealing does not refuse. It raises Immutable for an approved
+        version.
+        """
         unguarded: models.QuerySet[Statement] = models.QuerySet(Statement)
         stored = unguarded.filter(pk=self.pk).exclude(status=self.Status.APPROVED)
         if not stored.update(status=status, **record):
