@@ -14,11 +14,15 @@ from midp.statements.lifecycle.workflow import announce, log, seal, take
 from midp.statements.models import Statement
 from settlement.calendar import DAY, settlement_day
 
+# Approved versions that would never take effect, each with its effective date.
 Displaced = Sequence[tuple[date, Statement]]
 
 
 class Unconfirmed(Conflict):
-    """The approval has consequences that the user must first confirm, today, on `last_date`."""
+    """The approval has consequences that the user must first confirm.
+
+    `last_date` is today. The confirmation must quote it, as `confirmed_date`.
+    """
 
     alterations: Sequence[Alteration] = ()
 
@@ -34,7 +38,7 @@ class Unconfirmed(Conflict):
 
 
 class Backdated(Unconfirmed):
-    """The approval would alter days, up to `last_date`, that have not been confirmed."""
+    """The approval would alter days that have already begun, and the user has not confirmed it."""
 
     def __init__(self, altered: list[Alteration], displaced: Displaced = ()) -> None:
         self.alterations = altered
@@ -56,7 +60,7 @@ def record_approval(
     clock: Clock,
     confirmed_date: date | None = None,
 ) -> Statement:
-    """Seal a determined version, which then governs every day from its effective date.
+    """Approve a determined version, which then governs every day from its effective date.
 
     `confirmed_date` is the last day that the user agreed to alter, so that a confirmation
     given before midnight does not cover the day that begins after it.
@@ -64,7 +68,7 @@ def record_approval(
     with ledger(clock) as now:
         statement = take(statement, Statement.Status.DETERMINED)
         terms, today = Terms.load(), settlement_day(now)
-        refuse_errors(list(_check(statement, reference, effective_date, by, terms)))
+        refuse_errors(list(_check_approval(statement, reference, effective_date, by, terms)))
         backdated = effective_date <= today
         displaced = _displaced(effective_date, today, terms)
         if backdated and confirmed_date != today:
@@ -87,14 +91,15 @@ def record_approval(
 
 
 def _displaced(effective_date: date, today: date, terms: Terms) -> Displaced:
-    """The approved versions still to take effect, which a later approval means never will."""
+    """Return the approved versions still to take effect that this approval would override."""
     first = max(effective_date, today + DAY)
     return [(day, each) for day, each in terms.statements_from(first) if each.effective_date == day]
 
 
-def _check(
+def _check_approval(
     statement: Statement, reference: str, effective_date: date, by: User, terms: Terms
 ) -> Iterator[Finding]:
+    """Yield the faults in who records the approval, its reference and its effective date."""
     if by.pk == statement.drafted_by_id:
         yield Finding.error(
             "approver_is_drafter", "You drafted this version. A colleague must record its approval."

@@ -22,7 +22,10 @@ class Alteration(NamedTuple):
 def alterations(
     statement: Statement, effective_date: date, today: date, terms: Terms
 ) -> list[Alteration]:
-    """Today counts, as its first period has begun."""
+    """List what approving the version would change on the days from its effective date.
+
+    Today is included, as its first period has begun.
+    """
     found = []
     for replaced, run in groupby(days(effective_date, today), terms.statement_on):
         span = list(run)
@@ -32,6 +35,7 @@ def alterations(
 
 
 def _changes(new: Statement, old: Statement | None, span: list[date], terms: Terms) -> list[str]:
+    """Describe how nominations, thresholds and methodology would change on these days."""
     after, before = schedules(new), terms.nominated_on(span[0])
     changes = [f"{p} becomes nominated." for p in after if p not in before]
     changes += [f"{p} is no longer nominated." for p in before if p not in after]

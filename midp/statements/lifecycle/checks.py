@@ -11,7 +11,7 @@ from settlement.thresholds import CoverageFault
 
 
 def check_content(statement: Statement) -> Iterator[Finding]:
-    """The faults that do not depend on the effective date."""
+    """Yield the faults of a version that do not depend on its effective date."""
     nominated = schedules(statement)
     if not nominated:
         yield Finding.error(
@@ -32,6 +32,7 @@ def check_content(statement: Statement) -> Iterator[Finding]:
 
 
 def check_effective_date(statement: Statement, day: date, terms: Terms) -> Iterator[Finding]:
+    """Yield the reasons why the version cannot govern from `day`, faulty thresholds included."""
     if not COMMENCEMENT_DATE <= day <= LAST_DAY:
         yield Finding.error(
             "effective_date_out_of_range",
@@ -51,13 +52,17 @@ def check_effective_date(statement: Statement, day: date, terms: Terms) -> Itera
 
 
 def check_thresholds(statement: Statement, first_date: date) -> Iterator[Finding]:
+    """Yield the gaps and overlaps in each nominated provider's thresholds from a date on."""
     for provider_id, schedule in schedules(statement).items():
         for fault in schedule.faults(first_date):
-            yield from _describe(provider_id, fault)
+            yield from _coverage_findings(provider_id, fault)
 
 
 def check_contracts(statement: Statement, day: date, terms: Terms) -> Iterator[Finding]:
-    """Only a warning: the contract follows the nomination."""
+    """Yield a warning for each nominated provider that has no contract for the day.
+
+    It is not an error, because the contract follows the nomination.
+    """
     for nomination in statement.nominations.all():
         if not terms.has_contract(nomination.provider_id, day):
             yield Finding.warning(
@@ -70,7 +75,7 @@ def check_contracts(statement: Statement, day: date, terms: Terms) -> Iterator[F
             )
 
 
-def _describe(provider_id: str, fault: CoverageFault) -> Iterator[Finding]:
+def _coverage_findings(provider_id: str, fault: CoverageFault) -> Iterator[Finding]:
     when = f"{fault.day:%A} {fault.day}"
     if fault.only_if_holiday:
         when += ", were it declared a holiday"

@@ -53,7 +53,7 @@ def record_representation(
     by: User,
     clock: Clock,
 ) -> Representation:
-    """A late one is taken too, until the Panel makes its determination."""
+    """Record a response to the consultation. Late ones are accepted until the determination."""
     with ledger(clock) as now:
         statement = take(statement, Status.CONSULTATION)
         findings = [
@@ -76,6 +76,7 @@ def record_representation(
 def withdraw_representation(
     representation: Representation, *, withdrawal_date: date, by: User, clock: Clock
 ) -> Withdrawal:
+    """Record that a representation was withdrawn. It stays on record."""
     with ledger(clock) as now:
         take(representation.statement, Status.CONSULTATION, Status.DETERMINED)
         if Withdrawal.objects.filter(representation=representation).exists():
@@ -91,7 +92,7 @@ def withdraw_representation(
 
 
 def representations_for_authority(statement: Statement) -> bytes:
-    """A zip of those made and not withdrawn, with their documents (T1.5.5(c))."""
+    """Return a zip of the representations not withdrawn, with their documents (T1.5.5(c))."""
     standing = statement.representations.filter(withdrawal=None).select_related("document")
     lines = [str(statement), f"Representations made and not withdrawn: {len(standing)}"]
     buffer = BytesIO()

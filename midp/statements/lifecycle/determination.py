@@ -22,7 +22,10 @@ def record_determination(
     by: User,
     clock: Clock,
 ) -> Statement:
-    """Fixes the content, so that the Authority approves what the Panel determined."""
+    """Record the Panel's determination of a version and of its effective date.
+
+    This seals the content, so that the Authority approves exactly what the Panel determined.
+    """
     with ledger(clock) as now:
         statement = take(statement, Statement.Status.CONSULTATION)
         closing_date, today = cast(date, statement.closing_date), settlement_day(now)

@@ -11,7 +11,7 @@ from settlement.calendar import settlement_day
 
 
 def start_draft(*, title: str, by: User, clock: Clock) -> Statement:
-    """A copy of the version that governs today, or a blank if there is none."""
+    """Create a draft as a copy of the version that governs today, or blank if none does."""
     refuse_errors(list(check_given("a title", title)))
     with ledger(clock) as now:
         current = Terms.load().statement_on(settlement_day(now))

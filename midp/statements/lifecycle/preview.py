@@ -11,7 +11,11 @@ from settlement import calendar
 
 
 class PeriodPreview(NamedTuple):
-    """`volumes` has, by provider, every volume that claims the period: one, if all is well."""
+    """One period of a preview, with its local start and end times.
+
+    `volumes` has, by provider, every threshold that applies to the period. There should be exactly
+    one: none is a gap, and several are an overlap.
+    """
 
     period: int
     start: str
@@ -20,13 +24,16 @@ class PeriodPreview(NamedTuple):
 
 
 def preview(statement: Statement, day: date, holidays: Container[date]) -> list[PeriodPreview]:
-    claims = {p: schedule.candidates(day, holidays) for p, schedule in schedules(statement).items()}
+    """List each period of the day with the thresholds that this version gives it."""
+    candidates = {
+        p: schedule.candidates(day, holidays) for p, schedule in schedules(statement).items()
+    }
     return [
         PeriodPreview(
             period,
             f"{calendar.period_start(day, period).astimezone(calendar.LONDON):%H:%M %Z}",
             f"{calendar.period_end(day, period).astimezone(calendar.LONDON):%H:%M %Z}",
-            {provider_id: volumes[period - 1] for provider_id, volumes in claims.items()},
+            {provider_id: volumes[period - 1] for provider_id, volumes in candidates.items()},
         )
         for period in calendar.periods(day)
     ]

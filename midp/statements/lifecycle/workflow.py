@@ -1,4 +1,4 @@
-"""What the steps of a statement's life share."""
+"""What the steps from draft to approval share: locking, recording and announcing."""
 
 from datetime import date, datetime
 
@@ -25,7 +25,7 @@ _NEXT_STEP = {
 
 
 def take(statement: Statement, *allowed: Statement.Status) -> Statement:
-    """The statement as stored, locked against edits, if it has reached the right stage."""
+    """Read the statement again, locked against edits. Raises Conflict at the wrong status."""
     statement = Statement.objects.select_for_update().get(pk=statement.pk)
     if statement.status not in allowed:
         hint = _NEXT_STEP[Statement.Status(statement.status)]
@@ -34,11 +34,15 @@ def take(statement: Statement, *allowed: Statement.Status) -> Statement:
 
 
 def log(statement: Statement, description: str, by: User, now: datetime) -> Step:
+    """Add a step to the version's history."""
     return statement.steps.create(description=description, recorded_by=by, recorded_at=now)
 
 
 def approvers_origin(statement: Statement, approver: User) -> str:
-    """Two accounts may be one person, if the drafter brought the approver in."""
+    """Say who invited the approver, and who invited them in turn. Blank if no one did.
+
+    It is shown because two accounts may be one person, if the drafter invited the approver.
+    """
     chain = sponsors(approver)
     names = [
         f"{each} (the drafter)" if each.pk == statement.drafted_by_id else str(each)
@@ -48,6 +52,10 @@ def approvers_origin(statement: Statement, approver: User) -> str:
 
 
 def seal(statement: Statement, reference: str, day: date, by: User | None, now: datetime) -> None:
+    """Mark a version as approved and effective from `day`, and add that to the audit trail.
+
+    The caller holds the ledger and has made the checks.
+    """
     latest = Statement.objects.aggregate(order=Max("approval_order", default=0))["order"]
     statement.move_to(
         Statement.Status.APPROVED,
@@ -64,17 +72,20 @@ def seal(statement: Statement, reference: str, day: date, by: User | None, now: 
 
 
 def announce(kind: NoticeKind, step: Step, message: str, terms: Terms, first_date: date) -> None:
-    """Send a copy to all concerned, among them the providers of each version it would replace."""
-    versions = [step.statement, *dict(terms.statements_from(first_date)).values()]
+    """Send the version's text to the Parties, BSCCo, its agents and the providers concerned.
+
+    Those are the providers that it nominates, and those of each version that governs from
+    `first_date` on.
+    """
+    statement = step.statement
+    versions = [statement, *(version for _, version in terms.statements_from(first_date))]
     providers = sorted({n.provider_id for version in versions for n in version.nominations.all()})
     notify(
         kind,
         [PARTIES, *BSCCO_AND_AGENTS, *providers],
-        f"{message}\n\n{statement_text(step.statement)}",
+        f"{message}\n\n{statement_text(statement)}",
         key=f"step:{step.pk}",
         now=step.recorded_at,
-        settlement_date=step.statement.effective_date,
-        link=reverse("statement", args=[step.statement.version])
-        if step.statement.is_approved
-        else "",
+        settlement_date=statement.effective_date,
+        link=reverse("statement", args=[statement.version]) if statement.is_approved else "",
     )
