@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
@@ -17,30 +18,34 @@ from midp.statements.tables import timeband_names
 from settlement.methodology import Breach, Methodology, Origin
 
 
-def _methodology(origin: str, timeband_ends: str) -> Methodology:
+def _timebands_only(origin: str, timeband_ends: str) -> Methodology:
+    """Build a methodology with these timebands and no products, to check input against."""
     return Methodology(Origin(origin), read_numbers(timeband_ends), ())
 
 
-def _explain(breach: Breach) -> str:
+def _breach_message(breach: Breach) -> str:
     return f"{breach.message} [{breach.clause}]"
 
 
 class StatementForm(forms.ModelForm):
+    """A statement's own fields, with its timebands checked against the Code."""
+
     def clean_timeband_ends(self) -> str:
-        """The model's own validators run too late for the checks that read these numbers."""
+        """Check the numbers now, as the model's validators run after `clean` has read them."""
         validate_numbers(self.cleaned_data["timeband_ends"])
         return self.cleaned_data["timeband_ends"]
 
     def clean(self) -> None:
         super().clean()
-        origin, ends = map(self.cleaned_data.get, ("timeband_origin", "timeband_ends"))
+        origin = self.cleaned_data.get("timeband_origin")
+        ends = self.cleaned_data.get("timeband_ends")
         if origin and ends:
-            for breach in _methodology(origin, ends).timeband_breaches():
-                self.add_error("timeband_ends", _explain(breach))
+            for breach in _timebands_only(origin, ends).timeband_breaches():
+                self.add_error("timeband_ends", _breach_message(breach))
 
 
 class WeightsInput(forms.Widget):
-    """A box for each timeband, which makes the products a grid."""
+    """A widget with one box for each timeband's weight, so that the products form a grid."""
 
     def __init__(self, bands: list[str]) -> None:
         super().__init__()
@@ -58,21 +63,25 @@ class WeightsInput(forms.Widget):
 
 
 class ProductFormSet(LabelledFormSet):
+    """The products of a statement, each with a weight for every timeband."""
+
     def add_fields(self, form: forms.BaseForm, index: int | None) -> None:
         super().add_fields(form, index)
         origin, ends = self.instance.timeband_origin, self.instance.timeband_ends
         if ends and "weights" in form.fields:
-            form.fields["weights"].widget = WeightsInput(timeband_names(_methodology(origin, ends)))
+            form.fields["weights"].widget = WeightsInput(
+                timeband_names(_timebands_only(origin, ends))
+            )
             form.fields["weights"].help_text = "From 0 to 1. Save new timebands to get their boxes."
 
     def clean(self) -> None:
-        """Every row, changed or not, must fit the timebands being saved with it."""
+        """Check every row, changed or not, against the timebands being saved with it."""
         super().clean()
-        method = _methodology(self.instance.timeband_origin, self.instance.timeband_ends)
+        method = _timebands_only(self.instance.timeband_origin, self.instance.timeband_ends)
         for form in self.forms:
             if form.is_valid() and form.cleaned_data and not form.cleaned_data.get("DELETE"):
                 for breach in method.product_breaches(form.instance.as_data()):
-                    form.add_error(None, _explain(breach))
+                    form.add_error(None, _breach_message(breach))
 
 
 class NominationInline(Lines):
@@ -89,10 +98,12 @@ class ThresholdInline(Lines):
 
 
 class RepresentationInline(ReadOnly, admin.TabularInline):
+    """The representations received, each with its document and a way to withdraw it."""
+
     model = Representation
     fields = readonly_fields = ("respondent", "received_date", "text", "file", "standing")
 
-    def get_queryset(self, request: HttpRequest) -> Any:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Representation]:
         related = ("withdrawal", "document", "statement")
         return super().get_queryset(request).select_related(*related).defer("document__content")
 
@@ -102,6 +113,7 @@ class RepresentationInline(ReadOnly, admin.TabularInline):
 
     @admin.display(description="withdrawal")
     def standing(self, item: Representation) -> str:
+        """Say whether it was withdrawn, or offer to record a withdrawal while that is allowed."""
         if hasattr(item, "withdrawal"):
             return str(item.withdrawal)
         if item.pk is None or item.statement.is_approved:
@@ -113,5 +125,7 @@ class RepresentationInline(ReadOnly, admin.TabularInline):
 
 
 class StepInline(ReadOnly, admin.TabularInline):
+    """The steps that have been taken on a version, oldest first."""
+
     model = Step
     fields = ["description", "recorded_by"]

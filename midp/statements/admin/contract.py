@@ -1,3 +1,5 @@
+"""The admin pages for contracts, with the steps that amend, renew and terminate one."""
+
 from functools import partial
 from typing import Any, cast
 
@@ -35,11 +37,15 @@ class AmendmentInline(ReadOnly, admin.TabularInline):
 
 
 class ContractForm(forms.ModelForm):
+    """A contract's fields, with an upload for the signed document."""
+
     attachment = AttachmentField("Upload the contract")
 
 
 @admin.register(Contract)
 class ContractAdmin(StandingDataAdmin, SimpleHistoryAdmin):
+    """Edits contracts and keeps the history of each. None can be deleted."""
+
     form = ContractForm
     inlines = [ServiceLevelInline, ContactInline, AmendmentInline]
     list_display = ["reference", "provider", "standing", "first_date", "last_date"]
@@ -47,31 +53,41 @@ class ContractAdmin(StandingDataAdmin, SimpleHistoryAdmin):
     search_fields = ["reference"]
     readonly_fields = ["file", "renews", "renewed_by"]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> Any:
-        """Another provider would take over all that was owed under it."""
-        return [*super().get_readonly_fields(request, obj), *(["provider"] if obj else [])]
+    def get_readonly_fields(self, request: HttpRequest, obj: Contract | None = None) -> list[str]:
+        """Fix the provider once saved, or another would take over all that was owed under it."""
+        fields = list(super().get_readonly_fields(request, obj))
+        if obj:
+            fields.append("provider")
+        return fields
 
     def get_fieldsets(self, request: HttpRequest, obj: Contract | None = None) -> Any:
-        term = ["provider", "reference", "first_date", "last_date"]
+        main_fields = ["provider", "reference", "first_date", "last_date"]
+        terms = ["attachment", "provider_is_party", "audit_scope"]
         if obj:
-            term += ["renews", "renewed_by"]
-        terms = [*(["file"] if obj else []), "attachment", "provider_is_party", "audit_scope"]
-        fieldsets = [(None, {"fields": term}), ("Terms", {"fields": terms})]
+            main_fields += ["renews", "renewed_by"]
+            terms.insert(0, "file")
+        fieldsets = [(None, {"fields": main_fields}), ("Terms", {"fields": terms})]
         if obj and obj.termination_date:
             fields = ["termination_date", "termination_reason"]
             fieldsets.append(("Termination", {"fields": fields}))
         return fieldsets
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Submissions were admitted under it. A mistaken one is terminated from its first day."""
+    def has_delete_permission(self, request: HttpRequest, obj: Contract | None = None) -> bool:
+        """Forbid deleting, as submissions were admitted under the contract.
+
+        A mistaken one is terminated from its first day instead.
+        """
         return False
 
-    def save_model(self, request: HttpRequest, obj: Contract, form: Any, change: bool) -> None:
+    def save_model(
+        self, request: HttpRequest, obj: Contract, form: ContractForm, change: bool
+    ) -> None:
         attachment = form.cleaned_data["attachment"]
         obj.document = store(attachment, cast(User, request.user), timezone.now()) or obj.document
         super().save_model(request, obj, form, change)
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        """Save the inline rows, naming the user in their history."""
         for line in formset.forms:
             line.instance._history_user = request.user
         super().save_formset(request, form, formset, change)

@@ -1,7 +1,9 @@
+"""The admin pages that list and download stored documents."""
+
 from io import BytesIO
-from typing import Any
 
 from django.contrib import admin
+from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest
 from django.urls import URLPattern
 
@@ -11,7 +13,7 @@ from midp.statements.models import Document
 
 
 def download(name: str, content: bytes) -> FileResponse:
-    """Always saved and never shown, so that an uploaded page cannot run on this site."""
+    """Return a file that the browser saves and never shows, so that an upload cannot run here."""
     return FileResponse(
         BytesIO(content), as_attachment=True, filename=name, content_type="application/octet-stream"
     )
@@ -19,11 +21,13 @@ def download(name: str, content: bytes) -> FileResponse:
 
 @admin.register(Document)
 class DocumentAdmin(ReadOnly, StandingDataAdmin):
+    """Lists the documents, read-only, without loading their content."""
+
     list_display = ["name", "stored_at", "stored_by", "file"]
     fields = ["file", "sha256", "stored_at", "stored_by"]
     search_fields = ["name", "sha256"]
 
-    def get_queryset(self, request: HttpRequest) -> Any:
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Document]:
         return super().get_queryset(request).defer("content")
 
     def get_urls(self) -> list[URLPattern]:

@@ -1,3 +1,5 @@
+"""The admin pages for the Panel's reviews of the statement."""
+
 from typing import Any
 
 from django.contrib import admin
@@ -12,22 +14,26 @@ from midp.statements.reviews import record_review, review_due_date
 
 @admin.register(Review)
 class ReviewAdmin(ReadOnly, StandingDataAdmin):
+    """Lists and records reviews. None can be changed once it is recorded."""
+
     list_display = ["review_date", "trigger", "outcome", "statement"]
     list_filter = ["trigger", "outcome"]
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: Review | None = None) -> bool:
         return StandingDataAdmin.has_add_permission(self, request)
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         due_date = review_due_date()
+        guidance = "Any review starts a new 12 months. It cannot be changed once recorded."
+        if due_date:
+            guidance += f" The next is due by {due_date}."
         return self.step(
             request,
             None,
             RecordReviewForm,
             record_review,
             title="Record review",
-            guidance="Any review starts a new 12 months. It cannot be changed once recorded."
-            + (f" The next is due by {due_date}." if due_date else ""),
+            guidance=guidance,
             done="Recorded the review.",
             initial={"review_date": today()},
         )

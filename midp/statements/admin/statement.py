@@ -1,8 +1,11 @@
+"""The admin pages for editing, previewing, comparing and downloading a statement."""
+
 import re
 from functools import partial
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.options import InlineModelAdmin
 from django.db.models import QuerySet
 from django.http import FileResponse, HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -25,8 +28,11 @@ from midp.statements.models import Statement
 from midp.statements.text import statement_text
 from settlement.calendar import is_business_day
 
-_STEP = re.compile(r"consult|represent|determine|threshold-table|withdraw/[0-9]{1,9}")
+# The pages to which a button on the edit form may lead once the form is saved.
+_STEP_PATH = re.compile(r"consult|represent|determine|threshold-table|withdraw/[0-9]{1,9}")
+# The fields that staff edit.
 CONTENT = ["title", "methodology", "timeband_origin", "timeband_ends"]
+# The fields that the steps fill in, each shown read-only once it has a value.
 RECORD = [
     "copied_from",
     "drafted_by",
@@ -40,7 +46,10 @@ RECORD = [
 
 @admin.register(Statement)
 class StatementAdmin(StatementSteps):
-    """Django makes the inlines read-only whenever the statement itself may not be changed."""
+    """Edits a version and its parts on one page, until the Panel determines it.
+
+    Django makes the inlines read-only whenever the statement itself may not be changed.
+    """
 
     form = content.StatementForm
     change_list_template = "admin/statements/statement/change_list.html"
@@ -57,10 +66,17 @@ class StatementAdmin(StatementSteps):
         known = [name for name in RECORD if getattr(obj, name, None)]
         return [(None, {"fields": ["standing", *known]}), ("Content", {"fields": CONTENT})]
 
-    def get_inlines(self, request: HttpRequest, obj: Statement | None) -> Any:
-        parts = [content.ProductInline, content.NominationInline, content.ThresholdInline]
-        consulted = obj and obj.closing_date
-        return [*parts, content.RepresentationInline, content.StepInline] if consulted else parts
+    def get_inlines(
+        self, request: HttpRequest, obj: Statement | None
+    ) -> list[type[InlineModelAdmin]]:
+        inlines: list[type[InlineModelAdmin]] = [
+            content.ProductInline,
+            content.NominationInline,
+            content.ThresholdInline,
+        ]
+        if obj and obj.closing_date:  # It has been sent out for consultation.
+            inlines += [content.RepresentationInline, content.StepInline]
+        return inlines
 
     def has_change_permission(self, request: HttpRequest, obj: Statement | None = None) -> bool:
         return not (obj and obj.is_sealed) and super().has_change_permission(request, obj)
@@ -69,7 +85,9 @@ class StatementAdmin(StatementSteps):
         private = obj is None or obj.status == Statement.Status.DRAFT
         return private and super().has_delete_permission(request, obj)
 
-    def save_model(self, request: HttpRequest, obj: Statement, form: Any, change: bool) -> None:
+    def save_model(
+        self, request: HttpRequest, obj: Statement, form: content.StatementForm, change: bool
+    ) -> None:
         obj.save(update_fields=CONTENT)  # Never the status: a colleague may just have moved it on.
 
     def change_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -80,14 +98,16 @@ class StatementAdmin(StatementSteps):
             return redirect(request.path)
 
     def response_change(self, request: HttpRequest, obj: Statement) -> HttpResponse:
-        """A step's button sends the form, so its edits are saved or refused first."""
-        if not _STEP.fullmatch(step := request.POST.get("_step", "")):
+        """Go on to a step's page if its button sent the form. The edits are saved by now."""
+        step = request.POST.get("_step", "")
+        if not _STEP_PATH.fullmatch(step):
             return super().response_change(request, obj)
         return redirect(f"{reverse('admin:statements_statement_changelist')}{obj.pk}/{step}/")
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
+        """Show the edit page, with the faults of the saved version unless it is approved."""
         statement = Statement.objects.get(pk=context["original"].pk)  # Without unsaved edits.
         context["stages"] = Statement.Status.choices
         if not statement.is_approved:
@@ -127,9 +147,9 @@ class StatementAdmin(StatementSteps):
     def preview_view(
         self, request: HttpRequest, statement: Statement | None = None
     ) -> HttpResponse:
-        """Under the version given, or else under the one that governs the day."""
+        """Show a day's thresholds under the version given, or else the one that governs the day."""
         form, terms = PreviewForm(request.GET or {"day": today()}), Terms.load()
-        context: dict[str, Any] = {"form": form}
+        context: dict[str, object] = {"form": form}
         if day := form.chosen():
             governing = terms.statement_on(day)
             shown = statement or governing
@@ -143,8 +163,9 @@ class StatementAdmin(StatementSteps):
         return self.page(request, "statement/preview", "Preview thresholds", statement, **context)
 
     def compare_view(self, request: HttpRequest, statement: Statement) -> HttpResponse:
+        """Show this version beside another, by default the one that it was copied from."""
         form = ComparisonForm(request.GET or {"against": statement.copied_from_id or statement.pk})
-        context: dict[str, Any] = {"form": form}
+        context: dict[str, object] = {"form": form}
         if form.is_valid():
             rows = compare(form.cleaned_data["against"], statement)
             context |= {"rows": rows, "changes": sum(bool(row.change) for row in rows)}

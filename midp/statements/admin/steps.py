@@ -1,4 +1,4 @@
-"""A page for each step of a statement's life."""
+"""The admin page for each step that takes a version from draft to approval."""
 
 from datetime import date
 from functools import partial
@@ -20,16 +20,18 @@ from midp.statements.models import Statement
 
 
 def first_effective_date() -> date | None:
-    """The only date from which a version can govern, while none does (T1.5.1)."""
+    """Return the date on which the first version must start, or None once it has (T1.5.1)."""
     return None if Terms.load().statement_on(COMMENCEMENT_DATE) else COMMENCEMENT_DATE
 
 
-def _first_version() -> str:
+def _first_version_hint() -> str:
     day = first_effective_date()
     return f" The first version must start on the commencement date, {day}." if day else ""
 
 
 class StatementSteps(StandingDataAdmin):
+    """The part of the statement's admin that shows each step's form and calls its use case."""
+
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("consult", self.consult_view, "consult"),
@@ -51,7 +53,7 @@ class StatementSteps(StandingDataAdmin):
             start_draft,
             title="Start draft",
             guidance=f"The draft starts {start}. "
-            "As its drafter, you will not be able to record its approval." + _first_version(),
+            "As its drafter, you will not be able to record its approval." + _first_version_hint(),
             done="Started the draft.",
         )
 
@@ -103,7 +105,7 @@ class StatementSteps(StandingDataAdmin):
             partial(determination.record_determination, statement),
             title="Record determination",
             guidance="The Panel's determination fixes the content and the effective date. "
-            "To change either afterwards, you must send the version back." + _first_version(),
+            "To change either afterwards, you must send the version back." + _first_version_hint(),
             done="Recorded the Panel's determination.",
             initial={"determination_date": today(), "effective_date": first_effective_date()},
         )

@@ -1,6 +1,4 @@
-"""Replacing a statement's thresholds by a table, after a preview."""
-
-from typing import Any
+"""The admin page that replaces a statement's thresholds by a table, after a preview."""
 
 from django import forms
 from django.core.exceptions import PermissionDenied
@@ -20,6 +18,8 @@ from midp.statements.threshold_files import as_text, read_thresholds
 
 
 class TableForm(forms.Form):
+    """A table of thresholds, pasted or uploaded."""
+
     pasted = forms.CharField(
         label="Rows",
         help_text="With their headings. Only Provider and Volume are needed, and one Period "
@@ -31,6 +31,7 @@ class TableForm(forms.Form):
     file = forms.FileField(label="Or a file", help_text="CSV or a workbook.", required=False)
 
     def content(self) -> bytes:
+        """Return the uploaded file's bytes, or else the pasted text's."""
         file = self.cleaned_data["file"]
         return read_upload(file) if file else self.cleaned_data["pasted"].encode()
 
@@ -38,17 +39,22 @@ class TableForm(forms.Form):
 def table_view(
     admin: StandingDataAdmin, request: HttpRequest, statement: Statement
 ) -> HttpResponse:
+    """Show the thresholds as a table, preview a new table, and save it once the user agrees."""
     if not admin.has_change_permission(request):
         raise PermissionDenied
-    standing = as_text(statement.thresholds.all())
-    form = TableForm(initial={"pasted": standing})
-    context: dict[str, Any] = {}
-    if request.method == "POST" and (form := TableForm(request.POST, request.FILES)).is_valid():
+    old_text = as_text(statement.thresholds.all())
+    if request.method == "POST":
+        form = TableForm(request.POST, request.FILES)
+    else:
+        form = TableForm(initial={"pasted": old_text})
+    context: dict[str, object] = {}
+    if form.is_valid():
         try:
             lines, warnings = read_thresholds(statement, form.content())
-            text = as_text(lines)
-            # Agreeing covers only what was shown.
-            agreed = request.POST.get("agreed") == (shown := digest([standing, text]))
+            new_text = as_text(lines)
+            # The user agrees to a hash of the preview, so a later change needs a new preview.
+            shown = digest([old_text, new_text])
+            agreed = request.POST.get("agreed") == shown
             faults = _replace(statement, lines, keep=agreed)
         except Refused as refusal:
             context["findings"] = refusal.findings
@@ -60,8 +66,8 @@ def table_view(
                 admin.log_change(request, statement, done)
                 admin.message_user(request, done, "success")
                 return redirect("admin:statements_statement_change", statement.pk)
-            form = TableForm(initial={"pasted": text})
-            old, new = set(standing.splitlines()), set(text.splitlines())
+            form = TableForm(initial={"pasted": new_text})
+            old, new = set(old_text.splitlines()), set(new_text.splitlines())
             context = {"findings": warnings + faults, "table": thresholds_table(lines)}
             context |= {"shown": shown, "added": len(new - old), "removed": len(old - new)}
     title = "Thresholds as a table"
@@ -70,7 +76,10 @@ def table_view(
 
 @transaction.atomic
 def _replace(statement: Statement, lines: list[Threshold], *, keep: bool) -> list[Finding]:
-    """Gives the gaps and overlaps that the lines leave. A draft may be saved with some."""
+    """Replace the thresholds and return their faults, rolling back afterwards unless `keep`.
+
+    Faults such as gaps and overlaps do not stop a draft from being saved.
+    """
     statement.thresholds.all().delete()
     Threshold.objects.bulk_create(lines)
     faults = list(checks.check_thresholds(statement, statement.effective_date or today()))
