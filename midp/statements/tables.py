@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from midp.common.output.tables import Table
 from midp.statements.models import Statement, Threshold
+from midp.statements.text import timeband_ranges
 from settlement.decimals import VOLUME_PLACES, rounded
 from settlement.methodology import Methodology
 
@@ -19,10 +20,12 @@ THRESHOLD_COLUMNS = {
 
 
 def timeband_names(method: Methodology) -> list[str]:
-    return [f"{start.normalize():f}-{end.normalize():f} h" for start, end in method.timebands]
+    """Return a heading for each timeband, such as "4-8 h"."""
+    return [f"{hours} h" for hours in timeband_ranges(method)]
 
 
 def weights_table(statement: Statement) -> Table:
+    """Return a table with a row for each product and a column for each timeband."""
     method = statement.methodology_data()
     bands = timeband_names(method)
     columns = {"product": "Product", "hours": "Hours of delivery"} | {band: band for band in bands}
@@ -34,10 +37,17 @@ def weights_table(statement: Statement) -> Table:
 
 
 def thresholds_table(lines: Iterable[Threshold]) -> Table:
+    """Return a table with a row for each line of thresholds."""
     rows = [
-        {key: getattr(line, key) for key in THRESHOLD_COLUMNS if key != "provider"}
-        | {"volume": rounded(line.volume, VOLUME_PLACES)}
-        | {"provider": line.provider_id, "day_type": line.get_day_type_display()}
+        {
+            "volume": rounded(line.volume, VOLUME_PLACES),
+            "day_type": line.get_day_type_display(),
+            "first_period": line.first_period,
+            "last_period": line.last_period,
+            "first_date": line.first_date,
+            "last_date": line.last_date,
+            "provider": line.provider_id,
+        }
         for line in lines
     ]
     return Table("Individual Liquidity Thresholds (T1.5.2(c))", THRESHOLD_COLUMNS, rows)
