@@ -1,3 +1,5 @@
+"""The Django app for standing data."""
+
 from django.apps import AppConfig
 
 

@@ -21,8 +21,9 @@ def amend_contract(
     by: User,
     clock: Clock,
 ) -> Amendment:
+    """Record an amendment and its document. The contract's own terms are edited separately."""
     with ledger(clock) as now:
-        contract = _take(contract)
+        contract = _lock(contract)
         term = contract.first_date, contract.final_date or LAST_DAY
         refuse_errors(
             [
@@ -52,9 +53,9 @@ def renew_contract(
     by: User,
     clock: Clock,
 ) -> Contract:
-    """A new contract from the day after this one's term, on the terms that it ends with."""
+    """Create a contract from the day after this one's term, on the terms that it ends with."""
     with ledger(clock) as now:
-        contract = _take_running(contract)
+        contract = _lock_renewable(contract)
         if contract.last_date is None:
             raise Conflict.because("no_end", f"{contract} has no end, so it needs no renewal.")
         first_date = contract.last_date + DAY
@@ -77,23 +78,23 @@ def renew_contract(
             provider_is_party=contract.provider_is_party,
         )
         reason = "Renewal"
-        _save(renewal, reason, by, now)
+        _save_with_history(renewal, reason, by, now)
         for contact in contract.contacts.all():
             contact.pk, contact.contract = None, renewal
-            _save(contact, reason, by, now)
+            _save_with_history(contact, reason, by, now)
         for feed in ServiceLevel.Feed:
             if level := contract.service_level(feed, contract.last_date):
                 level.pk, level.contract, level.first_date = None, renewal, first_date
-                _save(level, reason, by, now)
+                _save_with_history(level, reason, by, now)
     return renewal
 
 
 def terminate_contract(
     contract: Contract, *, termination_date: date, reason: str, by: User, clock: Clock
 ) -> Contract:
-    """The termination date is the first day that the contract no longer covers."""
+    """End a contract early. `termination_date` is the first day that it no longer covers."""
     with ledger(clock) as now:
-        contract = _take(contract)
+        contract = _lock(contract)
         _refuse_if_terminated(contract)
         term = contract.first_date, contract.last_date or LAST_DAY
         refuse_errors(
@@ -103,16 +104,18 @@ def terminate_contract(
             ]
         )
         contract.termination_date, contract.termination_reason = termination_date, reason
-        _save(contract, "Termination", by, now)
+        _save_with_history(contract, "Termination", by, now)
     return contract
 
 
-def _take(contract: Contract) -> Contract:
+def _lock(contract: Contract) -> Contract:
+    """Read the contract again, locked until the transaction ends."""
     return Contract.objects.select_for_update().get(pk=contract.pk)
 
 
-def _take_running(contract: Contract) -> Contract:
-    contract = _take(contract)
+def _lock_renewable(contract: Contract) -> Contract:
+    """Lock the contract. Raises Conflict if it has been terminated or renewed."""
+    contract = _lock(contract)
     _refuse_if_terminated(contract)
     if Contract.objects.filter(renews=contract).exists():
         raise Conflict.because("already_renewed", f"{contract} has already been renewed.")
@@ -124,7 +127,7 @@ def _refuse_if_terminated(contract: Contract) -> None:
         raise Conflict.because("already_terminated", f"{contract} has been terminated.")
 
 
-def _save(record: Any, reason: str, by: User, now: datetime) -> None:
-    """These are the attributes that django-simple-history reads."""
+def _save_with_history(record: Any, reason: str, by: User, now: datetime) -> None:
+    """Save a record, telling django-simple-history who changed it, when and why."""
     record._history_user, record._history_date, record._change_reason = by, now, reason
     record.save()

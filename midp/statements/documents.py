@@ -1,4 +1,4 @@
-"""Keeping an uploaded file."""
+"""Storing an uploaded file as a `Document`."""
 
 from datetime import datetime
 from hashlib import sha256
@@ -9,11 +9,14 @@ from midp.statements.models import Document
 
 
 class Attachment(NamedTuple):
+    """An uploaded file that is not yet stored."""
+
     name: str
     content: bytes
 
 
 def store(attachment: Attachment | None, by: User, now: datetime) -> Document | None:
+    """Store an attachment with its hash. Return None if there is no attachment."""
     if attachment is None:
         return None
     return Document.objects.create(

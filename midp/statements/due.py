@@ -15,12 +15,16 @@ from midp.statements.models import Contract
 from midp.statements.reviews import review_due_date
 from settlement.calendar import DAY, settlement_day
 
+# How long beforehand BSCCo is warned.
 REVIEW_NOTICE = timedelta(days=60)
 EXPIRY_NOTICE = timedelta(days=90)
 
 
 class Due(NamedTuple):
-    """`cause` stays the same from day to day for as long as the matter does."""
+    """A review or a contract that needs attention.
+
+    `cause` identifies the matter and stays the same from day to day, so it is notified only once.
+    """
 
     kind: NoticeKind
     cause: str
@@ -31,6 +35,7 @@ class Due(NamedTuple):
 
 
 def falling_due(today: date) -> list[Due]:
+    """Return the review and the contracts that need attention today."""
     terms = Terms.load()
     return [
         *reviews_due(today),
@@ -40,6 +45,7 @@ def falling_due(today: date) -> list[Due]:
 
 
 def reviews_due(today: date) -> list[Due]:
+    """Return the Panel's next review if it is due soon or overdue, or else an empty list."""
     due_date = review_due_date()
     if due_date is None or today < due_date - REVIEW_NOTICE:
         return []
@@ -53,7 +59,7 @@ def reviews_due(today: date) -> list[Due]:
 
 
 def contracts_missing(terms: Terms, today: date) -> list[Due]:
-    """Providers with no contract today, or on the day that a coming version takes effect."""
+    """Return the nominated providers with no contract today, or when a coming version starts."""
     contracts = list(Contract.objects.all())
     link = reverse("admin:statements_contract_add")
     found = []
@@ -71,24 +77,23 @@ def contracts_missing(terms: Terms, today: date) -> list[Due]:
 
 
 def contracts_expiring(terms: Terms, today: date) -> list[Due]:
-    """Contracts that end soon, by term or by termination, with none to follow the next day."""
-    return [
-        Due(
-            NoticeKind.CONTRACT_EXPIRING,
-            f"{contract.pk}:{end}",
-            end,
-            f"Contract {contract} ends on {end}, and no contract covers the day after.",
-            reverse("admin:statements_contract_change", args=[contract.pk]),
-            contract.provider_id,
-        )
-        for contract in Contract.objects.all()
-        if (end := contract.final_date)
-        and max(today, contract.first_date) <= end <= today + EXPIRY_NOTICE
-        and not terms.has_contract(contract.provider_id, end + DAY)
-    ]
+    """Return the contracts that end soon, by term or termination, with none for the next day."""
+    found = []
+    for contract in Contract.objects.all():
+        end, provider = contract.final_date, contract.provider_id
+        if end is None:
+            continue
+        ends_soon = max(today, contract.first_date) <= end <= today + EXPIRY_NOTICE
+        if ends_soon and not terms.has_contract(provider, end + DAY):
+            cause = f"{contract.pk}:{end}"
+            message = f"Contract {contract} ends on {end}, and no contract covers the day after."
+            link = reverse("admin:statements_contract_change", args=[contract.pk])
+            found.append(Due(NoticeKind.CONTRACT_EXPIRING, cause, end, message, link, provider))
+    return found
 
 
 def send_reminders(clock: Clock) -> None:
+    """Notify BSCCo of each matter that is falling due, once for each cause."""
     with ledger(clock) as now:
         for due in falling_due(settlement_day(now)):
             notify(

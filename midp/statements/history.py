@@ -16,6 +16,8 @@ _ALWAYS = datetime.min.replace(tzinfo=UTC)
 
 
 class HolidayChange(NamedTuple):
+    """One addition, edit or deletion of a holiday, with the date that it then had."""
+
     made_at: datetime
     holiday_id: int
     day: date
@@ -23,61 +25,68 @@ class HolidayChange(NamedTuple):
 
 
 def holidays_at(changes: Iterable[HolidayChange], instant: datetime) -> set[date]:
+    """Return the holidays that were listed just before an instant. `changes` are oldest first."""
     latest = {change.holiday_id: change for change in changes if change.made_at < instant}
     return {change.day for change in latest.values() if not change.deleted}
 
 
 def listed_in_time(changes: list[HolidayChange]) -> set[date]:
-    """The days that were on the list of holidays as they ended, or that will be."""
+    """Return the days that were on the list of holidays as they ended, or that will be."""
     days = {change.day for change in changes}
     return {day for day in days if day in holidays_at(changes, _end_of(day))}
 
 
 def listed_afterwards(changes: list[HolidayChange]) -> set[date]:
-    """The days that were put on the list once they had ended, whatever became of them since."""
+    """Return the days that were put on the list after they ended, even if deleted since."""
     return {each.day for each in changes if not each.deleted and each.made_at >= _end_of(each.day)}
 
 
 def holidays_and_changes() -> tuple[list[date], list[HolidayChange]]:
-    """Today's list and its history, oldest first, in one query."""
+    """Return today's list of holidays and all its changes, oldest first, in one query."""
     fields = "history_date", "history_id", "id", "date", "history_type"
+    # Today's rows are padded to the shape of a change, and are known by a `history_id` of 0.
     listed = Holiday.objects.order_by().annotate(
         history_date=Cast(Value(None), DateTimeField()), history_id=Value(0), history_type=Value("")
     )
     rows = Holiday.history.order_by().values_list(*fields).union(listed.values_list(*fields))
+    holidays = [day for _, change_id, _, day, _ in rows if not change_id]
+    history = [(at, change_id, *rest) for at, change_id, *rest in rows if change_id]
     changes = [
-        HolidayChange(made_at, holiday_id, day, kind == "-")
-        for made_at, _, holiday_id, day, kind in sorted(row for row in rows if row[1])
+        HolidayChange(made_at, holiday_id, day, deleted=kind == "-")
+        for made_at, _, holiday_id, day, kind in sorted(history)
     ]
-    return [day for _, change_id, _, day, _ in rows if not change_id], changes
+    return holidays, changes
 
 
 class ContractChange(NamedTuple):
-    """`contract` is a copy, with the dates that the change gave it."""
+    """One change to a contract. `contract` is an unsaved copy with the dates that it then had."""
 
     made_at: datetime
     contract: Contract
 
 
 def contract_changes() -> dict[int, list[ContractChange]]:
-    """By contract, oldest first. The starter's count whenever they were added, as it does."""
+    """Return each contract's changes by its id, oldest first.
+
+    A starter contract is taken to have always existed, as the starter statement is.
+    """
     found: defaultdict[int, list[ContractChange]] = defaultdict(list)
     fields = "id", "first_date", "last_date", "termination_date"
     history = Contract.history.order_by("history_date", "history_id")
     for row in history.values("history_date", "history_type", "reference", *fields):
         is_starter = (row["history_type"], row["reference"]) == ("+", STARTER_CONTRACT)
-        change = ContractChange(
-            _ALWAYS if is_starter else row["history_date"],
-            Contract(**{name: row[name] for name in fields}),
-        )
-        found[row["id"]].insert(0 if is_starter else len(found[row["id"]]), change)
+        copy = Contract(**{name: row[name] for name in fields})
+        if is_starter:
+            found[row["id"]].insert(0, ContractChange(_ALWAYS, copy))
+        else:
+            found[row["id"]].append(ContractChange(row["history_date"], copy))
     return found
 
 
 def contract_at(
     contract: Contract, changes: list[ContractChange], instant: datetime
 ) -> Contract | None:
-    """With the dates that it had just before an instant. None if it had not been recorded."""
+    """Return a contract with its dates just before an instant, or None if not yet recorded."""
     earlier = [change for change in changes if change.made_at < instant]
     if len(earlier) == len(changes):
         return contract

@@ -15,7 +15,7 @@ from settlement.calendar import settlement_day
 def record_review(
     *, review_date: date, trigger: str, outcome: str, conclusions: str, by: User, clock: Clock
 ) -> Review:
-    """The review is of the version that governs its date."""
+    """Record the Panel's review of the version that governs `review_date`."""
     with ledger(clock) as now:
         refuse_errors(
             [
@@ -38,7 +38,10 @@ def record_review(
 
 
 def review_due_date() -> date | None:
-    """Twelve months from the last review, or from the first approval if there has been none."""
+    """Return the day by which the next review is due, or None if nothing is approved yet.
+
+    It is twelve months from the last review, or from the first approval if there has been none.
+    """
     since = Review.objects.aggregate(last=Max("review_date"))["last"]
     if since is None:
         first = Statement.objects.exclude(approved_at=None).order_by("approval_order").first()

@@ -12,8 +12,10 @@ from midp.statements.models import Contract, Statement
 PROVIDERS = {"APXMIDP": "APX", "N2EXMIDP": "N2EX"}
 THRESHOLD = Decimal(25)
 TIMEBAND_ENDS = "1, 2, 3, 4, 8, 12, 16, 20, 24"
+# Weights, one for each timeband.
 WITHIN_8_HOURS = "1, 1, 1, 1, 1, 0, 0, 0, 0"
 NEVER = "0, 0, 0, 0, 0, 0, 0, 0, 0"
+# By name, each product's hours of delivery and its weights.
 PRODUCTS = {
     "Half-hour": ("0.5", WITHIN_8_HOURS),
     "1-hour": ("1", WITHIN_8_HOURS),
@@ -32,7 +34,10 @@ A trade takes the weight of its product and timeband. Reversed trades do not qua
 
 
 def install_starter(clock: Clock) -> None:
-    """Does nothing if there is any statement, even a draft."""
+    """Install an approved starter statement, with its providers and their contracts.
+
+    It does nothing if there is any statement, even a draft.
+    """
     with ledger(clock) as now:
         if Statement.objects.exists():
             return

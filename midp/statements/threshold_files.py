@@ -1,9 +1,9 @@
-"""A statement's thresholds as a table that is pasted or uploaded."""
+"""Reading and writing a statement's thresholds as a table that is pasted or uploaded."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -23,10 +23,14 @@ from midp.statements.tables import THRESHOLD_COLUMNS, thresholds_table
 
 MOST_LINES = 1000
 _THRESHOLD = VOLUME._replace(name="threshold")
-_DAY_TYPES = {letters(name).removesuffix("s"): pair[0] for pair in DAY_TYPES for name in pair}
+# Each day type, by the letters of its value or of its label, in the singular.
+_DAY_TYPES = {
+    letters(name).removesuffix("s"): value for value, label in DAY_TYPES for name in (value, label)
+}
 
 
 def _read_day_type(cell: str) -> str:
+    """Return the day type that a cell names, or else its text, which is refused later."""
     return _DAY_TYPES.get(letters(cell).removesuffix("s"), cell.strip())
 
 
@@ -56,7 +60,10 @@ THRESHOLDS = FileKind(
 
 
 def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshold], list[Finding]]:
-    """Unsaved lines, and warnings. Raises Refused."""
+    """Read a table of thresholds, and return its lines, unsaved, with any warnings.
+
+    Raises Refused if any line is faulty.
+    """
     log, lines = FindingLog(), list[Threshold]()
     providers = set(Provider.objects.values_list("id", flat=True))
     for table in read_tables(content, THRESHOLDS, log):
@@ -64,31 +71,44 @@ def read_thresholds(statement: Statement, content: bytes) -> tuple[list[Threshol
             raise Refused.because("too_many_rows", f"Give at most {MOST_LINES:,} lines.")
         log.extend(_titles_not_applied(table))
         for index, row in table.rows():
-            provider, period = str(row.pop("provider")), row.pop("period")
-            given = {key: value for key, value in row.items() if value is not None}
-            faults = []
-            if period and given.keys() & {"first_period", "last_period"}:
-                faults.append("Give one period or a range of them, but not both.")
-            elif period:
-                given |= {"first_period": period, "last_period": period}
-            if given.get("day_type", DAY_TYPES[0][0]) not in dict(DAY_TYPES):
-                names = "; ".join(name for _, name in DAY_TYPES)
-                written = excerpt(str(given.pop("day_type")))
-                faults.append(f'"{written}" is not a day type. Use: {names}.')
-            if provider not in providers:
-                faults.append(f"There is no provider {provider}. Add it first.")
-            lines.append(Threshold(statement=statement, provider_id=provider, **given))
-            try:
-                lines[-1].full_clean(exclude=["statement", "provider"])
-            except ValidationError as error:
-                faults += error.messages
+            line, faults = _read_line(statement, row, providers)
+            lines.append(line)
             for message in faults:
                 log.error("bad_threshold", message, line=table.line(index))
     return lines, log.findings()
 
 
+def _read_line(
+    statement: Statement, row: Mapping[str, object], providers: set[str]
+) -> tuple[Threshold, list[str]]:
+    """Turn a row into an unsaved threshold, and list what is wrong with it."""
+    provider = str(row["provider"])
+    given = {key: value for key, value in row.items() if value is not None and key != "provider"}
+    period = given.pop("period", None)
+    faults = []
+    if period and given.keys() & {"first_period", "last_period"}:
+        faults.append("Give one period or a range of them, but not both.")
+    elif period:
+        given |= {"first_period": period, "last_period": period}
+    if "day_type" in given and given["day_type"] not in dict(DAY_TYPES):
+        names = "; ".join(name for _, name in DAY_TYPES)
+        written = excerpt(str(given.pop("day_type")))
+        faults.append(f'"{written}" is not a day type. Use: {names}.')
+    if provider not in providers:
+        faults.append(f"There is no provider {provider}. Add it first.")
+    line = Threshold(statement=statement, provider_id=provider, **given)
+    try:
+        line.full_clean(exclude=["statement", "provider"])
+    except ValidationError as error:
+        faults += error.messages
+    return line, faults
+
+
 def _titles_not_applied(table: TableReader) -> Iterator[Finding]:
-    """A title may seem to limit the lines below it, but only their own columns can."""
+    """Warn of each title that seems to limit the lines to some dates, days or periods.
+
+    Only a line's own columns can limit it, so the warning is given where that column is absent.
+    """
     for line, row in table.notes:
         text = " ".join(filter(None, row))
         has_dates = table.columns.keys() & {"first_date", "last_date"}
@@ -105,7 +125,7 @@ def _titles_not_applied(table: TableReader) -> Iterator[Finding]:
 
 
 def as_text(lines: Iterable[Threshold]) -> str:
-    """Separated by tabs, so that it goes into a spreadsheet and comes back."""
+    """Write thresholds separated by tabs, so that they go into a spreadsheet and come back."""
     text = io.StringIO()
     csv.writer(text, "excel-tab", lineterminator="\n").writerows(thresholds_table(lines).sheet())
     return text.getvalue()

@@ -1,3 +1,5 @@
+"""Standing data has no routes of its own: its pages are in Django admin."""
+
 from django.urls import URLPattern
 
 pages: list[URLPattern] = []
