@@ -26,7 +26,7 @@ LATER = at("2024-07-01T09:00Z")
 
 
 @pytest.fixture(autouse=True)
-def bound(db):
+def signed_contract(db):
     statement(APX)
     watch()
     return contract()
@@ -50,8 +50,8 @@ def column(rows, key):
     return [row[key] for row in rows]
 
 
-def test_each_late_and_each_missing_report_carries_its_credit(bound):
-    level(bound)
+def test_each_late_and_each_missing_report_carries_its_credit(signed_contract):
+    level(signed_contract)
     sent(day=may(7))
     sent(received_at=LATER, day=may(8))
     sent(received_at=LATER, day=may(9))
@@ -75,41 +75,43 @@ def test_each_late_and_each_missing_report_carries_its_credit(bound):
 @pytest.mark.parametrize(
     ("target", "result"), [("50", ("met", "success")), ("50.001", ("missed", "error"))]
 )
-def test_a_target_that_is_reached_exactly_is_met_and_credits_are_due_anyway(bound, target, result):
-    level(bound, target)
+def test_a_target_that_is_reached_exactly_is_met_and_credits_are_due_anyway(
+    signed_contract, target, result
+):
+    level(signed_contract, target)
     sent()
     (row,) = found(may(7), may(8)).service_levels
     assert (row["result"], row["credits"]) == (result, 1000)
 
 
-def test_a_share_is_not_rounded_up_to_its_target(bound):
-    level(bound, "66.667")
+def test_a_share_is_not_rounded_up_to_its_target(signed_contract):
+    level(signed_contract, "66.667")
     sent(day=may(7)), sent(day=may(8))
     assert found(may(7), may(9)).service_levels[0]["result"].value == "missed"
 
 
-def test_each_feed_is_charged_at_its_own_rates(bound):
-    level(bound)
-    level(bound, feed="period_data", missing=2)
+def test_each_feed_is_charged_at_its_own_rates(signed_contract):
+    level(signed_contract)
+    level(signed_contract, feed="period_data", missing=2)
     assert column(found().service_levels, "credits") == [1000, 48 * 2]
     assert found().credits == {APX: 1096}
 
 
-def test_each_day_is_charged_at_its_own_rate_in_one_row(bound):
-    level(bound)
-    level(bound, first_date=may(8), missing=10)
+def test_each_day_is_charged_at_its_own_rate_in_one_row(signed_contract):
+    level(signed_contract)
+    level(signed_contract, first_date=may(8), missing=10)
     assert column(found(may(7), may(8)).service_levels, "credits") == [1010]
 
 
-def test_a_change_of_target_starts_a_new_row(bound):
-    level(bound, "95")
-    level(bound, "90", first_date=may(8))
+def test_a_change_of_target_starts_a_new_row(signed_contract):
+    level(signed_contract, "95")
+    level(signed_contract, "90", first_date=may(8))
     assert column(found(may(7), may(8)).service_levels, "target_percent") == [95, 90]
 
 
-def test_rows_are_in_order_of_month_and_then_feed(bound):
-    level(bound)
-    level(bound, feed="period_data")
+def test_rows_are_in_order_of_month_and_then_feed(signed_contract):
+    level(signed_contract)
+    level(signed_contract, feed="period_data")
     rows = found(may(31), date(2024, 6, 1)).service_levels
     assert column(rows, "month") == ["2024-05", "2024-05", "2024-06", "2024-06"]
     assert column(rows, "feed") == ["daily", "period", "daily", "period"]
@@ -118,8 +120,8 @@ def test_rows_are_in_order_of_month_and_then_feed(bound):
 @pytest.mark.parametrize(
     ("first", "last", "whole"), [(1, 31, True), (2, 31, False), (1, 30, False)]
 )
-def test_a_month_is_whole_only_if_every_day_is_asked_for(bound, first, last, whole):
-    level(bound)
+def test_a_month_is_whole_only_if_every_day_is_asked_for(signed_contract, first, last, whole):
+    level(signed_contract)
     assert column(found(may(first), may(last)).service_levels, "whole_month") == [whole]
 
 
@@ -127,16 +129,16 @@ def test_with_no_service_level_nothing_is_due():
     assert (found().service_levels, str(found().credits[APX])) == ([], "0.00")
 
 
-def test_an_excused_miss_counts_in_no_service_level_and_carries_no_credit(bound):
-    level(bound)
+def test_an_excused_miss_counts_in_no_service_level_and_carries_no_credit(signed_contract):
+    level(signed_contract)
     excusal()
     assert (found().service_levels, found().credits) == ([], {APX: 0})
     assert column(found().timeliness, "excused") == [1, 48]
 
 
-def test_each_provider_is_charged_under_its_own_contract(bound):
+def test_each_provider_is_charged_under_its_own_contract(signed_contract):
     statement(APX, N2EX)
-    level(bound)
+    level(signed_contract)
     level(contract(N2EX), missing=7)
     assert found().credits == {APX: 1000, N2EX: 7}
     assert found(provider=N2EX).credits == {N2EX: 7}
@@ -171,7 +173,7 @@ def test_with_nothing_owed_there_is_no_share_and_no_delay():
     assert [daily[key] for key in keys] == [None, None, None]
 
 
-def test_a_longer_range_takes_no_more_queries(bound, django_assert_max_num_queries):
-    level(bound)
+def test_a_longer_range_takes_no_more_queries(signed_contract, django_assert_max_num_queries):
+    level(signed_contract)
     with django_assert_max_num_queries(20):
         found(may(7), may(31))

@@ -57,7 +57,7 @@ def issued(provider=APX):
     return list(reports.values_list("revision", "credits"))
 
 
-def told(recipient):
+def messages_to(recipient):
     notices = Notice.objects.filter(kind="performance_report", recipient=recipient)
     return list(notices.order_by("id").values_list("message", flat=True))
 
@@ -105,8 +105,12 @@ def test_each_provider_is_told_its_own_and_bscco_and_the_auditor_all():
     title = "Performance in May 2024 (B6.1.2(g))."
     number, sha256 = trail.head()
     anchor = f"The audit trail now ends at entry {number}, {sha256}."
-    assert (told(APX), told(N2EX)) == ([f"{title}\n\n{own}"], [f"{title}\n\n{other}"])
-    assert told("bscco") == told("auditor") == [f"{title}\n\n{own}\n\n{other}\n\n{anchor}"]
+    assert (messages_to(APX), messages_to(N2EX)) == ([f"{title}\n\n{own}"], [f"{title}\n\n{other}"])
+    assert (
+        messages_to("bscco")
+        == messages_to("auditor")
+        == [f"{title}\n\n{own}\n\n{other}\n\n{anchor}"]
+    )
     assert other.endswith("£0.00.")
     assert set(Notice.objects.values_list("key", "link")) == {
         ("2024-05", "/oversight/performance/?from=2024-05-01&to=2024-05-31")
@@ -119,9 +123,9 @@ def test_a_late_report_brings_a_revision_only_to_those_concerned():
     received(may(31))
     send()
     assert (issued(), issued(N2EX)) == ([(1, 2000), (2, 1250)], [(1, 0)])
-    assert [len(told(each)) for each in (APX, N2EX, "bscco")] == [2, 1, 2]
-    assert told(APX)[1].startswith("Revised")
-    assert "revision 1, which gave £2000.00" in told(APX)[1]
+    assert [len(messages_to(each)) for each in (APX, N2EX, "bscco")] == [2, 1, 2]
+    assert messages_to(APX)[1].startswith("Revised")
+    assert "revision 1, which gave £2000.00" in messages_to(APX)[1]
 
 
 def test_an_excusal_and_its_withdrawal_each_bring_a_revision():
@@ -131,7 +135,7 @@ def test_an_excusal_and_its_withdrawal_each_bring_a_revision():
     withdraw(excusal, "Mistake", by=user(Role.BSCCO), clock=clock_at(LATER))
     send()
     assert issued() == [(1, 2000), (2, 1000), (3, 2000)]
-    assert len(told(APX)) == 3
+    assert len(messages_to(APX)) == 3
 
 
 def test_amending_the_rates_brings_a_revision(level):
@@ -170,7 +174,7 @@ def test_a_change_that_moves_no_figure_tells_no_one():
     send()
     excused(may(2))
     send()
-    assert (issued(), len(told("bscco"))) == ([(1, 2000)], 1)
+    assert (issued(), len(messages_to("bscco"))) == ([(1, 2000)], 1)
 
 
 def test_a_month_is_not_worked_out_again_for_what_cannot_bear_on_it(level, worked_out):
@@ -225,10 +229,10 @@ def test_a_backlog_is_issued_oldest_first_twelve_months_at_a_time(monkeypatch):
     monkeypatch.setattr(monthly, "figures", lambda *_: monthly.Figures([], [], {}))
     watch(date(2023, 5, 15), LONG_AGO)
     send()
-    assert len(told("bscco")) == 12
+    assert len(messages_to("bscco")) == 12
     assert not IssuedMonth.objects.filter(month=MAY).exists()
     send()
-    assert len(told("bscco")) == 13
+    assert len(messages_to("bscco")) == 13
 
 
 def test_a_month_that_a_holiday_reopens_is_revised_now_and_at_its_new_deadline():

@@ -52,7 +52,7 @@ def test_each_feed_is_counted_and_imported_history_is_never_late():
     assert [live[key] for key in counts] == [1, 1, 4 * 48 - 2, 5, 0, 0]
 
 
-def test_the_saas_counts_service_levels_and_inability_notices():
+def test_the_report_gives_the_saas_counts_service_levels_and_inability_notices():
     answer = api("auditor").get(URL).json()
     assert [list(row.values()) for row in answer["totals"]] == [
         ["APXMIDP", 1, 0, 2, "1250.00"],

@@ -25,7 +25,7 @@ from tests.midp.rows import (
 
 
 @pytest.fixture(autouse=True)
-def bound(db):
+def signed_contract(db):
     statement(APX)
     watch()
     return contract()
@@ -36,9 +36,9 @@ def record(feed=Feed.DAILY, day=DAY, now=AFTER):
     return only
 
 
-def test_a_punctual_report_is_counted_once_under_its_contract(bound):
+def test_a_punctual_report_is_counted_once_under_its_contract(signed_contract):
     sent()
-    assert record() == (APX, "daily", DAY, ["on_time"], [], 0, False, 0, [bound])
+    assert record() == (APX, "daily", DAY, ["on_time"], [], 0, False, 0, [signed_contract])
 
 
 def test_a_late_report_is_as_late_as_the_receipt_that_completed_it():
@@ -108,9 +108,9 @@ def test_resubmissions_are_counted_in_order_of_arrival():
     assert record().resubmissions == 1
 
 
-def test_a_day_keeps_the_contract_of_its_deadline_though_another_covers_it_now(bound):
+def test_a_day_keeps_the_contract_of_its_deadline_though_another_covers_it_now(signed_contract):
     contract(first_date=DAY, recorded_at=AFTER)
-    assert record().contracts == [bound]
+    assert record().contracts == [signed_contract]
 
 
 def test_a_miss_of_format_1_is_charged_under_the_contract_that_covers_it_now():

@@ -34,16 +34,16 @@ def test_a_corrective_action_is_owned_falls_due_and_closes_once():
 
 
 @pytest.mark.parametrize(
-    ("party", "status", "told"), [("", 201, "ab"), ("Party b", 201, "b"), ("Party z", 400, "")]
+    ("party", "status", "notified"), [("", 201, "ab"), ("Party b", 201, "b"), ("Party z", 400, "")]
 )
-def test_a_request_is_notified_to_all_parties_or_only_the_one_named(party, status, told):
+def test_a_request_is_notified_to_all_parties_or_only_the_one_named(party, status, notified):
     for name in "ab":
         PartyAddress.objects.create(party=f"Party {name}", address=f"{name}@example.test")
     asked = {"reference": "R-1", "received_date": DAY, "description": "May's data", "party": party}
     assert (
         api("bscco").post(f"{URL}/authority-requests/", asked, format="json").status_code == status
     )
-    assert "".join(sorted(each.address[0] for each in Delivery.objects.all())) == told
+    assert "".join(sorted(each.address[0] for each in Delivery.objects.all())) == notified
 
 
 @pytest.mark.parametrize(

@@ -81,11 +81,14 @@ def test_a_report_that_differs_from_the_period_feed_is_warned_of_and_priced():
     assert (row["settlement_period"], row["effect"]) == (5, "2.50000")
 
 
-def test_the_pack_downloads_as_a_workbook_and_as_csv():
+def test_the_pack_downloads_as_a_workbook():
     submit(report())
-    client = signed_in("bscco")
-    content = b"".join(client.get(f"/oversight/review/{ONE_DAY}&type=xlsx"))
+    content = b"".join(signed_in("bscco").get(f"/oversight/review/{ONE_DAY}&type=xlsx"))
     months = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("months")
     assert months.to_python()[1] == ["APXMIDP", "2024-05", 24000, 50]
-    content = b"".join(client.get(f"/oversight/review/{ONE_DAY}&type=csv&table=months"))
+
+
+def test_one_table_of_the_pack_downloads_as_csv():
+    submit(report())
+    content = b"".join(signed_in("bscco").get(f"/oversight/review/{ONE_DAY}&type=csv&table=months"))
     assert b"APXMIDP,2024-05,24000.000,50.00" in content

@@ -46,7 +46,7 @@ def test_an_epoch_keeps_its_fraction_of_a_second():
     assert instants(file)[0] == datetime.fromisoformat("2024-05-07T20:10:00.250Z")
 
 
-def test_what_cet_and_a_late_delivery_were_taken_for_is_said():
+def test_assumptions_about_cet_and_a_late_delivery_are_warned_of():
     times = "2024-05-07 22:10,2024-05-07,23:00,00:00"
     file = read("Time,Delivery Date,Start,End", times, "Times in CET")
     assert instants(file) == tuple(map(datetime.fromisoformat, IN_UTC))
@@ -86,6 +86,10 @@ def test_a_buy_and_a_sell_that_differ_only_in_their_ids_are_warned_of():
     times = ",".join(IN_UTC)
     file = read("Time,Start,End,Side", f"{times},BUY\n2,1-hour,100,62.50,{times},SELL")
     assert (len(file.trades), codes(file.findings)) == (2, ["possible_repeat"])
+
+
+def test_a_buy_and_a_sell_at_different_prices_are_not_warned_of():
+    times = ",".join(IN_UTC)
     file = read("Time,Start,End,Side", f"{times},BUY\n2,1-hour,100,62.51,{times},SELL")
     assert file.findings == []
 
