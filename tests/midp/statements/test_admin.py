@@ -188,28 +188,51 @@ def test_a_contracts_document_is_kept_and_only_staff_can_download_it(staff, clie
     assertContains(staff.get(url("document_changelist")), address)
 
 
-def test_a_contract_is_amended_renewed_on_its_latest_rates_and_terminated(staff):
+@pytest.fixture
+def contract(staff):
+    """For 2024, with a credit for late reports that rises on 1 July."""
     raised = {"first_date": "2024-07-01", "late_credit": "120"}
     staff.post(url("contract_add"), contract_form({}, raised, provider_is_party="on"))
-    contract = Contract.objects.get()
+    return Contract.objects.get()
+
+
+@pytest.fixture
+def renewal(staff, contract):
+    staff.post(url("contract_renew", contract.pk), {"reference": "C-2"})
+    return Terms.load().contract_on("APXMIDP", date(2025, 1, 1))
+
+
+def test_a_service_level_applies_to_its_own_feed_until_the_next_begins(contract):
     assert contract.service_level("daily_report", date(2024, 6, 30)).late_credit == Decimal("100.1")
     assert contract.service_level("period_data", date(2024, 6, 30)) is None
+
+
+def test_an_amendment_is_recorded_only_once(staff, contract):
     amendment = {"reference": "A-1", "effective_date": "2024-07-01", "summary": "Dearer"}
     assertContains(staff.post(url("contract_amend", contract.pk), amendment, follow=True), "Dearer")
     assertContains(staff.post(url("contract_amend", contract.pk), amendment), "already recorded")
 
-    staff.post(url("contract_renew", contract.pk), {"reference": "C-2"})
-    again = staff.post(url("contract_renew", contract.pk), {"reference": "C-3"})
-    assertContains(again, "already been renewed")
-    renewal = Terms.load().contract_on("APXMIDP", date(2025, 1, 1))
+
+def test_a_renewal_keeps_the_latest_rates_and_the_contacts(contract, renewal):
     assert (renewal.renews, renewal.provider_is_party) == (contract, True)
     assert renewal.service_levels.get().late_credit == 120
     assert renewal.contacts.get().email == contract.contacts.get().email
 
-    end = url("contract_terminate", renewal.pk)
-    early = staff.post(end, {"termination_date": "2024-12-31", "reason": "Closed"})
+
+def test_a_contract_is_renewed_only_once(staff, contract, renewal):
+    again = staff.post(url("contract_renew", contract.pk), {"reference": "C-3"})
+    assertContains(again, "already been renewed")
+
+
+def test_a_contract_cannot_be_terminated_before_it_begins(staff, renewal):
+    form = {"termination_date": "2024-12-31", "reason": "Closed"}
+    early = staff.post(url("contract_terminate", renewal.pk), form)
     assertContains(early, "a termination date from 2025-01-01")
-    staff.post(end, {"termination_date": "2025-02-01", "reason": "Closed"})
+
+
+def test_a_termination_ends_the_contract_and_its_history_names_who_acted(staff, renewal):
+    form = {"termination_date": "2025-02-01", "reason": "Closed"}
+    staff.post(url("contract_terminate", renewal.pk), form)
     assert not Terms.load().has_contract("APXMIDP", date(2025, 2, 1))
     assertContains(staff.get(url("contract_history", renewal.pk)), "Termination")
     for records in (Contract.history, renewal.service_levels.model.history):

@@ -15,7 +15,7 @@ from tests.midp.statements.factories import AT, approve, drafted
 pytestmark = pytest.mark.usefixtures("starter")
 
 
-def told(kind, *instants):
+def reminders_after(kind, *instants):
     for instant in instants:
         send_reminders(clock_at(instant))
     return Notice.objects.filter(kind=kind, recipient="bscco").count()
@@ -28,9 +28,9 @@ def review(day, by):
 
 def test_a_review_is_called_for_sixty_days_ahead_and_again_when_overdue(colleague):
     review(date(2023, 7, 31), colleague)
-    assert told("review_due", "2024-05-31T22:59Z") == 0
-    assert told("review_due", "2024-05-31T23:00Z", "2024-07-31T22:59Z") == 1
-    assert told("review_due", "2024-07-31T23:00Z", "2024-09-01T09:00Z") == 2
+    assert reminders_after("review_due", "2024-05-31T22:59Z") == 0
+    assert reminders_after("review_due", "2024-05-31T23:00Z", "2024-07-31T22:59Z") == 1
+    assert reminders_after("review_due", "2024-07-31T23:00Z", "2024-09-01T09:00Z") == 2
 
 
 def test_twelve_months_run_from_the_first_approval_then_from_the_latest_review(colleague):
@@ -38,14 +38,17 @@ def test_twelve_months_run_from_the_first_approval_then_from_the_latest_review(c
     review(date(2024, 2, 29), colleague)
     review(date(2020, 1, 1), colleague)
     assert review_due_date() == date(2025, 2, 28)
+
+
+def test_a_review_cannot_be_dated_in_the_future(colleague):
     with pytest.raises(Refused, match="review date"):
         review(date(2024, 5, 9), colleague)
 
 
 def test_a_coming_nomination_without_a_contract_is_reported_once():
     approve(drafted({"NEWMIDP": "0"}), date(2024, 6, 1))
-    assert told("contract_missing", AT) == 1
-    assert told("contract_missing", "2024-06-02T09:00Z", "2024-06-03T09:00Z") == 1
+    assert reminders_after("contract_missing", AT) == 1
+    assert reminders_after("contract_missing", "2024-06-02T09:00Z", "2024-06-03T09:00Z") == 1
 
 
 def test_an_ending_contract_is_reported_ninety_days_ahead_and_when_it_has_lapsed(colleague):
@@ -53,10 +56,10 @@ def test_an_ending_contract_is_reported_ninety_days_ahead_and_when_it_has_lapsed
     terminate_contract(
         contract, termination_date=date(2025, 4, 2), reason="X", by=colleague, clock=clock_at(AT)
     )
-    assert told("contract_expiring", "2024-12-31T23:59Z") == 0
-    assert told("contract_expiring", "2025-01-01T00:00Z", "2025-04-01T22:59Z") == 1
-    assert told("contract_missing") == 0
-    assert told("contract_missing", "2025-04-01T23:00Z", "2025-04-05T09:00Z") == 1
+    assert reminders_after("contract_expiring", "2024-12-31T23:59Z") == 0
+    assert reminders_after("contract_expiring", "2025-01-01T00:00Z", "2025-04-01T22:59Z") == 1
+    assert reminders_after("contract_missing") == 0
+    assert reminders_after("contract_missing", "2025-04-01T23:00Z", "2025-04-05T09:00Z") == 1
 
 
 def test_a_renewed_contract_raises_no_warning(colleague):

@@ -34,7 +34,7 @@ def test_it_stays_away_once_staff_have_begun_a_draft():
     assert not Contract.objects.exists()
 
 
-def test_it_tells_no_one_and_weighs_short_products_within_eight_hours():
+def test_it_counts_only_short_products_traded_within_eight_hours():
     install_starter(CLOCK)
     method = Statement.objects.get().methodology_data()
     reach = {
@@ -46,4 +46,8 @@ def test_it_tells_no_one_and_weighs_short_products_within_eight_hours():
     }
     assert reach == {"Half-hour": 8, "1-hour": 8, "2-hour": 8, "4-hour": 8}
     assert (method.origin, method.breaches()) == ("period_start", [])
+
+
+def test_it_notifies_no_one():
+    install_starter(CLOCK)
     assert not Notice.objects.exists()

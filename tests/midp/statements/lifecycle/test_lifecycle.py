@@ -31,11 +31,16 @@ def refusal(call, *args, **kwargs):
     return codes(caught.value.findings)
 
 
-def test_a_draft_copies_the_version_in_force_and_shows_what_changed(act):
+def test_a_draft_copies_the_version_in_force(act):
     current = approved(date(2024, 1, 1), {"APXMIDP": "30"})
     approved(JUNE)
     draft = start_draft(title=current.title, **act)
     assert content_lines(draft) == content_lines(current)
+
+
+def test_a_comparison_shows_only_the_lines_that_changed(act):
+    current = approved(date(2024, 1, 1), {"APXMIDP": "30"})
+    draft = start_draft(title=current.title, **act)
     draft.thresholds.update(volume=40)
     assert [row for row in compare(current, draft) if row.change] == [
         ("APXMIDP: 30 MWh; Every day; all periods", "APXMIDP: 40 MWh; Every day; all periods")
@@ -112,9 +117,15 @@ def test_every_fault_of_content_is_reported_at_once():
     ]
 
 
-def test_the_first_version_must_start_on_the_commencement_date():
+def test_the_first_version_cannot_start_after_the_commencement_date():
     assert refusal(approve, drafted(), date(2003, 3, 12)) == ["days_ungoverned"]
+
+
+def test_no_version_can_start_before_the_commencement_date():
     assert refusal(approve, drafted(), date(2003, 3, 10)) == ["effective_date_out_of_range"]
+
+
+def test_the_first_version_governs_from_the_commencement_date():
     assert approve(drafted(), COMMENCEMENT_DATE) == Terms.load().statement_on(date(2003, 3, 11))
 
 
@@ -132,8 +143,8 @@ def test_approval_sends_a_copy_to_parties_agents_and_old_and_new_providers():
     approved(JUNE, {"NEWMIDP": "12.5"})
     for kind in ("statement_consultation", "statement_effective"):
         notices = Notice.objects.filter(kind=kind)
-        told = {notice.recipient_id for notice in notices}
-        assert told == {None, "bscco", "saa", "bmra", "APXMIDP", "N2EXMIDP", "NEWMIDP"}
+        recipients = {notice.recipient_id for notice in notices}
+        assert recipients == {None, "bscco", "saa", "bmra", "APXMIDP", "N2EXMIDP", "NEWMIDP"}
         assert all("NEWMIDP: 12.5 MWh" in notice.message for notice in notices)
     assert "Settlement Days from 2024-06-01" in notices[0].message
 
@@ -162,21 +173,25 @@ def test_backdating_names_the_days_and_yesterdays_confirmation_will_not_do(act):
     assert record_approval(statement, confirmed_date=TODAY, **details).is_approved
 
 
+def represented(statement, name, act):
+    attachment = Attachment(f"../{name}.pdf", name.encode())
+    return consultation.record_representation(
+        statement, respondent=name, received_date=TODAY, attachment=attachment, **act
+    )
+
+
+def test_a_representation_is_withdrawn_only_once(act):
+    representation = represented(consulted(drafted()), "Gone", act)
+    consultation.withdraw_representation(representation, withdrawal_date=TODAY, **act)
+    with pytest.raises(Conflict, match="already been withdrawn"):
+        consultation.withdraw_representation(representation, withdrawal_date=TODAY, **act)
+
+
 def test_the_authority_gets_only_representations_that_were_not_withdrawn(act):
     statement = consulted(drafted())
-    _, gone = (
-        consultation.record_representation(
-            statement,
-            respondent=name,
-            received_date=TODAY,
-            attachment=Attachment(f"../{name}.pdf", name.encode()),
-            **act,
-        )
-        for name in ("Kept", "Gone")
-    )
+    represented(statement, "Kept", act)
+    gone = represented(statement, "Gone", act)
     consultation.withdraw_representation(gone, withdrawal_date=TODAY, **act)
-    with pytest.raises(Conflict, match="already been withdrawn"):
-        consultation.withdraw_representation(gone, withdrawal_date=TODAY, **act)
     archive = ZipFile(BytesIO(consultation.representations_for_authority(statement)))
     assert archive.namelist() == ["1-..Kept.pdf", "representations.txt"]
     assert archive.read("1-..Kept.pdf") == b"Kept"
