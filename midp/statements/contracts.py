@@ -6,7 +6,7 @@ from typing import Any
 from midp.access.models import User
 from midp.common.findings import Conflict, Refused, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
-from midp.statements.documents import Attachment, store
+from midp.statements.documents import Attachment, store_attachment
 from midp.statements.models import Amendment, Contract, ServiceLevel
 from settlement.calendar import DAY, LAST_DAY
 
@@ -38,7 +38,7 @@ def amend_contract(
             reference=reference,
             effective_date=effective_date,
             summary=summary,
-            document=store(attachment, by, now),
+            document=store_attachment(attachment, by, now),
             recorded_at=now,
             recorded_by=by,
         )
@@ -73,7 +73,7 @@ def renew_contract(
             first_date=first_date,
             last_date=last_date,
             renews=contract,
-            document=store(attachment, by, now),
+            document=store_attachment(attachment, by, now),
             audit_scope=contract.audit_scope,
             provider_is_party=contract.provider_is_party,
         )

@@ -15,7 +15,7 @@ class Attachment(NamedTuple):
     content: bytes
 
 
-def store(attachment: Attachment | None, by: User, now: datetime) -> Document | None:
+def store_attachment(attachment: Attachment | None, by: User, now: datetime) -> Document | None:
     """Store an attachment with its hash. Return None if there is no attachment."""
     if attachment is None:
         return None

@@ -6,7 +6,7 @@ from midp.access.models import Provider
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import COMMENCEMENT_DATE
 from midp.statements.history import STARTER_CONTRACT
-from midp.statements.lifecycle.workflow import seal
+from midp.statements.lifecycle.workflow import mark_approved
 from midp.statements.models import Contract, Statement
 
 PROVIDERS = {"APXMIDP": "APX", "N2EXMIDP": "N2EX"}
@@ -60,4 +60,4 @@ def install_starter(clock: Clock) -> None:
         for name, (hours, weights) in PRODUCTS.items():
             statement.products.create(name=name, hours=Decimal(hours), weights=weights)
         # No Panel or Authority has seen it, so it skips their steps and is announced to no one.
-        seal(statement, "None: starter data", COMMENCEMENT_DATE, None, now)
+        mark_approved(statement, "None: starter data", COMMENCEMENT_DATE, None, now)

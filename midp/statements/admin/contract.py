@@ -15,7 +15,7 @@ from midp.common.admin import Lines, ReadOnly
 from midp.statements.admin.base import StandingDataAdmin, admin_link, document_link, today
 from midp.statements.admin.forms import AmendmentForm, AttachmentField, RenewalForm, TerminationForm
 from midp.statements.contracts import amend_contract, renew_contract, terminate_contract
-from midp.statements.documents import store
+from midp.statements.documents import store_attachment
 from midp.statements.models import Amendment, Contact, Contract, ServiceLevel
 
 
@@ -83,7 +83,9 @@ class ContractAdmin(StandingDataAdmin, SimpleHistoryAdmin):
         self, request: HttpRequest, obj: Contract, form: ContractForm, change: bool
     ) -> None:
         attachment = form.cleaned_data["attachment"]
-        obj.document = store(attachment, cast(User, request.user), timezone.now()) or obj.document
+        obj.document = (
+            store_attachment(attachment, cast(User, request.user), timezone.now()) or obj.document
+        )
         super().save_model(request, obj, form, change)
 
     def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:

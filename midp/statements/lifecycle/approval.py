@@ -10,7 +10,7 @@ from midp.notices.kinds import NoticeKind
 from midp.statements.governing import Terms
 from midp.statements.lifecycle.backdating import Alteration, alterations
 from midp.statements.lifecycle.checks import check_effective_date
-from midp.statements.lifecycle.workflow import announce, log, seal, take
+from midp.statements.lifecycle.workflow import announce, lock_statement, mark_approved, record_step
 from midp.statements.models import Statement
 from settlement.calendar import DAY, settlement_day
 
@@ -66,7 +66,7 @@ def record_approval(
     given before midnight does not cover the day that begins after it.
     """
     with ledger(clock) as now:
-        statement = take(statement, Statement.Status.DETERMINED)
+        statement = lock_statement(statement, Statement.Status.DETERMINED)
         terms, today = Terms.load(), settlement_day(now)
         refuse_errors(list(_check_approval(statement, reference, effective_date, by, terms)))
         backdated = effective_date <= today
@@ -75,7 +75,7 @@ def record_approval(
             raise Backdated(alterations(statement, effective_date, today, terms), displaced)
         if displaced and confirmed_date != today:
             raise Unconfirmed([], today, displaced)
-        seal(statement, reference, effective_date, by, now)
+        mark_approved(statement, reference, effective_date, by, now)
         message = (
             f"The Authority has approved version {statement.version} of the Market Index "
             f"Definition Statement ({statement.approval_reference}). It applies to Settlement "
@@ -85,7 +85,7 @@ def record_approval(
             message += f" It is backdated over the days to {today}. Finished runs do not change."
         for _, version in displaced:
             message += f" Version {version.version} is displaced, and will not take effect."
-        step = log(statement, message, by, now)
+        step = record_step(statement, message, by, now)
         announce(NoticeKind.STATEMENT_EFFECTIVE, step, message, terms, effective_date)
     return statement
 

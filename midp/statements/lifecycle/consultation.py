@@ -10,10 +10,10 @@ from midp.access.models import User
 from midp.common.findings import Conflict, Finding, check_date, check_given, refuse_errors
 from midp.common.ledger import Clock, ledger
 from midp.notices.kinds import NoticeKind
-from midp.statements.documents import Attachment, store
+from midp.statements.documents import Attachment, store_attachment
 from midp.statements.governing import Terms
 from midp.statements.lifecycle.checks import check_content
-from midp.statements.lifecycle.workflow import announce, log, take
+from midp.statements.lifecycle.workflow import announce, lock_statement, record_step
 from midp.statements.models import Representation, Statement, Withdrawal
 from settlement.calendar import FIRST_DAY, LAST_DAY, settlement_day
 
@@ -25,7 +25,7 @@ def open_consultation(
 ) -> Statement:
     """Send the draft out. Doing so again sends it as it then stands, with a new closing date."""
     with ledger(clock) as now:
-        statement = take(statement, Status.DRAFT, Status.CONSULTATION)
+        statement = lock_statement(statement, Status.DRAFT, Status.CONSULTATION)
         today = settlement_day(now)
         refuse_errors(
             [
@@ -34,7 +34,9 @@ def open_consultation(
             ]
         )
         statement.move_to(Status.CONSULTATION, closing_date=closing_date)
-        step = log(statement, f"Opened a consultation that closes on {closing_date}.", by, now)
+        step = record_step(
+            statement, f"Opened a consultation that closes on {closing_date}.", by, now
+        )
         message = (
             f"The Panel is consulting on version {statement.version} of the Market Index "
             f"Definition Statement (T1.5.5(b)). Send representations to BSCCo by {closing_date}."
@@ -55,7 +57,7 @@ def record_representation(
 ) -> Representation:
     """Record a response to the consultation. Late ones are accepted until the determination."""
     with ledger(clock) as now:
-        statement = take(statement, Status.CONSULTATION)
+        statement = lock_statement(statement, Status.CONSULTATION)
         findings = [
             *check_given("the respondent", respondent),
             *check_date("a date of receipt", received_date, FIRST_DAY, settlement_day(now)),
@@ -67,7 +69,7 @@ def record_representation(
             respondent=respondent,
             received_date=received_date,
             text=text,
-            document=store(attachment, by, now),
+            document=store_attachment(attachment, by, now),
             recorded_at=now,
             recorded_by=by,
         )
@@ -78,7 +80,7 @@ def withdraw_representation(
 ) -> Withdrawal:
     """Record that a representation was withdrawn. It stays on record."""
     with ledger(clock) as now:
-        take(representation.statement, Status.CONSULTATION, Status.DETERMINED)
+        lock_statement(representation.statement, Status.CONSULTATION, Status.DETERMINED)
         if Withdrawal.objects.filter(representation=representation).exists():
             raise Conflict.because("already_withdrawn", "It has already been withdrawn.")
         limits = representation.received_date, settlement_day(now)

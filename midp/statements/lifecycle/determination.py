@@ -8,7 +8,7 @@ from midp.common.findings import Conflict, check_date, check_given, refuse_error
 from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.statements.lifecycle import checks
-from midp.statements.lifecycle.workflow import log, take
+from midp.statements.lifecycle.workflow import lock_statement, record_step
 from midp.statements.models import Statement
 from settlement.calendar import settlement_day
 
@@ -27,7 +27,7 @@ def record_determination(
     This seals the content, so that the Authority approves exactly what the Panel determined.
     """
     with ledger(clock) as now:
-        statement = take(statement, Statement.Status.CONSULTATION)
+        statement = lock_statement(statement, Statement.Status.CONSULTATION)
         closing_date, today = cast(date, statement.closing_date), settlement_day(now)
         if today < closing_date:
             message = f"The consultation is open until {closing_date}."
@@ -50,14 +50,14 @@ def record_determination(
             f"The Panel determined it on {determination_date} "
             f"({statement.determination_reference}), to be effective from {effective_date}."
         )
-        log(statement, description, by, now)
+        record_step(statement, description, by, now)
     return statement
 
 
 def send_back(statement: Statement, *, reason: str, by: User, clock: Clock) -> Statement:
     """Set the determination aside, to change the version or because the Authority refused it."""
     with ledger(clock) as now:
-        statement = take(statement, Statement.Status.DETERMINED)
+        statement = lock_statement(statement, Statement.Status.DETERMINED)
         refuse_errors(list(check_given("the reason", reason)))
         statement.move_to(
             Statement.Status.CONSULTATION,
@@ -65,5 +65,5 @@ def send_back(statement: Statement, *, reason: str, by: User, clock: Clock) -> S
             determination_date=None,
             effective_date=None,
         )
-        log(statement, f"Sent back: {reason}", by, now)
+        record_step(statement, f"Sent back: {reason}", by, now)
     return statement

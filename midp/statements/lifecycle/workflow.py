@@ -24,7 +24,7 @@ _NEXT_STEP = {
 }
 
 
-def take(statement: Statement, *allowed: Statement.Status) -> Statement:
+def lock_statement(statement: Statement, *allowed: Statement.Status) -> Statement:
     """Read the statement again, locked against edits. Raises Conflict at the wrong status."""
     statement = Statement.objects.select_for_update().get(pk=statement.pk)
     if statement.status not in allowed:
@@ -33,7 +33,7 @@ def take(statement: Statement, *allowed: Statement.Status) -> Statement:
     return statement
 
 
-def log(statement: Statement, description: str, by: User, now: datetime) -> Step:
+def record_step(statement: Statement, description: str, by: User, now: datetime) -> Step:
     """Add a step to the version's history."""
     return statement.steps.create(description=description, recorded_by=by, recorded_at=now)
 
@@ -51,7 +51,9 @@ def approvers_origin(statement: Statement, approver: User) -> str:
     return f"{approver} was invited by {', who was invited by '.join(names)}." if names else ""
 
 
-def seal(statement: Statement, reference: str, day: date, by: User | None, now: datetime) -> None:
+def mark_approved(
+    statement: Statement, reference: str, day: date, by: User | None, now: datetime
+) -> None:
     """Mark a version as approved and effective from `day`, and add that to the audit trail.
 
     The caller holds the ledger and has made the checks.
