@@ -27,8 +27,8 @@ from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from midp.submissions.standing import Standing, standing_in
 from settlement import calendar
 
-MOST_RUNS = 20  # The most runs, receipts or notices that are listed under one subject.
-DOUBTED_FOR = timedelta(days=30)  # How long a warning about a figure or a run stays listed.
+MOST_LISTED = 20  # The most runs, receipts or notices that are listed under one subject.
+WARNINGS_LISTED_FOR = timedelta(days=30)  # How long a warning about a figure or a run stays listed.
 
 
 class AttentionItem(NamedTuple):
@@ -92,9 +92,9 @@ def _open_inability_notices(now: datetime) -> Iterator[AttentionItem]:
 def _implausible_figures(now: datetime) -> Iterator[AttentionItem]:
     """Yield recent receipts whose implausible figures were sent anyway and still stand."""
     receipts = Submission.objects.filter(
-        received_at__gte=now - DOUBTED_FOR, findings__icontains='"implausible_'
+        received_at__gte=now - WARNINGS_LISTED_FOR, findings__icontains='"implausible_'
     )
-    for receipt in receipts.order_by("-received_at")[:MOST_RUNS]:
+    for receipt in receipts.order_by("-received_at")[:MOST_LISTED]:
         doubts = [f for f in receipt.warnings if f.code.startswith("implausible_")][-100:]
         reports = DayReport.objects.filter(
             provider=receipt.provider_id,
@@ -123,15 +123,15 @@ def _still_stands(doubt: Finding, standing: Standing) -> bool:
 def _waiting_runs() -> Iterator[AttentionItem]:
     """Yield the runs that are held up, and the ad hoc runs that await the Panel's decision."""
     waiting = held_up()
-    for day, run_type, state, reason in waiting[-MOST_RUNS:]:
+    for day, run_type, state, reason in waiting[-MOST_LISTED:]:
         message = f"The {run_type} run for {day}: {reason}"
         yield AttentionItem(f"Run {state}", True, message, day_page(day))
-    if older := waiting[:-MOST_RUNS]:
+    if older := waiting[:-MOST_LISTED]:
         days = name_days(each.settlement_date for each in older)
         link = day_page(older[0].settlement_date)
         yield AttentionItem("Runs held up", True, f"Runs are also held up for {days}.", link)
     undecided = Run.objects.filter(SERVING, run_type=RunType.AH, decision=None)
-    for run in undecided.defer("thresholds")[:MOST_RUNS]:
+    for run in undecided.defer("thresholds")[:MOST_LISTED]:
         message = f"{run} is not published until the Panel's decision is recorded (U2.2.4)."
         yield AttentionItem("Decision missing", False, message, day_page(run.settlement_date))
 
@@ -148,9 +148,9 @@ def _runs_without_data(now: datetime) -> Iterator[AttentionItem]:
         ~Exists(later) | Exists(settled.exclude(run_type=RunType.II)),
         kind=NoticeKind.RUN_WITHOUT_DATA,
         recipient=Role.BSCCO.value,
-        created_at__gte=now - DOUBTED_FOR,
+        created_at__gte=now - WARNINGS_LISTED_FOR,
     )
-    for message, link in notices.values_list("message", "link")[:MOST_RUNS]:
+    for message, link in notices.values_list("message", "link")[:MOST_LISTED]:
         yield AttentionItem("Run lacked a provider", False, message, link)
 
 

@@ -29,7 +29,7 @@ class Report:
         return as_json({"notes": self.notes} | tables | self.summary)
 
 
-def month_of(day: date) -> str:
+def month_label(day: date) -> str:
     """Return a day's month as text, such as "2024-05"."""
     return f"{day.year}-{day.month:02}"
 
@@ -55,7 +55,7 @@ def headings(*keys: str, **named: str) -> dict[str, str]:
     return {key: key.replace("_", " ").capitalize() for key in keys} | named
 
 
-TYPES = ("csv", "xlsx")
+FILE_TYPES = ("csv", "xlsx")
 
 
 def report_file(name: str, report: Report, file_type: str, table: str | None) -> HttpResponseBase:

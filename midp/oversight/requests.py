@@ -21,7 +21,7 @@ from midp.oversight.review.what_if import Proposal
 from midp.oversight.trades.calculation import Calculation
 from midp.oversight.trades.files import MAX_BYTES, read_trades
 from midp.oversight.verification.audit_report import audit_report
-from midp.oversight.verification.evidence import bundle
+from midp.oversight.verification.evidence import build_bundle
 from midp.reading.limits import MB, read_upload
 from midp.statements.models import Statement
 from settlement import calendar
@@ -184,5 +184,5 @@ def evidence_file(form: DaysForm) -> HttpResponseBase:
     """Return the evidence bundle that a valid form asks for, as a download."""
     first, last = form.days
     name = f"evidence-{first}-to-{last}.zip"
-    file = bundle(*form.scope, now=form.now)
+    file = build_bundle(*form.scope, now=form.now)
     return FileResponse(file, as_attachment=True, filename=name, content_type="application/zip")

@@ -17,7 +17,7 @@ def sweep_oversight() -> None:
         if not has_lease:
             return
         monthly.send_performance_reports(timezone.now)
-        verify.carry_out(timezone.now)
+        verify.run_requested_verifications(timezone.now)
     # Look again after releasing the lease, as any task that started meanwhile did nothing.
     if Verification.objects.filter(finished_at=None).exists():
         enqueue("midp.oversight.tasks.sweep_oversight")

@@ -21,7 +21,7 @@ from midp.common.costs import Cost
 from midp.common.output.downloads import XLSX, csv_download, file_download
 from midp.oversight.api.report_schemas import SHAPES
 from midp.oversight.models import MonthlyReport, Verification
-from midp.oversight.report import TYPES, report_file
+from midp.oversight.report import FILE_TYPES, report_file
 from midp.oversight.requests import (
     LARGEST_TRADES_BODY,
     REPORTS,
@@ -36,7 +36,7 @@ _Form = TypeVar("_Form", bound=forms.Form)
 
 # The query parameters that choose the format of a report.
 class FileSerializer(serializers.Serializer[Any]):
-    type = serializers.ChoiceField(["json", *TYPES], default="json")
+    type = serializers.ChoiceField(["json", *FILE_TYPES], default="json")
     table = serializers.CharField(required=False, help_text="Which table, for CSV.")
 
 
@@ -171,5 +171,5 @@ class Verifications(viewsets.ReadOnlyModelViewSet[Verification]):
     @extend_schema(request=None, responses={202: VerificationSerializer})
     def create(self, request: Request) -> Response:
         """Ask a worker to do what `midp-portal verify` does."""
-        verification = verify.request(caller(request), clock=timezone.now)
+        verification = verify.request_verification(caller(request), clock=timezone.now)
         return Response(VerificationSerializer(verification).data, status.HTTP_202_ACCEPTED)

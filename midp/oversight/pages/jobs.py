@@ -18,7 +18,7 @@ from midp.common.requests import show_refusal
 from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.registers import cases
 from midp.oversight.registers.listing import REGISTERS, Register
-from midp.oversight.report import TYPES, report_file
+from midp.oversight.report import FILE_TYPES, report_file
 from midp.oversight.requests import (
     LARGEST_TRADES_BODY,
     REPORTS,
@@ -55,7 +55,7 @@ def report(request: HttpRequest, name: str) -> HttpResponseBase:
             result = form.report()
             context["report"] = result
             file_type = request.GET.get("type", "")
-            if file_type in TYPES:
+            if file_type in FILE_TYPES:
                 first, last = form.days
                 file_name = f"{name}-{first}-to-{last}"
                 return report_file(file_name, result, file_type, request.GET.get("table"))
@@ -118,7 +118,7 @@ def monthly_reports(request: HttpRequest) -> HttpResponse:
 def verification(request: HttpRequest) -> HttpResponse:
     """List the latest verifications, or on a POST ask a worker for a new one."""
     if request.method == "POST":
-        verify.request(caller(request), clock=timezone.now)
+        verify.request_verification(caller(request), clock=timezone.now)
         return redirect("verification")
     return render(
         request, "oversight/verification.html", {"recent": Verification.objects.all()[:10]}
@@ -133,7 +133,7 @@ def register(request: HttpRequest, register: Register) -> HttpResponseBase:
         raise PermissionDenied
     listed = register.report(caller(request), timezone.localdate())
     file_type = request.GET.get("type", "")
-    if file_type in TYPES:
+    if file_type in FILE_TYPES:
         return report_file(register.name, listed, file_type, None)
     context = {"title": register.title, "about": register.about, "report": listed}
     return render(request, "oversight/report.html", context | {"log": f"log-{register.name}"})

@@ -12,7 +12,7 @@ from django.db.models import prefetch_related_objects
 from midp.common.dates import month_end
 from midp.common.output.tables import TableRow, Tag
 from midp.oversight.performance.timeliness import DayRecord, DayTimeliness, day_records
-from midp.oversight.report import month_of
+from midp.oversight.report import month_label
 from midp.statements.governing import Terms
 from midp.statements.models import Contract, ServiceLevel
 from midp.submissions.models import Feed
@@ -97,7 +97,7 @@ def _service_levels(
         is_met = percent >= Fraction(key.target_percent)
         yield {
             "provider": key.provider,
-            "month": month_of(key.month),
+            "month": month_label(key.month),
             "feed": key.feed.value,
             "target_percent": key.target_percent,
             "on_time_percent": rounded(percent, 3),

@@ -15,7 +15,7 @@ from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
 from midp.oversight.models import IssuedMonth, MonthlyReport
 from midp.oversight.performance.figures import Figures, figures
-from midp.oversight.report import month_of
+from midp.oversight.report import month_label
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.obligations.watch import Watched
@@ -141,7 +141,7 @@ def _send_notices(
             NoticeKind.PERFORMANCE_REPORT,
             [recipient],
             message,
-            key=month_of(month) if first_time else f"{month_of(month)}:{number}",
+            key=month_label(month) if first_time else f"{month_label(month)}:{number}",
             now=now,
             link=f"{reverse('performance')}?from={month}&to={month_end(month)}",
         )

@@ -13,7 +13,7 @@ from django.template.defaultfilters import pluralize
 from midp.common.output.charts import Chart, bar_chart, line_chart
 from midp.common.output.quantities import mwh
 from midp.common.output.tables import Table, TableRow
-from midp.oversight.report import Report, by_provider, headings, month_of
+from midp.oversight.report import Report, by_provider, headings, month_label
 from midp.oversight.review.what_if import Proposal, WhatIf
 from midp.statements.governing import Terms
 from midp.submissions.effective import EffectivePeriod, effective_between
@@ -58,7 +58,7 @@ class _Totals:
 
     def _add(self, period: EffectivePeriod) -> None:
         day = period.settlement_date
-        month = month_of(day)
+        month = month_label(day)
         period_of_day = profile_period(period.settlement_period, calendar.period_count(day))
         all_zero = True
         for each in period.providers:

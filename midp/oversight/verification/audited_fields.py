@@ -25,7 +25,7 @@ from midp.submissions.models import (
 )
 
 # Standing data, which staff change in admin.
-FOLLOWED = {
+AUDITED_ON_SAVE = {
     "statements.Contract": "provider_id reference first_date last_date termination_date",
     "statements.ServiceLevel": (
         "contract_id feed first_date target_percent late_credit missing_credit"
@@ -38,7 +38,7 @@ FOLLOWED = {
     "runs.RunTimetable": "from_date ii sf r1 r2 r3 rf",
 }
 # Written once, each by the use case that adds its entry.
-RECORDED = {
+WRITTEN_ONCE = {
     "submissions.Excusal": (
         "provider_id feed first_date last_date reason recorded_by_id recorded_at"
     ),
@@ -70,8 +70,8 @@ BATCHED = {
 def declare() -> None:
     """Tell the audit trail which fields to hash for each model. Called once, at start-up."""
     for declaration, models in (
-        (audited_on_save, FOLLOWED),
-        (audited, RECORDED),
+        (audited_on_save, AUDITED_ON_SAVE),
+        (audited, WRITTEN_ONCE),
         (batched, BATCHED),
     ):
         for label, fields in models.items():

@@ -25,7 +25,7 @@ from midp.submissions.output.originals import file_for, is_withheld
 from midp.submissions.output.receipts import receipt_json
 
 
-def bundle(first: date, last: date, provider: str | None, *, now: datetime) -> IO[bytes]:
+def build_bundle(first: date, last: date, provider: str | None, *, now: datetime) -> IO[bytes]:
     """Build the evidence for these days as a zip in a temporary file, which the caller closes.
 
     A provider's bundle holds its own files and receipts and the statements, but no runs.

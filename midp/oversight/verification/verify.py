@@ -40,14 +40,14 @@ def problems(expected: str | None = None) -> Iterator[str]:
     yield from _check_indicative_prices()
 
 
-def request(by: User, *, clock: Clock) -> Verification:
+def request_verification(by: User, *, clock: Clock) -> Verification:
     """Record that a user wants a verification, and queue the task that does it."""
     with ledger(clock) as now:
         enqueue("midp.oversight.tasks.sweep_oversight")
         return Verification.objects.create(requested_by=by, requested_at=now)
 
 
-def carry_out(clock: Clock) -> None:
+def run_requested_verifications(clock: Clock) -> None:
     """Verify once for all the waiting requests, and store the first 1,000 problems on each."""
     waiting = list(Verification.objects.filter(finished_at=None).values_list("pk", flat=True))
     if waiting:

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from midp.audit.models import Entry
 from midp.audit.trail import head
-from midp.oversight.verification.verify import carry_out, problems
+from midp.oversight.verification.verify import problems, run_requested_verifications
 from tests.factories import DAY, api, finished_run, load, report, signed_in, submit
 
 FIRST_SUBMISSION = "(SELECT MIN(number) FROM audit_entry WHERE event = 'submission')"
@@ -94,7 +94,7 @@ def test_a_worker_verifies_on_request():
     client = api("auditor")
     asked = client.post("/api/v1/oversight/verifications/").json()["id"]
     alter("UPDATE submissions_submission SET reason = 'x'")
-    carry_out(timezone.now)
+    run_requested_verifications(timezone.now)
     assert len(client.get(f"/api/v1/oversight/verifications/{asked}/").json()["problems"]) == 1
 
 
