@@ -12,7 +12,7 @@ _LOCK_KEY = 0x4D494450  # "MIDP"
 LONGEST_WAIT = "20s"  # For the lock. Then the request gets 503.
 LONGEST_PAUSE = "45s"  # Of its holder. Then the server ends that session, and frees the lock.
 # Set for the transaction alone, which is all that PgBouncer keeps.
-_TAKE = """
+_TAKE_LOCK = """
     SELECT set_config('lock_timeout', %s, true),
            set_config('idle_in_transaction_session_timeout', %s, true),
            pg_advisory_xact_lock(%s)
@@ -36,5 +36,5 @@ def locked() -> Iterator[None]:
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:
-                cursor.execute(_TAKE, [LONGEST_WAIT, LONGEST_PAUSE, _LOCK_KEY])
+                cursor.execute(_TAKE_LOCK, [LONGEST_WAIT, LONGEST_PAUSE, _LOCK_KEY])
         yield

@@ -31,7 +31,9 @@ def enqueue(task: str, *ids: int | str) -> None:
         except Exception as error:
             logger.warning("Could not queue %s, so it waits for a sweep: %s", task, error)
 
-    transaction.on_commit(partial(_sender(os.getpid()).hand, send) if settings.REDIS_URL else send)
+    transaction.on_commit(
+        partial(_sender_for(os.getpid()).submit, send) if settings.REDIS_URL else send
+    )
 
 
 class _Sender:
@@ -39,16 +41,16 @@ class _Sender:
 
     def __init__(self) -> None:
         self.pool = ThreadPoolExecutor(1)
-        self.room = threading.BoundedSemaphore(BACKLOG)
+        self.free_slots = threading.BoundedSemaphore(BACKLOG)
 
-    def hand(self, send: Callable[[], None]) -> None:
-        if self.room.acquire(blocking=False):  # Otherwise it is left to a sweep.
+    def submit(self, send: Callable[[], None]) -> None:
+        if self.free_slots.acquire(blocking=False):  # Otherwise it is left to a sweep.
             sending = self.pool.submit(send)
-            sending.add_done_callback(lambda _: self.room.release())
+            sending.add_done_callback(lambda _: self.free_slots.release())
             wait([sending], PATIENCE_SECONDS)
 
 
 @cache
-def _sender(process: int) -> _Sender:
+def _sender_for(process: int) -> _Sender:
     """A thread does not survive a fork."""
     return _Sender()

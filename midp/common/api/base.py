@@ -29,13 +29,13 @@ class Pagination(pagination.PageNumberPagination):
     max_page_size = 1000
 
     def get_next_link(self) -> str | None:
-        return _public(super().get_next_link())
+        return _on_public_origin(super().get_next_link())
 
     def get_previous_link(self) -> str | None:
-        return _public(super().get_previous_link())
+        return _on_public_origin(super().get_previous_link())
 
 
-def _public(link: str | None) -> str | None:
+def _on_public_origin(link: str | None) -> str | None:
     if not link or not settings.PUBLIC_ORIGIN:
         return link
     return str(settings.PUBLIC_ORIGIN) + urlsplit(link)._replace(scheme="", netloc="").geturl()
@@ -72,7 +72,7 @@ class ModelSerializer(serializers.ModelSerializer[Any]):
     serializer_related_field = RelatedField
 
     def to_internal_value(self, data: Any) -> Any:
-        return super().to_internal_value(_tamed(data))
+        return super().to_internal_value(_screen_json(data))
 
 
 class SettlementDateField(serializers.DateField):
@@ -128,23 +128,23 @@ class RefusalSerializer(serializers.Serializer[Any]):
 
 
 def validated(serializer: type[serializers.Serializer[Any]], data: Any) -> dict[str, Any]:
-    bound = serializer(data=_tamed(data))
+    bound = serializer(data=_screen_json(data))
     bound.is_valid(raise_exception=True)
     return dict(bound.validated_data)
 
 
-def _tamed(value: Any, depth: int = 0) -> Any:
+def _screen_json(value: Any, depth: int = 0) -> Any:
     """A field would take minutes to make 1e999999 a whole number, but refuses its text at once."""
     if isinstance(value, Decimal) and abs(value.adjusted()) > 100:
         return str(value)
     if isinstance(value, str) and _HALF_CHARACTER.search(value):
         raise Refused.because("bad_request", "The JSON holds half of a surrogate pair.")
     if type(value) is dict and depth < 10:
-        return {key: _tamed(each, depth + 1) for key, each in value.items()}
+        return {key: _screen_json(each, depth + 1) for key, each in value.items()}
     if type(value) is list and depth < 10:
         if len(value) > LONGEST_LIST:
             raise Refused.because("bad_request", f"Give no list of over {LONGEST_LIST:,} items.")
-        return [_tamed(each, depth + 1) for each in value]
+        return [_screen_json(each, depth + 1) for each in value]
     return value
 
 

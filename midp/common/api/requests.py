@@ -22,7 +22,9 @@ def with_fields_of(
 
     def decorate(serializer: _Serializer) -> _Serializer:
         fields = {
-            (renamed or {}).get(name, name): _field(field, field.required and name not in optional)
+            (renamed or {}).get(name, name): _serializer_field(
+                field, field.required and name not in optional
+            )
             for name, field in form.base_fields.items()
         }
         serializer._declared_fields = fields | serializer._declared_fields
@@ -37,7 +39,7 @@ def query_of(form: type[forms.Form]) -> type[serializers.Serializer[Any]]:
     return with_fields_of(form, optional=form.base_fields)(blank)
 
 
-def _field(field: Any, required: bool) -> serializers.Field[Any, Any, Any, Any]:
+def _serializer_field(field: Any, required: bool) -> serializers.Field[Any, Any, Any, Any]:
     common: dict[str, Any] = {"required": required, "help_text": field.help_text or field.label}
     match field:
         case forms.FileField():
@@ -61,13 +63,13 @@ def _field(field: Any, required: bool) -> serializers.Field[Any, Any, Any, Any]:
             by_number = field.to_field_name is not None
             return (serializers.IntegerField if by_number else serializers.CharField)(**common)
         case forms.MultipleChoiceField():
-            return serializers.ListField(child=_choice(field), **common)
+            return serializers.ListField(child=_choice_field(field), **common)
         case forms.ChoiceField():
-            return _choice(field, **common)
+            return _choice_field(field, **common)
     return serializers.CharField(max_length=field.max_length, allow_blank=not required, **common)
 
 
-def _choice(field: Any, **options: Any) -> serializers.ChoiceField:
+def _choice_field(field: Any, **options: Any) -> serializers.ChoiceField:
     return serializers.ChoiceField([choice for choice in field.choices if choice[0]], **options)
 
 

@@ -9,7 +9,7 @@ from midp.common.dates import start_times
 from settlement import calendar
 
 _TICKS = 5  # As many as fit on a phone.
-_FAR = 3  # Times the spread of the other values.
+_OUTLIER_DISTANCE = 3  # Times the spread of the other values.
 
 
 class Tick(NamedTuple):
@@ -53,7 +53,7 @@ def without_outliers(values: Iterable[Decimal]) -> list[Decimal]:
         return ranked
     ends = -(-len(ranked) // 100)
     low, high = ranked[ends], ranked[-1 - ends]
-    reach = _FAR * (high - low)
+    reach = _OUTLIER_DISTANCE * (high - low)
     return [value for value in ranked if not reach or low - reach <= value <= high + reach]
 
 
@@ -71,9 +71,9 @@ def by_period(slots: Sequence[tuple[date, int]]) -> Timeline:
     if len(times) == 1:
         hours = ("00:00", "06:00", "12:00", "18:00")
         return Timeline(clock, {at: t[:5] for at, t in enumerate(clock) if t.startswith(hours)})
-    days = _round_days(list(times))
+    days = _days_to_mark(list(times))
     return Timeline(
-        (f"{_day(day)}, {time}" for (day, _), time in zip(slots, clock, strict=True)),
+        (f"{_day_and_month(day)}, {time}" for (day, _), time in zip(slots, clock, strict=True)),
         {at: days[day] for at, (day, period) in enumerate(slots) if period == 1 and day in days},
     )
 
@@ -83,18 +83,18 @@ def of_day(day: date) -> Timeline:
 
 
 def by_day(days: Sequence[date]) -> Timeline:
-    chosen = _round_days(days)
+    chosen = _days_to_mark(days)
     marks = {at: chosen[day] for at, day in enumerate(days) if day in chosen}
-    return Timeline((f"{_day(day)} {day.year}" for day in days), marks)
+    return Timeline((f"{_day_and_month(day)} {day.year}" for day in days), marks)
 
 
-def _round_days(days: Sequence[date]) -> dict[date, str]:
+def _days_to_mark(days: Sequence[date]) -> dict[date, str]:
     """Days, Mondays, months or years: the finest of which there are few enough."""
     if len(days) <= 2 * _TICKS:
-        return {day: _day(day) for day in days[:: 1 + (len(days) > _TICKS)]}
+        return {day: _day_and_month(day) for day in days[:: 1 + (len(days) > _TICKS)]}
     mondays = [day for day in days if day.weekday() == 0]
     if len(mondays) <= 2 * _TICKS:
-        return {day: _day(day) for day in mondays[:: 1 + (len(mondays) > _TICKS)]}
+        return {day: _day_and_month(day) for day in mondays[:: 1 + (len(mondays) > _TICKS)]}
     for months in (1, 2, 3, 6, 12, 24, 60, 240):
         firsts = [d for d in days if d.day == 1 and (12 * d.year + d.month - 1) % months == 0]
         if len(firsts) <= _TICKS:
@@ -119,5 +119,5 @@ def percent(part: Decimal | int, whole: int) -> str:
     return f"{Decimal(100) * part / whole:.2f}"
 
 
-def _day(day: date) -> str:
+def _day_and_month(day: date) -> str:
     return f"{day.day} {day:%b}"

@@ -68,12 +68,12 @@ def line_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, u
     scale = Scale(without_outliers(known))
     marks = []
     for colour, (each, row) in enumerate(zip(series, rows, strict=True)):
-        runs = list(_unbroken(row, scale))
+        runs = list(_segments(row, scale))
         lines = "".join("M" + "L".join(run) for run in runs if len(run) > 1)
         dots = "".join(f"M{run[0]}h0" for run in runs if len(run) == 1)
         marks.append(Mark(each.name, colour % COLOURS, lines, dots))
     note = off_scale(scale, [pair for row in rows for pair in zip(labels, row, strict=True)], unit)
-    readings = _readings(labels, series, unit)
+    readings = _tooltips(labels, series, unit)
     return Chart(title, unit, "line", x_ticks(labels), scale.ticks(), marks, readings, note)
 
 
@@ -101,7 +101,7 @@ def bar_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, un
         for colour, (each, own) in enumerate(zip(series, spans, strict=True))
     ]
     note = off_scale(scale, [(labels[index], end) for (index, _), end in ends.items()], unit)
-    readings = _readings(labels, series, unit)
+    readings = _tooltips(labels, series, unit)
     return Chart(title, unit, "bar", x_ticks(labels), scale.ticks(), marks, readings, note)
 
 
@@ -114,7 +114,7 @@ def off_scale(scale: Scale, values: Sequence[tuple[str, Decimal | None]], unit: 
     return f"Off the scale, and drawn at its edge: {in_unit(value, unit)} {unit} at {label}{more}."
 
 
-def _readings(labels: Sequence[str], series: Sequence[Series], unit: str) -> list[Tooltip]:
+def _tooltips(labels: Sequence[str], series: Sequence[Series], unit: str) -> list[Tooltip]:
     readings = []
     for index, label in enumerate(labels):
         values = ((each.name, _decimal(each.values[index])) for each in series)
@@ -123,7 +123,7 @@ def _readings(labels: Sequence[str], series: Sequence[Series], unit: str) -> lis
     return readings
 
 
-def _unbroken(row: Sequence[Decimal | None], scale: Scale) -> Iterator[list[str]]:
+def _segments(row: Sequence[Decimal | None], scale: Scale) -> Iterator[list[str]]:
     points = (
         None if value is None else f"{centre(index, len(row))} {scale(value)}"
         for index, value in enumerate(row)

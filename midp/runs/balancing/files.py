@@ -27,7 +27,7 @@ from midp.runs.models import BalancingKind
 from settlement import calendar
 from settlement.pricing import parameters
 
-_SLICE = limits.MB
+_SEARCH_SLICE = limits.MB
 _LONGEST_NAME = 100  # In bytes, of what shows a file to be a stack.
 _NAMES_ITEMS = re.compile(r'"(?:item|type|side)"', re.IGNORECASE)
 
@@ -52,8 +52,8 @@ def load_file(
     if _holds_a_stack(content):
         publications = stacks.Publications()
         warnings = publications.read(content, Budget())
-        body: Any = {"periods": _published(day, publications)}
-    elif (text := _as_the_api_takes_it(content)) is not None:
+        body: Any = {"periods": _published_periods(day, publications)}
+    elif (text := _json_body(content)) is not None:
         body = read_json(text)
     else:
         table = Tabulated(day, content, sheet)
@@ -67,7 +67,7 @@ def load_file(
     return replace(loaded, findings=[*warnings, *found])
 
 
-def _as_the_api_takes_it(content: bytes) -> bytes | None:
+def _json_body(content: bytes) -> bytes | None:
     """The file's JSON, unless it is a table. Raises Refused if it is too large to parse."""
     budget = Budget()
     members = [data for _, data in archives.unpack(content, limits.MAX_BYTES, budget)]
@@ -85,8 +85,8 @@ def _as_the_api_takes_it(content: bytes) -> bytes | None:
 
 def _names_a_stack(content: bytes) -> bool:
     """Search a slice at a time, as a TIBCO archive is too large to copy whole."""
-    for start in range(0, len(content), _SLICE):
-        overlapping = content[start : start + _SLICE + _LONGEST_NAME]
+    for start in range(0, len(content), _SEARCH_SLICE):
+        overlapping = content[start : start + _SEARCH_SLICE + _LONGEST_NAME]
         if stacks.is_stack(overlapping.replace(b"\0", b"").decode("latin-1")):
             return True
     return False
@@ -103,7 +103,7 @@ def _holds_a_stack(content: bytes) -> bool:
     return any(stacks.kind_of(part) is stacks.STACK for part in parts)
 
 
-def _published(day: date, publications: stacks.Publications) -> list[dict[str, Any]]:
+def _published_periods(day: date, publications: stacks.Publications) -> list[dict[str, Any]]:
     periods = [each for each in publications.with_stacks() if each.settlement_date == day]
     if not periods:
         raise Refused.because("no_rows_for_date", f"The file has no stack for {day}.")

@@ -58,7 +58,7 @@ def load_balancing(
     kind: BalancingKind = BalancingKind.SETTLEMENT,
 ) -> Loaded:
     """Store every period of `body`, which was read from `content`, or refuse them all."""
-    given, findings = _read(day, body, kind)
+    given, findings = _read_body(day, body, kind)
     refuse_errors(findings)
     with ledger(clock) as now:
         standing = standing_balancing(day, kind)
@@ -83,14 +83,14 @@ def load_balancing(
                 for number, (data, offtaking) in given.items()
             )
             trail.record(Event.BALANCING, f"{version}.", now=now, by=sent_by, about=version)
-            _report_inconsistent_bsad(version, findings)
+            _notify_inconsistent_bsad(version, findings)
             if kind == BalancingKind.INDICATIVE:
                 enqueue(SWEEP_INDICATIVE)
     missing = [p for p in calendar.periods(day) if p not in standing and p not in given]
     return Loaded(version, created, missing, findings)
 
 
-def _report_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]) -> None:
+def _notify_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]) -> None:
     periods = [
         finding.settlement_period
         for finding in findings
@@ -109,7 +109,7 @@ def _report_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]
         )
 
 
-def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Finding]]:
+def _read_body(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Finding]]:
     shaped = (
         isinstance(body, dict)
         and body.keys()
@@ -120,7 +120,7 @@ def _read(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Findin
         raise Refused.because("bad_request", 'Send {"periods": [...]} with at least one period.')
     periods: Given = {}
     with_tlm, rules = [], rules_on(day)
-    findings = _other_day(day, body, "settlement_date")
+    findings = _check_date(day, body, "settlement_date")
     for index, data in enumerate(body["periods"]):
         if len(findings) > MAX_FAULTS:
             break
@@ -165,14 +165,14 @@ def _read_period(day: date, data: object, place: str, rules: str) -> Period:
             "Leave out market_index: Market Index Data comes from the providers.",
             column=f"{place}.market_index",
         )
-    refuse_errors(_other_day(day, data, f"{place}.settlement_date"))
+    refuse_errors(_check_date(day, data, f"{place}.settlement_date"))
     with faults_as_findings(place, settlement_date=day):
         period = parse_period({"settlement_date": day.isoformat(), **data})
         price_period(period, rules)  # Refuse now what a run could not price later.
     return period
 
 
-def _other_day(day: date, data: Mapping[str, object], place: str) -> list[Finding]:
+def _check_date(day: date, data: Mapping[str, object], place: str) -> list[Finding]:
     if data.get("settlement_date", day.isoformat()) == day.isoformat():
         return []
     message = f"This is loaded for {day} but names another day. Correct the date or leave it out."

@@ -141,7 +141,7 @@ class Publications:
     def read(self, content: bytes, budget: Budget | None = None) -> list[Finding]:
         """The warnings, or Refused. A later file replaces an earlier's side or price."""
         log, budget = FindingLog(), budget or Budget.unlimited()
-        archive = partial(_archive, budget)
+        archive = partial(_tibco_parts, budget)
         parts = read_parts(
             content, score, log, max_bytes=MAX_BYTES, own_format=archive, budget=budget
         )
@@ -153,18 +153,18 @@ class Publications:
             else:
                 table = TableReader(part, kind, log)
                 table.read_whole()
-                (self._add_rows if kind is STACK else self._add_prices)(table)
+                (self._add_stack_rows if kind is STACK else self._add_prices)(table)
         log.refuse_errors()
         return log.findings()
 
-    def _at(self, day: date, period: int) -> Published:
+    def _period(self, day: date, period: int) -> Published:
         return self.periods.setdefault((day, period), Published(day, period))
 
-    def _add_rows(self, table: TableReader) -> None:
+    def _add_stack_rows(self, table: TableReader) -> None:
         begun: dict[tuple[date, int, str], dict[object, RowOrigin]] = {}
         for index, row in _rows(table):
             side, sequence = _side(row), row["sequence"]
-            stack = self._at(row["day"], row["period"]).stacks[side]
+            stack = self._period(row["day"], row["period"]).stacks[side]
             place = row["day"], row["period"], side
             # In an archive, a stack that is published again starts from its first row again.
             if place not in begun or (row["side"] and sequence == 1):
@@ -173,7 +173,7 @@ class Publications:
             name = row["id"], row["acceptance"], row["pair"]
             key = (sequence, *name) if sequence or row["acceptance"] else len(stack)
             if key in stack:  # Downloads that were joined may overlap.
-                said = None if stack[key] == row else (_described(stack[key]), _described(row))
+                said = None if stack[key] == row else (_describe(stack[key]), _describe(row))
                 subject = f"{row['day']} period {row['period']}'s row for {excerpt(row['id'])}"
                 table.log.repeat(subject, begun[place][key], table.line(index), said)
             stack[key], begun[place][key] = row, table.origin(index)
@@ -181,7 +181,7 @@ class Publications:
     def _add_prices(self, table: TableReader) -> None:
         origins: dict[tuple[date, int], RowOrigin] = {}
         for index, row in _rows(table):
-            published = self._at(*(place := (row["day"], row["period"])))
+            published = self._period(*(place := (row["day"], row["period"])))
             # An archive holds each publication in turn, and the last stands.
             if place in origins and table.heading("sbp") != "PB":
                 was, now = (
@@ -211,7 +211,7 @@ class Publications:
         log.extend(reading.findings)
         for provider, day, period, price, volume, _ in reading.rows:
             value = {"provider": provider, "price": price, "volume": volume}
-            self._at(day, period).market[provider] = value
+            self._period(day, period).market[provider] = value
 
 
 def score(record: Record) -> int:
@@ -255,11 +255,11 @@ def _action(row: Row) -> Row:
     }
 
 
-def _described(row: Row) -> str:
+def _describe(row: Row) -> str:
     return f"{row['volume']} MWh at {row['price']}"
 
 
-def _archive(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
+def _tibco_parts(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
     if not workbooks.is_text(content) or not tibco.is_tibco(opening(content)):
         return None
     parts = []

@@ -118,9 +118,9 @@ class Tabulated:
         self._origins: dict[str, RowOrigin] = {}
         self._actions: dict[tuple[object, ...], tuple[RowOrigin, dict[str, Any]]] = {}
         for table in read_tables(content, BALANCING, self.log, sheet=sheet):
-            self._unpriced: set[str] = set()
+            self._sides_without_price_column: set[str] = set()
             for index, row in table.rows():
-                self._add(table, index, {k: v for k, v in row.items() if v is not None})
+                self._add_row(table, index, {k: v for k, v in row.items() if v is not None})
             # A period whose every action is cancelled has none, and must replace any that had.
             for void in table.voided:
                 number = void["settlement_period"]
@@ -139,7 +139,7 @@ class Tabulated:
         column = re.sub(r".*\.", "", finding.column or "")
         return replace(finding, line=line, column=column, message=message)
 
-    def _add(self, table: TableReader, index: int, row: dict[str, Any]) -> None:
+    def _add_row(self, table: TableReader, index: int, row: dict[str, Any]) -> None:
         origin = table.origin(index)
         if (own := row.pop("settlement_date", self.day)) != self.day:
             message = f"This row is for {own}, but the file is being loaded for {self.day}."
@@ -155,7 +155,7 @@ class Tabulated:
         name = row.pop("id", None)
         if item == "demand_control":
             events = period.setdefault(item, [])
-            event = _demand_control(name, row)
+            event = _read_demand_control(name, row)
             first, earlier = self._actions.setdefault(
                 (number, item, event.get("id")), (origin, event)
             )
@@ -163,10 +163,10 @@ class Tabulated:
                 self._origins[f"{place}.{item}[{len(events)}]"] = origin
                 events.append(event)
             else:
-                said = None if earlier == event else (_described(earlier), _described(event))
+                said = None if earlier == event else (_describe(earlier), _describe(event))
                 self.log.repeat(f"Period {number}'s demand control", first, origin.line, said)
         elif item in _SIDES:
-            action = self._action(table, origin, item, row)
+            action = self._read_action(table, origin, item, row)
             if not self._is_repeat(origin, number, item, action):
                 actions = period.setdefault(f"{item}s", [])
                 self._origins[f"{place}.{item}s[{len(actions)}]"] = origin
@@ -191,13 +191,16 @@ class Tabulated:
             else:
                 figures[item], self._origins[path] = row["value"], origin
 
-    def _action(
+    def _read_action(
         self, table: TableReader, origin: RowOrigin, side: str, row: dict[str, Any]
     ) -> dict[str, Any]:
         """A side may have its price and its volume in columns of its own."""
         other = _SIDES[side == "offer"]
-        if not table.columns.keys() & {"price", f"{side}_price"} and side not in self._unpriced:
-            self._unpriced.add(side)
+        if (
+            not table.columns.keys() & {"price", f"{side}_price"}
+            and side not in self._sides_without_price_column
+        ):
+            self._sides_without_price_column.add(side)
             self.log.add(missing_column(BALANCING["price"], table.headings, table.header.line))
         for figure in ("price", "volume"):
             own, theirs = row.pop(f"{side}_{figure}", None), row.pop(f"{other}_{figure}", None)
@@ -239,12 +242,12 @@ class Tabulated:
             )
             self.log.warning("repeated_row", message, line=origin.line)
             return False
-        said = None if earlier == action else (_described(earlier), _described(action))
+        said = None if earlier == action else (_describe(earlier), _describe(action))
         self.log.repeat(f"Period {number}'s {side} {excerpt(str(name))}", first, origin.line, said)
         return True
 
 
-def _demand_control(name: str | None, row: dict[str, Any]) -> dict[str, Any]:
+def _read_demand_control(name: str | None, row: dict[str, Any]) -> dict[str, Any]:
     """It may borrow the template's BSAD Id or BM Unit for its id, and SO Flag for its own."""
     name = name or row.pop("bsad_id", None) or row.pop("bm_unit", None)
     if row.pop("so_flag", False):
@@ -252,6 +255,6 @@ def _demand_control(name: str | None, row: dict[str, Any]) -> dict[str, Any]:
     return ({"id": name} if name else {}) | {k: v for k, v in row.items() if v is not False}
 
 
-def _described(action: dict[str, Any]) -> str:
+def _describe(action: dict[str, Any]) -> str:
     price = f" at {action['price']}" if "price" in action else ""
     return f"{action.get('volume')} MWh{price}"

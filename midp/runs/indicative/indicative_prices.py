@@ -106,7 +106,7 @@ def replay(price: IndicativePrice, *, explain: bool = False) -> SettledJson:
         for each in stored["providers"]
         if each["provider"] in held
     ]
-    period = _with_losses(price.balancing, etlmo) | {"market_index": market_index}
+    period = _with_estimated_tlms(price.balancing, etlmo) | {"market_index": market_index}
     revision = stored.get("revision", 1)
     working = engine.price(
         period, stored["rules"], explain=explain, recorded=price.parameters, revision=revision
@@ -126,7 +126,9 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
     held = standing_balancing(day, BalancingKind.INDICATIVE)
     ended = [period for period in calendar.periods(day) if calendar.period_end(day, period) <= now]
     if watched and (missing := [period for period in ended if period not in held]):
-        _report(day, f"there is no indicative balancing data for {name_periods(missing)}", now)
+        _notify_balancing_missing(
+            day, f"there is no indicative balancing data for {name_periods(missing)}", now
+        )
     if not held:
         return
     balancing = BalancingPeriod.objects.in_bulk(held.values())
@@ -141,7 +143,7 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
         if last and _is_current(last, data, market, etlmo, rules):
             continue
         try:
-            result = engine.price_with_market(_with_losses(data, etlmo), market, rules)
+            result = engine.price_with_market(_with_estimated_tlms(data, etlmo), market, rules)
         except Refused as refusal:
             faults[period] = refusal.findings[0].message
             continue
@@ -157,7 +159,7 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
                 calculated_at=now,
                 balancing=data,
                 statement=terms.statement_on(day),
-                market_index=_submitted(market),
+                market_index=_submitted_json(market),
                 etlmo_plus=etlmo.delivering if etlmo else None,
                 etlmo_minus=etlmo.offtaking if etlmo else None,
                 parameters=parameters(rules, day),
@@ -169,7 +171,7 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
     _record_unpriced(day, rules, faults, now)
 
 
-def _submitted(market: EffectivePeriod) -> dict[str, SubmittedJson]:
+def _submitted_json(market: EffectivePeriod) -> dict[str, SubmittedJson]:
     return {
         each.provider: {
             "price": plain(each.submitted.price),
@@ -192,14 +194,14 @@ def _is_current(
     losses = (etlmo.delivering, etlmo.offtaking) if etlmo else (None, None)
     return (
         (price.balancing.data, price.balancing.offtaking) == (data.data, data.offtaking)
-        and price.market_index == _submitted(market)
+        and price.market_index == _submitted_json(market)
         and price.result["providers"] == [each.as_json() for each in market.providers]
         and (price.etlmo_plus, price.etlmo_minus) == losses
         and price.result["rules"] == rules
     )
 
 
-def _with_losses(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, object]:
+def _with_estimated_tlms(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, object]:
     offtaking = set(balancing.offtaking)
 
     def tlm(action: ActionJson) -> Decimal:
@@ -233,7 +235,7 @@ def _warnings(market: EffectivePeriod, etlmo: Etlmo | None) -> list[Finding]:
     return warnings
 
 
-def _report(day: date, problem: str, now: datetime) -> None:
+def _notify_balancing_missing(day: date, problem: str, now: datetime) -> None:
     notify(
         NoticeKind.BALANCING_MISSING,
         [Role.TRANSMISSION, Role.BSCCO],

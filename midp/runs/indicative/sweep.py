@@ -56,7 +56,7 @@ def _mark_stale_days(watch_date: date | None, now: datetime) -> None:
     reached |= {
         "last_report": DayReport.objects.aggregate(last=Max("id"))["last"] or 0,
         "last_balancing": BalancingVersion.objects.aggregate(last=Max("id"))["last"] or 0,
-        "terms": (terms := _terms()),
+        "terms": (terms := _dated_terms()),
     }
     stale: set[date] = set()
     if seen.ended_until and seen.ended_until < ended_until:
@@ -75,7 +75,7 @@ def _mark_stale_days(watch_date: date | None, now: datetime) -> None:
     IndicativeProgress.objects.update(**reached)
 
 
-def _terms() -> list[list[str]]:
+def _dated_terms() -> list[list[str]]:
     """Each term that bears on prices: the first and last day that it can affect, and what it is."""
     terms = Terms.load()
     dated: list[tuple[date | None, object]] = [

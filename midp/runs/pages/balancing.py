@@ -38,7 +38,7 @@ def load(request: HttpRequest) -> HttpResponseBase:
             content = read_upload(form.cleaned_data["file"])
             loaded = files.load_file(day, content, sent_by=user, clock=timezone.now, kind=kind)
         except Refused as refusal:
-            context |= {"findings": refusal.findings, "named": _day_named(refusal)}
+            context |= {"findings": refusal.findings, "named": _other_day_named(refusal)}
         else:
             messages.success(
                 request, f"{loaded.version}, {'is loaded' if loaded.created else 'already stands'}."
@@ -57,7 +57,7 @@ def load(request: HttpRequest) -> HttpResponseBase:
             return redirect("balancing-template", day)
         kind = next((each for each in kinds if each == request.GET.get("kind")), kinds[0])
         form.initial = {"date": day, "kind": kind}
-        held = _held(day, kind)
+        held = _held_table(day, kind)
         whole = kind is BalancingKind.SETTLEMENT and len(held.rows) == calendar.period_count(day)
         context |= {"held": held, "whole": whole}
     chosen = getattr(form, "cleaned_data", form.initial).get("date")
@@ -71,14 +71,14 @@ def template(request: HttpRequest, day: date) -> HttpResponseBase:
     return files.balancing_template(day)
 
 
-def _day_named(refusal: Refused) -> date | None:
+def _other_day_named(refusal: Refused) -> date | None:
     """The one other day that the file says it is for."""
     named = {(f.given or "").strip("\"'") for f in refusal.findings if f.code == "wrong_date"}
     form = DayForm({"date": named.pop()} if len(named) == 1 else {})
     return form.cleaned_data["date"] if form.is_valid() else None
 
 
-def _held(day: date, kind: BalancingKind) -> Table:
+def _held_table(day: date, kind: BalancingKind) -> Table:
     periods = BalancingPeriod.objects.filter(pk__in=standing_balancing(day, kind).values())
     rows = []
     for each in periods.select_related("version").order_by("settlement_period"):

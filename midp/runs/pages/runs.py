@@ -58,7 +58,7 @@ def runs(request: HttpRequest) -> HttpResponse:
             "day": run.settlement_date,
             "type": f"{run.run_type}: {run.get_run_type_display()}",
             "cut_off": run.cut_off_at,
-            "status": _status(run),
+            "status": _status_tag(run),
             "published": Tag(f"no: {why}") if (why := standings[run]) else Tag("yes", "success"),
         }
         for run in page
@@ -115,7 +115,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
         )
     context = {
         "run": run,
-        "status": _status(run),
+        "status": _status_tag(run),
         "why_not": EXPLANATIONS.get(why_not) if why_not else None,
         "findings": run_warnings(run),
         "deemed_zero": results.deemed_zero(run),
@@ -137,8 +137,10 @@ def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, status=RunStatus.COMPLETE)
     balancing = get_object_or_404(run.balancing, settlement_period=period).data
-    neighbours = _neighbours("run-period", pk, period, calendar.periods(run.settlement_date))
-    return _why(request, explain(run, period), balancing, run=run, neighbours=neighbours)
+    neighbours = _neighbour_links("run-period", pk, period, calendar.periods(run.settlement_date))
+    return _render_explanation(
+        request, explain(run, period), balancing, run=run, neighbours=neighbours
+    )
 
 
 @needs(Right.READ_TIMETABLE)
@@ -147,17 +149,21 @@ def indicative_period(request: HttpRequest, day: date, period: int) -> HttpRespo
     if (price := indicative_prices.latest(day, period)) is None:
         raise Http404
     priced = [n for n in (period - 1, period + 1) if indicative_prices.latest(day, n)]
-    neighbours = _neighbours("indicative-period", day, period, priced)
+    neighbours = _neighbour_links("indicative-period", day, period, priced)
     result = indicative_prices.explain(price)
-    return _why(request, result, price.balancing.data, price=price, neighbours=neighbours)
+    return _render_explanation(
+        request, result, price.balancing.data, price=price, neighbours=neighbours
+    )
 
 
-def _neighbours(name: str, owner: object, period: int, priced: Container[int]) -> dict[str, str]:
+def _neighbour_links(
+    name: str, owner: object, period: int, priced: Container[int]
+) -> dict[str, str]:
     sides = {"Previous period": period - 1, "Next period": period + 1}
     return {side: reverse(name, args=[owner, n]) for side, n in sides.items() if n in priced}
 
 
-def _why(
+def _render_explanation(
     request: HttpRequest, result: Mapping[str, Any], balancing: dict[str, Any], **source: Any
 ) -> HttpResponse:
     day = date.fromisoformat(result["settlement_date"])
@@ -172,5 +178,5 @@ def _why(
     return render(request, "runs/period.html", context | source)
 
 
-def _status(run: Run) -> Tag:
+def _status_tag(run: Run) -> Tag:
     return Tag(run.status, _TONES.get(run.status, "info"))

@@ -20,7 +20,7 @@ from midp.runs.pages.forms import PeriodForm, StoredPeriodForm
 from midp.runs.settling.execute import pinned_period
 from settlement.pricing import RULE_SETS
 
-_MADE_UP = """\
+_EXAMPLE_PERIOD = """\
 {"settlement_date": "2021-04-01", "settlement_period": 20,
  "offers": [{"bm_unit": "MADE_UP-1", "pair": 1, "volume": "600", "price": "60"},
             {"bm_unit": "MADE_UP-2", "pair": 1, "volume": "100", "price": "90"},
@@ -33,7 +33,7 @@ _MADE_UP = """\
 @costs(Cost.ORDINARY, write=Cost.PRICING)
 def side_by_side(request: HttpRequest) -> HttpResponse:
     form = PeriodForm(*posted(request))
-    form.initial = {"period": _MADE_UP}
+    form.initial = {"period": _EXAMPLE_PERIOD}
     context: dict[str, Any] = {"form": form}
     if caller(request).role in Right.READ_RUNS:
         context["stored"] = stored = StoredPeriodForm(request.GET or None, auto_id="stored_%s")
@@ -41,7 +41,7 @@ def side_by_side(request: HttpRequest) -> HttpResponse:
             return redirect("run-period-rules", stored.run.pk, stored.cleaned_data["period"])
     try:
         if form.is_valid():
-            context |= _compared(read_json(form.cleaned_data["period"].encode()))
+            context |= _comparison_context(read_json(form.cleaned_data["period"].encode()))
     except Refused as refusal:
         for finding in refusal.findings[:20]:
             form.add_error("period", " ".join(filter(None, [finding.column, finding.message])))
@@ -55,10 +55,12 @@ def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=pk, balancing__settlement_period=period)
     data = pinned_period(run, period)
     form = PeriodForm(initial={"period": json.dumps(data, default=str)})
-    return render(request, "runs/rules.html", {"form": form, "run": run} | _compared(data))
+    return render(
+        request, "runs/rules.html", {"form": form, "run": run} | _comparison_context(data)
+    )
 
 
-def _compared(data: Any) -> dict[str, Any]:
+def _comparison_context(data: Any) -> dict[str, Any]:
     priced = engine.side_by_side(data, RULE_SETS)
     figures = ("sbp", "ssp", "niv")
     rows: list[TableRow] = [

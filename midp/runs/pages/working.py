@@ -82,10 +82,10 @@ def stacks(result: Mapping[str, Any], balancing: dict[str, Any]) -> list[ShownSt
     shown, niv, market = list[ShownStack](), Decimal(result["niv"]), number(result["market_price"])
     for side in _ADJUSTMENTS:
         stages = [key for key in _STAGES if any(key in action for action in result[side])]
-        rows = [_action(action, stages) for action in result[side]]
+        rows = [_action_row(action, stages) for action in result[side]]
         sign = -1 if side == "offers" else 1
         rows.sort(key=lambda row: (row["price"] is not None, sign * (row["price"] or 0)))
-        blocks = list(_adjustments(side, result, balancing))
+        blocks = list(_adjustment_blocks(side, result, balancing))
         for row in rows:
             price = row["price"] if row["final_price"] is None else row["final_price"]
             left = [*(abs(row[key]) for key in ("volume", *stages)), Decimal(0)]
@@ -108,7 +108,7 @@ def stacks(result: Mapping[str, Any], balancing: dict[str, Any]) -> list[ShownSt
     return shown
 
 
-def _action(action: dict[str, Any], stages: list[str]) -> dict[str, Any]:
+def _action_row(action: dict[str, Any], stages: list[str]) -> dict[str, Any]:
     bsad = action.get("bsad_id")
     return {
         "unit": f"BSAD {bsad}" if bsad else f"{action['bm_unit']}, {action['pair']}",
@@ -117,7 +117,7 @@ def _action(action: dict[str, Any], stages: list[str]) -> dict[str, Any]:
     }
 
 
-def _adjustments(
+def _adjustment_blocks(
     side: str, result: Mapping[str, Any], balancing: dict[str, Any]
 ) -> Iterator[Block]:
     given = balancing | balancing.get("bsad", {})

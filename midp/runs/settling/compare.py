@@ -69,8 +69,8 @@ def compare(old: Run, new: Run) -> Comparison:
     for was, now, before, after in zip(
         old.periods.values_list("result", flat=True),
         new.periods.values_list("result", flat=True),
-        _inputs(old, providers),
-        _inputs(new, providers),
+        _inputs_by_period(old, providers),
+        _inputs_by_period(new, providers),
         strict=True,
     ):
         movements = [Movement(f, was[f], now[f]) for f in FIGURES if was[f] != now[f]]
@@ -79,14 +79,14 @@ def compare(old: Run, new: Run) -> Comparison:
         inputs = [
             change
             for key in changed
-            for change in _changes(key, before[key], after[key], moved=key in causes)
+            for change in _input_changes(key, before[key], after[key], moved=key in causes)
         ]
         if movements or inputs:
             periods.append(PeriodChange(was["settlement_period"], movements, inputs))
     return Comparison(old, new, periods)
 
 
-def _inputs(run: Run, providers: list[str]) -> Iterator[Inputs]:
+def _inputs_by_period(run: Run, providers: list[str]) -> Iterator[Inputs]:
     day = run.settlement_date
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
     thresholds, standing = pinned_thresholds(run), pinned_standing(run)
@@ -106,17 +106,17 @@ def _causes(changed: list[Key], before: Inputs, after: Inputs) -> list[Key]:
     """An input is a cause if changing it alone moves the old run, or undoing it the new one."""
     if len(changed) < 2:
         return changed
-    was, now = _figures(before), _figures(after)
+    was, now = _price_figures(before), _price_figures(after)
     causes = [
         key
         for key in changed
-        if _figures(before | {key: after[key]}) != was
-        or _figures(after | {key: before[key]}) != now
+        if _price_figures(before | {key: after[key]}) != was
+        or _price_figures(after | {key: before[key]}) != now
     ]
     return causes or changed  # They moved it only together.
 
 
-def _figures(inputs: Inputs) -> list[object] | None:
+def _price_figures(inputs: Inputs) -> list[object] | None:
     market_index = [
         {"provider": provider, **value._asdict(), "threshold": inputs["threshold", provider]}
         for (kind, provider), value in inputs.items()
@@ -132,7 +132,7 @@ def _figures(inputs: Inputs) -> list[object] | None:
     return [result.get(figure) for figure in FIGURES]
 
 
-def _changes(key: Key, old: Any, new: Any, *, moved: bool) -> list[InputChange]:
+def _input_changes(key: Key, old: Any, new: Any, *, moved: bool) -> list[InputChange]:
     kind, provider = key
     if kind == "threshold" and None in (old, new):
         old, new = ("no" if threshold is None else "yes" for threshold in (old, new))

@@ -25,7 +25,7 @@ def record_decision(
     run: Run, decision: Decision, *, recorded_by: User | None, clock: Clock
 ) -> PanelDecision:
     with ledger(clock) as now:
-        _check(run, decision, calendar.settlement_day(now))
+        _check_decision(run, decision, calendar.settlement_day(now))
         recorded = PanelDecision.objects.create(
             run=run, recorded_by=recorded_by, recorded_at=now, **decision._asdict()
         )
@@ -54,7 +54,7 @@ def decision_warnings(run: Run) -> list[Finding]:
     return [Finding.warning("decision_missing", message, clause="U2.2.4")]
 
 
-def _check(run: Run, decision: Decision, today: date) -> None:
+def _check_decision(run: Run, decision: Decision, today: date) -> None:
     if run.run_type != RunType.AH:
         raise Refused.because("not_ad_hoc", "Only an ad hoc run takes a Panel decision.")
     if Voiding.objects.filter(run=run).exists():

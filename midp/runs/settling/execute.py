@@ -112,14 +112,14 @@ def _finish(
             for result in results
         )
         trail.record(Event.RUN, f"{run} is {status}.", now=now, about=run)
-        _report_end(run, status, now)
+        _notify_finished(run, status, now)
         if status == RunStatus.FAILED:
-            _report_failure(run, error, now)
+            _notify_failed(run, error, now)
         else:
-            _report_absent_providers(run, results, now)
+            _notify_absent_providers(run, results, now)
 
 
-def _report_end(run: Run, status: RunStatus, now: datetime) -> None:
+def _notify_finished(run: Run, status: RunStatus, now: datetime) -> None:
     why_not = reasons_unpublished_on([run.settlement_date])[run]
     prices = f"It is not published. {EXPLANATIONS[why_not]}" if why_not else "It is published."
     notify(
@@ -133,7 +133,7 @@ def _report_end(run: Run, status: RunStatus, now: datetime) -> None:
     )
 
 
-def _report_failure(run: Run, error: str, now: datetime) -> None:
+def _notify_failed(run: Run, error: str, now: datetime) -> None:
     notify(
         NoticeKind.RUN_BLOCKED,
         [Role.SAA, Role.BSCCO],
@@ -145,14 +145,14 @@ def _report_failure(run: Run, error: str, now: datetime) -> None:
     )
 
 
-def _report_absent_providers(run: Run, results: list[SettledJson], now: datetime) -> None:
-    heard = {
+def _notify_absent_providers(run: Run, results: list[SettledJson], now: datetime) -> None:
+    with_data = {
         each["provider"]
         for result in results
         for each in result["providers"]
         if each["status"] != Status.DEEMED_ZERO
     }
-    for provider in sorted(run.thresholds.keys() - heard):
+    for provider in sorted(run.thresholds.keys() - with_data):
         notify(
             NoticeKind.RUN_WITHOUT_DATA,
             [Role.BSCCO, Role.SAA],

@@ -93,7 +93,7 @@ def preview_run(day: date, run_type: RunType, now: datetime) -> RunPreview:
         message = f"{day} has not ended. It can be run from {local_text(end)}."
         raise Conflict.because("day_not_ended", message, settlement_date=day)
     terms = Terms.load()
-    inputs = _inputs(day, terms)
+    inputs = _current_inputs(day, terms)
     standing = standing_in(DayReport.between(day, day, Feed.DAILY))
     lacking = {
         provider: periods
@@ -117,12 +117,12 @@ def preview_run(day: date, run_type: RunType, now: datetime) -> RunPreview:
     ]
     warnings = [
         *(awaited if publishable else []),
-        *_against_timetable(day, run_type, terms, calendar.settlement_day(now)),
+        *_timetable_warnings(day, run_type, terms, calendar.settlement_day(now)),
     ]
     return RunPreview(inputs, lacking, deadline_at, awaited, warnings)
 
 
-def _inputs(day: date, terms: Terms) -> Inputs:
+def _current_inputs(day: date, terms: Terms) -> Inputs:
     balancing = standing_balancing(day)
     if missing := [period for period in calendar.periods(day) if period not in balancing]:
         raise Conflict.because(
@@ -151,7 +151,7 @@ def _inputs(day: date, terms: Terms) -> Inputs:
     )
 
 
-def _against_timetable(
+def _timetable_warnings(
     day: date, run_type: RunType, terms: Terms, today: date
 ) -> Iterator[Finding]:
     if not (place := publishing.rank(run_type)):  # II and AH have no place among the published.

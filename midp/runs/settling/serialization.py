@@ -48,8 +48,8 @@ def run_json(run: Run, why_not: Unpublished | None) -> RunJson:
         "rules": run.rules,
         "parameters": run.parameters,
         "scheduled": run.scheduled,
-        "decision": _decision(run.decision) if hasattr(run, "decision") else None,
-        "voiding": _voiding(run.voiding) if hasattr(run, "voiding") else None,
+        "decision": _decision_json(run.decision) if hasattr(run, "decision") else None,
+        "voiding": _voiding_json(run.voiding) if hasattr(run, "voiding") else None,
         "revision": run.revision,
         "findings": [finding.as_json() for finding in run_warnings(run)],
         "published": why_not is None,
@@ -64,7 +64,7 @@ def results_json(run: Run) -> ResultsJson:
     }
 
 
-def _decision(decision: PanelDecision) -> dict[str, str]:
+def _decision_json(decision: PanelDecision) -> dict[str, str]:
     return {
         "reference": decision.reference,
         "decision_date": str(decision.decision_date),
@@ -74,7 +74,7 @@ def _decision(decision: PanelDecision) -> dict[str, str]:
     }
 
 
-def _voiding(voiding: Voiding) -> dict[str, str]:
+def _voiding_json(voiding: Voiding) -> dict[str, str]:
     return {
         "reason": voiding.reason,
         "recorded_by": str(voiding.recorded_by),

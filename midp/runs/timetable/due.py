@@ -66,7 +66,7 @@ def timetable_on(day: date, now: datetime) -> Timetable:
         for settled in timetable.days_due(run_type, day, day)
     ]
     days = {day, *(settled for settled, _ in due)}
-    started = _attempts(Run.objects.filter(settlement_date__in=days))
+    started = _best_attempts(Run.objects.filter(settlement_date__in=days))
     blocked = {
         (block.settlement_date, block.run_type): block.reason
         for block in BlockedRun.objects.filter(settlement_date__in=days)
@@ -77,7 +77,7 @@ def timetable_on(day: date, now: datetime) -> Timetable:
         if reason := blocked.get((settled, run_type)):
             return DueRun(settled, run_type, on, State.BLOCKED, None, reason)
         if run := started.get((settled, run_type)):
-            state, reason = _outcome(run)
+            state, reason = _state_and_reason(run)
             return DueRun(settled, run_type, on, state, run, reason)
         state = State.UPCOMING if today < on else State.DUE if today == on else State.OVERDUE
         return DueRun(settled, run_type, on, state, None, "")
@@ -113,7 +113,7 @@ def held_up() -> list[HeldUp]:
     }
     for run, is_made_good in lost_runs(Run.objects.all()):
         if not is_made_good:
-            found.setdefault((run.settlement_date, run.run_type), _outcome(run))
+            found.setdefault((run.settlement_date, run.run_type), _state_and_reason(run))
     return [HeldUp(*key, *found[key]) for key in sorted(found)]
 
 
@@ -132,11 +132,11 @@ def lost_runs(among: QuerySet[Run]) -> Iterator[tuple[Run, bool]]:
         # One of an earlier type than another is out of order, and serves nothing.
         reached = max((publishing.rank(run.run_type) or 0 for run in serving), default=0)
         serving = [run for run in serving if publishing.rank(run.run_type) in (None, reached)]
-        for run in filter(_is_wanted, newest_first):
+        for run in filter(_needs_replacing, newest_first):
             yield run, any(_makes_good(other, run) for other in serving)
 
 
-def _is_wanted(run: Run) -> bool:
+def _needs_replacing(run: Run) -> bool:
     """Whether it failed, or was made void although it was due or would have been published."""
     if not hasattr(run, "voiding"):
         return run.status == RunStatus.FAILED
@@ -159,7 +159,7 @@ def _makes_good(serving: Run, lost: Run) -> bool:
     return place >= wanted
 
 
-def _attempts(runs: QuerySet[Run]) -> dict[tuple[date, str], Run]:
+def _best_attempts(runs: QuerySet[Run]) -> dict[tuple[date, str], Run]:
     """The run that serves for each day and type, or failing that the latest attempt."""
     listed = runs.filter(early_cut_off=None).select_related("voiding").defer("thresholds")
     best_last = sorted(
@@ -169,7 +169,7 @@ def _attempts(runs: QuerySet[Run]) -> dict[tuple[date, str], Run]:
     return {(run.settlement_date, run.run_type): run for run in best_last}
 
 
-def _outcome(run: Run) -> tuple[State, str]:
+def _state_and_reason(run: Run) -> tuple[State, str]:
     if hasattr(run, "voiding"):
         return State.VOID, run.voiding.reason
     return State(run.status), run.error

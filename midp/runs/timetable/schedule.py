@@ -33,7 +33,7 @@ def start_due_runs(*, clock: Clock) -> None:
     if schedules:
         terms = Terms.load()
         for schedule in sorted(schedules, key=lambda each: publishing.rank(each.run_type) or 0):
-            for day in _unstarted(schedule, now, terms):
+            for day in _days_waiting(schedule, now, terms):
                 waiting[day].append(RunType(schedule.run_type))
     tried = {}
     for block in BlockedRun.objects.all():
@@ -50,10 +50,10 @@ def start_due_runs(*, clock: Clock) -> None:
         allowance -= len(waiting[day])
         with ledger(clock) as now:
             for run_type in waiting[day]:
-                _start(day, run_type, now)
+                _start_or_block(day, run_type, now)
 
 
-def _unstarted(schedule: RunSchedule, now: datetime, terms: Terms) -> set[date]:
+def _days_waiting(schedule: RunSchedule, now: datetime, terms: Terms) -> set[date]:
     local, run_type = now.astimezone(calendar.LONDON), schedule.run_type
     last = local.date() if local.time() >= schedule.start_time else local.date() - calendar.DAY
     timetable, first = run_calendar(terms), schedule.from_date
@@ -63,7 +63,7 @@ def _unstarted(schedule: RunSchedule, now: datetime, terms: Terms) -> set[date]:
         if promised := earlier.days_due(run_type, first, first + _LONGEST_WAIT):
             brought = timetable.days_due(run_type, promised[0], min(last, first - calendar.DAY))
             days.update(set(brought).intersection(promised))
-    return days - _started(run_type, min(days), max(days)) if days else set()
+    return days - _days_covered(run_type, min(days), max(days)) if days else set()
 
 
 def _earlier_timetables(schedule: RunSchedule, terms: Terms) -> Iterator[RunCalendar]:
@@ -83,7 +83,7 @@ def _calendar(latest: Iterable[Any], terms: Terms) -> RunCalendar:
     return RunCalendar({line.from_date: line.timings for line in lines}, terms.holidays_ever)
 
 
-def _started(run_type: str, first: date, last: date) -> set[date]:
+def _days_covered(run_type: str, first: date, last: date) -> set[date]:
     """The days that need no run of this type from the schedule.
 
     It starts a run once: if that one fails or is made void, a person must decide. Nor does it
@@ -99,8 +99,8 @@ def _started(run_type: str, first: date, last: date) -> set[date]:
     return made_good.union(started.values_list("settlement_date", flat=True))
 
 
-def _start(day: date, run_type: RunType, now: datetime) -> None:
-    if _started(run_type, day, day):  # Another sweep, or the SAA, got there first.
+def _start_or_block(day: date, run_type: RunType, now: datetime) -> None:
+    if _days_covered(run_type, day, day):  # Another sweep, or the SAA, got there first.
         return
     try:
         if (found := preview_run(day, run_type, now)).is_early:

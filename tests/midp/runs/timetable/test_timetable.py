@@ -79,10 +79,10 @@ def test_a_schedule_that_is_off_starts_nothing():
 def test_two_sweeps_at_once_start_one_run_and_report_one_block(transactional_db, monkeypatch, told):
     load()
     switch_on()
-    both_have_looked, unstarted = Barrier(2), schedule._unstarted
+    both_have_looked, days_waiting = Barrier(2), schedule._days_waiting
 
     def look_then_wait(*args):
-        days = unstarted(*args)
+        days = days_waiting(*args)
         both_have_looked.wait(30)
         return days
 
@@ -90,7 +90,7 @@ def test_two_sweeps_at_once_start_one_run_and_report_one_block(transactional_db,
         with closing(connection):
             return sweep(at)
 
-    monkeypatch.setattr(schedule, "_unstarted", look_then_wait)
+    monkeypatch.setattr(schedule, "_days_waiting", look_then_wait)
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(in_a_thread, ["2024-05-15T08:00Z"] * 2)) == [["2024-05-07"]] * 2
     assert told("run_blocked") == ["bscco", "saa"]
