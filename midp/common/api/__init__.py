@@ -1,0 +1,1 @@
+"""What every API route shares: base serializers, the JSON parser and the OpenAPI schema."""

@@ -1,3 +1,5 @@
+"""Parsing and rendering the API's JSON."""
+
 from typing import IO, Any
 
 from rest_framework import parsers, renderers
@@ -9,12 +11,14 @@ MOST_VALUES = 2_500_000  # Each takes up to 200 bytes once parsed, however short
 
 
 class ExactJSONParser(parsers.BaseParser):
-    """Reads numbers as Decimals. The stock parser would pass them through a float."""
+    """A JSON parser that reads fractions as Decimals, where DRF's would make them floats."""
 
     media_type = "application/json"
 
-    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
-        # By way of the body, so that Django's size limit applies and a view can keep the bytes.
+    def parse(
+        self, stream: IO[bytes], media_type: str | None = None, parser_context: Any = None
+    ) -> Any:
+        # Read `body`, not `stream`, so that Django's size limit applies and a view has the bytes.
         body = parser_context["request"].body
         if body.count(b",") + body.count(b"[") + body.count(b"{") > MOST_VALUES:
             message = f"The JSON holds over {MOST_VALUES:,} values. Send it in parts."
@@ -23,7 +27,10 @@ class ExactJSONParser(parsers.BaseParser):
 
 
 class SafeJSONRenderer(renderers.JSONRenderer):
-    """JSON can spell half a character, which a message may then quote and UTF-8 cannot hold."""
+    """A JSON renderer that falls back to ASCII escapes for text that UTF-8 cannot hold.
+
+    JSON input can spell half of a surrogate pair, and an error message may then quote it.
+    """
 
     def render(self, *args: Any, **kwargs: Any) -> bytes:
         try:

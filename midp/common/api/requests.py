@@ -1,4 +1,4 @@
-"""A request's parameters are declared once, as a form. This gives the API its version of them."""
+"""Serializers made from Django forms, so that a request's parameters are declared only once."""
 
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
@@ -18,15 +18,17 @@ def with_fields_of(
     optional: Collection[str] = (),
     renamed: Mapping[str, str] | None = None,
 ) -> Callable[[_Serializer], _Serializer]:
-    """Give a serializer the form's fields, to check JSON and to describe it for OpenAPI."""
+    """Return a class decorator that gives a serializer the fields of a form.
+
+    Fields named in `optional` are not required. `renamed` maps a form's name for a field to the
+    API's. A field that the serializer declares itself takes precedence.
+    """
 
     def decorate(serializer: _Serializer) -> _Serializer:
-        fields = {
-            (renamed or {}).get(name, name): _serializer_field(
-                field, field.required and name not in optional
-            )
-            for name, field in form.base_fields.items()
-        }
+        fields = {}
+        for name, field in form.base_fields.items():
+            api_name = (renamed or {}).get(name, name)
+            fields[api_name] = _serializer_field(field, field.required and name not in optional)
         serializer._declared_fields = fields | serializer._declared_fields
         return serializer
 
@@ -34,12 +36,16 @@ def with_fields_of(
 
 
 def query_of(form: type[forms.Form]) -> type[serializers.Serializer[Any]]:
-    """For OpenAPI alone, where the form itself checks a query whose every part has a default."""
+    """Return a serializer that describes a form as a query whose every part is optional.
+
+    It is only for the OpenAPI document. The form itself does the checking.
+    """
     blank = type(f"{form.__name__}Query", (serializers.Serializer,), {})
     return with_fields_of(form, optional=form.base_fields)(blank)
 
 
 def _serializer_field(field: Any, required: bool) -> serializers.Field[Any, Any, Any, Any]:
+    """Return the serializer field that corresponds to a form field."""
     common: dict[str, Any] = {"required": required, "help_text": field.help_text or field.label}
     match field:
         case forms.FileField():
@@ -60,8 +66,9 @@ def _serializer_field(field: Any, required: bool) -> serializers.Field[Any, Any,
             limits = {"min_value": field.min_value, "max_value": field.max_value}
             return serializers.IntegerField(**limits, **common)
         case forms.ModelChoiceField():
-            by_number = field.to_field_name is not None
-            return (serializers.IntegerField if by_number else serializers.CharField)(**common)
+            if field.to_field_name is not None:  # Such records are chosen by a number.
+                return serializers.IntegerField(**common)
+            return serializers.CharField(**common)
         case forms.MultipleChoiceField():
             return serializers.ListField(child=_choice_field(field), **common)
         case forms.ChoiceField():
@@ -70,7 +77,9 @@ def _serializer_field(field: Any, required: bool) -> serializers.Field[Any, Any,
 
 
 def _choice_field(field: Any, **options: Any) -> serializers.ChoiceField:
-    return serializers.ChoiceField([choice for choice in field.choices if choice[0]], **options)
+    """Return a serializer field with a form field's choices, less the blank one."""
+    choices = [(value, label) for value, label in field.choices if value]
+    return serializers.ChoiceField(choices, **options)
 
 
 @with_fields_of(ReasonForm)
