@@ -1,0 +1,1 @@
+"""Tables, charts and downloads, and how the figures in them are written."""

@@ -1,13 +1,13 @@
-"""Charts for templates/parts/chart.html, which draws them as inline SVG.
+"""Line and bar charts, which templates/parts/chart.html draws as inline SVG.
 
-They are drawn here as a chart must show without a script, and the pages allow no inline style.
+They are laid out on the server because a chart must show without a script, and the pages allow no
+inline style.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from itertools import groupby
 from typing import NamedTuple
 
 from midp.common.output.axes import Scale, Tick, centre, percent, without_outliers, x_ticks
@@ -19,13 +19,15 @@ COLOURS = 6  # The stylesheet has series-0 to series-5.
 
 
 class Series(NamedTuple):
-    """One value for each label. None is a gap, and is never drawn as zero."""
+    """A named value for each label of a chart. None is a gap, and is never drawn as zero."""
 
     name: str
     values: Sequence[Value]
 
 
 class Mark(NamedTuple):
+    """One series as it is drawn: an SVG path for its lines or bars, and one for its lone points."""
+
     name: str
     colour: int
     path: str
@@ -33,7 +35,11 @@ class Mark(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """A labelled line: upright if `kind` is "x", and else level with its label at that side."""
+    """A labelled reference line.
+
+    If `kind` is "x" it is vertical. If "left" or "right" it is horizontal, with its label on that
+    side.
+    """
 
     kind: str
     at: str
@@ -41,7 +47,7 @@ class Guide(NamedTuple):
 
 
 class Tooltip(NamedTuple):
-    """What is shown on hover and focus, as far across as `until`."""
+    """Text shown on hover and focus, from the previous tooltip's end to `until` per cent across."""
 
     until: str
     text: str
@@ -49,6 +55,8 @@ class Tooltip(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
+    """All that the template needs to draw a chart. One with no `marks` has nothing to show."""
+
     title: str
     unit: str
     kind: str
@@ -62,15 +70,16 @@ class Chart:
 
 
 def line_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, unit: str) -> Chart:
+    """Lay out a line for each series. A value with no neighbour is drawn as a dot."""
     rows = [[_decimal(value) for value in each.values] for each in series]
     if not (known := [value for row in rows for value in row if value is not None]):
         return Chart(title, unit, "line")
     scale = Scale(without_outliers(known))
     marks = []
     for colour, (each, row) in enumerate(zip(series, rows, strict=True)):
-        runs = list(_segments(row, scale))
-        lines = "".join("M" + "L".join(run) for run in runs if len(run) > 1)
-        dots = "".join(f"M{run[0]}h0" for run in runs if len(run) == 1)
+        segments = _segments(row, scale)
+        lines = "".join("M" + "L".join(points) for points in segments if len(points) > 1)
+        dots = "".join(f"M{points[0]}h0" for points in segments if len(points) == 1)
         marks.append(Mark(each.name, colour % COLOURS, lines, dots))
     note = off_scale(scale, [pair for row in rows for pair in zip(labels, row, strict=True)], unit)
     readings = _tooltips(labels, series, unit)
@@ -78,9 +87,9 @@ def line_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, u
 
 
 def bar_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, unit: str) -> Chart:
-    """Several series are stacked, upwards from zero or downwards."""
-    ends: dict[tuple[int, bool], Decimal] = {}
-    spans: list[list[tuple[int, Decimal, Decimal]]] = []
+    """Lay out a bar for each label. Several series are stacked, up or down from zero."""
+    ends: dict[tuple[int, bool], Decimal] = {}  # By label's index, and whether it is above zero.
+    spans: list[list[tuple[int, Decimal, Decimal]]] = []  # For each series: index, start and end.
     for each in series:
         spans.append([])
         for index, given in enumerate(each.values):
@@ -106,6 +115,7 @@ def bar_chart(title: str, labels: Sequence[str], series: Sequence[Series], *, un
 
 
 def off_scale(scale: Scale, values: Sequence[tuple[str, Decimal | None]], unit: str) -> str:
+    """Return a note that names the largest of the labelled values beyond the scale, or ""."""
     beyond = [(label, value) for label, value in values if value and not scale.holds(value)]
     if not beyond:
         return ""
@@ -123,14 +133,15 @@ def _tooltips(labels: Sequence[str], series: Sequence[Series], unit: str) -> lis
     return readings
 
 
-def _segments(row: Sequence[Decimal | None], scale: Scale) -> Iterator[list[str]]:
-    points = (
-        None if value is None else f"{centre(index, len(row))} {scale(value)}"
-        for index, value in enumerate(row)
-    )
-    for drawn, run in groupby(points, bool):
-        if drawn:
-            yield list(filter(None, run))
+def _segments(row: Sequence[Decimal | None], scale: Scale) -> list[list[str]]:
+    """Split a series at its gaps, and return the SVG points of each unbroken stretch."""
+    segments: list[list[str]] = [[]]
+    for index, value in enumerate(row):
+        if value is None:
+            segments.append([])
+        else:
+            segments[-1].append(f"{centre(index, len(row))} {scale(value)}")
+    return [segment for segment in segments if segment]
 
 
 def _decimal(value: Value) -> Decimal | None:

@@ -1,4 +1,4 @@
-"""The one format of each quantity on a page. Downloads and the API keep every place."""
+"""How prices and volumes are written on pages. Downloads and the API keep every decimal place."""
 
 from decimal import Decimal
 
@@ -8,15 +8,17 @@ PER_MWH, MWH = "£/MWh", "MWh"
 
 
 def pounds(value: Decimal | str) -> str:
+    """Write pounds to two places with no pound sign, such as "1,234.50"."""
     return f"{rounded(Decimal(value), 2):,f}"
 
 
 def priced(value: Decimal | str) -> str:
-    """For a sentence, with the sign before the pound sign."""
+    """Write pounds for a sentence, such as "£12.50" or "-£12.50"."""
     return f"£{pounds(value)}".replace("£-", "-£")
 
 
 def mwh(value: Decimal | str) -> str:
+    """Write a volume to three places with no unit, such as "1,234.500"."""
     return f"{rounded(Decimal(value), VOLUME_PLACES):,f}"
 
 

@@ -18,6 +18,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
 
 def _csv_cell(cell: Cell) -> Cell:
+    """Write a Decimal with no exponent, and escape text that would be taken for a formula."""
     if isinstance(cell, Decimal):
         return f"{cell:f}"
     if isinstance(cell, str) and (
@@ -28,13 +29,14 @@ def _csv_cell(cell: Cell) -> Cell:
 
 
 def csv_lines(rows: Rows) -> Iterator[str]:
-    # A writer returns what its file's `write` does.
+    """Return each row as a line of CSV, one at a time."""
+    # `writerow` returns whatever the file's `write` does, which here is the line itself.
     write = csv.writer(SimpleNamespace(write=str)).writerow
     return (write(map(_csv_cell, row)) for row in rows)
 
 
 def xlsx(sheets: Mapping[str, Rows]) -> bytes:
-    """A workbook whose sheets each begin with their header."""
+    """Return the bytes of a workbook. The first row of each sheet is its header."""
     import xlsxwriter  # Slow to load, and the offline commands never need it.
 
     output = io.BytesIO()
@@ -45,10 +47,11 @@ def xlsx(sheets: Mapping[str, Rows]) -> bytes:
             sheet.freeze_panes(1, 0)
             for line, row in enumerate(rows):
                 for column, cell in enumerate(row):
-                    if not line:
+                    is_header = line == 0
+                    if is_header:
                         sheet.set_column(column, column, max(14, len(str(cell)) + 3))
                     if isinstance(cell, str):
-                        sheet.write_string(line, column, cell, None if line else bold)
+                        sheet.write_string(line, column, cell, bold if is_header else None)
                     elif isinstance(cell, date):
                         sheet.write_datetime(line, column, cell, day)
                     elif cell is not None:
@@ -60,10 +63,12 @@ COLUMNS = [field.name for field in fields(Finding)]
 
 
 def findings_table(findings: Iterable[Finding]) -> Rows:
+    """Yield a header and then a row for each finding."""
     yield COLUMNS
     for finding in findings:
         yield [getattr(finding, column) for column in COLUMNS]
 
 
 def findings_csv(findings: Iterable[Finding]) -> str:
+    """Return findings as the text of a CSV file."""
     return "".join(csv_lines(findings_table(findings)))

@@ -12,12 +12,18 @@ from midp.common.output.spreadsheets import Cell
 
 
 class Link(NamedTuple):
+    """A cell that a page shows as a link. Downloads and the API give only its value."""
+
     value: Cell
     url: str
 
 
 class Tag(NamedTuple):
-    """A state. `tone` is success, warning, error or nothing, and only ever adds to the words."""
+    """A cell that a page shows as a coloured label, such as a status.
+
+    `tone` picks the colour: success, warning, error, info or none. The words must be enough without
+    it.
+    """
 
     value: str
     tone: str = ""
@@ -28,6 +34,7 @@ TableRow = Mapping[str, Any]
 
 
 def spreadsheet_value(cell: Shown) -> Cell:
+    """Return a cell as a download has it: no link or tag, yes or no, and instants in UTC."""
     if isinstance(cell, Link | Tag):
         return cell.value
     if isinstance(cell, bool):
@@ -35,8 +42,8 @@ def spreadsheet_value(cell: Shown) -> Cell:
     return utc_text(cell) if isinstance(cell, datetime) else cell
 
 
-def as_json(value: Any) -> Any:
-    """Rows, or anything that holds them, with decimals as strings and instants in UTC."""
+def as_json(value: object) -> Any:
+    """Convert rows, or anything that holds them, to JSON: decimals as strings, instants in UTC."""
     if isinstance(value, Link | Tag):
         value = value.value
     if isinstance(value, Mapping):
@@ -49,13 +56,14 @@ def as_json(value: Any) -> Any:
 
 
 def sheet(columns: Mapping[str, str], rows: Iterable[TableRow]) -> Iterator[list[Cell]]:
+    """Yield the headings and then each row's cells, for a download."""
     yield list(columns.values())
     for row in rows:
         yield [spreadsheet_value(row.get(key)) for key in columns]
 
 
 def number(text: str | None) -> Decimal | None:
-    """A figure of a stored result."""
+    """Parse a figure of a stored result, which may be None."""
     return None if text is None else Decimal(text)
 
 
@@ -80,4 +88,5 @@ class Table:
         return sheet(self.columns, self.rows)
 
     def is_numeric(self, key: str) -> bool:
+        """Say whether any cell of a column is a number."""
         return any(type(row.get(key)) in (Decimal, int) for row in self.rows)
