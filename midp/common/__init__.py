@@ -1,0 +1,1 @@
+"""What every subject shares: findings, dates, the ledger, the task queue, tables and charts."""

@@ -1,17 +1,16 @@
-"""Reading what a caller gives, where several ways in take the same. No Django."""
+"""Parsers for command-line arguments and JSON, which several ways in share. No Django."""
 
 import argparse
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from midp.common.findings import (
-    Refused,
-)
+from midp.common.findings import Refused
 from settlement.reading import loads
 
 
 def iso_date(text: str) -> date:
+    """Parse a command-line argument as a date."""
     try:
         return date.fromisoformat(text)
     except ValueError:
@@ -19,8 +18,10 @@ def iso_date(text: str) -> date:
 
 
 def parse_threshold(text: str) -> Decimal:
+    """Parse a command-line argument as a liquidity threshold in MWh."""
     try:
-        if 0 <= (threshold := Decimal(text)) < 10**9:
+        threshold = Decimal(text)
+        if 0 <= threshold < 10**9:
             return threshold
     except InvalidOperation:
         pass
@@ -28,6 +29,7 @@ def parse_threshold(text: str) -> Decimal:
 
 
 def read_json(content: bytes) -> Any:
+    """Parse JSON with Decimals in place of floats, or raise Refused."""
     try:
         return loads(content)
     except (ValueError, RecursionError) as error:

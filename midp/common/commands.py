@@ -1,4 +1,4 @@
-"""What the commands share."""
+"""What the management commands share."""
 
 import os
 import sys
@@ -25,7 +25,10 @@ class PortalCommand(BaseCommand):
 
 @contextmanager
 def progress(total: int, unit: str) -> Iterator[Callable[[int], object]]:
-    """A bar on a terminal, and nothing in a log. Call the result with how much is done."""
+    """Show a progress bar if standard error is a terminal.
+
+    Yields a function to call with how much has been done so far.
+    """
     if not sys.stderr.isatty():
         yield lambda done: None
         return
@@ -36,7 +39,11 @@ def progress(total: int, unit: str) -> Iterator[Callable[[int], object]]:
 
 
 def stop_printing() -> None:
-    """Whoever was reading has gone, as `head` does. Python would complain again on its way out."""
+    """Send standard output and error to the null device if their pipe has closed.
+
+    Call it when the reader has gone, as `head` does. Otherwise Python reports the broken pipe again
+    as it exits.
+    """
     for stream in (sys.stdout, sys.stderr):
         try:
             stream.flush()

@@ -17,9 +17,10 @@ else:
 
 
 class ExactDecimalField(DecimalColumn):
-    """Stored as a whole number of its last place, because SQLite keeps decimals as floats.
+    """A Decimal that is stored as a whole number of its last decimal place.
 
-    So 41.25 with two places is 4125 in SQL, and sums and comparisons are exact.
+    So 41.25 with two places is 4125 in SQL, and sums and comparisons are exact. SQLite would keep
+    an ordinary decimal column as a float.
     """
 
     empty_strings_allowed = False
@@ -33,10 +34,10 @@ class ExactDecimalField(DecimalColumn):
         name, path, args, kwargs = super().deconstruct()
         return name, path, args, {**kwargs, "places": self.places}
 
-    def db_type(self, connection: Any) -> str:
+    def db_type(self, connection: object) -> str:
         return "bigint"
 
-    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+    def from_db_value(self, value: int | None, *_: object) -> Decimal | None:
         return None if value is None else Decimal(value).scaleb(-self.places)
 
     def to_python(self, value: Any) -> Decimal | None:
@@ -48,6 +49,7 @@ class ExactDecimalField(DecimalColumn):
             raise ValidationError("Enter a number.", code="invalid") from None
 
     def get_prep_value(self, value: Any) -> int | None:
+        """Return the whole number to store. Raises ValueError rather than round."""
         number = self.to_python(value)
         if number is None:
             return None

@@ -1,3 +1,5 @@
+"""Pausing Python's garbage collector while a large file is read."""
+
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -5,7 +7,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A large file makes many objects and no cycles, so the collector would search them in vain."""
+    """Turn off the cyclic garbage collector until the block ends.
+
+    A large file makes many objects and no cycles, so the collector would search them in vain.
+    """
     running = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""The single order in which things are received, approved and cut off."""
+"""The ledger: one lock that puts everything received, approved and cut off in a single order."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,8 +9,8 @@ from django.db import connection, transaction
 Clock = Callable[[], datetime]
 
 _LOCK_KEY = 0x4D494450  # "MIDP"
-LONGEST_WAIT = "20s"  # For the lock. Then the request gets 503.
-LONGEST_PAUSE = "45s"  # Of its holder. Then the server ends that session, and frees the lock.
+LONGEST_WAIT = "20s"  # A request that waits longer for the lock gets 503.
+LONGEST_PAUSE = "45s"  # If the holder idles longer, the server ends its session and frees the lock.
 # Set for the transaction alone, which is all that PgBouncer keeps.
 _TAKE_LOCK = """
     SELECT set_config('lock_timeout', %s, true),
@@ -21,11 +21,10 @@ _TAKE_LOCK = """
 
 @contextmanager
 def ledger(clock: Clock) -> Iterator[datetime]:
-    """A transaction that has the record to itself, and the instant at which it got it.
+    """Open a transaction that holds the ledger's lock, and yield the instant at which it got it.
 
-    The clock is read only once the lock is held. Otherwise a report could be stamped before a
-    run's cut-off and commit after the run had pinned its inputs. SQLite needs no lock of ours:
-    its transactions are immediate, so they already take turns.
+    The clock is read only once the lock is held. Otherwise a report could be stamped before a run's
+    cut-off and commit after the run had pinned its inputs.
     """
     with locked():
         yield clock()
@@ -33,6 +32,10 @@ def ledger(clock: Clock) -> Iterator[datetime]:
 
 @contextmanager
 def locked() -> Iterator[None]:
+    """Open a transaction that holds the ledger's lock, without reading the clock.
+
+    SQLite needs no lock of ours: its transactions are immediate, so they already take turns.
+    """
     with transaction.atomic():
         if connection.vendor == "postgresql":
             with connection.cursor() as cursor:

@@ -6,10 +6,12 @@ from django.db import models
 
 
 class Immutable(Exception):
-    """Something tried to change or delete a record that must stay as it is."""
+    """Raised on an attempt to change or delete a record that must stay as it is."""
 
 
 class AppendOnlyQuerySet(models.QuerySet[Any]):
+    """A queryset whose `update` and `delete` raise Immutable."""
+
     def update(self, **kwargs: Any) -> NoReturn:
         raise Immutable(f"{self.model._meta.verbose_name_plural} are never changed")
 
@@ -18,6 +20,8 @@ class AppendOnlyQuerySet(models.QuerySet[Any]):
 
 
 class AppendOnly(models.Model):
+    """A record that can be created, and never changed or deleted."""
+
     objects = AppendOnlyQuerySet.as_manager()
 
     class Meta:

@@ -1,5 +1,6 @@
-"""The parts from which each subject declares its requests, for its pages and its API alike."""
+"""Form fields, forms and filters from which subjects declare requests, for pages and API alike."""
 
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from typing import Any
 
@@ -15,6 +16,7 @@ from settlement import calendar
 
 
 def day_field(label: str, **options: Any) -> forms.DateField:
+    """Return a form field with a date picker, for a day that the settlement calendar covers."""
     return forms.DateField(
         label=label,
         widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
@@ -24,7 +26,7 @@ def day_field(label: str, **options: Any) -> forms.DateField:
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refused) -> None:
-    """Put each error beside the field that it is about, or else at the top."""
+    """Add a refusal's errors to a form, each beside the field that it names or else at the top."""
     for finding in refusal.findings:
         if finding.is_error:
             column = "reason" if finding.code == "reason_required" else finding.column
@@ -32,6 +34,8 @@ def show_refusal(form: forms.BaseForm, refusal: Refused) -> None:
 
 
 class ReasonForm(forms.Form):
+    """Asks why something is being done."""
+
     reason = forms.CharField(
         max_length=2000,
         widget=forms.Textarea({"rows": 3}),
@@ -44,9 +48,14 @@ _Days: Any = type("_Days", (forms.Form,), {"from": day_field("From"), "to": day_
 
 
 class RangeForm(_Days):
-    """Two Settlement Days, both included, which default to the ones given."""
+    """Asks for a range of Settlement Days, with both ends included.
 
-    def __init__(self, query: Any, first: date, last: date, *, longest: int | None) -> None:
+    `first` and `last` are the defaults, and `longest` is the most days that may be asked for.
+    """
+
+    def __init__(
+        self, query: Mapping[str, object], first: date, last: date, *, longest: int | None
+    ) -> None:
         given = {name: value for name, value in query.items() if value}
         super().__init__({"from": first, "to": last} | given)
         self.longest = longest
@@ -67,11 +76,17 @@ CLOCK_SKEW = timedelta(minutes=5)
 
 
 def check_past(instant: datetime) -> None:
+    """Raise ValidationError for an instant in the future or before the calendar starts.
+
+    A caller's clock may be up to `CLOCK_SKEW` ahead of ours.
+    """
     if not calendar.day_start(calendar.FIRST_DAY) <= instant <= timezone.now() + CLOCK_SKEW:
         raise forms.ValidationError(f"Give an instant from {calendar.FIRST_DAY} to now.")
 
 
 class AsOfForm(forms.Form):
+    """Asks for an instant in the past at which to answer."""
+
     as_of = forms.DateTimeField(
         label="As it stood at (UK time)",
         required=False,
@@ -81,16 +96,22 @@ class AsOfForm(forms.Form):
 
 
 class IdFilter(django_filters.NumberFilter):
+    """A filter on an id, which takes only whole numbers."""
+
     field_class = forms.IntegerField
 
 
 class DayRangeFilter(django_filters.FilterSet):
-    """`from` and `to`, both included, on the Settlement Day that `day_field` reaches."""
+    """Filters records by Settlement Day, with `from` and `to` both included.
+
+    `day_field` is the look-up from a record to its day.
+    """
 
     day_field = "settlement_date"
 
     @classmethod
-    def get_filters(cls) -> Any:
+    def get_filters(cls) -> dict[str, django_filters.Filter]:
+        """Declare `from` and `to`. They do nothing here: `filter_queryset` applies them."""
         bounds = {"from": "The first Settlement Day", "to": "The last Settlement Day"}
         return super().get_filters() | {
             name: django_filters.DateFilter(label=label, method=lambda records, *_: records)

@@ -1,0 +1,1 @@
+"""What every page shares: form helpers, URL converters and links to other days."""

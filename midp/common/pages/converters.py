@@ -1,4 +1,4 @@
-"""Parts of an address. One that does not convert is a page that does not exist."""
+"""Registers the `day` URL converter."""
 
 from datetime import date
 
@@ -9,6 +9,8 @@ from midp.common.findings import Refused
 
 
 class DayConverter:
+    """A Settlement Day in a URL. A date that the calendar does not cover gives 404."""
+
     regex = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
     def to_python(self, value: str) -> date:

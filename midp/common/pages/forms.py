@@ -8,22 +8,23 @@ from django.shortcuts import render
 
 
 def posted(request: HttpRequest) -> tuple[Any, ...]:
-    """A form's arguments: none, unless it has been sent."""
+    """Return the arguments that bind a form to a POST, or none for any other method."""
     return (request.POST, request.FILES) if request.method == "POST" else ()
 
 
 def ask(
     request: HttpRequest, form: forms.BaseForm, title: str, button: str, about: str = ""
 ) -> HttpResponse:
-    """A page that is one short form."""
+    """Render a page that is one short form. A bound form is taken to have failed, and gives 400."""
     context = {"form": form, "title": title, "button": button, "about": about}
     return render(request, "ask.html", context, status=400 if form.is_bound else 200)
 
 
 class FilterForm(forms.Form):
-    """Its fields are named for the look-ups that narrow a list."""
+    """A form that narrows a list. Each field is named for a queryset look-up."""
 
     def chosen(self) -> dict[str, Any]:
-        return (
-            {k: value for k, value in self.cleaned_data.items() if value} if self.is_valid() else {}
-        )
+        """Return the look-ups that were filled in, or none if the form is not valid."""
+        if not self.is_valid():
+            return {}
+        return {name: value for name, value in self.cleaned_data.items() if value}

@@ -11,6 +11,11 @@ from settlement.calendar import DAY, FIRST_DAY, LAST_DAY
 
 
 def ranges(form: BaseForm, request: HttpRequest) -> dict[str, dict[str, str]]:
+    """Return a template's context of links to other ranges of days, keyed by their labels.
+
+    It is empty unless the form is a valid RangeForm. A range that the form would refuse is left
+    out.
+    """
     if not isinstance(form, RangeForm) or not form.is_valid():
         return {}
     (first, last), today = form.days, timezone.localdate()
@@ -31,12 +36,14 @@ def ranges(form: BaseForm, request: HttpRequest) -> dict[str, dict[str, str]]:
     for name in query.keys() - form.fields.keys():
         del query[name]
     for label, (start, end) in offered.items():
-        if FIRST_DAY <= start <= end <= LAST_DAY and (end - start).days < (form.longest or 10**6):
+        is_too_long = form.longest and (end - start).days >= form.longest
+        if FIRST_DAY <= start <= end <= LAST_DAY and not is_too_long:
             query["from"], query["to"] = str(start), str(end)
             links[label] = f"?{query.urlencode()}"
     return {"links": links}
 
 
 def days_beside(day: date) -> list[tuple[str, date]]:
+    """Return the previous and next days, each with a label, where the calendar covers them."""
     sides = (("Previous day", day - DAY), ("Next day", day + DAY))
     return [(label, other) for label, other in sides if FIRST_DAY <= other <= LAST_DAY]
