@@ -1,26 +1,31 @@
 """Whether a BM Unit is delivering or offtaking, which chooses its ETLMO (V2.6.5)."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Literal
 
 from midp.common.findings import Details, Finding, refuse_errors
 from settlement.reading import MAX_FAULTS, shown
 
 DIRECTIONS = ("delivering", "offtaking")
-SIDES = ("offers", "bids")
+Side = Literal["offers", "bids"]
+SIDES: tuple[Side, Side] = ("offers", "bids")
 
 
-def take_directions(data: dict[str, Any], place: str) -> tuple[dict[str, Any], list[str]]:
-    """A period without its actions' `direction`, and the units that are said to be offtaking.
+def take_directions(data: Mapping[str, object], place: str) -> tuple[dict[str, object], list[str]]:
+    """Return a copy of a period without its actions' `direction`, and the offtaking BM Units.
 
+    An unknown or contradictory direction raises Refused, with `place` as the period's path.
     Anything else that is wrong with the period is left for its parser to report.
     """
-    rest, findings = dict(data), list[Finding]()
-    said: dict[str, str] = {}
+    period, findings = dict(data), list[Finding]()
+    directions: dict[str, object] = {}  # By BM Unit.
     for side in SIDES:
-        if not isinstance(data.get(side), list):
+        given = data.get(side)
+        if not isinstance(given, list):
             continue
-        rest[side] = [dict(each) if isinstance(each, dict) else each for each in data[side]]
-        for index, action in enumerate(rest[side]):
+        actions = [dict(each) if isinstance(each, dict) else each for each in given]
+        period[side] = actions
+        for index, action in enumerate(actions):
             if len(findings) > MAX_FAULTS:
                 break
             if not isinstance(action, dict) or "direction" not in action:
@@ -33,8 +38,11 @@ def take_directions(data: dict[str, Any], place: str) -> tuple[dict[str, Any], l
             if direction not in DIRECTIONS:
                 message = "Give the direction as delivering or offtaking, or leave it out."
                 findings.append(Finding.error("bad_direction", message, **where))
-            elif isinstance(unit, str) and said.setdefault(unit, direction) != direction:
-                message = f"{shown(unit)} cannot both deliver and offtake in one period."
-                findings.append(Finding.error("conflicting_direction", message, **where))
+            elif isinstance(unit, str):
+                first_given = directions.setdefault(unit, direction)
+                if direction != first_given:
+                    message = f"{shown(unit)} cannot both deliver and offtake in one period."
+                    findings.append(Finding.error("conflicting_direction", message, **where))
     refuse_errors(findings)
-    return rest, sorted(unit for unit, direction in said.items() if direction == "offtaking")
+    offtaking = [unit for unit, direction in directions.items() if direction == "offtaking"]
+    return period, sorted(offtaking)

@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from django.http import HttpResponseBase
 
@@ -33,6 +32,7 @@ _NAMES_ITEMS = re.compile(r'"(?:item|type|side)"', re.IGNORECASE)
 
 
 def template(day: date) -> Rows:
+    """Yield the rows of a blank table of balancing data: a header, then a row for each period."""
     yield [column.title for column in TEMPLATE]
     for period in calendar.periods(day):
         yield [day, period]
@@ -47,12 +47,17 @@ def load_file(
     kind: BalancingKind,
     sheet: str | None = None,
 ) -> Loaded:
+    """Read a file of balancing data in whichever form it has, and load it, or raise Refused.
+
+    Findings about a table are given the line that they came from. `sheet` names the sheet of a
+    workbook to read.
+    """
     limits.check_size(len(content))
     table, warnings = None, list[Finding]()
     if _holds_a_stack(content):
         publications = stacks.Publications()
         warnings = publications.read(content, Budget())
-        body: Any = {"periods": _published_periods(day, publications)}
+        body: object = {"periods": _published_periods(day, publications)}
     elif (text := _json_body(content)) is not None:
         body = read_json(text)
     else:
@@ -68,7 +73,11 @@ def load_file(
 
 
 def _json_body(content: bytes) -> bytes | None:
-    """The file's JSON, unless it is a table. Raises Refused if it is too large to parse."""
+    """Return the file's text if it is JSON as the API takes it, or None if it is a table.
+
+    JSON with an item, type or side key is a table's rows. Raises Refused if the JSON is too large
+    to parse.
+    """
     budget = Budget()
     members = [data for _, data in archives.unpack(content, limits.MAX_BYTES, budget)]
     if len(members) > 1 or not workbooks.is_text(members[0]):
@@ -84,7 +93,10 @@ def _json_body(content: bytes) -> bytes | None:
 
 
 def _names_a_stack(content: bytes) -> bool:
-    """Search a slice at a time, as a TIBCO archive is too large to copy whole."""
+    """Say whether a text file has a heading or subject that only a published stack has.
+
+    It is searched a slice at a time, as a TIBCO archive is too large to copy whole.
+    """
     for start in range(0, len(content), _SEARCH_SLICE):
         overlapping = content[start : start + _SEARCH_SLICE + _LONGEST_NAME]
         if stacks.is_stack(overlapping.replace(b"\0", b"").decode("latin-1")):
@@ -93,6 +105,7 @@ def _names_a_stack(content: bytes) -> bool:
 
 
 def _holds_a_stack(content: bytes) -> bool:
+    """Say whether a file, or any file or sheet inside it, is a stack that Elexon published."""
     members = [data for _, data in archives.unpack(content, limits.MAX_BYTES)]
     if all(map(workbooks.is_text, members)):
         return any(map(_names_a_stack, members))
@@ -103,7 +116,8 @@ def _holds_a_stack(content: bytes) -> bool:
     return any(stacks.kind_of(part) is stacks.STACK for part in parts)
 
 
-def _published_periods(day: date, publications: stacks.Publications) -> list[dict[str, Any]]:
+def _published_periods(day: date, publications: stacks.Publications) -> list[dict[str, object]]:
+    """Return a day's published stacks as periods to load. Raises Refused if a side is absent."""
     periods = [each for each in publications.with_stacks() if each.settlement_date == day]
     if not periods:
         raise Refused.because("no_rows_for_date", f"The file has no stack for {day}.")
@@ -117,4 +131,5 @@ def _published_periods(day: date, publications: stacks.Publications) -> list[dic
 
 
 def balancing_template(day: date) -> HttpResponseBase:
+    """Return a day's blank table of balancing data as a CSV download."""
     return csv_download(f"balancing-{day}.csv", template(day))

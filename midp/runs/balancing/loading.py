@@ -1,9 +1,8 @@
-"""Loading the Transmission Company's balancing data, versioned like submissions."""
+"""Checking and storing the Transmission Company's balancing data. Each change is a new version."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
 
 from midp.access.models import Role, User
 from midp.access.permissions import Right
@@ -27,11 +26,20 @@ from settlement.shapes import PeriodJson
 
 SWEEP_INDICATIVE = "midp.runs.tasks.sweep_indicative"
 
+# The last two are ignored. They are allowed so that data which was read back can be loaded again.
+_BODY_KEYS = {"periods", "settlement_date", "missing_periods", "versions"}
+
 Given = dict[int, tuple[PeriodJson, list[str]]]  # By period: its data, and offtaking units.
 
 
 @dataclass(frozen=True)
 class Loaded:
+    """The result of a load.
+
+    If it would have changed nothing, `created` is false and `version` is the latest already stored.
+    `missing_periods` are those of the day that still have no data. `findings` are warnings.
+    """
+
     version: BalancingVersion
     created: bool
     missing_periods: list[int]
@@ -41,7 +49,7 @@ class Loaded:
 def standing_balancing(
     day: date, kind: BalancingKind = BalancingKind.SETTLEMENT, as_of: datetime | None = None
 ) -> dict[int, int]:
-    """For each period that has balancing data, the id of the latest."""
+    """Return the id of the latest BalancingPeriod for each of a day's periods that has one."""
     held = BalancingPeriod.objects.filter(version__settlement_date=day, version__kind=kind)
     if as_of:
         held = held.filter(version__received_at__lte=as_of)
@@ -57,7 +65,11 @@ def load_balancing(
     clock: Clock,
     kind: BalancingKind = BalancingKind.SETTLEMENT,
 ) -> Loaded:
-    """Store every period of `body`, which was read from `content`, or refuse them all."""
+    """Store the periods of `body` as a new version, or raise Refused and store none.
+
+    `content` is the file or request that `body` was parsed from, and is kept too. Periods left out
+    keep the data that they have. No version is made if nothing would change.
+    """
     given, findings = _read_body(day, body, kind)
     refuse_errors(findings)
     with ledger(clock) as now:
@@ -66,7 +78,8 @@ def load_balancing(
             id__in=[standing[number] for number in given if number in standing]
         )
         version = BalancingVersion.objects.filter(settlement_date=day, kind=kind).first()
-        created = {row.settlement_period: (row.data, row.offtaking) for row in replaced} != given
+        held = {row.settlement_period: (row.data, row.offtaking) for row in replaced}
+        created = held != given
         if created or version is None:
             version = BalancingVersion.objects.create(
                 kind=kind,
@@ -109,14 +122,9 @@ def _notify_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]
         )
 
 
-def _read_body(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[Finding]]:
-    shaped = (
-        isinstance(body, dict)
-        and body.keys()
-        <= {"periods", "settlement_date", "missing_periods", "versions"}  # As read back.
-        and isinstance(body.get("periods"), list)
-    )
-    if not shaped or not body["periods"]:
+def _read_body(day: date, body: object, kind: BalancingKind) -> tuple[Given, list[Finding]]:
+    """Return the valid periods of a body in the form to store, and all errors and warnings."""
+    if not isinstance(body, dict) or not _lists_periods(body):
         raise Refused.because("bad_request", 'Send {"periods": [...]} with at least one period.')
     periods: Given = {}
     with_tlm, rules = [], rules_on(day)
@@ -141,9 +149,8 @@ def _read_body(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[F
         periods[number] = period.as_json(), offtaking
         if any(action.tlm != 1 for action in period.offers + period.bids):
             with_tlm.append(number)
-            findings += (
-                implausible_tlms(period, **where) if kind == BalancingKind.SETTLEMENT else ()
-            )
+            if kind == BalancingKind.SETTLEMENT:
+                findings += implausible_tlms(period, **where)
         findings += [
             Finding.warning("bsad_inconsistent", sentence, clause="V2.5.3", **where)
             for sentence in period.bsad.inconsistencies()
@@ -156,7 +163,14 @@ def _read_body(day: date, body: Any, kind: BalancingKind) -> tuple[Given, list[F
     return periods, findings
 
 
+def _lists_periods(body: Mapping[str, object]) -> bool:
+    """Say whether a body has a list of at least one period, and no unknown key."""
+    periods = body.get("periods")
+    return body.keys() <= _BODY_KEYS and isinstance(periods, list) and bool(periods)
+
+
 def _read_period(day: date, data: object, place: str, rules: str) -> Period:
+    """Parse one period and check that the day's rules can price it, or raise Refused."""
     if not isinstance(data, dict):
         raise Refused.because("bad_request", "Each period must be a JSON object.", column=place)
     if "market_index" in data:
@@ -173,6 +187,7 @@ def _read_period(day: date, data: object, place: str, rules: str) -> Period:
 
 
 def _check_date(day: date, data: Mapping[str, object], place: str) -> list[Finding]:
+    """Return an error if `data` names a Settlement Day other than `day`."""
     if data.get("settlement_date", day.isoformat()) == day.isoformat():
         return []
     message = f"This is loaded for {day} but names another day. Correct the date or leave it out."
@@ -180,6 +195,7 @@ def _check_date(day: date, data: Mapping[str, object], place: str) -> list[Findi
     return [Finding.error("wrong_date", message, column=place, given=given, expected=str(day))]
 
 
+# The roles that may load each kind of data.
 LOADERS = {
     BalancingKind.SETTLEMENT: Right.LOAD_SETTLEMENT,
     BalancingKind.INDICATIVE: Right.LOAD_INDICATIVE,

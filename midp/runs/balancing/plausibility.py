@@ -1,4 +1,4 @@
-"""Balancing data that can be priced, but is more likely a slip."""
+"""Warnings about balancing data that can be priced but is probably a mistake."""
 
 from collections.abc import Iterator
 from decimal import Decimal
@@ -13,7 +13,10 @@ LOWEST_TLM, HIGHEST_TLM = Decimal("0.8"), Decimal("1.2")
 
 
 def implausible_tlms(period: Period, **where: Unpack[Place]) -> Iterator[Finding]:
-    """A warning at the first odd TLM of each side. `column` is the period's path."""
+    """Yield a warning for the first Transmission Loss Multiplier of each side that is far from 1.
+
+    The `column` in `where` is the period's path.
+    """
     for side, actions in (("offers", period.offers), ("bids", period.bids)):
         odd = [n for n, action in enumerate(actions) if not _is_usual(action.tlm)]
         if not odd:
@@ -21,11 +24,12 @@ def implausible_tlms(period: Period, **where: Unpack[Place]) -> Iterator[Finding
         tlm = actions[odd[0]].tlm
         meant = tlm / 100 if _is_usual(tlm / 100) else None
         advice = f"If it is a percentage, write {plain(meant)}." if meant else "Check it."
-        others = f" {len(odd) - 1:,} more of the period's {side} are as odd." * (len(odd) > 1)
+        if len(odd) > 1:
+            advice += f" {len(odd) - 1:,} more of the period's {side} are as odd."
         place: Place = {**where, "column": f"{where.get('column')}.{side}[{odd[0]}].tlm"}
         yield Finding.warning(
             "implausible_tlm",
-            f"A TLM of {plain(tlm)} is used as given, but a TLM is close to 1. {advice}{others}",
+            f"A TLM of {plain(tlm)} is used as given, but a TLM is close to 1. {advice}",
             given=plain(tlm),
             expected=plain(meant) if meant else f"{LOWEST_TLM} to {HIGHEST_TLM}",
             **place,

@@ -1,4 +1,8 @@
-"""Elexon's published stacks and prices, from Insights downloads or TIBCO archives. No Django."""
+"""Reading Elexon's published stacks and prices, from Insights downloads or TIBCO archives.
+
+A stack is the Offers or the Bids of one period, with what tagging left of each. The offline
+commands use this module, so it imports no Django.
+"""
 
 import re
 from collections.abc import Iterator
@@ -92,18 +96,30 @@ PRICES = FileKind(
     harmless=f"{_TIMES}|time|runtype|bsaddefaulted|(?:price)?derivationcode|marketprice.*"
     "|reservescarcityprice|replacementprice.*|total.*volume",
 )
+
+
+def _tibco_fields(kind: FileKind) -> dict[str, bool]:
+    """Return the TIBCO field of each of a kind's columns, and whether it is required."""
+    return {column.names.rpartition("|")[2].upper(): column.required for column in kind.columns}
+
+
+# The TIBCO messages that are read, by subject.
 _MESSAGES = {
-    "ISPSTACK": {c.names.rpartition("|")[2].upper(): c.required for c in STACK.columns},
-    "DISEBSP": {c.names.rpartition("|")[2].upper(): c.required for c in PRICES.columns},
+    "ISPSTACK": _tibco_fields(STACK),
+    "DISEBSP": _tibco_fields(PRICES),
     "MID": dict.fromkeys(("MI", "SD", "SP", "M1", "M2"), True),
 }
 
-Row = dict[str, Any]
+Row = dict[str, Any]  # By column key. Each value has the type that its column reads.
 
 
 @dataclass
 class Published:
-    """All that the files say of one period."""
+    """All that the files say of one period.
+
+    `stacks` has each side's rows, `prices` the row of system prices, and `market` the Market Index
+    Data by provider.
+    """
 
     settlement_date: date
     settlement_period: int
@@ -114,9 +130,12 @@ class Published:
     def rows(self, side: str) -> list[Row]:
         return list(self.stacks[side].values())
 
-    def balancing(self, *, scarcity: bool) -> dict[str, Any]:
-        """As a period to price, less its Market Index Data."""
-        data: dict[str, Any] = {
+    def balancing(self, *, scarcity: bool) -> dict[str, object]:
+        """Return the period's balancing data in the form that the engine takes.
+
+        `scarcity` says whether the rules have a Reserve Scarcity Price.
+        """
+        data: dict[str, object] = {
             "settlement_date": self.settlement_date.isoformat(),
             "settlement_period": self.settlement_period,
             **{side: [_action(row) for row in self.rows(side)] for side in self.stacks},
@@ -130,16 +149,23 @@ class Published:
 
 
 class Publications:
-    """Offers, bids, prices and Market Index Data may each come in a file of their own."""
+    """Collects published data by period, from any number of files.
+
+    Offers, Bids, prices and Market Index Data may each come in a file of their own.
+    """
 
     def __init__(self) -> None:
         self.periods: dict[tuple[date, int], Published] = {}
 
     def with_stacks(self) -> list[Published]:
+        """Return the periods that have at least one Offer or Bid, in order."""
         return [each for _, each in sorted(self.periods.items()) if any(each.stacks.values())]
 
     def read(self, content: bytes, budget: Budget | None = None) -> list[Finding]:
-        """The warnings, or Refused. A later file replaces an earlier's side or price."""
+        """Add a file's data and return its warnings, or raise Refused.
+
+        A side or a price that an earlier file gave for the same period is replaced.
+        """
         log, budget = FindingLog(), budget or Budget.unlimited()
         archive = partial(_tibco_parts, budget)
         parts = read_parts(
@@ -153,7 +179,10 @@ class Publications:
             else:
                 table = TableReader(part, kind, log)
                 table.read_whole()
-                (self._add_stack_rows if kind is STACK else self._add_prices)(table)
+                if kind is STACK:
+                    self._add_stack_rows(table)
+                else:
+                    self._add_prices(table)
         log.refuse_errors()
         return log.findings()
 
@@ -161,42 +190,49 @@ class Publications:
         return self.periods.setdefault((day, period), Published(day, period))
 
     def _add_stack_rows(self, table: TableReader) -> None:
-        begun: dict[tuple[date, int, str], dict[object, RowOrigin]] = {}
+        # For each stack that this table has started, where each of its rows came from.
+        origins: dict[tuple[date, int, str], dict[object, RowOrigin]] = {}
         for index, row in _rows(table):
             side, sequence = _side(row), row["sequence"]
             stack = self._period(row["day"], row["period"]).stacks[side]
             place = row["day"], row["period"], side
             # In an archive, a stack that is published again starts from its first row again.
-            if place not in begun or (row["side"] and sequence == 1):
+            if place not in origins or (row["side"] and sequence == 1):
                 stack.clear()
-                begun[place] = {}
-            name = row["id"], row["acceptance"], row["pair"]
-            key = (sequence, *name) if sequence or row["acceptance"] else len(stack)
+                origins[place] = {}
+            # Without either number, two like rows cannot be shown to be one action.
+            is_identified = sequence or row["acceptance"]
+            identity = sequence, row["id"], row["acceptance"], row["pair"]
+            key = identity if is_identified else len(stack)
             if key in stack:  # Downloads that were joined may overlap.
-                said = None if stack[key] == row else (_describe(stack[key]), _describe(row))
+                earlier = stack[key]
+                differing = None if earlier == row else (_describe(earlier), _describe(row))
                 subject = f"{row['day']} period {row['period']}'s row for {excerpt(row['id'])}"
-                table.log.repeat(subject, begun[place][key], table.line(index), said)
-            stack[key], begun[place][key] = row, table.origin(index)
+                table.log.repeat(subject, origins[place][key], table.line(index), differing)
+            stack[key] = row
+            origins[place][key] = table.origin(index)
 
     def _add_prices(self, table: TableReader) -> None:
         origins: dict[tuple[date, int], RowOrigin] = {}
         for index, row in _rows(table):
-            published = self._period(*(place := (row["day"], row["period"])))
-            # An archive holds each publication in turn, and the last stands.
-            if place in origins and table.heading("sbp") != "PB":
-                was, now = (
-                    f"SBP {each['sbp']}, SSP {each['ssp']}" for each in (published.prices, row)
-                )
-                said = None if published.prices == row else (was, now)
-                table.log.repeat(
-                    "{} period {}".format(*place), origins[place], table.line(index), said
-                )
-            published.prices, origins[place] = row, table.origin(index)
+            day, period = row["day"], row["period"]
+            published = self._period(day, period)
+            # A TIBCO archive, whose heading is PB, holds each publication in turn. The last stands.
+            if (day, period) in origins and table.heading("sbp") != "PB":
+                differing = None
+                if published.prices != row:
+                    differing = _describe_prices(published.prices), _describe_prices(row)
+                subject = f"{day} period {period}"
+                table.log.repeat(subject, origins[day, period], table.line(index), differing)
+            published.prices = row
+            origins[day, period] = table.origin(index)
 
     def _add_report(self, part: Part, log: FindingLog) -> None:
+        """Add a part that holds Market Index Data, reading it as a provider's report is read."""
         own = FindingLog()
         try:
-            if part.top[0][1][:1] == ["MI"]:  # In an archive, the last word on a period stands.
+            _, first_row = part.top[0]
+            if first_row[:1] == ["MI"]:  # In a TIBCO archive, a period's last message stands.
                 latest = {}
                 for line, row in part.records():
                     latest[tuple(row[:3])] = line, row
@@ -215,42 +251,48 @@ class Publications:
 
 
 def score(record: Record) -> int:
+    """Rate a record as the header of a stack, of system prices or of Market Index Data."""
     return max(kind.score(record) for kind in (STACK, PRICES, REPORT))
 
 
 def kind_of(part: Part) -> FileKind:
-    for kind, mark in ((STACK, "price"), (PRICES, "sbp"), (PRICES, "ssp")):
+    """Tell from a part's headings whether it is a stack or prices. Anything else is a report."""
+    for kind, telling_key in ((STACK, "price"), (PRICES, "sbp"), (PRICES, "ssp")):
         for _, row in part.top:
-            if any(
-                heading.column.key == mark for _, heading in kind.recognised(row[:WIDEST_HEADER])
-            ):
+            headings = kind.recognised(row[:WIDEST_HEADER])
+            if any(heading.column.key == telling_key for _, heading in headings):
                 return kind
     return REPORT
 
 
 def is_stack(text: str) -> bool:
+    """Say whether text has a heading or a TIBCO subject that only a published stack has."""
     return bool(re.search(r"original[ _-]?price|SYSTEM\.ISPSTACK", text, re.I))
 
 
 def _rows(table: TableReader) -> Iterator[tuple[int, Row]]:
-    """The sound rows, in the form in which a period is given to the engine."""
+    """Return the index and values of each row that has no fault, typed as a Row."""
     return table.rows()
 
 
 def _side(row: Row) -> str:
-    """Insights leaves the side to the address, so there the sign tells it."""
-    is_offer = row["side"] == "O" if row["side"] else (row["volume"] or row["pair"] or 1) > 0
-    return "offers" if is_offer else "bids"
+    """Return "offers" or "bids". An Insights download does not say which, so the sign decides."""
+    if row["side"]:
+        return "offers" if row["side"] == "O" else "bids"
+    signed = row["volume"] or row["pair"] or 0
+    return "bids" if signed < 0 else "offers"
 
 
-def _action(row: Row) -> Row:
-    accepted = row["pair"] is not None
+def _action(row: Row) -> dict[str, object]:
+    """Return a stack's row as an action for the engine. A row with no pair is a BSAD item."""
+    is_acceptance = row["pair"] is not None
+    name = {"bm_unit": row["id"], "pair": row["pair"]} if is_acceptance else {"bsad_id": row["id"]}
     return {
-        **({"bm_unit": row["id"], "pair": row["pair"]} if accepted else {"bsad_id": row["id"]}),
-        "acceptance": row["acceptance"] if accepted else None,
+        **name,
+        "acceptance": row["acceptance"] if is_acceptance else None,
         "volume": row["volume"],
         "price": row["price"],
-        "tlm": (row["tlm"] or ONE) if accepted else ONE,
+        "tlm": (row["tlm"] or ONE) if is_acceptance else ONE,
         **{flag: bool(row.get(flag)) for flag in FLAGS},
     }
 
@@ -259,7 +301,12 @@ def _describe(row: Row) -> str:
     return f"{row['volume']} MWh at {row['price']}"
 
 
+def _describe_prices(row: Row) -> str:
+    return f"SBP {row['sbp']}, SSP {row['ssp']}"
+
+
 def _tibco_parts(budget: Budget, content: bytes, packed: bool) -> list[Part] | None:
+    """Read a TIBCO archive as one table for each kind of message. Return None for another file."""
     if not workbooks.is_text(content) or not tibco.is_tibco(opening(content)):
         return None
     parts = []

@@ -1,10 +1,9 @@
-"""Balancing data as a table, with one row for each action or figure of a period."""
+"""Reading balancing data from a table that has one row for each action or figure of a period."""
 
 import re
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from typing import Any
 
 from midp.common.findings import Finding
 from midp.reading import cells, numbers
@@ -109,26 +108,54 @@ BALANCING = FileKind(
 )
 
 
+_Fields = dict[str, object]  # The filled cells of a row, or the JSON object made from them.
+
+
+class _Period:
+    """The JSON of one period as it is built up, and its path in the body that will be loaded."""
+
+    def __init__(self, number: object, index: int) -> None:
+        self.number = number
+        self.path = f"periods[{index}]"
+        self.json: _Fields = {"settlement_period": number}
+        self.bsad: _Fields = {}
+        self._lists: dict[str, list[_Fields]] = {}
+
+    def append(self, key: str, entry: _Fields) -> str:
+        """Add an entry to the list under `key`, such as "offers", and return the entry's path."""
+        entries = self._lists.setdefault(key, [])
+        entries.append(entry)
+        self.json[key] = entries
+        return f"{self.path}.{key}[{len(entries) - 1}]"
+
+
 class Tabulated:
-    """A file's periods as JSON has them, and the line from which each part came. Raises Refused."""
+    """A table of balancing data, read into `periods` in the JSON form that the API takes.
+
+    It remembers the line that each part came from, so that findings about the JSON can name it. A
+    table with an error raises Refused, and the warnings are in `log`.
+    """
 
     def __init__(self, day: date, content: bytes, sheet: str | None = None) -> None:
         self.day, self.log = day, FindingLog()
-        self._periods: dict[int, dict[str, Any]] = {}
-        self._origins: dict[str, RowOrigin] = {}
-        self._actions: dict[tuple[object, ...], tuple[RowOrigin, dict[str, Any]]] = {}
+        self._periods: dict[object, _Period] = {}  # By number.
+        self._origins: dict[str, RowOrigin] = {}  # By path in the JSON.
+        # The first row with each identity, by which a later one is known to be a repeat.
+        self._first_rows: dict[tuple[object, ...], tuple[RowOrigin, _Fields]] = {}
         for table in read_tables(content, BALANCING, self.log, sheet=sheet):
             self._sides_without_price_column: set[str] = set()
             for index, row in table.rows():
-                self._add_row(table, index, {k: v for k, v in row.items() if v is not None})
+                filled: _Fields = {key: value for key, value in row.items() if value is not None}
+                self._add_row(table, table.origin(index), filled)
             # A period whose every action is cancelled has none, and must replace any that had.
             for void in table.voided:
                 number = void["settlement_period"]
                 if isinstance(number, int) and void.get("settlement_date") in (None, day):
-                    self._periods.setdefault(number, {"settlement_period": number})
-        self.periods = list(self._periods.values())
+                    self._periods.setdefault(number, _Period(number, len(self._periods)))
+        self.periods = [period.json for period in self._periods.values()]
 
     def on_its_line(self, finding: Finding) -> Finding:
+        """Return a finding about a path in `periods` as one about the table's line and column."""
         path = finding.column or ""
         while path not in self._origins and "." in path:
             path = path.rpartition(".")[0]
@@ -139,122 +166,148 @@ class Tabulated:
         column = re.sub(r".*\.", "", finding.column or "")
         return replace(finding, line=line, column=column, message=message)
 
-    def _add_row(self, table: TableReader, index: int, row: dict[str, Any]) -> None:
-        origin = table.origin(index)
-        if (own := row.pop("settlement_date", self.day)) != self.day:
-            message = f"This row is for {own}, but the file is being loaded for {self.day}."
+    def _add_row(self, table: TableReader, origin: RowOrigin, row: _Fields) -> None:
+        """Add a row to its period, as whatever its Item says that it is."""
+        day = row.pop("settlement_date", self.day)
+        if day != self.day:
+            message = f"This row is for {day}, but the file is being loaded for {self.day}."
             self.log.error(
-                "wrong_date", message, line=origin.line, given=str(own), expected=str(self.day)
+                "wrong_date", message, line=origin.line, given=str(day), expected=str(self.day)
             )
             return
-        number, item = row.pop("settlement_period"), row.pop("item")
-        if number not in self._periods:
-            self._origins[f"periods[{len(self._periods)}]"] = origin
-        period = self._periods.setdefault(number, {"settlement_period": number})
-        place = f"periods[{list(self._periods).index(number)}]"
-        name = row.pop("id", None)
+        period = self._period(row.pop("settlement_period"), origin)
+        item, event_id = str(row.pop("item")), row.pop("id", None)
         if item == "demand_control":
-            events = period.setdefault(item, [])
-            event = _read_demand_control(name, row)
-            first, earlier = self._actions.setdefault(
-                (number, item, event.get("id")), (origin, event)
-            )
-            if earlier is event:
-                self._origins[f"{place}.{item}[{len(events)}]"] = origin
-                events.append(event)
-            else:
-                said = None if earlier == event else (_describe(earlier), _describe(event))
-                self.log.repeat(f"Period {number}'s demand control", first, origin.line, said)
+            self._add_demand_control(period, origin, _read_demand_control(event_id, row))
         elif item in _SIDES:
-            action = self._read_action(table, origin, item, row)
-            if not self._is_repeat(origin, number, item, action):
-                actions = period.setdefault(f"{item}s", [])
-                self._origins[f"{place}.{item}s[{len(actions)}]"] = origin
-                actions.append(action)
-        elif {k for k, v in row.items() if v is not False or k == "value"} != (
-            set() if item == "none" else {"value"}
-        ):
-            wanted = "nothing else" if item == "none" else "a Value and nothing else"
-            self.log.error("bad_item", f"A row for {item} takes {wanted}.", line=origin.line)
-        elif item != "none":
-            if item == "stor_window" and row["value"] in (0, 1):
-                row["value"] = bool(row["value"])
-            figures = period.setdefault("bsad", {}) if item in Bsad._fields else period
-            path = f"{place}.{'' if figures is period else 'bsad.'}{item}"
-            if item in figures:
-                said = (
-                    None
-                    if figures[item] == row["value"]
-                    else (str(figures[item]), str(row["value"]))
-                )
-                self.log.repeat(f"Period {number}'s {item}", self._origins[path], origin.line, said)
-            else:
-                figures[item], self._origins[path] = row["value"], origin
+            self._add_action(period, origin, item, self._read_action(table, origin, item, row))
+        elif item == "none":
+            if _columns_used(row):
+                self.log.error("bad_item", "A row for none takes nothing else.", line=origin.line)
+        elif _columns_used(row) == {"value"}:
+            self._add_figure(period, origin, item, row["value"])
+        else:
+            message = f"A row for {item} takes a Value and nothing else."
+            self.log.error("bad_item", message, line=origin.line)
+
+    def _period(self, number: object, origin: RowOrigin) -> _Period:
+        """Return the period with this number, starting it at `origin` if it is new."""
+        if number not in self._periods:
+            period = _Period(number, len(self._periods))
+            self._periods[number] = period
+            self._origins[period.path] = origin
+        return self._periods[number]
+
+    def _add_demand_control(self, period: _Period, origin: RowOrigin, event: _Fields) -> None:
+        identity = (period.number, "demand_control", event.get("id"))
+        first, earlier = self._first_rows.setdefault(identity, (origin, event))
+        if earlier is event:
+            path = period.append("demand_control", event)
+            self._origins[path] = origin
+        else:
+            subject = f"Period {period.number}'s demand control"
+            self.log.repeat(subject, first, origin.line, _difference(earlier, event))
+
+    def _add_figure(self, period: _Period, origin: RowOrigin, item: str, value: object) -> None:
+        """Set one of the period's own figures, or one of its BSAD."""
+        if item == "stor_window" and value in (0, 1):
+            value = bool(value)
+        if item in Bsad._fields:
+            period.json["bsad"] = period.bsad
+            figures, path = period.bsad, f"{period.path}.bsad.{item}"
+        else:
+            figures, path = period.json, f"{period.path}.{item}"
+        if item in figures:
+            differing = None if figures[item] == value else (str(figures[item]), str(value))
+            subject = f"Period {period.number}'s {item}"
+            self.log.repeat(subject, self._origins[path], origin.line, differing)
+        else:
+            figures[item] = value
+            self._origins[path] = origin
 
     def _read_action(
-        self, table: TableReader, origin: RowOrigin, side: str, row: dict[str, Any]
-    ) -> dict[str, Any]:
-        """A side may have its price and its volume in columns of its own."""
-        other = _SIDES[side == "offer"]
-        if (
-            not table.columns.keys() & {"price", f"{side}_price"}
-            and side not in self._sides_without_price_column
-        ):
+        self, table: TableReader, origin: RowOrigin, side: str, row: _Fields
+    ) -> _Fields:
+        """Return an offer's or a bid's row as an action for the engine."""
+        has_price_column = table.columns.keys() & {"price", f"{side}_price"}
+        if not has_price_column and side not in self._sides_without_price_column:
             self._sides_without_price_column.add(side)
             self.log.add(missing_column(BALANCING["price"], table.headings, table.header.line))
         for figure in ("price", "volume"):
-            own, theirs = row.pop(f"{side}_{figure}", None), row.pop(f"{other}_{figure}", None)
-            if own is not None and row.setdefault(figure, own) != own:
-                message = f"The {side} has two {figure}s, {row[figure]} and {own}. Keep one."
-                self.log.error(
-                    "column_disagrees",
-                    message,
-                    line=origin.line,
-                    column=table.heading(f"{side}_{figure}"),
-                )
-            if theirs:
-                # A pair has both prices, so the other is only unused. A volume would be lost.
-                harmless = figure == "price" and figure in row
-                (self.log.warning if harmless else self.log.error)(
-                    "column_ignored" if harmless else "column_disagrees",
-                    f"This row is for the {side}, so its {other} {figure} was not read.",
-                    line=origin.line,
-                    column=table.heading(f"{other}_{figure}"),
-                )
+            self._merge_side_columns(table, origin, side, figure, row)
         if row.pop("system_flag", False):
             row["so_flag"] = True
-        return {"price": None} | row
+        return {"price": None, **row}
 
-    def _is_repeat(self, origin: RowOrigin, number: int, side: str, action: dict[str, Any]) -> bool:
-        """Only an acceptance or a BSAD id can show that two like rows are one action."""
+    def _merge_side_columns(
+        self, table: TableReader, origin: RowOrigin, side: str, figure: str, row: _Fields
+    ) -> None:
+        """Move a cell such as Offer Price into `row[figure]`, and report the other side's cell."""
+        other = "bid" if side == "offer" else "offer"
+        own_key, other_key = f"{side}_{figure}", f"{other}_{figure}"
+        own_value, other_value = row.pop(own_key, None), row.pop(other_key, None)
+        if own_value is not None:
+            row.setdefault(figure, own_value)
+            if row[figure] != own_value:
+                message = f"The {side} has two {figure}s, {row[figure]} and {own_value}. Keep one."
+                column = table.heading(own_key)
+                self.log.error("column_disagrees", message, line=origin.line, column=column)
+        if other_value:
+            message = f"This row is for the {side}, so its {other} {figure} was not read."
+            column = table.heading(other_key)
+            # A pair has both prices, so the other is only unused. A volume would be lost.
+            if figure == "price" and "price" in row:
+                self.log.warning("column_ignored", message, line=origin.line, column=column)
+            else:
+                self.log.error("column_disagrees", message, line=origin.line, column=column)
+
+    def _add_action(self, period: _Period, origin: RowOrigin, side: str, action: _Fields) -> None:
+        """Add an offer or a bid to its period, unless it repeats an earlier row.
+
+        Only an acceptance number or a BSAD id can show that two like rows are one action. Without
+        either, both rows count and there is a warning.
+        """
         name = action.get("acceptance", action.get("bsad_id"))
-        naming = (
-            ("bm_unit", "pair", "acceptance", "bsad_id") if name is not None else sorted(action)
-        )
-        key = (number, side, *((each, action.get(each)) for each in naming))
-        first, earlier = self._actions.setdefault(key, (origin, action))
-        if earlier is action:
-            return False
-        if name is None:
+        keys = sorted(action) if name is None else ("bm_unit", "pair", "acceptance", "bsad_id")
+        identity = (period.number, side, *((key, action.get(key)) for key in keys))
+        first, earlier = self._first_rows.setdefault(identity, (origin, action))
+        if earlier is not action:
+            if name is not None:
+                subject = f"Period {period.number}'s {side} {excerpt(str(name))}"
+                self.log.repeat(subject, first, origin.line, _difference(earlier, action))
+                return
             message = (
                 f"This {side} is the same as that on line {first.line}. With no Acceptance to tell "
                 "them apart, both are counted."
             )
             self.log.warning("repeated_row", message, line=origin.line)
-            return False
-        said = None if earlier == action else (_describe(earlier), _describe(action))
-        self.log.repeat(f"Period {number}'s {side} {excerpt(str(name))}", first, origin.line, said)
-        return True
+        path = period.append(f"{side}s", action)
+        self._origins[path] = origin
 
 
-def _read_demand_control(name: str | None, row: dict[str, Any]) -> dict[str, Any]:
-    """It may borrow the template's BSAD Id or BM Unit for its id, and SO Flag for its own."""
-    name = name or row.pop("bsad_id", None) or row.pop("bm_unit", None)
+def _columns_used(row: _Fields) -> set[str]:
+    """Return the keys of a row's cells, less flags that are false. A false Value does count."""
+    return {key for key, value in row.items() if value is not False or key == "value"}
+
+
+def _read_demand_control(event_id: object, row: _Fields) -> _Fields:
+    """Return a row as a demand control event for the engine.
+
+    The template has no Id or System Flag, so BSAD Id or BM Unit may give the id, and SO Flag the
+    flag.
+    """
+    event_id = event_id or row.pop("bsad_id", None) or row.pop("bm_unit", None)
     if row.pop("so_flag", False):
         row["system_flag"] = True
-    return ({"id": name} if name else {}) | {k: v for k, v in row.items() if v is not False}
+    event = {key: value for key, value in row.items() if value is not False}
+    return {"id": event_id, **event} if event_id else event
 
 
-def _describe(action: dict[str, Any]) -> str:
+def _difference(earlier: _Fields, later: _Fields) -> tuple[str, str] | None:
+    """Describe each of two rows that name the same action, or return None if they agree."""
+    return None if earlier == later else (_describe(earlier), _describe(later))
+
+
+def _describe(action: _Fields) -> str:
     price = f" at {action['price']}" if "price" in action else ""
     return f"{action.get('volume')} MWh{price}"
