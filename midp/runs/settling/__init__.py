@@ -1,0 +1,1 @@
+"""Starting, calculating, comparing and voiding settlement runs, and choosing which is published."""

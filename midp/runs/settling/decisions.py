@@ -15,6 +15,8 @@ from settlement import calendar
 
 
 class Decision(NamedTuple):
+    """The Panel's decision as a caller gives it, before it is stored as a PanelDecision."""
+
     reference: str
     decision_date: date
     notification_date: date
@@ -24,6 +26,10 @@ class Decision(NamedTuple):
 def record_decision(
     run: Run, decision: Decision, *, recorded_by: User | None, clock: Clock
 ) -> PanelDecision:
+    """Record the Panel's decision for an ad hoc run, and tell Parties, BSCCo and the agents.
+
+    Raises Refused if the run is not ad hoc, is void or has a decision, or if a date is wrong.
+    """
     with ledger(clock) as now:
         _check_decision(run, decision, calendar.settlement_day(now))
         recorded = PanelDecision.objects.create(
@@ -45,6 +51,7 @@ def record_decision(
 
 
 def decision_warnings(run: Run) -> list[Finding]:
+    """Return a warning if the run is ad hoc, is not void and still lacks its decision."""
     if run.run_type != RunType.AH or hasattr(run, "decision") or hasattr(run, "voiding"):
         return []
     message = (

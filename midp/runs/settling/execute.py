@@ -1,4 +1,4 @@
-"""Working out a run from the inputs that it pinned. Safe to repeat, and to do twice at once."""
+"""Calculating a run from its pinned inputs. It is safe to repeat, or to do twice at once."""
 
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -31,6 +31,7 @@ LEASE = timedelta(seconds=30)
 
 
 def pinned_thresholds(run: Run) -> Thresholds:
+    """Return the liquidity thresholds that a run pinned, by provider and period."""
     return {
         provider: {period: Decimal(volume) for period, volume in enumerate(volumes, start=1)}
         for provider, volumes in run.thresholds.items()
@@ -38,19 +39,27 @@ def pinned_thresholds(run: Run) -> Thresholds:
 
 
 def pinned_standing(run: Run) -> Standing:
-    """A run replays as the revision that finished it. In the first, a later import won."""
+    """Return which submitted values stand among the reports that a run pinned.
+
+    A run replays under the revision that finished it. In revision 1 the latest report won whatever
+    its origin, so a later import could override a provider's own.
+    """
     return standing_in(run.reports.all(), by_origin=run.revision != 1)
 
 
 def pinned_market(run: Run, instead: Thresholds | None = None) -> list[EffectivePeriod]:
-    """Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b))."""
+    """Return each period's effective Market Index Data for a run.
+
+    Whatever had not arrived by the cut-off is deemed zero (T4.4.4B(b)). Give `instead` to see the
+    effect of other thresholds.
+    """
     thresholds = pinned_thresholds(run) if instead is None else instead
     standing = pinned_standing(run)
     return effective_periods(run.settlement_date, thresholds, standing, due=lambda _: True)
 
 
 def replay(run: Run) -> list[SettledJson]:
-    """Every period's result, from the pinned inputs alone."""
+    """Calculate every period's result from the run's pinned inputs alone. Nothing is stored."""
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
     return [
         price_with_market(
@@ -65,6 +74,7 @@ def replay(run: Run) -> list[SettledJson]:
 
 
 def explain(run: Run, period: int) -> SettledJson:
+    """Calculate one period of a run again, and return its result with the steps."""
     balancing = run.balancing.get(settlement_period=period).data
     market = pinned_market(run)[period - 1]
     return price_with_market(
@@ -73,11 +83,16 @@ def explain(run: Run, period: int) -> SettledJson:
 
 
 def pinned_period(run: Run, period: int) -> dict[str, object]:
+    """Return one period of a run as the engine takes it, with its Market Index Data."""
     balancing = run.balancing.get(settlement_period=period).data
     return with_market(balancing, pinned_market(run)[period - 1])
 
 
 def execute(run_id: int, *, clock: Clock) -> None:
+    """Calculate a run and store its results, or mark it failed if its inputs cannot be priced.
+
+    It does nothing if the run has finished or another worker holds its lease.
+    """
     unfinished = Run.objects.unfinished()
     if not take_lease(
         unfinished, run_id, "claimed_until", LEASE, clock(), status=RunStatus.RUNNING
@@ -93,7 +108,7 @@ def execute(run_id: int, *, clock: Clock) -> None:
 
 
 def requeue_unfinished(now: datetime) -> None:
-    """Ring again for runs whose message was lost or whose worker died."""
+    """Queue again the runs whose message was lost or whose worker died."""
     unclaimed = not_leased(Run.objects.unfinished(), "claimed_until", now)
     for run_id in unclaimed.order_by("id").values_list("id", flat=True)[:100]:
         enqueue(EXECUTE_RUN, run_id)
@@ -102,6 +117,7 @@ def requeue_unfinished(now: datetime) -> None:
 def _finish(
     run: Run, status: RunStatus, clock: Clock, *, results: list[SettledJson], error: str = ""
 ) -> None:
+    """Store a run's outcome and send its notices, unless another worker has finished it first."""
     with ledger(clock) as now:
         outcome = {"status": status, "finished_at": now, "error": error, "revision": REVISION}
         if not Run.objects.unfinished().filter(id=run.id).exists():
@@ -146,6 +162,7 @@ def _notify_failed(run: Run, error: str, now: datetime) -> None:
 
 
 def _notify_absent_providers(run: Run, results: list[SettledJson], now: datetime) -> None:
+    """Send a notice for each nominated provider that was deemed zero in every period."""
     with_data = {
         each["provider"]
         for result in results

@@ -1,4 +1,4 @@
-"""What a run of a day would pin now, and what would be odd about it."""
+"""The inputs that a run would pin if it started now, and the warnings that it would get."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,6 +24,12 @@ from settlement.pricing import parameters
 
 @dataclass(frozen=True)
 class Inputs:
+    """What a run pins.
+
+    `thresholds` has each period's, by provider. `reports` and `balancing` are the ids of DayReport
+    and BalancingPeriod records.
+    """
+
     statement: Statement
     thresholds: dict[str, list[str]]
     reports: set[int]
@@ -33,13 +39,17 @@ class Inputs:
 
     @classmethod
     def pinned_by(cls, run: Run) -> "Inputs":
+        """Return the inputs that an existing run pinned."""
         reports, balancing = (
             set(related.values_list("id", flat=True)) for related in (run.reports, run.balancing)
         )
         return cls(run.statement, run.thresholds, reports, balancing, run.rules, run.parameters)
 
     def figures(self, day: date) -> object:
-        """All that the day's prices depend on, whichever versions and statement it came from."""
+        """Return the figures that the day's prices depend on, for comparing with another run's.
+
+        They are equal if the numbers are, whichever versions and statement those came from.
+        """
         thresholds = {
             provider: dict(enumerate(map(Decimal, by_period), start=1))
             for provider, by_period in self.thresholds.items()
@@ -58,7 +68,11 @@ class Inputs:
 
 @dataclass(frozen=True)
 class RunPreview:
-    """`lacking` has the periods with no value, by provider. `awaited` says if they are not late."""
+    """What would happen if a run started now.
+
+    `lacking` has the periods with no value, by provider. `awaited` has a warning for each of those
+    providers, if `deadline_at` has not passed. `warnings` are those that the run would keep.
+    """
 
     inputs: Inputs
     lacking: dict[str, list[int]]
@@ -68,11 +82,16 @@ class RunPreview:
 
     @property
     def is_early(self) -> bool:
+        """Whether the run would be cut off while a report is awaited and not yet due."""
         return bool(self.awaited)
 
     @property
     def to_confirm(self) -> list[Finding]:
-        """Deeming zero is lawful, and so no oddity, but a person may prefer to wait."""
+        """The warnings that a person must agree to before the run starts.
+
+        They include periods that will be deemed zero. That is lawful, so the run keeps no warning
+        of it, but a person may prefer to wait.
+        """
         deemed = [
             Finding.warning(
                 "market_index_missing",
@@ -88,18 +107,21 @@ class RunPreview:
 
 
 def preview_run(day: date, run_type: RunType, now: datetime) -> RunPreview:
-    """Raises Conflict if the day cannot be run at all."""
+    """Work out what a run started at `now` would pin and be warned of. Nothing is stored.
+
+    Raises Conflict if the day has not ended, or lacks balancing data or a statement.
+    """
     if now < (end := calendar.day_start(day + calendar.DAY)):
         message = f"{day} has not ended. It can be run from {local_text(end)}."
         raise Conflict.because("day_not_ended", message, settlement_date=day)
     terms = Terms.load()
     inputs = _current_inputs(day, terms)
     standing = standing_in(DayReport.between(day, day, Feed.DAILY))
-    lacking = {
-        provider: periods
-        for provider in inputs.thresholds
-        if (periods := sorted(set(calendar.periods(day)) - standing[provider, day].values.keys()))
-    }
+    lacking = {}
+    for provider in inputs.thresholds:
+        values = standing[provider, day].values
+        if periods := [period for period in calendar.periods(day) if period not in values]:
+            lacking[provider] = periods
     deadline_at = terms.daily_report_deadline(day)
     # An II run is never published, so it needs no warning that it will not be.
     publishable = run_type != RunType.II
@@ -123,6 +145,7 @@ def preview_run(day: date, run_type: RunType, now: datetime) -> RunPreview:
 
 
 def _current_inputs(day: date, terms: Terms) -> Inputs:
+    """Return the inputs that stand for a day. Raises Conflict if one that it needs is missing."""
     balancing = standing_balancing(day)
     if missing := [period for period in calendar.periods(day) if period not in balancing]:
         raise Conflict.because(
@@ -154,6 +177,7 @@ def _current_inputs(day: date, terms: Terms) -> Inputs:
 def _timetable_warnings(
     day: date, run_type: RunType, terms: Terms, today: date
 ) -> Iterator[Finding]:
+    """Warn if a run would be out of order, would skip an earlier type, or is not yet due."""
     if not (place := publishing.rank(run_type)):  # II and AH have no place among the published.
         return
     runs = Run.objects.filter(publishing.SERVING, settlement_date=day)

@@ -10,14 +10,15 @@ from django.db.models import Q, QuerySet
 
 from midp.runs.models import Run, RunStatus, RunType
 
-# An ad hoc run can follow any of these, and any of these can follow it.
+# The types of run in order. An ad hoc run can follow any of these, and any of these can follow it.
 ORDER: list[RunType] = [each for each in RunType if each is not RunType.AH]
-# A run that stands, or once it finishes will stand, as its day's run of its type.
+# Selects the runs that "serve": those that count, or once finished will count, as their day's run
+# of their type. A run serves unless it failed, is void or was cut off early.
 SERVING = Q(voiding=None, early_cut_off=None) & ~Q(status=RunStatus.FAILED)
 
 
 class Unpublished(StrEnum):
-    """Where several apply, the first."""
+    """Why a run is not published. Where several reasons apply, the first listed is given."""
 
     VOID = "void"
     INTERIM = "interim"
@@ -42,7 +43,10 @@ EXPLANATIONS = {
 def reasons_unpublished(
     runs: QuerySet[Run], as_of: datetime | None = None
 ) -> dict[Run, Unpublished | None]:
-    """Why each run is not published, or None for the one that is. Give whole days of runs."""
+    """Return why each run is not published, or None for the one of each day that is.
+
+    `runs` must have all the runs of each day in it, since a run is judged against the others.
+    """
     found: dict[Run, Unpublished | None] = {}
     listed = runs.select_related("decision", "voiding", "early_cut_off").defer("thresholds")
     listed = listed.order_by("settlement_date", "id")
@@ -52,16 +56,18 @@ def reasons_unpublished(
 
 
 def reasons_unpublished_on(days: Iterable[date]) -> dict[Run, Unpublished | None]:
+    """Return why each run of these days is not published, or None if it is."""
     return reasons_unpublished(Run.objects.filter(settlement_date__in=set(days)))
 
 
 def published_runs(first: date, last: date, as_of: datetime | None = None) -> dict[date, Run]:
-    """For each of these days that has one, in order."""
+    """Return the published run of each day in a range that has one, in order of day."""
     judged = reasons_unpublished(Run.objects.filter(settlement_date__range=(first, last)), as_of)
     return {run.settlement_date: run for run, why_not in judged.items() if why_not is None}
 
 
 def latest_published_day(as_of: datetime | None = None) -> date | None:
+    """Return the latest Settlement Day that has a published run."""
     complete = Run.objects.filter(status=RunStatus.COMPLETE).exclude(run_type=RunType.II)
     if as_of:
         complete = complete.filter(finished_at__lte=as_of)
@@ -70,12 +76,18 @@ def latest_published_day(as_of: datetime | None = None) -> date | None:
 
 
 def rank(run_type: str) -> int | None:
+    """Return a run type's position in `ORDER`, from 0 for II, or None for an ad hoc run."""
     return ORDER.index(RunType(run_type)) if run_type in ORDER else None
 
 
 def _of_one_day(
     oldest_first: Iterable[Run], as_of: datetime | None
 ) -> dict[Run, Unpublished | None]:
+    """Judge one day's runs in the order in which they started.
+
+    Each that can be published supersedes the last, unless its type is earlier than one already
+    reached.
+    """
     found: dict[Run, Unpublished | None] = {}
     reached, published = 0, None
     for run in oldest_first:
@@ -91,7 +103,7 @@ def _of_one_day(
 
 
 def _reason_unpublished(run: Run, as_of: datetime | None) -> Unpublished | None:
-    """What keeps a run from being published, whatever other runs there are."""
+    """Return what keeps a run from being published whatever other runs there are, or None."""
 
     def by_then(instant: datetime | None) -> bool:
         return as_of is None or (instant is not None and instant <= as_of)

@@ -16,9 +16,11 @@ IN_FLIGHT = 16
 
 
 class Progress:
-    """What has been started is in the database, so asking for the same range again resumes it.
+    """Starts a run for each day of a range, a few at a time, and tracks how far it has got.
 
-    A day is run again if its inputs have changed since, or its run failed or is void.
+    The runs that it started are recorded in a Rerun, so asking for the same range again resumes it.
+    A day is then run again if its inputs have changed, or its run failed, is void or was cut off
+    early. `waiting` has the days still to start, and `blocked` why any could not be.
     """
 
     def __init__(self, first: date, last: date, run_type: RunType, *, clock: Clock) -> None:
@@ -33,7 +35,11 @@ class Progress:
         self.blocked: dict[date, str] = {}
 
     def carry_on(self, report: Callable[[int], object], pause: Callable[[], object]) -> None:
-        """Return when every day has finished or is blocked. Only a blocked day leaves it open."""
+        """Start the waiting days, and return when every day has finished or is blocked.
+
+        `report` is called with the count of days done, and `pause` whenever there is nothing to do
+        but wait. The Rerun is marked finished unless a day is blocked.
+        """
         while (running := self.rerun.runs.unfinished().count()) or self.waiting:
             report(len(self.days) - len(self.waiting) - running)
             if running >= IN_FLIGHT or not self.waiting:
@@ -45,16 +51,16 @@ class Progress:
             Rerun.objects.filter(pk=self.rerun.pk).update(finished_at=self.clock())
 
     def latest_runs(self) -> list[Run]:
+        """Return the last run started for each day that is not blocked, in order of day."""
         by_day = {run.settlement_date: run for run in self.rerun.runs.order_by("id")}
         return [by_day[day] for day in sorted(by_day) if day not in self.blocked]
 
     def _is_done(self, day: date) -> bool:
+        """Say whether this rerun has a run of the day that serves and has its current inputs."""
         run = self.rerun.runs.filter(publishing.SERVING, settlement_date=day).first()
-        return bool(
-            run
-            and Inputs.pinned_by(run)
-            == preview_run(day, RunType(run.run_type), self.clock()).inputs
-        )
+        if run is None:
+            return False
+        return Inputs.pinned_by(run) == preview_run(day, RunType(run.run_type), self.clock()).inputs
 
     def _start(self, day: date) -> None:
         try:

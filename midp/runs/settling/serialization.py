@@ -11,6 +11,8 @@ from midp.runs.settling.start import run_warnings
 
 
 class RunJson(TypedDict):
+    """A run as JSON, without its results."""
+
     id: int
     settlement_date: str
     run_type: str
@@ -31,11 +33,14 @@ class RunJson(TypedDict):
 
 
 class ResultsJson(TypedDict):
+    """A run's result for each period, and the ids of the receipts that it pinned."""
+
     submissions: list[int]
     periods: list[SettledJson]
 
 
 def run_json(run: Run, why_not: Unpublished | None) -> RunJson:
+    """Return a run as JSON. `why_not` is why it is not published, or None if it is."""
     return {
         "id": run.pk,
         "settlement_date": str(run.settlement_date),
@@ -58,6 +63,7 @@ def run_json(run: Run, why_not: Unpublished | None) -> RunJson:
 
 
 def results_json(run: Run) -> ResultsJson:
+    """Return a run's stored results and pinned receipts as JSON."""
     return {
         "submissions": sorted(run.reports.values_list("submission_id", flat=True)),
         "periods": list(run.periods.values_list("result", flat=True)),

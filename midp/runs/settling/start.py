@@ -24,10 +24,13 @@ def start_run(
     decision: Decision | None = None,
     scheduled: bool = False,
 ) -> Run:
-    """The cut-off is now: data received later counts in the next run (T1.5A.4(b), T1.5A.6(b))."""
+    """Create a run, pin its inputs and queue its calculation. Raises Refused if it cannot start.
+
+    The cut-off is now: data received later counts in the next run (T1.5A.4(b), T1.5A.6(b)).
+    """
     with ledger(clock) as now:
-        found = preview_run(day, run_type, now)
-        inputs = found.inputs
+        preview = preview_run(day, run_type, now)
+        inputs = preview.inputs
         run = Run.objects.create(
             settlement_date=day,
             run_type=run_type,
@@ -38,14 +41,14 @@ def start_run(
             thresholds=inputs.thresholds,
             rules=inputs.rules,
             parameters=inputs.parameters,
-            warnings=[finding.as_json() for finding in found.warnings],
+            warnings=[finding.as_json() for finding in preview.warnings],
         )
         run.reports.set(inputs.reports)
         run.balancing.set(inputs.balancing)
         trail.record(Event.RUN, f"{run} was started.", now=now, by=started_by, about=run)
-        if found.is_early:
+        if preview.is_early:
             early = EarlyCutOff.objects.create(
-                run=run, providers=list(found.lacking), deadline_at=found.deadline_at
+                run=run, providers=list(preview.lacking), deadline_at=preview.deadline_at
             )
             trail.record(Event.RUN, f"{run} was cut off early.", now=now, about=early)
         else:
@@ -57,4 +60,5 @@ def start_run(
 
 
 def run_warnings(run: Run) -> list[Finding]:
+    """Return the warnings that a run started with, and one if it still lacks its decision."""
     return [*map(Finding.from_json, run.warnings), *decision_warnings(run)]

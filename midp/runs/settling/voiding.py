@@ -13,6 +13,10 @@ from midp.runs.settling.publishing import published_runs
 
 
 def void_run(run: Run, reason: str, *, by: User, clock: Clock) -> Voiding:
+    """Make a run void, and tell the SAA, BSCCo and the Auditor which run is now published.
+
+    Raises Refused if the reason is blank or the run is void already.
+    """
     refuse_errors(list(check_given("the reason", reason)))
     day = run.settlement_date
     with ledger(clock) as now:
