@@ -1,0 +1,1 @@
+"""The pages for loading balancing data, starting runs and understanding their prices."""

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
@@ -15,11 +14,12 @@ from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.dates import clock_times
 from midp.common.findings import Refused, name_periods
-from midp.common.output.tables import Table
+from midp.common.output.tables import Shown, Table
 from midp.common.pages.forms import posted
 from midp.reading.limits import read_upload
 from midp.runs.balancing import files
-from midp.runs.balancing.loading import LOADERS, standing_balancing
+from midp.runs.balancing.directions import SIDES
+from midp.runs.balancing.loading import LOADERS, Loaded, standing_balancing
 from midp.runs.models import BalancingKind, BalancingPeriod
 from midp.runs.pages.forms import BalancingForm, DayForm
 from settlement import calendar
@@ -28,10 +28,11 @@ from settlement import calendar
 @needs(*LOADERS.values())
 @costs(Cost.ORDINARY, write=Cost.RECEIVING)
 def load(request: HttpRequest) -> HttpResponseBase:
+    """Load a file of balancing data, or show what is held for the day in the query."""
     user = caller(request)
     kinds = [kind for kind, roles in LOADERS.items() if user.role in roles]
     form = BalancingForm(kinds, *posted(request))
-    context: dict[str, Any] = {"form": form}
+    context: dict[str, object] = {"form": form}
     if form.is_valid():
         day, kind = form.cleaned_data["date"], form.cleaned_data["kind"]
         try:
@@ -40,16 +41,7 @@ def load(request: HttpRequest) -> HttpResponseBase:
         except Refused as refusal:
             context |= {"findings": refusal.findings, "named": _other_day_named(refusal)}
         else:
-            messages.success(
-                request, f"{loaded.version}, {'is loaded' if loaded.created else 'already stands'}."
-            )
-            if loaded.missing_periods:
-                messages.warning(request, f"Still missing: {name_periods(loaded.missing_periods)}.")
-            for finding in loaded.findings[:5]:
-                period = (
-                    f"Period {finding.settlement_period}: " if finding.settlement_period else ""
-                )
-                messages.warning(request, period + finding.message)
+            _add_messages(request, loaded)
             return redirect(f"{reverse('load-balancing')}?date={day}&kind={kind}")
     elif not form.is_bound and (asked := DayForm(request.GET)).is_valid():
         day = asked.cleaned_data["date"]
@@ -68,26 +60,39 @@ def load(request: HttpRequest) -> HttpResponseBase:
 @needs(Right.READ_TIMETABLE)
 @costs(Cost.ORDINARY)
 def template(request: HttpRequest, day: date) -> HttpResponseBase:
+    """Download a day's blank table of balancing data."""
     return files.balancing_template(day)
 
 
+def _add_messages(request: HttpRequest, loaded: Loaded) -> None:
+    """Tell the user what was loaded, what is still missing, and the first few warnings."""
+    outcome = "is loaded" if loaded.created else "already stands"
+    messages.success(request, f"{loaded.version}, {outcome}.")
+    if loaded.missing_periods:
+        messages.warning(request, f"Still missing: {name_periods(loaded.missing_periods)}.")
+    for finding in loaded.findings[:5]:
+        period = f"Period {finding.settlement_period}: " if finding.settlement_period else ""
+        messages.warning(request, period + finding.message)
+
+
 def _other_day_named(refusal: Refused) -> date | None:
-    """The one other day that the file says it is for."""
+    """Return the day that a refused file says it is for, if it names exactly one wrong day."""
     named = {(f.given or "").strip("\"'") for f in refusal.findings if f.code == "wrong_date"}
     form = DayForm({"date": named.pop()} if len(named) == 1 else {})
     return form.cleaned_data["date"] if form.is_valid() else None
 
 
 def _held_table(day: date, kind: BalancingKind) -> Table:
+    """Return a table of the count and volume of the Offers and Bids held for each period."""
     periods = BalancingPeriod.objects.filter(pk__in=standing_balancing(day, kind).values())
     rows = []
     for each in periods.select_related("version").order_by("settlement_period"):
-        row: dict[str, Any] = {
+        row: dict[str, Shown] = {
             "period": each.settlement_period,
             "time": clock_times(day, each.settlement_period),
             "version": each.version.version,
         }
-        for side in ("offers", "bids"):
+        for side in SIDES:
             volumes = [Decimal(action["volume"]) for action in each.data.get(side, [])]
             row |= {side: len(volumes), f"{side}_volume": sum(volumes, Decimal(0))}
         rows.append(row)

@@ -1,3 +1,5 @@
+"""The forms of the pages for runs."""
+
 from typing import Any
 
 from django import forms
@@ -9,6 +11,8 @@ from midp.runs.settling.publishing import SERVING
 
 
 class DateInput(forms.DateInput):
+    """A date input that browsers show with a date picker."""
+
     input_type = "date"
 
 
@@ -17,6 +21,8 @@ class DayForm(forms.Form):
 
 
 class BalancingForm(forms.Form):
+    """Asks for a file of balancing data, its day, and which of `kinds` it is."""
+
     date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
     file = forms.FileField(
         label="Balancing data",
@@ -37,6 +43,8 @@ class BalancingForm(forms.Form):
 
 
 class RunFilterForm(FilterForm):
+    """Narrows the list of runs."""
+
     settlement_date = day_field("Settlement Day", required=False)
     run_type = forms.ChoiceField(
         label="Type", choices=[("", "Any"), *RunType.choices], required=False
@@ -45,11 +53,15 @@ class RunFilterForm(FilterForm):
 
 
 class CompareForm(forms.Form):
+    """Names the two runs to compare."""
+
     old = forms.ModelChoiceField(Run.objects.all())
     new = forms.ModelChoiceField(Run.objects.all())
 
 
 class DecisionForm(forms.ModelForm):
+    """Asks for the Panel's decision behind an ad hoc run."""
+
     class Meta:
         model = PanelDecision
         fields = ["reference", "decision_date", "notification_date", "timetable"]
@@ -57,6 +69,8 @@ class DecisionForm(forms.ModelForm):
 
 
 class PeriodForm(forms.Form):
+    """Asks for a period to price, as JSON."""
+
     period = forms.CharField(
         label="The period, as JSON",
         widget=forms.Textarea({"rows": 12, "spellcheck": "false"}),
@@ -65,7 +79,10 @@ class PeriodForm(forms.Form):
 
 
 class StoredPeriodForm(forms.Form):
-    """A period of a day's latest complete run."""
+    """Asks for a day and a period, and sets `run` to the latest run that has a result for it.
+
+    Runs that are void or were cut off early are passed over.
+    """
 
     date = day_field("Settlement Day")
     period = forms.IntegerField(label="Settlement Period", min_value=1, max_value=50)

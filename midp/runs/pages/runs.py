@@ -1,8 +1,7 @@
 """Starting and following runs, and reading their prices."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Container
 from datetime import date
-from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -22,6 +21,7 @@ from midp.common.output.tables import Link, Table, Tag
 from midp.common.pages.forms import ask, posted
 from midp.common.requests import ReasonForm, show_refusal
 from midp.runs import results
+from midp.runs.engine import SettledJson
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import Run, RunStatus
 from midp.runs.pages import working
@@ -29,10 +29,11 @@ from midp.runs.pages.forms import RunFilterForm
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.execute import explain
 from midp.runs.settling.inputs import preview_run
-from midp.runs.settling.publishing import EXPLANATIONS, reasons_unpublished_on
+from midp.runs.settling.publishing import EXPLANATIONS, Unpublished, reasons_unpublished_on
 from midp.runs.settling.start import run_warnings, start_run
 from midp.runs.settling.voiding import void_run
 from settlement import calendar
+from settlement.shapes import PeriodJson
 
 _TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "error"}
 
@@ -40,6 +41,7 @@ _TONES: dict[str, str] = {RunStatus.COMPLETE: "success", RunStatus.FAILED: "erro
 @needs(Right.READ_RUNS)
 @costs(Cost.ORDINARY)
 def runs(request: HttpRequest) -> HttpResponse:
+    """List the runs, newest first, with whether each is published."""
     form = RunFilterForm(request.GET)
     listed = Run.objects.filter(**form.chosen()).defer("thresholds")
     page = Paginator(listed, 50).get_page(request.GET.get("page"))
@@ -51,7 +53,7 @@ def runs(request: HttpRequest) -> HttpResponse:
         "status": "Status",
         "published": "Published",
     }
-    standings = reasons_unpublished_on(run.settlement_date for run in page)
+    reasons = reasons_unpublished_on(run.settlement_date for run in page)
     rows = [
         {
             "run": Link(f"Run {run.pk}", reverse("run", args=[run.pk])),
@@ -59,7 +61,7 @@ def runs(request: HttpRequest) -> HttpResponse:
             "type": f"{run.run_type}: {run.get_run_type_display()}",
             "cut_off": run.cut_off_at,
             "status": _status_tag(run),
-            "published": Tag(f"no: {why}") if (why := standings[run]) else Tag("yes", "success"),
+            "published": _published_tag(reasons[run]),
         }
         for run in page
     ]
@@ -70,9 +72,10 @@ def runs(request: HttpRequest) -> HttpResponse:
 @needs(Right.START_RUNS)
 @costs(Cost.ORDINARY)
 def start(request: HttpRequest) -> HttpResponse:
+    """Start a run. If there are warnings, show them first and ask the user to agree."""
     form = StartRunForm(*posted(request))
     form.initial = request.GET.dict()
-    context: dict[str, Any] = {"form": form}
+    context: dict[str, object] = {"form": form}
     if form.is_valid():
         day, run_type = form.cleaned_data["date"], form.cleaned_data["run_type"]
         try:
@@ -92,6 +95,7 @@ def start(request: HttpRequest) -> HttpResponse:
 @needs(Right.VOID_RUNS)
 @costs(Cost.ORDINARY)
 def void(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for a reason, and make a run void."""
     run, form = get_object_or_404(Run, pk=pk), ReasonForm(*posted(request))
     try:
         if form.is_valid():
@@ -107,6 +111,7 @@ def void(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Right.READ_RUNS)
 @costs(Cost.ORDINARY)
 def run(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show a run: its status, its inputs, and its results as charts and a table."""
     run = get_object_or_404(Run, pk=pk)
     rows, why_not = results.result_rows(run), reasons_unpublished_on([run.settlement_date])[run]
     for row in rows:
@@ -129,12 +134,14 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Right.READ_RUNS)
 @costs(Cost.ORDINARY)
 def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Download a run's results as CSV."""
     return results.run_results(get_object_or_404(Run, pk=pk))
 
 
 @needs(Right.READ_RUNS)
 @costs(Cost.ORDINARY)
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
+    """Show why a period of a complete run has its price."""
     run = get_object_or_404(Run, pk=pk, status=RunStatus.COMPLETE)
     balancing = get_object_or_404(run.balancing, settlement_period=period).data
     neighbours = _neighbour_links("run-period", pk, period, calendar.periods(run.settlement_date))
@@ -146,6 +153,7 @@ def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
 @needs(Right.READ_TIMETABLE)
 @costs(Cost.ORDINARY)
 def indicative_period(request: HttpRequest, day: date, period: int) -> HttpResponse:
+    """Show why a period has its latest indicative price."""
     if (price := indicative_prices.latest(day, period)) is None:
         raise Http404
     priced = [n for n in (period - 1, period + 1) if indicative_prices.latest(day, n)]
@@ -159,13 +167,18 @@ def indicative_period(request: HttpRequest, day: date, period: int) -> HttpRespo
 def _neighbour_links(
     name: str, owner: object, period: int, priced: Container[int]
 ) -> dict[str, str]:
+    """Return links, by label, to the previous and next periods if they are among `priced`.
+
+    `name` is the route, and `owner` is its first argument: a run's id or a day.
+    """
     sides = {"Previous period": period - 1, "Next period": period + 1}
     return {side: reverse(name, args=[owner, n]) for side, n in sides.items() if n in priced}
 
 
 def _render_explanation(
-    request: HttpRequest, result: Mapping[str, Any], balancing: dict[str, Any], **source: Any
+    request: HttpRequest, result: SettledJson, balancing: PeriodJson, **more_context: object
 ) -> HttpResponse:
+    """Render the "Why this price?" page for a result that includes its steps."""
     day = date.fromisoformat(result["settlement_date"])
     context = {
         "day": day,
@@ -175,7 +188,11 @@ def _render_explanation(
         "providers": working.contributions(result),
         "stacks": working.stacks(result, balancing),
     }
-    return render(request, "runs/period.html", context | source)
+    return render(request, "runs/period.html", context | more_context)
+
+
+def _published_tag(why_not: Unpublished | None) -> Tag:
+    return Tag(f"no: {why_not}") if why_not else Tag("yes", "success")
 
 
 def _status_tag(run: Run) -> Tag:

@@ -1,7 +1,7 @@
-"""One period under every rule set, side by side."""
+"""Pages that price one period under every rule set, side by side."""
 
 import json
-from typing import Any
+from collections.abc import Mapping
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -32,11 +32,13 @@ _EXAMPLE_PERIOD = """\
 @needs(Right.USE)
 @costs(Cost.ORDINARY, write=Cost.PRICING)
 def side_by_side(request: HttpRequest) -> HttpResponse:
+    """Price a period that the user types in, or go to a stored period that the user names."""
     form = PeriodForm(*posted(request))
     form.initial = {"period": _EXAMPLE_PERIOD}
-    context: dict[str, Any] = {"form": form}
+    context: dict[str, object] = {"form": form}
     if caller(request).role in Right.READ_RUNS:
-        context["stored"] = stored = StoredPeriodForm(request.GET or None, auto_id="stored_%s")
+        stored = StoredPeriodForm(request.GET or None, auto_id="stored_%s")
+        context["stored"] = stored
         if stored.is_valid():
             return redirect("run-period-rules", stored.run.pk, stored.cleaned_data["period"])
     try:
@@ -52,6 +54,7 @@ def side_by_side(request: HttpRequest) -> HttpResponse:
 @needs(Right.READ_RUNS)
 @costs(Cost.PRICING)
 def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
+    """Price a period of a run under every rule set, from the inputs that the run pinned."""
     run = get_object_or_404(Run, pk=pk, balancing__settlement_period=period)
     data = pinned_period(run, period)
     form = PeriodForm(initial={"period": json.dumps(data, default=str)})
@@ -60,7 +63,8 @@ def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     )
 
 
-def _comparison_context(data: Any) -> dict[str, Any]:
+def _comparison_context(data: Mapping[str, object]) -> dict[str, object]:
+    """Price a period under every rule set, and return the page's table and chart of it."""
     priced = engine.side_by_side(data, RULE_SETS)
     figures = ("sbp", "ssp", "niv")
     rows: list[TableRow] = [

@@ -1,4 +1,4 @@
-from typing import Any
+"""Pages for a day's timetable, for comparing two runs and for recording the Panel's decision."""
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -23,25 +23,25 @@ from settlement import calendar
 @needs(Right.READ_TIMETABLE)
 @costs(Cost.ORDINARY)
 def timetable(request: HttpRequest) -> HttpResponse:
+    """Show the runs that fall due on a date, and those that settle it."""
     now, role = timezone.now(), caller(request).role
     form = DayForm({"date": request.GET.get("date") or calendar.settlement_day(now)})
     if not form.is_valid():
         return render(request, "runs/timetable.html", {"form": form}, status=400)
     day = form.cleaned_data["date"]
-    context: dict[str, Any] = {"form": form, "timetable": timetable_for(role, day, now)}
+    context: dict[str, object] = {"form": form, "timetable": timetable_for(role, day, now)}
     if role in Right.READ_RUNS:
-        standings = reasons_unpublished_on([day])
-        runs = list(reversed(standings))
-        context |= {
-            "runs": {run: EXPLANATIONS[why] if (why := standings[run]) else "" for run in runs},
-            "complete": [run for run in runs if run.status == RunStatus.COMPLETE],
-        }
+        newest_first = reversed(reasons_unpublished_on([day]).items())
+        runs = {run: EXPLANATIONS[why_not] if why_not else "" for run, why_not in newest_first}
+        context["runs"] = runs
+        context["complete"] = [run for run in runs if run.status == RunStatus.COMPLETE]
     return render(request, "runs/timetable.html", context)
 
 
 @needs(Right.READ_RUNS)
 @costs(Cost.ORDINARY)
 def comparison(request: HttpRequest) -> HttpResponse:
+    """Show what moved between two runs of a day."""
     form = CompareForm(request.GET)
     if not form.is_valid():
         raise Http404
@@ -55,6 +55,7 @@ def comparison(request: HttpRequest) -> HttpResponse:
 @needs(Right.RECORD_DECISIONS)
 @costs(Cost.ORDINARY)
 def decision(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for the Panel's decision behind an ad hoc run, and record it."""
     run = get_object_or_404(Run, pk=pk, run_type=RunType.AH)
     form = DecisionForm(*posted(request))
     if form.is_valid():
