@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any, NamedTuple, TypedDict, cast
+from typing import NamedTuple, TypedDict, cast
 
 from midp.access.models import Role
 from midp.audit import trail
@@ -28,12 +28,19 @@ from settlement.shapes import ActionJson, WarningJson
 
 
 class SubmittedJson(TypedDict):
+    """What a provider submitted for a period, and the id of its receipt."""
+
     price: str
     volume: str
     submission: int | None
 
 
 class IndicativePeriod(NamedTuple):
+    """A period's indicative prices, oldest first, and the warnings that apply to it now.
+
+    `state` is "calculated", "awaited", "balancing_missing" or "unpriced".
+    """
+
     settlement_period: int
     state: str
     warnings: list[FindingJson]
@@ -41,10 +48,12 @@ class IndicativePeriod(NamedTuple):
 
     @property
     def latest(self) -> SettledJson | None:
+        """The result that stands, or None unless the state is "calculated"."""
         return self.versions[-1].result if self.state == "calculated" else None
 
 
 def published(day: date, now: datetime, as_of: datetime | None = None) -> list[IndicativePeriod]:
+    """Return each period of a day with its indicative prices, as they stand or stood `as_of`."""
     held = standing_balancing(day, BalancingKind.INDICATIVE, as_of)
     versions = defaultdict(list)
     prices = IndicativePrice.objects.filter(settlement_date=day)
@@ -75,37 +84,42 @@ def published(day: date, now: datetime, as_of: datetime | None = None) -> list[I
 
 
 def days_worked_out(first: date, last: date, as_of: datetime | None = None) -> set[date]:
-    """The days with a price, or with a period that was tried and could not be priced."""
-    prices = IndicativePrice.objects.filter(**({"calculated_at__lte": as_of} if as_of else {}))
-    tried: list[Any] = [prices, UnpricedPeriod.standing(as_of)]
-    priced, unpriced = (
-        each.filter(settlement_date__range=(first, last))
-        .order_by()
-        .values_list("settlement_date", flat=True)
-        for each in tried
-    )
-    return set(priced.union(unpriced))
+    """Return the days that have a price, or a period that was tried and could not be priced."""
+    prices = IndicativePrice.objects.filter(settlement_date__range=(first, last))
+    if as_of:
+        prices = prices.filter(calculated_at__lte=as_of)
+    unpriced = UnpricedPeriod.standing(as_of).filter(settlement_date__range=(first, last))
+    priced_days = prices.order_by().values_list("settlement_date", flat=True)
+    unpriced_days = unpriced.order_by().values_list("settlement_date", flat=True)
+    return set(priced_days.union(unpriced_days))
 
 
 def latest(day: date, period: int) -> IndicativePrice | None:
+    """Return the latest version of a period's indicative price, if it has one."""
     return IndicativePrice.objects.filter(settlement_date=day, settlement_period=period).last()
 
 
 def explain(price: IndicativePrice) -> SettledJson:
+    """Return an indicative price's result with the steps of its calculation."""
     return replay(price, explain=True)
 
 
 def replay(price: IndicativePrice, *, explain: bool = False) -> SettledJson:
-    """Work the price out again from what it recorded."""
+    """Calculate an indicative price again from what it recorded.
+
+    The providers' contributions and the warnings are copied from the stored result.
+    """
     stored, held = price.result, price.market_index
     etlmo = None
     if price.etlmo_plus is not None and price.etlmo_minus is not None:
         etlmo = Etlmo(delivering=price.etlmo_plus, offtaking=price.etlmo_minus)
-    market_index = [
-        {key: (each | held[each["provider"]])[key] for key in ProviderData._fields}
-        for each in stored["providers"]
-        if each["provider"] in held
-    ]
+    market_index = []
+    for contribution in stored["providers"]:
+        provider = contribution["provider"]
+        if provider in held:
+            # A contribution has the effective price and volume. The engine takes those submitted.
+            data = contribution | held[provider]
+            market_index.append({key: data[key] for key in ProviderData._fields})
     period = _with_estimated_tlms(price.balancing, etlmo) | {"market_index": market_index}
     revision = stored.get("revision", 1)
     working = engine.price(
@@ -122,7 +136,11 @@ def replay(price: IndicativePrice, *, explain: bool = False) -> SettledJson:
 
 
 def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
-    """Price each ended period whose data or terms have changed. The caller holds the ledger."""
+    """Store a new price for each ended period of a day that has none, or whose inputs changed.
+
+    If the day is `watched`, missing balancing data is reported in a notice. The caller holds the
+    ledger.
+    """
     held = standing_balancing(day, BalancingKind.INDICATIVE)
     ended = [period for period in calendar.periods(day) if calendar.period_end(day, period) <= now]
     if watched and (missing := [period for period in ended if period not in held]):
@@ -190,7 +208,11 @@ def _is_current(
     etlmo: Etlmo | None,
     rules: str,
 ) -> bool:
-    """By content, so that reloading a day to correct one period leaves the others alone."""
+    """Say whether a stored price was calculated from these same inputs.
+
+    Balancing data is compared by content, so that reloading a day to correct one period leaves the
+    other periods alone.
+    """
     losses = (etlmo.delivering, etlmo.offtaking) if etlmo else (None, None)
     return (
         (price.balancing.data, price.balancing.offtaking) == (data.data, data.offtaking)
@@ -202,6 +224,10 @@ def _is_current(
 
 
 def _with_estimated_tlms(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dict[str, object]:
+    """Return a period's data with each action's TLM set to 1 plus its unit's ETLMO (V2.6.5).
+
+    The TLM is 1 for a BSAD item, and for every action if there is no ETLMO.
+    """
     offtaking = set(balancing.offtaking)
 
     def tlm(action: ActionJson) -> Decimal:
@@ -216,6 +242,7 @@ def _with_estimated_tlms(balancing: BalancingPeriod, etlmo: Etlmo | None) -> dic
 
 
 def _warnings(market: EffectivePeriod, etlmo: Etlmo | None) -> list[Finding]:
+    """Return a warning for each input that a price had to do without."""
     warnings = [
         Finding.warning(
             "market_index_missing",
@@ -248,6 +275,10 @@ def _notify_balancing_missing(day: date, problem: str, now: datetime) -> None:
 
 
 def _record_unpriced(day: date, rules: str, faults: dict[int, str], now: datetime) -> None:
+    """Make a day's UnpricedPeriod records match `faults`, and send a notice if there are any.
+
+    `faults` has, by period, why the rules could not price it.
+    """
     new = set(faults)
     for earlier in UnpricedPeriod.standing().filter(settlement_date=day):
         if earlier.settlement_period in faults and earlier.rules == rules:

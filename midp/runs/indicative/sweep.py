@@ -1,4 +1,8 @@
-"""Finding the days whose indicative prices are out of date, without searching what is stored."""
+"""Keeping indicative prices up to date.
+
+The sweep remembers how far it has read, so it finds the stale days without searching every stored
+price.
+"""
 
 from datetime import date, datetime
 
@@ -23,7 +27,10 @@ DAYS_PER_SWEEP = 31
 
 
 def sweep(*, clock: Clock) -> None:
-    """The latest days go first, so that a backlog never holds up today's prices."""
+    """Mark the days whose indicative prices may be stale, and recalculate a batch of them.
+
+    The latest days go first, so that a backlog never holds up today's prices.
+    """
     with ledger(clock) as now:
         watch_date = Watch.objects.values_list("from_date", flat=True).first()
         _mark_stale_days(watch_date, now)
@@ -40,7 +47,11 @@ def sweep(*, clock: Clock) -> None:
 
 
 def _mark_stale_days(watch_date: date | None, now: datetime) -> None:
-    """Both feeds are written under the ledger, so no lower id can commit after this has read."""
+    """Record a StaleDay for each day on which anything has changed since the last sweep.
+
+    That is a period ending, new data, new terms or a new watch date. Reports and balancing data are
+    written under the ledger, so no lower id can commit after this has read the highest.
+    """
     seen, _ = IndicativeProgress.objects.get_or_create(id=1)
     ended_until = calendar.period_start(*calendar.period_at(now))
     last_day = calendar.settlement_day(ended_until - calendar.PERIOD)
@@ -53,10 +64,11 @@ def _mark_stale_days(watch_date: date | None, now: datetime) -> None:
     }
     if all(getattr(seen, name) == value for name, value in reached.items()):
         return
+    terms = _dated_terms()
     reached |= {
         "last_report": DayReport.objects.aggregate(last=Max("id"))["last"] or 0,
         "last_balancing": BalancingVersion.objects.aggregate(last=Max("id"))["last"] or 0,
-        "terms": (terms := _dated_terms()),
+        "terms": terms,
     }
     stale: set[date] = set()
     if seen.ended_until and seen.ended_until < ended_until:
@@ -65,18 +77,22 @@ def _mark_stale_days(watch_date: date | None, now: datetime) -> None:
         stale.update(calendar.days(watch_date, last_day))
     loads = BalancingVersion.objects.filter(kind=BalancingKind.INDICATIVE)
     changed = set(map(tuple, terms)).symmetric_difference(map(tuple, seen.terms))
-    for arrived in (
-        *(loads.filter(settlement_date__range=span) for span in {each[:2] for each in changed}),
+    affected_ranges = {(first, last) for first, last, _ in changed}
+    for records in (
+        *(loads.filter(settlement_date__range=days) for days in affected_ranges),
         DayReport.objects.filter(id__gt=seen.last_report, feed=Feed.PERIOD),
         loads.filter(id__gt=seen.last_balancing),
     ):
-        stale.update(arrived.order_by().values_list("settlement_date", flat=True).distinct())
+        stale.update(records.order_by().values_list("settlement_date", flat=True).distinct())
     StaleDay.objects.bulk_create([StaleDay(day) for day in stale], ignore_conflicts=True)
     IndicativeProgress.objects.update(**reached)
 
 
 def _dated_terms() -> list[list[str]]:
-    """Each term that bears on prices: the first and last day that it can affect, and what it is."""
+    """List each statement, choice of rules, ETLMO and holiday, so that a change can be noticed.
+
+    An entry is the first and last day that the term can affect, and a description of it.
+    """
     terms = Terms.load()
     dated: list[tuple[date | None, object]] = [
         *((each.effective_date, f"statement {each.pk}") for each in terms.approved_after(0)),

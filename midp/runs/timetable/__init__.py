@@ -1,0 +1,1 @@
+"""When each run falls due, and starting the runs that have."""

@@ -1,4 +1,4 @@
-"""The timetabled runs of a date, and how each stands."""
+"""The runs that the timetable calls for on a date, and the state of each."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -20,6 +20,8 @@ _DAY_OF = attrgetter("settlement_date")
 
 
 class State(StrEnum):
+    """The state of a run that the timetable calls for, whether or not it has been started."""
+
     UPCOMING = "upcoming"
     DUE = "due"
     OVERDUE = "overdue"
@@ -32,6 +34,12 @@ class State(StrEnum):
 
 
 class DueRun(NamedTuple):
+    """A run that the timetable calls for.
+
+    `run` is None if it is blocked or has not been started. `reason` says why it is blocked, failed
+    or is void.
+    """
+
     settlement_date: date
     run_type: str
     due_date: date
@@ -41,6 +49,8 @@ class DueRun(NamedTuple):
 
 
 class HeldUp(NamedTuple):
+    """A run that is blocked, failed or is void, and that no other has replaced."""
+
     settlement_date: date
     run_type: str
     state: State
@@ -48,17 +58,21 @@ class HeldUp(NamedTuple):
 
 
 class Timetable(NamedTuple):
+    """The runs that are `due` on a date, and those that settle it as a `settlement_day`."""
+
     date: date
     due: list[DueRun]
     settlement_day: list[DueRun]
 
 
 def run_calendar(terms: Terms) -> RunCalendar:
+    """Return the calendar of due dates, from the stored timetables and the holidays in `terms`."""
     changes = {each.from_date: each.timings for each in RunTimetable.objects.all()}
     return RunCalendar(changes, terms.holidays)
 
 
 def timetable_on(day: date, now: datetime) -> Timetable:
+    """Return the runs that fall due on `day` and those that settle it, with the state of each."""
     timetable, today = run_calendar(Terms.load()), calendar.settlement_day(now)
     due = [
         (settled, run_type)
@@ -79,19 +93,24 @@ def timetable_on(day: date, now: datetime) -> Timetable:
         if run := started.get((settled, run_type)):
             state, reason = _state_and_reason(run)
             return DueRun(settled, run_type, on, state, run, reason)
-        state = State.UPCOMING if today < on else State.DUE if today == on else State.OVERDUE
-        return DueRun(settled, run_type, on, state, None, "")
+        return DueRun(settled, run_type, on, _state_before_start(on, today), None, "")
 
     own = [entry(day, run_type) for run_type in timetable.timings(day)]
     return Timetable(day, [entry(*each) for each in due], own)
 
 
-def timetable_for(role: str, day: date, now: datetime) -> Timetable:
-    """The timetable as a role may see it. One that cannot read runs gets their states alone.
+def _state_before_start(due_date: date, today: date) -> State:
+    if today < due_date:
+        return State.UPCOMING
+    return State.DUE if today == due_date else State.OVERDUE
 
-    A day that has had no run keeps its reasons, as they can only be about inputs: the
-    Transmission Company needs to see that balancing data is missing. On any other day a reason is
-    a run's error, why it is void, or a block that may name it.
+
+def timetable_for(role: str, day: date, now: datetime) -> Timetable:
+    """Return the timetable as a role may see it: without reasons, if the role cannot read runs.
+
+    A day that has had no run keeps its reasons, as they can only be about inputs: the Transmission
+    Company needs to see that balancing data is missing. On any other day a reason is a run's error,
+    why it is void, or a block that may name it.
     """
     whole = timetable_on(day, now)
     if role in Right.READ_RUNS:
@@ -106,21 +125,21 @@ def timetable_for(role: str, day: date, now: datetime) -> Timetable:
 
 
 def held_up() -> list[HeldUp]:
-    """Every run, of whatever age, that is blocked, or is failed or void and not made good."""
+    """Return every run, of whatever age, that is blocked, or is failed or void and not replaced."""
     found = {
         (block.settlement_date, block.run_type): (State.BLOCKED, block.reason)
         for block in BlockedRun.objects.all()
     }
-    for run, is_made_good in lost_runs(Run.objects.all()):
-        if not is_made_good:
+    for run, is_replaced in lost_runs(Run.objects.all()):
+        if not is_replaced:
             found.setdefault((run.settlement_date, run.run_type), _state_and_reason(run))
     return [HeldUp(*key, *found[key]) for key in sorted(found)]
 
 
 def lost_runs(among: QuerySet[Run]) -> Iterator[tuple[Run, bool]]:
-    """Each wanted run that failed or is void, and whether another has made it good.
+    """Yield each failed or void run that needed replacing, and whether another has replaced it.
 
-    Give whole days of runs.
+    `among` must have all the runs of each day in it.
     """
     lost = among.filter(Q(status=RunStatus.FAILED) | Q(voiding__isnull=False))
     runs = among.filter(settlement_date__in=lost.values("settlement_date"))
@@ -133,11 +152,11 @@ def lost_runs(among: QuerySet[Run]) -> Iterator[tuple[Run, bool]]:
         reached = max((publishing.rank(run.run_type) or 0 for run in serving), default=0)
         serving = [run for run in serving if publishing.rank(run.run_type) in (None, reached)]
         for run in filter(_needs_replacing, newest_first):
-            yield run, any(_makes_good(other, run) for other in serving)
+            yield run, any(_replaces(other, run) for other in serving)
 
 
 def _needs_replacing(run: Run) -> bool:
-    """Whether it failed, or was made void although it was due or would have been published."""
+    """Say whether a run failed, or is void but was scheduled or could have been published."""
     if not hasattr(run, "voiding"):
         return run.status == RunStatus.FAILED
     return run.scheduled or (run.status != RunStatus.FAILED and _can_be_published(run))
@@ -148,8 +167,12 @@ def _can_be_published(run: Run) -> bool:
     return not (run.run_type == RunType.II or lacks_decision or hasattr(run, "early_cut_off"))
 
 
-def _makes_good(serving: Run, lost: Run) -> bool:
-    """A run of that type or a later one does. An ad hoc run has no place, so it must be newer."""
+def _replaces(serving: Run, lost: Run) -> bool:
+    """Say whether a serving run takes the place of one that failed or is void.
+
+    It must be of the same type or a later one, and newer unless the lost run is void. If either is
+    ad hoc there is no order of types, so it must be newer and fit to publish.
+    """
     is_newer = serving.pk > lost.pk
     if not is_newer and not hasattr(lost, "voiding"):
         return False  # Whoever started the one that failed wanted more than the older gave.
@@ -160,7 +183,10 @@ def _makes_good(serving: Run, lost: Run) -> bool:
 
 
 def _best_attempts(runs: QuerySet[Run]) -> dict[tuple[date, str], Run]:
-    """The run that serves for each day and type, or failing that the latest attempt."""
+    """Return the run to show for each day and type, ignoring any that were cut off early.
+
+    That is the latest complete run that serves, or else the latest that serves, or else the latest.
+    """
     listed = runs.filter(early_cut_off=None).select_related("voiding").defer("thresholds")
     best_last = sorted(
         listed.annotate(serves=ExpressionWrapper(publishing.SERVING, BooleanField())),

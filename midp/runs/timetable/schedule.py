@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
-from typing import Any
 
 from django.db.models import Min, Q
 
@@ -27,14 +26,13 @@ _LONGEST_WAIT = timedelta(days=1500)  # More than the 1,000 Business Days that a
 
 
 def start_due_runs(*, clock: Clock) -> None:
-    """A day's runs start in their order, and a blocked one holds back those after it."""
-    now, schedules = clock(), list(RunSchedule.objects.filter(enabled=True))
-    waiting: defaultdict[date, list[RunType]] = defaultdict(list)
-    if schedules:
-        terms = Terms.load()
-        for schedule in sorted(schedules, key=lambda each: publishing.rank(each.run_type) or 0):
-            for day in _days_waiting(schedule, now, terms):
-                waiting[day].append(RunType(schedule.run_type))
+    """Start a batch of the runs that the enabled schedules have due.
+
+    A day's runs are tried in the order of their types. One that cannot start is recorded as a
+    BlockedRun, and is tried again by a later sweep.
+    """
+    now = clock()
+    waiting = _runs_waiting(now)
     tried = {}
     for block in BlockedRun.objects.all():
         if block.run_type in waiting.get(block.settlement_date, ()):
@@ -53,59 +51,83 @@ def start_due_runs(*, clock: Clock) -> None:
                 _start_or_block(day, run_type, now)
 
 
+def _runs_waiting(now: datetime) -> dict[date, list[RunType]]:
+    """Return the types of run that are due and not started, in their order, by Settlement Day."""
+    schedules = list(RunSchedule.objects.filter(enabled=True))
+    if not schedules:
+        return {}
+    terms, waiting = Terms.load(), defaultdict(list)
+    for schedule in sorted(schedules, key=lambda each: publishing.rank(each.run_type) or 0):
+        for day in _days_waiting(schedule, now, terms):
+            waiting[day].append(RunType(schedule.run_type))
+    return waiting
+
+
 def _days_waiting(schedule: RunSchedule, now: datetime, terms: Terms) -> set[date]:
+    """Return the Settlement Days whose run this schedule has due and has not started."""
     local, run_type = now.astimezone(calendar.LONDON), schedule.run_type
     last = local.date() if local.time() >= schedule.start_time else local.date() - calendar.DAY
     timetable, first = run_calendar(terms), schedule.from_date
     days = set(timetable.days_due(run_type, first, last))
-    # A run that was to be the schedule's still is, though it has been brought before `first`.
+    # A change of timetable or holidays can bring a run's due date to before the schedule's first
+    # day. If the schedule would have started that run before the change, it still does.
     for earlier in _earlier_timetables(schedule, terms):
         if promised := earlier.days_due(run_type, first, first + _LONGEST_WAIT):
             brought = timetable.days_due(run_type, promised[0], min(last, first - calendar.DAY))
             days.update(set(brought).intersection(promised))
-    return days - _days_covered(run_type, min(days), max(days)) if days else set()
+    if not days:
+        return set()
+    return days - _days_covered(run_type, min(days), max(days))
 
 
 def _earlier_timetables(schedule: RunSchedule, terms: Terms) -> Iterator[RunCalendar]:
-    """As it stood before each change since the schedule was made, or before a holiday went."""
+    """Yield the calendar as it stood before each change of timetable since the schedule was made.
+
+    If a holiday has been removed, the present timetable is yielded too. Each counts every day that
+    was ever a holiday.
+    """
     made_at = schedule.history.aggregate(at=Min("history_date"))["at"]
-    lines: dict[int, Any] = {}
+    timetables: dict[int, RunTimetable] = {}
     for change in RunTimetable.history.order_by("history_date", "history_id"):
         if made_at is None or change.history_date >= made_at:
-            yield _calendar(lines.values(), terms)
-        lines[change.id] = change
+            yield _calendar(timetables.values(), terms)
+        if change.history_type == "-":  # It was deleted.
+            timetables.pop(change.id, None)
+        else:
+            timetables[change.id] = change.instance
     if terms.holidays_ever != terms.holidays:
-        yield _calendar(lines.values(), terms)
+        yield _calendar(timetables.values(), terms)
 
 
-def _calendar(latest: Iterable[Any], terms: Terms) -> RunCalendar:
-    lines = [change.instance for change in latest if change.history_type != "-"]
-    return RunCalendar({line.from_date: line.timings for line in lines}, terms.holidays_ever)
+def _calendar(timetables: Iterable[RunTimetable], terms: Terms) -> RunCalendar:
+    return RunCalendar({each.from_date: each.timings for each in timetables}, terms.holidays_ever)
 
 
 def _days_covered(run_type: str, first: date, last: date) -> set[date]:
-    """The days that need no run of this type from the schedule.
+    """Return the days in a range that need no run of this type from the schedule.
 
-    It starts a run once: if that one fails or is made void, a person must decide. Nor does it
-    follow a lost run that another has made good.
+    The schedule starts a run once: if that one fails or is made void, a person must decide. Nor
+    does it start one where a run of this type serves, or was lost and has been replaced.
     """
     runs = Run.objects.filter(settlement_date__range=(first, last))
     started = runs.filter(Q(scheduled=True) | publishing.SERVING, run_type=run_type)
-    made_good = {
+    replaced = {
         run.settlement_date
-        for run, is_made_good in lost_runs(runs)
-        if is_made_good and run.run_type == run_type
+        for run, is_replaced in lost_runs(runs)
+        if is_replaced and run.run_type == run_type
     }
-    return made_good.union(started.values_list("settlement_date", flat=True))
+    return replaced.union(started.values_list("settlement_date", flat=True))
 
 
 def _start_or_block(day: date, run_type: RunType, now: datetime) -> None:
+    """Start a scheduled run, or record why it cannot start and tell the SAA and BSCCo."""
     if _days_covered(run_type, day, day):  # Another sweep, or the SAA, got there first.
         return
     try:
-        if (found := preview_run(day, run_type, now)).is_early:
-            raise Conflict(found.awaited)
-        _refuse_void_inputs(day, run_type, found.inputs)
+        preview = preview_run(day, run_type, now)
+        if preview.is_early:
+            raise Conflict(preview.awaited)
+        _refuse_void_inputs(day, run_type, preview.inputs)
         start_run(day, run_type, started_by=None, clock=lambda: now, scheduled=True)
     except Refused as refusal:
         reason = " ".join(finding.message for finding in refusal.findings)
@@ -125,7 +147,10 @@ def _start_or_block(day: date, run_type: RunType, now: datetime) -> None:
 
 
 def _refuse_void_inputs(day: date, run_type: RunType, inputs: Inputs) -> None:
-    """The same inputs would publish again the very prices that BSCCo set aside."""
+    """Raise Conflict if a void run of this day and type had the same figures as its inputs.
+
+    They would publish again the very prices that BSCCo set aside.
+    """
     void = Run.objects.filter(settlement_date=day, run_type=run_type, voiding__isnull=False)
     for run in void.filter(early_cut_off=None):
         if Inputs.pinned_by(run).figures(day) == inputs.figures(day):
