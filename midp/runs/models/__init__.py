@@ -1,3 +1,5 @@
+"""The stored records of balancing data, runs, indicative prices, the timetable and the rules."""
+
 from midp.runs.models.balancing import BalancingKind, BalancingPeriod, BalancingVersion
 from midp.runs.models.indicative import (
     TLM_PLACES,

@@ -8,6 +8,8 @@ from midp.submissions.models import StoredFile
 
 
 class BalancingKind(models.TextChoices):
+    """What balancing data is for. Neither kind ever stands in for the other."""
+
     SETTLEMENT = "settlement"  # For runs
     INDICATIVE = "indicative"  # For indicative prices
 
@@ -36,7 +38,10 @@ class BalancingVersion(AppendOnly):
 
 
 class BalancingPeriod(AppendOnly):
-    """`data` is a period to price, less its Market Index Data, with decimals as strings."""
+    """One period's balancing data in one version.
+
+    `data` is a period as the engine takes it, less its Market Index Data, with decimals as strings.
+    """
 
     version = models.ForeignKey(BalancingVersion, models.PROTECT, related_name="periods")
     settlement_period = models.PositiveSmallIntegerField()

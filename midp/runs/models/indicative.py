@@ -74,10 +74,11 @@ class IndicativePrice(AppendOnly):
 
 
 class IndicativeProgress(models.Model):
-    """How far the sweep has read the clock, the feeds and the terms. There is one row."""
+    """What the sweep for indicative prices had seen when it last ran. There is one row."""
 
-    ended_until = models.DateTimeField(null=True)
-    watch_date = models.DateField(null=True)
+    ended_until = models.DateTimeField(null=True)  # The end of the last period that had ended.
+    watch_date = models.DateField(null=True)  # The first day for which missing data is reported.
+    # The highest DayReport id, BalancingVersion id and audit entry number.
     last_report = models.BigIntegerField(default=0)
     last_balancing = models.BigIntegerField(default=0)
     last_entry = models.BigIntegerField(default=0)
@@ -110,6 +111,7 @@ class UnpricedPeriod(models.Model):
 
     @classmethod
     def standing(cls, as_of: datetime | None = None) -> models.QuerySet["UnpricedPeriod"]:
+        """Select the records that are not cleared, or those that stood at `as_of`."""
         if as_of is None:
             return cls.objects.filter(cleared_at=None)
         return cls.objects.exclude(found_at__gt=as_of).exclude(cleared_at__lte=as_of)

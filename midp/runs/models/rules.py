@@ -1,4 +1,4 @@
-"""Which rules staff have chosen."""
+"""The rule sets that staff have chosen, by date."""
 
 from django.db import models
 from simple_history.models import HistoricalRecords
@@ -8,6 +8,7 @@ from settlement.pricing import HISTORICAL, RULE_SETS
 
 
 def rule_choices() -> dict[str, str]:
+    """Return a label for each rule set that staff can choose, by its name."""
     titles = {name: each.title for name, each in RULE_SETS.items()}
     titles[HISTORICAL] = "Whichever was in force on the day"
     return {name: f"{name}: {title}" for name, title in titles.items()}

@@ -15,6 +15,8 @@ from midp.submissions.models import DayReport
 
 
 class RunType(models.TextChoices):
+    """The types of settlement run, in their order. An ad hoc run can come at any point."""
+
     II = "II", "Interim Information"
     SF = "SF", "Initial Settlement"
     R1 = "R1", "First Reconciliation"
@@ -26,6 +28,8 @@ class RunType(models.TextChoices):
 
 
 class RunStatus(models.TextChoices):
+    """How far a run's calculation has got."""
+
     QUEUED = "queued"
     RUNNING = "running"
     COMPLETE = "complete"
@@ -33,17 +37,22 @@ class RunStatus(models.TextChoices):
 
 
 class RunQuerySet(models.QuerySet["Run"]):
+    """Runs, whose inputs can never be updated and which can never be deleted."""
+
     def unfinished(self) -> "RunQuerySet":
         return self.filter(status__in=[RunStatus.QUEUED, RunStatus.RUNNING])
 
     def latest_complete(self, first: date, last: date) -> Iterator["Run"]:
-        """For each of these days that has one. Not for prices: see `publishing`."""
+        """Return the latest complete run of each day in a range that has one, in order of day.
+
+        That need not be the published run. For prices, ask `publishing`.
+        """
         complete = self.filter(settlement_date__range=(first, last), status=RunStatus.COMPLETE)
         latest = complete.values("settlement_date").annotate(last=models.Max("id")).values("last")
         return self.filter(id__in=latest).order_by("settlement_date").iterator()
 
     def update(self, **kwargs: Any) -> int:
-        """Only a run's progress moves, and only until it finishes."""
+        """Update the progress of the unfinished runs. Any other field raises Immutable."""
         if not kwargs.keys() <= {"status", "claimed_until", "finished_at", "error", "revision"}:
             raise Immutable("a run's inputs are never changed")
         return super(RunQuerySet, self.unfinished()).update(**kwargs)
@@ -53,14 +62,20 @@ class RunQuerySet(models.QuerySet["Run"]):
 
 
 class Run(AppendOnly):
+    """One settlement of a Settlement Day, with the inputs that it pinned at its cut-off.
+
+    Its results are its `periods`. Whether it is published is not stored: `publishing` decides.
+    """
+
     settlement_date = models.DateField(db_index=True)
     run_type = models.CharField(max_length=2, choices=RunType)
     started_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    scheduled = models.BooleanField(default=False)
+    scheduled = models.BooleanField(default=False)  # Whether a RunSchedule started it.
 
     cut_off_at = models.DateTimeField()
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="+")
-    # Copied, not looked up again: a holiday added later could change the day's type.
+    # By provider, the liquidity threshold of each period. They are copied and not looked up again,
+    # as a holiday added later could change the day's type.
     thresholds = models.JSONField()
     reports = models.ManyToManyField(DayReport, related_name="runs")
     balancing = models.ManyToManyField(BalancingPeriod, related_name="runs")
@@ -69,7 +84,7 @@ class Run(AppendOnly):
     warnings = models.JSONField(default=list)  # What was odd about it when it started.
 
     status = models.CharField(max_length=8, choices=RunStatus, default=RunStatus.QUEUED)
-    claimed_until = models.DateTimeField(null=True)
+    claimed_until = models.DateTimeField(null=True)  # The end of a worker's lease on it.
     finished_at = models.DateTimeField(null=True)
     error = models.TextField(blank=True)
     revision = models.PositiveSmallIntegerField(null=True)  # Of the calculation that finished it.
@@ -92,7 +107,10 @@ class Run(AppendOnly):
 
 
 class EarlyCutOff(AppendOnly):
-    """A run was cut off while a report was awaited and not yet due."""
+    """A record that a run was cut off while a report was awaited and not yet due.
+
+    Such a run is never published. `providers` are those whose reports were awaited.
+    """
 
     run = models.OneToOneField(Run, models.PROTECT, related_name="early_cut_off")
     providers = models.JSONField()
@@ -103,7 +121,7 @@ class EarlyCutOff(AppendOnly):
 
 
 class Voiding(AppendOnly):
-    """BSCCo has set a run aside. It is kept, and is never published."""
+    """A record that BSCCo has set a run aside. The run is kept, and is no longer published."""
 
     run = models.OneToOneField(Run, models.PROTECT, related_name="voiding")
     reason = models.TextField()
@@ -115,7 +133,7 @@ class Voiding(AppendOnly):
 
 
 class RunPeriod(AppendOnly):
-    """`result` is the period's result as published, with each provider's contribution."""
+    """A run's result for one period, with each provider's contribution."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="periods", db_index=False)
     settlement_period = models.PositiveSmallIntegerField()

@@ -1,4 +1,4 @@
-"""Starting runs by the timetable."""
+"""The timetable of runs, and the schedules that start them."""
 
 from itertools import pairwise
 from typing import Any
@@ -14,6 +14,7 @@ from settlement.timetable import BUSINESS_DAYS_AFTER
 
 
 def _business_days(run_type: str, *, optional: bool) -> Any:
+    """Return a field for how many Business Days after a Settlement Day a type of run is due."""
     return models.PositiveSmallIntegerField(
         f"{run_type} (Business Days)",
         default=BUSINESS_DAYS_AFTER[run_type],
@@ -50,6 +51,7 @@ class RunTimetable(models.Model):
 
     @property
     def timings(self) -> dict[str, int]:
+        """The count of Business Days for each type of run that is held, in their order."""
         given = {name: getattr(self, name.lower()) for name in BUSINESS_DAYS_AFTER}
         return {name: count for name, count in given.items() if count}
 
@@ -61,7 +63,7 @@ class RunTimetable(models.Model):
 
 
 class RunSchedule(models.Model):
-    """Has the portal start the runs of one type as they fall due."""
+    """An instruction to start the runs of one type as they fall due."""
 
     run_type = models.CharField(
         max_length=2,
