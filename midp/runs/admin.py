@@ -1,3 +1,5 @@
+"""The admin for runs: staff edit the timetable, schedules, rules and ETLMO, and read the rest."""
+
 from django.contrib import admin
 from simple_history.admin import SimpleHistoryAdmin
 

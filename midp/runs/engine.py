@@ -1,20 +1,16 @@
-"""The way in to the pricing engine, whose faults become findings here."""
+"""Calls to the pricing engine in `settlement`, with its faults turned into findings."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
 from typing import NotRequired, TypedDict
 
-from midp.common.findings import (
-    Finding,
-    FindingJson,
-    Refused,
-)
+from midp.common.findings import Finding, FindingJson, Refused
 from midp.runs.models import RuleChoice
 from midp.submissions.effective import ContributionJson, EffectivePeriod
 from settlement.conversion import convert
 from settlement.parameters import P78_DATE
-from settlement.period import InvalidPeriod, parse_period
+from settlement.period import InvalidPeriod, Period, parse_period
 from settlement.pricing import DEFAULT_RULES, REVISION, parameters, price_period, resolve
 from settlement.shapes import ResultJson
 
@@ -27,6 +23,12 @@ class SettledJson(ResultJson):
 
 
 class PricedUnder(TypedDict):
+    """A period priced under one rule set.
+
+    `assumptions` says how the period was converted to suit the rules. If there is no `result`,
+    `findings` says why.
+    """
+
     rules: str
     parameters: dict[str, str]
     assumptions: list[str]
@@ -36,6 +38,7 @@ class PricedUnder(TypedDict):
 
 @contextmanager
 def faults_as_findings(prefix: str = "", settlement_date: date | None = None) -> Iterator[None]:
+    """Turn the engine's InvalidPeriod into Refused. `prefix` goes before each fault's path."""
     try:
         yield
     except InvalidPeriod as invalid:
@@ -60,13 +63,18 @@ def price(
     recorded: Mapping[str, str] | None = None,
     revision: int | None = None,
 ) -> ResultJson:
+    """Price a period, given as JSON, under a rule set, or raise Refused.
+
+    `explain` adds the steps and the tagged actions. To replay a stored result, give the parameters
+    that it `recorded` and the `revision` of the engine that calculated it.
+    """
     with faults_as_findings():
         result = price_period(parse_period(data), rules, recorded, revision or REVISION)
         return result.as_json(explain=explain)
 
 
 def with_market(balancing: Mapping[str, object], market: EffectivePeriod) -> dict[str, object]:
-    """Stored balancing data and the providers' data, as a period to price."""
+    """Join stored balancing data and what the providers submitted into a period to price."""
     market_index = [
         {"provider": each.provider, **each.submitted._asdict(), "threshold": each.threshold}
         for each in market.providers
@@ -84,6 +92,7 @@ def price_with_market(
     recorded: Mapping[str, str] | None = None,
     revision: int | None = None,
 ) -> SettledJson:
+    """Price balancing data with the providers' data, and add what each provider contributed."""
     result = price(
         with_market(balancing, market), rules, explain=explain, recorded=recorded, revision=revision
     )
@@ -91,24 +100,32 @@ def price_with_market(
 
 
 def side_by_side(data: Mapping[str, object], names: Iterable[str]) -> list[PricedUnder]:
-    """One period under several rule sets, restated for each as far as it must be."""
+    """Price one period under each of the named rule sets, converting it to suit each.
+
+    A period that cannot be read raises Refused. A rule set that cannot price it gets findings in
+    place of a result.
+    """
     with faults_as_findings():
         given = parse_period(data)
-    found = []
-    for name in dict.fromkeys(names):
-        each = PricedUnder(rules=name, parameters={}, assumptions=[], result=None, findings=[])
-        try:
-            with faults_as_findings():
-                period, each["assumptions"] = convert(given, name)
-                each["parameters"] = parameters(name, period.settlement_date)
-                each["result"] = price_period(period, name).as_json()
-        except Refused as refusal:
-            each["findings"] = [finding.as_json() for finding in refusal.findings]
-        found.append(each)
-    return found
+    return [_price_under(name, given) for name in dict.fromkeys(names)]
+
+
+def _price_under(rules: str, given: Period) -> PricedUnder:
+    priced = PricedUnder(rules=rules, parameters={}, assumptions=[], result=None, findings=[])
+    try:
+        with faults_as_findings():
+            period, priced["assumptions"] = convert(given, rules)
+            priced["parameters"] = parameters(rules, period.settlement_date)
+            priced["result"] = price_period(period, rules).as_json()
+    except Refused as refusal:
+        priced["findings"] = [finding.as_json() for finding in refusal.findings]
+    return priced
 
 
 def rules_on(day: date) -> str:
-    """The rule set that prices a Settlement Day: the one that staff chose, or else the default."""
+    """Return the name of the rule set for a Settlement Day: staff's choice, or else the default.
+
+    A day before P78 took effect always has the default.
+    """
     choice = RuleChoice.objects.filter(from_date__lte=day).first()
     return resolve(choice.rules, day) if choice and day >= P78_DATE else DEFAULT_RULES

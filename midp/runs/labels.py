@@ -1,5 +1,6 @@
-"""What people call the derivation codes and the rule sets."""
+"""Descriptions, for pages, of the price derivation codes and the rule sets."""
 
+# Each pair of codes is one case: the first when the system is short, the second when it is long.
 _CASES = {
     "AF": "main and market price",
     "BG": "market price capped",
@@ -24,8 +25,10 @@ RULES = {
 
 
 def code_name(code: str) -> str:
+    """Return a derivation code with its meaning, such as "K: balanced, market price"."""
     return f"{code}: {CODES[code]}" if code in CODES else code
 
 
 def rules_name(rules: str) -> str:
+    """Return a rule set's name with its description, such as "p305 (single price)"."""
     return f"{rules} ({RULES[rules]})" if rules in RULES else rules

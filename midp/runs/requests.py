@@ -1,4 +1,4 @@
-"""What starting a run asks. Its page and its API route both take their parameters from here."""
+"""The parameters for starting a run, which its page and its API route share."""
 
 from typing import Any
 
@@ -9,6 +9,8 @@ from midp.runs.models import RunType
 
 
 class StartRunForm(forms.Form):
+    """Asks for the Settlement Day and the type of a run."""
+
     date = day_field("Settlement Day", error_messages={"required": "Enter the Settlement Day."})
     run_type = forms.ChoiceField(
         label="Type of run",

@@ -1,4 +1,4 @@
-"""Runs as people are shown them: rows, charts, downloads and links."""
+"""A run's results as rows, charts and downloads."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -30,6 +30,7 @@ COLUMNS = {
 
 
 def result_row(result: ResultJson) -> dict[str, Shown]:
+    """Return a period's headline figures as a table row."""
     day, period = date.fromisoformat(result["settlement_date"]), result["settlement_period"]
     return {
         "settlement_date": day,
@@ -45,6 +46,7 @@ def result_row(result: ResultJson) -> dict[str, Shown]:
 
 
 def day_charts(day: date, rows: Sequence[TableRow]) -> list[Chart]:
+    """Return a chart of a day's system prices and one of its NIV, from a row for each period."""
     prices = [Series(key.upper(), [row[key] for row in rows]) for key in ("sbp", "ssp")]
     niv = [Series("NIV", [row["niv"] for row in rows])]
     return [
@@ -54,16 +56,17 @@ def day_charts(day: date, rows: Sequence[TableRow]) -> list[Chart]:
 
 
 def day_page(day: date) -> str:
-    """The page that lists a Settlement Day's runs."""
+    """Return the address of the page that lists a Settlement Day's runs."""
     return f"{reverse('timetable')}?date={day}"
 
 
 def result_rows(run: Run) -> list[dict[str, Shown]]:
+    """Return a table row for each period of a run. There are none until it is complete."""
     return [result_row(result) for result in run.periods.values_list("result", flat=True)]
 
 
 def deemed_zero(run: Run) -> dict[str, str]:
-    """Each provider that the run lacked, and for which periods."""
+    """Return, by provider, the periods that a run deemed zero, such as "periods 1-48"."""
     lacked = defaultdict(list)
     for result in run.periods.values_list("result", flat=True):
         for each in result["providers"]:
@@ -73,6 +76,7 @@ def deemed_zero(run: Run) -> dict[str, str]:
 
 
 def run_results(run: Run) -> HttpResponseBase:
+    """Return a run's results as a CSV download."""
     columns = {"settlement_date": "Settlement Date", **COLUMNS, "rules": "Rules"}
     name = f"{run.settlement_date}-{run.run_type}-run-{run.pk}.csv"
     return csv_download(name, sheet(columns, result_rows(run)))

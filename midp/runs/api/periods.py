@@ -1,4 +1,7 @@
-"""A period and its result, for the OpenAPI document. The engine does the checking."""
+"""Serializers that describe a period and its result in the OpenAPI document.
+
+They check nothing: the engine does that.
+"""
 
 from functools import partial
 from typing import Any
@@ -80,7 +83,8 @@ class BalancingDataSerializer(serializers.Serializer[Any]):
     periods = BalancingPeriodSerializer(many=True)
 
 
-class _Tagged(serializers.Serializer[Any]):
+# The volume of an action that is left after each tagging step.
+class _TaggedVolumes(serializers.Serializer[Any]):
     after_de_minimis = serializers.CharField()
     after_arbitrage = serializers.CharField()
     after_niv = serializers.CharField()
@@ -88,11 +92,11 @@ class _Tagged(serializers.Serializer[Any]):
     final_price = _figure(allow_null=True)
 
 
-class TaggedActionSerializer(ActionSerializer, _Tagged):
+class TaggedActionSerializer(ActionSerializer, _TaggedVolumes):
     """With the signed volume that each step left."""
 
 
-class TaggedDemandControlSerializer(DemandControlSerializer, _Tagged):
+class TaggedDemandControlSerializer(DemandControlSerializer, _TaggedVolumes):
     pass
 
 

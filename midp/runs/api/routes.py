@@ -1,4 +1,7 @@
-from typing import Any
+"""The API's views of balancing data, indicative prices, the timetable, runs and pricing."""
+
+# The methods' docstrings describe the routes in the OpenAPI document, so need not be imperative.
+# ruff: noqa: D401
 
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -38,6 +41,7 @@ from settlement import calendar
 from settlement.pricing import RULE_SETS
 
 
+# Reads and loads a day's balancing data for settlement runs.
 class Balancing(APIView):
     kind = BalancingKind.SETTLEMENT
     readers = Right.READ_BALANCING
@@ -66,16 +70,20 @@ class Balancing(APIView):
     def put(self, request: Request, date: str) -> Response:
         """Load `{"periods": [...]}`, or a `file`. Periods left out keep the data that they have."""
         day = parse_day(date)
-        how: dict[str, Any] = {"sent_by": caller(request), "clock": timezone.now, "kind": self.kind}
+        user, clock, kind = caller(request), timezone.now, self.kind
         if request.content_type.startswith("multipart/"):
             form = validated(serializers.BalancingFileSerializer, request.data)
-            how |= validated(serializers.SheetSerializer, request.query_params)
-            loaded = load_file(day, read_upload(form["file"]), **how)
+            sheet = validated(serializers.SheetSerializer, request.query_params).get("sheet")
+            content = read_upload(form["file"])
+            loaded = load_file(day, content, sent_by=user, clock=clock, kind=kind, sheet=sheet)
         else:
-            loaded = load_balancing(day, request.data, request.body, **how)
+            loaded = load_balancing(
+                day, request.data, request.body, sent_by=user, clock=clock, kind=kind
+            )
         return Response(serializers.BalancingReceiptSerializer(loaded).data)
 
 
+# The same, for the separate balancing data that indicative prices use.
 class IndicativeBalancing(Balancing):
     kind = BalancingKind.INDICATIVE
     readers = Right.READ_TIMETABLE
@@ -130,6 +138,8 @@ class TimetableView(APIView):
 
 
 class RunFilter(DayRangeFilter):
+    """Narrows the list of runs by day, type and status."""
+
     class Meta:
         model = Run
         fields = ["settlement_date", "run_type", "status"]
@@ -144,7 +154,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     queryset = Run.objects.select_related("statement", "decision", "voiding__recorded_by")
     filterset_class = RunFilter
 
-    def get_serializer_class(self) -> Any:
+    def get_serializer_class(self) -> type[serializers.RunSerializer]:
         listing = self.action == "list"
         return serializers.RunSerializer if listing else serializers.RunDetailSerializer
 

@@ -1,3 +1,5 @@
+"""Serializers for the requests and responses of the routes in `routes`."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -10,7 +12,9 @@ from midp.common.api.base import (
     ModelSerializer,
 )
 from midp.common.api.requests import with_fields_of
+from midp.common.findings import FindingJson
 from midp.runs.api.periods import BalancingPeriodSerializer, PriceResultSerializer
+from midp.runs.balancing.loading import Loaded
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.publishing import Unpublished, reasons_unpublished_on
@@ -87,7 +91,7 @@ class BalancingReceiptSerializer(serializers.Serializer[Any]):
     findings = serializers.SerializerMethodField()
 
     @extend_schema_field(FindingSerializer(many=True))
-    def get_findings(self, loaded: Any) -> list[dict[str, Any]]:
+    def get_findings(self, loaded: Loaded) -> list[FindingJson]:
         return [finding.as_json() for finding in loaded.findings]
 
 
@@ -111,6 +115,7 @@ class StartRunSerializer(serializers.Serializer[Any]):
     decision = DecisionSerializer(required=False, allow_null=True, help_text="For an ad hoc run.")
 
 
+# The fields only describe a run in the OpenAPI document. `run_json` writes it.
 class RunSerializer(ModelSerializer):
     statement_version = serializers.IntegerField()
     parameters = serializers.DictField(child=serializers.CharField())
@@ -124,12 +129,13 @@ class RunSerializer(ModelSerializer):
         model = Run
         fields = list(RunJson.__annotations__)
 
-    def to_representation(self, run: Run) -> Any:
-        known = self.context.setdefault("standings", {})
-        if run not in known:  # Once for a whole list.
+    def to_representation(self, run: Run) -> dict[str, object]:
+        # Kept in the context, so that a whole list of runs costs one query.
+        reasons = self.context.setdefault("reasons_unpublished", {})
+        if run not in reasons:
             listed = self.parent.instance if isinstance(self.parent, ListSerializer) else None
-            known |= reasons_unpublished_on(each.settlement_date for each in listed or [run])
-        return run_json(run, known[run])
+            reasons.update(reasons_unpublished_on(each.settlement_date for each in listed or [run]))
+        return dict(run_json(run, reasons[run]))
 
 
 class RunDetailSerializer(RunSerializer):
@@ -141,8 +147,8 @@ class RunDetailSerializer(RunSerializer):
     class Meta(RunSerializer.Meta):
         fields = [*RunSerializer.Meta.fields, "submissions", "periods"]
 
-    def to_representation(self, run: Run) -> Any:
-        return super().to_representation(run) | results_json(run)
+    def to_representation(self, run: Run) -> dict[str, object]:
+        return {**super().to_representation(run), **results_json(run)}
 
 
 class DueRunSerializer(serializers.Serializer[Any]):

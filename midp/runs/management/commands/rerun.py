@@ -1,3 +1,5 @@
+"""The `rerun` command, which settles a range of days again."""
+
 import time
 from argparse import ArgumentParser
 from typing import Any
@@ -35,11 +37,11 @@ class Command(PortalCommand):
                 work.carry_on(report, lambda: time.sleep(0.1))
         except KeyboardInterrupt:
             raise CommandError("Stopped. Give the same command to resume.") from None
-        runs, standings = work.latest_runs(), reasons_unpublished_on(work.days)
+        runs, reasons_unpublished = work.latest_runs(), reasons_unpublished_on(work.days)
         failed = {run.settlement_date: run.error for run in runs if run.status == RunStatus.FAILED}
         faults = work.blocked | failed
         for run in runs:
-            why_not = standings[run]
+            why_not = reasons_unpublished[run]
             if why_not and why_not not in (Unpublished.INTERIM, Unpublished.UNFINISHED):
                 self.stderr.write(f"{run} is not published. {EXPLANATIONS[why_not]}")
         for day, reason in sorted(faults.items()):
