@@ -25,19 +25,21 @@ def labels(axis):
     return [tick.label for tick in chart.x_ticks]
 
 
-def test_ticks_fall_on_hours_mondays_months_and_years():
-    assert labels(by_day(days(date(2024, 1, 1), date(2024, 12, 31)))) == [
-        "Jan 2024",
-        "Apr",
-        "Jul",
-        "Oct",
-    ]
-    assert labels(by_day(days(date(2024, 5, 1), date(2024, 5, 21)))) == [
-        "6 May",
-        "13 May",
-        "20 May",
-    ]
+def test_a_year_is_marked_by_quarters():
+    axis = by_day(days(date(2024, 1, 1), date(2024, 12, 31)))
+    assert labels(axis) == ["Jan 2024", "Apr", "Jul", "Oct"]
+
+
+def test_a_few_weeks_are_marked_by_mondays():
+    axis = by_day(days(date(2024, 5, 1), date(2024, 5, 21)))
+    assert labels(axis) == ["6 May", "13 May", "20 May"]
+
+
+def test_several_years_are_marked_by_years():
     assert labels(by_day(days(date(2021, 3, 1), date(2024, 5, 1)))) == ["2022", "2023", "2024"]
+
+
+def test_a_day_is_marked_every_six_hours_by_the_clock():
     # Six o'clock starts period 15 on the day that repeats an hour.
     assert of_day(date(2024, 10, 27)).marks == {0: "00:00", 14: "06:00", 26: "12:00", 38: "18:00"}
 

@@ -72,7 +72,9 @@ def test_a_run_without_balancing_data_says_so_on_the_form():
     assert "no balancing data for periods 1-48" in page.text
 
 
-def test_the_working_shows_what_each_step_removed():
+@pytest.fixture
+def tagged_run(starter):
+    """A run whose first period has a tiny Offer, and a Bid that NIV tagging nets off."""
     body = balancing()
     body["periods"][0]["offers"].append(
         {"bm_unit": "T_S", "pair": 1, "volume": "0.5", "price": "9"}
@@ -80,8 +82,11 @@ def test_the_working_shows_what_each_step_removed():
     body["periods"][0]["bids"] = [{"bm_unit": "T_D", "pair": -1, "volume": "-40", "price": "10"}]
     submit(report())
     load(body)
-    run = finished_run()
-    page = signed_in("auditor").get(f"/runs/{run.pk}/periods/1/")
+    return finished_run()
+
+
+def test_the_working_shows_what_each_step_removed(tagged_run):
+    page = signed_in("auditor").get(f"/runs/{tagged_run.pk}/periods/1/")
     offers = page.context["stacks"][0]
     assert [(row["after_de_minimis"], row["after_niv"]) for row in offers.actions.rows] == [
         (100, 60),
@@ -90,5 +95,9 @@ def test_the_working_shows_what_each_step_removed():
     drawn = {mark.name for mark in offers.chart.marks if mark.path}
     assert drawn == {"Left for the price", "De minimis", "NIV tagged"}
     assert "Deemed zero" in page.text
-    results = b"".join(api("saa").get(f"/api/v1/runs/{run.pk}/results/")).decode().splitlines()
+
+
+def test_the_results_download_keeps_every_decimal_place(tagged_run):
+    download = api("saa").get(f"/api/v1/runs/{tagged_run.pk}/results/")
+    results = b"".join(download).decode().splitlines()
     assert results[1] == "2024-05-07,1,00:00 to 00:30 BST,80.00000,50.00000,60.500,50.00000,A,p78"

@@ -82,14 +82,20 @@ def test_a_period_is_priced_side_by_side_with_what_was_assumed():
     ]
 
 
-def test_the_page_prices_its_example_and_explains_a_fault():
+def example_period(client):
+    return client.get("/rules/").context["form"].initial["period"]
+
+
+def test_the_page_prices_its_example():
     client = signed_in("bmra")
-    example = client.get("/rules/").context["form"].initial["period"]
-    assert client.post("/rules/", {"period": example}).context["prices"].rows[-1]["sbp"] == 90
-    assert (
-        "offers[0].volume"
-        in client.post("/rules/", {"period": example.replace("600", "-600")}).text
-    )
+    page = client.post("/rules/", {"period": example_period(client)})
+    assert page.context["prices"].rows[-1]["sbp"] == 90
+
+
+def test_the_page_names_the_path_of_a_fault():
+    client = signed_in("bmra")
+    page = client.post("/rules/", {"period": example_period(client).replace("600", "-600")})
+    assert "offers[0].volume" in page.text
 
 
 def test_indicative_prices_follow_the_choice():

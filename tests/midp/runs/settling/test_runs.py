@@ -53,6 +53,9 @@ def test_a_finished_run_never_changes():
     execute(run.id, clock=clock_at("2024-07-01T09:00Z"))
     assert Run.objects.update(status="queued") == 0
     assert Run.objects.get().finished_at == run.finished_at
+
+
+def test_the_inputs_of_a_run_cannot_be_updated():
     with pytest.raises(Immutable):
         Run.objects.update(rules="other")
 

@@ -75,8 +75,8 @@ def test_no_route_or_notice_tells_other_roles_why(db, role):
             paths.append(line.format(**records))
     program, browser = api(role), signed_in(role)
     seen = {path: (program if "/api/" in path else browser).get(path).getvalue() for path in paths}
-    told = Notice.objects.exclude(recipient__in=list(Right.READ_RUNS))
-    seen["notices"] = " ".join(notice.message for notice in told).encode()
+    notices = Notice.objects.exclude(recipient__in=list(Right.READ_RUNS))
+    seen["notices"] = " ".join(notice.message for notice in notices).encode()
     for words in PRIVATE.values():
         assert Notice.objects.filter(message__contains=words).exists()
         assert [place for place, content in seen.items() if words.encode() in content] == []
