@@ -138,7 +138,7 @@ def name_periods(numbers: Iterable[int]) -> str:
     return f"periods {', '.join(parts[:-1])} and {parts[-1]}"
 
 
-class Group(NamedTuple):
+class FindingGroup(NamedTuple):
     """The first few findings of one code, how many `more` there are, and the lines of those."""
 
     shown: list[Finding]
@@ -146,7 +146,7 @@ class Group(NamedTuple):
     places: str
 
 
-def grouped(findings: Iterable[Finding], shown: int = 5) -> list[Group]:
+def grouped(findings: Iterable[Finding], shown: int = 5) -> list[FindingGroup]:
     """Group findings by code, errors first, keeping the first `shown` of each code.
 
     Then one fault that is repeated on every line cannot crowd the others off a page.
@@ -155,7 +155,9 @@ def grouped(findings: Iterable[Finding], shown: int = 5) -> list[Group]:
     for finding in sorted(findings, key=lambda finding: not finding.is_error):
         by_code.setdefault(finding.code, []).append(finding)
     return [
-        Group(alike[:shown], len(alike[shown:]), name_lines(each.line for each in alike[shown:]))
+        FindingGroup(
+            alike[:shown], len(alike[shown:]), name_lines(each.line for each in alike[shown:])
+        )
         for alike in by_code.values()
     ]
 

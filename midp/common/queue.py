@@ -13,7 +13,7 @@ from django.utils.module_loading import import_string
 
 logger = logging.getLogger(__name__)
 
-PATIENCE_SECONDS = 0.1  # How long a caller waits for Redis to accept a message.
+LONGEST_WAIT_SECONDS = 0.1  # How long a caller waits for Redis to accept a message.
 BACKLOG = 8  # The most messages that may be waiting to be sent.
 
 
@@ -49,7 +49,7 @@ class _Sender:
         if self.free_slots.acquire(blocking=False):  # Otherwise it is left to a sweep.
             sending = self.pool.submit(send)
             sending.add_done_callback(lambda _: self.free_slots.release())
-            wait([sending], PATIENCE_SECONDS)
+            wait([sending], LONGEST_WAIT_SECONDS)
 
 
 @cache

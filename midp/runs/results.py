@@ -13,7 +13,7 @@ from midp.common.findings import name_periods
 from midp.common.output.axes import of_day
 from midp.common.output.charts import Chart, Series, bar_chart, line_chart
 from midp.common.output.downloads import csv_download
-from midp.common.output.tables import Shown, TableRow, number, sheet
+from midp.common.output.tables import TableCell, TableRow, number, sheet
 from midp.runs.models import Run
 from settlement.market_index import Status
 from settlement.shapes import ResultJson
@@ -29,7 +29,7 @@ COLUMNS = {
 }
 
 
-def result_row(result: ResultJson) -> dict[str, Shown]:
+def result_row(result: ResultJson) -> dict[str, TableCell]:
     """Return a period's headline figures as a table row."""
     day, period = date.fromisoformat(result["settlement_date"]), result["settlement_period"]
     return {
@@ -60,7 +60,7 @@ def day_page(day: date) -> str:
     return f"{reverse('timetable')}?date={day}"
 
 
-def result_rows(run: Run) -> list[dict[str, Shown]]:
+def result_rows(run: Run) -> list[dict[str, TableCell]]:
     """Return a table row for each period of a run. There are none until it is complete."""
     return [result_row(result) for result in run.periods.values_list("result", flat=True)]
 
@@ -75,7 +75,7 @@ def deemed_zero(run: Run) -> dict[str, str]:
     return {provider: name_periods(periods) for provider, periods in sorted(lacked.items())}
 
 
-def run_results(run: Run) -> HttpResponseBase:
+def results_download(run: Run) -> HttpResponseBase:
     """Return a run's results as a CSV download."""
     columns = {"settlement_date": "Settlement Date", **COLUMNS, "rules": "Rules"}
     name = f"{run.settlement_date}-{run.run_type}-run-{run.pk}.csv"

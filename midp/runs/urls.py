@@ -14,7 +14,7 @@ pages = [
     path("rules/", side_by_side.side_by_side, name="side-by-side"),
     path(
         "runs/<int:pk>/periods/<int:period>/rules/",
-        side_by_side.run_period,
+        side_by_side.run_period_side_by_side,
         name="run-period-rules",
     ),
     path("runs/", runs.runs, name="runs"),

@@ -29,11 +29,11 @@ class Tag(NamedTuple):
     tone: str = ""
 
 
-Shown = Cell | Link | Tag | bool
+TableCell = Cell | Link | Tag | bool
 TableRow = Mapping[str, Any]
 
 
-def spreadsheet_value(cell: Shown) -> Cell:
+def spreadsheet_value(cell: TableCell) -> Cell:
     """Return a cell as a download has it: no link or tag, yes or no, and instants in UTC."""
     if isinstance(cell, Link | Tag):
         return cell.value

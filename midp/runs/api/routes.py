@@ -217,7 +217,7 @@ class Runs(viewsets.ReadOnlyModelViewSet[Run]):
     @action(detail=True)
     def results(self, request: Request, pk: str) -> HttpResponseBase:
         """The periods' results as CSV."""
-        return results.run_results(self.get_object())
+        return results.results_download(self.get_object())
 
     @extend_schema(responses=serializers.RunResultSerializer)
     @action(detail=True, url_path=r"periods/(?P<period>\d{1,2})")

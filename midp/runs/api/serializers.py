@@ -14,12 +14,12 @@ from midp.common.api.base import (
 from midp.common.api.requests import with_fields_of
 from midp.common.findings import FindingJson
 from midp.runs.api.periods import BalancingPeriodSerializer, PriceResultSerializer
-from midp.runs.balancing.loading import Loaded
+from midp.runs.balancing.loading import LoadResult
 from midp.runs.models import TLM_PLACES, PanelDecision, Run, RunType, Voiding
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.publishing import Unpublished, reasons_unpublished_on
 from midp.runs.settling.serialization import RunJson, results_json, run_json
-from midp.runs.timetable.due import State
+from midp.runs.timetable.due import DueRunState
 from midp.submissions.api.serializers import ContributionSerializer
 from settlement.pricing import DEFAULT_RULES, NAMES
 
@@ -91,7 +91,7 @@ class BalancingReceiptSerializer(serializers.Serializer[Any]):
     findings = serializers.SerializerMethodField()
 
     @extend_schema_field(FindingSerializer(many=True))
-    def get_findings(self, loaded: Loaded) -> list[FindingJson]:
+    def get_findings(self, loaded: LoadResult) -> list[FindingJson]:
         return [finding.as_json() for finding in loaded.findings]
 
 
@@ -155,7 +155,7 @@ class DueRunSerializer(serializers.Serializer[Any]):
     settlement_date = serializers.DateField()
     run_type = serializers.ChoiceField(RunType.choices)
     due_date = serializers.DateField()
-    state = serializers.ChoiceField(list(State))
+    state = serializers.ChoiceField(list(DueRunState))
     run = serializers.IntegerField(source="run.pk", allow_null=True)
     reason = serializers.CharField(
         allow_blank=True,

@@ -11,7 +11,9 @@ Side = Literal["offers", "bids"]
 SIDES: tuple[Side, Side] = ("offers", "bids")
 
 
-def take_directions(data: Mapping[str, object], place: str) -> tuple[dict[str, object], list[str]]:
+def split_off_directions(
+    data: Mapping[str, object], place: str
+) -> tuple[dict[str, object], list[str]]:
     """Return a copy of a period without its actions' `direction`, and the offtaking BM Units.
 
     An unknown or contradictory direction raises Refused, with `place` as the period's path.

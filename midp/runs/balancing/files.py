@@ -19,7 +19,7 @@ from midp.reading.formats import archives, json_records, workbooks
 from midp.reading.formats.decoding import decode, opening
 from midp.reading.records import read_parts
 from midp.runs.balancing import stacks
-from midp.runs.balancing.loading import Loaded, load_balancing
+from midp.runs.balancing.loading import LoadResult, load_balancing
 from midp.runs.balancing.tables import BALANCING, TEMPLATE, Tabulated
 from midp.runs.engine import rules_on
 from midp.runs.models import BalancingKind
@@ -46,7 +46,7 @@ def load_file(
     clock: Clock,
     kind: BalancingKind,
     sheet: str | None = None,
-) -> Loaded:
+) -> LoadResult:
     """Read a file of balancing data in whichever form it has, and load it, or raise Refused.
 
     Findings about a table are given the line that they came from. `sheet` names the sheet of a
@@ -99,7 +99,7 @@ def _names_a_stack(content: bytes) -> bool:
     """
     for start in range(0, len(content), _SEARCH_SLICE):
         overlapping = content[start : start + _SEARCH_SLICE + _LONGEST_NAME]
-        if stacks.is_stack(overlapping.replace(b"\0", b"").decode("latin-1")):
+        if stacks.mentions_a_stack(overlapping.replace(b"\0", b"").decode("latin-1")):
             return True
     return False
 

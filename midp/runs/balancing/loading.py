@@ -13,7 +13,7 @@ from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
 from midp.notices.kinds import NoticeKind
 from midp.notices.outbox import notify
-from midp.runs.balancing.directions import take_directions
+from midp.runs.balancing.directions import split_off_directions
 from midp.runs.balancing.plausibility import implausible_tlms
 from midp.runs.engine import faults_as_findings, rules_on
 from midp.runs.models import BalancingKind, BalancingPeriod, BalancingVersion
@@ -33,7 +33,7 @@ Given = dict[int, tuple[PeriodJson, list[str]]]  # By period: its data, and offt
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadResult:
     """The result of a load.
 
     If it would have changed nothing, `created` is false and `version` is the latest already stored.
@@ -64,7 +64,7 @@ def load_balancing(
     sent_by: User,
     clock: Clock,
     kind: BalancingKind = BalancingKind.SETTLEMENT,
-) -> Loaded:
+) -> LoadResult:
     """Store the periods of `body` as a new version, or raise Refused and store none.
 
     `content` is the file or request that `body` was parsed from, and is kept too. Periods left out
@@ -100,7 +100,7 @@ def load_balancing(
             if kind == BalancingKind.INDICATIVE:
                 enqueue(SWEEP_INDICATIVE)
     missing = [p for p in calendar.periods(day) if p not in standing and p not in given]
-    return Loaded(version, created, missing, findings)
+    return LoadResult(version, created, missing, findings)
 
 
 def _notify_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]) -> None:
@@ -136,7 +136,7 @@ def _read_body(day: date, body: object, kind: BalancingKind) -> tuple[Given, lis
         offtaking: list[str] = []
         try:
             if kind == BalancingKind.INDICATIVE and isinstance(data, dict):
-                data, offtaking = take_directions(data, place)
+                data, offtaking = split_off_directions(data, place)
             period = _read_period(day, data, place, rules)
         except Refused as refusal:
             findings += refusal.findings

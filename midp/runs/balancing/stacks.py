@@ -265,7 +265,7 @@ def kind_of(part: Part) -> FileKind:
     return REPORT
 
 
-def is_stack(text: str) -> bool:
+def mentions_a_stack(text: str) -> bool:
     """Say whether text has a heading or a TIBCO subject that only a published stack has."""
     return bool(re.search(r"original[ _-]?price|SYSTEM\.ISPSTACK", text, re.I))
 

@@ -14,12 +14,12 @@ from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.dates import clock_times
 from midp.common.findings import Refused, name_periods
-from midp.common.output.tables import Shown, Table
+from midp.common.output.tables import Table, TableCell
 from midp.common.pages.forms import posted
 from midp.reading.limits import read_upload
 from midp.runs.balancing import files
 from midp.runs.balancing.directions import SIDES
-from midp.runs.balancing.loading import LOADERS, Loaded, standing_balancing
+from midp.runs.balancing.loading import LOADERS, LoadResult, standing_balancing
 from midp.runs.models import BalancingKind, BalancingPeriod
 from midp.runs.pages.forms import BalancingForm, DayForm
 from settlement import calendar
@@ -64,7 +64,7 @@ def template(request: HttpRequest, day: date) -> HttpResponseBase:
     return files.balancing_template(day)
 
 
-def _add_messages(request: HttpRequest, loaded: Loaded) -> None:
+def _add_messages(request: HttpRequest, loaded: LoadResult) -> None:
     """Tell the user what was loaded, what is still missing, and the first few warnings."""
     outcome = "is loaded" if loaded.created else "already stands"
     messages.success(request, f"{loaded.version}, {outcome}.")
@@ -87,7 +87,7 @@ def _held_table(day: date, kind: BalancingKind) -> Table:
     periods = BalancingPeriod.objects.filter(pk__in=standing_balancing(day, kind).values())
     rows = []
     for each in periods.select_related("version").order_by("settlement_period"):
-        row: dict[str, Shown] = {
+        row: dict[str, TableCell] = {
             "period": each.settlement_period,
             "time": clock_times(day, each.settlement_period),
             "version": each.version.version,

@@ -135,7 +135,7 @@ def run(request: HttpRequest, pk: int) -> HttpResponse:
 @costs(Cost.ORDINARY)
 def run_results(request: HttpRequest, pk: int) -> HttpResponseBase:
     """Download a run's results as CSV."""
-    return results.run_results(get_object_or_404(Run, pk=pk))
+    return results.results_download(get_object_or_404(Run, pk=pk))
 
 
 @needs(Right.READ_RUNS)
@@ -185,7 +185,7 @@ def _render_explanation(
         "time": clock_times(day, result["settlement_period"]),
         "result": result,
         "answer": working.answer(result, balancing),
-        "providers": working.contributions(result),
+        "providers": working.contributions_table(result),
         "stacks": working.stacks(result, balancing),
     }
     return render(request, "runs/period.html", context | more_context)

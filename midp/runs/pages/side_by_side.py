@@ -53,7 +53,7 @@ def side_by_side(request: HttpRequest) -> HttpResponse:
 
 @needs(Right.READ_RUNS)
 @costs(Cost.PRICING)
-def run_period(request: HttpRequest, pk: int, period: int) -> HttpResponse:
+def run_period_side_by_side(request: HttpRequest, pk: int, period: int) -> HttpResponse:
     """Price a period of a run under every rule set, from the inputs that the run pinned."""
     run = get_object_or_404(Run, pk=pk, balancing__settlement_period=period)
     data = pinned_period(run, period)

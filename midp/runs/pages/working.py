@@ -38,7 +38,7 @@ class ShownStack(NamedTuple):
     actions: Table
 
 
-def contributions(result: SettledJson) -> Table:
+def contributions_table(result: SettledJson) -> Table:
     """Return a table of what each provider contributed to the market price."""
     columns = {
         "provider": "Provider",

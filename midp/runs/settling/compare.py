@@ -17,10 +17,10 @@ from settlement.shapes import PeriodJson
 
 FIGURES = ("sbp", "ssp", "niv", "market_price", "derivation_code")
 
-Key = tuple[str, str | None]  # The kind of input, and its provider if it has one.
+InputKey = tuple[str, str | None]  # The kind of input, and its provider if it has one.
 
 
-class Inputs(NamedTuple):
+class PeriodInputs(NamedTuple):
     """All that one run priced one period from."""
 
     provider_data: dict[str, MarketIndex | None]  # None if the provider sent nothing.
@@ -111,7 +111,7 @@ def compare(old: Run, new: Run) -> Comparison:
     return Comparison(old, new, periods)
 
 
-def _inputs_by_period(run: Run, providers: list[str]) -> Iterator[Inputs]:
+def _inputs_by_period(run: Run, providers: list[str]) -> Iterator[PeriodInputs]:
     day = run.settlement_date
     balancing = dict(run.balancing.values_list("settlement_period", "data"))
     thresholds, standing = pinned_thresholds(run), pinned_standing(run)
@@ -119,7 +119,7 @@ def _inputs_by_period(run: Run, providers: list[str]) -> Iterator[Inputs]:
     if "voll" in run.parameters:  # The only rules whose results a revision has changed.
         rules["revision"] = str(run.revision)
     for period in calendar.periods(day):
-        yield Inputs(
+        yield PeriodInputs(
             {provider: standing[provider, day].values.get(period) for provider in providers},
             {provider: thresholds.get(provider, {}).get(period) for provider in providers},
             balancing[period],
@@ -127,7 +127,7 @@ def _inputs_by_period(run: Run, providers: list[str]) -> Iterator[Inputs]:
         )
 
 
-def _changed_inputs(before: Inputs, after: Inputs) -> Iterator[Key]:
+def _changed_inputs(before: PeriodInputs, after: PeriodInputs) -> Iterator[InputKey]:
     for provider in before.provider_data:
         if before.provider_data[provider] != after.provider_data[provider]:
             yield "provider_data", provider
@@ -139,7 +139,7 @@ def _changed_inputs(before: Inputs, after: Inputs) -> Iterator[Key]:
         yield "rules", None
 
 
-def _with_one_input(inputs: Inputs, key: Key, source: Inputs) -> Inputs:
+def _with_one_input(inputs: PeriodInputs, key: InputKey, source: PeriodInputs) -> PeriodInputs:
     """Return `inputs` with the one that `key` names taken from `source`."""
     match key:
         case "provider_data", str(provider):
@@ -153,7 +153,7 @@ def _with_one_input(inputs: Inputs, key: Key, source: Inputs) -> Inputs:
     return inputs._replace(rules=source.rules)
 
 
-def _causes(changed: list[Key], before: Inputs, after: Inputs) -> list[Key]:
+def _causes(changed: list[InputKey], before: PeriodInputs, after: PeriodInputs) -> list[InputKey]:
     """Return the changed inputs that moved a period's result.
 
     An input is a cause if changing it alone moves the old result, or undoing it alone moves the new
@@ -171,7 +171,7 @@ def _causes(changed: list[Key], before: Inputs, after: Inputs) -> list[Key]:
     return causes or changed  # They moved it only together.
 
 
-def _price_figures(inputs: Inputs) -> list[object] | None:
+def _price_figures(inputs: PeriodInputs) -> list[object] | None:
     """Price a period and return its `FIGURES`, or None if the rules cannot price it."""
     market_index = [
         {"provider": provider, **data._asdict(), "threshold": inputs.thresholds[provider]}
@@ -188,7 +188,9 @@ def _price_figures(inputs: Inputs) -> list[object] | None:
     return [result.get(figure) for figure in FIGURES]
 
 
-def _input_changes(key: Key, before: Inputs, after: Inputs, *, moved: bool) -> list[InputChange]:
+def _input_changes(
+    key: InputKey, before: PeriodInputs, after: PeriodInputs, *, moved: bool
+) -> list[InputChange]:
     """List the items of one input that differ."""
     kind, provider = key
     was, now = _items(before, key), _items(after, key)
@@ -202,7 +204,7 @@ def _input_changes(key: Key, before: Inputs, after: Inputs, *, moved: bool) -> l
     ]
 
 
-def _items(inputs: Inputs, key: Key) -> dict[str, str]:
+def _items(inputs: PeriodInputs, key: InputKey) -> dict[str, str]:
     """Return one input as named items of text. An input that is absent has none."""
     match key:
         case "provider_data", str(provider):

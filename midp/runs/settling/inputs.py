@@ -23,7 +23,7 @@ from settlement.pricing import parameters
 
 
 @dataclass(frozen=True)
-class Inputs:
+class RunInputs:
     """What a run pins.
 
     `thresholds` has each period's, by provider. `reports` and `balancing` are the ids of DayReport
@@ -38,7 +38,7 @@ class Inputs:
     parameters: dict[str, str]
 
     @classmethod
-    def pinned_by(cls, run: Run) -> "Inputs":
+    def pinned_by(cls, run: Run) -> "RunInputs":
         """Return the inputs that an existing run pinned."""
         reports, balancing = (
             set(related.values_list("id", flat=True)) for related in (run.reports, run.balancing)
@@ -74,7 +74,7 @@ class RunPreview:
     providers, if `deadline_at` has not passed. `warnings` are those that the run would keep.
     """
 
-    inputs: Inputs
+    inputs: RunInputs
     lacking: dict[str, list[int]]
     deadline_at: datetime
     awaited: list[Finding]
@@ -144,7 +144,7 @@ def preview_run(day: date, run_type: RunType, now: datetime) -> RunPreview:
     return RunPreview(inputs, lacking, deadline_at, awaited, warnings)
 
 
-def _current_inputs(day: date, terms: Terms) -> Inputs:
+def _current_inputs(day: date, terms: Terms) -> RunInputs:
     """Return the inputs that stand for a day. Raises Conflict if one that it needs is missing."""
     balancing = standing_balancing(day)
     if missing := [period for period in calendar.periods(day) if period not in balancing]:
@@ -169,7 +169,7 @@ def _current_inputs(day: date, terms: Terms) -> Inputs:
     }
     reports = set(DayReport.between(day, day, Feed.DAILY).values_list("id", flat=True))
     rules = rules_on(day)
-    return Inputs(
+    return RunInputs(
         statement, thresholds, reports, set(balancing.values()), rules, parameters(rules, day)
     )
 

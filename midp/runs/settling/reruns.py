@@ -7,7 +7,7 @@ from midp.common.findings import Conflict
 from midp.common.ledger import Clock, ledger
 from midp.runs.models import Rerun, Run, RunType
 from midp.runs.settling import publishing
-from midp.runs.settling.inputs import Inputs, preview_run
+from midp.runs.settling.inputs import RunInputs, preview_run
 from midp.runs.settling.start import start_run
 from settlement import calendar
 
@@ -60,7 +60,9 @@ class Progress:
         run = self.rerun.runs.filter(publishing.SERVING, settlement_date=day).first()
         if run is None:
             return False
-        return Inputs.pinned_by(run) == preview_run(day, RunType(run.run_type), self.clock()).inputs
+        return (
+            RunInputs.pinned_by(run) == preview_run(day, RunType(run.run_type), self.clock()).inputs
+        )
 
     def _start(self, day: date) -> None:
         try:

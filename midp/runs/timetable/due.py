@@ -19,7 +19,7 @@ from settlement.timetable import BUSINESS_DAYS_AFTER, RunCalendar
 _DAY_OF = attrgetter("settlement_date")
 
 
-class State(StrEnum):
+class DueRunState(StrEnum):
     """The state of a run that the timetable calls for, whether or not it has been started."""
 
     UPCOMING = "upcoming"
@@ -43,17 +43,17 @@ class DueRun(NamedTuple):
     settlement_date: date
     run_type: str
     due_date: date
-    state: State
+    state: DueRunState
     run: Run | None
     reason: str
 
 
-class HeldUp(NamedTuple):
+class HeldUpRun(NamedTuple):
     """A run that is blocked, failed or is void, and that no other has replaced."""
 
     settlement_date: date
     run_type: str
-    state: State
+    state: DueRunState
     reason: str
 
 
@@ -89,7 +89,7 @@ def timetable_on(day: date, now: datetime) -> Timetable:
     def entry(settled: date, run_type: str) -> DueRun:
         on = timetable.due_date(settled, run_type)
         if reason := blocked.get((settled, run_type)):
-            return DueRun(settled, run_type, on, State.BLOCKED, None, reason)
+            return DueRun(settled, run_type, on, DueRunState.BLOCKED, None, reason)
         if run := started.get((settled, run_type)):
             state, reason = _state_and_reason(run)
             return DueRun(settled, run_type, on, state, run, reason)
@@ -99,10 +99,10 @@ def timetable_on(day: date, now: datetime) -> Timetable:
     return Timetable(day, [entry(*each) for each in due], own)
 
 
-def _state_before_start(due_date: date, today: date) -> State:
+def _state_before_start(due_date: date, today: date) -> DueRunState:
     if today < due_date:
-        return State.UPCOMING
-    return State.DUE if today == due_date else State.OVERDUE
+        return DueRunState.UPCOMING
+    return DueRunState.DUE if today == due_date else DueRunState.OVERDUE
 
 
 def timetable_for(role: str, day: date, now: datetime) -> Timetable:
@@ -124,16 +124,16 @@ def timetable_for(role: str, day: date, now: datetime) -> Timetable:
     return Timetable(day, list(map(shown, whole.due)), list(map(shown, whole.settlement_day)))
 
 
-def held_up() -> list[HeldUp]:
+def held_up() -> list[HeldUpRun]:
     """Return every run, of whatever age, that is blocked, or is failed or void and not replaced."""
     found = {
-        (block.settlement_date, block.run_type): (State.BLOCKED, block.reason)
+        (block.settlement_date, block.run_type): (DueRunState.BLOCKED, block.reason)
         for block in BlockedRun.objects.all()
     }
     for run, is_replaced in lost_runs(Run.objects.all()):
         if not is_replaced:
             found.setdefault((run.settlement_date, run.run_type), _state_and_reason(run))
-    return [HeldUp(*key, *found[key]) for key in sorted(found)]
+    return [HeldUpRun(*key, *found[key]) for key in sorted(found)]
 
 
 def lost_runs(among: QuerySet[Run]) -> Iterator[tuple[Run, bool]]:
@@ -195,7 +195,7 @@ def _best_attempts(runs: QuerySet[Run]) -> dict[tuple[date, str], Run]:
     return {(run.settlement_date, run.run_type): run for run in best_last}
 
 
-def _state_and_reason(run: Run) -> tuple[State, str]:
+def _state_and_reason(run: Run) -> tuple[DueRunState, str]:
     if hasattr(run, "voiding"):
-        return State.VOID, run.voiding.reason
-    return State(run.status), run.error
+        return DueRunState.VOID, run.voiding.reason
+    return DueRunState(run.status), run.error

@@ -14,7 +14,7 @@ from midp.notices.outbox import notify
 from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable, RunType
 from midp.runs.results import day_page
 from midp.runs.settling import publishing
-from midp.runs.settling.inputs import Inputs, preview_run
+from midp.runs.settling.inputs import RunInputs, preview_run
 from midp.runs.settling.start import start_run
 from midp.runs.timetable.due import lost_runs, run_calendar
 from midp.statements.governing import Terms
@@ -146,13 +146,13 @@ def _start_or_block(day: date, run_type: RunType, now: datetime) -> None:
         )
 
 
-def _refuse_void_inputs(day: date, run_type: RunType, inputs: Inputs) -> None:
+def _refuse_void_inputs(day: date, run_type: RunType, inputs: RunInputs) -> None:
     """Raise Conflict if a void run of this day and type had the same figures as its inputs.
 
     They would publish again the very prices that BSCCo set aside.
     """
     void = Run.objects.filter(settlement_date=day, run_type=run_type, voiding__isnull=False)
     for run in void.filter(early_cut_off=None):
-        if Inputs.pinned_by(run).figures(day) == inputs.figures(day):
+        if RunInputs.pinned_by(run).figures(day) == inputs.figures(day):
             message = f"{run} was made void, and nothing has changed since. Start one by hand."
             raise Conflict.because("inputs_void", message, settlement_date=day)
