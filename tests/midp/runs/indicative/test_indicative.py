@@ -120,26 +120,24 @@ def test_neither_kind_of_data_fills_the_others_gaps():
     assert (first["isbp"], first["issp"]) == ("80.00000", "80.00000")
 
 
-def test_missing_balancing_data_is_reported_once_a_day_from_the_watch_date(recipients_of):
+def test_missing_balancing_data_is_reported_once_a_day_from_the_watch_date(told):
     watch_from(DAY, today=DAY)
     swept("2024-05-06T23:29:59Z")
-    assert recipients_of("balancing_missing") == []
+    assert told("balancing_missing") == []
     assert swept()[0]["state"] == "balancing_missing"
     swept("2024-05-07T12:00Z")
-    assert recipients_of("balancing_missing") == ["bscco", "transmission"]
+    assert told("balancing_missing") == ["bscco", "transmission"]
     indicative()
     assert swept("2024-05-07T12:00:30Z")[0]["isbp"] == "80.00000"
 
 
-def test_catching_up_is_bounded_and_then_a_sweep_is_cheap(
-    recipients_of, django_assert_max_num_queries
-):
+def test_catching_up_is_bounded_and_then_a_sweep_is_cheap(told, django_assert_max_num_queries):
     watch_from(date(2024, 4, 1), today=DAY)
     indicative()
     assert swept()[0]["state"] == "calculated"
     assert StaleDay.objects.count() == 37 - 31
     swept()
-    assert len(recipients_of("balancing_missing")) == 2 * 36
+    assert len(told("balancing_missing")) == 2 * 36
     with django_assert_max_num_queries(8):
         sweep(clock=clock_at(END_OF_1))
 
@@ -158,12 +156,12 @@ def test_an_unclear_direction_refuses_the_load(action, code):
 
 
 @pytest.mark.parametrize("route", ["balancing", "indicative-balancing"])
-def test_inconsistent_bsad_is_reported_once_for_a_load(route, recipients_of):
+def test_inconsistent_bsad_is_reported_once_for_a_load(route, told):
     bsad = {"ebva": "5", "esva": "-5", "sbva": "1", "ssva": "-1"}
     body = {"periods": [{"settlement_period": period, "bsad": bsad} for period in (3, 7)]}
     for _ in range(2):
         assert api("transmission").put(f"/api/v1/{route}/{DAY}/", body, "json").status_code == 200
-    assert recipients_of("bsad_inconsistent") == ["transmission"]
+    assert told("bsad_inconsistent") == ["transmission"]
     assert "periods 3 and 7" in Notice.objects.get(kind="bsad_inconsistent").message
 
 

@@ -76,9 +76,7 @@ def test_a_schedule_that_is_off_starts_nothing():
     assert sweep("2024-05-20T09:00Z") == []
 
 
-def test_two_sweeps_at_once_start_one_run_and_report_one_block(
-    transactional_db, monkeypatch, recipients_of
-):
+def test_two_sweeps_at_once_start_one_run_and_report_one_block(transactional_db, monkeypatch, told):
     load()
     switch_on()
     both_have_looked, days_waiting = Barrier(2), schedule._days_waiting
@@ -95,15 +93,15 @@ def test_two_sweeps_at_once_start_one_run_and_report_one_block(
     monkeypatch.setattr(schedule, "_days_waiting", look_then_wait)
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(in_a_thread, ["2024-05-15T08:00Z"] * 2)) == [["2024-05-07"]] * 2
-    assert recipients_of("run_blocked") == ["bscco", "saa"]
+    assert told("run_blocked") == ["bscco", "saa"]
 
 
-def test_after_an_outage_a_blocked_run_is_reported_once_and_starts_when_it_can(recipients_of):
+def test_after_an_outage_a_blocked_run_is_reported_once_and_starts_when_it_can(told):
     load(day=date(2024, 5, 8))
     switch_on()
     at = "2024-05-16T07:00Z"
     assert sweep(at) == sweep(at) == ["2024-05-08"]
-    assert recipients_of("run_blocked") == ["bscco", "saa"]
+    assert told("run_blocked") == ["bscco", "saa"]
     states = [entry.state for entry in timetable_on(DAY, clock_at(at)()).settlement_day]
     assert states[:2] == ["blocked", "upcoming"]
     assert "no balancing data" in signed_in("transmission").get(f"/timetable/?date={DAY}").text
@@ -118,21 +116,21 @@ def test_blocked_runs_do_not_starve_the_rest():
     assert sweep("2024-05-14T08:01Z") == ["2024-05-07"]
 
 
-def test_a_run_tells_bscco_and_the_saa_of_a_provider_with_no_data(recipients_of):
+def test_a_run_tells_bscco_and_the_saa_of_a_provider_with_no_data(told):
     submit(report())
     load()
     finished_run()
-    assert recipients_of("run_without_data") == ["bscco", "saa"]
+    assert told("run_without_data") == ["bscco", "saa"]
 
 
-def test_a_failed_run_is_reported(recipients_of, monkeypatch):
+def test_a_failed_run_is_reported(told, monkeypatch):
     def refuse(run):
         raise Refused.because("not_in_rules", "These rules have no flags.")
 
     load()
     monkeypatch.setattr(execute, "replay", refuse)
     assert finished_run().status == "failed"
-    assert recipients_of("run_blocked") == ["bscco", "saa"]
+    assert told("run_blocked") == ["bscco", "saa"]
 
 
 def start(run_type="AH", **more):
@@ -141,19 +139,19 @@ def start(run_type="AH", **more):
     return api("saa").post("/api/v1/runs/", body, "json")
 
 
-def test_an_ad_hoc_run_tells_parties_and_agents_of_the_decision(recipients_of):
+def test_an_ad_hoc_run_tells_parties_and_agents_of_the_decision(told):
     run = start(decision=DECISION).json()
     assert (run["findings"], run["decision"]["notification_date"]) == ([], "2024-06-28")
-    assert recipients_of("ad_hoc_run") == ["bmra", "bscco", "parties", "saa"]
+    assert told("ad_hoc_run") == ["bmra", "bscco", "parties", "saa"]
 
 
-def test_a_decision_can_be_recorded_afterwards_but_only_once(recipients_of):
+def test_a_decision_can_be_recorded_afterwards_but_only_once(told):
     started = start()
     assert (started.status_code, codes(started.json()["findings"])) == (202, ["decision_missing"])
     url = f"/api/v1/runs/{started.json()['id']}/decision/"
     answers = [api(role).post(url, DECISION, "json") for role in ("auditor", "bscco", "saa")]
     assert [answer.status_code for answer in answers] == [403, 201, 409]
-    assert len(recipients_of("ad_hoc_run")) == 4
+    assert len(told("ad_hoc_run")) == 4
 
 
 def test_a_decision_can_be_recorded_on_a_page():
