@@ -9,38 +9,40 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from midp.access.models import ApiToken, Invitation, User
 from midp.audit.models import Event
-from midp.audit.standing_data import check_first
+from midp.audit.standing_data import check_for_tampering
 from midp.audit.trail import audited, record
 
 
-def listen() -> None:
+def connect_signals() -> None:
     audited(User, "username email organisation_id is_active is_superuser password")
     audited(ApiToken, "user_id sha256 expires_at revoked_at")
     for model, receiver in _ON_SAVE.items():
         post_save.connect(receiver, model)
     for model in (User, ApiToken):
-        pre_save.connect(check_first, model)
+        pre_save.connect(check_for_tampering, model)
     post_delete.connect(_device_removed, TOTPDevice)
 
 
-def _account(description: str, user: User, about: Any = None) -> None:
+def _record_account_change(description: str, user: User, about: Any = None) -> None:
     record(Event.ACCOUNT, description, now=timezone.now(), provider=user.provider_id, about=about)
 
 
-def _user(instance: User, created: bool, update_fields: Any, raw: bool, **_: Any) -> None:
+def _user_saved(instance: User, created: bool, update_fields: Any, raw: bool, **_: Any) -> None:
     if not raw and update_fields != {"last_login"}:
         state = "active" if instance.is_active else "inactive"
         what = f"{instance} was {'created' if created else 'changed'}"
-        _account(f"Account {what}: {instance.organisation_id}, {state}.", instance, instance)
+        _record_account_change(
+            f"Account {what}: {instance.organisation_id}, {state}.", instance, instance
+        )
 
 
-def _token(instance: ApiToken, raw: bool, **_: Any) -> None:
+def _token_saved(instance: ApiToken, raw: bool, **_: Any) -> None:
     if not raw:
         done = "revoked" if instance.revoked_at else "issued"
-        _account(f"Token {instance} was {done}.", instance.user, instance)
+        _record_account_change(f"Token {instance} was {done}.", instance.user, instance)
 
 
-def _invitation(instance: Invitation, created: bool, raw: bool, **_: Any) -> None:
+def _invitation_saved(instance: Invitation, created: bool, raw: bool, **_: Any) -> None:
     if raw or not (created or instance.accepted_as):
         return
     description = (
@@ -50,16 +52,18 @@ def _invitation(instance: Invitation, created: bool, raw: bool, **_: Any) -> Non
     record(Event.ACCOUNT, f"{description}{accepted}.", now=timezone.now())
 
 
-def _device(instance: TOTPDevice, created: bool, raw: bool, **_: Any) -> None:
+def _device_saved(instance: TOTPDevice, created: bool, raw: bool, **_: Any) -> None:
     if created and not raw:
-        _account(f"Two-step sign-in was turned on for {instance.user}.", instance.user)
+        _record_account_change(
+            f"Two-step sign-in was turned on for {instance.user}.", instance.user
+        )
 
 
 def _device_removed(instance: TOTPDevice, **_: Any) -> None:
-    _account(f"Two-step sign-in was turned off for {instance.user}.", instance.user)
+    _record_account_change(f"Two-step sign-in was turned off for {instance.user}.", instance.user)
 
 
-def _admin_action(instance: LogEntry, raw: bool, **_: Any) -> None:
+def _admin_action_logged(instance: LogEntry, raw: bool, **_: Any) -> None:
     if not raw:
         kind = getattr(instance.content_type, "name", "record")
         what = f"{instance.get_action_flag_display()} of {kind} {instance.object_repr}."
@@ -68,9 +72,9 @@ def _admin_action(instance: LogEntry, raw: bool, **_: Any) -> None:
 
 
 _ON_SAVE: dict[Any, Any] = {
-    User: _user,
-    ApiToken: _token,
-    Invitation: _invitation,
-    TOTPDevice: _device,
-    LogEntry: _admin_action,
+    User: _user_saved,
+    ApiToken: _token_saved,
+    Invitation: _invitation_saved,
+    TOTPDevice: _device_saved,
+    LogEntry: _admin_action_logged,
 }

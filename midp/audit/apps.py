@@ -7,4 +7,4 @@ class AuditConfig(AppConfig):
     def ready(self) -> None:
         from midp.audit import accounts
 
-        accounts.listen()
+        accounts.connect_signals()

@@ -35,7 +35,7 @@ AS_TIME_PASSES: list[Callable[[datetime, datetime], Iterable[Span]]] = []
 
 def announce(record: Model, now: datetime) -> None:
     if reach := REACH.get(type(record)):
-        _add(reach(record, now), now)
+        _add_spans(reach(record, now), now)
 
 
 def catch_up(clock: Clock) -> None:
@@ -48,7 +48,7 @@ def catch_up(clock: Clock) -> None:
         since = _announced_until() or Change.objects.values_list("at", flat=True).first() or now
         if calendar.period_at(since) < calendar.period_at(now):
             for passing in AS_TIME_PASSES:
-                _add(passing(since, now), now)
+                _add_spans(passing(since, now), now)
         Announced.objects.update_or_create(id=1, defaults={"until": now})
 
 
@@ -62,12 +62,12 @@ def _announced_until() -> datetime | None:
     return Announced.objects.values_list("until", flat=True).first()
 
 
-def _add(changed: Iterable[Span], now: datetime) -> None:
+def _add_spans(changed: Iterable[Span], now: datetime) -> None:
     for kind, first, last, provider, feed, run in changed:
-        note(kind, first, last, now=now, provider=provider, feed=feed, run=run)
+        add_change(kind, first, last, now=now, provider=provider, feed=feed, run=run)
 
 
-def note(
+def add_change(
     kind: ChangeKind,
     first: date,
     last: date = calendar.LAST_DAY,

@@ -10,7 +10,7 @@ from midp.audit.models import Event
 
 def audit_requests(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        reset = trail.serving.set(request)
+        reset = trail.current_request.set(request)
         try:
             response = get_response(request)
             # What strangers download is public, and recording it would let them fill the trail.
@@ -24,6 +24,6 @@ def audit_requests(get_response: Handler) -> Handler:
                 )
             return response
         finally:
-            trail.serving.reset(reset)
+            trail.current_request.reset(reset)
 
     return middleware

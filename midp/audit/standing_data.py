@@ -13,13 +13,15 @@ from midp.audit.models import Event
 def audited_on_save(model: type[Model], fields: str) -> None:
     """Vouch for these fields after every change. As with `audited`, never alter them."""
     trail.audited(model, fields)
-    pre_save.connect(check_first, model)
-    pre_delete.connect(check_first, model)
+    pre_save.connect(check_for_tampering, model)
+    pre_delete.connect(check_for_tampering, model)
     post_save.connect(_saved, model)
     post_delete.connect(_deleted, model)
 
 
-def check_first(instance: Model, raw: bool = False, update_fields: Any = None, **_: Any) -> None:
+def check_for_tampering(
+    instance: Model, raw: bool = False, update_fields: Any = None, **_: Any
+) -> None:
     if instance.pk and not raw and update_fields != {"last_login"}:
         trail.note_tampering(instance, timezone.now())
 

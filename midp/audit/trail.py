@@ -18,7 +18,7 @@ from midp.common.ledger import locked
 from settlement.decimals import plain
 
 # The request being served, if there is one. Its user is the actor when no other is named.
-serving: ContextVar[Any] = ContextVar("serving", default=None)
+current_request: ContextVar[Any] = ContextVar("serving", default=None)
 
 CONTENTS: dict[type[Model], Callable[[Any], Any]] = {}
 BATCHES: dict[type[Model], list[str]] = {}
@@ -92,7 +92,7 @@ def _as_stored(record: Model) -> Model:
 def _entry(
     event: Event, description: str, now: datetime, by: object, provider: str | None
 ) -> Entry:
-    user = getattr(serving.get(), "user", None)
+    user = getattr(current_request.get(), "user", None)
     return Entry(
         recorded_at=now,
         event=event,

@@ -10,10 +10,10 @@ class NoticesConfig(AppConfig):
     def ready(self) -> None:
         from midp.access.mail import mail_wanted
 
-        mail_wanted.connect(_post)
+        mail_wanted.connect(_put_mail_in_outbox)
 
 
-def _post(address: str, subject: str, body: str, key: str, **_: Any) -> None:
+def _put_mail_in_outbox(address: str, subject: str, body: str, key: str, **_: Any) -> None:
     from midp.common.ledger import ledger
     from midp.notices.outbox import send_mail_to
 

@@ -28,10 +28,12 @@ def notify(
 
     `link` is a path in the portal.
     """
-    told = set(Notice.objects.filter(kind=kind, key=key).values_list("recipient", flat=True))
+    already_notified = set(
+        Notice.objects.filter(kind=kind, key=key).values_list("recipient", flat=True)
+    )
     deliveries = []
     for recipient in dict.fromkeys(to):
-        if recipient in told:
+        if recipient in already_notified:
             continue
         notice = Notice.objects.create(
             recipient_id=recipient,
@@ -48,7 +50,7 @@ def notify(
         if recipient is not PARTIES:
             hooks = Webhook.objects.filter(organisation=recipient, active=True)
             deliveries += [Delivery(notice=notice, webhook=h) for h in hooks if h.wants(kind)]
-    _post(deliveries, now)
+    _store_deliveries(deliveries, now)
 
 
 def send_mail_to(address: str, subject: str, body: str, *, key: str, now: datetime) -> None:
@@ -57,10 +59,10 @@ def send_mail_to(address: str, subject: str, body: str, *, key: str, now: dateti
     The caller holds the ledger.
     """
     if address and not Delivery.objects.filter(notice=None, key=key, address=address).exists():
-        _post([Delivery(address=address, key=key, subject=subject, body=body)], now)
+        _store_deliveries([Delivery(address=address, key=key, subject=subject, body=body)], now)
 
 
-def call_courier() -> None:
+def queue_delivery_task() -> None:
     enqueue("midp.notices.tasks.sweep_deliveries")
 
 
@@ -74,12 +76,12 @@ def _addresses(recipient: str | None) -> Iterable[str]:
     return {address.lower(): address for address in listed if address}.values()
 
 
-def _post(deliveries: list[Delivery], now: datetime) -> None:
+def _store_deliveries(deliveries: list[Delivery], now: datetime) -> None:
     if not deliveries:
         return
     # Whoever wrote the first of a backlog has called already, so a catch-up queues one task.
     if not Delivery.due(now).exists():
-        call_courier()
+        queue_delivery_task()
     for delivery in deliveries:
         delivery.created_at = delivery.due_at = now
     Delivery.objects.bulk_create(deliveries)

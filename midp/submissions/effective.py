@@ -97,10 +97,10 @@ def effective_periods(
     periods = []
     for period in calendar.periods(day):
         contributions = []
-        for provider, said in held:
-            submitted, threshold = said.values.get(period), thresholds[provider][period]
+        for provider, standing_day in held:
+            submitted, threshold = standing_day.values.get(period), thresholds[provider][period]
             value = effective_value(submitted, threshold, due=submitted is None and due(period))
-            source = said.submission_ids.get(period)
+            source = standing_day.submission_ids.get(period)
             contributions.append(Contribution(provider, submitted, threshold, value, source))
         periods.append(EffectivePeriod(day, period, contributions))
     return periods

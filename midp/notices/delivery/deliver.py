@@ -16,7 +16,7 @@ from midp.notices.delivery import mail, webhooks
 from midp.notices.delivery.errors import Gone, Rejected, Throttled, Undelivered, Unreachable
 from midp.notices.kinds import NoticeKind
 from midp.notices.models import Courier, Delivery, DeliveryStatus, Webhook
-from midp.notices.outbox import call_courier, notify
+from midp.notices.outbox import notify, queue_delivery_task
 
 logger = logging.getLogger(__name__)
 
@@ -45,23 +45,23 @@ def deliver_due(clock: Clock) -> None:
         for channel in sorted(channels, key=lambda webhook: webhook or 0):
             if not lease.renew(clock()):
                 return
-            _take_turn(channel, clock)
+            _deliver_for_one_turn(channel, clock)
     finally:
         lease.release()
     # Asked after letting go, as calls that came meanwhile were turned away.
     if Delivery.due(clock()).exists():
-        call_courier()
+        queue_delivery_task()
 
 
 def resend(deliveries: QuerySet[Delivery], *, clock: Clock) -> int:
     """Start the exhausted ones afresh, under the ids they had, and say how many there were."""
     with ledger(clock) as now:
-        call_courier()
+        queue_delivery_task()
         exhausted = deliveries.filter(status=DeliveryStatus.EXHAUSTED)
         return exhausted.update(status=DeliveryStatus.PENDING, attempts=0, due_at=now)
 
 
-def _take_turn(channel: int | None, clock: Clock) -> None:
+def _deliver_for_one_turn(channel: int | None, clock: Clock) -> None:
     ends_at = clock() + TURN
     while (now := clock()) < ends_at:
         delivery = Delivery.due(now).filter(webhook=channel).order_by("id").first()
@@ -110,7 +110,7 @@ def _record_failure(
         if delivery.attempts <= len(BACK_OFF) and not isinstance(error, Rejected):
             ours.update(due_at=now + max(pause, _back_off(delivery.attempts)), last_error=reason)
         elif ours.update(status=DeliveryStatus.EXHAUSTED, last_error=reason):
-            _tell_bscco(delivery, reason, now)
+            _notify_of_failure(delivery, reason, now)
 
 
 def _back_off(attempts: int) -> timedelta:
@@ -118,7 +118,7 @@ def _back_off(attempts: int) -> timedelta:
     return BACK_OFF[attempts - 1] * (1 + random.uniform(0, JITTER))
 
 
-def _tell_bscco(delivery: Delivery, reason: str, now: datetime) -> None:
+def _notify_of_failure(delivery: Delivery, reason: str, now: datetime) -> None:
     if delivery.notice and delivery.notice.kind == NoticeKind.DELIVERY_FAILED:
         return  # Or each failure to tell would be one more thing to tell.
     notify(

@@ -13,22 +13,28 @@ from midp.submissions.obligations.owing import obligations
 from settlement import calendar
 
 
-def may_send(
+def entitlement_errors(
     provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
 ) -> list[Finding]:
     """Errors for the days on which a provider lacks a nomination or contract, and owes nothing."""
-    return list(entitlement(provider, _not_owed(provider, days, feeds, terms, now), terms))
+    return list(
+        nomination_and_contract_errors(
+            provider, _days_to_refuse(provider, days, feeds, terms, now), terms
+        )
+    )
 
 
-def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Finding]:
-    if strange := [day for day in days if provider not in terms.nominated_on(day)]:
+def nomination_and_contract_errors(
+    provider: str, days: list[date], terms: Terms
+) -> Iterator[Finding]:
+    if not_nominated := [day for day in days if provider not in terms.nominated_on(day)]:
         yield Finding.error(
             "not_nominated",
             f"{provider} is not nominated in the Market Index Definition Statement for "
-            f"{name_days(strange)}. Check the dates, or ask BSCCo.",
+            f"{name_days(not_nominated)}. Check the dates, or ask BSCCo.",
             clause="T1.5A.10",
             provider=provider,
-            settlement_date=strange[0],
+            settlement_date=not_nominated[0],
         )
     if uncovered := [day for day in days if not terms.has_contract(provider, day)]:
         yield Finding.error(
@@ -41,14 +47,14 @@ def entitlement(provider: str, days: list[date], terms: Terms) -> Iterator[Findi
         )
 
 
-def _not_owed(
+def _days_to_refuse(
     provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
 ) -> list[date]:
     """The days whose entitlement must be checked. Whatever is owed can be sent.
 
     So can what the provider was entitled to send at `now`, when it arrived.
     """
-    barred = [
+    not_entitled = [
         day
         for day in days
         if provider not in terms.nominated_on(day) or not terms.has_contract(provider, day)
@@ -56,15 +62,17 @@ def _not_owed(
     owed = {
         each.settlement_date
         for feed in feeds
-        for each in obligations(barred, feed, terms=terms, now=now, provider=provider)
+        for each in obligations(not_entitled, feed, terms=terms, now=now, provider=provider)
         if any(duty.owed for duty in each.duties)
     }
     return [
-        day for day in barred if day not in owed and provider not in terms.bound_as_at(day, now)
+        day
+        for day in not_entitled
+        if day not in owed and provider not in terms.bound_as_at(day, now)
     ]
 
 
-def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Finding]:
+def gate_closure_errors(provider: str, change: DayChange, now: datetime) -> Iterator[Finding]:
     day = change.settlement_date
     if day < calendar.settlement_day(now):
         return
@@ -79,7 +87,7 @@ def gate_closure(provider: str, change: DayChange, now: datetime) -> Iterator[Fi
         )
 
 
-def overtaken(provider: str, change: DayChange) -> Iterator[Finding]:
+def overtaken_warnings(provider: str, change: DayChange) -> Iterator[Finding]:
     if periods := [p for p in change.overtaken if change.values[p] != change.before.values[p]]:
         yield Finding.warning(
             "overtaken",
@@ -90,7 +98,7 @@ def overtaken(provider: str, change: DayChange) -> Iterator[Finding]:
         )
 
 
-def reason_for(provider: str, change: DayChange, reason: str) -> Iterator[Finding]:
+def missing_reason_errors(provider: str, change: DayChange, reason: str) -> Iterator[Finding]:
     if change.needs_reason and not reason:
         yield Finding.error(
             "reason_required",
@@ -103,7 +111,7 @@ def reason_for(provider: str, change: DayChange, reason: str) -> Iterator[Findin
         )
 
 
-def lateness(
+def lateness_warnings(
     provider: str, changes: list[DayChange], clause: str, terms: Terms | None = None
 ) -> Iterator[Finding]:
     feed = next(feed for feed, each in DEADLINE_CLAUSES.items() if each == clause)

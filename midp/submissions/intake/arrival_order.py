@@ -43,7 +43,7 @@ class LedgerPosition(NamedTuple):
         )
 
 
-def note_overtaking(
+def mark_overtaken(
     changes: Sequence[DayChange], provider: str, feed: str, arrived_at: datetime
 ) -> None:
     """Mark each period that the provider has sent again since this arrived. The later stands."""
@@ -67,7 +67,7 @@ def note_overtaking(
             change.overtaken |= change.values.keys() & again
 
 
-def note_repeats(
+def record_repeats(
     changes: Sequence[DayChange], provider: str, feed: str, arrived_at: datetime
 ) -> None:
     """Keep the place of the days that are not stored. The caller holds the ledger."""

@@ -103,7 +103,9 @@ def store(
     """
     submission.save()
     drafts = drafts or {}
-    _claim(submission, [change for change in changes if change.settlement_date in drafts], drafts)
+    _claim_drafts(
+        submission, [change for change in changes if change.settlement_date in drafts], drafts
+    )
     unwritten = [change for change in changes if change.settlement_date not in drafts]
     reports = DayReport.objects.bulk_create(
         DayReport(
@@ -130,7 +132,9 @@ def store(
     )
 
 
-def _claim(submission: Submission, changes: list[DayChange], drafts: Mapping[date, int]) -> None:
+def _claim_drafts(
+    submission: Submission, changes: list[DayChange], drafts: Mapping[date, int]
+) -> None:
     """Make these days' drafts part of a receipt, with one statement for all that are alike."""
     alike = defaultdict(list)
     for change in changes:

@@ -16,7 +16,7 @@ from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
-from midp.submissions.intake.repeated_imports import note_load, warnings_on_rereading
+from midp.submissions.intake.repeated_imports import record_load, warnings_on_rereading
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import read_report
 from midp.submissions.layouts.idd import TEST_FILE
@@ -25,7 +25,7 @@ from midp.submissions.models import Channel, Feed, StoredFile, Submission
 
 
 @dataclass
-class Imported:
+class ImportResult:
     rows: list[ReportRow]
     findings: list[Finding]
     added: int = 0
@@ -47,7 +47,7 @@ def import_history(
     sheet: str | None = None,
     choices: Choices | None = None,
     again: bool = False,
-) -> Imported:
+) -> ImportResult:
     """Store a file whole or not at all. What it has loaded before is not applied again.
 
     With `again` it is, and replaces what has been imported since. `report` is told the percentage
@@ -59,8 +59,8 @@ def import_history(
     refuse_errors(reading.findings)
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
-    doubts = slips(reading.rows) + plausibility.outside_band(reading.rows)
-    result = Imported(reading.rows, capped(reading.findings + doubts))
+    likely_slips = slips(reading.rows) + plausibility.outside_band(reading.rows)
+    result = ImportResult(reading.rows, capped(reading.findings + likely_slips))
     result.taken_as = reading.interpretation.summary
     by_provider: defaultdict[str, list[ReportRow]] = defaultdict(list)
     for row in reading.rows:
@@ -73,12 +73,14 @@ def import_history(
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            loaded = note_load(file_id, provider, feed, changes, how_read)
-            news = _news(provider, changes, set() if again else loaded, result.findings)
-            result.findings += warnings_on_rereading(
-                file_id, provider, feed, how_read, read=changes, to_store=news
+            loaded = record_load(file_id, provider, feed, changes, how_read)
+            to_store = _changes_to_store(
+                provider, changes, set() if again else loaded, result.findings
             )
-            if not news:
+            result.findings += warnings_on_rereading(
+                file_id, provider, feed, how_read, read=changes, to_store=to_store
+            )
+            if not to_store:
                 continue
             source = {
                 "provider": Provider.objects.get_or_create(
@@ -95,19 +97,21 @@ def import_history(
                 late=False,
                 reading=how_read,
             )
-            store(submission, news)
+            store(submission, to_store)
             result.submissions.append(submission)
-            result.added += sum(len(change.added) for change in news)
-            result.altered += sum(len(change.altered) for change in news)
+            result.added += sum(len(change.added) for change in to_store)
+            result.altered += sum(len(change.altered) for change in to_store)
     return result
 
 
 def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime) -> list[Finding]:
-    findings = [f for change in changes for f in admission.gate_closure(provider, change, now)]
+    findings = [
+        f for change in changes for f in admission.gate_closure_errors(provider, change, now)
+    ]
     days = [change.settlement_date for change in changes]
-    if strange := [day for day in days if provider not in terms.nominated_on(day)]:
+    if not_nominated := [day for day in days if provider not in terms.nominated_on(day)]:
         message = (
-            f"No statement nominates {provider} for {name_days(strange)}. Its values are kept, "
+            f"No statement nominates {provider} for {name_days(not_nominated)}. Its values are kept, "
             "and count once one does."
         )
         findings.append(
@@ -116,7 +120,7 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
     return findings
 
 
-def _news(
+def _changes_to_store(
     provider: str, changes: list[DayChange], loaded: set[tuple[date, int]], findings: list[Finding]
 ) -> list[DayChange]:
     """What the file adds or alters, less what it has `loaded` and what the provider sent itself."""

@@ -47,7 +47,7 @@ def header_from(provider: str, now: datetime, number: int) -> idd.IddHeader:
 
 
 @dataclass(frozen=True)
-class Incoming:
+class IncomingIddFile:
     """An IDD file as it arrived. Its methods are called under the ledger."""
 
     text: str
@@ -80,14 +80,14 @@ class Incoming:
             ("recipient", (head.to_role, head.to_id), SAA),
         ):
             if given != expected:
-                said, meant = "|".join(given), "|".join(expected)
+                given_text, expected_text = "|".join(given), "|".join(expected)
                 raise Refused.because(
                     f"idd_wrong_{party}",
-                    f"The header's {party} is {said}, but in a file from your account it must be "
-                    f"{meant}. Correct the header.",
+                    f"The header's {party} is {given_text}, but in a file from your account it must be "
+                    f"{expected_text}. Correct the header.",
                     line=1,
-                    given=said,
-                    expected=meant,
+                    given=given_text,
+                    expected=expected_text,
                 )
         idd_sequence.check(self.provider, head.sequence, self.sha256)
         if any(finding.code == "other_dates" for finding in findings):
@@ -103,7 +103,7 @@ class Incoming:
         duplicate: bool = False,
     ) -> IddExchange:
         findings = sorted(findings, key=lambda finding: not finding.is_error)
-        code, detail = (ResponseCode.DUPLICATE, "") if duplicate else _verdict(findings)
+        code, detail = (ResponseCode.DUPLICATE, "") if duplicate else _response_code(findings)
         try:
             head = idd.header(self.text)
             number = head.sequence
@@ -135,7 +135,7 @@ class Incoming:
         )
 
 
-def _verdict(errors_first: list[Finding]) -> tuple[ResponseCode, str]:
+def _response_code(errors_first: list[Finding]) -> tuple[ResponseCode, str]:
     if not errors_first or not (fault := errors_first[0]).is_error:
         return ResponseCode.RECEIVED, ""
     code = _CODES.get(fault.code, ResponseCode.BAD_BODY)

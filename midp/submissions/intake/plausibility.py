@@ -19,31 +19,31 @@ RECENT_DAYS = 14
 MOST_DAYS_COMPARED = 31  # The latest of a long report. Every day is judged by its own periods.
 
 
-def implausible(
+def likely_slips(
     provider: str, changes: list[DayChange], rows: list[ReportRow], feed: Feed, terms: Terms
 ) -> list[Finding]:
     """Likely slips among the values that are new, at most one of each kind for a period."""
-    news = [change for change in changes if change.is_news]
-    if not news:
+    to_store = [change for change in changes if change.is_news]
+    if not to_store:
         return []
     lines = {row[1:3]: row.line for row in rows}
-    compared = news[-MOST_DAYS_COMPARED:]
+    compared = to_store[-MOST_DAYS_COMPARED:]
     days = {c.settlement_date - calendar.DAY * n for c in compared for n in range(RECENT_DAYS + 1)}
     held = standing_in(DayReport.objects.filter(feed=feed, settlement_date__in=days))
     known = {key: standing.values for key, standing in held.items()}
     known |= {(provider, c.settlement_date): c.before.values | c.values for c in changes}
     found: dict[tuple[str, date | None, int | None], Finding] = {}
-    for change in news:
+    for change in to_store:
         day, sent = change.settlement_date, {*change.first_sent, *change.altered}
         traded = [
             ReportRow(provider, day, period, *value, lines.get((day, period)))
             for period, value in sorted(known[provider, day].items())
             if value.volume
         ]
-        said = [each for each in slips.in_day(traded) if each.settlement_period in sent]
+        in_day = [each for each in slips.in_day(traded) if each.settlement_period in sent]
         if day >= compared[0].settlement_date:
-            said += _compare(provider, change, traded, sent, known, terms)
-        for each in said:
+            in_day += _compare(provider, change, traded, sent, known, terms)
+        for each in in_day:
             found.setdefault((each.code, each.settlement_date, each.settlement_period), each)
     return list(found.values())
 
@@ -58,16 +58,16 @@ def _compare(
 ) -> list[Finding]:
     day = change.settlement_date
     recent = [
-        _counting(known.get((provider, day - calendar.DAY * n), {}), {})
+        _traded_periods(known.get((provider, day - calendar.DAY * n), {}), {})
         for n in range(1, RECENT_DAYS + 1)
     ]
     # Only what counts of another provider's data is public.
     others = {
-        f"{other}'s": _counting(known.get((other, day), {}), terms.thresholds(other, day))
+        f"{other}'s": _traded_periods(known.get((other, day), {}), terms.thresholds(other, day))
         for other in terms.nominated_on(day)
         if other != provider
     }
-    replaced = _counting(change.before.values, {})
+    replaced = _traded_periods(change.before.values, {})
     references = [(recent, "recent days"), *(([v], name) for name, v in others.items())]
     if not any(recent) and not any(others.values()):  # Else a mended day would be the one doubted.
         references.append(([replaced], "the day that it replaces"))
@@ -85,7 +85,7 @@ def _compare(
         if (old := replaced.get(row.settlement_period)) is None:
             continue
         # A correction of a slip moves towards the other values, and a slip moves away.
-        level = slips.middle(sorted(usual)) if usual else old.price
+        level = slips.median(sorted(usual)) if usual else old.price
         if abs(row.price - level) > abs(old.price - level):
             found += comparisons.against_value(row, old, "the value that it replaces")
         if row.volume > max(200 * old.volume, slips.LARGE_VOLUME):
@@ -93,7 +93,9 @@ def _compare(
     return found
 
 
-def _counting(values: dict[int, MarketIndex], limits: Mapping[int, Decimal]) -> comparisons.Day:
+def _traded_periods(
+    values: dict[int, MarketIndex], limits: Mapping[int, Decimal]
+) -> comparisons.Day:
     return {p: v for p, v in values.items() if v.volume and v.volume >= limits.get(p, 0)}
 
 

@@ -16,12 +16,12 @@ from midp.submissions.models import RememberedChoices
 from settlement import calendar
 
 
-class Recalled(NamedTuple):
+class RecalledChoices(NamedTuple):
     kept: RememberedChoices
     sheet: str  # The one to read, if not all.
 
 
-def recall(provider: str, content: bytes, sheet: str) -> Recalled | None:
+def recall(provider: str, content: bytes, sheet: str) -> RecalledChoices | None:
     """Choices apply to a whole file, so it is refused if they are for only some of its tables."""
     own = {each.header_sha256: each for each in RememberedChoices.objects.filter(provider=provider)}
     tables = list(each_table(content, sheet or None, own)) if own else []
@@ -29,10 +29,10 @@ def recall(provider: str, content: bytes, sheet: str) -> Recalled | None:
     if (kept := next(filter(None, matches), None)) is None:
         return None
     if all(each is kept for each in matches):
-        return Recalled(kept, sheet)
+        return RecalledChoices(kept, sheet)
     for table, match in zip(tables, matches, strict=True):
         if table and match and match.sheet and table.sheet == match.sheet and not table.file:
-            return Recalled(match, match.sheet)
+            return RecalledChoices(match, match.sheet)
     raise Refused.because(
         "mixed_headers",
         f"{kept} are for only some of the tables in this file. Send those by themselves, or name "
@@ -93,7 +93,7 @@ def doubts_about(remembered: int, reading: ParsedReport) -> Iterator[Finding]:
         yield Finding.warning("choices_remembered", message, given=str(remembered))
 
 
-def near_misses(provider: str, content: bytes, sheet: str) -> Iterator[Finding]:
+def similar_header_warnings(provider: str, content: bytes, sheet: str) -> Iterator[Finding]:
     """For a file with no choices: name those that were kept for a header much like its own."""
     own = RememberedChoices.objects.filter(provider=provider)
     top = first_rows(content, sheet or None) if own else None

@@ -15,7 +15,7 @@ from midp.submissions.models import Channel, DayReport, Feed, LoadedRows, Submis
 from midp.submissions.standing import standing_in
 
 
-def note_load(
+def record_load(
     file_id: str, provider: str, feed: Feed, changes: list[DayChange], reading: ReadingJson
 ) -> set[tuple[date, int]]:
     """Record the rows as read from this file, and return the days and periods of those that repeat.
@@ -26,7 +26,7 @@ def note_load(
     """
     source: dict[str, Any] = {"provider_id": provider, "feed": feed}
     receipts = _receipts_of(file_id, provider, feed)
-    lines = {place: line for change in changes for place, line in _lines(change)}
+    lines = {place: line for change in changes for place, line in _rows_as_text(change)}
     if kept := LoadedRows.objects.filter(**source, sha256=file_id).first():
         known = set(zlib.decompress(kept.packed).decode().splitlines())
     else:
@@ -120,7 +120,7 @@ def _days_loaded_since(receipt_ids: set[int], to_store: list[DayChange]) -> set[
     return days
 
 
-def _lines(change: DayChange) -> Iterator[tuple[tuple[date, int], str]]:
+def _rows_as_text(change: DayChange) -> Iterator[tuple[tuple[date, int], str]]:
     """Each row's day and period, and the row as text, with its figures as they are stored."""
     day, day_text = change.settlement_date, change.settlement_date.isoformat()
     for period, (_, price, volume) in zip(sorted(change.values), change.as_stored, strict=True):

@@ -18,14 +18,14 @@ from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, plain, price_text, 
 
 PRICE, VOLUME = "implausible_price", "implausible_volume"
 
-_FEWEST = 4  # Traded periods from which a day can be judged.
+_FEWEST_PERIODS = 4  # Traded periods from which a day can be judged.
 _LEAP = Decimal(14)  # £/MWh. Nothing nearer to its neighbours than this is doubted...
 _STEPS = 3  # ...nor within this many of the day's usual steps.
 _CLOSER = 4  # How many times nearer undoing a slip must bring it.
-_WILD = 15  # Times anything else in the day, at which no explanation is needed.
+_EXTREME_TIMES = 15  # Times anything else in the day, at which no explanation is needed.
 _VOLUME_TIMES = 25
-SMALLEST = Decimal(14)  # £/MWh. Around zero, any price is a multiple of its neighbours.
-THIN = Decimal(25)  # MWh. The price of less is erratic, and seldom counts.
+SMALLEST_PRICE = Decimal(14)  # £/MWh. Around zero, any price is a multiple of its neighbours.
+THIN_VOLUME = Decimal(25)  # MWh. The price of less is erratic, and seldom counts.
 LARGE_VOLUME = Decimal(10_000)  # MWh. Less is never doubted.
 
 
@@ -59,17 +59,17 @@ def slips(rows: Iterable[ReportRow]) -> list[Finding]:
 
 
 def in_day(day: Sequence[ReportRow]) -> Iterator[Finding]:
-    if len(day) < _FEWEST:
+    if len(day) < _FEWEST_PERIODS:
         return
     prices, volumes = [row.price for row in day], sorted(row.volume for row in day)
     steps = [abs(two - one) for one, two in pairwise(prices)]
-    leap = max(_LEAP, _STEPS * middle(sorted(steps)))
+    leap = max(_LEAP, _STEPS * median(sorted(steps)))
     # A few slips in one day must not hide each other.
     usual_volume = volumes[len(volumes) * 3 // 4 - 1]
     # A price can lie far outside its neighbours only if it leaps from each of them.
     leaps = [True, *(step > leap for step in steps), True]
     for index, (from_before, from_after) in enumerate(pairwise(leaps)):
-        if from_before and from_after and (finding := _price(day, prices, index, leap)):
+        if from_before and from_after and (finding := _price_slip(day, prices, index, leap)):
             yield finding
     if volumes[-1] > (limit := max(_VOLUME_TIMES * usual_volume, LARGE_VOLUME)):
         for row in day:
@@ -77,32 +77,32 @@ def in_day(day: Sequence[ReportRow]) -> Iterator[Finding]:
                 yield volume_warning(row, usual_volume, "the day's others")
 
 
-def _price(
+def _price_slip(
     day: Sequence[ReportRow], prices: list[Decimal], index: int, leap: Decimal
 ) -> Finding | None:
     row, price = day[index], prices[index]
-    beside = _around(prices, index, 1)
-    if (off := _outside(price, beside)) <= leap:
+    beside = _neighbours(prices, index, 1)
+    if (off := _distance_outside(price, beside)) <= leap:
         return None
-    near = _around(prices, index, 3)
+    near = _neighbours(prices, index, 3)
     # At the day's edge, a sound price may have a slip for its only neighbour.
-    if _outside(price, sorted(near)[1:-1] or near) <= leap:
+    if _distance_outside(price, sorted(near)[1:-1] or near) <= leap:
         return None
-    volumes = _around([each.volume for each in day], index, 2)
-    swapped = _outside(row.volume, beside) * _CLOSER < off
-    if swapped and _outside(price, volumes) * 2 < _outside(row.volume, volumes):
+    volumes = _neighbours([each.volume for each in day], index, 2)
+    swapped = _distance_outside(row.volume, beside) * _CLOSER < off
+    if swapped and _distance_outside(price, volumes) * 2 < _distance_outside(row.volume, volumes):
         return warning(
             PRICE, row, f"looks swapped with its volume; {price_text(row.volume)}?", row.volume
         )
-    if row.volume < THIN:
+    if row.volume < THIN_VOLUME:
         return None
-    slip = min(SLIPS, key=lambda each: _outside(price * each.factor, beside))
+    slip = min(SLIPS, key=lambda each: _distance_outside(price * each.factor, beside))
     meant = rounded(price * slip.factor, PRICE_PLACES)
-    left, size = _outside(meant, beside), max(map(abs, beside))
-    if abs(meant) >= SMALLEST and left * _CLOSER < off and left < max(size, _LEAP) / 2:
+    left, size = _distance_outside(meant, beside), max(map(abs, beside))
+    if abs(meant) >= SMALLEST_PRICE and left * _CLOSER < off and left < max(size, _LEAP) / 2:
         return warning(PRICE, row, f"is {slip.words} its neighbours; {price_text(meant)}?", meant)
     others = sorted(map(abs, prices))[-3]
-    if abs(price) > _WILD * max(others, _LEAP):
+    if abs(price) > _EXTREME_TIMES * max(others, _LEAP):
         around = " and ".join(map(price_text, beside))
         return warning(
             PRICE, row, f"is far from its neighbours, {around}, and the rest of the day."
@@ -134,13 +134,13 @@ def warning(code: str, row: ReportRow, why: str, meant: Decimal | None = None) -
     )
 
 
-def middle(ordered: Sequence[Decimal]) -> Decimal:
+def median(ordered: Sequence[Decimal]) -> Decimal:
     return ordered[len(ordered) // 2]
 
 
-def _around(values: list[Decimal], index: int, reach: int) -> list[Decimal]:
+def _neighbours(values: list[Decimal], index: int, reach: int) -> list[Decimal]:
     return values[max(index - reach, 0) : index] + values[index + 1 : index + 1 + reach]
 
 
-def _outside(value: Decimal, others: Sequence[Decimal]) -> Decimal:
+def _distance_outside(value: Decimal, others: Sequence[Decimal]) -> Decimal:
     return max(min(others) - value, value - max(others), Decimal(0))

@@ -21,13 +21,13 @@ from midp.submissions.effective import DEADLINE_CLAUSES
 from midp.submissions.intake import admission, checks, plausibility, remembered_choices
 from midp.submissions.intake.arrival_order import (
     LedgerPosition,
-    note_overtaking,
-    note_repeats,
+    mark_overtaken,
     receipt_time,
+    record_repeats,
 )
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.drafts import drafted
-from midp.submissions.intake.idd_exchange import Answered, Incoming
+from midp.submissions.intake.idd_exchange import Answered, IncomingIddFile
 from midp.submissions.layouts import ParsedReport, read_report, read_value
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.interpretation import ReadingJson
@@ -108,10 +108,12 @@ def submit_report(
     if upload.remembered:
         reading.findings += list(remembered_choices.doubts_about(upload.remembered, reading))
     elif not upload.choices:
-        reading.findings += remembered_choices.near_misses(
+        reading.findings += remembered_choices.similar_header_warnings(
             upload.provider, upload.content, upload.sheet
         )
-    if file := Incoming.recognise(upload.content, upload.file_name, upload.sha256, upload.sent_by):
+    if file := IncomingIddFile.recognise(
+        upload.content, upload.file_name, upload.sha256, upload.sent_by
+    ):
         outcome = _exchange(file, upload, reading, clock, dry_run, answer_refusal)
     else:
         outcome = _submit(upload, reading, Feed.DAILY, clock, dry_run)
@@ -153,7 +155,7 @@ def submit_period(
 
 
 def _exchange(
-    file: Incoming,
+    file: IncomingIddFile,
     upload: Upload,
     reading: ParsedReport,
     clock: Clock,
@@ -251,7 +253,7 @@ def _receive(
     else:
         plan = _plan(upload, reading, feed, arrived_at)
     if not _is_a_test(plan):
-        note_repeats(plan.changes, upload.provider, feed, arrived_at)
+        record_repeats(plan.changes, upload.provider, feed, arrived_at)
     drafts = ahead.drafts if ahead else {}
     return _unstored(plan) or _store(upload, plan, feed, arrived_at, now, reading, drafts)
 
@@ -260,7 +262,7 @@ def _plan(upload: Upload, reading: ParsedReport, feed: Feed, arrived_at: datetim
     terms = Terms.load()
     changes = changes_from(reading.rows, upload.provider, feed, upload.arrived_at)
     if upload.arrived_at:
-        note_overtaking(changes, upload.provider, feed, arrived_at)
+        mark_overtaken(changes, upload.provider, feed, arrived_at)
     _time(
         [change for change in changes if change.is_news], upload.provider, feed, terms, arrived_at
     )
@@ -312,7 +314,7 @@ def _store(
         reading=reading.interpretation.as_json() if feed is Feed.DAILY else None,
     )
     store(submission, news, now, drafts)
-    data_notices.received(submission, news, terms)
+    data_notices.notify_of_submission(submission, news, terms)
     inability.close_answered(submission, news)
     if any(finding.code == "below_threshold" for finding in findings):
         enqueue("midp.submissions.tasks.record_zeroings")
@@ -337,12 +339,12 @@ def _assess(
 ) -> list[Finding]:
     provider = upload.provider
     days = [change.settlement_date for change in changes]
-    findings = admission.may_send(provider, days, [feed], terms, now)
+    findings = admission.entitlement_errors(provider, days, [feed], terms, now)
     for change in changes:
         day = change.settlement_date
-        findings += admission.gate_closure(provider, change, now)
-        findings += admission.overtaken(provider, change)
-        findings += admission.reason_for(provider, change, upload.reason.strip())
+        findings += admission.gate_closure_errors(provider, change, now)
+        findings += admission.overtaken_warnings(provider, change)
+        findings += admission.missing_reason_errors(provider, change, upload.reason.strip())
         if feed is Feed.DAILY and not change.before.own:
             # Correcting imported history is allowed to leave its gaps, but is told of them.
             present = {*reading.mentioned[provider, day], *change.before.values}
@@ -353,12 +355,12 @@ def _assess(
         reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
     )
     findings += checks.swapped_columns(reading.rows)
-    findings += plausibility.implausible(provider, changes, reading.rows, feed, terms)
+    findings += plausibility.likely_slips(provider, changes, reading.rows, feed, terms)
     findings += plausibility.outside_band(reading.rows)
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)
         findings += plausibility.against_period_feed(provider, changes)
-    findings += admission.lateness(provider, changes, DEADLINE_CLAUSES[feed], terms)
+    findings += admission.lateness_warnings(provider, changes, DEADLINE_CLAUSES[feed], terms)
     return findings
 
 

@@ -25,14 +25,14 @@ MOST_NOTICES = 31  # Of one kind, for one report. Past that, one notice names al
 _AGENTS = {Feed.DAILY: Role.SAA, Feed.PERIOD: Role.BMRA}
 
 
-def received(submission: Submission, news: list[DayChange], terms: Terms) -> None:
+def notify_of_submission(submission: Submission, news: list[DayChange], terms: Terms) -> None:
     if submission.feed == Feed.DAILY:
         _mail_receipt(submission, news)
     late = [change for change in news if change.late and change.first_sent]
     altered = [change for change in news if change.needs_reason]
     if len(late) > MOST_NOTICES:
         what = f"arrived late on {local_text(submission.judged_at)}. {LATE_EFFECTS[Feed.DAILY]}"
-        _of_many_days(
+        _notify_of_many_days(
             NoticeKind.LATE_SUBMISSION,
             [submission.provider_id, *BSCCO_AND_AGENTS],
             submission,
@@ -42,15 +42,17 @@ def received(submission: Submission, news: list[DayChange], terms: Terms) -> Non
         late = []
     if len(altered) > MOST_NOTICES:
         what = f"were changed (T1.5A.6(a)).\nReason: {submission.reason}"
-        _of_many_days(NoticeKind.RESUBMISSION, [Role.BSCCO, Role.SAA], submission, altered, what)
+        _notify_of_many_days(
+            NoticeKind.RESUBMISSION, [Role.BSCCO, Role.SAA], submission, altered, what
+        )
         altered = []
     for change in late:
-        _late(submission, change, terms)
+        _notify_of_late_day(submission, change, terms)
     for change in altered:
-        _resubmitted(submission, change, terms)
+        _notify_of_resubmission(submission, change, terms)
 
 
-def _of_many_days(
+def _notify_of_many_days(
     kind: NoticeKind, to: list[str], submission: Submission, changes: list[DayChange], what: str
 ) -> None:
     days = name_days(change.settlement_date for change in changes)
@@ -66,7 +68,7 @@ def _of_many_days(
     )
 
 
-def zeroed(
+def notify_of_zeroings(
     zeroings: list[Zeroing],
     replaced: Collection[Zeroing] = (),
     now: datetime | None = None,
@@ -92,7 +94,7 @@ def zeroed(
         periods = name_periods(each.settlement_period for each in replaced)
         lines.append(f"A later value has since replaced this in {periods}.")
     message = "\n".join(lines)
-    once_a_day(
+    notify_once_a_day(
         NoticeKind.BELOW_THRESHOLD,
         first.provider_id,
         first.feed,
@@ -103,7 +105,7 @@ def zeroed(
     )
 
 
-def counts_after_all(zeroings: list[Zeroing], now: datetime) -> None:
+def notify_of_retracted_zeroings(zeroings: list[Zeroing], now: datetime) -> None:
     """These are all of one provider, feed and day."""
     first, periods = zeroings[0], name_periods(z.settlement_period for z in zeroings)
     notify(
@@ -120,7 +122,7 @@ def counts_after_all(zeroings: list[Zeroing], now: datetime) -> None:
     )
 
 
-def due(
+def notify_report_due(
     provider: str, day: date, periods: Collection[int], due_at: datetime, now: datetime
 ) -> None:
     notify(
@@ -160,7 +162,7 @@ def _mail_receipt(submission: Submission, news: list[DayChange]) -> None:
     )
 
 
-def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
+def _notify_of_late_day(submission: Submission, change: DayChange, terms: Terms) -> None:
     provider, feed, day = submission.provider_id, Feed(submission.feed), change.settlement_date
     periods = change.first_sent
     message = (
@@ -169,10 +171,12 @@ def _late(submission: Submission, change: DayChange, terms: Terms) -> None:
         f"{local_text(deadline(feed, day, periods[0], terms))} ({DEADLINE_CLAUSES[feed]})."
     )
     message += f" {LATE_EFFECTS[feed] if provider in terms.nominated_on(day) else NO_EFFECT}"
-    once_a_day(NoticeKind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at)
+    notify_once_a_day(
+        NoticeKind.LATE_SUBMISSION, provider, feed, day, message, submission.received_at
+    )
 
 
-def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> None:
+def _notify_of_resubmission(submission: Submission, change: DayChange, terms: Terms) -> None:
     provider, feed, day = submission.provider_id, Feed(submission.feed), change.settlement_date
     thresholds = terms.thresholds(provider, day)
     lines = [
@@ -180,7 +184,7 @@ def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> Non
         f"{feed.label.lower()} (T1.5A.6(a)).",
         f"Reason: {submission.reason}",
         *(
-            f"Period {p}: {_effect(change.before.values[p], change.values[p], thresholds.get(p))}"
+            f"Period {p}: {_describe_change(change.before.values[p], change.values[p], thresholds.get(p))}"
             for p in change.altered
         ),
     ]
@@ -198,7 +202,7 @@ def _resubmitted(submission: Submission, change: DayChange, terms: Terms) -> Non
     )
 
 
-def _effect(old: MarketIndex, new: MarketIndex, threshold: Decimal | None) -> str:
+def _describe_change(old: MarketIndex, new: MarketIndex, threshold: Decimal | None) -> str:
     if threshold is None:
         return f"was {_amounts(old)}, now {_amounts(new)}. Neither counts, as it is not nominated."
     before, after = effective_value(old, threshold), effective_value(new, threshold)
@@ -212,7 +216,7 @@ def _amounts(value: MarketIndex | EffectiveValue) -> str:
     return f"{price_text(value.price)} £/MWh for {volume_text(value.volume)} MWh"
 
 
-def once_a_day(
+def notify_once_a_day(
     kind: NoticeKind,
     provider: str,
     feed: str,
@@ -232,14 +236,14 @@ def once_a_day(
         if kind is NoticeKind.BELOW_THRESHOLD
         else NoticeKind.MISS_RETRACTED
     )
-    taken_back = Notice.objects.filter(
+    retractions = Notice.objects.filter(
         kind=retraction, recipient=provider, settlement_date=day, feed=feed
     ).count()
     notify(
         kind,
         [provider, *BSCCO_AND_AGENTS],
         message,
-        key=":".join(str(part) for part in (provider, day, feed, taken_back, news) if part),
+        key=":".join(str(part) for part in (provider, day, feed, retractions, news) if part),
         feed=feed,
         now=now,
         provider=provider,

@@ -28,7 +28,7 @@ def record_daily_misses(
     batch = calendar.days(first, first + BATCH - calendar.DAY)
     days = list(takewhile(lambda day: terms.daily_report_deadline(day) <= now, batch))
     if days:
-        _record(obligations(days, Feed.DAILY, terms=terms, now=now), terms, now)
+        _record_misses(obligations(days, Feed.DAILY, terms=terms, now=now), terms, now)
         watch.daily_swept_date = days[-1]
     return days == batch
 
@@ -44,7 +44,7 @@ def record_period_misses(
     end = min(limit, calendar.period_start(*calendar.period_at(now)))
     if start < end:
         days = calendar.days(*map(calendar.settlement_day, (start, end - calendar.PERIOD)))
-        _record(obligations(days, Feed.PERIOD, terms=terms, now=now), terms, now)
+        _record_misses(obligations(days, Feed.PERIOD, terms=terms, now=now), terms, now)
         watch.period_swept_at = end
     return limit < now
 
@@ -60,7 +60,7 @@ def remind(watch: Watch, terms: Terms, now: datetime) -> None:
     for each in obligations(days, Feed.DAILY, terms=terms, now=now):
         if awaited := [d for d in each.duties if d.owed and d.verdict is Verdict.AWAITED]:
             periods = [duty.settlement_period for duty in awaited]
-            data_notices.due(
+            data_notices.notify_report_due(
                 each.provider, each.settlement_date, periods, awaited[0].deadline_at, now
             )
     watch.reminded_date = days[-1] if days else watch.reminded_date
@@ -70,7 +70,7 @@ def _day_after(mark: date | None, first_date: date) -> date:
     return max(first_date, mark + calendar.DAY) if mark else first_date
 
 
-def _record(owed: Iterable[Obligation], terms: Terms, now: datetime) -> None:
+def _record_misses(owed: Iterable[Obligation], terms: Terms, now: datetime) -> None:
     misses = []
     for each in owed:
         provider, feed, day = each.provider, each.feed, each.settlement_date
@@ -83,7 +83,7 @@ def _record(owed: Iterable[Obligation], terms: Terms, now: datetime) -> None:
             else new
         )
         if told:
-            miss_notices.tell_of_misses(each, told, terms, now)
+            miss_notices.notify_of_misses(each, told, terms, now)
         misses += [
             Miss(
                 provider_id=provider,

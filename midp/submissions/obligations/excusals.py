@@ -17,7 +17,7 @@ from midp.notices.models import Notice
 from midp.notices.outbox import notify
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
-from midp.submissions.obligations.miss_notices import EXCUSED, MISSING
+from midp.submissions.obligations.miss_notices import EXCUSED, MISS_NOTICE_KINDS
 from midp.submissions.obligations.owing import FAILURES, Duty, Obligation, Verdict, obligations
 
 MAX_DAYS = 366
@@ -54,7 +54,7 @@ def excuse(
             recorded_by=by,
             recorded_at=now,
         )
-        _tell(excusal, excusal, f"BSCCo has excused {_scope(excusal)}")
+        _audit_and_notify(excusal, excusal, f"BSCCo has excused {_describe_scope(excusal)}")
     return excusal
 
 
@@ -66,8 +66,10 @@ def withdraw(excusal: Excusal, reason: str, *, by: User, clock: Clock) -> Excusa
         withdrawal = ExcusalWithdrawal.objects.create(
             excusal=excusal, reason=reason.strip(), recorded_by=by, recorded_at=now
         )
-        _tell(excusal, withdrawal, f"BSCCo no longer excuses {_scope(excusal)}")
-        _tell_agents_who_knew(withdrawal)
+        _audit_and_notify(
+            excusal, withdrawal, f"BSCCo no longer excuses {_describe_scope(excusal)}"
+        )
+        _notify_agents_of_withdrawal(withdrawal)
     return withdrawal
 
 
@@ -104,14 +106,14 @@ def _excused_by(miss: Miss, duty: Duty, obligation: Obligation) -> str | None:
     return "bscco" if obligation.excusal else None
 
 
-def _scope(excusal: Excusal) -> str:
+def _describe_scope(excusal: Excusal) -> str:
     feeds = f"of its {Feed(excusal.feed).label.lower()}" if excusal.feed else "on both feeds"
     return (
         f"{excusal.provider_id}'s misses {feeds} from {excusal.first_date} to {excusal.last_date}"
     )
 
 
-def _tell(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> None:
+def _audit_and_notify(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> None:
     message, now, provider = (
         f"{what}. Reason: {record.reason}",
         record.recorded_at,
@@ -133,11 +135,11 @@ def _tell(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> N
     )
 
 
-def _tell_agents_who_knew(withdrawal: ExcusalWithdrawal) -> None:
+def _notify_agents_of_withdrawal(withdrawal: ExcusalWithdrawal) -> None:
     """The SAA and the BMRA hear of an excusal only in the notice of a miss, with no reason."""
     excusal = withdrawal.excusal
     told = Notice.objects.filter(
-        kind__in=MISSING.values(),
+        kind__in=MISS_NOTICE_KINDS.values(),
         provider=excusal.provider_id,
         feed__in=[excusal.feed] if excusal.feed else Feed.values,
         settlement_date__range=(excusal.first_date, excusal.last_date),
@@ -147,7 +149,7 @@ def _tell_agents_who_knew(withdrawal: ExcusalWithdrawal) -> None:
         notify(
             NoticeKind.EXCUSAL,
             [Role.SAA, Role.BMRA],
-            f"BSCCo has withdrawn its excusal of {_scope(excusal)}.",
+            f"BSCCo has withdrawn its excusal of {_describe_scope(excusal)}.",
             key=str(withdrawal),
             now=withdrawal.recorded_at,
             provider=excusal.provider_id,

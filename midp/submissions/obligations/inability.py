@@ -62,7 +62,9 @@ def give_notice(
         )
         refuse_errors(list(_faults(notice)))
         days, named = _days(notice), map(Feed, notice.feeds)
-        refuse_errors(admission.may_send(notice.provider_id, days, named, Terms.load(), now))
+        refuse_errors(
+            admission.entitlement_errors(notice.provider_id, days, named, Terms.load(), now)
+        )
         if _has_arrived(notice):
             raise Refused.because(
                 "already_received",
@@ -83,7 +85,7 @@ def give_notice(
             f"{notice.provider_id} cannot submit on time for {notice.affected} (T1.5A.4(a)). It "
             f"expects to by {local_text(expected_at)}.\nCause: {cause}"
         )
-        _tell(NoticeKind.INABILITY, notice, message, now)
+        _notify_bscco_and_agents(NoticeKind.INABILITY, notice, message, now)
         return notice
 
 
@@ -98,7 +100,7 @@ def withdraw(notice: InabilityNotice, reason: str, *, by: User, clock: Clock) ->
         trail.record(
             Event.SUBMISSION, message, now=now, by=by, provider=notice.provider_id, about=withdrawal
         )
-        _tell(NoticeKind.INABILITY_WITHDRAWN, notice, message, now)
+        _notify_bscco_and_agents(NoticeKind.INABILITY_WITHDRAWN, notice, message, now)
 
 
 def close_answered(submission: Submission, news: list[DayChange]) -> None:
@@ -115,7 +117,9 @@ def close_answered(submission: Submission, news: list[DayChange]) -> None:
                 f"{notice.provider_id}'s data for {notice.affected} has all arrived, on "
                 f"{local_text(submission.received_at)}. Inability notice {notice.pk} is closed."
             )
-            _tell(NoticeKind.INABILITY_CLOSED, notice, message, submission.received_at)
+            _notify_bscco_and_agents(
+                NoticeKind.INABILITY_CLOSED, notice, message, submission.received_at
+            )
 
 
 def _faults(notice: InabilityNotice) -> Iterator[Finding]:
@@ -153,7 +157,9 @@ def _has_arrived(notice: InabilityNotice) -> bool:
     return True
 
 
-def _tell(kind: NoticeKind, notice: InabilityNotice, message: str, now: datetime) -> None:
+def _notify_bscco_and_agents(
+    kind: NoticeKind, notice: InabilityNotice, message: str, now: datetime
+) -> None:
     notify(
         kind,
         BSCCO_AND_AGENTS,

@@ -14,15 +14,18 @@ from midp.notices.outbox import BSCCO_AND_AGENTS, notify
 from midp.statements.governing import Terms
 from midp.submissions.effective import DEADLINE_CLAUSES, NO_EFFECT
 from midp.submissions.models import DayReport, Feed, Miss, Watch
-from midp.submissions.obligations.data_notices import once_a_day
+from midp.submissions.obligations.data_notices import notify_once_a_day
 from midp.submissions.obligations.owing import Duty, Obligation, obligations
 
 BATCH = 31  # Days.
 EXCUSED = "BSCCo has excused it."
-MISSING = {Feed.DAILY: NoticeKind.DAILY_REPORT_MISSING, Feed.PERIOD: NoticeKind.PERIOD_DATA_MISSING}
+MISS_NOTICE_KINDS = {
+    Feed.DAILY: NoticeKind.DAILY_REPORT_MISSING,
+    Feed.PERIOD: NoticeKind.PERIOD_DATA_MISSING,
+}
 
 
-def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: datetime) -> None:
+def notify_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: datetime) -> None:
     """The sweep may come long after the deadline, so this says what has happened since."""
     sentences = [
         f"{_subject(owed, missed)} had not arrived when due ({DEADLINE_CLAUSES[owed.feed]}), from "
@@ -30,12 +33,12 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
     ]
     arrivals = [duty.received_at for duty in missed if duty.received_at]
     if arrivals:
-        sent = _the_data([duty for duty in missed if duty.received_at], missed)
+        sent = _name_data([duty for duty in missed if duty.received_at], missed)
         sentences.append(f"{sent} came late, on {local_text(max(arrivals))}.")
         sentences.append("What the provider last sent stands.")
     lacking = [duty for duty in missed if not duty.received_at]
     if imported := [duty for duty in lacking if duty.has_import]:
-        sentences.append(f"{_the_data(imported, missed)} is taken from imported history.")
+        sentences.append(f"{_name_data(imported, missed)} is taken from imported history.")
     if owed.provider not in terms.nominated_on(owed.settlement_date):
         sentences.append(NO_EFFECT)
     elif zero := [duty for duty in lacking if not duty.has_import]:
@@ -51,7 +54,9 @@ def tell_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: date
     deadline = terms.daily_report_deadline(day)
     was_moved = owed.feed is Feed.DAILY and deadline != terms.first_daily_deadline(day)
     news = f"due {deadline:%Y-%m-%d}" if was_moved else ""
-    once_a_day(MISSING[owed.feed], owed.provider, owed.feed, day, message, now, news=news)
+    notify_once_a_day(
+        MISS_NOTICE_KINDS[owed.feed], owed.provider, owed.feed, day, message, now, news=news
+    )
 
 
 def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
@@ -59,14 +64,14 @@ def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
 
     The caller holds the ledger and saves the Watch.
     """
-    _note_changed_days(watch)
+    _add_changed_days(watch)
     if watch.recheck_first_date is None:
         return False
     waiting = Q(settlement_date__range=(watch.recheck_first_date, watch.recheck_last_date))
     days = sorted(_days_with_failures(waiting))
     batch, rest = days[:BATCH], days[BATCH:]
     for feed in Feed if batch else ():
-        _retract(Q(settlement_date__in=batch, feed=feed), feed, terms, now)
+        _retract_cleared(Q(settlement_date__in=batch, feed=feed), feed, terms, now)
     if rest:
         watch.recheck_first_date = rest[0]
     else:
@@ -74,7 +79,7 @@ def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
     return bool(rest)
 
 
-def _note_changed_days(watch: Watch) -> None:
+def _add_changed_days(watch: Watch) -> None:
     """Widen the range of days that wait, to take in whatever has changed since the last sweep."""
     can_clear = Q(kind__in=[ChangeKind.MARKET_INDEX, ChangeKind.HOLIDAY])
     unseen = Change.objects.filter(id__gt=watch.examined_change).aggregate(
@@ -97,7 +102,7 @@ def _days_with_failures(scope: Q) -> set[date]:
     return days
 
 
-def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
+def _retract_cleared(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
     late: defaultdict[tuple[str, date], list[DayReport]] = defaultdict(list)
     versions = DayReport.objects.filter(scope, late=True).select_related("submission")
     for version in versions.prefetch_related("values"):
@@ -111,11 +116,13 @@ def _retract(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
             if not owed.is_late(periods, version.submission.judged_at):
                 cleared.update(periods)
         if duties := [owed.duties[period - 1] for period in sorted(cleared)]:
-            message = f"{_subject(owed, duties)} was said to be late or missing. {_why_not(duties)}"
-            _tell_of_retraction(owed, message, now)
+            message = (
+                f"{_subject(owed, duties)} was said to be late or missing. {_why_cleared(duties)}"
+            )
+            _notify_of_retraction(owed, message, now)
 
 
-def _why_not(cleared: list[Duty]) -> str:
+def _why_cleared(cleared: list[Duty]) -> str:
     deadline = local_text(cleared[0].deadline_at)
     if all(duty.received_at and duty.received_at < duty.deadline_at for duty in cleared):
         return f"It came on time, before {deadline}, and stands."
@@ -131,7 +138,7 @@ def _subject(owed: Obligation, duties: list[Duty]) -> str:
     return f"{owed.provider}'s {feed} for {_periods(duties)} of {owed.settlement_date}"
 
 
-def _the_data(some: list[Duty], missed: list[Duty]) -> str:
+def _name_data(some: list[Duty], missed: list[Duty]) -> str:
     return "It" if some == missed else f"The data for {_periods(some)}"
 
 
@@ -139,7 +146,7 @@ def _periods(duties: list[Duty]) -> str:
     return name_periods(duty.settlement_period for duty in duties)
 
 
-def _tell_of_retraction(owed: Obligation, message: str, now: datetime) -> None:
+def _notify_of_retraction(owed: Obligation, message: str, now: datetime) -> None:
     """Send it unless it is already the last word on the day."""
     last = Notice.objects.filter(
         kind=NoticeKind.MISS_RETRACTED,

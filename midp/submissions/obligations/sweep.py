@@ -22,7 +22,7 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
         if after not in (None, watch.batches):
             return None
         terms, first_date = Terms.load(), Watched().first_date
-        _follow_terms(watch, terms)
+        _reopen_changed_days(watch, terms)
         if not watch.swept_at or calendar.period_at(watch.swept_at) != calendar.period_at(now):
             change_feed.catch_up(lambda: now)
         deadlines.remind(watch, terms, now)
@@ -48,7 +48,7 @@ def record_zeroings(*, clock: Clock) -> bool:
         return more
 
 
-def _follow_terms(watch: Watch, terms: Terms) -> None:
+def _reopen_changed_days(watch: Watch, terms: Terms) -> None:
     """Reopen the days that a statement or a holiday has changed since the last sweep."""
     reopened = []
     for statement in terms.approved_after(watch.examined_approval):

@@ -51,9 +51,9 @@ def examine_new(watch: Watch, terms: Terms, now: datetime) -> bool:
     latest = unseen.order_by("-id").values_list("id", flat=True).first()
     if latest is None:
         return False
-    ids = list(_submitted(unseen).order_by("id").values_list("id", flat=True)[:BATCH])
+    ids = list(_sent_by_providers(unseen).order_by("id").values_list("id", flat=True)[:BATCH])
     zeroed_before = _days_with_zeroings(ids)
-    _record(_values(ids), terms, now)
+    _record_zeroings(_values(ids), terms, now)
     for day in zeroed_before:  # A value that comes back may meet a threshold that has since fallen.
         _retract(day, _standing_on(day), terms, now)
     watch.examined_report = ids[-1] if len(ids) == BATCH else latest
@@ -64,13 +64,13 @@ def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
     """Examine what stands on the next day whose thresholds may have changed."""
     if watch.reexamine_date is None:
         return False
-    later = _submitted(DayReport.objects.filter(settlement_date__gte=watch.reexamine_date))
+    later = _sent_by_providers(DayReport.objects.filter(settlement_date__gte=watch.reexamine_date))
     day = later.order_by("settlement_date").values_list("settlement_date", flat=True).first()
     if day is None:
         watch.reexamine_date = None
         return False
     standing = _standing_on(day)
-    _record([standing[key] for key in sorted(standing)], terms, now)
+    _record_zeroings([standing[key] for key in sorted(standing)], terms, now)
     _retract(day, standing, terms, now)
     watch.reexamine_date = day + calendar.DAY
     return True
@@ -78,7 +78,7 @@ def reexamine(watch: Watch, terms: Terms, now: datetime) -> bool:
 
 def _standing_on(day: date) -> dict[tuple[str, str, int], ReportedValue]:
     """What providers themselves last sent for a day, by provider, feed and period."""
-    reports = _submitted(DayReport.objects.filter(settlement_date=day))
+    reports = _sent_by_providers(DayReport.objects.filter(settlement_date=day))
     return {
         (value.report.provider_id, value.report.feed, value.settlement_period): value
         for value in _values(reports.values_list("id", flat=True))
@@ -106,7 +106,7 @@ def _retract(
             counting[each.provider_id, each.feed].append(each)
     for zeroings in counting.values():
         RetractedZeroing.objects.bulk_create(RetractedZeroing(zeroing=each) for each in zeroings)
-        data_notices.counts_after_all(zeroings, now)
+        data_notices.notify_of_retracted_zeroings(zeroings, now)
 
 
 def still_standing(zeroings: Collection[Zeroing], terms: Terms) -> set[Zeroing]:
@@ -126,7 +126,7 @@ def still_standing(zeroings: Collection[Zeroing], terms: Terms) -> set[Zeroing]:
     }
 
 
-def _submitted(reports: QuerySet[DayReport]) -> QuerySet[DayReport]:
+def _sent_by_providers(reports: QuerySet[DayReport]) -> QuerySet[DayReport]:
     return reports.exclude(submission__channel=Channel.IMPORT)
 
 
@@ -137,7 +137,7 @@ def _values(report_ids: Iterable[int]) -> QuerySet[ReportedValue]:
     )
 
 
-def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> None:
+def _record_zeroings(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> None:
     zeroings: dict[tuple[object, ...], Zeroing] = {}
     for (provider, feed, day), held in groupby(
         values, lambda v: (v.report.provider_id, v.report.feed, v.report.settlement_date)
@@ -166,11 +166,13 @@ def _record(values: Iterable[ReportedValue], terms: Terms, now: datetime) -> Non
             if key not in known
         }
         zeroings |= new.items()
-        if untold := [*_zeroed_again(recorded, thin), *new.values()]:
-            latest = list({z.settlement_period: z for z in untold}.values())
+        if to_notify := [*_zeroed_again(recorded, thin), *new.values()]:
+            latest = list({z.settlement_period: z for z in to_notify}.values())
             stands = standing_in(DayReport.between(day, day, Feed(feed)))[provider, day].values
             replaced = [z for z in latest if stands[z.settlement_period] != (z.price, z.volume)]
-            data_notices.zeroed(latest, replaced, now, _undo_retractions(recorded, latest))
+            data_notices.notify_of_zeroings(
+                latest, replaced, now, _undo_retractions(recorded, latest)
+            )
     rows = list(zeroings.values())
     days = name_days(zeroing.settlement_date for zeroing in rows)
     trail.add_batch(Event.DEADLINE, f"Values zeroed on {days}: {len(rows)}.", rows, now=now)
@@ -180,8 +182,8 @@ def _zeroed_again(
     recorded: QuerySet[Zeroing], thin: Collection[tuple[object, ...]]
 ) -> list[Zeroing]:
     """Those that are among the thin values once more, in a period that was last said to count."""
-    said_to_count = recorded.filter(retraction__isnull=False).values("settlement_period")
-    earlier = recorded.filter(settlement_period__in=said_to_count)
+    retracted_periods = recorded.filter(retraction__isnull=False).values("settlement_period")
+    earlier = recorded.filter(settlement_period__in=retracted_periods)
     return [z for z in earlier if tuple(getattr(z, name) for name in _IDENTITY) in thin]
 
 

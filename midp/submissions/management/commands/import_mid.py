@@ -9,7 +9,7 @@ from midp.common.commands import PortalCommand, progress, stop_printing
 from midp.common.dates import parse_day
 from midp.common.findings import Refused, folded
 from midp.reading.limits import MAX_BYTES
-from midp.submissions.intake.history import Imported, import_history
+from midp.submissions.intake.history import ImportResult, import_history
 from midp.submissions.layouts.options import add_choices, parse_choices
 from midp.submissions.models import Feed
 from settlement.decimals import volume_text
@@ -71,7 +71,7 @@ class Command(PortalCommand):
         if refused:
             raise CommandError(f"Nothing was loaded from {', '.join(refused)}.")
 
-    def _report(self, path: Path, result: Imported) -> None:
+    def _report(self, path: Path, result: ImportResult) -> None:
         for finding in folded(result.findings):
             self.stderr.write(f"{path}: {finding}")
         self.stdout.write(
