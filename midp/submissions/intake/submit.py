@@ -1,92 +1,62 @@
-"""Submitting Market Index Data: the one use case behind the web form and the API."""
+"""Submit Market Index Data: the one use case behind the web form and the API.
 
-import hashlib
+A file is read (`layouts`), checked against the record (`planning`) and stored under the ledger.
+"""
+
 import json
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from midp.access.models import User
-from midp.common.findings import Finding, Refused, refuse_errors
+from midp.common.findings import Finding, Refused
 from midp.common.garbage_collection import collector_paused
 from midp.common.ledger import Clock, ledger
 from midp.common.queue import enqueue
-from midp.reading.choices import Choices
-from midp.reading.finding_log import capped
-from midp.statements.governing import Terms
-from midp.submissions.effective import DEADLINE_CLAUSES
-from midp.submissions.intake import admission, checks, plausibility, remembered_choices
-from midp.submissions.intake.arrival_order import (
-    LedgerPosition,
-    mark_overtaken,
-    receipt_time,
-    record_repeats,
-)
-from midp.submissions.intake.changes import DayChange, changes_from, store
+from midp.submissions.intake import remembered_choices
+from midp.submissions.intake.arrival_order import LedgerPosition, receipt_time, record_repeats
+from midp.submissions.intake.changes import DayChange, store
 from midp.submissions.intake.drafts import drafted
 from midp.submissions.intake.idd_exchange import Answered, IncomingIddFile
+from midp.submissions.intake.planning import Plan, make_plan
+from midp.submissions.intake.received_file import Upload
 from midp.submissions.layouts import ParsedReport, read_report, read_value
-from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.interpretation import ReadingJson
 from midp.submissions.models import Channel, Feed, IddExchange, StoredFile, Submission
 from midp.submissions.obligations import data_notices, inability
-from midp.submissions.obligations.owing import obligations
 
-LONG_REPORT = 1500  # Rows.
-
-
-@dataclass(frozen=True)
-class Upload:
-    content: bytes
-    file_name: str
-    sent_by: User
-    channel: Channel
-    reason: str = ""
-    allow_gaps: bool = False
-    settlement_date: date | None = None
-    sheet: str = ""
-    arrived_at: datetime | None = None  # Without it, when its turn at the ledger comes.
-    choices: Choices = field(default_factory=Choices)
-    remembered: int | None = None  # The id of the remembered choices that are among them.
-    remember: bool = False  # Keep the choices for the file's header, if it is accepted.
-
-    @property
-    def provider(self) -> str:
-        return self.sent_by.organisation_id
-
-    @property
-    def sha256(self) -> str:
-        return hashlib.sha256(self.content).hexdigest()
-
-    def with_remembered_choices(self) -> Self:
-        """Add what was remembered, wherever its own choices say nothing. Raises Refused."""
-        if (found := remembered_choices.recall(self.provider, self.content, self.sheet)) is None:
-            return self
-        choices = self.choices.over(found.kept.choices)
-        return replace(self, choices=choices, remembered=found.kept.pk, sheet=found.sheet)
+LONG_REPORT = 1500  # A report with more rows is checked and drafted before it takes the ledger.
 
 
 @dataclass(frozen=True)
 class SubmissionResult:
-    """`submission` is the new receipt, or for a repeat the one that stands, or else None.
+    """What came of data that was not refused.
 
-    `exchange` holds the response to an IDD file, unless this was a dry run.
+    A test file has no receipt. Nor has a dry run, unless it is a repeat.
     """
 
-    submission: Submission | None
-    created: bool
+    submission: Submission | None  # The new receipt, or for a repeat the one that stands.
+    created: bool  # Whether the receipt is new.
     findings: list[Finding]
     changes: list[DayChange]
-    exchange: IddExchange | None = None
-    reading: ReadingJson | None = None  # Of this file, even if it is a repeat.
+    exchange: IddExchange | None = None  # The response to an IDD file, except in a dry run.
+    reading: ReadingJson | None = None  # How this file was read, even if it is a repeat.
     remembered_as: int | None = None  # The id under which its choices have been kept.
 
     @property
     def late(self) -> bool:
         return any(change.late for change in self.changes)
+
+
+class _PreparedReport(NamedTuple):
+    """What was done for a long report before it took the ledger."""
+
+    position: LedgerPosition  # How far the record had got just before the plan was made.
+    plan: Plan
+    drafts: dict[date, int]  # The id of each day's draft.
 
 
 @collector_paused()
@@ -95,34 +65,25 @@ def submit_report(
 ) -> SubmissionResult:
     """Store a daily report whole, or raise Refused with every fault and store no value.
 
-    With `answer_refusal`, an IDD file that fails a dry run still gets its response.
+    A dry run makes the same checks and stores nothing, except that with `answer_refusal` an IDD
+    file that fails it still gets its response.
     """
-    reading = read_report(
-        upload.content,
-        provider=upload.provider,
-        settlement_date=upload.settlement_date,
-        sheet=upload.sheet or None,
-        choices=upload.choices,
-    )
-    reading.interpretation.remembered = upload.remembered
-    if upload.remembered:
-        reading.findings += list(remembered_choices.doubts_about(upload.remembered, reading))
-    elif not upload.choices:
-        reading.findings += remembered_choices.similar_header_warnings(
-            upload.provider, upload.content, upload.sheet
-        )
-    if file := IncomingIddFile.recognise(
+    reading = _read(upload)
+    file = IncomingIddFile.recognise(
         upload.content, upload.file_name, upload.sha256, upload.sent_by
-    ):
-        outcome = _exchange(file, upload, reading, clock, dry_run, answer_refusal)
+    )
+    if file:
+        result = _submit_idd(file, upload, reading, clock, dry_run, answer_refusal)
+    elif dry_run:
+        result = _dry_run(upload, reading, upload.arrived_at or clock())
     else:
-        outcome = _submit(upload, reading, Feed.DAILY, clock, dry_run)
-    kept = None
+        result = _submit(upload, reading, Feed.DAILY, clock)
+    remembered_as = None
     if upload.remember and not dry_run:
-        kept = remembered_choices.remember(
+        remembered_as = remembered_choices.remember(
             upload.content, upload.sheet, upload.choices, by=upload.sent_by, clock=clock
         )
-    return replace(outcome, reading=reading.interpretation.as_json(), remembered_as=kept)
+    return replace(result, reading=reading.interpretation.as_json(), remembered_as=remembered_as)
 
 
 def submit_period(
@@ -151,10 +112,43 @@ def submit_period(
     reading = read_value(**given, provider=sent_by.organisation_id)
     kept = content or json.dumps(given).encode()
     upload = Upload(kept, "period-data.json", sent_by, channel, reason, arrived_at=arrived_at)
-    return _submit(upload, reading, Feed.PERIOD, clock, dry_run=False)
+    return _submit(upload, reading, Feed.PERIOD, clock)
 
 
-def _exchange(
+def _read(upload: Upload) -> ParsedReport:
+    """Read a report's rows, and add any warnings about the provider's remembered choices."""
+    reading = read_report(
+        upload.content,
+        provider=upload.provider,
+        settlement_date=upload.settlement_date,
+        sheet=upload.sheet or None,
+        choices=upload.choices,
+    )
+    reading.interpretation.remembered = upload.remembered
+    if upload.remembered:
+        reading.findings += list(remembered_choices.doubts_about(upload.remembered, reading))
+    elif not upload.choices:
+        reading.findings += remembered_choices.similar_header_warnings(
+            upload.provider, upload.content, upload.sheet
+        )
+    return reading
+
+
+def _dry_run(upload: Upload, reading: ParsedReport, arrived_at: datetime) -> SubmissionResult:
+    """Check a daily report, and return what it would change."""
+    plan = make_plan(upload, reading, Feed.DAILY, arrived_at)
+    if result := _result_if_nothing_to_store(plan):
+        return result
+    return SubmissionResult(None, False, plan.findings, plan.changes)
+
+
+def _submit(upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock) -> SubmissionResult:
+    """Check and store a report. A long one is checked before the ledger is taken."""
+    with _prepare(upload, reading, feed, clock) as prepared, ledger(clock) as now:
+        return _receive(upload, reading, feed, now, prepared)
+
+
+def _submit_idd(
     file: IncomingIddFile,
     upload: Upload,
     reading: ParsedReport,
@@ -162,141 +156,122 @@ def _exchange(
     dry_run: bool,
     answer_refusal: bool,
 ) -> SubmissionResult:
-    """Submit an IDD file and answer it, under one hold of the ledger."""
+    """Submit an IDD file and record its response, under one hold of the ledger."""
     with ExitStack() as stack:
-        ahead = None
-        with suppress(Refused):  # It is refused below, after its header, and with a response.
-            if not dry_run and not file.received_before():
-                ahead = stack.enter_context(_prepared(upload, reading, Feed.DAILY, clock))
+        prepared = None
+        # This look-up only saves drafting a long duplicate. The one under the ledger decides.
+        if _is_long(reading) and not dry_run and not file.received_before():
+            with suppress(Refused):  # It is refused below, after its header, and with a response.
+                prepared = stack.enter_context(_prepare(upload, reading, Feed.DAILY, clock))
         now = stack.enter_context(ledger(clock))
+        earlier = file.received_before()
         try:
-            earlier = file.received_before()
-            if earlier and _overtook(earlier.submission, upload):
-                outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
-            elif earlier:
-                message = "This file has been received before, so nothing is stored."
-                repeat = Finding.warning("repeat", message)
-                outcome = SubmissionResult(
-                    earlier.submission, False, [repeat, *reading.findings], []
-                )
-            else:
+            if not earlier:
                 file.admit(reading.findings)
-                if ahead:
-                    outcome = _receive(upload, reading, Feed.DAILY, now, ahead)
-                else:
-                    outcome = _submit(upload, reading, Feed.DAILY, lambda: now, dry_run)
+            if earlier and not _arrived_before(upload, earlier.submission):
+                result = _result_of_duplicate(earlier, reading)
+            elif dry_run:
+                result = _dry_run(upload, reading, upload.arrived_at or now)
+            else:
+                result = _receive(upload, reading, Feed.DAILY, now, prepared)
         except Refused as refusal:
             if dry_run and not answer_refusal:
                 raise
             answered = Answered(refusal.findings, file.answer(now, refusal.findings))
         else:
             if dry_run:
-                return outcome
-            answer = file.answer(now, outcome.findings, outcome.submission, duplicate=bool(earlier))
-            return replace(outcome, exchange=answer)
-    # Raised only now, so that the record of the refusal has been committed.
+                return result
+            answer = file.answer(now, result.findings, result.submission, duplicate=bool(earlier))
+            return replace(result, exchange=answer)
+    # Raised outside the ledger, so that the record of the refusal has been committed.
     raise answered
 
 
-def _overtook(stored: Submission | None, upload: Upload) -> bool:
-    """Whether a retry got to the record ahead of this, the copy that arrived first."""
+def _arrived_before(upload: Upload, stored: Submission | None) -> bool:
+    """Return whether this copy of a file arrived before the retry that has been stored."""
     return bool(stored and upload.arrived_at and upload.arrived_at < stored.judged_at)
 
 
-class _Plan(NamedTuple):
-    terms: Terms
-    changes: list[DayChange]
-    findings: list[Finding]
-
-
-class _Prepared(NamedTuple):
-    """What was done for a long report before it took the ledger."""
-
-    seen: LedgerPosition
-    plan: _Plan
-    drafts: dict[date, int]
-
-
-def _submit(
-    upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock, dry_run: bool
-) -> SubmissionResult:
-    if dry_run:
-        plan = _plan(upload, reading, feed, upload.arrived_at or clock())
-        return _unstored(plan) or SubmissionResult(None, False, plan.findings, plan.changes)
-    with _prepared(upload, reading, feed, clock) as ahead, ledger(clock) as now:
-        return _receive(upload, reading, feed, now, ahead)
+def _is_long(reading: ParsedReport) -> bool:
+    return len(reading.rows) > LONG_REPORT
 
 
 @contextmanager
-def _prepared(
+def _prepare(
     upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock
-) -> Iterator[_Prepared | None]:
-    """Check a long report and draft its days, so that no one waits. None for a short one."""
-    if len(reading.rows) <= LONG_REPORT:
+) -> Iterator[_PreparedReport | None]:
+    """Check a long report and draft its days, or yield None for a short one.
+
+    This is done before taking the ledger, so that others do not wait for it.
+    """
+    if not _is_long(reading):
         yield None
         return
-    seen = LedgerPosition.now()
-    plan = _plan(upload, reading, feed, upload.arrived_at or clock())
-    news = [] if _is_a_test(plan) else [change for change in plan.changes if change.is_news]
-    with drafted(upload.content, upload.provider, feed, news, clock()) as drafts:
-        yield _Prepared(seen, plan, drafts)
+    position = LedgerPosition.now()
+    plan = make_plan(upload, reading, feed, upload.arrived_at or clock())
+    to_draft = [] if plan.is_test_file else plan.to_store
+    with drafted(upload.content, upload.provider, feed, to_draft, clock()) as drafts:
+        yield _PreparedReport(position, plan, drafts)
 
 
 def _receive(
-    upload: Upload, reading: ParsedReport, feed: Feed, now: datetime, ahead: _Prepared | None
+    upload: Upload,
+    reading: ParsedReport,
+    feed: Feed,
+    now: datetime,
+    prepared: _PreparedReport | None,
 ) -> SubmissionResult:
-    """Store what is new, or raise Refused. The caller holds the ledger."""
+    """Store what is new in a report, or raise Refused. The caller holds the ledger."""
     arrived_at = min(upload.arrived_at or now, now)
-    days = [change.settlement_date for change in ahead.plan.changes] if ahead else []
-    if ahead and upload.arrived_at and not ahead.seen.is_overtaken(upload.provider, feed, days):
-        plan = ahead.plan
+    if prepared and _is_plan_current(prepared, upload, feed):
+        plan = prepared.plan
     else:
-        plan = _plan(upload, reading, feed, arrived_at)
-    if not _is_a_test(plan):
+        plan = make_plan(upload, reading, feed, arrived_at)
+    if not plan.is_test_file:
         record_repeats(plan.changes, upload.provider, feed, arrived_at)
-    drafts = ahead.drafts if ahead else {}
-    return _unstored(plan) or _store(upload, plan, feed, arrived_at, now, reading, drafts)
+    if result := _result_if_nothing_to_store(plan):
+        return result
+    drafts = prepared.drafts if prepared else {}
+    return _store(upload, plan, feed, arrived_at, now, reading, drafts)
 
 
-def _plan(upload: Upload, reading: ParsedReport, feed: Feed, arrived_at: datetime) -> _Plan:
-    terms = Terms.load()
-    changes = changes_from(reading.rows, upload.provider, feed, upload.arrived_at)
-    if upload.arrived_at:
-        mark_overtaken(changes, upload.provider, feed, arrived_at)
-    _time(
-        [change for change in changes if change.is_news], upload.provider, feed, terms, arrived_at
-    )
-    findings = capped(reading.findings + _assess(upload, reading, feed, changes, terms, arrived_at))
-    refuse_errors(findings)
-    return _Plan(terms, changes, findings)
+def _is_plan_current(prepared: _PreparedReport, upload: Upload, feed: Feed) -> bool:
+    """Return whether a plan that was made before taking the ledger can still be used."""
+    if not upload.arrived_at:  # It counts as arriving when it takes the ledger, so may be late.
+        return False
+    days = [change.settlement_date for change in prepared.plan.changes]
+    return not prepared.position.is_overtaken(upload.provider, feed, days)
 
 
-def _is_a_test(plan: _Plan) -> bool:
-    return any(finding.code == TEST_FILE for finding in plan.findings)
+def _result_of_duplicate(earlier: IddExchange, reading: ParsedReport) -> SubmissionResult:
+    """Return the result for an IDD file whose very bytes have been accepted before."""
+    repeat = Finding.warning("repeat", "This file has been received before, so nothing is stored.")
+    return SubmissionResult(earlier.submission, False, [repeat, *reading.findings], [])
 
 
-def _unstored(plan: _Plan) -> SubmissionResult | None:
-    """The outcome of a test file or a repeat, or None if there is something to store."""
-    _, changes, findings = plan
-    if _is_a_test(plan):
-        return SubmissionResult(None, False, findings, changes)
-    if not any(change.is_news for change in changes):
+def _result_if_nothing_to_store(plan: Plan) -> SubmissionResult | None:
+    """Return the result for a test file or a repeat, or None if there is something to store."""
+    if plan.is_test_file:
+        return SubmissionResult(None, False, plan.findings, plan.changes)
+    if not plan.to_store:
         repeat = Finding.warning("repeat", "These values already stand, so nothing is stored.")
-        return SubmissionResult(_standing_receipt(changes), False, [repeat, *findings], changes)
+        receipt = _standing_receipt(plan.changes)
+        return SubmissionResult(receipt, False, [repeat, *plan.findings], plan.changes)
     return None
 
 
 def _store(
     upload: Upload,
-    plan: _Plan,
+    plan: Plan,
     feed: Feed,
     arrived_at: datetime,
     now: datetime,
     reading: ParsedReport,
     drafts: dict[date, int],
 ) -> SubmissionResult:
+    """Save the receipt and its values, write its notices, and close answered inability notices."""
     terms, changes, findings = plan
-    news = [change for change in changes if change.is_news]
+    to_store = plan.to_store
     received_at = receipt_time(upload.provider, arrived_at, now)
     submission = Submission(
         provider_id=upload.provider,
@@ -308,62 +283,20 @@ def _store(
         received_at=received_at,
         arrived_at=None if received_at == arrived_at else arrived_at,
         stored_at=None if received_at == now else now,
-        late=any(change.late for change in news),
+        late=any(change.late for change in to_store),
         reason=upload.reason.strip(),
         findings=[finding.as_json() for finding in findings],
         reading=reading.interpretation.as_json() if feed is Feed.DAILY else None,
     )
-    store(submission, news, now, drafts)
-    data_notices.notify_of_submission(submission, news, terms)
-    inability.close_answered(submission, news)
+    store(submission, to_store, now, drafts)
+    data_notices.notify_of_submission(submission, to_store, terms)
+    inability.close_answered(submission, to_store)
     if any(finding.code == "below_threshold" for finding in findings):
         enqueue("midp.submissions.tasks.record_zeroings")
     return SubmissionResult(submission, True, findings, changes)
 
 
-def _time(news: list[DayChange], provider: str, feed: Feed, terms: Terms, now: datetime) -> None:
-    by_day = {change.settlement_date: change for change in news}
-    for owed in obligations(list(by_day), feed, terms=terms, now=now, provider=provider):
-        change = by_day[owed.settlement_date]
-        change.late = owed.is_late(change.values, now)
-        change.due = now >= owed.duties[min(change.values) - 1].deadline_at
-
-
-def _assess(
-    upload: Upload,
-    reading: ParsedReport,
-    feed: Feed,
-    changes: list[DayChange],
-    terms: Terms,
-    now: datetime,
-) -> list[Finding]:
-    provider = upload.provider
-    days = [change.settlement_date for change in changes]
-    findings = admission.entitlement_errors(provider, days, [feed], terms, now)
-    for change in changes:
-        day = change.settlement_date
-        findings += admission.gate_closure_errors(provider, change, now)
-        findings += admission.overtaken_warnings(provider, change)
-        findings += admission.missing_reason_errors(provider, change, upload.reason.strip())
-        if feed is Feed.DAILY and not change.before.own:
-            # Correcting imported history is allowed to leave its gaps, but is told of them.
-            present = {*reading.mentioned[provider, day], *change.before.values}
-            allowed = upload.allow_gaps or bool(change.before.values)
-            findings += checks.missing_periods(provider, day, present, allow_gaps=allowed)
-    thresholds = {day: terms.thresholds(provider, day) for day in days}
-    findings += checks.thin_volumes(
-        reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
-    )
-    findings += checks.swapped_columns(reading.rows)
-    findings += plausibility.likely_slips(provider, changes, reading.rows, feed, terms)
-    findings += plausibility.outside_band(reading.rows)
-    if feed is Feed.DAILY:
-        findings += plausibility.copied_days(provider, changes)
-        findings += plausibility.against_period_feed(provider, changes)
-    findings += admission.lateness_warnings(provider, changes, DEADLINE_CLAUSES[feed], terms)
-    return findings
-
-
 def _standing_receipt(changes: list[DayChange]) -> Submission:
+    """Return the latest of the receipts from which these values already stand."""
     sources = (change.before.submission_ids[p] for change in changes for p in change.values)
     return Submission.objects.get(id=max(sources))
