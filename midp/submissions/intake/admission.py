@@ -1,4 +1,4 @@
-"""The checks on a report that need the record: who may send what, when, and with what reason."""
+"""Checks on a report that need the record: who may send what, when, and with what reason."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
@@ -16,17 +16,18 @@ from settlement import calendar
 def entitlement_errors(
     provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
 ) -> list[Finding]:
-    """Errors for the days on which a provider lacks a nomination or contract, and owes nothing."""
-    return list(
-        nomination_and_contract_errors(
-            provider, _days_to_refuse(provider, days, feeds, terms, now), terms
-        )
-    )
+    """Return errors for the days on which a provider may not send data for these feeds.
+
+    It needs a nomination and a contract, unless it owes the data or had both at `now`.
+    """
+    refused = _days_to_refuse(provider, days, feeds, terms, now)
+    return list(nomination_and_contract_errors(provider, refused, terms))
 
 
 def nomination_and_contract_errors(
     provider: str, days: list[date], terms: Terms
 ) -> Iterator[Finding]:
+    """Yield one error for the days without a nomination, and one for those without a contract."""
     if not_nominated := [day for day in days if provider not in terms.nominated_on(day)]:
         yield Finding.error(
             "not_nominated",
@@ -50,9 +51,10 @@ def nomination_and_contract_errors(
 def _days_to_refuse(
     provider: str, days: list[date], feeds: Iterable[Feed], terms: Terms, now: datetime
 ) -> list[date]:
-    """The days whose entitlement must be checked. Whatever is owed can be sent.
+    """Return the days for which a provider lacks a nomination or a contract, with two exceptions.
 
-    So can what the provider was entitled to send at `now`, when it arrived.
+    Whatever is owed can be sent. So can what the provider was entitled to send at `now`, when it
+    arrived.
     """
     not_entitled = [
         day
@@ -73,6 +75,7 @@ def _days_to_refuse(
 
 
 def gate_closure_errors(provider: str, change: DayChange, now: datetime) -> Iterator[Finding]:
+    """Yield an error if the day has values for periods whose Gate Closure has not come."""
     day = change.settlement_date
     if day < calendar.settlement_day(now):
         return
@@ -88,6 +91,7 @@ def gate_closure_errors(provider: str, change: DayChange, now: datetime) -> Iter
 
 
 def overtaken_warnings(provider: str, change: DayChange) -> Iterator[Finding]:
+    """Yield a warning if other values arrived later but were stored first, and so still stand."""
     if periods := [p for p in change.overtaken if change.values[p] != change.before.values[p]]:
         yield Finding.warning(
             "overtaken",
@@ -99,6 +103,7 @@ def overtaken_warnings(provider: str, change: DayChange) -> Iterator[Finding]:
 
 
 def missing_reason_errors(provider: str, change: DayChange, reason: str) -> Iterator[Finding]:
+    """Yield an error if the change needs a reason (T1.5A.6) and none is given."""
     if change.needs_reason and not reason:
         yield Finding.error(
             "reason_required",
@@ -114,6 +119,11 @@ def missing_reason_errors(provider: str, change: DayChange, reason: str) -> Iter
 def lateness_warnings(
     provider: str, changes: list[DayChange], clause: str, terms: Terms | None = None
 ) -> Iterator[Finding]:
+    """Yield one warning that names the days marked late, and says what their data counts for.
+
+    `clause` is the deadline's, and identifies the feed. Without `terms`, the provider is taken to
+    be nominated.
+    """
     feed = next(feed for feed, each in DEADLINE_CLAUSES.items() if each == clause)
     if late := [change.settlement_date for change in changes if change.late]:
         counts = terms is None or any(provider in terms.nominated_on(day) for day in late)

@@ -1,4 +1,4 @@
-"""Checks on rows that have been read, for which the caller supplies what is known or stored."""
+"""Checks on rows that have been read. They use no database: the caller supplies what is known."""
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
@@ -15,16 +15,19 @@ from midp.submissions.layouts.rows import ReportRow
 from settlement import calendar
 from settlement.decimals import price_text, volume_text
 
-DEFAULT_THRESHOLD = Decimal(25)
+DEFAULT_THRESHOLD = Decimal(25)  # MWh. For checking a file where no statement is at hand.
 
-_PRICE_LIKE_A_VOLUME = 200
-_FEWEST_TO_JUDGE = 6
+_PRICE_LIKE_A_VOLUME = 200  # £/MWh.
+_FEWEST_TO_JUDGE = 6  # Traded periods in a day.
 
 
 def missing_periods(
     provider: str, day: date, present: Collection[int], *, allow_gaps: bool
 ) -> list[Finding]:
-    """One finding that names all the periods which a provider's day lacks."""
+    """Return one finding that names all the periods which a provider's day lacks, if it lacks any.
+
+    It is an error, or with `allow_gaps` a warning.
+    """
     missing = [period for period in calendar.periods(day) if period not in present]
     if not missing:
         return []
@@ -128,22 +131,23 @@ def swapped_columns(rows: Iterable[ReportRow]) -> list[Finding]:
     for (provider, day), each in sorted(odd.items()):
         if len(each) >= _FEWEST_TO_JUDGE and 4 * sum(each) >= 3 * len(each):
             days[provider].append(day)
-    return [
-        Finding.warning(
-            "columns_swapped",
-            f"{provider}'s prices for {first}{f' and {len(more)} later days' if more else ''} "
-            "look like volumes, and its volumes like prices. Check the two headings.",
-            provider=provider,
-            settlement_date=first,
+    findings = []
+    for provider, (first, *later) in days.items():
+        named = f"{first} and {len(later)} later days" if later else str(first)
+        message = (
+            f"{provider}'s prices for {named} look like volumes, and its volumes like prices. "
+            "Check the two headings."
         )
-        for provider, (first, *more) in days.items()
-    ]
+        findings.append(
+            Finding.warning("columns_swapped", message, provider=provider, settlement_date=first)
+        )
+    return findings
 
 
 def without_database(
     reading: ParsedReport, threshold: Decimal, *, allow_gaps: bool
 ) -> list[Finding]:
-    """All that can be said of a file without knowing who sent it, or when."""
+    """Return every finding that can be made without knowing who sent a file, or when."""
     findings = list(reading.findings)
     for (provider, day), present in reading.mentioned.items():
         findings += missing_periods(provider, day, present, allow_gaps=allow_gaps)

@@ -15,18 +15,19 @@ from settlement import calendar
 from settlement.decimals import price_text, volume_text
 from settlement.market_index import MarketIndex
 
-RECENT_DAYS = 14
-MOST_DAYS_COMPARED = 31  # The latest of a long report. Every day is judged by its own periods.
+RECENT_DAYS = 14  # How many earlier days a day is compared with.
+# Only a long report's latest days are compared with others. Every day is judged within itself.
+MOST_DAYS_COMPARED = 31
 
 
 def likely_slips(
     provider: str, changes: list[DayChange], rows: list[ReportRow], feed: Feed, terms: Terms
 ) -> list[Finding]:
-    """Likely slips among the values that are new, at most one of each kind for a period."""
+    """Return warnings of likely slips among new values, at most one of each kind for a period."""
     to_store = [change for change in changes if change.is_news]
     if not to_store:
         return []
-    lines = {row[1:3]: row.line for row in rows}
+    lines = {(row.settlement_date, row.settlement_period): row.line for row in rows}
     compared = to_store[-MOST_DAYS_COMPARED:]
     days = {c.settlement_date - calendar.DAY * n for c in compared for n in range(RECENT_DAYS + 1)}
     held = standing_in(DayReport.objects.filter(feed=feed, settlement_date__in=days))
@@ -56,6 +57,11 @@ def _compare(
     known: dict[tuple[str, date], dict[int, MarketIndex]],
     terms: Terms,
 ) -> list[Finding]:
+    """Return the slips that show against recent days, other providers or the values replaced.
+
+    `traded` is the day as it would stand, and `sent` its new or altered periods. If most of the day
+    is new and the whole of it looks wrong, single periods are not named.
+    """
     day = change.settlement_date
     recent = [
         _traded_periods(known.get((provider, day - calendar.DAY * n), {}), {})
@@ -68,44 +74,60 @@ def _compare(
         if other != provider
     }
     replaced = _traded_periods(change.before.values, {})
-    references = [(recent, "recent days"), *(([v], name) for name, v in others.items())]
-    if not any(recent) and not any(others.values()):  # Else a mended day would be the one doubted.
+    references = [(recent, "recent days")]
+    references += [([values], name) for name, values in others.items()]
+    # The replaced day is a last resort, or a day that mends a slip would get the warning.
+    if not any(recent) and not any(others.values()):
         references.append(([replaced], "the day that it replaces"))
     if 2 * len(sent) > len(traded):
         for days, named in references:
             if whole := list(comparisons.against_days(traded, days, named)):
                 return whole
+    if len(traded) > 2:
+        usual = [row.price for row in traded]
+    else:
+        usual = [value.price for values in recent for value in values.values()]
     found: list[Finding] = []
-    usual = [row.price for row in traded] if len(traded) > 2 else []
-    usual = usual or [value.price for values in recent for value in values.values()]
-    for row in (row for row in traded if row.settlement_period in sent):
-        for name, values in others.items():
-            if row.settlement_period in values:
-                found += comparisons.against_value(row, values[row.settlement_period], name)
-        if (old := replaced.get(row.settlement_period)) is None:
+    for row in traded:
+        period = row.settlement_period
+        if period not in sent:
             continue
-        # A correction of a slip moves towards the other values, and a slip moves away.
-        level = slips.median(sorted(usual)) if usual else old.price
-        if abs(row.price - level) > abs(old.price - level):
-            found += comparisons.against_value(row, old, "the value that it replaces")
-        if row.volume > max(200 * old.volume, slips.LARGE_VOLUME):
-            found.append(slips.volume_warning(row, old.volume, "the value that it replaces"))
+        for name, values in others.items():
+            if period in values:
+                found += comparisons.against_value(row, values[period], name)
+        if period in replaced:
+            found += _against_replaced(row, replaced[period], usual)
     return found
+
+
+def _against_replaced(row: ReportRow, old: MarketIndex, usual: list[Decimal]) -> Iterator[Finding]:
+    """Warn if a value looks like a slip for the one that it replaces, given the usual prices."""
+    # A correction of a slip moves towards the other values, and a slip moves away.
+    level = slips.median(sorted(usual)) if usual else old.price
+    if abs(row.price - level) > abs(old.price - level):
+        yield from comparisons.against_value(row, old, "the value that it replaces")
+    if row.volume > max(200 * old.volume, slips.LARGE_VOLUME):
+        yield slips.volume_warning(row, old.volume, "the value that it replaces")
 
 
 def _traded_periods(
     values: dict[int, MarketIndex], limits: Mapping[int, Decimal]
 ) -> comparisons.Day:
+    """Return the periods whose volume is above zero and meets its threshold, if one is given."""
     return {p: v for p, v in values.items() if v.volume and v.volume >= limits.get(p, 0)}
 
 
 def outside_band(rows: Iterable[ReportRow]) -> list[Finding]:
+    """Warn of each traded price outside the price band, if staff have set one."""
     band = PriceBand.objects.first()
     return checks.outside_band(rows, band.low, band.high) if band else []
 
 
 def copied_days(provider: str, changes: list[DayChange]) -> Iterator[Finding]:
-    """A day the same as the one before is likely an old file with a new date on it."""
+    """Warn of each day whose values all equal those of the day before.
+
+    It is likely to be an old file with a new date on it.
+    """
     if not changes:
         return
     after = {change.settlement_date: change.before.values | change.values for change in changes}
@@ -137,7 +159,8 @@ def against_period_feed(provider: str, changes: list[DayChange]) -> Iterator[Fin
     for change in changes:
         day, live = change.settlement_date, sent[provider, change.settlement_date].values
         if differing := [p for p, value in change.values.items() if live.get(p, value) != value]:
-            price, volume = live[first := min(differing)]
+            first = min(differing)
+            price, volume = live[first]
             yield Finding.warning(
                 "differs_from_period_feed",
                 f"For {name_periods(differing)} of {day}, this differs from what you sent the "

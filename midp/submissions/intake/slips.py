@@ -1,4 +1,4 @@
-"""Figures that are more likely a slip of the hand than the market, judged within their own day.
+"""Find figures that are more likely a slip of the hand than the market, within their own day.
 
 Real prices leap, so a leap alone proves little. What marks a slip is that undoing it puts the
 figure back among its neighbours.
@@ -22,16 +22,18 @@ _FEWEST_PERIODS = 4  # Traded periods from which a day can be judged.
 _LEAP = Decimal(14)  # £/MWh. Nothing nearer to its neighbours than this is doubted...
 _STEPS = 3  # ...nor within this many of the day's usual steps.
 _CLOSER = 4  # How many times nearer undoing a slip must bring it.
-_EXTREME_TIMES = 15  # Times anything else in the day, at which no explanation is needed.
-_VOLUME_TIMES = 25
+_EXTREME_TIMES = 15  # Times the day's third largest price: doubted with no slip to explain it.
+_VOLUME_TIMES = 25  # Times the day's usual volume, above which one is doubted.
 SMALLEST_PRICE = Decimal(14)  # £/MWh. Around zero, any price is a multiple of its neighbours.
 THIN_VOLUME = Decimal(25)  # MWh. The price of less is erratic, and seldom counts.
 LARGE_VOLUME = Decimal(10_000)  # MWh. Less is never doubted.
 
 
 class Slip(NamedTuple):
+    """A common way of mistyping a price: a misplaced decimal point, or the wrong sign."""
+
     factor: Decimal  # What undoes it.
-    words: str
+    words: str  # How the wrong price relates to the right one, for a message.
 
 
 SLIPS = (
@@ -45,7 +47,10 @@ SLIPS = (
 
 
 def by_day(rows: Iterable[ReportRow]) -> dict[tuple[str, date], list[ReportRow]]:
-    """The periods in which something traded, in order. With no volume, a price is never used."""
+    """Group the rows in which something traded by provider and day, in order of period.
+
+    With no volume, a price is never used.
+    """
     days: defaultdict[tuple[str, date], list[ReportRow]] = defaultdict(list)
     for row in rows:
         if row.volume:
@@ -54,11 +59,13 @@ def by_day(rows: Iterable[ReportRow]) -> dict[tuple[str, date], list[ReportRow]]
 
 
 def slips(rows: Iterable[ReportRow]) -> list[Finding]:
+    """Return warnings of likely slips in each day, stopping just past the limit on findings."""
     found = (finding for day in by_day(rows).values() for finding in in_day(day))
     return list(islice(found, limits.MAX_FINDINGS + 1))
 
 
 def in_day(day: Sequence[ReportRow]) -> Iterator[Finding]:
+    """Warn of prices and volumes that stand out from the rest of one day's traded periods."""
     if len(day) < _FEWEST_PERIODS:
         return
     prices, volumes = [row.price for row in day], sorted(row.volume for row in day)
@@ -80,6 +87,10 @@ def in_day(day: Sequence[ReportRow]) -> Iterator[Finding]:
 def _price_slip(
     day: Sequence[ReportRow], prices: list[Decimal], index: int, leap: Decimal
 ) -> Finding | None:
+    """Return a warning if the price at `index` looks swapped, mistyped or extreme.
+
+    It must lie more than `leap` outside its neighbours.
+    """
     row, price = day[index], prices[index]
     beside = _neighbours(prices, index, 1)
     if (off := _distance_outside(price, beside)) <= leap:
@@ -98,11 +109,12 @@ def _price_slip(
         return None
     slip = min(SLIPS, key=lambda each: _distance_outside(price * each.factor, beside))
     meant = rounded(price * slip.factor, PRICE_PLACES)
-    left, size = _distance_outside(meant, beside), max(map(abs, beside))
-    if abs(meant) >= SMALLEST_PRICE and left * _CLOSER < off and left < max(size, _LEAP) / 2:
+    still_off, size = _distance_outside(meant, beside), max(map(abs, beside))
+    fits_once_undone = still_off * _CLOSER < off and still_off < max(size, _LEAP) / 2
+    if abs(meant) >= SMALLEST_PRICE and fits_once_undone:
         return warning(PRICE, row, f"is {slip.words} its neighbours; {price_text(meant)}?", meant)
-    others = sorted(map(abs, prices))[-3]
-    if abs(price) > _EXTREME_TIMES * max(others, _LEAP):
+    third_largest = sorted(map(abs, prices))[-3]
+    if abs(price) > _EXTREME_TIMES * max(third_largest, _LEAP):
         around = " and ".join(map(price_text, beside))
         return warning(
             PRICE, row, f"is far from its neighbours, {around}, and the rest of the day."
@@ -111,6 +123,10 @@ def _price_slip(
 
 
 def volume_warning(row: ReportRow, usual: Decimal, compared: str) -> Finding:
+    """Return a warning of a volume far above the usual one, suggesting kWh if that would fit.
+
+    `compared` is what the message calls the usual volume.
+    """
     meant = rounded(row.volume / 1000, VOLUME_PLACES)
     times = f"is {row.volume / usual:,.0f} times {compared}"
     if meant * _VOLUME_TIMES < usual:
@@ -119,7 +135,12 @@ def volume_warning(row: ReportRow, usual: Decimal, compared: str) -> Finding:
 
 
 def warning(code: str, row: ReportRow, why: str, meant: Decimal | None = None) -> Finding:
-    given = price_text(row.price) if code == PRICE else plain(row.volume)
+    """Return a warning about a row's price or volume, as `code` says.
+
+    `why` completes the sentence, and `meant` is the figure that was probably intended.
+    """
+    as_text = price_text if code == PRICE else plain
+    given = as_text(row.price if code == PRICE else row.volume)
     return Finding.warning(
         code,
         f"{row.provider}'s {code.removeprefix('implausible_')} of {given} for "
@@ -130,17 +151,20 @@ def warning(code: str, row: ReportRow, why: str, meant: Decimal | None = None) -
         settlement_date=row.settlement_date,
         settlement_period=row.settlement_period,
         given=given,
-        expected=None if meant is None else price_text(meant) if code == PRICE else plain(meant),
+        expected=None if meant is None else as_text(meant),
     )
 
 
 def median(ordered: Sequence[Decimal]) -> Decimal:
+    """Return the middle of sorted values, or the higher of the two in the middle."""
     return ordered[len(ordered) // 2]
 
 
 def _neighbours(values: list[Decimal], index: int, reach: int) -> list[Decimal]:
+    """Return up to `reach` values on each side of `index`, without the value itself."""
     return values[max(index - reach, 0) : index] + values[index + 1 : index + 1 + reach]
 
 
 def _distance_outside(value: Decimal, others: Sequence[Decimal]) -> Decimal:
+    """Return how far a value lies outside the range of the others, or 0 if it is within it."""
     return max(min(others) - value, value - max(others), Decimal(0))
