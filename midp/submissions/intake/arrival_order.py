@@ -1,4 +1,4 @@
-"""Keeping a report's place in the one order, although it arrived before its turn came."""
+"""Keep reports in their order of arrival, though they may reach the ledger in another."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
@@ -14,21 +14,26 @@ from settlement import calendar
 
 
 class LedgerPosition(NamedTuple):
-    """How far the record had got when a report was weighed against it."""
+    """How far the record had got when a report was checked against it."""
 
-    entry: int
-    change: int
-    repeat: int = 0
+    entry: int  # The number of the last audit entry.
+    change: int  # The id of the last Change.
+    repeat: int = 0  # The id of the last Repeat.
 
     @classmethod
     def now(cls) -> Self:
+        """Return the record's present position."""
         change = Change.objects.values_list("id", flat=True).last()
         repeat = Repeat.objects.order_by("id").values_list("id", flat=True).last()
-        return cls(trail.head()[0], change or 0, repeat or 0)
+        entry, _ = trail.head()
+        return cls(entry, change or 0, repeat or 0)
 
     def is_overtaken(self, provider: str, feed: str, days: Sequence[date]) -> bool:
-        """Whether its terms or the values that it would replace have changed since."""
-        terms = [Event.APPROVAL, Event.ADMINISTRATION]
+        """Return whether the terms, or the provider's data for these days, may since have changed.
+
+        `days` must be in order.
+        """
+        events_on_terms = [Event.APPROVAL, Event.ADMINISTRATION]
         values = Change.objects.filter(
             id__gt=self.change,
             provider=provider,
@@ -39,14 +44,17 @@ class LedgerPosition(NamedTuple):
         return (
             values.exists()
             or Repeat.objects.filter(id__gt=self.repeat, provider=provider).exists()
-            or Entry.objects.filter(number__gt=self.entry, event__in=terms).exists()
+            or Entry.objects.filter(number__gt=self.entry, event__in=events_on_terms).exists()
         )
 
 
 def mark_overtaken(
     changes: Sequence[DayChange], provider: str, feed: str, arrived_at: datetime
 ) -> None:
-    """Mark each period that the provider has sent again since this arrived. The later stands."""
+    """Set `overtaken` and `came_sooner` where the provider has sent a period again since this came.
+
+    The later arrival stands, even if it was a repeat and so was not stored.
+    """
     by_day = {change.settlement_date: change for change in changes}
     own = {"provider": provider, "feed": feed}
     later = Submission.objects.filter(**own, received_at__gt=arrived_at).exclude(
@@ -70,7 +78,11 @@ def mark_overtaken(
 def record_repeats(
     changes: Sequence[DayChange], provider: str, feed: str, arrived_at: datetime
 ) -> None:
-    """Keep the place of the days that are not stored. The caller holds the ledger."""
+    """Record the arrival of the days that only repeat what stands, and so are not stored.
+
+    An earlier arrival that is still waiting must not replace them. Records over a day old are
+    removed. The caller holds the ledger.
+    """
     periods = {str(c.settlement_date): sorted(c.values) for c in changes if not c.is_news}
     if periods:
         Repeat.objects.filter(arrived_at__lt=arrived_at - calendar.DAY).delete()
@@ -80,9 +92,11 @@ def record_repeats(
 
 
 def receipt_time(provider: str, arrived_at: datetime, now: datetime) -> datetime:
-    """Its arrival, unless a cut-off or the provider's own data got to the ledger in between.
+    """Return the time to put on a receipt: its arrival if possible, or else `now`.
 
-    So a run still holds exactly the receipts timed by its cut-off. The caller holds the ledger.
+    It is `now` if the change feed has had an entry for a run, or for this provider, since the
+    arrival. That way a run still holds exactly the receipts timed by its cut-off. The caller holds
+    the ledger.
     """
     if arrived_at >= now:
         return now

@@ -1,4 +1,4 @@
-"""What a set of rows would add to or alter in what stands, and storing that."""
+"""Work out what rows would add to or alter in the values that stand, and store that."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -18,23 +18,27 @@ from midp.submissions.models import Channel, DayReport, Feed, ReportedValue, Sub
 from midp.submissions.standing import StandingDay, standing_in
 from settlement.market_index import MarketIndex
 
-ROWS_A_STATEMENT = 2000
+ROWS_A_STATEMENT = 2000  # In one INSERT, on SQLite.
 _PRICE, _VOLUME = (ReportedValue._meta.get_field("price"), ReportedValue._meta.get_field("volume"))
 
 
 @dataclass
 class DayChange:
+    """A file's values for one provider's day on one feed, beside what stood before."""
+
     settlement_date: date
-    values: dict[int, MarketIndex]
-    before: StandingDay
+    values: dict[int, MarketIndex]  # What the file gives, by period.
+    before: StandingDay  # What stood before it.
     late: bool = False
-    due: bool = True  # Whether its first deadline has passed.
+    due: bool = True  # Whether the deadline of its earliest period has passed.
     # Periods for which something that arrived later has got to the record first.
     overtaken: set[int] = field(default_factory=set)
-    came_sooner: bool = False  # By enough that a deadline could lie between the two.
+    # Whether it arrived in an earlier half hour than that, so that a deadline could lie between.
+    came_sooner: bool = False
 
     @cached_property
     def as_stored(self) -> list[tuple[int | None, ...]]:
+        """Each period, in order, with its price and volume as the database's whole numbers."""
         return [
             (period, _PRICE.get_prep_value(price), _VOLUME.get_prep_value(volume))
             for period, (price, volume) in sorted(self.values.items())
@@ -42,10 +46,12 @@ class DayChange:
 
     @cached_property
     def added(self) -> list[int]:
+        """The periods that had no value before."""
         return sorted(self.values.keys() - self.before.values.keys())
 
     @cached_property
     def altered(self) -> list[int]:
+        """The periods whose standing value this replaces with a different one."""
         return [period for period in self._differing if period not in self.overtaken]
 
     @cached_property
@@ -55,7 +61,10 @@ class DayChange:
 
     @property
     def needs_reason(self) -> bool:
-        """T1.5A.6. Until the deadline, no import can stand in the way of a first report."""
+        """Whether the provider must give a reason for what this alters (T1.5A.6).
+
+        Before the deadline, a first report may replace imported values without one.
+        """
         return any(self.due or period in self.before.own for period in self.altered)
 
     @cached_property
@@ -65,14 +74,17 @@ class DayChange:
 
     @property
     def is_news(self) -> bool:
-        """From the provider. An import is news only if it adds or alters."""
+        """Whether a provider's report of this day needs a new version, and is no mere repeat.
+
+        Imports do not ask this. They are stored only if they add or alter a value.
+        """
         return bool(self.first_sent or self._differing or self.came_sooner)
 
 
 def changes_from(
     rows: Iterable[ReportRow], provider: str, feed: Feed, arrived_at: datetime | None = None
 ) -> list[DayChange]:
-    """One provider's rows against what stands, a day at a time, in date order.
+    """Compare one provider's rows with what stands, and return a change for each day, in order.
 
     History that was imported after `arrived_at` is left out, as if it had waited its turn.
     """
@@ -97,15 +109,14 @@ def store(
     now: datetime | None = None,
     drafts: Mapping[date, int] | None = None,
 ) -> None:
-    """Save a receipt, with a new version of each day. The caller holds the ledger.
+    """Save a receipt, with a new version of each day and an audit entry.
 
-    `drafts` has the ids of any days whose values are already written.
+    `drafts` has the ids of any days whose values are already written. The caller holds the ledger.
     """
     submission.save()
     drafts = drafts or {}
-    _claim_drafts(
-        submission, [change for change in changes if change.settlement_date in drafts], drafts
-    )
+    written = [change for change in changes if change.settlement_date in drafts]
+    _claim_drafts(submission, written, drafts)
     unwritten = [change for change in changes if change.settlement_date not in drafts]
     reports = DayReport.objects.bulk_create(
         DayReport(

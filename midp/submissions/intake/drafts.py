@@ -1,7 +1,7 @@
-"""Writing a long report's values ahead of its receipt, so that it holds the ledger only briefly.
+"""Write a long report's values ahead of its receipt, so that it holds the ledger only briefly.
 
-A draft is a day's version with no receipt. No reader sees it, so it can be written a few days at
-a time. The receipt's transaction then claims them all, and the report is still stored whole.
+A draft is a day's version with no receipt. No reader sees it, so it can be written a few days at a
+time. The receipt's transaction then claims them all, and the report is still stored whole.
 """
 
 import time
@@ -26,7 +26,7 @@ PAUSE_SECONDS = 0.04
 def drafted(
     content: bytes, provider: str, feed: Feed, changes: Sequence[DayChange], now: datetime
 ) -> Iterator[dict[date, int]]:
-    """Write the file and a draft of each day, and give the drafts' ids.
+    """Write the file and a draft of each day, and yield the drafts' ids by day.
 
     Whatever no receipt has claimed is removed afterwards.
     """
@@ -40,7 +40,8 @@ def drafted(
         yield ids
     finally:
         with suppress(Error):  # A later report removes drafts that are left.
-            if (unclaimed := DayReport.drafts.filter(id__in=ids.values())).exists():
+            unclaimed = DayReport.drafts.filter(id__in=ids.values())
+            if unclaimed.exists():
                 _remove(unclaimed)
                 with locked():  # A receipt's foreign key protects a file that is in use.
                     StoredFile._base_manager.filter(sha256=file_id).only("sha256").delete()
@@ -50,6 +51,7 @@ def drafted(
 def _write(
     provider: str, feed: Feed, changes: Sequence[DayChange], now: datetime
 ) -> dict[date, int]:
+    """Write a batch of drafts with their values, and return their ids by day."""
     reports = DayReport.drafts.bulk_create(
         DayReport(
             provider_id=provider,
@@ -65,6 +67,7 @@ def _write(
 
 
 def _remove(drafts: QuerySet[DayReport]) -> None:
+    """Delete drafts and their values, a batch at a time."""
     while ids := list(drafts.values_list("id", flat=True)[:BATCH]):
         with transaction.atomic():
             # Locked, so that a receipt cannot claim one between the loss of its values and itself.

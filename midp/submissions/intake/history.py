@@ -1,4 +1,4 @@
-"""Loading published history for all providers. Gaps stay gaps, and no deadline applies."""
+"""Import published history for all providers. Gaps stay gaps, and no deadline applies."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
 from midp.submissions.intake.repeated_imports import record_load, warnings_on_rereading
 from midp.submissions.intake.slips import slips
-from midp.submissions.layouts import read_report
+from midp.submissions.layouts import ParsedReport, read_report
 from midp.submissions.layouts.idd import TEST_FILE
 from midp.submissions.layouts.rows import ReportRow
 from midp.submissions.models import Channel, Feed, StoredFile, Submission
@@ -26,12 +26,14 @@ from midp.submissions.models import Channel, Feed, StoredFile, Submission
 
 @dataclass
 class ImportResult:
+    """What an imported file held, and what was stored from it."""
+
     rows: list[ReportRow]
     findings: list[Finding]
-    added: int = 0
-    altered: int = 0
+    added: int = 0  # How many periods got their first value.
+    altered: int = 0  # How many periods got a different value.
     submissions: list[Submission] = field(default_factory=list)
-    taken_as: str = ""
+    taken_as: str = ""  # How the file was read, in words.
 
 
 @collector_paused()
@@ -48,20 +50,15 @@ def import_history(
     choices: Choices | None = None,
     again: bool = False,
 ) -> ImportResult:
-    """Store a file whole or not at all. What it has loaded before is not applied again.
+    """Store a file of history whole, with a receipt for each provider, or raise Refused.
 
-    With `again` it is, and replaces what has been imported since. `report` is told the percentage
-    done.
+    Rows that were loaded from this file before are skipped. With `again` they are applied, and
+    replace what has been imported since. `report` is called with the percentage done.
     """
     reading = read_report(
         content, provider=provider, settlement_date=settlement_date, sheet=sheet, choices=choices
     )
-    refuse_errors(reading.findings)
-    if any(finding.code == TEST_FILE for finding in reading.findings):
-        raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
-    likely_slips = slips(reading.rows) + plausibility.outside_band(reading.rows)
-    result = ImportResult(reading.rows, capped(reading.findings + likely_slips))
-    result.taken_as = reading.interpretation.summary
+    result = _check_file(reading)
     by_provider: defaultdict[str, list[ReportRow]] = defaultdict(list)
     for row in reading.rows:
         by_provider[row.provider].append(row)
@@ -82,16 +79,12 @@ def import_history(
             )
             if not to_store:
                 continue
-            source = {
-                "provider": Provider.objects.get_or_create(
-                    id=provider, defaults={"name": provider}
-                )[0],
-                "feed": feed,
-                "channel": Channel.IMPORT,
-                "file_id": StoredFile.keep(content),
-            }
+            source, _ = Provider.objects.get_or_create(id=provider, defaults={"name": provider})
             submission = Submission(
-                **source,
+                provider=source,
+                feed=feed,
+                channel=Channel.IMPORT,
+                file_id=StoredFile.keep(content),
                 file_name=file_name,
                 received_at=now,
                 late=False,
@@ -104,15 +97,27 @@ def import_history(
     return result
 
 
+def _check_file(reading: ParsedReport) -> ImportResult:
+    """Start a result with the file's warnings. Raise Refused if it has errors or is a test."""
+    refuse_errors(reading.findings)
+    if any(finding.code == TEST_FILE for finding in reading.findings):
+        raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
+    likely_slips = slips(reading.rows) + plausibility.outside_band(reading.rows)
+    result = ImportResult(reading.rows, capped(reading.findings + likely_slips))
+    result.taken_as = reading.interpretation.summary
+    return result
+
+
 def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime) -> list[Finding]:
+    """Return errors for periods before Gate Closure, and a warning for days with no nomination."""
     findings = [
         f for change in changes for f in admission.gate_closure_errors(provider, change, now)
     ]
     days = [change.settlement_date for change in changes]
     if not_nominated := [day for day in days if provider not in terms.nominated_on(day)]:
         message = (
-            f"No statement nominates {provider} for {name_days(not_nominated)}. Its values are kept, "
-            "and count once one does."
+            f"No statement nominates {provider} for {name_days(not_nominated)}. Its values are "
+            "kept, and count once one does."
         )
         findings.append(
             Finding.warning("not_nominated", message, clause="T1.5A.10", provider=provider)
@@ -123,7 +128,10 @@ def _assess(provider: str, changes: list[DayChange], terms: Terms, now: datetime
 def _changes_to_store(
     provider: str, changes: list[DayChange], loaded: set[tuple[date, int]], findings: list[Finding]
 ) -> list[DayChange]:
-    """What the file adds or alters, less what it has `loaded` and what the provider sent itself."""
+    """Return what the file adds or alters, less what is `loaded` or the provider sent itself.
+
+    Where a value that is left out differs from what stands, a warning is appended to `findings`.
+    """
     disputed = [c.settlement_date for c in changes if c.before.own.intersection(c.altered)]
     corrected = [
         change.settlement_date
@@ -131,18 +139,7 @@ def _changes_to_store(
         for period in change.altered
         if (change.settlement_date, period) in loaded and period not in change.before.own
     ]
-    changes = [
-        replace(
-            change,
-            values={
-                period: value
-                for period, value in change.values.items()
-                if period not in change.before.own
-                and (change.settlement_date, period) not in loaded
-            },
-        )
-        for change in changes
-    ]
+    changes = [_without_own_or_loaded(change, loaded) for change in changes]
     if disputed:
         message = (
             f"{provider} itself submitted other values for {name_days(disputed)}. Those stand, "
@@ -156,3 +153,13 @@ def _changes_to_store(
         )
         findings.append(Finding.warning("corrected_since", message, provider=provider))
     return [change for change in changes if change.added or change.altered]
+
+
+def _without_own_or_loaded(change: DayChange, loaded: set[tuple[date, int]]) -> DayChange:
+    """Return a copy without the periods that the provider sent itself, or that are in `loaded`."""
+    values = {
+        period: value
+        for period, value in change.values.items()
+        if period not in change.before.own and (change.settlement_date, period) not in loaded
+    }
+    return replace(change, values=values)

@@ -1,4 +1,7 @@
-"""Admitting an IDD file by its header, and answering it with an ADT response."""
+"""Admit an IDD file by its header, and answer it with an ADT response.
+
+IDD is the format in which the Code's agents exchange files. `layouts/idd.py` reads and writes it.
+"""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,8 +18,8 @@ from midp.submissions.intake import idd_sequence
 from midp.submissions.layouts import idd
 from midp.submissions.models import IddExchange, ResponseCode, Submission
 
-SAA = ("SA", "UKDC")
-FINDINGS_KEPT = 100
+SAA = ("SA", "UKDC")  # Its role code and participant id in an IDD header.
+FINDINGS_KEPT = 100  # The most that are stored with one exchange.
 NAME_LENGTH = 14  # The most of a file's name that a response gives.
 
 # Any other error is a fault in the body.
@@ -40,6 +43,7 @@ class Answered(Refused):
 
 
 def header_from(provider: str, now: datetime, number: int) -> idd.IddHeader:
+    """Return the header of an operational file from a provider to the SAA."""
     sender = (settings.IDD_ROLE, provider)
     return idd.IddHeader(
         idd.FILE_TYPE, "D", idd.timestamp(now), *sender, *SAA, number, idd.OPERATIONAL
@@ -48,7 +52,7 @@ def header_from(provider: str, now: datetime, number: int) -> idd.IddHeader:
 
 @dataclass(frozen=True)
 class IncomingIddFile:
-    """An IDD file as it arrived. Its methods are called under the ledger."""
+    """An IDD file as it arrived. Call `admit` and `answer` under the ledger."""
 
     text: str
     file_name: str
@@ -57,6 +61,7 @@ class IncomingIddFile:
 
     @classmethod
     def recognise(cls, content: bytes, file_name: str, sha256: str, sent_by: User) -> Self | None:
+        """Return the content as an IDD file, or None if it is not one or cannot be decoded."""
         with suppress(Refused):
             if idd.is_idd(opening(content)):
                 return cls(decode(content), file_name, sha256, sent_by)
@@ -67,12 +72,16 @@ class IncomingIddFile:
         return self.sent_by.organisation_id
 
     def received_before(self) -> IddExchange | None:
+        """Return the exchange in which these same bytes were accepted from the provider, if any."""
         return IddExchange.objects.filter(
             provider=self.provider, sha256=self.sha256, code=ResponseCode.RECEIVED
         ).first()
 
     def admit(self, findings: list[Finding]) -> None:
-        """Refuse a file that is out of place, or one of which the reader took only a part."""
+        """Raise Refused if the header's flow, sender, recipient or sequence number is wrong.
+
+        A file is also refused if `findings` show that only some of its days were read.
+        """
         head = idd.header(self.text)
         idd.check_flow(head)
         for party, given, expected in (
@@ -83,8 +92,8 @@ class IncomingIddFile:
                 given_text, expected_text = "|".join(given), "|".join(expected)
                 raise Refused.because(
                     f"idd_wrong_{party}",
-                    f"The header's {party} is {given_text}, but in a file from your account it must be "
-                    f"{expected_text}. Correct the header.",
+                    f"The header's {party} is {given_text}, but in a file from your account it "
+                    f"must be {expected_text}. Correct the header.",
                     line=1,
                     given=given_text,
                     expected=expected_text,
@@ -102,6 +111,7 @@ class IncomingIddFile:
         *,
         duplicate: bool = False,
     ) -> IddExchange:
+        """Write the response that these findings call for, and store it as an exchange."""
         findings = sorted(findings, key=lambda finding: not finding.is_error)
         code, detail = (ResponseCode.DUPLICATE, "") if duplicate else _response_code(findings)
         try:
@@ -136,8 +146,14 @@ class IncomingIddFile:
 
 
 def _response_code(errors_first: list[Finding]) -> tuple[ResponseCode, str]:
-    if not errors_first or not (fault := errors_first[0]).is_error:
+    """Return the response code for the first error, and the detail that goes with it.
+
+    The detail is the line of a fault in the body (or else its code), or the number that was
+    expected.
+    """
+    if not errors_first or not errors_first[0].is_error:
         return ResponseCode.RECEIVED, ""
+    fault = errors_first[0]
     code = _CODES.get(fault.code, ResponseCode.BAD_BODY)
     if code is ResponseCode.BAD_BODY:
         return code, str(fault.line or fault.code)

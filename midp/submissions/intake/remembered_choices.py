@@ -1,4 +1,4 @@
-"""Keeping a provider's choices for a header, so that its own export needs explaining once."""
+"""Keep a provider's choices of columns and clock for a header, so that they are given only once."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -17,12 +17,18 @@ from settlement import calendar
 
 
 class RecalledChoices(NamedTuple):
+    """The remembered choices that apply to a file."""
+
     kept: RememberedChoices
-    sheet: str  # The one to read, if not all.
+    sheet: str  # The sheet to read, or blank for all.
 
 
 def recall(provider: str, content: bytes, sheet: str) -> RecalledChoices | None:
-    """Choices apply to a whole file, so it is refused if they are for only some of its tables."""
+    """Return the provider's remembered choices for this file's header, or None.
+
+    Choices apply to a whole file. If they are for only some of its tables, the sheet that was
+    remembered with them is read. If there is none, this raises Refused.
+    """
     own = {each.header_sha256: each for each in RememberedChoices.objects.filter(provider=provider)}
     tables = list(each_table(content, sheet or None, own)) if own else []
     matches = [own.get(table.header_sha256) if table else None for table in tables]
@@ -42,7 +48,10 @@ def recall(provider: str, content: bytes, sheet: str) -> RecalledChoices | None:
 
 
 def remember(content: bytes, sheet: str, choices: Choices, *, by: User, clock: Clock) -> int | None:
-    """Replace any earlier choices for the file's header. Returns the id, if there are choices."""
+    """Save the choices for the file's header in place of any earlier ones, and return their id.
+
+    Return None if there are no choices, or the file has no header.
+    """
     top = first_rows(content, sheet or None) if choices else None
     if not top or not top.has_header:  # Without one, any file as wide would be taken for it.
         return None
@@ -68,9 +77,13 @@ def remember(content: bytes, sheet: str, choices: Choices, *, by: User, clock: C
 
 
 def forget(kept: RememberedChoices, *, by: User, clock: Clock) -> None:
-    """Receipts are not touched: each holds the choices by which its file was read."""
+    """Remove remembered choices, and record that in the audit trail.
+
+    Receipts are not touched: each holds the choices by which its file was read.
+    """
     with ledger(clock) as now:
-        if RememberedChoices.objects.filter(pk=kept.pk).delete()[0]:
+        deleted, _ = RememberedChoices.objects.filter(pk=kept.pk).delete()
+        if deleted:
             description = f"{kept} were removed."
             trail.record(
                 Event.ADMINISTRATION, description, now=now, by=by, provider=kept.provider_id
@@ -78,7 +91,7 @@ def forget(kept: RememberedChoices, *, by: User, clock: Clock) -> None:
 
 
 def doubts_about(remembered: int, reading: ParsedReport) -> Iterator[Finding]:
-    """Name remembered choices where they may be why a file has errors, or is not whole days."""
+    """Warn that remembered choices may be why a file has errors, or does not fill its days."""
     choices = reading.interpretation.options.choices
     is_partial = any(
         len(periods) < calendar.period_count(day) for (_, day), periods in reading.mentioned.items()
@@ -94,17 +107,19 @@ def doubts_about(remembered: int, reading: ParsedReport) -> Iterator[Finding]:
 
 
 def similar_header_warnings(provider: str, content: bytes, sheet: str) -> Iterator[Finding]:
-    """For a file with no choices: name those that were kept for a header much like its own."""
+    """Warn of remembered choices that were not used because the header differs a little."""
     own = RememberedChoices.objects.filter(provider=provider)
     top = first_rows(content, sheet or None) if own else None
-    for kept in own if top else ():
-        if top and kept.header_sha256 != top.header_sha256 and _is_like(kept, top):
+    if not top:
+        return
+    for kept in own:
+        if kept.header_sha256 != top.header_sha256 and _is_like(kept, top):
             message = f"{kept} are for a header that differs a little, and were not used."
             yield Finding.warning("choices_not_used", message, given=str(kept.pk))
 
 
 def _is_like(kept: RememberedChoices, top: FirstRows) -> bool:
-    """The file has every column that was chosen, and most of the same headings."""
+    """Return whether the file has every column that was chosen, and most of the same headings."""
     theirs, ours = set(header_key(kept.headings)), set(header_key(top.headings))
     has_chosen = all(positions_of(heading, top.headings) for _, heading in kept.choices.columns)
     return has_chosen and 4 * len(theirs & ours) >= 3 * len(theirs | ours)

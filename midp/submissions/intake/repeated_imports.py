@@ -1,9 +1,8 @@
-"""Which rows of an imported file were loaded before, so that loading it again undoes nothing."""
+"""Track which rows of an imported file were loaded before, so that a reload undoes nothing."""
 
 import zlib
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from django.db.models import QuerySet
 
@@ -24,16 +23,17 @@ def record_load(
     sheet was read by another column or clock, and that is how a wrong choice is put right.
     The caller holds the ledger.
     """
-    source: dict[str, Any] = {"provider_id": provider, "feed": feed}
     receipts = _receipts_of(file_id, provider, feed)
     lines = {place: line for change in changes for place, line in _rows_as_text(change)}
-    if kept := LoadedRows.objects.filter(**source, sha256=file_id).first():
+    if kept := LoadedRows.objects.filter(provider_id=provider, feed=feed, sha256=file_id).first():
         known = set(zlib.decompress(kept.packed).decode().splitlines())
     else:
         known = {lines[place] for place in _stood_after(receipts, provider, feed, changes)}
     if not (kept and known.issuperset(lines.values())):
         packed = zlib.compress("\n".join(known.union(lines.values())).encode(), 1)
-        LoadedRows.objects.update_or_create(**source, sha256=file_id, defaults={"packed": packed})
+        LoadedRows.objects.update_or_create(
+            provider_id=provider, feed=feed, sha256=file_id, defaults={"packed": packed}
+        )
     same_sheet = {receipt.pk for receipt in receipts if _shares_a_sheet(receipt, reading)}
     sources = {change.settlement_date: change.before.submission_ids for change in changes}
     return {
@@ -52,7 +52,11 @@ def warnings_on_rereading(
     read: list[DayChange],
     to_store: list[DayChange],
 ) -> Iterator[Finding]:
-    """Say what reading a sheet by another column or clock does, besides mending its own rows."""
+    """Warn of the side effects of loading a sheet again by another column or clock.
+
+    Values from the earlier load may be left standing, and those of later imports may be replaced.
+    `read` is all that the file gives now, and `to_store` the part that will be stored.
+    """
     earlier = {
         receipt.pk
         for receipt in _receipts_of(file_id, provider, feed)
@@ -76,19 +80,23 @@ def warnings_on_rereading(
 
 
 def _receipts_of(file_id: str, provider: str, feed: Feed) -> QuerySet[Submission]:
+    """Return the receipts of earlier imports of this file."""
     return Submission.objects.filter(
         provider=provider, feed=feed, channel=Channel.IMPORT, file=file_id
     )
 
 
 def _shares_a_sheet(receipt: Submission, reading: ReadingJson) -> bool:
-    """A file that has no sheets counts as one sheet."""
+    """Return whether both readings include the same sheet. A file with none counts as one sheet."""
     earlier = set(receipt.reading["sheets"] if receipt.reading else ())
     return earlier == set(reading["sheets"]) or not earlier.isdisjoint(reading["sheets"])
 
 
 def _was_read_otherwise(receipt: Submission, reading: ReadingJson) -> bool:
-    """Compare what the choices came to, as one column or clock can be chosen in several ways."""
+    """Return whether the receipt's file was read by other columns or another clock.
+
+    It compares what the choices came to, as one column or clock can be chosen in several ways.
+    """
     if not (earlier := receipt.reading):
         return False
     same_clock = (earlier["zone"], earlier["times"]) == (reading["zone"], reading["times"])
@@ -98,7 +106,7 @@ def _was_read_otherwise(receipt: Submission, reading: ReadingJson) -> bool:
 def _days_left_behind(
     receipt_ids: set[int], provider: str, feed: Feed, read: list[DayChange]
 ) -> set[date]:
-    """The days on which one of these receipts stands for a period that was not read this time."""
+    """Return the days on which one of these receipts stands for a period not read this time."""
     periods_read = {change.settlement_date: change.values for change in read}
     days = DayReport.objects.filter(submission__in=receipt_ids).values("settlement_date")
     reports = DayReport.objects.filter(provider=provider, feed=feed, settlement_date__in=days)
@@ -111,7 +119,7 @@ def _days_left_behind(
 
 
 def _days_loaded_since(receipt_ids: set[int], to_store: list[DayChange]) -> set[date]:
-    """The days on which a value is altered that came after the first of these, from elsewhere."""
+    """Return the days that alter a value which another receipt gave after the first of these."""
     days = set()
     for change in to_store:
         replaced = {change.before.submission_ids[period] for period in change.altered}
@@ -121,7 +129,7 @@ def _days_loaded_since(receipt_ids: set[int], to_store: list[DayChange]) -> set[
 
 
 def _rows_as_text(change: DayChange) -> Iterator[tuple[tuple[date, int], str]]:
-    """Each row's day and period, and the row as text, with its figures as they are stored."""
+    """Yield each row's day and period, and the row as text, with its figures as they are stored."""
     day, day_text = change.settlement_date, change.settlement_date.isoformat()
     for period, (_, price, volume) in zip(sorted(change.values), change.as_stored, strict=True):
         yield (day, period), f"{day_text} {period} {price} {volume}"
@@ -130,7 +138,10 @@ def _rows_as_text(change: DayChange) -> Iterator[tuple[tuple[date, int], str]]:
 def _stood_after(
     receipts: QuerySet[Submission], provider: str, feed: Feed, changes: list[DayChange]
 ) -> Iterator[tuple[date, int]]:
-    """Formats 1 and 2 kept no list, so a row counts as loaded if it stood after a receipt."""
+    """Yield the day and period of each row that was the imported value after one of the receipts.
+
+    Data formats 1 and 2 kept no list of loaded rows, so this stands in for one.
+    """
     days = changes[0].settlement_date, changes[-1].settlement_date
     imports = DayReport.between(*days, feed).filter(
         provider=provider, submission__channel=Channel.IMPORT

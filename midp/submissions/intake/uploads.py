@@ -1,4 +1,4 @@
-"""Taking a file from a request, and holding one while its sender reads the findings."""
+"""Hold an uploaded file while its sender reads the findings, and submit it once confirmed."""
 
 from datetime import datetime, timedelta
 
@@ -14,9 +14,14 @@ HELD_PER_USER = 20
 
 
 def hold(upload: Upload, now: datetime) -> HeldUpload:
+    """Keep an upload for its sender to confirm, and remove held uploads that have expired.
+
+    A sender who is at the limit loses the oldest.
+    """
     HeldUpload.objects.filter(held_at__lt=now - HELD_FOR).only("id").delete()
     own = HeldUpload.objects.filter(sent_by=upload.sent_by).order_by("-held_at")
-    own.filter(id__in=list(own.values_list("id", flat=True)[HELD_PER_USER - 1 :])).delete()
+    oldest = list(own.values_list("id", flat=True)[HELD_PER_USER - 1 :])
+    own.filter(id__in=oldest).delete()
     return HeldUpload.objects.create(
         sent_by=upload.sent_by,
         content=upload.content,
@@ -31,6 +36,7 @@ def hold(upload: Upload, now: datetime) -> HeldUpload:
 
 
 def held_for(user: User, now: datetime) -> QuerySet[HeldUpload]:
+    """Return a user's held uploads that have not expired."""
     return HeldUpload.objects.filter(sent_by=user, held_at__gte=now - HELD_FOR)
 
 
@@ -41,7 +47,10 @@ def check(
     answer_refusal: bool = False,
     arrived_at: datetime | None = None,
 ) -> SubmissionResult:
-    """A dry run that leaves the reason and the gaps for the sender to answer on confirming."""
+    """Check a held upload in a dry run.
+
+    A missing reason and gaps are not errors here, since the sender answers for them on confirming.
+    """
     upload = _as_upload(held, "To be given", allow_gaps=True, arrived_at=arrived_at)
     return submit_report(upload, clock=clock, dry_run=True, answer_refusal=answer_refusal)
 
@@ -54,7 +63,10 @@ def confirm(
     allow_gaps: bool = False,
     arrived_at: datetime | None = None,
 ) -> SubmissionResult:
-    """The second of two clicks waits for the ledger, and then finds that its values stand."""
+    """Submit a held upload, and link it to its receipt.
+
+    The second of two clicks waits for the ledger, and then finds that its values stand.
+    """
     upload = _as_upload(held, reason, allow_gaps, arrived_at)
     outcome = submit_report(upload, clock=clock)
     # So that the Back button cannot send it again over a later correction.
