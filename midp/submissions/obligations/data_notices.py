@@ -1,4 +1,7 @@
-"""What people are told about a provider's data. The caller holds the ledger."""
+"""Write the notices about a provider's data: due, received, late, changed or zeroed.
+
+The caller holds the ledger.
+"""
 
 from collections.abc import Collection
 from datetime import date, datetime
@@ -22,10 +25,15 @@ from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 
 MOST_NOTICES = 31  # Of one kind, for one report. Past that, one notice names all its days.
 
+# The agent that uses each feed.
 _AGENTS = {Feed.DAILY: Role.SAA, Feed.PERIOD: Role.BMRA}
 
 
 def notify_of_submission(submission: Submission, news: list[DayChange], terms: Terms) -> None:
+    """Mail a daily report's receipt, and notify of each day that came late or was changed.
+
+    `news` is the days that were stored.
+    """
     if submission.feed == Feed.DAILY:
         _mail_receipt(submission, news)
     late = [change for change in news if change.late and change.first_sent]
@@ -55,6 +63,7 @@ def notify_of_submission(submission: Submission, news: list[DayChange], terms: T
 def _notify_of_many_days(
     kind: NoticeKind, to: list[str], submission: Submission, changes: list[DayChange], what: str
 ) -> None:
+    """Write one notice that names all these days. `what` completes its sentence."""
     days = name_days(change.settlement_date for change in changes)
     notify(
         kind,
@@ -74,9 +83,11 @@ def notify_of_zeroings(
     now: datetime | None = None,
     retraction_id: int | None = None,
 ) -> None:
-    """These are all of one provider, feed and day. `replaced` have been corrected since.
+    """Notify that values are below their threshold, and so count as zero.
 
-    `retraction_id` is that of a retraction which these make untrue, if there is one.
+    The zeroings are all of one provider, feed and day. `replaced` are those that have been
+    corrected since. `retraction_id` is that of a retraction which these make untrue, if there is
+    one.
     """
     first = zeroings[0]
     lines = [
@@ -106,7 +117,10 @@ def notify_of_zeroings(
 
 
 def notify_of_retracted_zeroings(zeroings: list[Zeroing], now: datetime) -> None:
-    """These are all of one provider, feed and day."""
+    """Notify that zeroed values count after all, because their threshold has changed.
+
+    The zeroings are all of one provider, feed and day, and their retractions are saved already.
+    """
     first, periods = zeroings[0], name_periods(z.settlement_period for z in zeroings)
     notify(
         NoticeKind.ZEROING_RETRACTED,
@@ -125,6 +139,7 @@ def notify_of_retracted_zeroings(zeroings: list[Zeroing], now: datetime) -> None
 def notify_report_due(
     provider: str, day: date, periods: Collection[int], due_at: datetime, now: datetime
 ) -> None:
+    """Remind a provider, once for each day, that these periods of its daily report are awaited."""
     notify(
         NoticeKind.DAILY_REPORT_DUE,
         [provider],
@@ -183,11 +198,10 @@ def _notify_of_resubmission(submission: Submission, change: DayChange, terms: Te
         f"{provider} has changed {name_periods(change.altered)} of {day} in its "
         f"{feed.label.lower()} (T1.5A.6(a)).",
         f"Reason: {submission.reason}",
-        *(
-            f"Period {p}: {_describe_change(change.before.values[p], change.values[p], thresholds.get(p))}"
-            for p in change.altered
-        ),
     ]
+    for period in change.altered:
+        old, new = change.before.values[period], change.values[period]
+        lines.append(f"Period {period}: {_describe_change(old, new, thresholds.get(period))}")
     notify(
         NoticeKind.RESUBMISSION,
         [Role.BSCCO, _AGENTS[feed]],
@@ -203,6 +217,7 @@ def _notify_of_resubmission(submission: Submission, change: DayChange, terms: Te
 
 
 def _describe_change(old: MarketIndex, new: MarketIndex, threshold: Decimal | None) -> str:
+    """Return a period's old and new values in words, with what each counts for."""
     if threshold is None:
         return f"was {_amounts(old)}, now {_amounts(new)}. Neither counts, as it is not nominated."
     before, after = effective_value(old, threshold), effective_value(new, threshold)
@@ -226,16 +241,17 @@ def notify_once_a_day(
     *,
     news: str = "",
 ) -> None:
-    """The key leaves out the period, so that a bad day is one notice a feed, not a flood.
+    """Notify the provider, BSCCo and the agents, once for each kind, provider, feed and day.
 
-    Each retraction lets the day have one more, or the last word could be untrue. So does each
-    `news`, which names a change that has made an earlier notice untrue.
+    The key leaves out the period, so that a bad day does not bring a notice for each.
+
+    Each retraction lets the day have one more notice, or the latest could be untrue. So does each
+    different value of `news`, which names a change that has made an earlier notice untrue.
     """
-    retraction = (
-        NoticeKind.ZEROING_RETRACTED
-        if kind is NoticeKind.BELOW_THRESHOLD
-        else NoticeKind.MISS_RETRACTED
-    )
+    if kind is NoticeKind.BELOW_THRESHOLD:
+        retraction = NoticeKind.ZEROING_RETRACTED
+    else:
+        retraction = NoticeKind.MISS_RETRACTED
     retractions = Notice.objects.filter(
         kind=retraction, recipient=provider, settlement_date=day, feed=feed
     ).count()

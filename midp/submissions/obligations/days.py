@@ -1,4 +1,4 @@
-"""How each provider's daily report stands, day by day."""
+"""Summarise each provider's daily report, day by day, for lists and calendars."""
 
 from datetime import date, datetime, timedelta
 from enum import StrEnum
@@ -9,14 +9,16 @@ from midp.submissions.models import Feed
 from midp.submissions.obligations.owing import Duty, Obligation, Verdict, obligations
 from settlement import calendar
 
-OWED_WINDOW = timedelta(days=62)
+OWED_WINDOW = timedelta(days=62)  # How far back to look for reports that are still wanted.
 
 
 class DayState(StrEnum):
+    """How far one provider's daily report for one day has got."""
+
     RECEIVED = "received"
     LATE = "late"  # Complete, but not by the deadline.
-    OVERDUE = "overdue"
-    DUE = "due"
+    OVERDUE = "overdue"  # Incomplete, and the deadline has passed.
+    DUE = "due"  # Incomplete. The day has ended, and the deadline has not passed.
     OPEN = "open"  # The day has not ended.
     EXCUSED = "excused"  # Late or overdue, and BSCCo has excused it.
     NO_DATA = "no_data"  # Incomplete, and not owed.
@@ -31,6 +33,8 @@ _TONES = {
 
 
 class ProviderDay(NamedTuple):
+    """The state of one provider's daily report for one day."""
+
     provider: str
     settlement_date: date
     state: DayState
@@ -42,6 +46,7 @@ class ProviderDay(NamedTuple):
 
     @property
     def tone(self) -> str:
+        """The style in which a page shows the state, or blank for none."""
         return _TONES.get(self.state, "")
 
     @property
@@ -50,14 +55,20 @@ class ProviderDay(NamedTuple):
 
     @property
     def last_minute_at(self) -> datetime:
-        """People read "by 23:59 on Wednesday" more surely than "before 00:00 on Thursday"."""
+        """The last minute before the deadline.
+
+        People read "by 23:59 on Wednesday" more surely than "before 00:00 on Thursday".
+        """
         return self.deadline_at - timedelta(minutes=1)
 
 
 def provider_days(
     first: date, last: date, *, terms: Terms, now: datetime, provider: str | None = None
 ) -> list[ProviderDay]:
-    """For each day, every provider nominated for it, or just the one named."""
+    """Return the state of each day's report, for each provider that is nominated or owed it.
+
+    With `provider`, return only that one's.
+    """
     days, today = calendar.days(first, last), calendar.settlement_day(now)
     found = []
     for each in obligations(days, Feed.DAILY, terms=terms, now=now, provider=provider):
@@ -89,7 +100,7 @@ def _state(each: Obligation, report: Duty, today: date) -> DayState:
 
 
 def owed(*, terms: Terms, now: datetime, provider: str | None = None) -> list[ProviderDay]:
-    """The recent reports that are still wanted, oldest first."""
+    """Return the recent daily reports that are due or overdue, oldest first."""
     today = calendar.settlement_day(now)
     days = provider_days(today - OWED_WINDOW, today, terms=terms, now=now, provider=provider)
     return [day for day in days if day.state in (DayState.OVERDUE, DayState.DUE)]

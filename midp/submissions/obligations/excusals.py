@@ -1,4 +1,4 @@
-"""Excusing a provider's misses. They stay on record, and no longer count against it."""
+"""Excuse a provider's misses. They stay on record, and no longer count against it."""
 
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -24,9 +24,11 @@ MAX_DAYS = 366
 
 
 class JudgedMiss(NamedTuple):
+    """A recorded miss, and whether it still counts against the provider."""
+
     miss: Miss
-    received_at: datetime | None
-    excused_by: str | None
+    received_at: datetime | None  # When the provider first sent the period, if it has.
+    excused_by: str | None  # in_time, not_owed, import, holiday or bscco. None if it counts.
     excusal: Excusal | None
 
 
@@ -40,6 +42,11 @@ def excuse(
     by: User,
     clock: Clock,
 ) -> Excusal:
+    """Record that BSCCo excuses a provider's misses on these days, and notify of it.
+
+    A blank `feed` means both. Raises Refused for a bad range, a blank reason or an unknown
+    provider.
+    """
     check_range(first_date, last_date, longest=MAX_DAYS, column="last_date")
     refuse_errors(list(check_given("the reason", reason)))
     if not Provider.objects.filter(id=provider).exists():
@@ -59,6 +66,10 @@ def excuse(
 
 
 def withdraw(excusal: Excusal, reason: str, *, by: User, clock: Clock) -> ExcusalWithdrawal:
+    """Withdraw an excusal, so that it excuses no miss, and notify of that.
+
+    Raises Refused for a blank reason, and Conflict if it has been withdrawn already.
+    """
     refuse_errors(list(check_given("the reason", reason)))
     with ledger(clock) as now:
         if ExcusalWithdrawal.objects.filter(excusal=excusal).exists():
@@ -74,6 +85,7 @@ def withdraw(excusal: Excusal, reason: str, *, by: User, clock: Clock) -> Excusa
 
 
 def judged(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[JudgedMiss]:
+    """Return each recorded miss with the reason, if there is one, why it no longer counts."""
     misses = list(misses)
     owed = {
         (each.provider, each.feed.value, each.settlement_date): each
@@ -95,6 +107,7 @@ def judged(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[Judge
 
 
 def _excused_by(miss: Miss, duty: Duty, obligation: Obligation) -> str | None:
+    """Return the code of the first reason why a miss does not count, or None if it does."""
     if duty.received_at and duty.received_at < miss.deadline_at:
         return "in_time"  # It had arrived, and was still being stored when the sweep looked.
     if not duty.owed:
@@ -114,11 +127,9 @@ def _describe_scope(excusal: Excusal) -> str:
 
 
 def _audit_and_notify(excusal: Excusal, record: Excusal | ExcusalWithdrawal, what: str) -> None:
-    message, now, provider = (
-        f"{what}. Reason: {record.reason}",
-        record.recorded_at,
-        excusal.provider_id,
-    )
+    """Add an excusal or its withdrawal to the audit trail, and write its notice."""
+    message = f"{what}. Reason: {record.reason}"
+    now, provider = record.recorded_at, excusal.provider_id
     trail.record(
         Event.DEADLINE, message, now=now, by=record.recorded_by, provider=provider, about=record
     )
@@ -136,16 +147,19 @@ def _audit_and_notify(excusal: Excusal, record: Excusal | ExcusalWithdrawal, wha
 
 
 def _notify_agents_of_withdrawal(withdrawal: ExcusalWithdrawal) -> None:
-    """The SAA and the BMRA hear of an excusal only in the notice of a miss, with no reason."""
+    """Notify the SAA and the BMRA of a withdrawal, if a notice of a miss said it was excused.
+
+    That is the only way they learn of an excusal. They are not given the reason.
+    """
     excusal = withdrawal.excusal
-    told = Notice.objects.filter(
+    said_excused = Notice.objects.filter(
         kind__in=MISS_NOTICE_KINDS.values(),
         provider=excusal.provider_id,
         feed__in=[excusal.feed] if excusal.feed else Feed.values,
         settlement_date__range=(excusal.first_date, excusal.last_date),
         message__contains=EXCUSED,
     )
-    if told.exists():
+    if said_excused.exists():
         notify(
             NoticeKind.EXCUSAL,
             [Role.SAA, Role.BMRA],

@@ -1,4 +1,4 @@
-"""A provider's notice that it cannot submit on time (T1.5A.4(a)), and its closing."""
+"""Give, withdraw and close a provider's notice that it cannot submit on time (T1.5A.4(a))."""
 
 from collections.abc import Collection, Iterator
 from datetime import date, datetime
@@ -44,7 +44,10 @@ def give_notice(
     channel: Channel,
     clock: Clock,
 ) -> InabilityNotice:
-    """Record the notice and tell BSCCo, the BMRA and the SAA. The span defaults to whole days."""
+    """Record an inability notice and notify BSCCo, the BMRA and the SAA, or raise Refused.
+
+    The span defaults to whole days.
+    """
     last_date = last_date or settlement_date
     with ledger(clock) as now:
         notice = InabilityNotice(
@@ -60,18 +63,7 @@ def give_notice(
             sent_by=sent_by,
             received_at=now,
         )
-        refuse_errors(list(_faults(notice)))
-        days, named = _days(notice), map(Feed, notice.feeds)
-        refuse_errors(
-            admission.entitlement_errors(notice.provider_id, days, named, Terms.load(), now)
-        )
-        if _has_arrived(notice):
-            raise Refused.because(
-                "already_received",
-                f"The data for {notice.affected} has already arrived. Check the dates, or to "
-                "change a value, submit it again with a reason.",
-                clause="T1.5A.6",
-            )
+        _check(notice, now)
         notice.save()
         trail.record(
             Event.SUBMISSION,
@@ -90,6 +82,10 @@ def give_notice(
 
 
 def withdraw(notice: InabilityNotice, reason: str, *, by: User, clock: Clock) -> None:
+    """Withdraw an inability notice, and notify BSCCo, the BMRA and the SAA.
+
+    Raises Conflict if it is closed or withdrawn already.
+    """
     with ledger(clock) as now:
         if not InabilityNotice.objects.filter(InabilityNotice.OPEN, pk=notice.pk).exists():
             raise Conflict.because("notice_not_open", f"{notice} is closed or withdrawn already.")
@@ -104,7 +100,10 @@ def withdraw(notice: InabilityNotice, reason: str, *, by: User, clock: Clock) ->
 
 
 def close_answered(submission: Submission, news: list[DayChange]) -> None:
-    """Close each notice whose data this submission completes. The caller holds the ledger."""
+    """Close each inability notice whose data this submission completes.
+
+    `news` is the days that were stored, in order. The caller holds the ledger.
+    """
     for notice in InabilityNotice.objects.filter(
         InabilityNotice.OPEN,
         provider=submission.provider_id,
@@ -122,7 +121,22 @@ def close_answered(submission: Submission, news: list[DayChange]) -> None:
             )
 
 
+def _check(notice: InabilityNotice, now: datetime) -> None:
+    """Raise Refused if the notice is faulty, or its data may not be sent or has already come."""
+    refuse_errors(list(_faults(notice)))
+    days, feeds = _days(notice), map(Feed, notice.feeds)
+    refuse_errors(admission.entitlement_errors(notice.provider_id, days, feeds, Terms.load(), now))
+    if _has_arrived(notice):
+        raise Refused.because(
+            "already_received",
+            f"The data for {notice.affected} has already arrived. Check the dates, or to "
+            "change a value, submit it again with a reason.",
+            clause="T1.5A.6",
+        )
+
+
 def _faults(notice: InabilityNotice) -> Iterator[Finding]:
+    """Yield the errors in a notice's own fields."""
     first = notice.settlement_date, notice.first_period
     last = notice.last_date, notice.last_period
     if not notice.cause.strip():
@@ -148,6 +162,7 @@ def _days(notice: InabilityNotice) -> list[date]:
 
 
 def _has_arrived(notice: InabilityNotice) -> bool:
+    """Return whether the provider itself has sent every period that the notice names."""
     for feed in notice.feeds:
         reports = DayReport.between(notice.settlement_date, notice.last_date, feed)
         standing = standing_in(reports.filter(provider=notice.provider_id))

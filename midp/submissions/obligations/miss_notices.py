@@ -1,4 +1,4 @@
-"""Telling people of a miss as it stands when they are told, and taking back what proves untrue."""
+"""Write the notices of missed deadlines, and retract those that prove untrue."""
 
 from collections import defaultdict
 from datetime import date, datetime
@@ -18,7 +18,7 @@ from midp.submissions.obligations.data_notices import notify_once_a_day
 from midp.submissions.obligations.owing import Duty, Obligation, obligations
 
 BATCH = 31  # Days.
-EXCUSED = "BSCCo has excused it."
+EXCUSED = "BSCCo has excused it."  # Stored notices are searched for these words, so keep them.
 MISS_NOTICE_KINDS = {
     Feed.DAILY: NoticeKind.DAILY_REPORT_MISSING,
     Feed.PERIOD: NoticeKind.PERIOD_DATA_MISSING,
@@ -26,7 +26,10 @@ MISS_NOTICE_KINDS = {
 
 
 def notify_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: datetime) -> None:
-    """The sweep may come long after the deadline, so this says what has happened since."""
+    """Notify that these periods missed their deadline, and say what now counts for them.
+
+    The sweep may come long after the deadline, so the notice includes what has happened since.
+    """
     sentences = [
         f"{_subject(owed, missed)} had not arrived when due ({DEADLINE_CLAUSES[owed.feed]}), from "
         f"{local_text(missed[0].deadline_at)}."
@@ -51,18 +54,26 @@ def notify_of_misses(owed: Obligation, missed: list[Duty], terms: Terms, now: da
     if owed.feed is Feed.PERIOD:
         sentences.append("Further misses on this day are recorded without another notice.")
     day, message = owed.settlement_date, " ".join(sentences)
-    deadline = terms.daily_report_deadline(day)
-    was_moved = owed.feed is Feed.DAILY and deadline != terms.first_daily_deadline(day)
-    news = f"due {deadline:%Y-%m-%d}" if was_moved else ""
-    notify_once_a_day(
-        MISS_NOTICE_KINDS[owed.feed], owed.provider, owed.feed, day, message, now, news=news
-    )
+    moved_to = ""
+    if was_deadline_moved(owed, terms):
+        moved_to = f"due {terms.daily_report_deadline(day):%Y-%m-%d}"
+    kind = MISS_NOTICE_KINDS[owed.feed]
+    notify_once_a_day(kind, owed.provider, owed.feed, day, message, now, news=moved_to)
+
+
+def was_deadline_moved(owed: Obligation, terms: Terms) -> bool:
+    """Return whether a holiday has moved this daily report's deadline since it first passed."""
+    if owed.feed is not Feed.DAILY:
+        return False
+    day = owed.settlement_date
+    return terms.daily_report_deadline(day) != terms.first_daily_deadline(day)
 
 
 def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
-    """Look again at a batch of the days that changes have named, and say whether there are more.
+    """Retract notices of misses and lateness that no longer hold, and return whether more wait.
 
-    The caller holds the ledger and saves the Watch.
+    It looks at one batch of the days that the change feed has named. The caller holds the ledger
+    and saves the Watch.
     """
     _add_changed_days(watch)
     if watch.recheck_first_date is None:
@@ -70,8 +81,9 @@ def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
     waiting = Q(settlement_date__range=(watch.recheck_first_date, watch.recheck_last_date))
     days = sorted(_days_with_failures(waiting))
     batch, rest = days[:BATCH], days[BATCH:]
-    for feed in Feed if batch else ():
-        _retract_cleared(Q(settlement_date__in=batch, feed=feed), feed, terms, now)
+    if batch:
+        for feed in Feed:
+            _retract_cleared(Q(settlement_date__in=batch, feed=feed), feed, terms, now)
     if rest:
         watch.recheck_first_date = rest[0]
     else:
@@ -80,7 +92,7 @@ def retract(watch: Watch, terms: Terms, now: datetime) -> bool:
 
 
 def _add_changed_days(watch: Watch) -> None:
-    """Widen the range of days that wait, to take in whatever has changed since the last sweep."""
+    """Widen the watch's range of days to recheck, to cover the changes since the last sweep."""
     can_clear = Q(kind__in=[ChangeKind.MARKET_INDEX, ChangeKind.HOLIDAY])
     unseen = Change.objects.filter(id__gt=watch.examined_change).aggregate(
         latest=Max("id"),
@@ -94,7 +106,7 @@ def _add_changed_days(watch: Watch) -> None:
 
 
 def _days_with_failures(scope: Q) -> set[date]:
-    """The earliest days with a miss or a late version: enough to fill a batch, and one more."""
+    """Return the earliest days with a miss or a late version: a batch and more, if there are."""
     days: set[date] = set()
     for records in (Miss.objects.filter(scope), DayReport.objects.filter(scope, late=True)):
         dates = records.order_by("settlement_date").values_list("settlement_date", flat=True)
@@ -103,6 +115,7 @@ def _days_with_failures(scope: Q) -> set[date]:
 
 
 def _retract_cleared(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
+    """Write a retraction for each day whose recorded misses or lateness no longer hold."""
     late: defaultdict[tuple[str, date], list[DayReport]] = defaultdict(list)
     versions = DayReport.objects.filter(scope, late=True).select_related("submission")
     for version in versions.prefetch_related("values"):
@@ -123,6 +136,7 @@ def _retract_cleared(scope: Q, feed: Feed, terms: Terms, now: datetime) -> None:
 
 
 def _why_cleared(cleared: list[Duty]) -> str:
+    """Return a sentence that says why these periods no longer count as late or missing."""
     deadline = local_text(cleared[0].deadline_at)
     if all(duty.received_at and duty.received_at < duty.deadline_at for duty in cleared):
         return f"It came on time, before {deadline}, and stands."
@@ -139,6 +153,7 @@ def _subject(owed: Obligation, duties: list[Duty]) -> str:
 
 
 def _name_data(some: list[Duty], missed: list[Duty]) -> str:
+    """Return the subject of a sentence about some of the missed periods: "It", if they are all."""
     return "It" if some == missed else f"The data for {_periods(some)}"
 
 
@@ -147,7 +162,7 @@ def _periods(duties: list[Duty]) -> str:
 
 
 def _notify_of_retraction(owed: Obligation, message: str, now: datetime) -> None:
-    """Send it unless it is already the last word on the day."""
+    """Write a retraction, unless the day's latest one says the same."""
     last = Notice.objects.filter(
         kind=NoticeKind.MISS_RETRACTED,
         recipient=owed.provider,

@@ -1,4 +1,7 @@
-"""What was owed, and whether it came on time (T1.5A.2). Every page, sweep and charge asks here."""
+"""Decide what was owed, and whether it came on time (T1.5A.2).
+
+Every page, sweep and charge asks `obligations`, so that they all agree.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -25,7 +28,10 @@ from settlement import calendar
 
 
 class Verdict(StrEnum):
-    """In order of precedence: a daily report has the first that any of its periods has."""
+    """Whether a period's data came on time.
+
+    The order is one of precedence: a daily report has the first that any of its periods has.
+    """
 
     AWAITED = "awaited"
     MISSING = "missing"
@@ -38,35 +44,43 @@ FAILURES = (Verdict.MISSING, Verdict.LATE)
 
 
 class Duty(NamedTuple):
-    """One period's value. `received_at` is when the provider itself first sent it."""
+    """One period's value on one feed: when it was due, and whether it came.
+
+    `received_at` is when the provider itself first sent it.
+    """
 
     settlement_period: int
     deadline_at: datetime
     received_at: datetime | None
     verdict: Verdict
-    owed: bool
-    miss_recorded: bool
-    has_import: bool = False
+    owed: bool  # Whether the deadline is watched and binds the provider, sent or not.
+    miss_recorded: bool  # Whether the sweep has stored a Miss, which may since have been cleared.
+    has_import: bool = False  # Whether imported history has a value for it.
     contract: Contract | None = None  # Under which it was owed, if that is on record.
 
     @property
     def is_miss(self) -> bool:
+        """Whether it was owed, and is missing or came late. An excusal does not change this."""
         return self.owed and self.verdict in FAILURES
 
 
 class Obligation(NamedTuple):
-    """One provider's day on one feed."""
+    """What one provider owed for one day on one feed, and what came."""
 
     provider: str
     feed: Feed
     settlement_date: date
-    duties: list[Duty]
-    periods_held: int
-    version: int
+    duties: list[Duty]  # One for each period, in order.
+    periods_held: int  # How many have a value, sent or imported.
+    version: int  # The day's latest, or 0.
     excusal: Excusal | None
 
     def submissions(self) -> list[Duty]:
-        """What the contract counts: one report a day, but one value a period for the BMRA."""
+        """Return the duties as the contract counts them.
+
+        Period data counts period by period. A daily report counts once, so its periods are merged
+        into one Duty, whose `received_at` is that of the last late period, or None.
+        """
         if self.feed == Feed.PERIOD:
             return self.duties
         verdicts = {duty.verdict for duty in self.duties}
@@ -79,7 +93,10 @@ class Obligation(NamedTuple):
         return [whole]
 
     def is_late(self, periods: Iterable[int], received_at: datetime) -> bool:
-        """Of one version. Correcting what came on time is a duty (T1.5A.6), and no failure."""
+        """Return whether a version with these periods, received at this instant, is late.
+
+        Correcting what came on time is a duty (T1.5A.6), so a correction of that is never late.
+        """
         return any(
             received_at >= duty.deadline_at and duty.verdict in FAILURES
             for duty in (self.duties[period - 1] for period in periods)
@@ -94,11 +111,15 @@ class _Record:
     sent_at: dict[int, datetime] = field(default_factory=dict)
     imported_at: dict[int, datetime] = field(default_factory=dict)
     missed: set[int] = field(default_factory=set)
-    # Format 1 kept no record of the watch's moves, so its misses are the only evidence of them.
+    # Data format 1 did not record the watch's moves, so its misses are the only evidence of them.
     missed_before_moves: set[int] = field(default_factory=set)
 
     def verdict(self, period: int, deadline_at: datetime, now: datetime, *, live: bool) -> Verdict:
-        """`live`: it was owed, and watched as the deadline passed. No import makes up for that."""
+        """Return whether a period's data came on time.
+
+        `live` means that it was owed, and watched as the deadline passed. Then no import after the
+        deadline makes up for it.
+        """
         sent_at, imported_at = self.sent_at.get(period), self.imported_at.get(period)
         if sent_at and sent_at < deadline_at:
             return Verdict.ON_TIME
@@ -111,11 +132,11 @@ class _Record:
 
 
 class _Deadline(NamedTuple):
-    """A deadline, and what stood when it first passed. Nothing later changes the rest."""
+    """A deadline, and who was bound by it when it first passed."""
 
-    at: datetime
-    bound: dict[str, Contract]  # Empty if it is not watched.
-    was_live: bool
+    at: datetime  # As it is now, after any holiday.
+    bound: dict[str, Contract]  # Who was nominated and under contract. Empty if not watched.
+    was_live: bool  # Whether the day was being watched at that moment.
 
 
 def obligations(
@@ -127,10 +148,12 @@ def obligations(
     provider: str | None = None,
     with_senders: bool = False,
 ) -> list[Obligation]:
-    """For each of these days, in order, each provider that is nominated or that owed something.
+    """Return an Obligation for each day and each provider that is nominated or owed something.
 
-    A period is owed if its deadline is watched, and the provider was nominated and under contract
-    as it passed. Only instants on the record decide, so it does not matter when the sweep ran.
+    `days` must be in order. A period is owed if its deadline is watched, and the provider was
+    nominated and under contract as it passed. Only instants on the record decide, so it does not
+    matter when the sweep ran.
+
     `with_senders` adds any other provider that sent something, as its receipts can be late too.
     """
     if not days:
@@ -145,12 +168,19 @@ def obligations(
     for day in days:
         deadlines = _deadlines(day, feed, terms, watched)
         bound = {name for each in deadlines for name in each.bound}
-        others = (n for n, r in records[day].items() if r.missed or (with_senders and r.sent_at))
+        others = {
+            name
+            for name, record in records[day].items()
+            if record.missed or (with_senders and record.sent_at)
+        }
         for name in sorted({*terms.nominated_on(day), *bound, *others}):
             if provider not in (None, name):
                 continue
             record = records[day][name]
-            duties = [_duty(name, record, *each, now) for each in enumerate(deadlines, start=1)]
+            duties = [
+                _duty(name, record, period, due, now)
+                for period, due in enumerate(deadlines, start=1)
+            ]
             covering = (
                 e for e in excusals if e.provider_id == name and e.first_date <= day <= e.last_date
             )
@@ -163,11 +193,12 @@ def obligations(
 
 def _duty(provider: str, record: _Record, period: int, due: _Deadline, now: datetime) -> Duty:
     is_bound, is_old_miss = provider in due.bound, period in record.missed_before_moves
+    live = is_old_miss or (is_bound and due.was_live)
     return Duty(
         period,
         due.at,
         record.sent_at.get(period),
-        record.verdict(period, due.at, now, live=is_old_miss or (is_bound and due.was_live)),
+        record.verdict(period, due.at, now, live=live),
         is_bound or is_old_miss,
         period in record.missed,
         period in record.imported_at,
@@ -176,7 +207,7 @@ def _duty(provider: str, record: _Record, period: int, due: _Deadline, now: date
 
 
 def _deadlines(day: date, feed: Feed, terms: Terms, watched: Watched) -> list[_Deadline]:
-    """One for each period."""
+    """Return the deadline of each of a day's periods on a feed, in order."""
 
     def deadline(at: datetime, first_at: datetime) -> _Deadline:
         bound = terms.bound_as_at(day, first_at) if watched.covers(day, first_at) else {}
@@ -191,6 +222,7 @@ def _deadlines(day: date, feed: Feed, terms: Terms, watched: Watched) -> list[_D
 
 
 def _among(days: Sequence[date]) -> Q:
+    """Return a filter for these ordered days: a range if they are consecutive, or else a list."""
     if (days[-1] - days[0]).days + 1 == len(days):
         return Q(settlement_date__range=(days[0], days[-1]))
     return Q(settlement_date__in=days)
@@ -199,13 +231,14 @@ def _among(days: Sequence[date]) -> Q:
 def _records(
     scope: Q, watched: Watched, as_of: datetime | None
 ) -> defaultdict[date, defaultdict[str, _Record]]:
+    """Load when each period was first sent or imported, and its misses, by day and provider."""
     records: defaultdict[date, defaultdict[str, _Record]] = defaultdict(
         lambda: defaultdict(_Record)
     )
     reports = DayReport.known(as_of).filter(scope).order_by("submission_id")
     fields = "provider_id settlement_date version submission__channel came_at"
-    # Before their values, so that one stored between the two queries is left out whole.
     came_at = Submission.judged_at_through("submission")
+    # Read before their values, so that one stored between the two queries is left out whole.
     versions = list(reports.annotate(came_at=came_at).values_list("id", *fields.split()))
     periods = defaultdict(list)
     values = ReportedValue.objects.filter(report__in=reports.order_by())

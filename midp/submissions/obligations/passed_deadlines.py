@@ -1,4 +1,4 @@
-"""The days on which a deadline has turned awaited periods into zeros, watched or not."""
+"""Find the days on which a deadline has turned awaited periods into zeros, for the change feed."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,6 +15,10 @@ from settlement import calendar
 
 
 def days_deemed_zero(since: datetime, now: datetime) -> Iterator[Span]:
+    """Yield the days with a period whose deadline passed between two instants with no data.
+
+    Such a period is deemed zero (T4.4.4B(b)), whether or not its day is watched.
+    """
     first = max(calendar.settlement_day(since) - LONGEST_GRACE, calendar.FIRST_DAY)
     last, terms = calendar.settlement_day(now), Terms.load()
     for feed in Feed:
@@ -25,7 +29,8 @@ def days_deemed_zero(since: datetime, now: datetime) -> Iterator[Span]:
             day: {p for p in calendar.periods(day) if since < deadline(feed, day, p, terms) <= now}
             for day in calendar.days(first, last)
         }
-        if not (days := [day for day, periods in lapsed.items() if periods]):
+        days = [day for day, periods in lapsed.items() if periods]
+        if not days:
             continue
         held = standing_in(DayReport.between(days[0], days[-1], feed))
         lacking: defaultdict[str, list[date]] = defaultdict(list)

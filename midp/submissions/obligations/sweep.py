@@ -1,4 +1,4 @@
-"""Finding whatever is due and undone, a short batch at a time."""
+"""The periodic sweep, which records misses and zeroings and writes their notices, in batches."""
 
 from datetime import date
 
@@ -12,10 +12,11 @@ from settlement import calendar
 
 
 def sweep(*, clock: Clock, after: int | None = None) -> int | None:
-    """Do one batch. If there may be more, return its number, to be given as the next `after`.
+    """Do one batch of the sweep, and return its number if there may be more, or else None.
 
-    A sweep that is overtaken stops. Otherwise every scheduled sweep during a long catch-up would
-    add one more that never ends, and together they would crowd out uploads.
+    Pass that number as the next `after`. If another sweep has done a batch since, this one stops.
+    Otherwise every scheduled sweep during a long catch-up would add one more that never ends, and
+    together they would crowd out uploads.
     """
     with ledger(clock) as now:
         watch = started_watch(calendar.settlement_day(now), now)
@@ -40,7 +41,7 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
 
 
 def record_zeroings(*, clock: Clock) -> bool:
-    """Examine a batch of new submissions ahead of the sweep, and say whether there are more."""
+    """Record a batch of new zeroings ahead of the sweep, and return whether there are more."""
     with ledger(clock) as now:
         watch = started_watch(calendar.settlement_day(now), now)
         more = zeroings.examine_new(watch, Terms.load(), now)
@@ -49,7 +50,7 @@ def record_zeroings(*, clock: Clock) -> bool:
 
 
 def _reopen_changed_days(watch: Watch, terms: Terms) -> None:
-    """Reopen the days that a statement or a holiday has changed since the last sweep."""
+    """Move the watch's marks back to the days that a new statement or holiday has changed."""
     reopened = []
     for statement in terms.approved_after(watch.examined_approval):
         watch.examined_approval = statement.approval_order or 0
@@ -60,7 +61,8 @@ def _reopen_changed_days(watch: Watch, terms: Terms) -> None:
     deleted = terms.deadline_holidays - terms.holidays
     holidays = sorted([*map(str, terms.holidays), *(f"{day} deleted" for day in deleted)])
     if moved := set(holidays).symmetric_difference(watch.examined_holidays):
-        reopened.append(first := date.fromisoformat(min(moved).removesuffix(" deleted")))
+        first = date.fromisoformat(min(moved).removesuffix(" deleted"))
+        reopened.append(first)
         watch.examined_holidays = holidays
         if watch.daily_swept_date:
             watch.daily_swept_date = min(watch.daily_swept_date, first - LONGEST_GRACE)
