@@ -1,0 +1,1 @@
+"""What providers sent, which values stand, and what providers owed."""

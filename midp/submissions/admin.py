@@ -1,6 +1,7 @@
-from typing import Any
+"""Admin pages for submissions. Staff can only read, except to reset a sequence or set the band."""
 
 from django.contrib import admin
+from django.forms import ModelForm
 from django.http import HttpRequest
 from django.utils import timezone
 from simple_history.admin import SimpleHistoryAdmin
@@ -48,10 +49,12 @@ class IddSequenceResetAdmin(ReadOnlyAdmin):
     list_display = ["provider", "expected", "reason", "made_by", "made_at"]
     list_filter = ["provider"]
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return admin.ModelAdmin.has_add_permission(self, request)
 
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+    def save_model(
+        self, request: HttpRequest, obj: IddSequenceReset, form: ModelForm, change: bool
+    ) -> None:
         idd_sequence.reset(obj, made_by=caller(request), clock=timezone.now)
 
 

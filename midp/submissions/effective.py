@@ -1,4 +1,4 @@
-"""What each provider's data counts for, period by period."""
+"""Work out effective values: what each provider's data counts for once thresholds are applied."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -18,6 +18,7 @@ Thresholds = Mapping[str, Mapping[int, Decimal]]  # By nominated provider, then 
 
 DEADLINE_CLAUSES = {Feed.PERIOD: "T1.5A.2(a)", Feed.DAILY: "T1.5A.2(b)"}
 
+# Sentences for warnings and notices, on what late data counts for.
 LATE_EFFECTS = {
     Feed.PERIOD: "The period's indicative prices are worked out again with it (V2.6.5).",
     Feed.DAILY: "It counts from the next Settlement Run (T1.5A.4(b)).",
@@ -42,8 +43,10 @@ class EffectivePeriodJson(TypedDict):
 
 
 class Contribution(NamedTuple):
+    """One provider's value for one period, and what it counts for in the market price."""
+
     provider: str
-    submitted: MarketIndex | None
+    submitted: MarketIndex | None  # The value that stands, sent or imported.
     threshold: Decimal
     effective: EffectiveValue
     submission_id: int | None
@@ -61,12 +64,15 @@ class Contribution(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class EffectivePeriod:
+    """One Settlement Period, with the contribution of each nominated provider."""
+
     settlement_date: date
     settlement_period: int
     providers: list[Contribution]
 
     @property
     def market_price(self) -> Fraction | None:
+        """The volume-weighted price of the effective values, or None if they have no volume."""
         return market_price(provider.effective for provider in self.providers)
 
     def as_json(self) -> EffectivePeriodJson:
@@ -79,20 +85,25 @@ class EffectivePeriod:
 
 
 def deadline(feed: Feed, day: date, period: int, terms: Terms) -> datetime:
-    """The first instant at which a period's data is late on a feed (T1.5A.2)."""
+    """Return the first instant at which a period's data is late on a feed (T1.5A.2)."""
     if feed == Feed.PERIOD:
         return calendar.period_end(day, period)
     return terms.daily_report_deadline(day)
 
 
 def thresholds_on(day: date, terms: Terms) -> Thresholds:
+    """Return the Individual Liquidity Thresholds of each provider that is nominated for a day."""
     return {provider: terms.thresholds(provider, day) for provider in terms.nominated_on(day)}
 
 
 def effective_periods(
     day: date, thresholds: Thresholds, standing: Standing, due: Callable[[int], bool]
 ) -> list[EffectivePeriod]:
-    """Only nominated providers count (T1.5A.10). `due` says if a period's absence means zero."""
+    """Return each period of a day, with the effective value of each provider in `thresholds`.
+
+    Only nominated providers count (T1.5A.10). `due` says whether a period's deadline has passed, so
+    that having no value means zero.
+    """
     held = [(provider, standing[provider, day]) for provider in sorted(thresholds)]
     periods = []
     for period in calendar.periods(day):
@@ -116,7 +127,7 @@ def effective_between(
     thresholds: Callable[[date], Thresholds] | None = None,
     as_of: datetime | None = None,
 ) -> Iterator[EffectivePeriod]:
-    """Every period of these days as it stands now, read a month at a time.
+    """Yield every period of these days with its effective values, reading a month at a time.
 
     `thresholds` stands in for the governing statement's. `as_of` leaves out what came later.
     """
@@ -136,6 +147,6 @@ def effective_between(
 def effective_as_of(
     first: date, last: date, feed: Feed, now: datetime, as_of: datetime | None
 ) -> Iterator[EffectivePeriod]:
-    """As the portal gives them now, or as it would have at an earlier instant."""
+    """Yield these days' periods as the portal gives them now, or as it would have at `as_of`."""
     terms, at = Terms.load(as_of), min(now, as_of or now)
     return effective_between(first, last, terms=terms, now=at, feed=feed, as_of=as_of)

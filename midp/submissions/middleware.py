@@ -47,7 +47,8 @@ def in_order_of_arrival(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if (queue := _queue_for(request)) is None:
             return get_response(request)
-        with tickets.ticket(queue, arrival := arrived_at(request)):
+        arrival = arrived_at(request)
+        with tickets.ticket(queue, arrival):
             _wait_for_earlier(queue, arrival)
             return get_response(request)
 
@@ -55,6 +56,7 @@ def in_order_of_arrival(get_response: Handler) -> Handler:
 
 
 def _queue_for(request: HttpRequest) -> str | None:
+    """Return the name of the queue for a provider's upload, or None for any other request."""
     if request.method != "POST":
         return None
     if (feed := declared(view_at(request.path_info), "receives_feed")) is None:
@@ -65,7 +67,10 @@ def _queue_for(request: HttpRequest) -> str | None:
 
 
 def _wait_for_earlier(queue: str, arrival: datetime) -> None:
-    """In the end it goes ahead, since a refusal would cost the upload its time of arrival."""
+    """Wait until no earlier upload is in the queue, or the longest wait has passed.
+
+    It then goes ahead anyway, since a refusal would cost the upload its time of arrival.
+    """
     give_up = time.monotonic() + LONGEST_WAIT_SECONDS
     while any(other < arrival for other in tickets.arrivals(queue)):
         if time.monotonic() > give_up:

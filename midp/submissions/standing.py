@@ -1,4 +1,4 @@
-"""Whose value stands. For each period, the provider's last to arrive; else the last import."""
+"""Decide whose value stands in each period: the provider's last to arrive, or the last import."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -13,21 +13,23 @@ from settlement.market_index import MarketIndex
 
 @dataclass
 class StandingDay:
-    """All that is held of one provider's day, on one feed. `own` is what it sent itself."""
+    """The values that stand for one provider's day on one feed, by period."""
 
-    version: int = 0
+    version: int = 0  # The day's latest, or 0.
     values: dict[int, MarketIndex] = field(default_factory=dict)
-    submission_ids: dict[int, int] = field(default_factory=dict)
-    own: set[int] = field(default_factory=set)
+    submission_ids: dict[int, int] = field(default_factory=dict)  # Each period's receipt.
+    own: set[int] = field(default_factory=set)  # The periods that the provider sent itself.
 
 
+# By provider and day. Looking up a day with no data gives an empty StandingDay.
 Standing = defaultdict[tuple[str, date], StandingDay]
 
 
 def standing_in(reports: QuerySet[DayReport], *, by_origin: bool = True) -> Standing:
-    """Fold these versions together, by provider and day. One query, so one consistent view.
+    """Return the values that stand among these versions, by provider and day.
 
-    Without `by_origin` the latest version stands whoever sent it, as in the first runs.
+    It makes one query, so the result is consistent. Without `by_origin` an import can replace what
+    a provider sent, which is how the earliest runs were worked out.
     """
     rows = ReportedValue.objects.filter(report__in=reports.order_by()).values_list(
         "report__version",

@@ -1,3 +1,5 @@
+"""The models of submissions. Import them from here."""
+
 from midp.submissions.models.deadlines import (
     Excusal,
     ExcusalWithdrawal,

@@ -1,4 +1,4 @@
-"""What the sweep found, and how far it has got."""
+"""Misses, excusals and zeroings, and how far the sweep that finds them has got."""
 
 from datetime import datetime
 
@@ -35,7 +35,7 @@ class Miss(AppendOnly):
 
 
 class Excusal(AppendOnly):
-    """BSCCo's word that a provider's misses in a range of days are not held against it."""
+    """BSCCo's decision that a provider's misses in a range of days are not held against it."""
 
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="excusals")
     feed = models.CharField(max_length=8, choices=Feed, blank=True, help_text="Blank for both.")
@@ -59,6 +59,7 @@ class Excusal(AppendOnly):
 
     @classmethod
     def standing(cls, as_of: datetime | None = None) -> models.QuerySet["Excusal"]:
+        """Return the excusals that are in force now, or were at `as_of`."""
         if as_of is None:
             return cls.objects.filter(withdrawal=None)
         given = cls.objects.filter(recorded_at__lte=as_of)
@@ -66,11 +67,14 @@ class Excusal(AppendOnly):
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["Excusal"]:
+        """Return a provider's own excusals, or all of them for any other user."""
         own = {"provider": user.provider_id} if user.provider_id else {}
         return cls.objects.filter(**own).select_related("recorded_by", "withdrawal")
 
 
 class ExcusalWithdrawal(AppendOnly):
+    """BSCCo's withdrawal of an excusal."""
+
     excusal = models.OneToOneField(Excusal, models.PROTECT, related_name="withdrawal")
     reason = models.TextField()
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -119,7 +123,10 @@ class Zeroing(AppendOnly):
 
 
 class RetractedZeroing(models.Model):
-    """People were last told that this zeroed value counts after all."""
+    """Marks a zeroing whose latest notice said that the value counts after all.
+
+    It is deleted if the period is zeroed again.
+    """
 
     zeroing = models.OneToOneField(Zeroing, models.PROTECT, related_name="retraction")
 
@@ -134,9 +141,11 @@ class Watch(models.Model):
     """
 
     from_date = models.DateField()
+    # The sweep: when its last batch ran, whether that left nothing to do, and how many have run.
     swept_at = models.DateTimeField(null=True)
     caught_up = models.BooleanField(default=False)
     batches = models.PositiveBigIntegerField(default=0)
+    # How far misses have been recorded on each feed, and how far reminders have been sent.
     daily_swept_date = models.DateField(null=True)
     period_swept_at = models.DateTimeField(null=True)
     reminded_date = models.DateField(null=True)
@@ -155,7 +164,7 @@ class Watch(models.Model):
 
 
 class WatchMove(AppendOnly):
-    """Each setting of the watch. A deadline that passed under watch stays watched."""
+    """One setting of the watch's first day. A deadline that passed under watch stays watched."""
 
     from_date = models.DateField()
     moved_at = models.DateTimeField()

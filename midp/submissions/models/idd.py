@@ -9,6 +9,8 @@ from midp.submissions.models.receipts import Submission
 
 
 class ResponseCode(models.IntegerChoices):
+    """What the response to an IDD file says of it. Codes below 100 are refusals."""
+
     BAD_HEADER = 1, "Bad header"
     WRONG_RECIPIENT = 2, "Wrong recipient"
     UNEXPECTED_SEQUENCE = 3, "Unexpected sequence number"
@@ -28,7 +30,7 @@ class IddExchange(AppendOnly):
     file_name = models.CharField(max_length=255)
     sha256 = models.CharField("SHA-256", max_length=64, db_index=True)
     received_at = models.DateTimeField()
-    sequence = models.PositiveBigIntegerField(null=True)
+    sequence = models.PositiveBigIntegerField(null=True)  # None if the header was unreadable.
     test = models.BooleanField()
     code = models.PositiveSmallIntegerField(choices=ResponseCode)
     response = models.TextField()
@@ -46,23 +48,25 @@ class IddExchange(AppendOnly):
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["IddExchange"]:
+        """Return a provider's own exchanges, or all of them for any other user."""
         own = {"provider": user.provider_id} if user.provider_id else {}
         return cls.objects.filter(**own)
 
     @property
     def found(self) -> list[Finding]:
+        """The stored findings, as Finding objects."""
         return [Finding.from_json(finding) for finding in self.findings]
 
 
 class IddSequenceReset(AppendOnly):
-    """Staff's word on the number that a provider's next file must carry."""
+    """The sequence number that staff have set for a provider's next IDD file."""
 
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="+")
     expected = models.PositiveBigIntegerField("next sequence number")
     reason = models.TextField()
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+", editable=False)
     made_at = models.DateTimeField(editable=False)
-    # Its place among the exchanges, which two equal clock readings could not give.
+    # The provider's last exchange before the reset. Times could be equal, so cannot order them.
     after = models.ForeignKey(
         IddExchange, models.PROTECT, null=True, related_name="+", editable=False
     )

@@ -12,7 +12,7 @@ from settlement import calendar
 
 
 class InabilityNotice(AppendOnly):
-    """A provider's word that a span of periods will be late (T1.5A.4(a)). It excuses no miss."""
+    """A provider's notice that a span of periods will be late (T1.5A.4(a)). It excuses no miss."""
 
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="inability_notices")
     cause = models.TextField()
@@ -45,6 +45,7 @@ class InabilityNotice(AppendOnly):
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["InabilityNotice"]:
+        """Return a provider's own notices, or all of them for any other user."""
         own = {"provider": user.provider_id} if user.provider_id else {}
         return cls.objects.filter(**own).select_related(
             "sent_by", "closure__submission", "withdrawal"
@@ -60,7 +61,7 @@ class InabilityNotice(AppendOnly):
 
     @property
     def affected(self) -> str:
-        """For a sentence: "periods 3-9 of 2024-05-07 (daily report)"."""
+        """The span in words, such as "periods 3-9 of 2024-05-07 (daily report)"."""
         if self.settlement_date == self.last_date:
             span = f"{name_periods(self.periods_on(self.last_date))} of {self.last_date}"
         else:
@@ -71,6 +72,7 @@ class InabilityNotice(AppendOnly):
         return f"{span} ({' and '.join(Feed(feed).label.lower() for feed in self.feeds)})"
 
     def periods_on(self, day: date) -> range:
+        """Return the periods that the notice covers on one of its days."""
         first = self.first_period if day == self.settlement_date else 1
         last = self.last_period if day == self.last_date else calendar.period_count(day)
         return range(first, last + 1)
@@ -87,6 +89,8 @@ class InabilityClosure(AppendOnly):
 
 
 class InabilityWithdrawal(AppendOnly):
+    """The withdrawal of an inability notice that was still open."""
+
     notice = models.OneToOneField(InabilityNotice, models.PROTECT, related_name="withdrawal")
     reason = models.TextField(blank=True)
     recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")

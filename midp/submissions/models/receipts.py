@@ -15,18 +15,22 @@ from settlement.decimals import PRICE_PLACES, VOLUME_PLACES
 
 
 class Feed(models.TextChoices):
+    """The two ways in which a provider owes the same data, each with its own deadline."""
+
     DAILY = "daily", "Daily report"  # T1.5A.2(b), for settlement runs
     PERIOD = "period", "Period data"  # T1.5A.2(a), for indicative prices
 
 
 class Channel(models.TextChoices):
+    """How data reached the portal."""
+
     WEB = "web", "Web form"
     API = "api", "API"
     IMPORT = "import", "Imported history"
 
 
 class StoredFile(AppendOnly):
-    """Bytes as received. They live in the database so that they commit with what they said."""
+    """A file's bytes as received. They are in the database so as to commit with their values."""
 
     sha256 = models.CharField(primary_key=True, max_length=64)
     content = models.BinaryField()
@@ -71,6 +75,7 @@ class Submission(AppendOnly):
 
     @classmethod
     def visible_to(cls, user: User) -> models.QuerySet["Submission"]:
+        """Return a provider's own receipts, or all of them for any other user."""
         own = {"provider": user.provider_id} if user.provider_id else {}
         return cls.objects.filter(**own)
 
@@ -81,11 +86,12 @@ class Submission(AppendOnly):
 
     @staticmethod
     def judged_at_through(relation: str) -> Coalesce:
-        """`judged_at`, for a query that reaches a receipt through this relation."""
+        """Return `judged_at` as an expression, for a query that reaches a receipt by `relation`."""
         return Coalesce(f"{relation}__arrived_at", f"{relation}__received_at")
 
     @property
     def choices(self) -> Choices:
+        """The choices of columns and clock by which its file was read."""
         return Choices.from_json(self.reading["options"]) if self.reading else Choices()
 
     @property
@@ -94,11 +100,15 @@ class Submission(AppendOnly):
 
 
 class _Stored(models.Manager["DayReport"]):
+    """The versions that belong to a receipt, and can never be changed."""
+
     def get_queryset(self) -> AppendOnlyQuerySet:
         return AppendOnlyQuerySet(self.model).filter(submission__isnull=False)
 
 
 class _Drafts(models.Manager["DayReport"]):
+    """The versions that no receipt has claimed yet, which can be changed and deleted."""
+
     def get_queryset(self) -> models.QuerySet["DayReport"]:
         return super().get_queryset().filter(submission=None)
 
@@ -150,11 +160,12 @@ class DayReport(AppendOnly):
     def between(
         cls, first: date, last: date, feed: Feed, as_of: datetime | None = None
     ) -> models.QuerySet["DayReport"]:
+        """Return a feed's versions from `first` to `last` inclusive, as stored by `as_of`."""
         return cls.known(as_of).filter(feed=feed, settlement_date__range=(first, last))
 
     @classmethod
     def known(cls, as_of: datetime | None) -> models.QuerySet["DayReport"]:
-        """Those that had been stored by an instant, or all."""
+        """Return the versions that had been stored by an instant, or all if it is None."""
         if as_of is None:
             return cls.objects.all()
         known_at = Coalesce("submission__stored_at", "submission__received_at")
@@ -185,7 +196,10 @@ class ReportedValue(AppendOnly):
 
 
 class Repeat(models.Model):
-    """Values that came again and were not stored. They still outrank what came before."""
+    """The arrival of values that already stood, and so were not stored again.
+
+    It stops a report that arrived before them, and is stored after, from replacing them.
+    """
 
     provider = models.ForeignKey(Provider, models.PROTECT, related_name="+", db_index=False)
     feed = models.CharField(max_length=8, choices=Feed)

@@ -1,4 +1,4 @@
-"""What serves the upload page and is no part of the record."""
+"""Held uploads, remembered choices and the price band. Unlike receipts, they can be changed."""
 
 import uuid
 
@@ -59,6 +59,7 @@ class RememberedChoices(models.Model):
 
     @classmethod
     def of(cls, user: User) -> models.QuerySet["RememberedChoices"]:
+        """Return the choices that are remembered for a user's organisation."""
         return cls.objects.filter(provider=user.organisation_id).select_related("saved_by")
 
     @property
@@ -67,7 +68,10 @@ class RememberedChoices(models.Model):
 
 
 class PriceBand(models.Model):
-    """Prices outside it are warned about, and still accepted. There is at most one."""
+    """The usual range of prices. One outside it is accepted, with a warning.
+
+    There is at most one row.
+    """
 
     id = models.PositiveSmallIntegerField(primary_key=True, default=1, editable=False)
     low = ExactDecimalField("lowest usual price (£/MWh)", places=PRICE_PLACES)

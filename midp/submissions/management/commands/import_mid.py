@@ -1,3 +1,5 @@
+"""The `import_mid` command, which loads files of historical Market Index Data."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -72,6 +74,7 @@ class Command(PortalCommand):
             raise CommandError(f"Nothing was loaded from {', '.join(refused)}.")
 
     def _report(self, path: Path, result: ImportResult) -> None:
+        """Print a loaded file's warnings, its counts of rows, and each provider's totals."""
         for finding in folded(result.findings):
             self.stderr.write(f"{path}: {finding}")
         self.stdout.write(
