@@ -1,3 +1,5 @@
+"""The audit app's configuration, which connects its signals at start-up."""
+
 from django.apps import AppConfig
 
 

@@ -1,7 +1,7 @@
 """The change feed: whatever alters an effective value, a run's inputs or a published price.
 
-No writer adds to it. The audit trail passes on each record that it vouches for, and what is
-declared in `REACH` says which days that record bears on.
+Code that writes a record does not add to the feed itself. The audit trail passes on each record
+that it covers, and a function declared for the record's model says which days it affects.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -17,7 +17,7 @@ from settlement import calendar
 
 
 class Span(NamedTuple):
-    """Some days whose answers may have changed."""
+    """A range of days, including the last, whose answers may have changed."""
 
     kind: ChangeKind
     first: date
@@ -27,19 +27,24 @@ class Span(NamedTuple):
     run: int | None = None
 
 
-# By model. Each is given a record that has just been written, and the instant.
+# For each model, a function that returns the days which one of its records affects. It is given
+# the record, just written, and the instant. `oversight/affected_days.py` fills in both of these.
 REACH: dict[type[Model], Callable[[Any, datetime], Iterable[Span]]] = {}
-# What changes with no record at all. Each is given two instants, and names what did between them.
+# Functions that return the days which changed between two instants with no record being written.
 AS_TIME_PASSES: list[Callable[[datetime, datetime], Iterable[Span]]] = []
 
 
 def announce(record: Model, now: datetime) -> None:
-    if reach := REACH.get(type(record)):
-        _add_spans(reach(record, now), now)
+    """Add to the feed the days that a record affects, if its model has declared any."""
+    if days_affected_by := REACH.get(type(record)):
+        _add_spans(days_affected_by(record, now), now)
 
 
 def catch_up(clock: Clock) -> None:
-    """Name the days that the passing of time has changed. Reading the feed does this first."""
+    """Add to the feed the days that the passing of time has changed since the last call.
+
+    Reading the feed does this first.
+    """
     if not _is_behind(clock()):
         return
     with ledger(clock) as now:
@@ -47,13 +52,13 @@ def catch_up(clock: Clock) -> None:
             return
         since = _announced_until() or Change.objects.values_list("at", flat=True).first() or now
         if calendar.period_at(since) < calendar.period_at(now):
-            for passing in AS_TIME_PASSES:
-                _add_spans(passing(since, now), now)
+            for changed_between in AS_TIME_PASSES:
+                _add_spans(changed_between(since, now), now)
         Announced.objects.update_or_create(id=1, defaults={"until": now})
 
 
 def _is_behind(now: datetime) -> bool:
-    """Every deadline falls on a half hour."""
+    """Return whether a new half hour has begun since the last catch-up. Deadlines fall on those."""
     until = _announced_until()
     return until is None or calendar.period_at(until) < calendar.period_at(now)
 
@@ -77,7 +82,10 @@ def add_change(
     feed: str = "",
     run: int | None = None,
 ) -> None:
-    """The ledger is held from here to the commit, so ids rise in the order of commits."""
+    """Add one range of days to the feed.
+
+    The ledger is held from here to the commit, so ids rise in the order of commits.
+    """
     with locked():
         Change.objects.create(
             kind=kind,
@@ -93,6 +101,6 @@ def add_change(
 def runs_of(
     kind: ChangeKind, days: Iterable[date], provider: str = "", feed: str = ""
 ) -> Iterator[Span]:
-    """One span for each unbroken run of days."""
+    """Yield one Span for each unbroken run of these days."""
     for first, last in spans(day.toordinal() for day in days):
         yield Span(kind, date.fromordinal(first), date.fromordinal(last), provider, feed)

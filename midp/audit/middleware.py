@@ -1,4 +1,4 @@
-"""Who is acting, and what they download."""
+"""Tell the audit trail who is acting in a request, and record what they download."""
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
@@ -9,13 +9,15 @@ from midp.audit.models import Event
 
 
 def audit_requests(get_response: Handler) -> Handler:
+    """Make the request's user the default actor of audit entries, and record their downloads."""
+
     def middleware(request: HttpRequest) -> HttpResponseBase:
         reset = trail.current_request.set(request)
         try:
             response = get_response(request)
             # What strangers download is public, and recording it would let them fill the trail.
-            saved = response.get("Content-Disposition", "").startswith("attachment")
-            if saved and request.user.is_authenticated:
+            is_download = response.get("Content-Disposition", "").startswith("attachment")
+            if is_download and request.user.is_authenticated:
                 trail.record(
                     Event.EXPORT,
                     f"Downloaded {request.get_full_path()[:500]}",

@@ -1,4 +1,4 @@
-"""The audit trail (H5). Each entry's hash covers the one before, so none can change unseen."""
+"""The audit trail (H5) and the change feed."""
 
 from django.db import models
 
@@ -6,6 +6,8 @@ from midp.common.models import AppendOnly
 
 
 class Event(models.TextChoices):
+    """The kinds of thing that an audit entry records."""
+
     SUBMISSION = "submission"
     APPROVAL = "approval"
     BALANCING = "balancing", "Balancing data"
@@ -20,6 +22,8 @@ class Event(models.TextChoices):
 
 
 class Entry(AppendOnly):
+    """One entry in the audit trail. Its hash covers the one before, so none can change unseen."""
+
     number = models.PositiveBigIntegerField(primary_key=True)
     recorded_at = models.DateTimeField(db_index=True)
     event = models.CharField(max_length=16, choices=Event)
@@ -27,11 +31,11 @@ class Entry(AppendOnly):
     actor = models.CharField(max_length=150, blank=True)
     provider = models.CharField(max_length=16, blank=True)
     description = models.TextField()
-    # The record concerned, and the hash of what it then held.
+    # The record concerned (an id, or a batch's range of ids), and the hash of what it then held.
     model = models.CharField(max_length=100, blank=True)
     record = models.CharField(max_length=64, blank=True)
     content_sha256 = models.CharField(max_length=64, blank=True)
-    sha256 = models.CharField(max_length=64)
+    sha256 = models.CharField(max_length=64)  # Of this entry's fields and the previous hash.
 
     class Meta:
         ordering = ["-number"]
@@ -43,6 +47,8 @@ class Entry(AppendOnly):
 
 
 class ChangeKind(models.TextChoices):
+    """Why a day's answers may have changed."""
+
     MARKET_INDEX = "market_index", "Values arrived, or their deadline passed without them"
     STATEMENT = "statement", "A statement was approved"
     HOLIDAY = "holiday", "A holiday changed a day's type and the deadlines before it"
@@ -54,7 +60,10 @@ class ChangeKind(models.TextChoices):
 
 
 class Change(AppendOnly):
-    """Says only which days to fetch again. The records themselves are vouched for elsewhere."""
+    """One item of the change feed: a range of days that a client should fetch again.
+
+    It holds no values. The audit trail covers the records themselves.
+    """
 
     kind = models.CharField(max_length=16, choices=ChangeKind)
     at = models.DateTimeField()
@@ -72,7 +81,7 @@ class Change(AppendOnly):
 
 
 class Announced(models.Model):
-    """How far the feed has followed the clock. There is one row."""
+    """The instant up to which the feed has the changes that time alone brings. There is one row."""
 
     until = models.DateTimeField()
 

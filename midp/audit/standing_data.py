@@ -1,6 +1,7 @@
-"""Standing data that staff edit. It has many ways in, so each change is caught as it saves."""
+"""Add changes to standing data, which staff edit, to the audit trail.
 
-from typing import Any
+It has many ways in, so signals catch each change as it is saved.
+"""
 
 from django.db.models import Model
 from django.db.models.signals import post_delete, post_save, pre_delete, pre_save
@@ -11,7 +12,10 @@ from midp.audit.models import Event
 
 
 def audited_on_save(model: type[Model], fields: str) -> None:
-    """Vouch for these fields after every change. As with `audited`, never alter them."""
+    """Add an audit entry with a hash of these fields whenever a record is saved or deleted.
+
+    As with `trail.audited`, never alter the fields of a declaration.
+    """
     trail.audited(model, fields)
     pre_save.connect(check_for_tampering, model)
     pre_delete.connect(check_for_tampering, model)
@@ -20,18 +24,22 @@ def audited_on_save(model: type[Model], fields: str) -> None:
 
 
 def check_for_tampering(
-    instance: Model, raw: bool = False, update_fields: Any = None, **_: Any
+    instance: Model, raw: bool = False, update_fields: frozenset[str] | None = None, **_: object
 ) -> None:
+    """Before a save or deletion, record whether the row was altered outside the audit trail.
+
+    New records, fixtures and the time of a sign-in are passed over.
+    """
     if instance.pk and not raw and update_fields != {"last_login"}:
         trail.note_tampering(instance, timezone.now())
 
 
-def _saved(instance: Model, created: bool, raw: bool, **_: Any) -> None:
+def _saved(instance: Model, created: bool, raw: bool, **_: object) -> None:
     if not raw:
         _record(instance, "added" if created else "changed")
 
 
-def _deleted(instance: Model, **_: Any) -> None:
+def _deleted(instance: Model, **_: object) -> None:
     _record(instance, "deleted")
 
 

@@ -1,4 +1,4 @@
-"""Adding to the audit trail, in the transaction of the thing recorded."""
+"""Add to the audit trail, in the transaction of the thing recorded, and work out its hashes."""
 
 import hashlib
 import json
@@ -11,6 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Model
+from django.http import HttpRequest
 
 from midp.audit import change_feed
 from midp.audit.models import Entry, Event
@@ -18,24 +19,35 @@ from midp.common.ledger import locked
 from settlement.decimals import plain
 
 # The request being served, if there is one. Its user is the actor when no other is named.
-current_request: ContextVar[Any] = ContextVar("serving", default=None)
+current_request: ContextVar[HttpRequest | None] = ContextVar("serving", default=None)
 
-CONTENTS: dict[type[Model], Callable[[Any], Any]] = {}
+# For each audited model, a function that returns what is hashed of one of its records.
+CONTENTS: dict[type[Model], Callable[[Any], object]] = {}
+# For each batched model, the fields that are hashed.
 BATCHES: dict[type[Model], list[str]] = {}
-REMOVED = ""  # The content hash of a record that was deleted in the open.
+REMOVED = ""  # The content hash of a record whose deletion the entry records.
 
 
-def audited(model: type[Model], fields: str, more: Callable[[Any], Any] = lambda _: None) -> None:
-    """Say what an entry vouches for. Stored hashes depend on it, so never alter a declaration."""
+def audited(
+    model: type[Model], fields: str, more: Callable[[Any], object] = lambda _: None
+) -> None:
+    """Declare what is hashed when an audit entry is about a record of this model.
 
-    def content(record: Model) -> Any:
+    `fields` is names separated by spaces, and `more` returns anything else, such as related rows.
+    Stored hashes depend on both, so never alter a declaration.
+    """
+
+    def content(record: Model) -> object:
         return [[getattr(record, name) for name in fields.split()], more(record)]
 
     CONTENTS[model] = content
 
 
 def batched(model: type[Model], fields: str) -> None:
-    """The same for rows that come by the thousand, where one entry vouches for a range of ids."""
+    """Declare what is hashed of a model whose rows come by the thousand.
+
+    One entry covers a range of ids: see `add_batch`. Never alter a declaration.
+    """
     BATCHES[model] = ["id", *fields.split()]
 
 
@@ -49,6 +61,12 @@ def record(
     about: Model | None = None,
     removed: bool = False,
 ) -> None:
+    """Add an entry to the audit trail.
+
+    `by` defaults to the user of the current request. `about` is a saved record of an `audited`
+    model: the entry keeps its hash, and the change feed gets the days that it affects. Pass
+    `removed` if that record has just been deleted.
+    """
     entry = _entry(event, description, now, by, provider)
     with locked():
         if about is not None:
@@ -69,11 +87,15 @@ def add_batch(event: Event, description: str, rows: Sequence[Model], *, now: dat
     entry.model, entry.record = model._meta.label_lower, f"{min(ids)}-{max(ids)}"
     entry.content_sha256 = batch_hash(model, min(ids), max(ids))
     _append(entry)
-    change_feed.announce(rows[0], now)  # A batch that bears on a published answer is of one day.
+    change_feed.announce(rows[0], now)  # A batch that affects the feed covers only one day.
 
 
 def note_tampering(record: Model, now: datetime) -> None:
-    """Call before a record changes, or its next entry would vouch for whatever it was made."""
+    """Add an entry if a record's stored row does not match its last entry, or has none.
+
+    Call this before changing the record. Otherwise its next entry would hash the altered row, and
+    hide the alteration.
+    """
     with locked():
         model, key = type(record), str(record.pk)
         last = Entry.objects.filter(model=model._meta.label_lower, record=key).first()
@@ -85,13 +107,14 @@ def note_tampering(record: Model, now: datetime) -> None:
 
 
 def _as_stored(record: Model) -> Model:
-    """As the database holds it, which is how it will be read when it is verified."""
+    """Read a record back from the database, which is how it will be read when it is verified."""
     return type(record)._base_manager.get(pk=record.pk)
 
 
 def _entry(
     event: Event, description: str, now: datetime, by: object, provider: str | None
 ) -> Entry:
+    """Return an unsaved entry, which has no number or hash yet."""
     user = getattr(current_request.get(), "user", None)
     return Entry(
         recorded_at=now,
@@ -103,6 +126,7 @@ def _entry(
 
 
 def _append(entry: Entry) -> None:
+    """Save an entry with the next number and a hash chained to the last. Call under the ledger."""
     number, previous = head()
     entry.number = number + 1
     entry.sha256 = entry_hash(entry, previous)
@@ -110,20 +134,23 @@ def _append(entry: Entry) -> None:
 
 
 def head() -> tuple[int, str]:
-    """The last entry's number and hash."""
+    """Return the last entry's number and hash, or 0 and "" if the trail is empty."""
     return Entry.objects.order_by("number").values_list("number", "sha256").last() or (0, "")
 
 
 def content_hash(stored: Model) -> str:
+    """Return the hash of what `audited` declared for this record."""
     return digest(CONTENTS[type(stored)](stored))
 
 
 def batch_hash(model: type[Model], first: int, last: int) -> str:
+    """Return the hash of a `batched` model's rows with ids from `first` to `last` inclusive."""
     rows = model._base_manager.filter(pk__range=(first, last)).order_by("pk")
     return digest(list(rows.values_list(*BATCHES[model])))
 
 
 def entry_hash(entry: Entry, previous: str) -> str:
+    """Return the hash of an entry's fields together with the previous entry's hash."""
     names = "number recorded_at event actor provider description model record content_sha256"
     return digest([previous, *(getattr(entry, name) for name in names.split())])
 
@@ -135,7 +162,8 @@ class ReadyJson:
     text: str
 
 
-def digest(content: Any) -> str:
+def digest(content: object) -> str:
+    """Return the SHA-256 of content as canonical JSON. Stored hashes depend on that exact form."""
     ready: dict[str, str] = {}
 
     def stand_in_for(value: object) -> str:
@@ -152,6 +180,7 @@ def digest(content: Any) -> str:
 
 
 def _canonical(value: object) -> str:
+    """Return the one text by which a Decimal, date or time is hashed. Instants are put in UTC."""
     if isinstance(value, Decimal):
         return plain(value)
     if isinstance(value, datetime):
