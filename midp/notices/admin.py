@@ -1,5 +1,6 @@
+"""Admin pages for addresses and webhooks, and for reading notices and resending deliveries."""
+
 from datetime import timedelta
-from typing import Any
 from urllib.parse import urlsplit
 
 from django import forms
@@ -69,18 +70,22 @@ class WebhookAdmin(admin.ModelAdmin):
     list_filter = ["organisation", "active"]
     actions = ["rotate_secret", "end_old_secret", "replace_secret"]
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Webhook | None = None) -> list[str]:
         return ["organisation", "secret", "overlap"] if obj else []
 
     @admin.display(description="Old secret")
     def overlap(self, webhook: Webhook) -> str:
+        """Say until when the old secret also signs calls."""
         if webhook.old_secret_ends_at and webhook.old_secret_signs(timezone.now()):
             return f"Also signs until {local_text(webhook.old_secret_ends_at)}"
         return "None in use"
 
     @admin.action(description=f"Rotate secrets: the old ones also sign for {_OVERLAP_HOURS} hours")
     def rotate_secret(self, request: HttpRequest, webhooks: QuerySet[Webhook]) -> None:
-        """Skip one that is still in an overlap, as its receiver may hold only the old secret."""
+        """Give each webhook a new secret, while its old one also signs for a time.
+
+        One that is still in an overlap is skipped, as its receiver may hold only the old secret.
+        """
         count = 0
         with ledger(timezone.now) as now:
             for webhook in webhooks.all():
@@ -138,11 +143,14 @@ class DeliveryAdmin(ReadOnlyAdmin):
     search_fields = ["address", "message_id"]
     actions = ["resend"]
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        if request.method == "GET" and (
-            count := Delivery.objects.filter(status=DeliveryStatus.EXHAUSTED).count()
-        ):
-            self.message_user(request, f"Exhausted deliveries: {count}.", messages.WARNING)
+    def changelist_view(
+        self, request: HttpRequest, extra_context: dict[str, object] | None = None
+    ) -> HttpResponse:
+        """Show the list, with a warning if any delivery is exhausted."""
+        if request.method == "GET":
+            count = Delivery.objects.filter(status=DeliveryStatus.EXHAUSTED).count()
+            if count:
+                self.message_user(request, f"Exhausted deliveries: {count}.", messages.WARNING)
         return super().changelist_view(request, extra_context)
 
     @admin.action(description="Resend the selected exhausted deliveries")

@@ -1,4 +1,4 @@
-from typing import Any
+"""The API route that lists an organisation's notices."""
 
 from django.db.models import QuerySet
 from rest_framework import generics, serializers
@@ -20,8 +20,8 @@ class NoticeSerializer(serializers.Serializer[Notice]):
     url = serializers.CharField(allow_null=True)
     created_at = serializers.DateTimeField()
 
-    def to_representation(self, notice: Notice) -> Any:
-        return notice.as_json()
+    def to_representation(self, notice: Notice) -> dict[str, object]:
+        return dict(notice.as_json())
 
 
 class Notices(generics.ListAPIView[Notice]):

@@ -1,7 +1,16 @@
+"""The kinds of notice. To add one, add a member here and follow the steps in `outbox.py`."""
+
 from django.db import models
 
 
 class NoticeKind(models.TextChoices):
+    """What a notice is about.
+
+    The value is stored, and is what the API and webhooks send, so never change or remove one. The
+    label is the notice's title in the inbox and in the subject of its email. A new member needs no
+    migration.
+    """
+
     BELOW_THRESHOLD = "below_threshold", "Volume below the threshold"
     ZEROING_RETRACTED = "zeroing_retracted", "Not below the threshold after all"
     DAILY_REPORT_DUE = "daily_report_due", "Daily report due"

@@ -1,3 +1,5 @@
+"""Notices, the addresses and webhooks that they go to, and each delivery."""
+
 import base64
 import secrets
 import uuid
@@ -29,16 +31,16 @@ class NoticeJson(TypedDict):
 
 
 class Notice(AppendOnly):
-    """One event, told to one recipient. With no recipient, it is to the Parties' list."""
+    """A notice of one event to one organisation, or with no recipient to the Parties' list."""
 
     recipient = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="notices")
     kind = models.CharField(max_length=32)
-    key = models.CharField(max_length=200)
+    key = models.CharField(max_length=200)  # Names the event, among those of its kind.
     provider = models.ForeignKey(Provider, models.PROTECT, null=True, related_name="+")
     settlement_date = models.DateField(null=True)
     feed = models.CharField(max_length=8, blank=True)
     message = models.TextField()
-    link = models.CharField(max_length=200, blank=True)
+    link = models.CharField(max_length=200, blank=True)  # A path in the portal.
     created_at = models.DateTimeField()
 
     class Meta:
@@ -60,7 +62,7 @@ class Notice(AppendOnly):
         return NoticeKind(self.kind).label
 
     def as_json(self) -> NoticeJson:
-        """For the API and for webhooks."""
+        """Return the notice as the API and webhooks give it."""
         return {
             "id": self.pk,
             "kind": self.kind,
@@ -106,13 +108,16 @@ class ExtraAddress(models.Model):
 
 
 def new_secret() -> str:
+    """Return a random signing secret in the Standard Webhooks format."""
     return "whsec_" + base64.b64encode(secrets.token_bytes(32)).decode()
 
 
 class Webhook(models.Model):
+    """A URL to which an organisation's notices are posted, with the secret that signs them."""
+
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     url = models.CharField("URL", max_length=500, validators=[URLValidator(["http", "https"])])
-    kinds = models.JSONField(default=list, blank=True)
+    kinds = models.JSONField(default=list, blank=True)  # Empty for every kind.
     secret = models.CharField(max_length=64, default=new_secret, editable=False)
     old_secret = models.CharField(max_length=64, blank=True, editable=False)
     old_secret_ends_at = models.DateTimeField(null=True, editable=False)
@@ -132,6 +137,7 @@ class Webhook(models.Model):
         return not self.kinds or kind in self.kinds
 
     def old_secret_signs(self, now: datetime) -> bool:
+        """Return whether the secret from before the last rotation is still in use."""
         return self.old_secret_ends_at is not None and now < self.old_secret_ends_at
 
     def signing_secrets(self, now: datetime) -> list[str]:
@@ -144,6 +150,7 @@ class Webhook(models.Model):
         self._save_secrets()
 
     def end_old_secret(self) -> None:
+        """Stop signing with the secret from before the last rotation."""
         self.old_secret, self.old_secret_ends_at = "", None
         self._save_secrets()
 
@@ -159,7 +166,7 @@ class Webhook(models.Model):
 class DeliveryStatus(models.TextChoices):
     PENDING = "pending"
     DELIVERED = "delivered"
-    EXHAUSTED = "exhausted"
+    EXHAUSTED = "exhausted"  # Given up, until staff resend it.
 
 
 class Delivery(models.Model):
@@ -175,7 +182,7 @@ class Delivery(models.Model):
     status = models.CharField(max_length=16, choices=DeliveryStatus, default=DeliveryStatus.PENDING)
     attempts = models.PositiveSmallIntegerField(default=0)
     created_at = models.DateTimeField()
-    # While an attempt is under way, this is the end of its lease.
+    # When to try next. While an attempt is under way, this is the end of its lease.
     due_at = models.DateTimeField()
     delivered_at = models.DateTimeField(null=True)
     last_error = models.TextField(blank=True)
@@ -208,13 +215,14 @@ class Delivery(models.Model):
 
     @classmethod
     def due(cls, now: datetime) -> models.QuerySet["Delivery"]:
+        """Return the deliveries to attempt now, less those of webhooks that are off or paused."""
         pending = cls.objects.filter(status=DeliveryStatus.PENDING, due_at__lte=now)
         held = Webhook.objects.filter(Q(active=False) | Q(paused_until__gt=now))
         return pending.exclude(webhook__in=held)
 
 
 class Courier(models.Model):
-    """One row, leased by the worker process that is delivering, so that the rest stay free."""
+    """The lease on sending deliveries. One worker process holds it, so that the rest stay free."""
 
     leased_until = models.DateTimeField()
 

@@ -1,4 +1,24 @@
-"""Writing a notice and its deliveries, in the transaction of their cause."""
+"""Write a notice and its deliveries in the transaction of their cause. A worker sends them later.
+
+To add a notice:
+
+1. Add a member to `NoticeKind` in `kinds.py`.
+2. In the function that records the event, inside its `with ledger(clock) as now:`, call `notify`.
+   Do not call it from a view, which is only one of the ways in. For example:
+
+       notify(
+           NoticeKind.INABILITY,
+           BSCCO_AND_AGENTS,
+           f"{notice.provider_id} cannot submit on time.",
+           key=str(notice.pk),
+           now=now,
+           provider=notice.provider_id,
+       )
+
+3. List the kind and its recipients in `docs/settlement/notices.md`.
+
+The inbox, the API, email and webhooks need no change.
+"""
 
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -8,7 +28,7 @@ from midp.common.queue import enqueue
 from midp.notices.kinds import NoticeKind
 from midp.notices.models import Delivery, ExtraAddress, Notice, PartyAddress, Webhook
 
-PARTIES = None
+PARTIES = None  # As a recipient: the Parties' distribution list, which is no organisation.
 BSCCO_AND_AGENTS = (Role.BSCCO, Role.SAA, Role.BMRA)
 
 
@@ -24,9 +44,14 @@ def notify(
     feed: str = "",
     link: str = "",
 ) -> None:
-    """Tell each organisation, named by id, once for each kind and key. The caller holds the ledger.
+    """Write a notice to each recipient, with a delivery for each of its addresses and webhooks.
 
-    `link` is a path in the portal.
+    `to` holds organisation ids (a `Role`, or a provider's id) or `PARTIES`. `key` names the event,
+    for example by the id of its record. A recipient that already has a notice of this kind and key
+    is skipped, so the call is safe to repeat.
+
+    `provider`, `settlement_date` and `feed` say what it is about, for filtering. `link` is a path
+    in the portal. The caller holds the ledger.
     """
     already_notified = set(
         Notice.objects.filter(kind=kind, key=key).values_list("recipient", flat=True)
@@ -54,19 +79,21 @@ def notify(
 
 
 def send_mail_to(address: str, subject: str, body: str, *, key: str, now: datetime) -> None:
-    """Mail one person, once for each key, or no one if the address is blank.
+    """Put an email to one person in the outbox, once for each key. A blank address gets none.
 
-    The caller holds the ledger.
+    It makes no notice, so it is in no inbox. The caller holds the ledger.
     """
     if address and not Delivery.objects.filter(notice=None, key=key, address=address).exists():
         _store_deliveries([Delivery(address=address, key=key, subject=subject, body=body)], now)
 
 
 def queue_delivery_task() -> None:
+    """Queue the task that sends due deliveries, once the transaction has committed."""
     enqueue("midp.notices.tasks.sweep_deliveries")
 
 
 def _addresses(recipient: str | None) -> Iterable[str]:
+    """Return a recipient's email addresses, each once whatever its case."""
     if recipient is None:
         listed = list(PartyAddress.objects.values_list("address", flat=True))
     else:
@@ -77,9 +104,10 @@ def _addresses(recipient: str | None) -> Iterable[str]:
 
 
 def _store_deliveries(deliveries: list[Delivery], now: datetime) -> None:
+    """Save deliveries as due now, and see that a task is queued to send them."""
     if not deliveries:
         return
-    # Whoever wrote the first of a backlog has called already, so a catch-up queues one task.
+    # Whoever wrote the first of a backlog has queued the task, so a catch-up queues only one.
     if not Delivery.due(now).exists():
         queue_delivery_task()
     for delivery in deliveries:

@@ -1,3 +1,5 @@
+"""The inbox page."""
+
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -12,6 +14,7 @@ from midp.notices.requests import InboxFilter
 @needs(Right.USE)
 @costs(Cost.ORDINARY)
 def inbox(request: HttpRequest) -> HttpResponse:
+    """Show the notices to the user's organisation, newest first."""
     own = Notice.objects.filter(recipient=caller(request).organisation_id)
     chosen = InboxFilter(request.GET, own)
     page = Paginator(chosen.qs, 50).get_page(request.GET.get("page"))

@@ -10,6 +10,8 @@ from midp.notices.models import Notice
 
 
 class InboxFilter(django_filters.FilterSet):
+    """The filters of the inbox page."""
+
     kind = django_filters.ChoiceFilter(choices=NoticeKind.choices, empty_label="Any")
     provider = django_filters.CharFilter("provider_id", label="Provider")
     settlement_date = django_filters.DateFilter(
@@ -18,6 +20,8 @@ class InboxFilter(django_filters.FilterSet):
 
 
 class PollingFilter(DayRangeFilter, InboxFilter):
+    """The API's filters: the page's, with a range of days, a feed and a cursor."""
+
     feed = django_filters.CharFilter(label="daily or period")
     after = IdFilter(method="following", label="Only notices after this id, oldest first")
 

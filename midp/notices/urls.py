@@ -1,3 +1,5 @@
+"""Routes of the inbox page and of the API's list of notices."""
+
 from django.urls import path
 
 from midp.notices import api

@@ -1,0 +1,1 @@
+"""Send what is in the outbox, by email and webhook. Start at `deliver`."""

@@ -1,4 +1,4 @@
-"""Emptying the outbox: at least once, with the same id each time."""
+"""Send the outbox's deliveries: each at least once, and with the same id every time."""
 
 import logging
 import random
@@ -20,6 +20,7 @@ from midp.notices.outbox import notify, queue_delivery_task
 
 logger = logging.getLogger(__name__)
 
+# The wait after each failed attempt. After one more failure the delivery is exhausted.
 BACK_OFF = [timedelta(minutes=n) for n in (0.25, 1, 5, 30, 120, 300, 600, 840)]
 JITTER = 0.2  # The largest share of a wait that is added to it.
 # It must outlast a turn, a call that times out at its end, and a wait for the ledger.
@@ -30,9 +31,10 @@ REST = timedelta(seconds=30)
 
 
 def deliver_due(clock: Clock) -> None:
-    """Give each channel a turn, unless another process is doing so already.
+    """Send due deliveries, a turn for mail and for each webhook, unless another process is.
 
-    However many receivers hang, they hold one worker process, and deadlines keep the others.
+    However many receivers hang, they hold only one worker process, which leaves the others free for
+    deadlines.
     """
     now = clock()
     channels = set(Delivery.due(now).order_by().values_list("webhook", flat=True).distinct())
@@ -48,13 +50,16 @@ def deliver_due(clock: Clock) -> None:
             _deliver_for_one_turn(channel, clock)
     finally:
         lease.release()
-    # Asked after letting go, as calls that came meanwhile were turned away.
+    # Checked after releasing the lease, since tasks that started while it was held did nothing.
     if Delivery.due(clock()).exists():
         queue_delivery_task()
 
 
 def resend(deliveries: QuerySet[Delivery], *, clock: Clock) -> int:
-    """Start the exhausted ones afresh, under the ids they had, and say how many there were."""
+    """Make the exhausted ones among these deliveries due again, and return how many there were.
+
+    They keep their message ids.
+    """
     with ledger(clock) as now:
         queue_delivery_task()
         exhausted = deliveries.filter(status=DeliveryStatus.EXHAUSTED)
@@ -62,6 +67,10 @@ def resend(deliveries: QuerySet[Delivery], *, clock: Clock) -> int:
 
 
 def _deliver_for_one_turn(channel: int | None, clock: Clock) -> None:
+    """Send one channel's due deliveries, oldest first, until none is left or its turn ends.
+
+    `channel` is a webhook's id, or None for mail.
+    """
     ends_at = clock() + TURN
     while (now := clock()) < ends_at:
         delivery = Delivery.due(now).filter(webhook=channel).order_by("id").first()
@@ -71,7 +80,10 @@ def _deliver_for_one_turn(channel: int | None, clock: Clock) -> None:
 
 
 def attempt(delivery: Delivery, clock: Clock) -> None:
-    """Claim, send, and only then mark. If the process dies, the lease runs out and it is due."""
+    """Try to send one delivery and record the result, unless another process has claimed it.
+
+    It is marked only after sending. If the process dies, its lease runs out and it is due again.
+    """
     now = clock()
     untried = Delivery.due(now).filter(attempts=delivery.attempts)
     lease = take_lease(untried, delivery.pk, "due_at", LEASE, now, attempts=delivery.attempts + 1)
@@ -96,6 +108,10 @@ def attempt(delivery: Delivery, clock: Clock) -> None:
 def _record_failure(
     delivery: Delivery, lease: RowLease[Delivery], error: Exception, clock: Clock
 ) -> None:
+    """Schedule a failed delivery's next attempt, or give it up and notify BSCCo.
+
+    Depending on the error, its whole channel is also delayed, paused or turned off.
+    """
     reason = str(error)[:500]
     ours = lease.if_held().filter(status=DeliveryStatus.PENDING)
     with ledger(clock) as now:
@@ -106,7 +122,8 @@ def _record_failure(
         if isinstance(error, Gone) and webhook.update(active=False):
             trail.record(Event.ADMINISTRATION, f"{delivery.destination}: {reason}", now=now)
         if isinstance(error, Throttled):
-            webhook.update(paused_until=now + (pause := error.pause))
+            pause = error.pause
+            webhook.update(paused_until=now + pause)
         if delivery.attempts <= len(BACK_OFF) and not isinstance(error, Rejected):
             ours.update(due_at=now + max(pause, _back_off(delivery.attempts)), last_error=reason)
         elif ours.update(status=DeliveryStatus.EXHAUSTED, last_error=reason):
@@ -114,13 +131,14 @@ def _record_failure(
 
 
 def _back_off(attempts: int) -> timedelta:
-    """The wait after so many failures, lengthened at random so that retries do not all coincide."""
+    """Return the wait after so many failures, lengthened at random to spread retries out."""
     return BACK_OFF[attempts - 1] * (1 + random.uniform(0, JITTER))
 
 
 def _notify_of_failure(delivery: Delivery, reason: str, now: datetime) -> None:
+    """Notify BSCCo that a delivery was given up, at most once a day for each channel."""
     if delivery.notice and delivery.notice.kind == NoticeKind.DELIVERY_FAILED:
-        return  # Or each failure to tell would be one more thing to tell.
+        return  # Otherwise each such notice that failed would raise another.
     notify(
         NoticeKind.DELIVERY_FAILED,
         [Role.BSCCO],

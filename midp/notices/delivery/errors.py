@@ -1,3 +1,5 @@
+"""The ways in which a delivery fails. The class decides whether and when it is tried again."""
+
 from datetime import timedelta
 
 

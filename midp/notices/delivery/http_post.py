@@ -22,11 +22,17 @@ from midp.notices.delivery.errors import Rejected, Unreachable
 
 
 def post(url: str, body: bytes, headers: dict[str, str]) -> int:
-    return call(url, body, headers)[0]
+    """POST a body as `call` does, and return only the status."""
+    status, _ = call(url, body, headers)
+    return status
 
 
 def call(url: str, body: bytes, headers: dict[str, str]) -> tuple[int, str]:
-    """The answer's status and Retry-After. One time-out covers look-up, TLS and all the rest."""
+    """POST a body to a URL, and return the response's status and its Retry-After header.
+
+    One time-out covers the look-up, TLS and all the rest. Raises Unreachable if no response comes
+    or the address is not allowed, and Rejected if the URL has a user name.
+    """
     parts = urlsplit(url)
     if parts.username is not None:
         raise Rejected("The address has a user and password, which are never sent. Remove them.")
@@ -42,11 +48,11 @@ def call(url: str, body: bytes, headers: dict[str, str]) -> tuple[int, str]:
             closing(HTTPConnection(host, port)) as connection,
         ):
             connection.default_port = default_port  # Left out of the Host header.
-            connection.sock = (
-                ssl.create_default_context().wrap_socket(sock, server_hostname=host)
-                if secure
-                else sock
-            )
+            if secure:
+                context = ssl.create_default_context()
+                connection.sock = context.wrap_socket(sock, server_hostname=host)
+            else:
+                connection.sock = sock
             connection.request("POST", target, body, headers)
             with connection.getresponse() as response:
                 _time_left(deadline)  # Headers that were cut off look complete.
@@ -58,6 +64,10 @@ def call(url: str, body: bytes, headers: dict[str, str]) -> tuple[int, str]:
 
 
 def _is_allowed(text: str) -> bool:
+    """Return whether an IP address may be called: a public one, or one in WEBHOOK_NETWORKS.
+
+    The demonstration may call only loopback addresses.
+    """
     address = ip_address(text)
     if isinstance(address, IPv6Address):
         address = address.ipv4_mapped or address
@@ -71,10 +81,12 @@ def _is_allowed(text: str) -> bool:
 
 
 def _checked_addresses(host: str, port: int, deadline: float) -> list[str]:
+    """Look up a host's IP addresses, and raise Unreachable if any of them is not allowed."""
     pool = ThreadPoolExecutor(1)  # getaddrinfo takes no time-out.
     lookup = pool.submit(socket.getaddrinfo, host, port, type=socket.SOCK_STREAM)
     pool.shutdown(wait=False)
-    addresses = [str(found[4][0]) for found in lookup.result(_time_left(deadline))]
+    found = lookup.result(_time_left(deadline))
+    addresses = [str(socket_address[0]) for *_, socket_address in found]
     for address in addresses:
         if not _is_allowed(address):
             raise Unreachable(
@@ -86,6 +98,7 @@ def _checked_addresses(host: str, port: int, deadline: float) -> list[str]:
 
 
 def _connect(addresses: list[str], port: int, deadline: float) -> socket.socket:
+    """Connect to the first address that answers. Each but the last gets half the time left."""
     for address in addresses[:-1]:
         with suppress(OSError):
             return socket.create_connection((address, port), _time_left(deadline) / 2)
@@ -94,7 +107,10 @@ def _connect(addresses: list[str], port: int, deadline: float) -> socket.socket:
 
 @contextmanager
 def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
-    """A socket's own time-out starts again with each byte, so a trickle would outlast it."""
+    """Shut the socket down at the deadline, if the block has not ended by then.
+
+    A socket's own time-out starts again with each byte, so a slow response could outlast it.
+    """
     sock.settimeout(_time_left(deadline))
     with sock.dup() as handle:  # TLS takes the original over.
 
@@ -112,6 +128,7 @@ def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
 
 
 def _time_left(deadline: float) -> float:
+    """Return the seconds until the deadline, or raise TimeoutError if it has passed."""
     if (left := deadline - time.monotonic()) <= 0:
         raise TimeoutError
     return left

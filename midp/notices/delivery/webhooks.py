@@ -1,4 +1,4 @@
-"""Sending one delivery as a signed Standard Webhooks call."""
+"""Send one delivery as a signed Standard Webhooks call."""
 
 import json
 import re
@@ -17,6 +17,7 @@ USUAL_PAUSE, LONGEST_PAUSE = timedelta(minutes=1), timedelta(days=1)
 
 
 def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> None:
+    """Post a signed notice to a webhook, and raise a kind of Undelivered unless it answers 2xx."""
     body = json.dumps(
         {
             "type": notice.kind,
@@ -48,6 +49,7 @@ def send(webhook: Webhook, notice: Notice, message_id: str, now: datetime) -> No
 
 
 def _pause(retry_after: str, now: datetime) -> timedelta:
+    """Return the wait that a Retry-After header (seconds or a date) asks for, up to a limit."""
     if re.fullmatch("[0-9]{1,9}", retry_after.strip()):
         asked = timedelta(seconds=int(retry_after))
     elif stamp := parse_http_date_safe(retry_after.strip()):
