@@ -27,18 +27,30 @@ def test_a_stranger_sees_none(client):
     assert client.get("/notices/").status_code == 302
 
 
-def test_filters_narrow_the_list_and_after_reads_forwards():
+@pytest.fixture
+def auditor():
+    """The auditor's API client, with three notices in its inbox."""
     tell("auditor", key="a", message="a", provider="APXMIDP", settlement_date=DAY)
     tell("auditor", key="b", message="b", provider="N2EXMIDP")
     tell("auditor", key="c", message="c", kind=NoticeKind.RESUBMISSION)
-    client = api("auditor")
-    assert messages(client) == ["c", "b", "a"]
-    assert messages(client, kind="resubmission") == ["c"]
-    assert messages(client, provider="N2EXMIDP") == ["b"]
-    (first,) = client.get(ROUTE, {"settlement_date": DAY}).json()["results"]
+    return api("auditor")
+
+
+def test_the_newest_notice_comes_first(auditor):
+    assert messages(auditor) == ["c", "b", "a"]
+
+
+def test_filters_narrow_the_list(auditor):
+    assert messages(auditor, kind="resubmission") == ["c"]
+    assert messages(auditor, provider="N2EXMIDP") == ["b"]
+    (first,) = auditor.get(ROUTE, {"settlement_date": DAY}).json()["results"]
     assert (first["provider"], first["created_at"]) == ("APXMIDP", "2024-05-08T09:00:00Z")
-    assert messages(client, after=first["id"]) == ["b", "c"]
-    assert messages(client, after=10**30) == []
+
+
+def test_after_reads_forwards_from_an_id(auditor):
+    (first,) = auditor.get(ROUTE, {"settlement_date": DAY}).json()["results"]
+    assert messages(auditor, after=first["id"]) == ["b", "c"]
+    assert messages(auditor, after=10**30) == []
 
 
 @pytest.mark.parametrize("name", ["kind", "settlement_date", "after"])

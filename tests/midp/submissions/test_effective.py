@@ -27,9 +27,12 @@ def status(period):
     return only.effective.status
 
 
-def test_each_feed_has_its_own_deadline_and_clause():
+def test_each_feed_has_its_own_deadline():
     assert deadline(Feed.DAILY, DAY, 2, Terms.load()) == DEADLINE
     assert deadline(Feed.PERIOD, DAY, 2, Terms.load()) == at("2024-05-07T00:00Z")
+
+
+def test_each_feeds_deadline_has_its_own_clause():
     assert DEADLINE_CLAUSES == {"period": "T1.5A.2(a)", "daily": "T1.5A.2(b)"}
 
 

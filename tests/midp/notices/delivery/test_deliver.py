@@ -127,8 +127,11 @@ def test_deliveries_that_fail_together_are_tried_again_apart(webhook, receiver, 
         assert least <= min(waits) < max(waits) <= least * 1.2
 
 
-def test_a_call_has_15_seconds_and_its_lease_outlasts_it(settings):
+def test_a_call_has_15_seconds(settings):
     assert settings.WEBHOOK_TIMEOUT == 15
+
+
+def test_the_lease_outlasts_a_turn_a_call_and_a_wait_for_the_ledger(settings):
     ledger_wait = int(ledger.LONGEST_WAIT.removesuffix("s"))
     longest_turn = TURN + timedelta(seconds=settings.WEBHOOK_TIMEOUT + ledger_wait)
     assert longest_turn < LEASE

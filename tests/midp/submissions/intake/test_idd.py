@@ -39,6 +39,10 @@ def post(client, content, url="/api/v1/submissions/"):
 def test_the_checksum_is_that_of_a_real_file(shared):
     (real,) = (shared / "data/idd").iterdir()
     assert idd.checksum(real.read_text().splitlines()[:-1]) == 1953510472
+
+
+def test_a_real_file_of_another_flow_is_refused_by_its_header(shared):
+    (real,) = (shared / "data/idd").iterdir()
     assert codes(read_report(real.read_bytes()).findings) == ["idd_bad_header"]
 
 
@@ -191,9 +195,13 @@ def test_an_export_reads_back_as_the_effective_values(starter):
     assert values == [(0, 0), *[(Decimal(50), Decimal(500))] * 46, (0, 0)]
 
 
-def test_the_export_page_gives_a_long_day_and_a_rival_gets_nothing(starter):
+def test_the_export_page_gives_all_50_periods_of_a_long_day(starter):
     query = {"date": "2023-10-29", "provider": "APXMIDP", "sequence": 1}
     assert len(read_report(signed_in("saa").get("/idd-export/", query).getvalue()).rows) == 50
+
+
+def test_a_provider_cannot_export_a_rivals_day(starter):
+    query = {"date": "2023-10-29", "provider": "APXMIDP", "sequence": 1}
     assert signed_in("midp", "N2EXMIDP").get("/idd-export/", query).status_code == 400
     assert api("midp", "N2EXMIDP").get("/api/v1/idd-export/2023-10-29/APXMIDP/").status_code == 403
 

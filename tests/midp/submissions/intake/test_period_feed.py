@@ -49,8 +49,11 @@ def test_bad_period_data_is_refused_with_findings(fault):
     assert not Submission.objects.exists()
 
 
-def test_only_providers_send_period_data_and_only_known_feeds_are_shown():
+def test_only_providers_send_period_data():
     assert api(Role.BMRA).post(URL, VALUE, format="json").status_code == 403
+
+
+def test_an_unknown_feed_is_refused():
     assert api(Role.BMRA).get(f"/api/v1/market-index/{DAY}/?feed=x").status_code == 400
 
 

@@ -55,10 +55,16 @@ def test_a_slip_at_the_edge_of_the_day_does_not_cast_doubt_on_its_neighbour(peri
     assert [each[1] for each in offline(SHAPE | {period: (price * 10, volume)})] == [period]
 
 
-def test_a_true_spike_a_day_of_zeros_and_a_price_with_no_volume_draw_nothing():
+def test_a_true_spike_draws_no_warning():
     spike = {34: (300, 900), 35: (900, 900), 36: ("1983.66", 900), 37: (1200, 900), 38: (400, 900)}
     assert offline(SHAPE | spike) == []
+
+
+def test_a_day_of_zeros_draws_no_warning():
     assert offline(dict.fromkeys(SHAPE, (0, 0))) == []
+
+
+def test_a_price_with_no_volume_draws_no_warning():
     assert offline(SHAPE | {10: (9999, 0)}) == []
 
 

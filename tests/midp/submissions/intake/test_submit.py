@@ -78,6 +78,9 @@ def test_another_providers_rows_are_left_out():
     outcome = submit(report() + report(provider="N2EXMIDP").split(b"\n", 1)[1])
     assert len(outcome.findings) == 1
     assert list(DayReport.objects.values_list("provider", flat=True)) == ["APXMIDP"]
+
+
+def test_a_file_with_only_another_providers_rows_is_refused():
     assert len(refusal(report(provider="N2EXMIDP"))) == 1
 
 
@@ -87,8 +90,11 @@ def test_a_period_is_open_from_its_gate_closure():
     assert submit(report(), "2024-05-07T21:30Z").created
 
 
-def test_gaps_in_a_first_report_need_confirming_and_can_be_filled_with_no_reason():
+def test_gaps_in_a_first_report_need_confirming():
     assert codes(refusal(report(periods=range(1, 48)))) == ["missing_periods"]
+
+
+def test_a_confirmed_gap_is_awaited_and_can_be_filled_with_no_reason():
     submit(report(periods=range(1, 48)), allow_gaps=True)
     assert effective(48).status == "awaited"
     assert submit(report(periods=[48]), "2024-05-10T09:00Z").submission.late

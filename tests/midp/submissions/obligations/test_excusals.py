@@ -56,10 +56,13 @@ def excuses():
     return [each.excused_by for each in judgements()]
 
 
-def test_an_excusal_is_kept_as_given_and_is_for_both_feeds_unless_one_is_named(staff):
+def test_an_excusal_is_kept_as_given_and_is_for_both_feeds_by_default(staff):
     kept = Excusal.objects.get(pk=excused(staff).pk)
     assert (kept.provider_id, kept.first_date, kept.last_date, kept.feed) == (APX, DAY, may(9), "")
     assert (kept.reason, kept.recorded_by, kept.recorded_at) == ("Outage", staff, AFTER)
+
+
+def test_an_excusal_can_name_one_feed(staff):
     assert excused(staff, feed="period").feed == "period"
 
 

@@ -67,7 +67,13 @@ def test_a_provider_sees_only_its_own_notices():
     number = give().json()["id"]
     assert api(Role.MIDP, "N2EXMIDP").get(f"{URL}{number}/").status_code == 404
     assert signed_in(Role.MIDP, "N2EXMIDP").get(f"/inability-notices/{number}/").status_code == 404
+
+
+def test_the_transmission_company_cannot_read_notices():
     assert api(Role.TRANSMISSION).get(URL).status_code == 403
+
+
+def test_an_agent_cannot_give_a_notice():
     assert api(Role.SAA).post(URL, NOTICE, format="json").status_code == 403
 
 

@@ -105,10 +105,14 @@ def test_a_move_does_not_hide_that_the_watch_had_been_altered():
     assert Entry.objects.filter(event="tampering").count() == 1
 
 
-def test_the_last_sweep_is_known_and_is_stale_after_five_minutes():
+def test_the_time_of_the_last_sweep_is_known():
     watch_from(DAY, today=DAY)
     Watch.objects.update(swept_at=AFTER)
-    assert (last_swept_at(), SWEEP_STALE_AFTER) == (AFTER, timedelta(minutes=5))
+    assert last_swept_at() == AFTER
+
+
+def test_a_sweep_is_stale_after_five_minutes():
+    assert timedelta(minutes=5) == SWEEP_STALE_AFTER
 
 
 def test_the_longest_grace_outlasts_easter_and_a_week_of_holidays():
