@@ -232,6 +232,27 @@ def test_putting_a_column_right_warns_if_it_replaces_a_correction(is_corrected):
     assert ("later_import_replaced" in codes(result.findings)) == is_corrected
 
 
+def test_putting_a_column_right_warns_though_the_wrong_one_had_changed_nothing():
+    imported(priced("20"), LATER), imported(with_two_prices(50), LATER, choices=price_from("Open"))
+    imported(priced("65", [10]), LATER)
+    result = imported(with_two_prices(50), LATER, choices=price_from("Close"))
+    assert "later_import_replaced" in codes(result.findings)
+
+
+def test_a_new_sheet_is_applied_whole_though_an_earlier_one_had_the_same_figures():
+    final = report(values={1: ("55", "500")})
+    book = book_of(First=report(), Revised=priced("70"), Final=final)
+    for sheet in ("First", "Revised", "Final"):
+        imported(book, LATER, sheet=sheet)
+    assert (settled(), published(period=1)[1]) == ("50", "55")
+
+
+def test_one_sheet_of_a_workbook_that_was_loaded_whole_draws_no_warning():
+    book = book_of(Tue=report(), Wed=report(may(8)).replace(b"Price", b"MIP"))
+    imported(book, LATER)
+    assert "earlier_reading_stands" not in codes(imported(book, LATER, sheet="Wed").findings)
+
+
 def test_putting_a_clock_right_names_the_day_that_keeps_wrong_values():
     starts = (datetime(2024, 5, 7) + timedelta(minutes=30 * n) for n in range(48))  # noqa: DTZ001
     rows = "".join(f"{start},APXMIDP,30,500\n" for start in starts)

@@ -16,7 +16,11 @@ from midp.reading.finding_log import capped
 from midp.statements.governing import Terms
 from midp.submissions.intake import admission, plausibility
 from midp.submissions.intake.changes import DayChange, changes_from, store
-from midp.submissions.intake.repeated_imports import record_load, warnings_on_rereading
+from midp.submissions.intake.repeated_imports import (
+    record_load,
+    warn_of_later_imports,
+    warn_of_values_left,
+)
 from midp.submissions.intake.slips import slips
 from midp.submissions.layouts import ParsedReport, read_report
 from midp.submissions.layouts.idd import TEST_FILE
@@ -70,13 +74,11 @@ def import_history(
             changes = changes_from(rows, provider, feed)
             result.findings += _assess(provider, changes, terms, now)
             refuse_errors(result.findings)
-            loaded = record_load(file_id, provider, feed, changes, how_read)
-            to_store = _changes_to_store(
-                provider, changes, set() if again else loaded, result.findings
-            )
-            result.findings += warnings_on_rereading(
-                file_id, provider, feed, how_read, read=changes, to_store=to_store
-            )
+            load = record_load(file_id, provider, feed, changes, how_read)
+            repeated = set() if again else load.repeated
+            to_store = _changes_to_store(provider, changes, repeated, result.findings)
+            result.findings += warn_of_values_left(file_id, provider, feed, how_read, changes)
+            result.findings += warn_of_later_imports(provider, load, to_store)
             if not to_store:
                 continue
             source, _ = Provider.objects.get_or_create(id=provider, defaults={"name": provider})
