@@ -201,6 +201,13 @@ def test_a_zeroed_value_that_is_sent_again_under_a_lower_threshold_is_said_to_co
     assert last_word().kind == "zeroing_retracted"
 
 
+def test_a_zeroing_is_retracted_though_its_price_was_corrected_before_the_sweep():
+    submit(report(values={1: ("50", "10")})), swept(LATE)
+    approved(DAY, {"APXMIDP": "5"}, LATE)
+    submit(report(values={1: ("51", "10")}), LATE, reason="x"), swept(LATE)
+    assert last_word().kind == "zeroing_retracted"
+
+
 def test_a_miss_is_told_again_after_a_holiday_that_came_and_went_between_sweeps():
     watch(), swept(LATE)
     with at(LATE):

@@ -103,13 +103,15 @@ def _days_with_zeroings(report_ids: list[int]) -> list[date]:
 def _retract(
     day: date, standing: dict[tuple[str, str, int], ReportedValue], terms: Terms, now: datetime
 ) -> None:
-    """Retract each of a day's zeroings whose value still stands and now meets its threshold."""
+    """Retract a day's zeroings in periods that now count only because their threshold has fallen.
+
+    The value that stands need not be the one that was zeroed, as it may have been corrected since.
+    """
     counting: defaultdict[tuple[str, str], list[Zeroing]] = defaultdict(list)
     for each in Zeroing.objects.filter(settlement_date=day, retraction=None):
         value = standing[each.provider_id, each.feed, each.settlement_period]
         threshold = terms.thresholds(each.provider_id, day).get(each.settlement_period)
-        stands = (value.price, value.volume) == (each.price, each.volume)
-        if stands and threshold is not None and each.volume >= threshold:
+        if value.volume and threshold is not None and threshold <= value.volume < each.threshold:
             counting[each.provider_id, each.feed].append(each)
     for zeroings in counting.values():
         RetractedZeroing.objects.bulk_create(RetractedZeroing(zeroing=each) for each in zeroings)
