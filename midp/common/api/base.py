@@ -87,15 +87,6 @@ class ModelSerializer(serializers.ModelSerializer[Any]):
     }
     serializer_related_field = RelatedField
 
-    def is_valid(self, *, raise_exception: bool = False) -> bool:
-        """Screen the body and then validate it.
-
-        DRF's generic views call this without going through `validated`. It is never called on a
-        nested serializer, so no part of a body is screened twice.
-        """
-        self.initial_data = _screen_json(self.initial_data)
-        return super().is_valid(raise_exception=raise_exception)
-
 
 class SettlementDateField(serializers.DateField):
     """A date within the range that the settlement calendar covers."""
@@ -164,8 +155,7 @@ def validated(serializer: type[serializers.Serializer[Any]], data: object) -> di
 
     Bad input raises an exception that `exception_handler` turns into findings.
     """
-    screens_itself = issubclass(serializer, ModelSerializer)
-    bound = serializer(data=data if screens_itself else _screen_json(data))
+    bound = serializer(data=_screen_json(data))
     bound.is_valid(raise_exception=True)
     return dict(bound.validated_data)
 

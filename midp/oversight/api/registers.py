@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
 from drf_spectacular.utils import extend_schema
-from rest_framework import mixins, serializers, viewsets
+from rest_framework import serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -65,7 +65,7 @@ def case_views(register: Register) -> type[viewsets.ReadOnlyModelViewSet[Case]]:
     """Build the viewset that lists, logs and closes one register's cases."""
     serializer = _case_serializer(register)
 
-    class Cases(mixins.CreateModelMixin, viewsets.ReadOnlyModelViewSet[Case]):
+    class Cases(viewsets.ReadOnlyModelViewSet[Case]):
         __doc__ = register.about
         readers, writers = register.readers, Right.KEEP_REGISTERS
         cost = Cost.ORDINARY
@@ -76,9 +76,10 @@ def case_views(register: Register) -> type[viewsets.ReadOnlyModelViewSet[Case]]:
         def get_queryset(self) -> QuerySet[Case]:
             return register.visible_to(caller(self.request))
 
-        def perform_create(self, serializer: serializers.BaseSerializer[Case]) -> None:
-            case = register.model(**serializer.validated_data)
-            serializer.instance = cases.log(case, by=caller(self.request), clock=timezone.now)
+        def create(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+            case = register.model(**validated(serializer, request.data))
+            logged = cases.log(case, by=caller(request), clock=timezone.now)
+            return Response(serializer(logged).data, status=201)
 
         @extend_schema(
             request=OutcomeSerializer, responses={200: serializer, 409: RefusalSerializer}

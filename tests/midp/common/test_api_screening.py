@@ -12,7 +12,6 @@ from midp.runs.api.serializers import DecisionSerializer, StartRunSerializer
 WAYS = {
     "plain serializer": lambda body: base.validated(StartRunSerializer, {"decision": body}),
     "model serializer": lambda body: base.validated(DecisionSerializer, body),
-    "generic view": lambda body: DecisionSerializer(data=body).is_valid(raise_exception=True),
 }
 each_way = pytest.mark.parametrize("validate", WAYS.values(), ids=WAYS)
 
