@@ -36,7 +36,7 @@ def test_offline_commands_load_no_framework_and_make_no_data_folder(portal, comm
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "portal.cli" in imported
     assert not imported & {"django", "celery"}
-    assert not portal.operations.data_folder.exists()
+    assert not portal.home.exists()
 
 
 def test_a_command_that_needs_a_database_asks_for_init(portal):
@@ -47,8 +47,8 @@ def test_a_command_that_needs_a_database_asks_for_init(portal):
 
 
 def test_a_file_that_is_no_database_is_named_and_left_alone(portal):
-    portal.operations.data_folder.mkdir()
-    database = portal.operations.data_folder / "portal.sqlite3"
+    portal.home.mkdir()
+    database = portal.home / "portal.sqlite3"
     database.write_text("not a database\n" * 100)
     done = portal.run("init", check=False)
     assert done.returncode == 1
@@ -57,7 +57,7 @@ def test_a_file_that_is_no_database_is_named_and_left_alone(portal):
 
 
 def test_an_unusable_data_folder_is_explained(portal):
-    portal.operations.data_folder.write_text("a file")
+    portal.home.write_text("a file")
     done = portal.run("init", check=False)
     assert done.returncode == 1
     assert "Set MIDP_HOME" in done.stderr
@@ -71,7 +71,4 @@ def test_the_demo_ignores_the_real_database_and_queue(portal):
         "print(s.DEMO, s.DATABASES['default']['NAME'], repr(s.REDIS_URL))"
     )
     printed = subprocess.check_output([sys.executable, "-c", script], env=portal.env, text=True)
-    assert (
-        printed
-        == f"True {portal.operations.data_folder.resolve() / 'demo' / 'portal.sqlite3'} ''\n"
-    )
+    assert printed == f"True {portal.home.resolve() / 'demo' / 'portal.sqlite3'} ''\n"

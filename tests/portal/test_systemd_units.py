@@ -64,6 +64,6 @@ def test_the_sample_environment_names_real_settings_and_passes_the_deployment_ch
         assert values["MIDP_HOME"] == f"/var/lib/{service(name)['StateDirectory']}"
 
     portal = Portal(tmp_path)
-    through_a_shell = f'. "$0"; MIDP_HOME="{portal.operations.data_folder}"; exec "$@"'
+    through_a_shell = f'. "$0"; MIDP_HOME="{portal.home}"; exec "$@"'
     portal.command = ["sh", "-ac", through_a_shell, sample, *portal.command]
     portal.run("check", "--deploy", "--fail-level=WARNING")
