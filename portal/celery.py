@@ -38,10 +38,10 @@ def keep_our_logging(**kwargs: object) -> None:
 
 
 @signals.worker_init.connect
-def note_our_migrations(**kwargs: object) -> None:
+def load_known_migrations(**kwargs: object) -> None:
     schema.known_migrations()
 
 
 @signals.task_prerun.connect
-def name_the_task(task_id: str, **kwargs: object) -> None:
+def log_with_task_id(task_id: str, **kwargs: object) -> None:
     request_id.set(task_id)

@@ -46,19 +46,19 @@ def number(name: str, default: int, least: int = 0) -> int:
     return int(given)
 
 
-def _listed(name: str) -> list[str]:
+def _split_list(name: str) -> list[str]:
     return text(name).replace(",", " ").split()
 
 
 def hosts(name: str) -> list[str]:
-    if not all(map(_HOST.fullmatch, _listed(name))):
+    if not all(map(_HOST.fullmatch, _split_list(name))):
         _refuse(name, "takes host names with commas between, and no scheme or port")
-    return _listed(name)
+    return _split_list(name)
 
 
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
     try:
-        return [ip_network(each) for each in _listed(name)]
+        return [ip_network(each) for each in _split_list(name)]
     except ValueError as error:
         _refuse(name, f"takes networks such as 10.1.0.0/16: {error}")
 

@@ -97,11 +97,11 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "portal.operations.logs.identify_requests",
-    "portal.operations.health.probed_by_any_name",
+    "portal.operations.health.allow_any_host_for_probes",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
-    "portal.operations.health.only_on_our_schema",
+    "portal.operations.health.require_matching_schema",
     "portal.site.http_caching.etags_and_gzip",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",

@@ -41,4 +41,4 @@ urlpatterns = [
 
 handler400 = "portal.site.views.bad_request"
 handler404 = "portal.site.views.not_found"
-handler500 = "portal.site.views.failed"
+handler500 = "portal.site.views.server_error"

@@ -22,7 +22,7 @@ from midp.common.routing import declared, view_at
 HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
 KEPT_FOR = timedelta(hours=24)
-PATIENCE = 20  # Seconds for which a second request waits for the first's answer.
+LONGEST_WAIT_SECONDS = 20  # Seconds for which a second request waits for the first's answer.
 
 
 def answer_once(get_response: Handler) -> Handler:
@@ -43,7 +43,7 @@ def answer_once(get_response: Handler) -> Handler:
             fingerprint=_fingerprint(request),
             claimed_at=timezone.now(),
         )
-        respond = _under_the_ledger if _is_quick(request) else _under_a_ticket
+        respond = _answer_under_ledger if _is_quick(request) else _answer_under_ticket
         return respond(answer, lambda: get_response(request))
 
     return middleware
@@ -63,27 +63,31 @@ def _is_quick(request: HttpRequest) -> bool:
     return cost in (Cost.ORDINARY, Cost.RECEIVING)
 
 
-def _under_the_ledger(answer: KeptAnswer, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+def _answer_under_ledger(
+    answer: KeptAnswer, act: Callable[[], HttpResponseBase]
+) -> HttpResponseBase:
     """The effect and its answer commit together, so not even a crash can part them."""
     with locked():
-        response = _claim(answer) or _keep(answer, act())
+        response = _claim_key(answer) or _store_answer(answer, act())
         if response.status_code >= 500:
             transaction.set_rollback(True)
         return response
 
 
-def _under_a_ticket(answer: KeptAnswer, act: Callable[[], HttpResponseBase]) -> HttpResponseBase:
+def _answer_under_ticket(
+    answer: KeptAnswer, act: Callable[[], HttpResponseBase]
+) -> HttpResponseBase:
     """The claim lasts only while this process lives. If it dies, a retry is at worst a repeat."""
-    give_up = time.monotonic() + PATIENCE
-    with tickets.ticket(_queue(answer), answer.claimed_at):
-        while (earlier := _claim(answer)) and earlier.has_header("Retry-After"):
+    give_up = time.monotonic() + LONGEST_WAIT_SECONDS
+    with tickets.ticket(_ticket_queue(answer), answer.claimed_at):
+        while (earlier := _claim_key(answer)) and earlier.has_header("Retry-After"):
             if time.monotonic() > give_up:
                 break
             time.sleep(0.2)
-        return earlier or _keep(answer, act())
+        return earlier or _store_answer(answer, act())
 
 
-def _queue(answer: KeptAnswer) -> str:
+def _ticket_queue(answer: KeptAnswer) -> str:
     return f"key {answer.key} of user {answer.user_id}"
 
 
@@ -91,7 +95,7 @@ def _has_lapsed(earlier: KeptAnswer, now: datetime) -> bool:
     """Whether an answer is too old to give again, or whoever was giving it has died."""
     if earlier.status:
         return earlier.claimed_at < now - KEPT_FOR
-    return earlier.claimed_at not in tickets.arrivals(_queue(earlier))
+    return earlier.claimed_at not in tickets.arrivals(_ticket_queue(earlier))
 
 
 def _fingerprint(request: HttpRequest) -> str:
@@ -111,7 +115,7 @@ def _fingerprint(request: HttpRequest) -> str:
     return hashlib.sha256(ascii(parts).encode()).hexdigest()
 
 
-def _claim(answer: KeptAnswer) -> HttpResponseBase | None:
+def _claim_key(answer: KeptAnswer) -> HttpResponseBase | None:
     """What to say instead, or None if the key is now this request's."""
     now = timezone.now()
     own = KeptAnswer.objects.filter(user=answer.user, key=answer.key)
@@ -145,7 +149,7 @@ def _is_same_request(earlier: KeptAnswer, answer: KeptAnswer) -> bool:
     return earlier.fingerprint == answer.fingerprint and not has_moved
 
 
-def _keep(answer: KeptAnswer, response: HttpResponseBase) -> HttpResponseBase:
+def _store_answer(answer: KeptAnswer, response: HttpResponseBase) -> HttpResponseBase:
     """A refusal stored nothing, so it leaves the key free for another try."""
     if response.status_code >= 500 and transaction.get_connection().in_atomic_block:
         return response

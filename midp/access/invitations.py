@@ -11,7 +11,7 @@ from midp.access.tokens import digest
 from midp.common.findings import Refused
 from midp.common.ledger import Clock, ledger
 
-LIFE = timedelta(days=7)
+LIFETIME = timedelta(days=7)
 
 
 def invite(email: str, organisation: Organisation, *, by: User, clock: Clock) -> None:
@@ -29,17 +29,19 @@ def invite(email: str, organisation: Organisation, *, by: User, clock: Clock) ->
             invited_by=by,
             sha256=digest(mail.invitation_secret(key)),
             created_at=now,
-            expires_at=now + LIFE,
+            expires_at=now + LIFETIME,
         )
         subject, template = "You are invited to set up an account", "access/invitation.txt"
-        mail.queue_link(email, subject, template, key, organisation=organisation, days=LIFE.days)
+        mail.queue_link(
+            email, subject, template, key, organisation=organisation, days=LIFETIME.days
+        )
 
 
 def withdraw(invitations: QuerySet[Invitation], now: datetime) -> int:
     return invitations.filter(accepted_as=None, withdrawn_at=None).update(withdrawn_at=now)
 
 
-def open_invitation(secret: str, now: datetime) -> Invitation | None:
+def find_open_invitation(secret: str, now: datetime) -> Invitation | None:
     """Someone who has left BSCCo cannot come back through an invitation that they sent."""
     return Invitation.objects.filter(
         sha256=digest(secret),
@@ -54,7 +56,7 @@ def open_invitation(secret: str, now: datetime) -> Invitation | None:
 def accept(secret: str, user: User, *, clock: Clock) -> None:
     """Save the new user, in the invitation's organisation and with its address."""
     with ledger(clock) as now:
-        invitation = open_invitation(secret, now)
+        invitation = find_open_invitation(secret, now)
         if invitation is None:
             raise Refused.because("invitation_closed", "This invitation no longer works.")
         if User.objects.filter(username__iexact=user.username).exists():

@@ -31,7 +31,7 @@ def client_address(request: Any) -> str | None:
     return request.META.get("REMOTE_ADDR") or None
 
 
-def spend(limit: str, who: object) -> int:
+def count_request(limit: str, who: object) -> int:
     """Count a request, and return the seconds to wait if it is one too many, or else 0."""
     allowed = settings.RATE_LIMITS.get(limit)
     if not allowed:
@@ -50,9 +50,9 @@ class ApiThrottle(throttling.BaseThrottle):
 
     def allow_request(self, request: Any, view: Any) -> bool:
         if request.user.is_authenticated:
-            self.seconds = spend("api", request.user.pk)
+            self.seconds = count_request("api", request.user.pk)
         else:
-            self.seconds = spend("anonymous", client_address(request))
+            self.seconds = count_request("anonymous", client_address(request))
         return not self.seconds
 
     def wait(self) -> int:
@@ -63,11 +63,11 @@ class FormThrottle(ApiThrottle):
     """For a public route that does as much work as a form."""
 
     def allow_request(self, request: Any, view: Any) -> bool:
-        self.seconds = spend("form", f"{type(view).__name__}:{client_address(request)}")
+        self.seconds = count_request("form", f"{type(view).__name__}:{client_address(request)}")
         return not self.seconds
 
 
-def too_many(request: HttpRequest, template: str, seconds: int) -> HttpResponse:
+def too_many_requests(request: HttpRequest, template: str, seconds: int) -> HttpResponse:
     response = render(request, template, {"seconds": seconds, "minutes": seconds // 60}, status=429)
     response["Retry-After"] = str(seconds)
     return response
@@ -79,9 +79,9 @@ def rate_limited(view: Callable[..., HttpResponseBase]) -> Callable[..., HttpRes
     @wraps(view)
     def limited(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
         if request.method not in permissions.SAFE_METHODS and (
-            seconds := spend("form", f"{id(view)}:{client_address(request)}")
+            seconds := count_request("form", f"{id(view)}:{client_address(request)}")
         ):
-            return too_many(request, "access/slow_down.html", seconds)
+            return too_many_requests(request, "access/slow_down.html", seconds)
         return view(request, *args, **kwargs)
 
     return limited

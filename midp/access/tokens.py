@@ -52,7 +52,7 @@ def create_token(
                 "expiry_too_late", "A token cannot outlive the token that creates it."
             )
         # This also stops a double click from leaving a live token that no one has seen.
-        if _live(now).filter(user=user, name=name).exists():
+        if _live_tokens(now).filter(user=user, name=name).exists():
             raise Refused.because(
                 "token_name_taken",
                 "You have a live token of that name. Choose another name, or revoke it first.",
@@ -72,13 +72,13 @@ def revoke(tokens: QuerySet[ApiToken], now: datetime) -> int:
     return len(live)
 
 
-def _live(now: datetime) -> QuerySet[ApiToken]:
+def _live_tokens(now: datetime) -> QuerySet[ApiToken]:
     return ApiToken.objects.filter(revoked_at=None).exclude(expires_at__lte=now)
 
 
 def live_token(secret: str, now: datetime) -> ApiToken | None:
     return (
-        _live(now)
+        _live_tokens(now)
         .select_related("user__organisation")
         .filter(sha256=digest(secret), user__is_active=True)
         .first()

@@ -23,7 +23,7 @@ def is_required(user: User) -> bool:
 
 
 def device_id(user: User) -> int | None:
-    return _apps(user).values_list("pk", flat=True).first()
+    return _authenticator_apps(user).values_list("pk", flat=True).first()
 
 
 def codes_left(user: User) -> int:
@@ -36,8 +36,8 @@ def turn_on(user: User, key: str, code: str, *, clock: Clock) -> list[str]:
         if device_id(user):
             raise Refused.because("two_step_on", "Two-step sign-in is already on.")
         device = TOTPDevice.objects.create(user=user, name="Authenticator app", key=key)
-        if not device.verify_token(_plain(code)):
-            raise _wrong()
+        if not device.verify_token(_normalise(code)):
+            raise _wrong_code()
         return new_recovery_codes(user)
 
 
@@ -56,18 +56,20 @@ def new_recovery_codes(user: User) -> list[str]:
         "-".join("".join(secrets.choice(_ALPHABET) for _ in range(4)) for _ in range(3))
         for _ in range(RECOVERY_CODES)
     ]
-    StaticToken.objects.bulk_create(StaticToken(device=device, token=_hashed(c)) for c in codes)
+    StaticToken.objects.bulk_create(
+        StaticToken(device=device, token=_hash_recovery_code(c)) for c in codes
+    )
     return codes
 
 
 def check_code(user: User, code: str, *, clock: Clock) -> None:
     """Use up a code of either kind, or refuse. Each wrong one doubles the wait for the next."""
-    from_app = len(_plain(code)) <= 8
-    devices = _apps(user) if from_app else StaticDevice.objects.filter(user=user)
+    from_app = len(_normalise(code)) <= 8
+    devices = _authenticator_apps(user) if from_app else StaticDevice.objects.filter(user=user)
     with transaction.atomic():
         device = devices.select_for_update().first()
         if device is None:
-            raise _wrong()
+            raise _wrong_code()
         allowed, why = device.verify_is_allowed()
         if not allowed:
             seconds = max(1, math.ceil((why["locked_until"] - clock()).total_seconds()))
@@ -76,24 +78,24 @@ def check_code(user: User, code: str, *, clock: Clock) -> None:
                 f"The last code was wrong, so wait {seconds} s before you try again.",
                 column="code",
             )
-        right = device.verify_token(_plain(code) if from_app else _hashed(code))
+        right = device.verify_token(_normalise(code) if from_app else _hash_recovery_code(code))
     if not right:  # Raised out here, or the count of failures would be rolled back.
-        raise _wrong()
+        raise _wrong_code()
 
 
-def _apps(user: User) -> QuerySet[TOTPDevice]:
+def _authenticator_apps(user: User) -> QuerySet[TOTPDevice]:
     return TOTPDevice.objects.filter(user=user, confirmed=True)
 
 
-def _plain(code: str) -> str:
+def _normalise(code: str) -> str:
     return "".join(code.split()).replace("-", "").lower()
 
 
-def _hashed(code: str) -> str:
-    return digest(_plain(code))[:16]  # All that the library's column holds.
+def _hash_recovery_code(code: str) -> str:
+    return digest(_normalise(code))[:16]  # All that the library's column holds.
 
 
-def _wrong() -> Refused:
+def _wrong_code() -> Refused:
     return Refused.because(
         "code_wrong", "That code is wrong, too old or already used.", column="code"
     )

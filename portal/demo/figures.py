@@ -11,13 +11,13 @@ from settlement.market_index import ZERO, MarketIndex
 # £/MWh through a day, hour by hour: a night trough, then morning and evening peaks.
 MORNING = (66, 62, 59, 57, 58, 64, 76, 90, 94, 88, 82, 78)
 AFTERNOON = (75, 73, 75, 84, 101, 118, 112, 98, 88, 80, 74, 69)
-SHAPE = MORNING + AFTERNOON
+HOURLY_PRICES = MORNING + AFTERNOON
 
 
 def _pence(day: date, period: int) -> int:
     hour = calendar.period_start(day, period).astimezone(calendar.LONDON).hour
     level = Random(day.toordinal()).randint(82, 122) - (10 if day.weekday() > 4 else 0)
-    return SHAPE[hour] * level + Random(f"{day} {period}").randint(-450, 450)
+    return HOURLY_PRICES[hour] * level + Random(f"{day} {period}").randint(-450, 450)
 
 
 def market_index(provider: str, day: date) -> dict[int, MarketIndex]:

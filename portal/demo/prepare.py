@@ -54,12 +54,12 @@ def prepare(clock: Clock) -> list[Account]:
                 reference="Made up",
             )
         if not ServiceLevel.objects.exists():
-            _made_up_service_levels(first)
+            _add_service_levels(first)
         # No worker was watching while the demonstration was stopped, so its history still counts.
         Watch.objects.update(swept_at=None)
         story.play(since, now)
         return [
-            _account(name, role, *passwords[name].result(), lambda: now)
+            _set_up_account(name, role, *passwords[name].result(), lambda: now)
             for name, role in people.items()
         ]
 
@@ -69,7 +69,7 @@ def _new_password() -> tuple[str, str]:
     return password, make_password(password)
 
 
-def _made_up_service_levels(first: date) -> None:
+def _add_service_levels(first: date) -> None:
     rates = {ServiceLevel.Feed.DAILY_REPORT: (250, 1000), ServiceLevel.Feed.PERIOD_DATA: (5, 20)}
     for contract in Contract.objects.all():
         for feed, (late, missing) in rates.items():
@@ -82,7 +82,7 @@ def _made_up_service_levels(first: date) -> None:
             )
 
 
-def _account(username: str, role: Role, password: str, hashed: str, clock: Clock) -> Account:
+def _set_up_account(username: str, role: Role, password: str, hashed: str, clock: Clock) -> Account:
     organisation = story.PROVIDER if role is Role.MIDP else role.value
     user, _ = User.objects.update_or_create(
         username=username,

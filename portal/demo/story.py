@@ -36,7 +36,9 @@ Event = tuple[datetime, Callable[[Clock], object]]
 def play(since: datetime | None, now: datetime) -> None:
     """Let everything happen that falls after `since` and by `now`, in order."""
     today = calendar.settlement_day(now)
-    events = [event for day in calendar.days(today - LENGTH, today) for event in _day(day, now)]
+    events = [
+        event for day in calendar.days(today - LENGTH, today) for event in _events_of_day(day, now)
+    ]
     for instant, act in sorted(events, key=itemgetter(0)):
         if instant > now or (since and instant <= since):
             continue
@@ -45,7 +47,7 @@ def play(since: datetime | None, now: datetime) -> None:
             act(partial(datetime.astimezone, instant))
 
 
-def _day(day: date, now: datetime) -> Iterator[Event]:
+def _events_of_day(day: date, now: datetime) -> Iterator[Event]:
     age = (calendar.settlement_day(now) - day).days
     midnight = calendar.day_start(day + calendar.DAY)
     next_morning = midnight + MORNING

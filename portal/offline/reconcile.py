@@ -76,56 +76,58 @@ def main(argv: list[str]) -> int:
         cause = (
             "Add the Market Index Data for those periods."
             if any(each.prices for each in periods)
-            else f"No price matches a stack's day and period: the prices are for {_span(given)} "
-            f"and the stacks for {_span([each.settlement_date for each in periods])}."
+            else f"No price matches a stack's day and period: the prices are for {_date_span(given)} "
+            f"and the stacks for {_date_span([each.settlement_date for each in periods])}."
         )
         print(f"None of the prices that were given could be compared. {cause}", file=sys.stderr)
         return 1 if count else 2
     return int(bool(count))
 
 
-def _span(days: list[date]) -> str:
+def _date_span(days: list[date]) -> str:
     return " to ".join(map(str, sorted({min(days), max(days)})))
 
 
-def _priced(published: Published, rules: str, market: list[Row] | None = None) -> PricedPeriod:
+def _price(published: Published, rules: str, market: list[Row] | None = None) -> PricedPeriod:
     data = published.balancing(scarcity="voll" in parameters(rules, published.settlement_date))
     market = market or list(published.market.values())
     return price_period(parse_period(data | {"market_index": market}), rules)
 
 
-def _with_any_market(published: Published, rules: str) -> PricedPeriod:
+def _price_with_extreme_market(published: Published, rules: str) -> PricedPeriod:
     """Whatever moves when the market price does cannot be checked without it."""
-    return _priced(published, rules, [{"provider": "ANY", "price": "999999", "volume": "1"}])
+    return _price(published, rules, [{"provider": "ANY", "price": "999999", "volume": "1"}])
 
 
 def needs_market_data(published: Published, rules: str) -> bool:
     if published.market:
         return False
     try:
-        without, moved = _priced(published, rules), _with_any_market(published, rules)
+        without, moved = _price(published, rules), _price_with_extreme_market(published, rules)
     except InvalidPeriod:
         return False
-    repriced = any(_final(without, side) != _final(moved, side) for side in published.stacks)
+    repriced = any(
+        _final_prices(without, side) != _final_prices(moved, side) for side in published.stacks
+    )
     return repriced or (
         bool(published.prices) and (without.sbp, without.ssp) != (moved.sbp, moved.ssp)
     )
 
 
-def _final(result: PricedPeriod, side: str) -> list[Exact | None]:
+def _final_prices(result: PricedPeriod, side: str) -> list[Exact | None]:
     return list(prices_in(getattr(result.period, side), getattr(result.stages["after_niv"], side)))
 
 
 def differences(published: Published, rules: str) -> Iterator[str]:
     try:
-        result = _priced(published, rules)
+        result = _price(published, rules)
     except InvalidPeriod as invalid:
         yield f"It cannot be priced: {invalid.faults[0]}"
         return
     period = result.period
-    moved = result if published.market else _with_any_market(published, rules)
+    moved = result if published.market else _price_with_extreme_market(published, rules)
     for side in published.stacks:
-        yield from _rows(published, result, moved, side)
+        yield from _row_differences(published, result, moved, side)
     # NIV adds up every row's rounding.
     rows = len(period.offers) + len(period.bids)
     tolerances = {
@@ -136,24 +138,27 @@ def differences(published: Published, rules: str) -> Iterator[str]:
     for name, tolerance in tolerances.items():
         ours = getattr(result, name)
         if ours == getattr(moved, name) and (
-            said := _differs(published.prices.get(name), ours, tolerance)
+            said := _describe_difference(published.prices.get(name), ours, tolerance)
         ):
             yield f"{name.upper()} {said}."
 
 
-def _rows(
+def _row_differences(
     published: Published, result: PricedPeriod, moved: PricedPeriod, side: str
 ) -> Iterator[str]:
     actions = getattr(result.period, side)
     stages = {name: getattr(stage, side) for name, stage in result.stages.items()}
     left = {name: volumes_left(actions, stages[name]) for name in STAGES if name in stages}
-    final = _final(result, side)
-    if final != (otherwise := _final(moved, side)):
+    final = _final_prices(result, side)
+    if final != (otherwise := _final_prices(moved, side)):
         left.pop("after_par", None)  # PAR is tagged in order of the final prices.
     for index, row in enumerate(published.rows(side)):
-        found = {name: _differs(row[name], left[name][index], VOLUME_TOLERANCE) for name in left}
+        found = {
+            name: _describe_difference(row[name], left[name][index], VOLUME_TOLERANCE)
+            for name in left
+        }
         if (price := final[index]) is not None and price == otherwise[index]:
-            found["final_price"] = _differs(row["final_price"], price, PRICE_TOLERANCE)
+            found["final_price"] = _describe_difference(row["final_price"], price, PRICE_TOLERANCE)
         if said := "; ".join(f"{name} {words}" for name, words in found.items() if words):
             accepted = (
                 "" if row["pair"] is None else f" pair {row['pair']} acceptance {row['acceptance']}"
@@ -161,7 +166,7 @@ def _rows(
             yield f"{side[:-1]} {excerpt(row['id'])}{accepted}: {said}."
 
 
-def _differs(published: Decimal | None, ours: Exact, tolerance: Fraction) -> str | None:
+def _describe_difference(published: Decimal | None, ours: Exact, tolerance: Fraction) -> str | None:
     if published is None or abs(Fraction(published) - Fraction(ours)) <= tolerance:
         return None
     return f"is published as {plain(published)} but comes to {text(ours, 5)}"

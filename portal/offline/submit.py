@@ -50,7 +50,7 @@ def main(argv: list[str]) -> int:
                 json.dumps({"file": str(path), "status": answer.status, **answer.body}), flush=True
             )
         else:
-            _say(path, answer, dry_run=options.dry_run)
+            _print_answer(path, answer, dry_run=options.dry_run)
         worst = max(worst, answer.outcome)
     return worst
 
@@ -63,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
         "could not be reached. Running it again is safe.",
     )
     parser.add_argument("files", metavar="FILE", nargs="+", type=Path)
-    parser.add_argument("--url", required=True, type=_route, help="the portal's address")
+    parser.add_argument("--url", required=True, type=_submissions_url, help="the portal's address")
     parser.add_argument("--reason", default="", help="why a value that stands is being changed")
     parser.add_argument("--allow-gaps", action="store_true", help="accept missing periods")
     add_choices(parser)
@@ -78,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _route(address: str) -> str:
+def _submissions_url(address: str) -> str:
     parts = urlsplit(address)
     if (
         parts.scheme not in ("http", "https")
@@ -95,7 +95,7 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)  # Enough for the portal to say that it is too large.
     except OSError as failure:
-        return _failed(
+        return _error_answer(
             MISCONFIGURED, None, "unreadable_file", f"Cannot read it: {failure.strerror}."
         )
     key = uuid.uuid4().hex
@@ -114,7 +114,7 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
         "Idempotency-Key": key,
         "Content-Type": f"multipart/form-data; boundary={key}",
     }
-    call = request.Request(options.url, _form(key, fields, path.name, content), headers)
+    call = request.Request(options.url, _multipart_body(key, fields, path.name, content), headers)
     answer, wait = _send(call)
     for attempt in range(options.retries):
         if answer.outcome != UNREACHABLE:
@@ -124,7 +124,9 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
     return answer
 
 
-def _form(boundary: str, fields: list[tuple[str, object]], name: str, content: bytes) -> bytes:
+def _multipart_body(
+    boundary: str, fields: list[tuple[str, object]], name: str, content: bytes
+) -> bytes:
     opening = f"--{boundary}\r\nContent-Disposition: form-data; name="
     name = printable(name).replace('"', "%22").replace("\\", "_")
     text = "".join(f'{opening}"{key}"\r\n\r\n{value}\r\n' for key, value in fields)
@@ -144,7 +146,9 @@ def _send(call: request.Request) -> tuple[Answer, int]:
     except (OSError, HTTPException) as failure:
         cause = getattr(failure, "reason", failure)
         outcome = MISCONFIGURED if isinstance(cause, SSLCertVerificationError) else UNREACHABLE
-        return _failed(outcome, None, "unreachable", f"No answer from the portal: {cause}."), 0
+        return _error_answer(
+            outcome, None, "unreachable", f"No answer from the portal: {cause}."
+        ), 0
     try:
         body = dict(json.loads(raw))
     except (ValueError, TypeError):
@@ -159,14 +163,16 @@ def _send(call: request.Request) -> tuple[Answer, int]:
     if "findings" in body:
         return Answer(outcome, status, body), seconds
     detail = body.get("detail", "Check the address.")
-    return _failed(outcome, status, "no_receipt", f"The answer was {status}. {detail}"), seconds
+    return _error_answer(
+        outcome, status, "no_receipt", f"The answer was {status}. {detail}"
+    ), seconds
 
 
-def _failed(outcome: int, status: int | None, code: str, message: str) -> Answer:
+def _error_answer(outcome: int, status: int | None, code: str, message: str) -> Answer:
     return Answer(outcome, status, {"findings": [Finding.error(code, message).as_json()]})
 
 
-def _say(path: Path, answer: Answer, *, dry_run: bool) -> None:
+def _print_answer(path: Path, answer: Answer, *, dry_run: bool) -> None:
     body = answer.body
     if answer.outcome != DONE:
         verdict = "refused" if answer.outcome == REFUSED else "no receipt"

@@ -73,7 +73,7 @@ def restore(path: Path) -> int:
                     f"This backup is not whole: {table} has {held:,} rows, and should have "
                     f"{listed:,}. Nothing was changed."
                 )
-        if executor.loader.applied_migrations.keys() - set(wanted) or _in_use():
+        if executor.loader.applied_migrations.keys() - set(wanted) or _is_in_use():
             raise CommandError("The database is not empty. Restore into a new one, without init.")
         graph = executor.loader.graph
         executor.migrate([key for key in wanted if not _has_successor(graph, key, wanted)])
@@ -116,7 +116,7 @@ def _dump(model: Any, file: Any) -> int:
     names = [field.attname for field in fields]
     file.write(json.dumps(names).encode() + b"\n")
     rows = model._base_manager.order_by("pk").values_list(*names).iterator(_batch_size(fields))
-    encode, count = json.JSONEncoder(default=_text).encode, 0
+    encode, count = json.JSONEncoder(default=_encode_value).encode, 0
     for count, row in enumerate(rows, start=1):  # noqa: B007
         file.write(encode(row).encode() + b"\n")
     return count
@@ -127,7 +127,7 @@ def _batch_size(fields: list[Any]) -> int:
     return 8 if any(field.get_internal_type() == "BinaryField" for field in fields) else 2000
 
 
-def _text(value: Any) -> str:
+def _encode_value(value: Any) -> str:
     return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
@@ -149,7 +149,7 @@ def _load(model: Any, file: Any, cursor: Any) -> None:
         cursor.executemany(insert, batch)
 
 
-def _in_use() -> bool:
+def _is_in_use() -> bool:
     with connection.cursor() as cursor:
         for table in set(_SIGNS_OF_USE) & set(connection.introspection.table_names()):
             cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")

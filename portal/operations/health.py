@@ -25,7 +25,7 @@ _PROBES = ("/healthz", "/readyz", "/metrics")
 _WRITABLE = {"sqlite": "1", "postgresql": "current_setting('transaction_read_only') = 'off'"}
 
 
-def probed_by_any_name(get_response: Handler) -> Handler:
+def allow_any_host_for_probes(get_response: Handler) -> Handler:
     """A probe asks by the machine's own address. None of these makes a link from it."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
@@ -36,7 +36,7 @@ def probed_by_any_name(get_response: Handler) -> Handler:
     return middleware
 
 
-def only_on_our_schema(get_response: Handler) -> Handler:
+def require_matching_schema(get_response: Handler) -> Handler:
     """Answer 503 while the database belongs to another version. Health says so in its own way."""
     schema.known_migrations()
 

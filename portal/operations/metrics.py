@@ -32,13 +32,13 @@ class PortalCollector(Collector):
         receipts = CounterMetricFamily(
             "midp_submissions", "Receipts issued.", labels=["provider", "feed", "late"]
         )
-        yield _counted(receipts, Submission.objects.all(), "provider", "feed", "late")
+        yield _with_counts(receipts, Submission.objects.all(), "provider", "feed", "late")
         runs = GaugeMetricFamily("midp_runs", "Settlement runs.", labels=["status"])
-        yield _counted(runs, Run.objects.all(), "status")
+        yield _with_counts(runs, Run.objects.all(), "status")
         deliveries = GaugeMetricFamily(
             "midp_deliveries", "Emails and webhook calls.", labels=["status"]
         )
-        yield _counted(deliveries, Delivery.objects.all(), "status")
+        yield _with_counts(deliveries, Delivery.objects.all(), "status")
         overdue = sum(day.state is DayState.OVERDUE for day in owed(terms=Terms.load(), now=now))
         yield GaugeMetricFamily(
             "midp_reports_overdue", "Daily reports past their deadline.", overdue
@@ -60,7 +60,7 @@ class PortalCollector(Collector):
                 )
 
 
-def _counted(metric: Any, records: QuerySet[Any], *labels: str) -> Any:
+def _with_counts(metric: Any, records: QuerySet[Any], *labels: str) -> Any:
     for *values, count in records.order_by().values_list(*labels).annotate(Count("pk")):
         metric.add_metric([str(value) for value in values], count)
     return metric

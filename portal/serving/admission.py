@@ -35,7 +35,7 @@ PLACES = {
     Cost.LONG_READ: 2,
     Cost.REPORT: 2,
 }
-STALLED_SECONDS = 60
+STALLED_REQUEST_SECONDS = 60
 
 
 def with_admission_control(application: Application) -> Application:
@@ -45,7 +45,7 @@ def with_admission_control(application: Application) -> Application:
         with ExitStack() as held:
             refusal = None
             if STAMP not in environ:
-                refusal = _take_in(environ, held) or places.take(_cost(environ), held)
+                refusal = _read_body(environ, held) or places.take(_cost(environ), held)
             if refusal:
                 status, headers, text = refusal.response(environ.get("PATH_INFO", ""))
                 start_response(status, [*headers, ("Content-Length", str(len(text)))])
@@ -53,7 +53,7 @@ def with_admission_control(application: Application) -> Application:
             else:
                 body = answer(environ, start_response, held)
             # Django gives a body even for HEAD, and waitress would send it.
-            return _Closing([] if environ["REQUEST_METHOD"] == "HEAD" else body, held.pop_all())
+            return _ClosingBody([] if environ["REQUEST_METHOD"] == "HEAD" else body, held.pop_all())
 
     def answer(environ: Environ, start_response: Any, held: ExitStack) -> Iterable[bytes]:
         cost = _cost(environ)
@@ -75,7 +75,7 @@ def _cost(environ: Environ) -> Cost:
     )
 
 
-class _Closing:
+class _ClosingBody:
     """A download keeps its place until the last byte has left, which is after Django is done."""
 
     def __init__(self, body: Iterable[bytes], held: ExitStack) -> None:
@@ -104,10 +104,10 @@ class _Places:
         return None
 
 
-def _take_in(environ: Environ, held: ExitStack) -> Refusal | None:
+def _read_body(environ: Environ, held: ExitStack) -> Refusal | None:
     """Gather the body, give it a length even if it was chunked, and stamp its last byte."""
     if connection := environ.get("gunicorn.socket"):
-        connection.settimeout(STALLED_SECONDS)
+        connection.settimeout(STALLED_REQUEST_SECONDS)
     announced = environ.get("CONTENT_LENGTH", "")
     length = int(announced) if announced.isdecimal() else 0
     is_chunked = not length and "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower()

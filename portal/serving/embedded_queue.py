@@ -17,7 +17,7 @@ from kombu.utils.json import dumps, loads
 logger = logging.getLogger(__name__)
 
 
-class Channel(virtual.Channel):
+class FolderChannel(virtual.Channel):
     def _folder(self, queue: str) -> Path:
         client: Any = self.connection.client
         return Path(client.transport_options["folder"]) / queue
@@ -55,7 +55,7 @@ class Channel(virtual.Channel):
 
 
 class Transport(virtual.Transport):
-    Channel = Channel
+    Channel = FolderChannel
     driver_type = driver_name = "folder"
     polling_interval = 0.05
 

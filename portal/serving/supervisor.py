@@ -38,7 +38,7 @@ def serve(
         try:
             for child in children:
                 child.start()
-            while not signals and not _healthy(WILDCARDS.get(host, host), port):
+            while not signals and not _is_healthy(WILDCARDS.get(host, host), port):
                 if not all(each.running for each in web):
                     raise CommandError("The web server could not start. Its error is above.")
                 time.sleep(0.05)
@@ -84,7 +84,7 @@ def _stop_signals() -> Iterator[list[int]]:
             signal.signal(number, handler)
 
 
-def _healthy(host: str, port: int) -> bool:
+def _is_healthy(host: str, port: int) -> bool:
     try:
         with closing(HTTPConnection(host, port, timeout=3)) as connection:
             connection.request("GET", "/healthz", headers={"Host": "localhost"})

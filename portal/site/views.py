@@ -54,7 +54,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return HttpResponse(render_to_string("400.html", {"message": finding.message}), status=400)
 
 
-def failed(request: HttpRequest) -> HttpResponse:
+def server_error(request: HttpRequest) -> HttpResponse:
     """Say so when the cause is the database or its disk, as trying again later will then work."""
     error = sys.exception()
     if _is_storage_fault(error):

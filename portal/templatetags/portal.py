@@ -59,7 +59,10 @@ def table(
         or any(isinstance(row.get(key), Link | Tag) for row in rows for key in list(units)[1:]),
         "headings": [(text, units[key] is not None) for key, text in table.columns.items()],
         "rows": [
-            [(*_shown(key, row.get(key), units[key]), text) for key, text in table.columns.items()]
+            [
+                (*_text_and_class(key, row.get(key), units[key]), text)
+                for key, text in table.columns.items()
+            ]
             for row in rows
         ],
     }
@@ -75,7 +78,7 @@ def figure(key: str, text: str | None) -> str:
     return in_unit(Decimal(text), unit_named_in(results.COLUMNS[key]))
 
 
-def _shown(key: str, value: Any, unit: str | None) -> tuple[str, str]:
+def _text_and_class(key: str, value: Any, unit: str | None) -> tuple[str, str]:
     """A cell's text and class. A few words read badly when broken over lines."""
     if unit is not None:
         return in_unit(value, unit) if isinstance(value, Decimal) else cell(value), "number"

@@ -89,7 +89,7 @@ def test_a_key_whose_holder_died_is_freed_and_a_secret_is_never_kept():
 
 
 def test_a_key_is_held_for_as_long_as_its_first_request_lives(monkeypatch):
-    monkeypatch.setattr(idempotency, "PATIENCE", 0)
+    monkeypatch.setattr(idempotency, "LONGEST_WAIT_SECONDS", 0)
     midp = api("midp")
     upload(midp, report())
     KeptAnswer.objects.update(status=None, claimed_at=timezone.now() - timedelta(minutes=6))

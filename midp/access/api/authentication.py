@@ -8,13 +8,13 @@ from rest_framework.request import Request
 
 from midp.access.models import ApiToken, User
 from midp.access.permissions import caller
-from midp.access.rate_limits import client_address, spend
+from midp.access.rate_limits import client_address, count_request
 from midp.access.tokens import live_token
 
 
 def _count_stranger(request: Request) -> None:
     """The throttle sees only requests that were let in, so those turned away are counted here."""
-    if seconds := spend("anonymous", client_address(request)):
+    if seconds := count_request("anonymous", client_address(request)):
         raise exceptions.Throttled(seconds)
 
 

@@ -77,7 +77,7 @@ def invite(request: HttpRequest) -> HttpResponse:
                 request, f"An invitation is on its way to {form.cleaned_data['email']}."
             )
             return redirect("invite")
-    return render(request, "access/invite.html", {"form": form, "days": invitations.LIFE.days})
+    return render(request, "access/invite.html", {"form": form, "days": invitations.LIFETIME.days})
 
 
 @costs(Cost.ORDINARY, write=Cost.PASSWORD)
@@ -85,7 +85,7 @@ def invite(request: HttpRequest) -> HttpResponse:
 @never_cache
 @sensitive_post_parameters()
 def join(request: HttpRequest, secret: str) -> HttpResponse:
-    invitation = invitations.open_invitation(secret, timezone.now())
+    invitation = invitations.find_open_invitation(secret, timezone.now())
     if invitation is None:
         return render(request, "access/invitation_closed.html", status=404)
     form = JoinForm(*posted(request), instance=User(email=invitation.email))

@@ -10,7 +10,7 @@ from midp.access.mail import queue_link, reset_key
 from midp.access.models import Organisation, Role, User
 
 
-class PlainPasswordHints(forms.BaseForm):
+class NewPasswordHints(forms.BaseForm):
     """Plainer words for Django's pair of fields for a new password."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -28,11 +28,11 @@ class SignInForm(auth_forms.AuthenticationForm):
     }
 
 
-class ChangePasswordForm(PlainPasswordHints, auth_forms.PasswordChangeForm):
+class ChangePasswordForm(NewPasswordHints, auth_forms.PasswordChangeForm):
     pass
 
 
-class NewPasswordForm(PlainPasswordHints, auth_forms.SetPasswordForm):
+class NewPasswordForm(NewPasswordHints, auth_forms.SetPasswordForm):
     pass
 
 
@@ -44,7 +44,7 @@ class ResetForm(auth_forms.PasswordResetForm):
         )
 
 
-class JoinForm(PlainPasswordHints, auth_forms.UserCreationForm):
+class JoinForm(NewPasswordHints, auth_forms.UserCreationForm):
     class Meta:
         model = User
         fields = ["first_name", "last_name", "username"]

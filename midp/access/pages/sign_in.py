@@ -20,7 +20,7 @@ from midp.access import two_step
 from midp.access.middleware import DEVICE
 from midp.access.models import User
 from midp.access.pages import forms
-from midp.access.rate_limits import rate_limited, too_many
+from midp.access.rate_limits import rate_limited, too_many_requests
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.pages.forms import posted
@@ -40,7 +40,7 @@ class SignIn(views.LoginView):
     def form_valid(self, form: Any) -> HttpResponse:
         user = form.get_user()
         if two_step.device_id(user) is None:
-            _let_in(self.request, user, None)
+            _complete_sign_in(self.request, user, None)
             return HttpResponseRedirect(self.get_success_url())
         self.request.session.cycle_key()
         self.request.session[_HALF_WAY] = {
@@ -73,12 +73,12 @@ def enter_code(request: HttpRequest) -> HttpResponse:
         except Refused as refusal:
             show_refusal(form, refusal)
         else:
-            _let_in(request, user, two_step.device_id(user))
+            _complete_sign_in(request, user, two_step.device_id(user))
             return HttpResponseRedirect(begun["next"])
     return render(request, "access/sign_in_code.html", {"form": form})
 
 
-def _let_in(request: HttpRequest, user: User, device: int | None) -> None:
+def _complete_sign_in(request: HttpRequest, user: User, device: int | None) -> None:
     login(request, user, "django.contrib.auth.backends.ModelBackend")
     request.session.pop(_HALF_WAY, None)
     request.session[DEVICE] = device
@@ -96,7 +96,9 @@ def admin_sign_in(request: HttpRequest) -> HttpResponse:
 
 
 def locked_out(request: HttpRequest, *_: Any) -> HttpResponse:
-    return too_many(request, "access/locked.html", int(settings.AXES_COOLOFF_TIME.total_seconds()))
+    return too_many_requests(
+        request, "access/locked.html", int(settings.AXES_COOLOFF_TIME.total_seconds())
+    )
 
 
 class ForgotPassword(views.PasswordResetView):

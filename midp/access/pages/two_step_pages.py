@@ -62,7 +62,7 @@ def turn_off(request: HttpRequest) -> HttpResponse:
     if not two_step.device_id(user):
         return redirect("account")
     form = CodeForm(*posted(request))
-    if _confirmed(request, form):
+    if _accept_code(request, form):
         two_step.turn_off(user)
         request.session[DEVICE] = None
         messages.success(request, "Your old app and recovery codes no longer work.")
@@ -79,13 +79,13 @@ def new_recovery_codes(request: HttpRequest) -> HttpResponse:
     if not two_step.device_id(user):
         return redirect("account")
     form = CodeForm(*posted(request))
-    if _confirmed(request, form):
+    if _accept_code(request, form):
         codes = two_step.new_recovery_codes(user)
         return render(request, "access/recovery_codes.html", {"codes": codes})
     return render(request, "access/new_recovery_codes.html", {"form": form})
 
 
-def _confirmed(request: HttpRequest, form: CodeForm) -> bool:
+def _accept_code(request: HttpRequest, form: CodeForm) -> bool:
     if form.is_valid():
         try:
             two_step.check_code(caller(request), form.cleaned_data["code"], clock=timezone.now)

@@ -16,7 +16,7 @@ from portal.serving.web.body import RequestBody
 from portal.serving.web.refusals import Refusal
 
 
-class Request(HTTPRequestParser):
+class IncomingRequest(HTTPRequestParser):
     arrived_at: datetime | None = None
     body: RequestBody | None = None
     # For a request that is refused before its first line has been read.

@@ -26,7 +26,7 @@ from midp.reading.large_files import one_large_file_at_a_time
 from portal.serving.web.body import LONGEST_READ
 from portal.serving.web.pools import LIMITS, Pool
 from portal.serving.web.refusals import BUSY, STALLED
-from portal.serving.web.request import Request
+from portal.serving.web.request import IncomingRequest
 
 logger = logging.getLogger(__name__)
 
@@ -38,8 +38,8 @@ CONNECTIONS = 1000
 FILES_PER_CONNECTION = 4  # Its socket, its request and its answer, with one to spare.
 
 
-class Task(WSGITask):
-    request: Request
+class RequestTask(WSGITask):
+    request: IncomingRequest
 
     @one_large_file_at_a_time()  # A streamed answer holds its rows until it has been written.
     def service(self) -> None:
@@ -62,12 +62,12 @@ class Task(WSGITask):
         return environ
 
 
-class Channel(HTTPChannel):
+class ClientConnection(HTTPChannel):
     """One connection."""
 
-    parser_class = Request
-    task_class = Task
-    request: Request | None
+    parser_class = IncomingRequest
+    task_class = RequestTask
+    request: IncomingRequest | None
     total_outbufs_len: int
 
     def send_continue(self) -> None:
@@ -110,7 +110,7 @@ class Channel(HTTPChannel):
             if waited > STALLED_REQUEST_SECONDS:
                 self._refuse_as_stalled(self.request)
 
-    def _refuse_as_stalled(self, request: Request) -> None:
+    def _refuse_as_stalled(self, request: IncomingRequest) -> None:
         request.refuse(STALLED)
         with self.requests_lock:
             self.requests.append(request)
@@ -125,15 +125,15 @@ class Dispatcher:
         self.pools = {cost: Pool(cost.name.lower(), limit) for cost, limit in LIMITS.items()}
 
     def add_task(self, channel: Any) -> None:
-        request: Request = channel.requests[0]
+        request: IncomingRequest = channel.requests[0]
         if not self.pools[request.cost].offer(channel.service, request.sender):
             request.refuse(BUSY)
             self.pools[Cost.SLIGHT].offer(channel.service, request.sender)
 
 
 class Server(TcpWSGIServer):
-    channel_class = Channel
-    active_channels: dict[int, Channel]
+    channel_class = ClientConnection
+    active_channels: dict[int, ClientConnection]
 
     def __init__(self, application: Any, listener: socket.socket) -> None:
         self.sockets: dict[int, Any] = {}
