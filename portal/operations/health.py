@@ -22,7 +22,7 @@ from portal.site.views import UPGRADING, unavailable
 logger = logging.getLogger(__name__)
 
 _PROBES = ("/healthz", "/readyz", "/metrics")
-_WRITABLE = {"sqlite": "1", "postgresql": "current_setting('transaction_read_only') = 'off'"}
+_IS_WRITABLE_SQL = {"sqlite": "1", "postgresql": "current_setting('transaction_read_only') = 'off'"}
 
 
 def allow_any_host_for_probes(get_response: Handler) -> Handler:
@@ -56,15 +56,15 @@ def healthz(request: HttpRequest) -> JsonResponse:
     """The broker is left out: reports are still received, and runs still accepted, without it."""
     try:
         with connection.cursor() as cursor:
-            cursor.execute(f"SELECT {_WRITABLE[connection.vendor]} FROM django_migrations LIMIT 1")
-            (writable,) = cursor.fetchone() or (False,)
-        is_mismatched = schema.mismatch()
+            is_writable_sql = _IS_WRITABLE_SQL[connection.vendor]
+            cursor.execute(f"SELECT app, name, {is_writable_sql} FROM django_migrations")
+            rows = cursor.fetchall()
     except Error as error:
         logger.error("The database is not answering: %s", error)
         return JsonResponse({"status": "database unavailable"}, status=503)
-    if is_mismatched:
+    if schema.mismatch_with({(app_label, name) for app_label, name, _ in rows}):
         return JsonResponse({"status": "schema mismatch"}, status=503)
-    if not writable or not _file_is_writable():
+    if not all(is_writable for _, _, is_writable in rows) or not _file_is_writable():
         return JsonResponse({"status": "database read-only"}, status=503)
     return JsonResponse({"status": "ok"})
 

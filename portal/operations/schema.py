@@ -26,6 +26,11 @@ def mismatch() -> str | None:
             applied = set(cursor.fetchall())
     except ProgrammingError:  # PostgreSQL has no such table.
         return BEHIND
+    return mismatch_with(applied)
+
+
+def mismatch_with(applied: set[tuple[str, str]]) -> str | None:
+    """Compare applied migrations, as (app, name), with this code's. Return as `mismatch` does."""
     known = known_migrations()
     our_apps = {app for app, _ in known}
     if any(app in our_apps for app, _ in applied - known):
