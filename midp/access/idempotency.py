@@ -12,12 +12,13 @@ from django.utils import timezone
 from midp.access import tickets
 from midp.access.middleware import Handler
 from midp.access.models import KeptAnswer, User
+from midp.access.permissions import declared_roles
 from midp.access.tokens import token_holder
 from midp.common.arrival import arrived_at
-from midp.common.costs import LARGE_BODY, Cost, cost_of
+from midp.common.costs import LARGE_BODY, Cost, content_length, request_cost
 from midp.common.findings import Finding
 from midp.common.ledger import locked
-from midp.common.routing import declared, view_at
+from midp.common.routing import view_at
 
 HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
@@ -51,16 +52,18 @@ def answer_once(get_response: Handler) -> Handler:
 
 def _may_post(user: User, request: HttpRequest) -> bool:
     """By the role that they have now, so that a replay tells nothing to one who has lost it."""
-    writers = declared(view_at(request.path_info), "writers")
+    writers = declared_roles(view_at(request.path_info), "POST")
     return writers is None or user.role in writers
 
 
 def _is_quick(request: HttpRequest) -> bool:
-    """Whether others could wait for it. Reading a file, or any heavy work, takes too long."""
-    if request.content_type == "multipart/form-data" or len(request.body) > LARGE_BODY:
+    """Return whether a request is quick enough to be answered while it holds the ledger."""
+    if request.content_type == "multipart/form-data":  # Reading a file takes too long.
         return False
-    cost = cost_of(view_at(request.path_info), "POST", "", len(request.body))
-    return cost in (Cost.ORDINARY, Cost.RECEIVING)
+    cost = request_cost(request.META)
+    if cost is Cost.RECEIVING:  # It has this cost however large its body is.
+        return content_length(request.META) <= LARGE_BODY
+    return cost is Cost.ORDINARY
 
 
 def _answer_under_ledger(

@@ -1,6 +1,6 @@
 """Who may do what. Pages, the API, the menus and the manual's table all follow this."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from enum import Enum
 from typing import Any, cast
 
@@ -8,6 +8,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from midp.access.models import Provider, Role, User
+from midp.common.routing import READ_METHODS, declared
 
 MIDP, BSCCO, SAA, BMRA, TRANSMISSION, AUDITOR = Role
 
@@ -43,6 +44,14 @@ class Right(Enum):
 
     def __contains__(self, role: object) -> bool:
         return role in self.roles
+
+
+def declared_roles(view: object, method: str) -> Container[Role] | None:
+    """Return an API view's `readers` or `writers`, as the method needs. None if it names none."""
+    roles: Container[Role] | None = declared(
+        view, "readers" if method in READ_METHODS else "writers"
+    )
+    return roles
 
 
 def caller(request: Any) -> User:

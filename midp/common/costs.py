@@ -1,19 +1,21 @@
 """What a request costs the portal. Each view declares it, and the web server queues by it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, MutableMapping
 from datetime import date
 from enum import Enum
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
-from midp.common.routing import declared
+from midp.common.routing import READ_METHODS, declared, view_at
 
 MB = 1024 * 1024
 LARGE_BODY = MB
 LARGEST_BODY = 32 * MB
 LONG_DAYS = 62
+# The key under which a request's WSGI environ holds its cost. No header can have this name.
+COST_KEY = "midp.cost"
 
-_View = TypeVar("_View", bound=Callable[..., Any])
+_View = TypeVar("_View", bound=Callable[..., object])
 
 
 class Cost(Enum):
@@ -43,10 +45,33 @@ def costs(
     return declare
 
 
-def cost_of(view: Callable[..., Any] | None, method: str, query: str, body_size: int) -> Cost:
+def request_cost(environ: MutableMapping[str, Any]) -> Cost:
+    """Return a request's cost from its WSGI environ, where it is kept once it is worked out.
+
+    Django's `request.META` is that environ. A chunked body must have been given its length first.
+    """
+    if COST_KEY not in environ:
+        environ[COST_KEY] = cost_of(
+            view_at(environ.get("PATH_INFO", "")),
+            environ["REQUEST_METHOD"],
+            environ.get("QUERY_STRING", ""),
+            content_length(environ),
+        )
+    cost: Cost = environ[COST_KEY]
+    return cost
+
+
+def content_length(environ: Mapping[str, object]) -> int:
+    """Return the size of body that a request announces, or 0 if it announces no valid size."""
+    announced = str(environ.get("CONTENT_LENGTH", ""))
+    return int(announced) if announced.isdecimal() else 0
+
+
+def cost_of(view: Callable[..., object] | None, method: str, query: str, body_size: int) -> Cost:
     """The cost of one request. With no view it is a static file, or is not found."""
-    cost: Cost = Cost.SLIGHT if view is None else declared(view, "cost") or Cost.ORDINARY
-    if method not in ("GET", "HEAD", "OPTIONS"):
+    default = Cost.SLIGHT if view is None else Cost.ORDINARY
+    cost: Cost = declared(view, "cost") or default
+    if method not in READ_METHODS:
         cost = declared(view, "write_cost") or cost
     if cost is Cost.BY_RANGE:
         cost = Cost.LONG_READ if _days_asked(query) > LONG_DAYS else Cost.ORDINARY
@@ -55,7 +80,7 @@ def cost_of(view: Callable[..., Any] | None, method: str, query: str, body_size:
     return cost
 
 
-def largest_body_for(view: Callable[..., Any] | None) -> int:
+def largest_body_for(view: Callable[..., object] | None) -> int:
     return declared(view, "largest_body") or LARGEST_BODY
 
 

@@ -6,9 +6,11 @@ from typing import Any
 
 from django.urls import Resolver404, resolve
 
+READ_METHODS = ("GET", "HEAD", "OPTIONS")
+
 
 @lru_cache(maxsize=256)
-def view_at(path: str) -> Callable[..., Any] | None:
+def view_at(path: str) -> Callable[..., object] | None:
     """The view that serves a path, or None if there is no such route."""
     try:
         return resolve(path).func
@@ -16,7 +18,7 @@ def view_at(path: str) -> Callable[..., Any] | None:
         return None
 
 
-def declared(view: Callable[..., Any] | None, name: str) -> Any:
+def declared(view: object, name: str) -> Any:
     """An attribute of a view function, of its action or of its class. None if none has it."""
     view_class = getattr(view, "cls", None) or getattr(view, "view_class", None)
     of_action = getattr(view, "initkwargs", {})

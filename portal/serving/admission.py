@@ -1,32 +1,34 @@
-"""What every request passes before Django.
+"""Admission control: the WSGI wrapper that every request passes through before Django.
 
-The portal's own server has already taken it in whole, stamped it and queued it by its cost. Any
-other, such as gunicorn, has given it a thread at once, so as much as can be of that is done here.
+The portal's own server has already read a request whole, stamped its arrival and queued it by its
+cost. Any other server, such as gunicorn, gives it a thread at once, so the wrapper reads and stamps
+it, and limits how many requests of each cost may hold a thread.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, nullcontext
 from threading import BoundedSemaphore
-from typing import Any
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.core.handlers.wsgi import LimitedStream
 from django.utils import timezone
 
 from midp.common.arrival import STAMP
-from midp.common.costs import MB, Cost, cost_of, largest_body_for
+from midp.common.costs import MB, Cost, content_length, largest_body_for, request_cost
 from midp.common.routing import view_at
 from portal.serving.web.body import LONGEST_READ, RequestBody
 from portal.serving.web.pools import LIMITS
 from portal.serving.web.priority import ReceivingFirst
-from portal.serving.web.refusals import BUSY, STALLED, Refusal
+from portal.serving.web.refusals import BUSY, STALLED, STALLED_REQUEST_SECONDS, Refusal
 
-Environ = dict[str, Any]
-Application = Callable[[Environ, Any], Iterable[bytes]]
+Environ = WSGIEnvironment
+Application = WSGIApplication
 
 THREADS = 16  # In each process of the documented gunicorn line.
 NEVER_TURNED_AWAY = (Cost.SLIGHT, Cost.RECEIVING)
-SHARED_PLACES = 12  # For all the rest together.
-# How many requests may hold a thread, whether running or waiting for their turn to run.
+_RESERVED_THREADS = 4  # For the costs that are never turned away.
+SHARED_PLACES = THREADS - _RESERVED_THREADS  # For all the other costs together.
+# How many requests of each cost may hold a thread, whether running or waiting to run.
 PLACES = {
     Cost.ORDINARY: SHARED_PLACES,
     Cost.PASSWORD: 3,
@@ -35,48 +37,47 @@ PLACES = {
     Cost.LONG_READ: 2,
     Cost.REPORT: 2,
 }
-STALLED_REQUEST_SECONDS = 60
 
 
 def with_admission_control(application: Application) -> Application:
+    """Wrap a WSGI application so that no other request can delay the receiving of data."""
     places, priority = _Places(), ReceivingFirst()
 
-    def doorway(environ: Environ, start_response: Any) -> Iterable[bytes]:
+    def admit(environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
         with ExitStack() as held:
             refusal = None
-            if STAMP not in environ:
-                refusal = _read_body(environ, held) or places.take(_cost(environ), held)
+            if STAMP not in environ:  # It did not come through the portal's own server.
+                refusal = _read_body(environ, held) or places.acquire(request_cost(environ), held)
             if refusal:
-                status, headers, text = refusal.response(environ.get("PATH_INFO", ""))
-                start_response(status, [*headers, ("Content-Length", str(len(text)))])
-                body: Iterable[bytes] = [text]
+                body = _refuse(refusal, environ, start_response)
             else:
                 body = answer(environ, start_response, held)
             # Django gives a body even for HEAD, and waitress would send it.
             return _ClosingBody([] if environ["REQUEST_METHOD"] == "HEAD" else body, held.pop_all())
 
-    def answer(environ: Environ, start_response: Any, held: ExitStack) -> Iterable[bytes]:
-        cost = _cost(environ)
+    def answer(environ: Environ, start_response: StartResponse, held: ExitStack) -> Iterable[bytes]:
+        cost = request_cost(environ)
         with priority.receiving() if cost is Cost.RECEIVING else nullcontext():
             body = application(environ, start_response)
-        held.callback(getattr(body, "close", tuple))
+        if hasattr(body, "close"):
+            held.callback(body.close)
         return priority.giving_way(body) if cost is Cost.LONG_READ else body
 
-    return doorway
+    return admit
 
 
-def _cost(environ: Environ) -> Cost:
-    length = environ.get("CONTENT_LENGTH", "")
-    return cost_of(
-        view_at(environ.get("PATH_INFO", "")),
-        environ["REQUEST_METHOD"],
-        environ.get("QUERY_STRING", ""),
-        int(length) if length.isdecimal() else 0,
-    )
+def _refuse(refusal: Refusal, environ: Environ, start_response: StartResponse) -> Iterable[bytes]:
+    """Start the response for a refusal, and return its body."""
+    status, headers, text = refusal.response(environ.get("PATH_INFO", ""))
+    start_response(status, [*headers, ("Content-Length", str(len(text)))])
+    return [text]
 
 
 class _ClosingBody:
-    """A download keeps its place until the last byte has left, which is after Django is done."""
+    """A response's body, which releases all that its request holds when the server closes it.
+
+    A download thus keeps its place until the last byte has left, which is after Django is done.
+    """
 
     def __init__(self, body: Iterable[bytes], held: ExitStack) -> None:
         self.body, self.close = body, held.close
@@ -93,7 +94,8 @@ class _Places:
         self.holding = {cost: BoundedSemaphore(count) for cost, count in PLACES.items()}
         self.running = {cost: BoundedSemaphore(LIMITS[cost].threads) for cost in PLACES}
 
-    def take(self, cost: Cost, held: ExitStack) -> Refusal | None:
+    def acquire(self, cost: Cost, held: ExitStack) -> Refusal | None:
+        """Take a place until `held` closes, and wait to run. Return BUSY if no place is free."""
         if cost in NEVER_TURNED_AWAY:
             return None
         for places in (self.holding[cost], self.shared):
@@ -105,11 +107,13 @@ class _Places:
 
 
 def _read_body(environ: Environ, held: ExitStack) -> Refusal | None:
-    """Gather the body, give it a length even if it was chunked, and stamp its last byte."""
+    """Read the whole body into the environ and stamp its arrival, or return why it is refused.
+
+    Afterwards the request has a length, even if it was chunked.
+    """
     if connection := environ.get("gunicorn.socket"):
         connection.settimeout(STALLED_REQUEST_SECONDS)
-    announced = environ.get("CONTENT_LENGTH", "")
-    length = int(announced) if announced.isdecimal() else 0
+    length = content_length(environ)
     is_chunked = not length and "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower()
     body = RequestBody(largest_body_for(view_at(environ.get("PATH_INFO", ""))), length)
     held.callback(body.close)
@@ -119,8 +123,10 @@ def _read_body(environ: Environ, held: ExitStack) -> Refusal | None:
             body.append(chunk)
     except OSError:
         return STALLED
-    if body.refusal or len(body) < length:
-        return body.refusal or STALLED
+    if body.refusal:
+        return body.refusal
+    if len(body) < length:
+        return STALLED
     environ |= {"CONTENT_LENGTH": str(len(body)), "wsgi.input": body.getfile()}
     environ[STAMP] = timezone.now()
     return None

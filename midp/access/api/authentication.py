@@ -7,7 +7,7 @@ from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
 from midp.access.models import ApiToken, User
-from midp.access.permissions import caller
+from midp.access.permissions import caller, declared_roles
 from midp.access.rate_limits import client_address, count_request
 from midp.access.tokens import live_token
 
@@ -44,8 +44,8 @@ class HasRole(permissions.BasePermission):
             return False
         if not hasattr(view, str(request.method).lower()):
             return True  # So that the answer is 405.
-        group = "readers" if request.method in permissions.SAFE_METHODS else "writers"
-        return caller(request).role in getattr(view, group, ())
+        roles = declared_roles(view, str(request.method))
+        return roles is not None and caller(request).role in roles
 
 
 class Public:

@@ -6,8 +6,7 @@ from django.utils import timezone
 
 from midp.access.middleware import Handler
 from midp.access.tokens import token_holder
-from midp.common.costs import Cost, cost_of
-from midp.common.routing import view_at
+from midp.common.costs import Cost, content_length, request_cost
 from midp.reading import large_files, limits
 
 
@@ -15,13 +14,10 @@ def large_bodies_take_turns(get_response: Handler) -> Handler:
     """List it after the wait for a provider's earlier uploads, and before any body is parsed."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        announced = request.META.get("CONTENT_LENGTH", "")
-        size = int(announced) if str(announced).isdecimal() else 0
-        if size <= limits.ORDINARY_UPLOAD:
+        if content_length(request.META) <= limits.ORDINARY_UPLOAD:
             return get_response(request)
-        cost = cost_of(view_at(request.path_info), str(request.method), "", size)
         # A stranger may wait only among the public's files, never in a thread kept for receiving.
-        if cost is Cost.UNPACKING or _is_known(request):
+        if request_cost(request.META) is Cost.UNPACKING or _is_authenticated(request):
             large_files.take_turn()
         elif not request.path.startswith("/api/"):  # The API refuses without reading the body.
             return redirect_to_login(request.get_full_path())
@@ -30,5 +26,5 @@ def large_bodies_take_turns(get_response: Handler) -> Handler:
     return middleware
 
 
-def _is_known(request: HttpRequest) -> bool:
+def _is_authenticated(request: HttpRequest) -> bool:
     return bool(request.user.is_authenticated or token_holder(request, timezone.now()))

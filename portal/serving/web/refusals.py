@@ -8,6 +8,9 @@ from django.template.loader import render_to_string
 
 from midp.common.findings import Finding
 
+# How long a sender may pause before its request is refused as stalled.
+STALLED_REQUEST_SECONDS = 60
+
 
 class Refusal(NamedTuple):
     status: HTTPStatus

@@ -2,6 +2,7 @@
 
 import time
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.conf import settings
@@ -53,7 +54,7 @@ class IncomingRequest(HTTPRequestParser):
         """Some clients send a blank line after a request, which is not the start of another."""
         return bool(self.headers_finished or self.header_plus.strip())
 
-    @property
+    @cached_property
     def cost(self) -> Cost:
         if self.error:
             return Cost.SLIGHT

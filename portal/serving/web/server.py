@@ -21,17 +21,16 @@ from waitress.server import TcpWSGIServer
 from waitress.task import WSGITask
 
 from midp.common.arrival import STAMP
-from midp.common.costs import Cost
+from midp.common.costs import COST_KEY, Cost
 from midp.reading.large_files import one_large_file_at_a_time
 from portal.serving.web.body import LONGEST_READ
 from portal.serving.web.pools import LIMITS, Pool
-from portal.serving.web.refusals import BUSY, STALLED
+from portal.serving.web.refusals import BUSY, STALLED, STALLED_REQUEST_SECONDS
 from portal.serving.web.request import IncomingRequest
 
 logger = logging.getLogger(__name__)
 
 KB = 1024
-STALLED_REQUEST_SECONDS = 60
 # A slow reader's progress shows only each time that it has emptied much of its own buffer.
 STALLED_ANSWER_SECONDS = 900
 CONNECTIONS = 1000
@@ -54,6 +53,7 @@ class RequestTask(WSGITask):
     def get_environment(self) -> dict[str, Any]:
         environ = dict(super().get_environment())
         environ[STAMP] = self.request.arrived_at
+        environ[COST_KEY] = self.request.cost
         # With this, a file would stay in memory for as long as its reader took.
         del environ["wsgi.file_wrapper"]
         is_local = environ["REMOTE_ADDR"] in ("127.0.0.1", "::1")
