@@ -19,6 +19,8 @@ _View = TypeVar("_View", bound=Callable[..., object])
 
 
 class Cost(Enum):
+    """A kind of request, by the work that it takes. Each value describes the kind."""
+
     SLIGHT = "Probes, static files, and the forms that lead to a submission"
     RECEIVING = "Reports, period data, inability notices and balancing data"
     ORDINARY = "Other pages and API routes"
@@ -68,7 +70,7 @@ def content_length(environ: Mapping[str, object]) -> int:
 
 
 def cost_of(view: Callable[..., object] | None, method: str, query: str, body_size: int) -> Cost:
-    """The cost of one request. With no view it is a static file, or is not found."""
+    """Work out the cost of a request to a view. With no view, it is a static file or a 404."""
     default = Cost.SLIGHT if view is None else Cost.ORDINARY
     cost: Cost = declared(view, "cost") or default
     if method not in READ_METHODS:
@@ -81,11 +83,12 @@ def cost_of(view: Callable[..., object] | None, method: str, query: str, body_si
 
 
 def largest_body_for(view: Callable[..., object] | None) -> int:
+    """Return the most bytes that a request to this view may carry."""
     return declared(view, "largest_body") or LARGEST_BODY
 
 
 def _days_asked(query: str) -> int:
-    """The span from `from` to `to`. Where that is open-ended or unclear, it is taken as long."""
+    """Return the days from `from` to `to` in a query. An open or unclear range counts as long."""
     given = {name.lower(): value.strip()[:10] for name, value in parse_qsl(query)}
     if not given.keys() & {"from", "to"}:
         return 0

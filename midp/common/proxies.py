@@ -1,14 +1,13 @@
-"""What our own proxies say of a request."""
-
-from typing import Any
+"""Read what our own reverse proxies have added to a request."""
 
 from django.conf import settings
+from django.http import HttpRequest
 
 
-def forwarded_entries(request: Any) -> list[str]:
-    """The entries that our proxies added to X-Forwarded-For, outermost first.
+def forwarded_entries(request: HttpRequest) -> list[str]:
+    """Return the entries that our proxies added to X-Forwarded-For, outermost first.
 
-    A caller can write all that comes before them.
+    Any entries before those are the caller's own, and cannot be trusted.
     """
     entries = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
     if not 0 < settings.PROXIES <= len(entries):

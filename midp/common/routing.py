@@ -11,7 +11,7 @@ READ_METHODS = ("GET", "HEAD", "OPTIONS")
 
 @lru_cache(maxsize=256)
 def view_at(path: str) -> Callable[..., object] | None:
-    """The view that serves a path, or None if there is no such route."""
+    """Return the view that serves a path, or None if there is no such route."""
     try:
         return resolve(path).func
     except Resolver404:
@@ -19,7 +19,7 @@ def view_at(path: str) -> Callable[..., object] | None:
 
 
 def declared(view: object, name: str) -> Any:
-    """An attribute of a view function, of its action or of its class. None if none has it."""
+    """Return an attribute of a view, or else of its DRF action or its class, or else None."""
     view_class = getattr(view, "cls", None) or getattr(view, "view_class", None)
     of_action = getattr(view, "initkwargs", {})
     return getattr(view, name, of_action.get(name, getattr(view_class, name, None)))
