@@ -1,0 +1,1 @@
+"""Organisations, users, roles and tokens, and the one table of who may do what."""

@@ -1,3 +1,5 @@
+"""Admin for providers, users, tokens and invitations."""
+
 from typing import Any
 
 from django import forms
@@ -22,6 +24,8 @@ admin.site.unregister([StaticDevice, TOTPDevice])  # Their pages would show peop
 
 
 class ProviderForm(forms.ModelForm):
+    """The form for a provider, which shows a badly formed id as an error on its field."""
+
     def clean_id(self) -> str:
         validate_provider_id(self.cleaned_data["id"])
         return str(self.cleaned_data["id"])
@@ -32,7 +36,7 @@ class ProviderAdmin(admin.ModelAdmin):
     form = ProviderForm
     fields = list_display = search_fields = ("id", "name")
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+    def get_readonly_fields(self, request: HttpRequest, obj: object = None) -> list[str]:
         return ["id"] if obj else []
 
 
@@ -57,12 +61,13 @@ class UserAdmin(auth_admin.UserAdmin):
     def user_change_password(self, *args: Any, **kwargs: Any) -> HttpResponse:
         return super().user_change_password(*args, **kwargs)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        """A program's account is found by its name, which no person's can have."""
+    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
+        """Fix a service user's name and organisation, because it is looked up by them."""
         return ["username", "organisation"] if obj and is_service_user(obj) else []
 
     @admin.action(description="Reset two-step sign-in for the selected users")
     def reset_two_step(self, request: HttpRequest, users: QuerySet[User]) -> None:
+        """Turn off two-step sign-in for the selected users, other than the one who asks."""
         if any(user == request.user for user in users):
             message = "Your own needs a code: turn it off on your account page."
             self.message_user(request, message, messages.WARNING)
@@ -72,7 +77,7 @@ class UserAdmin(auth_admin.UserAdmin):
             self.log_change(request, user, "Reset two-step sign-in.")
         self.message_user(request, f"Users reset: {len(enrolled)}.")
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return False  # Receipts name their sender. Make the user inactive instead.
 
 
@@ -103,10 +108,11 @@ class InvitationAdmin(ReadOnlyAdmin):
     search_fields = ["email"]
     actions = ["withdraw"]
 
-    def has_add_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return True
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """Send the Add button to the page that mails an invitation."""
         return redirect("invite")
 
     @admin.action(description="Withdraw the selected invitations")

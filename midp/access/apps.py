@@ -1,3 +1,5 @@
+"""The access app's configuration, and the organisations that every database starts with."""
+
 from typing import Any
 
 from django.apps import AppConfig, apps
@@ -13,6 +15,7 @@ CENTRAL_BODIES = {
 
 
 def add_central_bodies(sender: AppConfig, using: str, **kwargs: Any) -> None:
+    """Create, after a migration, any missing organisation for a role other than provider."""
     try:
         organisation = kwargs.get("apps", apps).get_model("access", "Organisation")
     except LookupError:
@@ -26,7 +29,7 @@ class AccessConfig(AppConfig):
     verbose_name = "Organisations and access"
 
     def ready(self) -> None:
-        post_migrate.connect(add_central_bodies, sender=self)
         from midp.access import deactivation
 
+        post_migrate.connect(add_central_bodies, sender=self)
         pre_save.connect(deactivation.end_access, self.get_model("User"))

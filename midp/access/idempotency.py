@@ -23,10 +23,12 @@ from midp.common.routing import view_at
 HEADER = "Idempotency-Key"
 LONGEST_KEY = 255
 KEPT_FOR = timedelta(hours=24)
-LONGEST_WAIT_SECONDS = 20  # Seconds for which a second request waits for the first's answer.
+LONGEST_WAIT_SECONDS = 20  # How long a second request waits for the first one's answer.
 
 
 def answer_once(get_response: Handler) -> Handler:
+    """Make the middleware that replays the first answer to an API POST with the same key."""
+
     def middleware(request: HttpRequest) -> HttpResponseBase:
         key = request.headers.get(HEADER)
         if key is None or request.method != "POST" or not request.path.startswith("/api/"):
@@ -36,7 +38,7 @@ def answer_once(get_response: Handler) -> Handler:
             return get_response(request)  # The route turns them away, or stores nothing.
         if not (0 < len(key) <= LONGEST_KEY and key.isprintable()):
             return _refusal(400, "bad_request", f"Give {HEADER} 1 to {LONGEST_KEY} characters.")
-        arrived_at(request)  # Before the wait for a key or for the ledger.
+        arrived_at(request)  # Fix the time of arrival before waiting for a key or the ledger.
         answer = KeptAnswer(
             user=user,
             organisation_id=user.organisation_id,
@@ -51,7 +53,11 @@ def answer_once(get_response: Handler) -> Handler:
 
 
 def _may_post(user: User, request: HttpRequest) -> bool:
-    """By the role that they have now, so that a replay tells nothing to one who has lost it."""
+    """Return whether the user's present role may post to this route.
+
+    Someone who has lost the role must learn nothing from a replay. A route that names no writers is
+    public or takes no POST, so it has nothing to hide.
+    """
     writers = declared_roles(view_at(request.path_info), "POST")
     return writers is None or user.role in writers
 
@@ -69,7 +75,10 @@ def _is_quick(request: HttpRequest) -> bool:
 def _answer_under_ledger(
     answer: KeptAnswer, act: Callable[[], HttpResponseBase]
 ) -> HttpResponseBase:
-    """The effect and its answer commit together, so not even a crash can part them."""
+    """Claim the key, act and store the answer, all in one transaction under the ledger.
+
+    The effect and its answer commit together, so not even a crash can part them.
+    """
     with locked():
         response = _claim_key(answer) or _store_answer(answer, act())
         if response.status_code >= 500:
@@ -80,29 +89,37 @@ def _answer_under_ledger(
 def _answer_under_ticket(
     answer: KeptAnswer, act: Callable[[], HttpResponseBase]
 ) -> HttpResponseBase:
-    """The claim lasts only while this process lives. If it dies, a retry is at worst a repeat."""
+    """Claim the key, act and store the answer, holding a ticket instead of the ledger.
+
+    If another request has the key, wait a while for its answer. A claim lasts only as long as its
+    ticket, so if this process dies, a retry at worst repeats the request.
+    """
     give_up = time.monotonic() + LONGEST_WAIT_SECONDS
     with tickets.ticket(_ticket_queue(answer), answer.claimed_at):
-        while (earlier := _claim_key(answer)) and earlier.has_header("Retry-After"):
-            if time.monotonic() > give_up:
-                break
+        instead = _claim_key(answer)
+        while instead and instead.has_header("Retry-After") and time.monotonic() <= give_up:
             time.sleep(0.2)
-        return earlier or _store_answer(answer, act())
+            instead = _claim_key(answer)
+        return instead or _store_answer(answer, act())
 
 
 def _ticket_queue(answer: KeptAnswer) -> str:
+    """Return the name of the ticket queue for a user's key."""
     return f"key {answer.key} of user {answer.user_id}"
 
 
 def _has_lapsed(earlier: KeptAnswer, now: datetime) -> bool:
-    """Whether an answer is too old to give again, or whoever was giving it has died."""
+    """Return whether an answer is too old to replay, or the request that claimed it has died."""
     if earlier.status:
         return earlier.claimed_at < now - KEPT_FOR
     return earlier.claimed_at not in tickets.arrivals(_ticket_queue(earlier))
 
 
 def _fingerprint(request: HttpRequest) -> str:
-    """Of a form's parts, since a client draws a new boundary between them each time."""
+    """Return a hash of a request's address and body, by which a repeat is recognised.
+
+    A multipart form is hashed by its parts, since a client picks a new boundary each time.
+    """
     parts: list[object] = [request.get_full_path()]
     if request.content_type == "multipart/form-data":
         parts.append(sorted(request.POST.lists()))
@@ -119,7 +136,7 @@ def _fingerprint(request: HttpRequest) -> str:
 
 
 def _claim_key(answer: KeptAnswer) -> HttpResponseBase | None:
-    """What to say instead, or None if the key is now this request's."""
+    """Claim the key for this request and return None, or return the response to give instead."""
     now = timezone.now()
     own = KeptAnswer.objects.filter(user=answer.user, key=answer.key)
     earlier = own.first()
@@ -133,6 +150,14 @@ def _claim_key(answer: KeptAnswer) -> HttpResponseBase | None:
             return None
         except IntegrityError:
             earlier = own.first()
+    return _replay_or_refuse(earlier, answer)
+
+
+def _replay_or_refuse(earlier: KeptAnswer | None, answer: KeptAnswer) -> HttpResponseBase:
+    """Return the response for a request whose key another request has claimed.
+
+    `earlier` is None if that request won the race for the key and has already given it up.
+    """
     if earlier and not _is_same_request(earlier, answer):
         message = f"This {HEADER} was used for another request. Give each request its own."
         return _refusal(422, "idempotency_key_reused", message)
@@ -147,20 +172,24 @@ def _claim_key(answer: KeptAnswer) -> HttpResponseBase | None:
 
 
 def _is_same_request(earlier: KeptAnswer, answer: KeptAnswer) -> bool:
-    """The same words from someone who has since moved to another organisation are not."""
+    """Return whether two requests match, and were sent from the same organisation."""
     has_moved = earlier.organisation_id not in (None, answer.organisation_id)
     return earlier.fingerprint == answer.fingerprint and not has_moved
 
 
 def _store_answer(answer: KeptAnswer, response: HttpResponseBase) -> HttpResponseBase:
-    """A refusal stored nothing, so it leaves the key free for another try."""
+    """Store a successful JSON response for replay, and return the response.
+
+    Any other response frees the key for another try. A body that holds a secret is not stored.
+    After a server error inside a transaction, the rollback frees the key.
+    """
     if response.status_code >= 500 and transaction.get_connection().in_atomic_block:
         return response
     own = KeptAnswer.objects.filter(pk=answer.pk)
     is_json = response.get("Content-Type", "").startswith("application/json")
     if isinstance(response, HttpResponse) and is_json and response.status_code < 300:
-        secret = "no-store" in response.get("Cache-Control", "")
-        own.update(status=response.status_code, body=b"" if secret else response.content)
+        has_secret = "no-store" in response.get("Cache-Control", "")
+        own.update(status=response.status_code, body=b"" if has_secret else response.content)
     else:
         own.delete()
     return response

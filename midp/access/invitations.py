@@ -15,7 +15,7 @@ LIFETIME = timedelta(days=7)
 
 
 def invite(email: str, organisation: Organisation, *, by: User, clock: Clock) -> None:
-    """Mail a link, which replaces any sent to the same person for the same organisation."""
+    """Mail an invitation, and withdraw any earlier one to that person for that organisation."""
     if organisation.users.filter(email__iexact=email, is_active=True).exists():
         raise Refused.because(
             "already_a_user", f"{email} already has an account at {organisation}.", column="email"
@@ -38,11 +38,16 @@ def invite(email: str, organisation: Organisation, *, by: User, clock: Clock) ->
 
 
 def withdraw(invitations: QuerySet[Invitation], now: datetime) -> int:
+    """Withdraw those invitations that are not yet accepted or withdrawn, and return how many."""
     return invitations.filter(accepted_as=None, withdrawn_at=None).update(withdrawn_at=now)
 
 
 def find_open_invitation(secret: str, now: datetime) -> Invitation | None:
-    """Someone who has left BSCCo cannot come back through an invitation that they sent."""
+    """Return the invitation that a link's secret belongs to, if it can still be accepted.
+
+    Its sender must still be active at BSCCo, so that someone who has left cannot come back through
+    an invitation that they sent.
+    """
     return Invitation.objects.filter(
         sha256=digest(secret),
         accepted_as=None,
@@ -68,14 +73,17 @@ def accept(secret: str, user: User, *, clock: Clock) -> None:
 
 
 def sponsors(user: User) -> list[User]:
-    """Who invited this account or added it in admin, then who did so for them, and so on."""
+    """Return who invited this user or added them in admin, who did so for that one, and so on."""
     found: list[User] = []
-    while (sponsor := _sponsor(found[-1] if found else user)) and sponsor not in (user, *found):
+    sponsor = _sponsor(user)
+    while sponsor and sponsor not in (user, *found):
         found.append(sponsor)
+        sponsor = _sponsor(sponsor)
     return found
 
 
 def _sponsor(user: User) -> User | None:
+    """Return who invited this user or added them in admin, if anyone did."""
     if invitation := Invitation.objects.filter(accepted_as=user).first():
         return invitation.invited_by
     added = LogEntry.objects.filter(

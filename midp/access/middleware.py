@@ -1,4 +1,4 @@
-"""Holding every session to its user's two-step sign-in, on every page and in admin."""
+"""Enforce two-step sign-in on every page, admin included."""
 
 from collections.abc import Callable
 
@@ -18,6 +18,12 @@ Handler = Callable[[HttpRequest], HttpResponseBase]
 
 
 def require_two_step(get_response: Handler) -> Handler:
+    """Make the middleware that holds each session to its user's two-step sign-in.
+
+    It signs a session out if the user's authenticator has changed since it signed in. A user who
+    must have an authenticator and has none is sent to set one up.
+    """
+
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if _has_session(request):
             device = two_step.device_id(caller(request))

@@ -11,6 +11,8 @@ from midp.common.ledger import locked
 
 
 class Role(models.TextChoices):
+    """The part that an organisation plays, which decides what its users may do."""
+
     MIDP = "midp", "Market Index Data Provider"
     BSCCO = "bscco", "BSCCo"
     SAA = "saa", "Settlement Administration Agent"
@@ -45,6 +47,8 @@ validate_provider_id = RegexValidator(
 
 
 class ProviderManager(models.Manager["Provider"]):
+    """Selects only the organisations that are providers."""
+
     def get_queryset(self) -> models.QuerySet["Provider"]:
         return super().get_queryset().filter(role=Role.MIDP)
 
@@ -69,6 +73,7 @@ class User(AbstractUser):
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="users")
 
     def save(self, **kwargs: Any) -> None:
+        """Save the user, who is an administrator if and only if they belong to BSCCo."""
         if self.is_superuser and not self.organisation_id:  # As createsuperuser makes one.
             self.organisation_id = Role.BSCCO
         self.is_staff = self.is_superuser = self.organisation_id == Role.BSCCO
@@ -81,11 +86,12 @@ class User(AbstractUser):
 
     @property
     def provider_id(self) -> str | None:
+        """The id of the user's organisation if that is a provider, and otherwise None."""
         return self.organisation_id if self.role is Role.MIDP else None
 
 
 class ApiToken(models.Model):
-    """Only the hash is kept, so a copy of the database lets no one in."""
+    """A token for the API. Only its hash is kept, so a copy of the database lets no one in."""
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     name = models.CharField(max_length=100)
@@ -102,6 +108,7 @@ class ApiToken(models.Model):
         return f"{self.name} ({self.user})"
 
     def state(self, now: datetime) -> str:
+        """Return "live", "expired" or "revoked"."""
         if self.revoked_at:
             return "revoked"
         return "expired" if self.expires_at and self.expires_at <= now else "live"
@@ -130,7 +137,7 @@ class KeptAnswer(models.Model):
     """The answer to a POST that had an Idempotency-Key. With no status, it is still being given."""
 
     user = models.ForeignKey(User, models.CASCADE, related_name="+", db_index=False)
-    # The user's at the time. Format 2 did not keep it.
+    # The user's organisation at the time. It is null in rows that an earlier version wrote.
     organisation = models.ForeignKey(
         Organisation, models.CASCADE, null=True, related_name="+", db_index=False
     )

@@ -2,9 +2,9 @@
 
 from collections.abc import Container, Iterator
 from enum import Enum
-from typing import Any, cast
+from typing import cast
 
-from django.http import Http404
+from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 
 from midp.access.models import Provider, Role, User
@@ -14,7 +14,10 @@ MIDP, BSCCO, SAA, BMRA, TRANSMISSION, AUDITOR = Role
 
 
 class Right(Enum):
-    """Whatever a provider may read, it reads only of itself."""
+    """Something that a user may do: its description, and then the roles that may do it.
+
+    `role in right` tests a role. Whatever a provider may read, it reads only of itself.
+    """
 
     USE = "Read notices, keep tokens and price a period", *Role
     SUBMIT = "Submit data and inability notices", MIDP
@@ -54,13 +57,22 @@ def declared_roles(view: object, method: str) -> Container[Role] | None:
     return roles
 
 
-def caller(request: Any) -> User:
-    """The user behind a request that has passed a role check."""
+def caller(request: HttpRequest) -> User:
+    """Return the user behind a request that is known to be authenticated."""
     return cast(User, request.user)
 
 
+def role_of(request: HttpRequest) -> Role | None:
+    """Return the role of whoever is signed in, or None if no one is, or that is not yet known."""
+    user = getattr(request, "user", None)
+    return getattr(user, "role", None)
+
+
 def visible_provider(user: User, provider: str) -> str:
-    """Another provider's records do not exist, as far as a provider can tell."""
+    """Return a provider's id if the user may see that provider's records, or raise Http404.
+
+    As far as one provider can tell, another's records do not exist.
+    """
     if user.provider_id not in (None, provider):
         raise Http404
     return get_object_or_404(Provider, pk=provider).pk

@@ -30,21 +30,23 @@ def ticket(queue: str, arrived_at: datetime) -> AbstractContextManager[None]:
 
 
 def arrivals(queue: str) -> list[datetime]:
-    """When each request that holds a ticket in the named queue arrived."""
+    """Return the time of arrival of each request that holds a ticket in the named queue."""
     if connection.vendor == "sqlite":
         files = _folder().glob(f"{_digest(queue)}_*")
-        return [datetime.fromisoformat(file.name.split("_")[1]) for file in files if _is_held(file)]
+        return [_arrival_in_name(file) for file in files if _is_held(file)]
     rows = Ticket.objects.filter(queue=_digest(queue), expires_at__gt=timezone.now())
     return list(rows.values_list("arrived_at", flat=True))
 
 
 def _digest(queue: str) -> str:
-    """A queue's name may hold a caller's text, which must not become a path."""
+    """Hash a queue's name, which may hold a caller's text that must not become a path."""
     return hashlib.sha256(queue.encode()).hexdigest()
 
 
 @contextmanager
 def _hold_row(queue: str, arrived_at: datetime) -> Iterator[None]:
+    """Hold a ticket as a database row, whose lease is renewed until the block ends."""
+
     def expiry() -> datetime:
         return timezone.now() + LEASE
 
@@ -61,6 +63,7 @@ def _hold_row(queue: str, arrived_at: datetime) -> Iterator[None]:
 
 @contextmanager
 def _hold_file(queue: str, arrived_at: datetime) -> Iterator[None]:
+    """Hold a ticket as a locked file, whose name gives its queue and time of arrival."""
     _folder().mkdir(exist_ok=True)
     draft = _folder() / uuid.uuid4().hex
     path = draft.with_name(f"{queue}_{arrived_at.astimezone(UTC):%Y%m%dT%H%M%S.%fZ}_{draft.name}")
@@ -74,8 +77,13 @@ def _hold_file(queue: str, arrived_at: datetime) -> Iterator[None]:
             path.unlink(missing_ok=True)
 
 
+def _arrival_in_name(path: Path) -> datetime:
+    _queue, arrived_at, _unique = path.name.split("_")
+    return datetime.fromisoformat(arrived_at)
+
+
 def _is_held(path: Path) -> bool:
-    """Whether a ticket's file is still locked. One whose holder has died is removed."""
+    """Return whether a ticket's file is still locked, and remove it if its holder has died."""
     try:
         with path.open() as file:
             fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)

@@ -18,12 +18,15 @@ _TOKEN_KEY = "midp.token"  # In `request.META`, once the token has been looked u
 
 
 def digest(secret: str) -> str:
-    # A token is 256 random bits, so a fast hash is as safe as a slow one.
+    """Return the SHA-256 of a secret, which is stored in its place.
+
+    The secrets are long and random, so a fast hash is as safe as a slow one.
+    """
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def issue_token(user: User, name: str, *, clock: Clock, expires_at: datetime | None = None) -> str:
-    """Return the new token's secret, which cannot be had again."""
+    """Create a token, with no checks, and return its secret, which cannot be had again."""
     secret = f"midp_{secrets.token_urlsafe(32)}"
     with ledger(clock) as now:
         ApiToken.objects.create(
@@ -40,9 +43,9 @@ def create_token(
     clock: Clock,
     latest: datetime | None = None,
 ) -> tuple[ApiToken, str]:
-    """A token that a user asks for, and its secret.
+    """Check a user's request for a token, and return the new token and its secret.
 
-    `latest` is the expiry of the token that asks, which must not escape it by making another.
+    `latest` is the expiry of the token that asks, which the new one must not outlive.
     """
     expires_at = expires_at or latest
     with ledger(clock) as now:
@@ -64,7 +67,10 @@ def create_token(
 
 
 def revoke(tokens: QuerySet[ApiToken], now: datetime) -> int:
-    """One by one, so that the audit trail hears of each."""
+    """Revoke those of the tokens that are not yet revoked, and return how many.
+
+    They are saved one by one, so that each has an entry in the audit trail.
+    """
     with locked():
         live = list(tokens.filter(revoked_at=None))
         for token in live:
@@ -78,6 +84,7 @@ def _live_tokens(now: datetime) -> QuerySet[ApiToken]:
 
 
 def live_token(secret: str, now: datetime) -> ApiToken | None:
+    """Return the token with this secret, unless it is revoked or expired or its user inactive."""
     return (
         _live_tokens(now)
         .select_related("user__organisation")
@@ -101,7 +108,7 @@ def token_holder(request: HttpRequest, now: datetime) -> User | None:
 
 
 def is_service_user(user: User) -> bool:
-    """Whether an account is for an organisation's programs, and not for a person."""
+    """Return whether an account is for an organisation's programs, and not for a person."""
     return user.username.startswith(SERVICE_PREFIX)
 
 
@@ -111,15 +118,8 @@ def people() -> QuerySet[User]:
 
 
 def service_user(role: Role, provider_id: str | None = None) -> User:
-    """The account, with no password, that an organisation's programs act as."""
-    if role is not Role.MIDP and provider_id:
-        raise Refused.because("provider_unexpected", "Only the midp role has a provider.")
-    organisation_id = (provider_id or "").strip().upper() if role is Role.MIDP else role.value
-    if role is Role.MIDP and not Provider.objects.filter(id=organisation_id).exists():
-        known = ", ".join(Provider.objects.values_list("id", flat=True)) or "none yet"
-        raise Refused.because(
-            "provider_unknown", f"Name a provider with --provider. Known providers: {known}."
-        )
+    """Get or create the account, with no password, that an organisation's programs act as."""
+    organisation_id = _organisation_id(role, provider_id)
     user, _ = User.objects.get_or_create(
         username=SERVICE_PREFIX + organisation_id,
         organisation_id=organisation_id,
@@ -130,3 +130,18 @@ def service_user(role: Role, provider_id: str | None = None) -> User:
             "user_inactive", f"{user} is inactive. Make it active in admin first."
         )
     return user
+
+
+def _organisation_id(role: Role, provider_id: str | None) -> str:
+    """Return the id of the central body that has a role, or of the named provider, or refuse."""
+    if role is not Role.MIDP:
+        if provider_id:
+            raise Refused.because("provider_unexpected", "Only the midp role has a provider.")
+        return role.value
+    provider_id = (provider_id or "").strip().upper()
+    if not Provider.objects.filter(id=provider_id).exists():
+        known = ", ".join(Provider.objects.values_list("id", flat=True)) or "none yet"
+        raise Refused.because(
+            "provider_unknown", f"Name a provider with --provider. Known providers: {known}."
+        )
+    return provider_id

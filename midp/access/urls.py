@@ -1,3 +1,5 @@
+"""The routes for signing in, accounts, invitations and tokens."""
+
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 from django.views.generic import TemplateView
