@@ -1,0 +1,1 @@
+"""The API's authentication, and its routes for tokens."""

@@ -12,18 +12,23 @@ from midp.access.rate_limits import client_address, count_request
 from midp.access.tokens import live_token
 
 
-def _count_stranger(request: Request) -> None:
-    """The throttle sees only requests that were let in, so those turned away are counted here."""
+def _count_anonymous_request(request: Request) -> None:
+    """Count a refused request against its address's rate limit, and raise if that is exceeded.
+
+    DRF's throttle sees only the requests that were let in.
+    """
     if seconds := count_request("anonymous", client_address(request)):
         raise exceptions.Throttled(seconds)
 
 
 class TokenAuthentication(authentication.TokenAuthentication):
+    """Authenticates by `Authorization: Token ...`, and counts failures against the rate limit."""
+
     def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
         try:
             return super().authenticate(request)
         except exceptions.AuthenticationFailed:
-            _count_stranger(request)
+            _count_anonymous_request(request)
             raise
 
     def authenticate_credentials(self, key: str) -> tuple[User, ApiToken]:
@@ -34,13 +39,13 @@ class TokenAuthentication(authentication.TokenAuthentication):
 
 
 class HasRole(permissions.BasePermission):
-    """Lets in the view's `readers` to look and its `writers` to act. Naming none lets in no one."""
+    """Lets a view's `readers` read and its `writers` write. If it names none, no one may."""
 
     message = "Your role may not do this."
 
-    def has_permission(self, request: Request, view: Any) -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         if not request.user.is_authenticated:
-            _count_stranger(request)
+            _count_anonymous_request(request)
             return False
         if not hasattr(view, str(request.method).lower()):
             return True  # So that the answer is 405.

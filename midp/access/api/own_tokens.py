@@ -1,4 +1,4 @@
-"""A caller's own tokens."""
+"""The API routes by which a caller lists, creates and revokes its own tokens."""
 
 from typing import Any
 
@@ -47,6 +47,8 @@ class NewTokenSerializer(serializers.Serializer[Any]):
 
 
 class OwnTokens(generics.GenericAPIView[ApiToken]):
+    """The base of the token routes, which limits them to the caller's own tokens."""
+
     readers = writers = Right.USE
     serializer_class = TokenSerializer
     queryset = ApiToken.objects.none()

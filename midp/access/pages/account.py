@@ -23,6 +23,7 @@ from midp.common.requests import show_refusal
 @login_required
 @costs(Cost.ORDINARY)
 def account(request: HttpRequest) -> HttpResponse:
+    """Show the user's tokens and the state of their two-step sign-in."""
     user, now = caller(request), timezone.now()
     context = {
         "two_step_on": two_step.device_id(user) is not None,
@@ -37,6 +38,7 @@ def account(request: HttpRequest) -> HttpResponse:
 @costs(Cost.ORDINARY)
 @never_cache
 def new_token(request: HttpRequest) -> HttpResponse:
+    """Ask for a token's name and expiry, and then show its secret once."""
     form = TokenForm(*posted(request))
     if form.is_valid():
         name, expires_at = form.cleaned_data["name"], form.expires_at(timezone.now())
@@ -54,6 +56,7 @@ def new_token(request: HttpRequest) -> HttpResponse:
 @login_required
 @costs(Cost.ORDINARY)
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
+    """Ask for confirmation, and then revoke one of the user's own tokens."""
     own = caller(request).tokens.filter(pk=pk)
     token = get_object_or_404(own)
     if request.method != "POST":
@@ -66,6 +69,7 @@ def revoke_token(request: HttpRequest, pk: int) -> HttpResponse:
 @needs(Right.ADMINISTER)
 @costs(Cost.ORDINARY)
 def invite(request: HttpRequest) -> HttpResponse:
+    """Let BSCCo invite a person into an organisation."""
     form = InviteForm(*posted(request))
     if form.is_valid():
         try:
@@ -85,6 +89,7 @@ def invite(request: HttpRequest) -> HttpResponse:
 @never_cache
 @sensitive_post_parameters()
 def join(request: HttpRequest, secret: str) -> HttpResponse:
+    """Let the holder of an invitation's link choose a username and password."""
     invitation = invitations.find_open_invitation(secret, timezone.now())
     if invitation is None:
         return render(request, "access/invitation_closed.html", status=404)

@@ -1,8 +1,7 @@
-"""Roles for pages."""
+"""Decorators that restrict a page to certain roles."""
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
 
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
@@ -15,11 +14,11 @@ View = Callable[..., HttpResponseBase]
 
 
 def for_roles(*roles: Role) -> Callable[[View], View]:
-    """Send a stranger to sign in, and refuse any other role."""
+    """Restrict a page to these roles. Anyone who is not signed in is sent to sign in."""
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        def guarded(request: HttpRequest, *args: object, **kwargs: object) -> HttpResponseBase:
             if caller(request).role not in roles:
                 raise PermissionDenied
             return view(request, *args, **kwargs)
@@ -31,4 +30,5 @@ def for_roles(*roles: Role) -> Callable[[View], View]:
 
 
 def needs(*any_of: Right) -> Callable[[View], View]:
+    """Restrict a page to the roles that have any of these rights."""
     return for_roles(*(role for right in any_of for role in right))

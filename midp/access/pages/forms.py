@@ -11,11 +11,12 @@ from midp.access.models import Organisation, Role, User
 
 
 class NewPasswordHints(forms.BaseForm):
-    """Plainer words for Django's pair of fields for a new password."""
+    """A mixin that gives shorter hints to Django's pair of fields for a new password."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        first, second = (field for name, field in self.fields.items() if name[-1] in "12")
+        # Django calls them password1 and password2, or new_password1 and new_password2.
+        first, second = (field for name, field in self.fields.items() if name.endswith(("1", "2")))
         first.help_text = (
             "At least 8 characters. Not only numbers, a common password or your own name."
         )
@@ -23,20 +24,24 @@ class NewPasswordHints(forms.BaseForm):
 
 
 class SignInForm(auth_forms.AuthenticationForm):
+    """Asks for a username and password."""
+
     error_messages = auth_forms.AuthenticationForm.error_messages | {
         "invalid_login": "The username or password is wrong. Capital letters matter in both."
     }
 
 
 class ChangePasswordForm(NewPasswordHints, auth_forms.PasswordChangeForm):
-    pass
+    """Asks a signed-in user for their old password and a new one."""
 
 
 class NewPasswordForm(NewPasswordHints, auth_forms.SetPasswordForm):
-    pass
+    """Asks the holder of a reset link for a new password."""
 
 
 class ResetForm(auth_forms.PasswordResetForm):
+    """Asks for an email address, and sends the reset link through the outbox."""
+
     def send_mail(self, _subject: str, _body: str, context: Any, *args: Any, **kwargs: Any) -> None:  # type: ignore[override]
         user = context["user"]
         queue_link(
@@ -45,6 +50,8 @@ class ResetForm(auth_forms.PasswordResetForm):
 
 
 class JoinForm(NewPasswordHints, auth_forms.UserCreationForm):
+    """Asks an invited person for their name, a username and a password."""
+
     class Meta:
         model = User
         fields = ["first_name", "last_name", "username"]
@@ -54,11 +61,15 @@ class JoinForm(NewPasswordHints, auth_forms.UserCreationForm):
 
 
 class OrganisationField(forms.ModelChoiceField):
+    """A choice of organisation, in which providers are marked as such."""
+
     def label_from_instance(self, obj: Any) -> str:
         return f"{obj.id} (provider)" if obj.role == Role.MIDP else str(obj)
 
 
 class InviteForm(forms.Form):
+    """Asks whom to invite, and into which organisation."""
+
     email = forms.EmailField(label="Their email address", max_length=254)
     organisation = OrganisationField(
         Organisation.objects.all(),
@@ -68,6 +79,8 @@ class InviteForm(forms.Form):
 
 
 class CodeForm(forms.Form):
+    """Asks for a code from the authenticator app, or a recovery code."""
+
     code = forms.CharField(
         max_length=40,
         help_text="The 6 digits in your authenticator app, or one of your recovery codes.",
@@ -77,6 +90,8 @@ class CodeForm(forms.Form):
 
 
 class FirstCodeForm(CodeForm):
+    """Asks for the code that shows that an authenticator app has been set up."""
+
     def __init__(self, *args: Any) -> None:
         super().__init__(*args)
         self.fields["code"].help_text = "The 6 digits that the app now shows."
@@ -84,6 +99,8 @@ class FirstCodeForm(CodeForm):
 
 
 class TokenForm(forms.Form):
+    """Asks for a new token's name and lifetime."""
+
     name = forms.CharField(
         max_length=100,
         help_text="Say what will use it, such as Nightly upload.",
@@ -98,5 +115,6 @@ class TokenForm(forms.Form):
     )
 
     def expires_at(self, now: datetime) -> datetime | None:
+        """Return when the token is to expire, or None for never."""
         days = self.cleaned_data["days"]
         return now + timedelta(days=days) if days else None

@@ -32,13 +32,15 @@ SECONDS_FOR_CODE = 600
 
 
 class SignIn(views.LoginView):
+    """Checks the password, and then signs the user in or asks for their code."""
+
     cost = Cost.SLIGHT
     write_cost = Cost.PASSWORD
     template_name = "access/sign_in.html"
     form_class = forms.SignInForm
 
     def form_valid(self, form: Any) -> HttpResponse:
-        user = form.get_user()
+        user: User = form.get_user()
         if two_step.device_id(user) is None:
             _complete_sign_in(self.request, user, None)
             return HttpResponseRedirect(self.get_success_url())
@@ -57,12 +59,13 @@ class SignIn(views.LoginView):
 @never_cache
 @sensitive_post_parameters()
 def enter_code(request: HttpRequest) -> HttpResponse:
-    begun = request.session.get(_HALF_WAY, {})
-    user = User.objects.filter(pk=begun.get("user"), is_active=True).first()
+    """Ask for the code of someone who has just given the right password, and sign them in."""
+    pending = request.session.get(_HALF_WAY, {})
+    user = User.objects.filter(pk=pending.get("user"), is_active=True).first()
     if (
         user is None
-        or begun["password"] != user.get_session_auth_hash()
-        or begun["until"] < timezone.now().timestamp()
+        or pending["password"] != user.get_session_auth_hash()
+        or pending["until"] < timezone.now().timestamp()
     ):
         messages.info(request, "Enter your username and password first.")
         return redirect("sign-in")
@@ -74,11 +77,12 @@ def enter_code(request: HttpRequest) -> HttpResponse:
             show_refusal(form, refusal)
         else:
             _complete_sign_in(request, user, two_step.device_id(user))
-            return HttpResponseRedirect(begun["next"])
+            return HttpResponseRedirect(pending["next"])
     return render(request, "access/sign_in_code.html", {"form": form})
 
 
 def _complete_sign_in(request: HttpRequest, user: User, device: int | None) -> None:
+    """Sign the user in, and record in the session which authenticator they have."""
     login(request, user, "django.contrib.auth.backends.ModelBackend")
     request.session.pop(_HALF_WAY, None)
     request.session[DEVICE] = device
@@ -86,7 +90,7 @@ def _complete_sign_in(request: HttpRequest, user: User, device: int | None) -> N
 
 @costs(Cost.ORDINARY)
 def admin_sign_in(request: HttpRequest) -> HttpResponse:
-    """Stands in front of admin's own form, which would ask for no code."""
+    """Redirect from admin's own sign-in form, which would ask for no code, to the portal's."""
     if request.user.is_staff:
         return redirect("admin:index")
     if request.user.is_authenticated:
@@ -95,13 +99,16 @@ def admin_sign_in(request: HttpRequest) -> HttpResponse:
     return HttpResponseRedirect(f"{reverse('sign-in')}?{query}")
 
 
-def locked_out(request: HttpRequest, *_: Any) -> HttpResponse:
+def locked_out(request: HttpRequest, *_: object) -> HttpResponse:
+    """Show the page for someone whom django-axes has locked out after too many wrong passwords."""
     return too_many_requests(
         request, "access/locked.html", int(settings.AXES_COOLOFF_TIME.total_seconds())
     )
 
 
 class ForgotPassword(views.PasswordResetView):
+    """Mails a link with which to choose a new password."""
+
     cost = Cost.ORDINARY
     template_name = "access/forgot_password.html"
     form_class = forms.ResetForm
@@ -109,6 +116,8 @@ class ForgotPassword(views.PasswordResetView):
 
 
 class NewPassword(SuccessMessageMixin, views.PasswordResetConfirmView):
+    """Sets a new password from a reset link, and lifts any lock-out."""
+
     cost = Cost.ORDINARY
     write_cost = Cost.PASSWORD
     template_name = "access/new_password.html"
@@ -122,6 +131,8 @@ class NewPassword(SuccessMessageMixin, views.PasswordResetConfirmView):
 
 
 class ChangePassword(SuccessMessageMixin, views.PasswordChangeView):
+    """Changes the password of a signed-in user."""
+
     cost = Cost.ORDINARY
     write_cost = Cost.PASSWORD
     template_name = "access/change_password.html"

@@ -29,6 +29,7 @@ _NEW_KEY = "two_step_key"
 @costs(Cost.ORDINARY)
 @never_cache
 def turn_on(request: HttpRequest) -> HttpResponse:
+    """Show a key for an authenticator app, and turn two-step sign-in on when given its code."""
     user = caller(request)
     if two_step.device_id(user):
         return redirect("account")
@@ -58,6 +59,7 @@ def turn_on(request: HttpRequest) -> HttpResponse:
 @costs(Cost.ORDINARY)
 @never_cache
 def turn_off(request: HttpRequest) -> HttpResponse:
+    """Ask for a code, and then turn two-step sign-in off."""
     user = caller(request)
     if not two_step.device_id(user):
         return redirect("account")
@@ -75,6 +77,7 @@ def turn_off(request: HttpRequest) -> HttpResponse:
 @costs(Cost.ORDINARY)
 @never_cache
 def new_recovery_codes(request: HttpRequest) -> HttpResponse:
+    """Ask for a code, and then replace the user's recovery codes and show the new ones."""
     user = caller(request)
     if not two_step.device_id(user):
         return redirect("account")
@@ -86,6 +89,7 @@ def new_recovery_codes(request: HttpRequest) -> HttpResponse:
 
 
 def _accept_code(request: HttpRequest, form: CodeForm) -> bool:
+    """Use up the form's code and return True, or leave any error on the form and return False."""
     if form.is_valid():
         try:
             two_step.check_code(caller(request), form.cleaned_data["code"], clock=timezone.now)

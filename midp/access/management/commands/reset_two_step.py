@@ -1,3 +1,5 @@
+"""The `reset_two_step` command, for a user who has lost their authenticator app."""
+
 from argparse import ArgumentParser
 from typing import Any
 

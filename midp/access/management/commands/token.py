@@ -1,3 +1,5 @@
+"""The `token` command, which issues a token to an organisation's service user."""
+
 from argparse import ArgumentParser
 from typing import Any
 
