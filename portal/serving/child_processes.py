@@ -21,11 +21,14 @@ GUARD = ["/bin/sh", "-c", "read -r _; kill -s KILL 0"]
 
 @dataclass
 class Child:
+    """One supervised process, with everything that it starts."""
+
     name: str
     command: Sequence[str]
     environment: Mapping[str, str]
     folder: Path
     pass_fds: Sequence[int] = ()
+    # The guard leads the child's process group, and kills it when the supervisor ends.
     _guard: subprocess.Popen[bytes] | None = field(default=None, init=False)
     _process: subprocess.Popen[bytes] | None = field(default=None, init=False)
     _started_at: float = field(default=0, init=False)
@@ -37,6 +40,7 @@ class Child:
         return self._process is not None and self._process.poll() is None
 
     def start(self) -> None:
+        """Start the process, in a new process group with its guard."""
         # A group of its own also keeps the terminal's Ctrl-C for the supervisor alone.
         self._guard = subprocess.Popen(GUARD, stdin=subprocess.PIPE, process_group=0)
         self._process = subprocess.Popen(
@@ -50,19 +54,23 @@ class Child:
         self._started_at = time.monotonic()
 
     def revive(self) -> None:
-        """Restart a dead child, pausing longer each time that it dies young."""
+        """Restart the child if it has died. Call this repeatedly, as it does not wait out a pause.
+
+        The pause before a restart grows each time that the child dies soon after starting.
+        """
         now = time.monotonic()
         if self._process is None:
             if now >= self._restart_at:
                 self.start()
         elif (status := self._process.poll()) is not None:
-            died_young = now - self._started_at < LONGEST_PAUSE_SECONDS
-            self._pause = min(self._pause * 2 + 0.5, LONGEST_PAUSE_SECONDS) if died_young else 0
+            died_quickly = now - self._started_at < LONGEST_PAUSE_SECONDS
+            self._pause = min(self._pause * 2 + 0.5, LONGEST_PAUSE_SECONDS) if died_quickly else 0
             self._restart_at = now + self._pause
             logger.error("The %s stopped with status %s and will be restarted.", self.name, status)
             self.kill()
 
     def ask_to_stop(self) -> None:
+        """Send the child SIGTERM."""
         if self._process is not None:
             self._process.terminate()
 
@@ -78,6 +86,7 @@ class Child:
 
 
 def stop_all(children: Sequence[Child], grace_seconds: float) -> None:
+    """Ask every child to stop, wait for up to `grace_seconds`, and then kill whatever is left."""
     for child in children:
         child.ask_to_stop()
     deadline = time.monotonic() + grace_seconds

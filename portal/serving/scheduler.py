@@ -6,7 +6,10 @@ from celery import beat
 
 
 class Scheduler(beat.Scheduler):
-    """Sends every task at start-up, to catch up after an outage, and so needs no state file."""
+    """A scheduler that sends every periodic task at start-up, and then on its schedule.
+
+    It thus catches up after an outage, and needs no file of when each task last ran.
+    """
 
     def setup_schedule(self) -> None:
         self.merge_inplace(self.app.conf.beat_schedule)

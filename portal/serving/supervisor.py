@@ -19,6 +19,7 @@ from portal.serving.child_processes import Child, stop_all
 LOOPBACK = "127.0.0.1"
 GRACE_SECONDS = 5
 PYTHON = [sys.executable, "-W", "ignore:You're running the worker with superuser", "-m"]
+# For an address that means every interface, where to reach the server from this machine.
 WILDCARDS = {"0.0.0.0": LOOPBACK, "::": "::1"}
 
 
@@ -34,7 +35,8 @@ def serve(
     with _listen(host, port) as listener, _stop_signals() as signals:
         environment = _environment(listener, host)
         web = _web_processes(listener, environment)
-        children = [*web, *(_worker_and_scheduler(environment) if with_workers else ())]
+        workers = _worker_and_scheduler(environment) if with_workers else []
+        children = [*web, *workers]
         try:
             for child in children:
                 child.start()
@@ -55,7 +57,10 @@ def serve(
 
 
 def _listen(host: str, port: int) -> socket.socket:
-    """The supervisor holds the socket, so requests wait while the web server restarts."""
+    """Open the listening socket.
+
+    The supervisor holds it, so that requests wait while a web process restarts.
+    """
     if not 1 <= port <= 65535:
         raise CommandError(f"The port must be from 1 to 65535, not {port}.")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -71,12 +76,14 @@ def _listen(host: str, port: int) -> socket.socket:
 
 @contextmanager
 def _stop_signals() -> Iterator[list[int]]:
-    """A list that fills with any signals to stop."""
+    """Catch the signals to stop, and yield a list to which each is added as it comes."""
     received: list[int] = []
     numbers = [signal.SIGTERM, signal.SIGINT]
     if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # Respect nohup.
         numbers.append(signal.SIGHUP)
-    before = {n: signal.signal(n, lambda number, _: received.append(number)) for n in numbers}
+    before = {}
+    for number in numbers:
+        before[number] = signal.signal(number, lambda caught, _: received.append(caught))
     try:
         yield received
     finally:
@@ -94,6 +101,7 @@ def _is_healthy(host: str, port: int) -> bool:
 
 
 def _environment(listener: socket.socket, host: str) -> dict[str, str]:
+    """Return the environment variables for the child processes."""
     return os.environ | {
         "MIDP_HOME": str(settings.MIDP_HOME),
         "MIDP_ALLOWED_HOSTS": ",".join(

@@ -1,8 +1,8 @@
-"""A request's body, while it is being taken in."""
+"""The buffer for a request's body while it is being read."""
 
 import logging
 from contextlib import suppress
-from typing import Any
+from typing import BinaryIO
 
 from waitress.buffers import OverflowableBuffer
 
@@ -16,9 +16,10 @@ LONGEST_READ = 1024 * MB  # Past this, a refused body is not even read.
 
 
 class RequestBody:
-    """Holds a body in memory, and then on disk.
+    """Holds a body in memory, and on disk once it grows.
 
-    One that cannot be kept is still read to its end, or its sender would never see the refusal.
+    If it is too large or the disk is full, `refusal` is set and the rest is discarded. The caller
+    still reads it to its end, or the sender would never see the refusal.
     """
 
     def __init__(self, largest: int, announced: int) -> None:
@@ -30,6 +31,7 @@ class RequestBody:
         return self._size
 
     def append(self, data: bytes) -> None:
+        """Add the next bytes, or only count them if the body is refused."""
         self._size += len(data)
         if self._size > self._largest:
             self.refusal = TOO_LARGE
@@ -42,7 +44,7 @@ class RequestBody:
         if self.refusal:
             self.close()
 
-    def getfile(self) -> Any:
+    def getfile(self) -> BinaryIO:
         return self._buffer.getfile()
 
     def close(self) -> None:

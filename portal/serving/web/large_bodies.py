@@ -1,4 +1,4 @@
-"""A large body waits on disk for its turn among the large files, whatever it holds."""
+"""Make requests with large bodies take turns, so that their use of memory never adds up."""
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponseBase
@@ -11,12 +11,15 @@ from midp.reading import large_files, limits
 
 
 def large_bodies_take_turns(get_response: Handler) -> Handler:
-    """List it after the wait for a provider's earlier uploads, and before any body is parsed."""
+    """Make the middleware that holds a large body on disk until no other is being handled.
+
+    List it after the wait for a provider's earlier uploads, and before any body is parsed.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if content_length(request.META) <= limits.ORDINARY_UPLOAD:
             return get_response(request)
-        # A stranger may wait only among the public's files, never in a thread kept for receiving.
+        # An anonymous sender may wait in an unpacking thread, but not in one kept for other work.
         if request_cost(request.META) is Cost.UNPACKING or _is_authenticated(request):
             large_files.take_turn()
         elif not request.path.startswith("/api/"):  # The API refuses without reading the body.

@@ -15,9 +15,11 @@ Job = Callable[[], None]
 
 
 class Limit(NamedTuple):
+    """How many requests of one cost may run, and how many may wait."""
+
     threads: int
     queue: int | None  # How many more may wait. With None, any number.
-    threads_per_sender: int | None = None
+    threads_per_sender: int | None = None  # With None, one sender may use them all.
 
 
 # In each web process. A sender's uploads are taken one at a time, so more threads would only wait;
@@ -66,6 +68,7 @@ class Pool:
             self._finish(sender)
 
     def _finish(self, sender: Hashable) -> None:
+        """Count a sender's job as done, and start the next of theirs that was held back."""
         with self._lock:
             self._unfinished[sender] -= 1
             if waiting := self._held_back.get(sender):

@@ -8,12 +8,15 @@ LONGEST_PAUSE_SECONDS = 0.25  # For each piece, so that a download always moves.
 
 
 class ReceivingFirst:
+    """Counts the requests that are receiving data, so that downloads can pause for them."""
+
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._in_progress = 0
 
     @contextmanager
     def receiving(self) -> Iterator[None]:
+        """Count a request as receiving data until the block ends."""
         with self._changed:
             self._in_progress += 1
         try:
@@ -24,7 +27,7 @@ class ReceivingFirst:
                 self._changed.notify_all()
 
     def giving_way(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        """The same pieces, with a pause before making the next while anything is being received."""
+        """Yield the same pieces, pausing briefly after each while any data is being received."""
         for piece in pieces:
             yield piece
             with self._changed:

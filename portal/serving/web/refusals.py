@@ -13,11 +13,13 @@ STALLED_REQUEST_SECONDS = 60
 
 
 class Refusal(NamedTuple):
+    """The status and the finding with which the server turns a request away."""
+
     status: HTTPStatus
     finding: Finding
 
     def response(self, path: str) -> tuple[str, list[tuple[str, str]], bytes]:
-        """The status line, headers and body: findings for the API, and otherwise a page."""
+        """Return the status line, headers and body: JSON for the API, and otherwise a page."""
         is_temporary = self.status is HTTPStatus.SERVICE_UNAVAILABLE
         if path.startswith(("/api/", "/bmrs/")):
             body = json.dumps({"findings": [self.finding.as_json()]})

@@ -1,7 +1,7 @@
 """One web process. `serve` starts each with the number of a socket that is already listening.
 
-waitress takes in every request whole, and gives out every answer, from one thread, so a slow client
-costs only its connection. Added here are the time of arrival, a queue for each cost, and time-outs.
+waitress reads every request whole, and writes every answer, from one thread, so a slow client costs
+only its connection. Added here are the time of arrival, a queue for each cost, and time-outs.
 """
 
 import logging
@@ -12,6 +12,7 @@ import sys
 import threading
 from contextlib import suppress
 from typing import Any
+from wsgiref.types import WSGIApplication, WSGIEnvironment
 
 from waitress import wasyncore
 from waitress.adjustments import Adjustments
@@ -38,6 +39,8 @@ FILES_PER_CONNECTION = 4  # Its socket, its request and its answer, with one to 
 
 
 class RequestTask(WSGITask):
+    """The work of calling the application for one request, and writing its answer."""
+
     request: IncomingRequest
 
     @one_large_file_at_a_time()  # A streamed answer holds its rows until it has been written.
@@ -50,7 +53,8 @@ class RequestTask(WSGITask):
         else:
             super().finish()
 
-    def get_environment(self) -> dict[str, Any]:
+    def get_environment(self) -> WSGIEnvironment:
+        """Return the WSGI environ, with the request's time of arrival and its cost."""
         environ = dict(super().get_environment())
         environ[STAMP] = self.request.arrived_at
         environ[COST_KEY] = self.request.cost
@@ -63,7 +67,7 @@ class RequestTask(WSGITask):
 
 
 class ClientConnection(HTTPChannel):
-    """One connection."""
+    """One client's connection, which is dropped if the client stalls."""
 
     parser_class = IncomingRequest
     task_class = RequestTask
@@ -71,7 +75,10 @@ class ClientConnection(HTTPChannel):
     total_outbufs_len: int
 
     def send_continue(self) -> None:
-        """waitress would go on to wait for a body, even of a request that is already whole."""
+        """Send 100 Continue, unless the request is already whole.
+
+        waitress would otherwise go on to wait for a body that has already come.
+        """
         if self.request and self.request.completed:
             self.request.expect_continue = False
         else:
@@ -95,9 +102,10 @@ class ClientConnection(HTTPChannel):
         self.total_outbufs_len = 0
 
     def drop_if_stalled(self, now: float) -> None:
+        """Close the connection, or answer 408, if the client has kept it waiting for too long."""
         quiet_for = now - self.last_activity
         if self.requests:
-            return  # The wait is ours.
+            return  # The client is waiting for the portal.
         if self.total_outbufs_len:
             if quiet_for > STALLED_ANSWER_SECONDS:
                 self.handle_close()
@@ -125,6 +133,7 @@ class Dispatcher:
         self.pools = {cost: Pool(cost.name.lower(), limit) for cost, limit in LIMITS.items()}
 
     def add_task(self, channel: Any) -> None:
+        """Queue a connection's next request, or refuse it as busy if its queue is full."""
         request: IncomingRequest = channel.requests[0]
         if not self.pools[request.cost].offer(channel.service, request.sender):
             request.refuse(BUSY)
@@ -132,10 +141,12 @@ class Dispatcher:
 
 
 class Server(TcpWSGIServer):
+    """A waitress server on a given socket, with a pool of threads for each cost."""
+
     channel_class = ClientConnection
     active_channels: dict[int, ClientConnection]
 
-    def __init__(self, application: Any, listener: socket.socket) -> None:
+    def __init__(self, application: WSGIApplication, listener: socket.socket) -> None:
         self.sockets: dict[int, Any] = {}
         options: dict[str, Any] = {
             "_sock": listener,
@@ -152,11 +163,12 @@ class Server(TcpWSGIServer):
         conn.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, 128 * KB)
 
     def maintenance(self, now: float) -> None:
+        """Drop stalled connections. waitress calls this about once a second."""
         for channel in list(self.active_channels.values()):
             channel.drop_if_stalled(now)
 
     def run_until(self, stopping: threading.Event) -> None:
-        """Serve, and once told to stop, finish what has been taken in."""
+        """Serve until `stopping` is set, and then finish the requests that have been read."""
         while not stopping.is_set() or self._has_work():
             self.accepting = not stopping.is_set()
             wasyncore.loop(timeout=0.25, use_poll=True, map=self.sockets, count=1)
@@ -196,6 +208,7 @@ def _allow_more_files() -> int:
 
 
 def main() -> None:
+    """Serve on the socket whose number is the first argument, until SIGTERM."""
     from portal.wsgi import application
 
     stopping = threading.Event()
