@@ -9,17 +9,20 @@ import json
 import os
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.core.management.color import no_style
 from django.db import connection, transaction
+from django.db.backends.utils import CursorWrapper
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.graph import MigrationGraph
+from django.db.models import Field, Model
 
 from portal.operations import schema
 
@@ -40,9 +43,7 @@ def back_up(path: Path) -> int:
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=".backup-") as draft:
         with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive, _snapshot():
             for model in _models(executor, applied):
-                with archive.open(
-                    f"tables/{model._meta.db_table}.jsonl", "w", force_zip64=True
-                ) as file:
+                with archive.open(_table_file(model), "w", force_zip64=True) as file:
                     counts[model._meta.db_table] = _dump(model, file)
             for file_path in (each for name in _FILES for each in settings.MIDP_HOME.glob(name)):
                 archive.write(file_path, f"home/{file_path.relative_to(settings.MIDP_HOME)}")
@@ -65,34 +66,54 @@ def restore(path: Path) -> int:
         if archive.testzip():
             raise CommandError("This backup is damaged. Nothing was changed.")
         models = _models(executor, wanted)
-        for table in (model._meta.db_table for model in models):
-            with archive.open(f"tables/{table}.jsonl") as file:
-                held, listed = sum(1 for _ in file) - 1, manifest["rows"][table]
-            if held != listed:
-                raise CommandError(
-                    f"This backup is not whole: {table} has {held:,} rows, and should have "
-                    f"{listed:,}. Nothing was changed."
-                )
+        _check_row_counts(archive, models, manifest["rows"])
         if executor.loader.applied_migrations.keys() - set(wanted) or _is_in_use():
             raise CommandError("The database is not empty. Restore into a new one, without init.")
         graph = executor.loader.graph
         executor.migrate([key for key in wanted if not _has_successor(graph, key, wanted)])
-        with transaction.atomic(), connection.cursor() as cursor:
-            for model in models:
-                cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")
-            for model in models:
-                with archive.open(f"tables/{model._meta.db_table}.jsonl") as file:
-                    _load(model, file, cursor)
-            for statement in connection.ops.sequence_reset_sql(no_style(), models):
-                cursor.execute(statement)
+        _restore_tables(archive, models)
         _restore_files(archive)
     call_command("migrate", interactive=False, verbosity=0)
     return sum(manifest["rows"].values())
 
 
+def _table_file(model: type[Model]) -> str:
+    return f"tables/{model._meta.db_table}.jsonl"
+
+
+def _check_row_counts(
+    archive: zipfile.ZipFile, models: list[type[Model]], listed_rows: Mapping[str, int]
+) -> None:
+    """Refuse a backup in which any table has more or fewer rows than the manifest lists."""
+    for model in models:
+        table = model._meta.db_table
+        with archive.open(_table_file(model)) as file:
+            held = sum(1 for _ in file) - 1  # The first line names the columns.
+        if held != listed_rows[table]:
+            raise CommandError(
+                f"This backup is not whole: {table} has {held:,} rows, and should have "
+                f"{listed_rows[table]:,}. Nothing was changed."
+            )
+
+
+def _restore_tables(archive: zipfile.ZipFile, models: list[type[Model]]) -> None:
+    """Replace the rows of every table with the backup's, in one transaction."""
+    with transaction.atomic(), connection.cursor() as cursor:
+        for model in models:
+            cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")
+        for model in models:
+            with archive.open(_table_file(model)) as file:
+                _load(model, file, cursor)
+        for statement in connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)
+
+
 @contextmanager
 def _snapshot() -> Iterator[None]:
-    """Not `atomic`, which on SQLite would keep every writer waiting."""
+    """Read the database as it is at one moment, until the block ends.
+
+    This does not use `atomic`, which on SQLite would keep every writer waiting.
+    """
     sqlite = connection.vendor == "sqlite"
     with connection.cursor() as cursor:
         cursor.execute("BEGIN DEFERRED" if sqlite else "BEGIN ISOLATION LEVEL REPEATABLE READ")
@@ -102,37 +123,45 @@ def _snapshot() -> Iterator[None]:
             cursor.execute("ROLLBACK")
 
 
-def _models(executor: MigrationExecutor, migrations: list[tuple[str, str]]) -> list[Any]:
+def _models(executor: MigrationExecutor, migrations: list[tuple[str, str]]) -> list[type[Model]]:
+    """Return the model of every table, as it was once these migrations had been applied."""
     apps = executor.loader.project_state(migrations).apps
     return [model for model in apps.get_models(include_auto_created=True) if not model._meta.proxy]
 
 
-def _has_successor(graph: Any, key: tuple[str, str], among: list[tuple[str, str]]) -> bool:
+def _has_successor(
+    graph: MigrationGraph, key: tuple[str, str], among: list[tuple[str, str]]
+) -> bool:
+    """Return whether any migration in `among` depends directly on this one."""
     return any(child.key in among for child in graph.node_map[key].children)
 
 
-def _dump(model: Any, file: Any) -> int:
+def _dump(model: type[Model], file: IO[bytes]) -> int:
+    """Write a table as JSON Lines, with the column names first, and return its number of rows."""
     fields = model._meta.local_concrete_fields
     names = [field.attname for field in fields]
     file.write(json.dumps(names).encode() + b"\n")
     rows = model._base_manager.order_by("pk").values_list(*names).iterator(_batch_size(fields))
     encode, count = json.JSONEncoder(default=_encode_value).encode, 0
-    for count, row in enumerate(rows, start=1):  # noqa: B007
+    for row in rows:
         file.write(encode(row).encode() + b"\n")
+        count += 1
     return count
 
 
-def _batch_size(fields: list[Any]) -> int:
-    """A row that holds a file can be 25 MB."""
+def _batch_size(fields: Sequence["Field[Any, Any]"]) -> int:
+    """Return how many rows to hold at once: few if they hold files, which can be 25 MB each."""
     return 8 if any(field.get_internal_type() == "BinaryField" for field in fields) else 2000
 
 
-def _encode_value(value: Any) -> str:
+def _encode_value(value: object) -> str:
+    """Return as text a value that JSON has no type for. Bytes become base64."""
     return base64.b64encode(value).decode() if isinstance(value, bytes | memoryview) else str(value)
 
 
-def _load(model: Any, file: Any, cursor: Any) -> None:
-    fields = [model._meta.get_field(name) for name in json.loads(next(file))]
+def _load(model: type[Model], file: IO[bytes], cursor: CursorWrapper) -> None:
+    """Insert the rows that `_dump` wrote."""
+    fields: list[Any] = [model._meta.get_field(name) for name in json.loads(next(file))]
     quote = connection.ops.quote_name
     insert = (
         f"INSERT INTO {quote(model._meta.db_table)} ({', '.join(quote(f.column) for f in fields)}) "
@@ -150,6 +179,7 @@ def _load(model: Any, file: Any, cursor: Any) -> None:
 
 
 def _is_in_use() -> bool:
+    """Return whether the database holds anything that a restore would destroy."""
     with connection.cursor() as cursor:
         for table in set(_SIGNS_OF_USE) & set(connection.introspection.table_names()):
             cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
@@ -159,6 +189,7 @@ def _is_in_use() -> bool:
 
 
 def _restore_files(archive: zipfile.ZipFile) -> None:
+    """Write the backup's secret key and mail to the data folder, and ignore any other file."""
     for name in archive.namelist():
         folder, _, own_name = name.rpartition("/")
         if name == "home/secret-key" or (folder == "home/mail" and own_name.strip(".")):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 
 def home_folder() -> Path:
-    """MIDP_HOME, or the place where this platform keeps a user's application data."""
+    """Return MIDP_HOME, or else the place where this platform keeps a user's application data."""
     if named := os.environ.get("MIDP_HOME"):
         return Path(named).expanduser().resolve()
     if sys.platform == "darwin":
@@ -16,7 +16,10 @@ def home_folder() -> Path:
 
 
 def keep_private(home: Path) -> None:
-    """Make the folder. Whoever made it, what the portal keeps there is for its owner alone."""
+    """Make the data folder, and keep what the portal stores there for its owner alone.
+
+    This sets the process's umask, and tightens the modes of files that are already there.
+    """
     os.umask(0o077)
     home.mkdir(parents=True, exist_ok=True)
     for path in (*home.glob("*.sqlite3*"), home / "mail", home / "queue", home / "secret-key"):

@@ -1,4 +1,4 @@
-"""Getting the database ready, and saying plainly when it is not."""
+"""Getting the database ready, and saying so when it is not."""
 
 import fcntl
 
@@ -11,6 +11,10 @@ from portal.operations import schema
 
 
 def is_migrated() -> bool:
+    """Return whether every migration has been applied.
+
+    Raise CommandError if the database cannot be opened, or a later version has migrated it.
+    """
     try:
         executor = MigrationExecutor(connection)
     except DatabaseError as error:
@@ -23,6 +27,7 @@ def is_migrated() -> bool:
 
 
 def require_migrated() -> None:
+    """Raise CommandError, with what to do, unless every migration has been applied."""
     if not is_migrated():
         raise CommandError(
             f"The database {connection.settings_dict['NAME']} is not set up, or is out of date: "

@@ -18,7 +18,7 @@ _TEMPORARY_TABLE = """
 
 
 def has_room() -> bool:
-    """In the data folder, where requests are buffered, and on the database's own disk."""
+    """Return whether the data folder, the temporary folder and the database all have room."""
     folders = {Path(settings.MIDP_HOME), Path(tempfile.gettempdir())}
     if connection.vendor == "sqlite":
         folders.add(Path(connection.settings_dict["NAME"]).parent)
@@ -35,6 +35,7 @@ def has_room() -> bool:
 
 
 def _write_on_server() -> None:
+    """Write a temporary table, which fails if the PostgreSQL server's disk is full."""
     try:
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute(_TEMPORARY_TABLE)

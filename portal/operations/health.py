@@ -2,7 +2,6 @@
 
 import logging
 import os
-from typing import Any
 
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponseBase, JsonResponse
@@ -26,7 +25,10 @@ _IS_WRITABLE_SQL = {"sqlite": "1", "postgresql": "current_setting('transaction_r
 
 
 def allow_any_host_for_probes(get_response: Handler) -> Handler:
-    """A probe asks by the machine's own address. None of these makes a link from it."""
+    """Make the middleware that lets the probes and metrics be asked under any host name.
+
+    A prober uses the machine's own address. That is safe, as none of these makes a link from it.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if request.path in _PROBES:
@@ -37,7 +39,10 @@ def allow_any_host_for_probes(get_response: Handler) -> Handler:
 
 
 def require_matching_schema(get_response: Handler) -> Handler:
-    """Answer 503 while the database belongs to another version. Health says so in its own way."""
+    """Make the middleware that answers 503 while the database has another version's schema.
+
+    /healthz and /readyz are let through, because they report a mismatch themselves.
+    """
     schema.known_migrations()
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
@@ -53,7 +58,10 @@ def require_matching_schema(get_response: Handler) -> Handler:
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    """The broker is left out: reports are still received, and runs still accepted, without it."""
+    """Answer 200 if the database responds, has this version's schema and is writable, or 503.
+
+    The broker is left out: reports are still received, and runs still accepted, without it.
+    """
     try:
         with connection.cursor() as cursor:
             is_writable_sql = _IS_WRITABLE_SQL[connection.vendor]
@@ -70,6 +78,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 def _file_is_writable() -> bool:
+    """Return whether SQLite's file can be written. A database with no file passes."""
     path = str(connection.settings_dict["NAME"])
     return connection.vendor != "sqlite" or "mode=memory" in path or os.access(path, os.W_OK)
 
@@ -78,8 +87,11 @@ def _file_is_writable() -> bool:
 @require_safe
 @never_cache
 def readyz(request: HttpRequest) -> JsonResponse:
-    """Whether work is also getting done. Alert on this, but keep routing requests by /healthz."""
-    checks: dict[str, Any] = {
+    """Answer 200 if the database, broker, disk and deadline sweep are all working, or 503.
+
+    Alert on this, but keep routing requests by /healthz.
+    """
+    checks = {
         "database": healthz(request).status_code == 200,
         "broker": _broker_answers(),
         "disk": False,

@@ -8,6 +8,10 @@ from collections.abc import Callable
 from contextvars import ContextVar
 from typing import Any
 
+from django.http import HttpRequest, HttpResponseBase
+
+_Handler = Callable[[HttpRequest], HttpResponseBase]
+
 logger = logging.getLogger("portal.requests")
 
 request_id: ContextVar[str] = ContextVar("request_id", default="-")
@@ -22,6 +26,8 @@ _SECRETS = re.compile(
 
 
 class Formatter(logging.Formatter):
+    """Adds the id of the request or task to a log line, and hides any secret in it."""
+
     def format(self, record: logging.LogRecord) -> str:
         # Django logs a failed response after the middleware has finished with it.
         request = getattr(record, "request", None)
@@ -29,8 +35,13 @@ class Formatter(logging.Formatter):
         return _SECRETS.sub("[hidden]", super().format(record))
 
 
-def identify_requests(get_response: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def middleware(request: Any) -> Any:
+def identify_requests(get_response: _Handler) -> _Handler:
+    """Make the middleware that gives each request an id, and logs its status and duration.
+
+    The id is the caller's X-Request-ID if that is well formed. The response carries it too.
+    """
+
+    def middleware(request: Any) -> HttpResponseBase:
         given = request.META.get("HTTP_X_REQUEST_ID", "")
         request.id = given if _GIVEN_ID.fullmatch(given) else uuid.uuid4().hex
         reset, started = request_id.set(request.id), time.monotonic()

@@ -2,7 +2,6 @@
 
 import logging
 import os
-from typing import Any
 
 from django.conf import settings
 from django.core import checks
@@ -15,8 +14,8 @@ REMEDY = "Begin it smtp+tls:// or smtp+ssl://."
 _ALREADY_WARNED = "MIDP_MAIL_WARNED"
 
 
-def check(**_: Any) -> list[checks.CheckMessage]:
-    """For `check --deploy`."""
+def check(**_: object) -> list[checks.CheckMessage]:
+    """Return the warning, if it applies, for `check --deploy`."""
     if not _password_is_sent_in_clear():
         return []
     return [checks.Warning(PROBLEM, hint=REMEDY, id="portal.W001")]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Count, Max, Min, QuerySet
+from django.db.models import Count, Max, Min, Model, QuerySet
 from django.http import HttpResponse
 from django.utils import timezone
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
@@ -27,6 +27,8 @@ from midp.submissions.obligations.watch import last_swept_at
 
 
 class PortalCollector(Collector):
+    """Reads every metric from the database, each time that it is scraped."""
+
     def collect(self) -> Iterator[Metric]:
         now = timezone.now()
         receipts = CounterMetricFamily(
@@ -47,12 +49,14 @@ class PortalCollector(Collector):
         yield GaugeMetricFamily(
             "midp_inability_notices_open", "Inability notices not closed.", notices
         )
-        yield CounterMetricFamily("midp_audit_entries", "Entries in the audit trail.", head()[0])
-        for name, since in {
+        entries, _last_hash = head()
+        yield CounterMetricFamily("midp_audit_entries", "Entries in the audit trail.", entries)
+        instants = {
             "last_sweep": last_swept_at(),
             "last_submission": Submission.objects.aggregate(at=Max("received_at"))["at"],
             "oldest_unfinished_run": Run.objects.unfinished().aggregate(at=Min("cut_off_at"))["at"],
-        }.items():
+        }
+        for name, since in instants.items():
             if since:
                 about = f"Seconds since the {name.replace('_', ' ')}."
                 yield GaugeMetricFamily(
@@ -60,14 +64,17 @@ class PortalCollector(Collector):
                 )
 
 
-def _with_counts(metric: Any, records: QuerySet[Any], *labels: str) -> Any:
+def _with_counts(
+    metric: CounterMetricFamily | GaugeMetricFamily, records: QuerySet[Model], *labels: str
+) -> Metric:
+    """Add to a metric the number of records for each combination of these fields' values."""
     for *values, count in records.order_by().values_list(*labels).annotate(Count("pk")):
         metric.add_metric([str(value) for value in values], count)
     return metric
 
 
 class _AnyAccept(DefaultContentNegotiation):
-    """Prometheus asks for its own formats, and a refusal is JSON whatever it asked for."""
+    """Ignores Accept, so that Prometheus, which asks for its own formats, is never given 406."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type

@@ -1,6 +1,6 @@
 """Whether the database has the schema that this code was written for.
 
-A process with another would fail on some requests, and on others write less than it should.
+On any other schema, a process would fail on some requests, and on others write less than it should.
 """
 
 from functools import cache
@@ -14,12 +14,15 @@ AHEAD = "The database has been migrated by a later version. Run that version, or
 
 @cache
 def known_migrations() -> frozenset[tuple[str, str]]:
-    """Those of the running code. Ask at start, before an upgrade can replace its files."""
+    """Return the running code's migrations, as (app, name).
+
+    Call this at start-up, before an upgrade can replace the files that it reads.
+    """
     return frozenset(MigrationLoader(None).graph.nodes)
 
 
 def mismatch() -> str | None:
-    """What is wrong with the schema. None if nothing is."""
+    """Return AHEAD or BEHIND if the database's migrations are not this code's, or else None."""
     try:
         with connection.cursor() as cursor:
             cursor.execute("SELECT app, name FROM django_migrations")
