@@ -6,6 +6,7 @@ import os
 import sys
 import time
 import uuid
+from collections.abc import Container
 from http.client import HTTPException
 from pathlib import Path
 from ssl import SSLCertVerificationError
@@ -18,25 +19,29 @@ from midp.reading.limits import MAX_BYTES
 from midp.reading.raw_cells import printable
 from midp.submissions.layouts.options import add_choices
 
+# The exit statuses, from best to worst.
 DONE, REFUSED, MISCONFIGURED, UNREACHABLE = range(4)
-TIMEOUT = 120
-LONGEST_WAIT = 60
+TIMEOUT = 120  # Seconds.
+LONGEST_WAIT = 60  # Seconds, between two tries.
 
 
 class Answer(NamedTuple):
-    outcome: int
-    status: int | None
-    body: dict[str, Any]
+    """What came of sending one file."""
+
+    outcome: int  # One of the exit statuses.
+    status: int | None  # The HTTP status, or None if there was no response.
+    body: dict[str, Any]  # The portal's JSON. It always has `findings`.
 
 
 class _NoRedirects(request.HTTPRedirectHandler):
-    """A redirect would drop the file, and could hand the token to another host."""
+    """Follows no redirect, which would drop the file and could give the token to another host."""
 
-    def redirect_request(self, *_: Any, **__: Any) -> None:
+    def redirect_request(self, *_: object, **__: object) -> None:
         return None
 
 
 def main(argv: list[str]) -> int:
+    """Send each file, print what came of it, and return the worst exit status."""
     parser = _parser()
     options = parser.parse_args(argv)
     token = os.environ.get("MIDP_TOKEN", "").strip()
@@ -79,6 +84,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _submissions_url(address: str) -> str:
+    """Check a portal's address, and return the URL of its route for submissions."""
     parts = urlsplit(address)
     if (
         parts.scheme not in ("http", "https")
@@ -91,6 +97,7 @@ def _submissions_url(address: str) -> str:
 
 
 def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
+    """Send one file. If the portal is unreachable, retry with the same Idempotency-Key."""
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)  # Enough for the portal to say that it is too large.
@@ -127,6 +134,7 @@ def _submit(path: Path, token: str, options: argparse.Namespace) -> Answer:
 def _multipart_body(
     boundary: str, fields: list[tuple[str, object]], name: str, content: bytes
 ) -> bytes:
+    """Encode the fields and one file as multipart/form-data."""
     opening = f"--{boundary}\r\nContent-Disposition: form-data; name="
     name = printable(name).replace('"', "%22").replace("\\", "_")
     text = "".join(f'{opening}"{key}"\r\n\r\n{value}\r\n' for key, value in fields)
@@ -135,7 +143,7 @@ def _multipart_body(
 
 
 def _send(call: request.Request) -> tuple[Answer, int]:
-    """With the seconds for which the portal asks us to wait, if it does."""
+    """Make one request. Return its answer, and its Retry-After in seconds or else 0."""
     try:
         try:
             response = request.build_opener(_NoRedirects).open(call, timeout=TIMEOUT)
@@ -153,12 +161,7 @@ def _send(call: request.Request) -> tuple[Answer, int]:
         body = dict(json.loads(raw))
     except (ValueError, TypeError):
         body = {}
-    if status in (408, 429) or status >= 500 or (status == 409 and wait):
-        outcome = UNREACHABLE
-    elif status < 300 and "sha256" in body:
-        outcome = DONE
-    else:
-        outcome = REFUSED if status == 413 or "findings" in body else MISCONFIGURED
+    outcome = _outcome(status, body, has_retry_after=bool(wait))
     seconds = int(wait) if wait and wait.isdecimal() else 0
     if "findings" in body:
         return Answer(outcome, status, body), seconds
@@ -168,11 +171,22 @@ def _send(call: request.Request) -> tuple[Answer, int]:
     ), seconds
 
 
+def _outcome(status: int, body: Container[str], *, has_retry_after: bool) -> int:
+    """Return the exit status for a response. UNREACHABLE means that it is worth trying again."""
+    if status in (408, 429) or status >= 500 or (status == 409 and has_retry_after):
+        return UNREACHABLE
+    if status < 300 and "sha256" in body:
+        return DONE
+    return REFUSED if status == 413 or "findings" in body else MISCONFIGURED
+
+
 def _error_answer(outcome: int, status: int | None, code: str, message: str) -> Answer:
+    """Return an answer with one error of our own, for when the portal gave no findings."""
     return Answer(outcome, status, {"findings": [Finding.error(code, message).as_json()]})
 
 
 def _print_answer(path: Path, answer: Answer, *, dry_run: bool) -> None:
+    """Print a file's findings, how it was read, and its receipt or the lack of one."""
     body = answer.body
     if answer.outcome != DONE:
         verdict = "refused" if answer.outcome == REFUSED else "no receipt"
@@ -184,10 +198,13 @@ def _print_answer(path: Path, answer: Answer, *, dry_run: bool) -> None:
             f"receipt {body['id']}, received {body['received_at']}{late}, sha256 {body['sha256']}"
         )
     known = Finding.__dataclass_fields__  # A later portal may say more.
-    findings = (Finding.from_json({k: f[k] for k in f if k in known}) for f in body["findings"])
+    findings = (
+        Finding.from_json({name: value for name, value in finding.items() if name in known})
+        for finding in body["findings"]
+    )
     encoding = sys.stdout.encoding or "utf-8"
-    taken = [f"Taken as {body['reading']['summary']}."] if body.get("reading") else []
+    remarks = [f"Taken as {body['reading']['summary']}."] if body.get("reading") else []
     if kept := body.get("remembered_as"):
-        taken.append(f"Kept as remembered choices {kept}.")
-    for line in (*folded(findings), *taken, f"{path}: {verdict}."):
+        remarks.append(f"Kept as remembered choices {kept}.")
+    for line in (*folded(findings), *remarks, f"{path}: {verdict}."):
         print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)

@@ -17,11 +17,13 @@ from midp.submissions.layouts.rows import ReportRow
 
 
 def main(argv: list[str]) -> int:
+    """Run the command, and return its exit status."""
     return _validate(_parser().parse_args(argv))
 
 
 @collector_paused()
 def _validate(options: argparse.Namespace) -> int:
+    """Check the report and print the result. Return 1 if it has errors, and otherwise 0."""
     reading = _read(options)
     findings = without_database(reading, options.threshold, allow_gaps=options.allow_gaps)
 
@@ -37,8 +39,8 @@ def _validate(options: argparse.Namespace) -> int:
 
         sys.stdout.buffer.write(findings_csv(findings).encode())
     else:
-        taken = [f"Taken as {reading.interpretation.summary}."] if reading.rows else []
-        text = "\n".join([*folded(findings), *taken, _summary(reading.rows, findings)])
+        remarks = [f"Taken as {reading.interpretation.summary}."] if reading.rows else []
+        text = "\n".join([*folded(findings), *remarks, _summary(reading.rows, findings)])
         # Findings quote the file, which may hold characters that the terminal lacks.
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding))
@@ -76,6 +78,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _read(options: argparse.Namespace) -> ParsedReport:
+    """Read the report. A file or an option that cannot be read becomes a finding."""
     name = options.file
     try:
         choices = parse_choices(options.zone, options.times, options.column)
@@ -96,15 +99,18 @@ def _read(options: argparse.Namespace) -> ParsedReport:
 
 
 def _summary(rows: list[ReportRow], findings: list[Finding]) -> str:
+    """Return the closing line, which counts the rows, errors and warnings."""
     errors = sum(finding.is_error for finding in findings)
-    read = _count(len(rows), "row")
+    read = _with_noun(len(rows), "row")
     if rows:
         providers = ", ".join(sorted({row.provider for row in rows}))
         days = sorted({row.settlement_date for row in rows})
         span = str(days[0]) if len(days) == 1 else f"{days[0]} to {days[-1]}"
         read += f" for {providers}, {span}"
-    return f"Read {read}: {_count(errors, 'error')}, {_count(len(findings) - errors, 'warning')}."
+    warnings = len(findings) - errors
+    return f"Read {read}: {_with_noun(errors, 'error')}, {_with_noun(warnings, 'warning')}."
 
 
-def _count(number: int, noun: str) -> str:
+def _with_noun(number: int, noun: str) -> str:
+    """Return a number with its noun, such as "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
