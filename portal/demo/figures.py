@@ -3,7 +3,6 @@
 from datetime import date
 from decimal import Decimal
 from random import Random
-from typing import Any
 
 from settlement import calendar
 from settlement.market_index import ZERO, MarketIndex
@@ -14,42 +13,54 @@ AFTERNOON = (75, 73, 75, 84, 101, 118, 112, 98, 88, 80, 74, 69)
 HOURLY_PRICES = MORNING + AFTERNOON
 
 
-def _pence(day: date, period: int) -> int:
+def _typical_pence(day: date, period: int) -> int:
+    """Return the price, in pence per MWh, around which a period's figures vary."""
     hour = calendar.period_start(day, period).astimezone(calendar.LONDON).hour
-    level = Random(day.toordinal()).randint(82, 122) - (10 if day.weekday() > 4 else 0)
-    return HOURLY_PRICES[hour] * level + Random(f"{day} {period}").randint(-450, 450)
+    percent = Random(day.toordinal()).randint(82, 122)
+    if day.weekday() > 4:  # Weekends are cheaper.
+        percent -= 10
+    return HOURLY_PRICES[hour] * percent + Random(f"{day} {period}").randint(-450, 450)
 
 
 def market_index(provider: str, day: date) -> dict[int, MarketIndex]:
-    """One exchange trades all day. The other seldom reaches its threshold, and so sends zero."""
+    """Make up a provider's Market Index Data for each period of a day.
+
+    APXMIDP trades all day. Any other provider seldom reaches its threshold, and so mostly sends
+    zero.
+    """
     random = Random(f"{provider} {day}")
     busy = provider == "APXMIDP"
     values = {}
     for period in calendar.periods(day):
-        price = Decimal(_pence(day, period) + random.randint(-150, 150)).scaleb(-2)
-        volume = Decimal("0.05") * (
-            random.randint(22000, 56000) if busy else random.randint(500, 3000)
-        )
+        price = Decimal(_typical_pence(day, period) + random.randint(-150, 150)).scaleb(-2)
+        lots = random.randint(22000, 56000) if busy else random.randint(500, 3000)
+        volume = Decimal("0.05") * lots
         traded = busy or random.randrange(25) == 0
         values[period] = MarketIndex(price, volume) if traded else MarketIndex(ZERO, ZERO)
     return values
 
 
 def report(provider: str, day: date, values: dict[int, MarketIndex]) -> bytes:
+    """Write a provider's values for a day as a CSV report."""
     lines = ["Settlement Date,Settlement Period,Provider,Price,Volume"]
     lines += [f"{day},{p},{provider},{v.price:.2f},{v.volume:.3f}" for p, v in values.items()]
     return "\n".join(lines).encode() + b"\n"
 
 
-def balancing(day: date, period: int, *, full: bool = False) -> dict[str, Any]:
-    """A `full` stack has about 65 actions, as published ones do. The others are quick to load."""
-    sizes = ((15, 35), (30, 55)) if full else ((2, 4), (3, 6))
+def balancing(day: date, period: int, *, full: bool = False) -> dict[str, object]:
+    """Make up a period's balancing data, as the API takes it.
+
+    A `full` stack has about 65 actions, as published ones do. The others are quick to load.
+    """
+    # The bounds on the number of actions, for the smaller and the larger side of the stack.
+    smaller, larger = ((15, 35), (30, 55)) if full else ((2, 4), (3, 6))
     random = Random(f"balancing {day} {period}")
-    pence = _pence(day, period)
+    pence = _typical_pence(day, period)
+    is_short = random.randrange(5) < 3
 
-    short = random.randrange(5) < 3
-
-    def actions(unit: str, sign: int) -> list[dict[str, Any]]:
+    def actions(unit: str, sign: int) -> list[dict[str, object]]:
+        is_offer = sign > 0
+        bounds = larger if is_offer == is_short else smaller
         return [
             {
                 "bm_unit": f"DEMO_{unit}-{number}",
@@ -59,10 +70,10 @@ def balancing(day: date, period: int, *, full: bool = False) -> dict[str, Any]:
                 "price": str(Decimal(pence + sign * random.randint(-700, 5500)).scaleb(-2)),
                 "tlm": str(Decimal(random.randint(9800, 10100)).scaleb(-4)),
             }
-            for number in range(1, random.randint(*sizes[short == (sign > 0)]))
+            for number in range(1, random.randint(*bounds))
         ]
 
-    data: dict[str, Any] = {
+    data: dict[str, object] = {
         "settlement_period": period,
         "offers": actions("GEN", 1),
         "bids": actions("DEM", -1),

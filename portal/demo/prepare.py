@@ -27,6 +27,8 @@ TOKEN_NAME = "Demonstration"
 
 @dataclass(frozen=True)
 class Account:
+    """What a visitor needs in order to sign in, or to call the API, as one user."""
+
     username: str
     password: str
     token: str
@@ -34,12 +36,16 @@ class Account:
 
 @collector_paused()
 def prepare(clock: Clock) -> list[Account]:
-    """All or nothing, so an interrupted start leaves the next one a clean slate."""
+    """Bring the demonstration's data up to the present, and return its accounts.
+
+    Each account gets a new password and token. It is all one transaction, so an interrupted start
+    leaves nothing half made.
+    """
     # Whoever drafts a statement cannot record its approval, so BSCCo has two.
     people = {role.value: role for role in Role} | {"bscco2": Role.BSCCO}
-    with ThreadPoolExecutor(1) as aside, ledger(clock) as now:
+    with ThreadPoolExecutor(1) as hasher, ledger(clock) as now:
         # Hashing is slow on purpose, so it goes on while the story plays.
-        passwords = {name: aside.submit(_new_password) for name in people}
+        passwords = {name: hasher.submit(_new_password) for name in people}
         # Each start issues tokens, so the latest says how far the story has been played.
         tokens = ApiToken.objects.filter(name=TOKEN_NAME)
         since = tokens.aggregate(latest=Max("created_at"))["latest"]
@@ -65,6 +71,7 @@ def prepare(clock: Clock) -> list[Account]:
 
 
 def _new_password() -> tuple[str, str]:
+    """Return a random password and its hash."""
     password = secrets.token_hex(8)
     return password, make_password(password)
 
@@ -83,6 +90,7 @@ def _add_service_levels(first: date) -> None:
 
 
 def _set_up_account(username: str, role: Role, password: str, hashed: str, clock: Clock) -> Account:
+    """Create or update a demonstration user, with this password and a new token."""
     organisation = story.PROVIDER if role is Role.MIDP else role.value
     user, _ = User.objects.update_or_create(
         username=username,
@@ -98,7 +106,10 @@ def _set_up_account(username: str, role: Role, password: str, hashed: str, clock
 
 
 def write_sample(folder: Path, today: date) -> Path:
-    """A report for the latest finished day that the visitor's provider has not reported."""
+    """Write a report for the visitor to upload, and return its path.
+
+    It is for the latest finished day that the visitor's provider has not reported.
+    """
     reports = DayReport.objects.filter(provider=story.PROVIDER, feed=Feed.DAILY)
     reported = set(reports.values_list("settlement_date", flat=True))
     day = today - calendar.DAY

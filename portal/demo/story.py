@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
@@ -25,16 +24,17 @@ from portal.demo import figures
 from settlement import calendar
 from settlement.market_index import MarketIndex
 
-PROVIDER = "APXMIDP"  # The one that a visitor plays.
+PROVIDER = "APXMIDP"  # The provider that a visitor acts as.
 LENGTH = timedelta(days=32)
 MORNING = timedelta(hours=8, minutes=20)
-_RUNS = {RunType.II: 5, RunType.SF: 16}  # Business Days after.
+_RUNS = {RunType.II: 5, RunType.SF: 16}  # How many Business Days after its day each run is.
 
+# An instant, and what to do at it.
 Event = tuple[datetime, Callable[[Clock], object]]
 
 
 def play(since: datetime | None, now: datetime) -> None:
-    """Let everything happen that falls after `since` and by `now`, in order."""
+    """Carry out, in order, every event that falls after `since` and no later than `now`."""
     today = calendar.settlement_day(now)
     events = [
         event for day in calendar.days(today - LENGTH, today) for event in _events_of_day(day, now)
@@ -42,49 +42,78 @@ def play(since: datetime | None, now: datetime) -> None:
     for instant, act in sorted(events, key=itemgetter(0)):
         if instant > now or (since and instant <= since):
             continue
-        # On a later visit, what the visitor sent may already stand in an event's way.
-        with suppress(*([Refused] if since else [])):
-            act(partial(datetime.astimezone, instant))
+        try:
+            act(partial(datetime.astimezone, instant))  # A clock that stands at that instant.
+        except Refused:
+            # On a later visit, what the visitor sent may already stand in an event's way.
+            if since is None:
+                raise
 
 
 def _events_of_day(day: date, now: datetime) -> Iterator[Event]:
+    """Yield everything that happens about one Settlement Day, even if it is still to come."""
     age = (calendar.settlement_day(now) - day).days
-    midnight = calendar.day_start(day + calendar.DAY)
-    next_morning = midnight + MORNING
     for provider in PROVIDERS:
         values = figures.market_index(provider, day)
-        yield from _period_feed(provider, day, dict(values), live=not age)
-        # The other provider reports as the day ends, so a visitor can run yesterday at any hour.
-        sent_at = next_morning if provider == PROVIDER else midnight
-        if provider == PROVIDER and age == 1:
-            continue  # Left for the visitor.
-        if provider == PROVIDER and age == 4:
-            values[7] = values[7]._replace(volume=Decimal("18.4"))
-        if provider != PROVIDER and age == 9:
-            sent_at = calendar.daily_report_deadline(day) + MORNING
-            yield next_morning, partial(_report_inability, provider, day, sent_at)
-        yield sent_at, partial(_submit, provider, day, values, "")
-        if provider == PROVIDER and age == 28:
-            corrected = {35: values[35]._replace(price=values[35].price - Decimal("6.40"))}
-            reason = "Made-up example: a trade entered at the wrong price was reversed."
-            yield sent_at + timedelta(days=13), partial(_submit, provider, day, corrected, reason)
+        yield from _period_feed(provider, day, dict(values), live=age == 0)
+        if provider == PROVIDER:
+            yield from _visitors_reports(day, age, values)
+        else:
+            yield from _other_providers_reports(provider, day, age, values)
     # Stacks of full size go where a visitor looks first: the latest days, and the latest runs.
-    newest = any(_run_at(day, each) <= now < _run_at(day + calendar.DAY, each) for each in _RUNS)
-    yield calendar.day_start(day), partial(_load_balancing, day, BalancingKind.INDICATIVE, not age)
-    full = newest or age <= 1
-    yield midnight, partial(_load_balancing, day, BalancingKind.SETTLEMENT, full)
+    has_latest_run = any(
+        _run_at(day, run_type) <= now < _run_at(day + calendar.DAY, run_type) for run_type in _RUNS
+    )
+    start, end = calendar.day_start(day), calendar.day_start(day + calendar.DAY)
+    yield start, partial(_load_balancing, day, BalancingKind.INDICATIVE, age == 0)
+    yield end, partial(_load_balancing, day, BalancingKind.SETTLEMENT, has_latest_run or age <= 1)
     for run_type in _RUNS:
         yield _run_at(day, run_type), partial(_run, day, run_type)
 
 
+def _visitors_reports(day: date, age: int, values: dict[int, MarketIndex]) -> Iterator[Event]:
+    """Yield the daily reports of the visitor's provider, for a day that is `age` days old.
+
+    One day has a volume below the threshold, and one is corrected later.
+    """
+    if age == 1:
+        return  # Yesterday's is left for the visitor to send.
+    if age == 4:
+        values[7] = values[7]._replace(volume=Decimal("18.4"))
+    sent_at = calendar.day_start(day + calendar.DAY) + MORNING
+    yield sent_at, partial(_submit, PROVIDER, day, values, "")
+    if age == 28:
+        corrected = {35: values[35]._replace(price=values[35].price - Decimal("6.40"))}
+        reason = "Made-up example: a trade entered at the wrong price was reversed."
+        yield sent_at + timedelta(days=13), partial(_submit, PROVIDER, day, corrected, reason)
+
+
+def _other_providers_reports(
+    provider: str, day: date, age: int, values: dict[int, MarketIndex]
+) -> Iterator[Event]:
+    """Yield another provider's daily report. On one day it is late, after an inability notice.
+
+    Otherwise it comes as the day ends, so that a visitor can run yesterday at any hour.
+    """
+    sent_at = midnight = calendar.day_start(day + calendar.DAY)
+    if age == 9:
+        sent_at = calendar.daily_report_deadline(day) + MORNING
+        yield midnight + MORNING, partial(_report_inability, provider, day, sent_at)
+    yield sent_at, partial(_submit, provider, day, values, "")
+
+
 def _run_at(day: date, run_type: RunType) -> datetime:
+    """Return when a day's run of this type is started."""
     return calendar.day_start(calendar.add_business_days(day, _RUNS[run_type])) + 2 * MORNING
 
 
 def _period_feed(
     provider: str, day: date, values: dict[int, MarketIndex], *, live: bool
 ) -> Iterator[Event]:
-    """Earlier days are loaded as history, since thousands of single values would be slow."""
+    """Yield a provider's period data for a day: period by period if `live`, or else as one file.
+
+    Earlier days are loaded as history, since thousands of single values would be slow.
+    """
     if not live:
         content, name = figures.report(provider, day, values), f"made-up-period-data-{day}.csv"
         end = calendar.day_start(day + calendar.DAY)
