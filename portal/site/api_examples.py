@@ -10,7 +10,7 @@ PERIOD = {
 }
 _MARKET = [{"provider": "APXMIDP", "price": "41.25", "volume": "501.15", "threshold": "25"}]
 
-_BY_NAME: dict[str, Any] = {
+_BY_NAME: dict[str, str | int] = {
     **dict.fromkeys(("date", "settlement_date", "from", "to"), "2024-05-07"),
     **dict.fromkeys(("settlement_period", "period"), 20),
     **dict.fromkeys(("price", "submitted_price"), "41.25"),
@@ -33,21 +33,23 @@ _BODIES = {
 }
 
 
-def add_examples(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+def add_examples(result: dict[str, Any], **_: object) -> dict[str, Any]:
+    """Add the examples to the OpenAPI document. This is a hook that drf-spectacular calls."""
     for component in result["components"]["schemas"].values():
         for name, field in component.get("properties", {}).items():
-            _add(name, field)
+            _add_example(name, field)
     for path, operations in result["paths"].items():
         for operation in operations.values():
             for parameter in operation.get("parameters", []):
-                _add(parameter["name"], parameter["schema"])
+                _add_example(parameter["name"], parameter["schema"])
             if path in _BODIES and "requestBody" in operation:
                 operation["requestBody"]["content"]["application/json"]["example"] = _BODIES[path]
                 operation["requestBody"]["required"] = True
     return result
 
 
-def _add(name: str, schema: dict[str, Any]) -> None:
+def _add_example(name: str, schema: dict[str, object]) -> None:
+    """Give a text or integer field the example for its name, unless it has one already."""
     if name in _BY_NAME and schema.get("type") in ("string", "integer"):
         example = _BY_NAME[name]
         schema.setdefault("example", str(example) if schema["type"] == "string" else example)

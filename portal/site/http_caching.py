@@ -16,6 +16,7 @@ _DATA = ("application/json", "application/xml", "application/vnd.oai", "text/csv
 
 
 def etags_and_gzip(get_response: Handler) -> Handler:
+    """Make the middleware that compresses data fetched by GET, and gives public data an ETag."""
     # A page has a CSRF token, and a POST may give a new secret, so neither is ever compressed.
     compress = GZipMiddleware(get_response).process_response
 
@@ -24,8 +25,7 @@ def etags_and_gzip(get_response: Handler) -> Handler:
         is_data = response.get("Content-Type", "").startswith(_DATA)
         if request.method not in ("GET", "HEAD") or response.status_code != 200 or not is_data:
             return response
-        view = getattr(request.resolver_match and request.resolver_match.func, "cls", object)
-        if issubclass(view, Public):
+        if _is_public(request):
             if isinstance(response, HttpResponse):
                 set_response_etag(response)
             else:
@@ -39,8 +39,19 @@ def etags_and_gzip(get_response: Handler) -> Handler:
     return middleware
 
 
+def _is_public(request: HttpRequest) -> bool:
+    """Return whether a request was answered by an API view that anyone may read."""
+    if request.resolver_match is None:
+        return False
+    view_class = getattr(request.resolver_match.func, "cls", object)
+    return issubclass(view_class, Public)
+
+
 def _etag_of_stream(request: HttpRequest, response: HttpResponseBase) -> str:
-    """Its rows are read only later, so the tag is of all that they could depend on."""
+    """Return an ETag for a streamed response, from all that its rows could depend on.
+
+    The rows themselves cannot be hashed, because they are read only later.
+    """
     basis = (
         request.get_full_path(),
         response["Content-Type"],

@@ -7,8 +7,9 @@ from django.http import HttpRequest
 from django.urls import resolve, reverse
 
 from midp.access.models import Role
-from midp.access.permissions import Right
+from midp.access.permissions import Right, role_of
 
+# Each menu gives the URL name for each label.
 _PUBLIC = {
     "Market Index Data": "market-index",
     "System prices": "system-prices",
@@ -34,41 +35,40 @@ _WORK = {
 
 
 class Item(NamedTuple):
+    """One link in a menu. It is `current` if it leads to the page that is being shown."""
+
     label: str
     url: str
     current: bool
 
 
 def menus(request: HttpRequest) -> dict[str, list[Item]]:
-    named = {"Published data": _PUBLIC}
-    if role := _role(request):
-        named["Your work"] = _open_to(role)
-    urls = {
-        title: {label: reverse(name) for label, name in own.items()} for title, own in named.items()
-    }
-    return {
-        title: [Item(label, url, _is_current(url, request.path)) for label, url in own.items()]
-        for title, own in urls.items()
-    }
+    """Return the menus by title: the public one, and that of the reader's role if they have one."""
+    by_title = {"Published data": _items(_PUBLIC, request.path)}
+    if role := role_of(request):
+        by_title["Your work"] = _items(_open_to(role), request.path)
+    return by_title
+
+
+def _items(url_names: dict[str, str], path: str) -> list[Item]:
+    urls = {label: reverse(name) for label, name in url_names.items()}
+    return [Item(label, url, _is_current(url, path)) for label, url in urls.items()]
 
 
 def start_page(request: HttpRequest) -> str | None:
-    """The name of the page on which a signed-in person begins."""
-    role = _role(request)
+    """Return the URL name of the page on which a signed-in person begins, or else None."""
+    role = role_of(request)
     return next(iter(_open_to(role).values())) if role else None
 
 
 @cache
 def _open_to(role: Role) -> dict[str, str]:
+    """Return the part of the work menu that a role may open. Admin's view names no roles."""
     return {
         label: name
         for label, name in _WORK.items()
         if role in getattr(resolve(reverse(name)).func, "roles", Right.ADMINISTER)
     }
-
-
-def _role(request: HttpRequest) -> Role | None:
-    return getattr(getattr(request, "user", None), "role", None)
 
 
 def _is_current(url: str, path: str) -> bool:

@@ -1,3 +1,5 @@
+"""The home page, and the responses for errors: JSON for the API, and otherwise a page."""
+
 import errno
 import sys
 from contextlib import suppress
@@ -29,17 +31,20 @@ UPGRADING = Finding.error("schema_mismatch", "The portal is being upgraded. Noth
 
 @costs(Cost.ORDINARY)
 def home(request: HttpRequest) -> HttpResponse:
+    """Send a signed-in person to their own first page, and show anyone else the front page."""
     name = start_page(request)
     return redirect(name) if name else front_page(request)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answer 404."""
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": "There is no such route."}, status=404)
     return page_not_found(request, exception)
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Answer 400, and say so if the request was too large or was for an unknown host name."""
     finding = Finding.error("bad_request", "The request is malformed. Check it and send it again.")
     if isinstance(exception, RequestDataTooBig | TooManyFieldsSent | TooManyFilesSent):
         message = (
@@ -55,30 +60,37 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    """Say so when the cause is the database or its disk, as trying again later will then work."""
+    """Answer an unhandled exception: 503 if storage or an upgrade caused it, and otherwise 500.
+
+    A 503 tells the caller that trying again later will work.
+    """
     error = sys.exception()
     if _is_storage_fault(error):
         return unavailable(request, NO_STORAGE)
     with suppress(Error):  # A migration may have come after this request began.
         if isinstance(error, DatabaseError) and schema.mismatch():
             return unavailable(request, UPGRADING)
-    return _error(request, Finding.error("server_error", "Something went wrong at our end."), 500)
+    return _error_response(
+        request, Finding.error("server_error", "Something went wrong at our end."), 500
+    )
 
 
 def unavailable(request: HttpRequest, why: Finding) -> HttpResponse:
-    response = _error(request, why, 503)
+    """Answer 503 with a finding, and ask the caller to try again in five seconds."""
+    response = _error_response(request, why, 503)
     response["Retry-After"] = "5"
     return response
 
 
 def _is_storage_fault(error: BaseException | None) -> bool:
+    """Return whether an error means that the database or disk is down, full or damaged."""
     if isinstance(error, OSError):
         return error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT, errno.EROFS)
     is_damaged_file = type(error) is DatabaseError
     return is_damaged_file or isinstance(error, OperationalError | InterfaceError | InternalError)
 
 
-def _error(request: HttpRequest, finding: Finding, status: int) -> HttpResponse:
+def _error_response(request: HttpRequest, finding: Finding, status: int) -> HttpResponse:
     if request.path.startswith(("/api/", "/bmrs/")):
         return JsonResponse({"findings": [finding.as_json()]}, status=status)
     context = {"message": finding.message, "id": getattr(request, "id", "")}

@@ -1,0 +1,1 @@
+"""The template library that pages load as `portal`."""
