@@ -7,6 +7,8 @@ from portal.operations import mail_warning
 
 
 class PortalConfig(AppConfig):
+    """The project's own app, which warns at start-up of a mail password sent in clear."""
+
     name = "portal"
 
     def ready(self) -> None:

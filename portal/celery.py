@@ -16,9 +16,12 @@ logger = logging.getLogger(__name__)
 
 
 class SchemaCheckedTask(DjangoTask):
-    """Does nothing while the database belongs to another version. A later sweep finds the work."""
+    """The base of every task. It does nothing while the database has another version's schema.
 
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+    A later sweep finds the work that was left undone.
+    """
+
+    def __call__(self, *args: Any, **kwargs: Any) -> object:
         if problem := schema.mismatch():
             logger.error("%s was left undone. %s", self.name, problem)
             return None
@@ -34,14 +37,16 @@ app.set_default()
 
 @signals.setup_logging.connect
 def keep_our_logging(**kwargs: object) -> None:
-    """Celery replaces the logging configuration unless this signal has a receiver."""
+    """Stop Celery replacing the logging configuration, as it does if nothing receives this."""
 
 
 @signals.worker_init.connect
 def load_known_migrations(**kwargs: object) -> None:
+    """List this version's migrations as a worker starts, before an upgrade can replace them."""
     schema.known_migrations()
 
 
 @signals.task_prerun.connect
 def log_with_task_id(task_id: str, **kwargs: object) -> None:
+    """Put the id of the task that is starting in its log lines."""
     request_id.set(task_id)

@@ -55,6 +55,7 @@ NEEDS_DATABASE = {
 
 
 def main(argv: list[str] | None = None) -> int:
+    """Run the command that the arguments name, and return its exit status."""
     args = sys.argv[1:] if argv is None else argv
     command = args[0] if args else "--help"
     if command in {"-h", "--help"}:
@@ -69,11 +70,11 @@ def main(argv: list[str] | None = None) -> int:
         return import_module(f"portal.offline.{command}").main(args[1:])
     if command == "demo":
         _isolate_demo()
-    return _manage(args)
+    return _run_django_command(args)
 
 
 def _isolate_demo() -> None:
-    """Keep made-up data out of the real database and queue."""
+    """Change the environment so that made-up data stays out of the real database and queue."""
     os.environ.update(MIDP_HOME=str(home_folder() / "demo"), MIDP_DEMO="1")
     for name in (
         "DATABASE_URL",
@@ -87,7 +88,8 @@ def _isolate_demo() -> None:
         del os.environ[name]
 
 
-def _manage(args: list[str]) -> int:
+def _run_django_command(args: list[str]) -> int:
+    """Run a management command, and print any expected failure without a traceback."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     # Imported here so that the offline commands never pay for Django.
     import django

@@ -1,4 +1,8 @@
-"""Settings from the environment, read strictly. A fault is one line, and never quotes a secret."""
+"""Read settings from environment variables, strictly.
+
+Each function takes a variable's name. A bad value raises ImproperlyConfigured with a message of one
+line, which never quotes a secret.
+"""
 
 import os
 import re
@@ -20,28 +24,37 @@ def _refuse(name: str, problem: str) -> NoReturn:
 
 
 def text(name: str, default: str = "") -> str:
+    """Read text without its surrounding spaces. If it is blank or unset, return the default."""
     return os.environ.get(name, "").strip() or default
 
 
 def secret(name: str) -> str:
-    """Exactly as given."""
+    """Read text exactly as it is given, spaces included."""
     return os.environ.get(name, "")
 
 
 def choice(name: str, options: Collection[str], default: str) -> str:
-    if (given := text(name, default).upper()) not in options:
+    """Read one of `options`, which are in capitals. It may be given in either case."""
+    given = text(name, default).upper()
+    if given not in options:
         _refuse(name, f"must be one of {', '.join(options)}")
     return given
 
 
 def flag(name: str, default: bool) -> bool:
-    if (given := text(name).lower()) and given not in _YES + _NO:
+    """Read true or false, in any of the usual spellings."""
+    given = text(name).lower()
+    if not given:
+        return default
+    if given not in _YES + _NO:
         _refuse(name, "must be true or false")
-    return given in _YES if given else default
+    return given in _YES
 
 
 def number(name: str, default: int, least: int = 0) -> int:
-    if not re.fullmatch("[0-9]{1,9}", given := text(name, str(default))) or int(given) < least:
+    """Read a whole number that is `least` or more."""
+    given = text(name, str(default))
+    if not re.fullmatch("[0-9]{1,9}", given) or int(given) < least:
         _refuse(name, f"must be a whole number, {least} or more")
     return int(given)
 
@@ -51,12 +64,14 @@ def _split_list(name: str) -> list[str]:
 
 
 def hosts(name: str) -> list[str]:
+    """Read a list of host names, with commas or spaces between them."""
     if not all(map(_HOST.fullmatch, _split_list(name))):
         _refuse(name, "takes host names with commas between, and no scheme or port")
     return _split_list(name)
 
 
 def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    """Read a list of IP networks, such as 10.1.0.0/16."""
     try:
         return [ip_network(each) for each in _split_list(name)]
     except ValueError as error:
@@ -64,6 +79,7 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
 
 
 def _url(name: str, schemes: Collection[str], shown: str) -> SplitResult | None:
+    """Read a URL with one of `schemes`, or None if unset. `shown` lists them for the error."""
     if not (given := text(name)):
         return None
     if given.partition("://")[0] not in schemes:
@@ -72,7 +88,8 @@ def _url(name: str, schemes: Collection[str], shown: str) -> SplitResult | None:
         parts = urlsplit(given)
         # One of / ? # in a password ends the host early, and leaves the @ behind it.
         cut_short = "@" in parts.path + parts.fragment or ("@" in parts.query and not parts.path)
-        if cut_short or ("," not in parts.netloc and parts.port == 0):
+        has_one_host = "," not in parts.netloc
+        if cut_short or (has_one_host and parts.port == 0):  # A bad port raises ValueError too.
             raise ValueError
     except ValueError:
         _refuse(
@@ -82,6 +99,7 @@ def _url(name: str, schemes: Collection[str], shown: str) -> SplitResult | None:
 
 
 def site(name: str) -> SplitResult | None:
+    """Read the portal's public address, or None if it is unset."""
     parts = _url(name, ("http", "https"), "https:// or http://")
     if parts and (not parts.hostname or parts.username or parts.query or parts.fragment):
         _refuse(name, "must be an address such as https://midp.example.org")
@@ -89,6 +107,7 @@ def site(name: str) -> SplitResult | None:
 
 
 def database(name: str) -> dict[str, Any] | None:
+    """Read a database URL as an entry for Django's DATABASES, or None if it is unset."""
     schemes = ("postgresql", "postgres", "psql", "pgsql", "sqlite")
     if _url(name, schemes, "postgresql:// or sqlite://") is None:
         return None
@@ -99,6 +118,7 @@ def database(name: str) -> dict[str, Any] | None:
 
 
 def redis(name: str) -> str:
+    """Read a Redis URL, or "" if it is unset. With TLS, certificates are checked by default."""
     parts = _url(
         name, ("redis", "rediss", "redis+socket"), "redis://, rediss:// or redis+socket://"
     )
@@ -116,7 +136,8 @@ def redis(name: str) -> str:
     return parts._replace(query=urlencode(options)).geturl()
 
 
-def mail(name: str) -> dict[str, Any] | None:
+def mail(name: str) -> dict[str, str | int | bool] | None:
+    """Read an SMTP URL as Django's EMAIL_ settings, or None if it is unset."""
     parts = _url(name, _SMTP_PORTS, "smtp://, smtp+tls:// or smtp+ssl://")
     if parts is None:
         return None

@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -40,9 +39,8 @@ if _site := env.site("MIDP_BASE_URL"):
 if _https := env.flag("MIDP_HTTPS", False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
-    SECURE_REDIRECT_EXEMPT = [
-        r"^(healthz|readyz|metrics)$"
-    ]  # Asked directly, not through the proxy.
+    # These are asked directly, not through the proxy.
+    SECURE_REDIRECT_EXEMPT = [r"^(healthz|readyz|metrics)$"]
     SECURE_HSTS_SECONDS = env.number("MIDP_HSTS_SECONDS", 365 * 24 * 3600)
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 PROXIES = env.number("MIDP_PROXIES", int(_https))
@@ -265,7 +263,7 @@ WEBHOOK_NETWORKS = env.networks("MIDP_WEBHOOK_NETWORKS")
 # Queue
 
 QUEUE_APP = "portal.celery.app"
-CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object]
 if REDIS_URL := env.redis("REDIS_URL"):
     CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_connect_timeout": 1, "socket_timeout": 5}
@@ -282,14 +280,17 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_TASK_ACKS_LATE = True
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-# A long job may hold one and a slow receiver another, which leaves one for deadlines and runs.
+# A long job may hold one process and a slow webhook another, leaving one for deadlines and runs.
 CELERY_WORKER_CONCURRENCY = env.number("MIDP_WORKER_PROCESSES", 3, least=1)
 CELERY_BEAT_SCHEDULER = "portal.serving.scheduler:Scheduler"
 CELERY_TIMEZONE = "UTC"
 
 
-def _every(seconds: int, task: str) -> dict[str, Any]:
-    """A message expires when the next is due, so an outage leaves no backlog of them to run."""
+def _every(seconds: int, task: str) -> dict[str, object]:
+    """Return the schedule entry that sends a task every so many seconds.
+
+    A message expires when the next is due, so an outage leaves no backlog of them to run.
+    """
     return {"task": task, "schedule": seconds, "options": {"expires": seconds}}
 
 

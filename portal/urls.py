@@ -1,4 +1,4 @@
-"""Each subject lists its own pages and API routes. Add routes, but never rename or remove one."""
+"""The site's routes, gathered from each subject. Add routes, but never rename or remove one."""
 
 from django.contrib import admin
 from django.urls import include, path

@@ -19,7 +19,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 if (_temporary := os.environ.get("TMPDIR")) and Path(_temporary).is_dir():
     tempfile.tempdir = _temporary
 
-# An upload gives up the interpreter at each query. This is how long a busy reader may then keep it.
+# An upload releases the GIL at each query. This is how long a busy thread may then keep it.
 sys.setswitchinterval(0.0002)
 
 with collector_paused():

@@ -1,3 +1,5 @@
+"""The `backup` command, which writes the database and the data folder's files to a zip file."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The `demo` command, which makes up a month of data and serves it."""
+
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -30,6 +32,7 @@ class Command(BaseCommand):
         serve(port, partial(self._welcome, port, accounts, sample))
 
     def _welcome(self, port: int, accounts: list[Account], sample: Path) -> None:
+        """Print the demonstration's address, its accounts and the path of the sample report."""
         lines = [
             "",
             f"The demonstration is at http://{LOOPBACK}:{port}/ and all its data is made up.",

@@ -1,3 +1,5 @@
+"""The `init` command, which migrates the database and starts the watch on deadlines."""
+
 from typing import Any
 
 from django.conf import settings

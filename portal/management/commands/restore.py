@@ -1,3 +1,5 @@
+"""The `restore` command, which fills an empty database from a backup."""
+
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -11,8 +13,19 @@ from portal.operations.backups import restore
 
 # What reading a zip file, its JSON or its rows raises when they are not what was written.
 _DAMAGE = (
-    *(BadZipFile, zlib_error, EOFError, RuntimeError, StopIteration, ValueError, LookupError),
-    *(TypeError, AttributeError, FieldDoesNotExist, ValidationError, IntegrityError, DataError),
+    BadZipFile,
+    zlib_error,
+    EOFError,
+    RuntimeError,
+    StopIteration,
+    ValueError,
+    LookupError,
+    TypeError,
+    AttributeError,
+    FieldDoesNotExist,
+    ValidationError,
+    IntegrityError,
+    DataError,
 )
 
 

@@ -1,3 +1,5 @@
+"""The `serve` command, which migrates the database and then runs the whole portal."""
+
 from functools import partial
 from typing import Any
 
@@ -22,6 +24,7 @@ class Command(BaseCommand):
         self.serve(host, port, with_workers=True)
 
     def serve(self, host: str, port: int, *, with_workers: bool) -> None:
+        """Serve until stopped, and print the address once the portal answers."""
         address = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
         welcome = partial(self.stdout.write, f"Serving at {address} (Ctrl-C stops it)")
         serve(port, welcome, host=host, with_workers=with_workers)

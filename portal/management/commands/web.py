@@ -1,3 +1,5 @@
+"""The `web` command, which runs the web server without the worker or the scheduler."""
+
 from typing import Any
 
 from portal.management.commands import serve as serve_command
