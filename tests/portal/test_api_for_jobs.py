@@ -52,17 +52,22 @@ def send_period(period=5, price="61"):
     assert api("midp").post("/api/v1/period-data/", body, "json").status_code == 201
 
 
-def test_a_retried_run_starts_once_for_a_day_and_a_refusal_spends_no_key():
+def test_a_refused_request_leaves_its_key_free():
     saa = api("saa")
     assert post(saa, "runs/", RUN).status_code == 409
+    load()
+    assert post(saa, "runs/", RUN).status_code == 202
+
+
+def test_a_key_starts_one_run_and_is_kept_for_it_for_a_day():
+    saa = api("saa")
     load()
     first, again = post(saa, "runs/", RUN), post(saa, "runs/", RUN)
     assert (first.status_code, first.content) == (again.status_code, again.content)
     assert (first.status_code, Run.objects.count()) == (202, 1)
     assert post(saa, "runs/", RUN | {"run_type": "R1"}).status_code == 422
-    assert (
-        post(api("bscco"), f"runs/{first.json()['id']}/void/", {"reason": "x"}).status_code == 201
-    )
+    voided = post(api("bscco"), f"runs/{first.json()['id']}/void/", {"reason": "x"})
+    assert voided.status_code == 201
     with at(timezone.now() + timedelta(hours=24, seconds=1)):
         assert post(saa, "runs/", RUN).json()["id"] != first.json()["id"]
 
@@ -76,11 +81,15 @@ def test_a_retried_report_does_not_undo_a_later_correction():
     assert upload(midp, report(may(8)), reason="x").status_code == 422
 
 
-def test_a_key_whose_holder_died_is_freed_and_a_secret_is_never_kept():
+def test_a_key_whose_holder_died_is_freed():
     midp = api("midp")
     upload(midp, report())
     KeptAnswer.objects.update(status=None)
     assert codes(upload(midp, report()).json()["findings"])[0] == "repeat"
+
+
+def test_an_answer_that_holds_a_secret_is_never_kept():
+    midp = api("midp")
     secret = post(midp, "tokens/", {"name": "x"}, "two").json()["token"]
     assert codes(post(midp, "tokens/", {"name": "x"}, "two").json()["findings"]) == [
         "answer_not_kept"
@@ -114,13 +123,13 @@ def test_an_action_is_replayed_to_the_role_that_may_take_it():
     assert [post(staff, path, {"reason": "x"}).status_code for _ in range(2)] == [201, 201]
 
 
-def test_the_end_of_a_run_is_told_whether_it_completes_or_fails():
+def test_the_end_of_a_run_is_announced_whether_it_completes_or_fails():
     load(balancing() | {"periods": [{**p, "bsad": {"ebva": "5"}} for p in balancing()["periods"]]})
     finished_run()
     RuleChoice.objects.create(from_date=DAY, rules="p305")
     finished_run(run_type="R1")
-    told = api("saa").get("/api/v1/notices/?kind=run_complete&after=0").json()["results"]
-    assert [each["message"].partition(str(DAY))[2] for each in told] == [
+    notices = api("saa").get("/api/v1/notices/?kind=run_complete&after=0").json()["results"]
+    assert [each["message"].partition(str(DAY))[2] for each in notices] == [
         " is complete. It is published.",
         " has failed.",
     ]

@@ -3,7 +3,7 @@
 import pytest
 from django.urls import URLResolver, get_resolver
 
-from midp.common.costs import MB, Cost, cost_of, largest_body_for
+from midp.common.costs import MB, Cost, content_length, cost_of, largest_body_for, request_cost
 from midp.common.routing import declared, view_at
 
 
@@ -68,6 +68,18 @@ def test_a_large_body_is_heavy_unless_it_is_being_received():
     paths = "/api/v1/runs/", "/nowhere", "/api/v1/submissions/"
     costs = [cost_of(view_at(path), "POST", "", 2 * MB) for path in paths]
     assert costs == [Cost.UNPACKING, Cost.UNPACKING, Cost.RECEIVING]
+
+
+def test_a_requests_cost_is_worked_out_once(rf):
+    environ = rf.post("/api/v1/price/").META
+    assert request_cost(environ) is Cost.PRICING
+    environ["PATH_INFO"] = "/healthz"
+    assert request_cost(environ) is Cost.PRICING
+
+
+@pytest.mark.parametrize(("announced", "size"), [("12", 12), ("", 0), ("-1", 0), ("many", 0)])
+def test_a_content_length_that_is_no_size_counts_as_zero(announced, size):
+    assert content_length({"CONTENT_LENGTH": announced}) == size
 
 
 def test_only_trades_may_come_in_a_body_of_over_32_mb():

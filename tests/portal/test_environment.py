@@ -47,19 +47,29 @@ def test_a_bad_setting_stops_the_portal_with_one_line_and_no_secret(read, name, 
     assert raised.value.__suppress_context__
 
 
-def test_what_is_given_is_what_is_used(read):
-    settings = read(
-        MIDP_SECRET_KEY="$HOME and more",
-        MIDP_REQUIRE_TOTP="",
-        MIDP_ALLOWED_HOSTS="a.example, b.example",
-        MIDP_BASE_URL="https://c.example/",
-        DATABASE_URL="postgresql://me:a%2Fb@db.example/midp?sslmode=verify-full",
-        EMAIL_URL="smtp+tls://me:a%40b@mail.example",
-        REDIS_URL="rediss://queue.example/0",
-    )
-    assert (settings["SECRET_KEY"], settings["REQUIRE_TOTP"]) == ("$HOME and more", True)
+def test_the_secret_key_is_used_exactly_as_given(read):
+    assert read(MIDP_SECRET_KEY="$HOME and more")["SECRET_KEY"] == "$HOME and more"
+
+
+def test_a_blank_flag_takes_its_default(read):
+    assert read(MIDP_REQUIRE_TOTP="")["REQUIRE_TOTP"] is True
+
+
+def test_the_listed_hosts_and_the_base_urls_host_are_allowed(read):
+    settings = read(MIDP_ALLOWED_HOSTS="a.example, b.example", MIDP_BASE_URL="https://c.example/")
     assert settings["ALLOWED_HOSTS"][-3:] == ["a.example", "b.example", "c.example"]
+
+
+def test_a_database_password_is_percent_decoded(read):
+    settings = read(DATABASE_URL="postgresql://me:a%2Fb@db.example/midp?sslmode=verify-full")
     assert settings["DATABASES"]["default"]["PASSWORD"] == "a/b"
+
+
+def test_a_mail_url_gives_its_password_and_its_encryption(read):
+    settings = read(EMAIL_URL="smtp+tls://me:a%40b@mail.example")
     assert (settings["EMAIL_HOST_PASSWORD"], settings["EMAIL_USE_TLS"]) == ("a@b", True)
-    tls = Connection(settings["CELERY_BROKER_URL"]).ssl
+
+
+def test_redis_over_tls_checks_the_certificate_by_default(read):
+    tls = Connection(read(REDIS_URL="rediss://queue.example/0")["CELERY_BROKER_URL"]).ssl
     assert (tls["ssl_cert_reqs"], tls["ssl_check_hostname"]) == (ssl.CERT_REQUIRED, True)

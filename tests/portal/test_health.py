@@ -42,6 +42,11 @@ def test_on_another_versions_schema_everything_is_503_and_nothing_is_written(cli
     assert not Watch.objects.exclude(swept_at=None).exists()
 
 
+def test_a_health_check_makes_one_query(client, django_assert_num_queries):
+    with django_assert_num_queries(1):
+        assert client.get("/healthz").status_code == 200
+
+
 def test_what_an_app_that_we_do_not_use_has_left_behind_is_no_mismatch(client):
     MigrationRecorder(connection).record_applied("stranger", "0001_initial")
     assert client.get("/healthz").status_code == 200

@@ -7,7 +7,7 @@ from midp.statements.models import Statement
 pytestmark = pytest.mark.django_db
 
 
-def test_plain_init_adds_no_standing_data():
+def test_init_without_options_adds_no_standing_data():
     call_command("init")
     assert not Statement.objects.exists()
 

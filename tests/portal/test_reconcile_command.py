@@ -105,16 +105,16 @@ def test_an_archive_agrees_and_a_stack_published_again_replaces_the_first(reconc
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "said"),
+    ("old", "new", "expected"),
     [
         ("NV=90", "NV=90.001", "offer T_A pair 1 acceptance 7: after_niv is published as 90.001"),
         ("FP=70", "FP=71", "final_price is published as 71"),
         ("PB=72.5", "PB=72.51", "SBP is published as 72.51 but comes to 72.50000"),
     ],
 )
-def test_each_difference_is_named(reconcile, old, new, said):
+def test_each_difference_is_named(reconcile, old, new, expected):
     status, out = reconcile(ARCHIVE.replace(old, new))
-    assert (status, said in out, "Differences: 1." in out) == (1, True, True)
+    assert (status, expected in out, "Differences: 1." in out) == (1, True, True)
 
 
 @pytest.mark.parametrize("text", ["", "a,b\n1,2\n", ARCHIVE.replace("IV=100", "IV=lots")])
@@ -153,9 +153,9 @@ def test_prices_of_another_day_are_no_success(tmp_path, capsys):
 def test_a_replacement_price_is_not_compared_with_zero(tmp_path, capsys):
     files = MADE_UP.format(flag=1, final=61), PORTAL_PRICES.format(day="2024-05-07", price=61)
     assert reconciled(tmp_path, *files) == 2
-    said = capsys.readouterr().out
-    assert "needs Market Index Data" in said
-    assert "Differences: 0" in said
+    out = capsys.readouterr().out
+    assert "needs Market Index Data" in out
+    assert "Differences: 0" in out
     market = "Date,Period,Provider,Price,Volume\n2024-05-07,3,APXMIDP,61,500"
     assert reconciled(tmp_path, *files, market) == 0
 

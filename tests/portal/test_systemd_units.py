@@ -15,6 +15,7 @@ from tests.journeys.harness import Portal
 
 ROOT = Path(__file__).resolve().parents[2]
 DEPLOY = ROOT / "deploy"
+SAMPLE = DEPLOY / "environment"
 INSTALLED = "/opt/midp-portal/bin/"
 COMMANDS = {
     "midp-portal.service": "midp-portal serve --port 8000",
@@ -55,15 +56,22 @@ def test_a_unit_runs_its_one_command_unprivileged_and_restarts_it(name, command)
     assert int(settings["TimeoutStopSec"]) > GRACE_SECONDS
 
 
-def test_the_sample_environment_names_real_settings_and_passes_the_deployment_check(tmp_path):
-    sample = DEPLOY / "environment"
-    values = dict(re.findall(r"^#?(\w+)='(.*)'$", sample.read_text(), re.M))
-    read = re.findall(r'env\.\w+\("(\w+)"', (ROOT / "portal/settings.py").read_text())
-    assert set(values) - set(read) == {"MIDP_HOME", "PGPASSWORD"}
-    for name in COMMANDS:
-        assert values["MIDP_HOME"] == f"/var/lib/{service(name)['StateDirectory']}"
+def sample_values():
+    return dict(re.findall(r"^#?(\w+)='(.*)'$", SAMPLE.read_text(), re.M))
 
+
+def test_the_sample_environment_names_real_settings():
+    read = re.findall(r'env\.\w+\("(\w+)"', (ROOT / "portal/settings.py").read_text())
+    assert set(sample_values()) - set(read) == {"MIDP_HOME", "PGPASSWORD"}
+
+
+def test_the_sample_environments_data_folder_is_each_units_state_directory():
+    for name in COMMANDS:
+        assert sample_values()["MIDP_HOME"] == f"/var/lib/{service(name)['StateDirectory']}"
+
+
+def test_the_sample_environment_passes_the_deployment_check(tmp_path):
     portal = Portal(tmp_path)
     through_a_shell = f'. "$0"; MIDP_HOME="{portal.home}"; exec "$@"'
-    portal.command = ["sh", "-ac", through_a_shell, sample, *portal.command]
+    portal.command = ["sh", "-ac", through_a_shell, SAMPLE, *portal.command]
     portal.run("check", "--deploy", "--fail-level=WARNING")

@@ -82,7 +82,7 @@ def test_a_thin_volume_is_shown_as_submitted(validate, one_period):
     assert report["findings"][-1]["code"] == "below_threshold"
 
 
-def test_the_plain_output_ends_with_a_summary(one_period, capsys):
+def test_the_text_output_ends_with_a_summary(one_period, capsys):
     main(one_period)
     assert capsys.readouterr().out.endswith("1 row for APXMIDP, 2024-05-07: 1 error, 0 warnings.\n")
 

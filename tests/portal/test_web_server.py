@@ -139,11 +139,17 @@ def test_a_stalled_upload_gets_408_but_a_steady_one_may_take_longer(site, monkey
     assert answer(steady).read() == b"x" * 20
 
 
-def test_stalled_headers_get_408_and_an_idle_connection_is_closed(site, monkeypatch):
+def test_stalled_headers_get_408(site, monkeypatch):
     monkeypatch.setattr(server, "STALLED_REQUEST_SECONDS", 0.1)
-    with connect(site.port) as stalled, connect(site.port) as idle:
+    with connect(site.port) as stalled:
         stalled.sendall(b"GET / HTTP/1.1\r\nHost: loc")
-        assert (answer(stalled).status, idle.recv(1)) == (408, b"")
+        assert answer(stalled).status == 408
+
+
+def test_an_idle_connection_is_closed(site, monkeypatch):
+    monkeypatch.setattr(server, "STALLED_REQUEST_SECONDS", 0.1)
+    with connect(site.port) as idle:
+        assert idle.recv(1) == b""
 
 
 def test_a_slow_download_frees_its_thread_and_is_dropped_only_if_it_stalls(site, monkeypatch):
@@ -187,15 +193,23 @@ def test_a_malformed_request_gets_400(site, line):
     assert answer(site.send(line)).status == 400
 
 
-def test_with_no_room_on_disk_an_upload_is_refused_and_an_answer_is_cut_off(site, monkeypatch):
+@pytest.fixture
+def full_disk(monkeypatch):
     def full(_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(TempfileBasedBuffer, "newfile", full)
+
+
+def test_with_no_room_on_disk_an_upload_is_refused(site, full_disk):
     assert refusal(site.send(UPLOAD, body=bytes(MB))) == (503, "storage_unavailable")
+    wait_for(lambda: not site.server.active_channels, "the connection to be closed")
+
+
+def test_with_no_room_on_disk_an_answer_is_cut_off(site, full_disk):
     with pytest.raises(IncompleteRead):
         answer(site.send("GET /", "X-Megabytes: 2")).read()
-    wait_for(lambda: not site.server.active_channels, "both connections to be closed")
+    wait_for(lambda: not site.server.active_channels, "the connection to be closed")
 
 
 def test_stopping_finishes_what_has_been_taken_in(site):

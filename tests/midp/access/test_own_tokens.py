@@ -27,12 +27,16 @@ def secret_on(response):
     return re.search(r'id="token">([^<]+)', response.text)[1]
 
 
-def test_a_token_is_shown_once_and_works_until_it_expires(clock):
+def test_a_token_is_shown_once():
     client = factories.signed_in("midp")
     response = create(client)
     secret = secret_on(response)
     assert "no-store" in response["Cache-Control"]
     assert secret not in client.get("/account/").text + holding(secret).get(TOKENS).text
+
+
+def test_a_token_works_until_it_expires(clock):
+    secret = secret_on(create(factories.signed_in("midp")))
     clock.shift(timedelta(days=30, seconds=-1))
     assert works(secret)
     clock.shift(1)
@@ -68,12 +72,20 @@ def test_a_program_can_replace_its_token():
     assert [each["live"] for each in new.get(TOKENS).json()["results"]] == [True, False]
 
 
-def test_a_token_cannot_make_one_that_outlives_it():
+def ask_with_a_30_day_token(expires_at):
     api = holding(secret_on(create(factories.signed_in("midp"))))
+    return api.post(TOKENS, {"name": "Next", "expires_at": expires_at}, format="json").json()
 
-    def ask(expires_at):
-        return api.post(TOKENS, {"name": "Next", "expires_at": expires_at}, format="json").json()
 
-    assert factories.codes(ask("2024-06-08T00:00Z")["findings"]) == ["expiry_too_late"]
-    assert factories.codes(ask("2024-05-08T00:00Z")["findings"]) == ["expiry_past"]
-    assert ask(None)["expires_at"] == "2024-06-07T09:00:20Z"
+def test_a_token_cannot_make_one_that_outlives_it():
+    findings = ask_with_a_30_day_token("2024-06-08T00:00Z")["findings"]
+    assert factories.codes(findings) == ["expiry_too_late"]
+
+
+def test_an_expiry_in_the_past_is_refused():
+    findings = ask_with_a_30_day_token("2024-05-08T00:00Z")["findings"]
+    assert factories.codes(findings) == ["expiry_past"]
+
+
+def test_a_new_token_expires_by_default_with_the_one_that_made_it():
+    assert ask_with_a_30_day_token(None)["expires_at"] == "2024-06-07T09:00:20Z"
