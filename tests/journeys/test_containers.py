@@ -81,7 +81,7 @@ def container(tmp_path, postgres, redis):
         "MIDP_LOG_LEVEL": "INFO",
     }
     portal = Portal(tmp_path, environment)
-    portal.operations.data_folder.mkdir()
+    portal.home.mkdir()
     yield portal
     print(portal.log)  # pytest shows it when the test has failed.
 
@@ -93,9 +93,7 @@ def on_loopback(portal, line):
 def start(stack, portal, line):
     log = stack.enter_context(portal.log_path.open("a"))
     command = shlex.split(on_loopback(portal, line))
-    process = subprocess.Popen(
-        command, env=portal.env, cwd=portal.operations.data_folder, stdout=log, stderr=log
-    )
+    process = subprocess.Popen(command, env=portal.env, cwd=portal.home, stdout=log, stderr=log)
     stack.enter_context(process)
     stack.callback(process.terminate)
     return process

@@ -180,17 +180,13 @@ def test_postgresql_that_is_held_read_only_or_down_gives_our_503(bare_portal):
 def test_the_data_folder_is_private_and_its_faults_are_one_line(bare_portal, tmp_path):
     portal = bare_portal
     portal.env.pop("DATABASE_URL", None)
-    portal.operations.data_folder.mkdir()
-    portal.operations.data_folder.chmod(0o755)
-    (database := portal.operations.data_folder / "portal.sqlite3").touch()
+    portal.home.mkdir()
+    portal.home.chmod(0o755)
+    (database := portal.home / "portal.sqlite3").touch()
     database.chmod(0o644)
     portal.run("init", "--starter")
     portal.run("sendtestemail", "one@example.test")
-    assert [
-        path.name
-        for path in portal.operations.data_folder.rglob("*")
-        if path.stat().st_mode & 0o077
-    ] == []
+    assert [path.name for path in portal.home.rglob("*") if path.stat().st_mode & 0o077] == []
 
     files = [tmp_path / "a.csv", tmp_path / "b.csv"]
     for file, provider in zip(files, ("APXMIDP", "N2EXMIDP"), strict=True):
@@ -210,10 +206,8 @@ def test_the_data_folder_is_private_and_its_faults_are_one_line(bare_portal, tmp
     failures += [
         portal.run(*args, check=False) for args in (["verify"], ["backup", tmp_path / "b"])
     ]
-    (portal.operations.data_folder / "migrate.lock").unlink()
-    (
-        portal.operations.data_folder / "migrate.lock"
-    ).mkdir()  # Root can write anywhere, but not to this.
+    (portal.home / "migrate.lock").unlink()
+    (portal.home / "migrate.lock").mkdir()  # Root can write anywhere, but not to this.
     failures.append(portal.run("init", check=False))
     assert [(done.returncode, done.stderr.count("\n")) for done in failures] == [(1, 1)] * 4
 

@@ -106,7 +106,7 @@ def world(bare_portal, original):
         if postgres:
             portal.env["DATABASE_URL"] = postgres.url
         else:
-            shutil.copytree(original.home, portal.operations.data_folder)
+            shutil.copytree(original.home, portal.home)
         portal.run("init", "--starter")
         portal.run("shell", "-c", CONFIGURE.format(url=hook.url))
         portal.start()
@@ -160,11 +160,11 @@ def test_the_broker_the_mail_server_and_a_receiver_go_down_and_come_back(world):
     world.hook.stop()
     world.send()
     portal.wait_for(lambda: portal.log.count("Delivery ") >= 2, "deliveries to fail")
-    queue = portal.operations.data_folder / "queue"
+    queue = portal.home / "queue"
     if portal.redis:
         portal.redis.stop()  # It keeps nothing, so it comes back flushed.
     else:
-        queue.rename(portal.operations.data_folder / "lost")
+        queue.rename(portal.home / "lost")
         queue.touch()
     assert portal.api().get("/readyz").json()["broker"] is False
     assert world.send().status_code == 201

@@ -29,7 +29,7 @@ def upload(portal, day=DAY, **options):
 def database(portal):
     if url := portal.env.get("DATABASE_URL"):
         return psycopg.connect(url)
-    return closing(sqlite3.connect(portal.operations.data_folder / "portal.sqlite3", timeout=60))
+    return closing(sqlite3.connect(portal.home / "portal.sqlite3", timeout=60))
 
 
 @contextmanager
