@@ -52,7 +52,7 @@ def test_parts_that_die_are_restarted(served):
     family = supervisor.children(recursive=True)
     before = sweeps(served)
     for child in supervisor.children():
-        if "-m" in child.cmdline():
+        if child.cmdline()[0] != "/bin/sh":  # Each part has a shell that guards it.
             child.kill()
     wait_for(lambda: not any(map(alive, family)), "the old processes to end")
     assert served.api().get("/healthz").status_code == 200
