@@ -71,7 +71,7 @@ midp.reading.kinds midp.reading.file_kinds
 midp.reading.log midp.reading.finding_log
 midp.reading.starts midp.reading.time_cells
 midp.reading.table midp.reading.table_reader
-midp.reading.tables midp.reading.raw_cells
+midp.reading.tables midp.reading.raw_cells midp.reading.header_shape
 midp.reading.unread midp.reading.undeclared_columns
 midp.runs.api midp.runs.api.routes
 midp.runs.balancing midp.runs.balancing.loading
@@ -132,6 +132,9 @@ midp.statements.workflow midp.statements.lifecycle.workflow
 midp.submissions.admission midp.submissions.intake.admission
 midp.submissions.announce midp.submissions.obligations.data_notices
 midp.submissions.api midp.submissions.api.receipts
+midp.submissions.api midp.submissions.api.inability
+midp.submissions.api midp.submissions.api.market_index
+midp.submissions.api.receipts midp.submissions.api.inability midp.submissions.api.market_index
 midp.submissions.blank_report midp.submissions.output.blank_report
 midp.submissions.changes midp.submissions.intake.changes
 midp.submissions.checks midp.submissions.intake.checks
@@ -155,6 +158,7 @@ midp.submissions.intake.order midp.submissions.intake.arrival_order
 midp.submissions.market_day midp.submissions.api.market_day
 midp.submissions.obligations.announce midp.submissions.obligations.data_notices
 midp.submissions.obligations.lapses midp.submissions.obligations.passed_deadlines
+midp.submissions.pages.receipts midp.submissions.pages.inability
 midp.submissions.plausibility midp.submissions.intake.plausibility
 midp.submissions.readers midp.submissions.layouts
 midp.submissions.readers.asides midp.reading.non_rows
@@ -167,6 +171,7 @@ midp.submissions.readers.delimited midp.reading.formats.delimited midp.reading.f
 midp.submissions.readers.headers midp.submissions.layouts.headers
 midp.submissions.readers.headers midp.reading.raw_cells
 midp.submissions.readers.headers midp.reading.units
+midp.submissions.readers.headers midp.reading.header_shape
 midp.submissions.readers.idd midp.submissions.layouts.idd
 midp.submissions.readers.json_records midp.reading.formats.json_records
 midp.submissions.readers.limits midp.reading.limits
@@ -177,6 +182,7 @@ midp.submissions.readers.starts midp.reading.time_cells
 midp.submissions.readers.tables midp.reading.raw_cells
 midp.submissions.readers.tables midp.submissions.layouts.columns
 midp.submissions.readers.tables midp.reading.table_reader
+midp.submissions.readers.tables midp.reading.header_shape
 midp.submissions.readers.tibco midp.reading.formats.tibco midp.submissions.layouts.tibco
 midp.submissions.readers.workbook_process midp.reading.formats.workbook_process
 midp.submissions.readers.workbooks midp.reading.formats.workbooks midp.reading.formats.xml_records
@@ -186,7 +192,7 @@ midp.submissions.submit midp.submissions.intake.submit
 midp.submissions.sweep midp.submissions.obligations.sweep
 midp.submissions.upload_views midp.submissions.pages.upload
 midp.submissions.uploads midp.submissions.intake.uploads midp.reading.limits
-midp.submissions.views midp.submissions.pages.receipts
+midp.submissions.views midp.submissions.pages.receipts midp.submissions.pages.inability
 midp.submissions.watch midp.submissions.obligations.watch
 midp.submissions.zeroings midp.submissions.obligations.zeroings
 portal.admin_site portal.site.admin
@@ -209,40 +215,109 @@ portal.views portal.site.views
 
 # Each line is a present module, a name that it once had, and the name that it has now.
 RENAMED_NAMES = """
+midp.access.idempotency PATIENCE LONGEST_WAIT_SECONDS
+midp.access.invitations LIFE LIFETIME
+midp.access.invitations open_invitation find_open_invitation
+midp.access.pages.forms PlainPasswordHints NewPasswordHints
+midp.access.rate_limits spend count_request
+midp.access.rate_limits too_many too_many_requests
+midp.audit.accounts listen connect_signals
+midp.audit.change_feed note add_change
+midp.audit.standing_data check_first check_for_tampering
 midp.audit.standing_data followed audited_on_save
+midp.audit.trail serving current_request
+midp.common.findings Group FindingGroup
 midp.common.output.charts Reading Tooltip
 midp.common.output.tables Row TableRow
+midp.common.output.tables Shown TableCell
 midp.common.output.tables plain spreadsheet_value
+midp.common.queue PATIENCE_SECONDS LONGEST_WAIT_SECONDS
 midp.notices.kinds Kind NoticeKind
 midp.notices.models Status DeliveryStatus
+midp.notices.outbox call_courier queue_delivery_task
 midp.oversight.api.jobs Trades TradesView
+midp.oversight.board DOUBTED_FOR WARNINGS_LISTED_FOR
+midp.oversight.board MOST_RUNS MOST_LISTED
 midp.oversight.board Matter AttentionItem
 midp.oversight.checklist Task SetUpStep
 midp.oversight.performance.timeliness Outcome DayTimeliness
+midp.oversight.report TYPES FILE_TYPES
+midp.oversight.report month_of month_label
+midp.oversight.verification.audited_fields FOLLOWED AUDITED_ON_SAVE
+midp.oversight.verification.audited_fields RECORDED WRITTEN_ONCE
+midp.oversight.verification.evidence bundle build_bundle
+midp.oversight.verification.verify carry_out run_requested_verifications
+midp.oversight.verification.verify request request_verification
+midp.publication.datasets LONGEST_PAGE LONGEST_RANGE_DAYS
+midp.publication.file_check Checked CheckedFile
 midp.publication.insights.formats Body ResponseBody
+midp.publication.insights.query BoundField RangeEndField
 midp.publication.insights.query Query InsightsQuery
 midp.publication.insights.views Dataset DatasetView
 midp.publication.insights.views MarketIndex MarketIndexView
 midp.publication.insights.views SystemPrices SystemPricesView
 midp.publication.insights.views Unknown UnknownRouteView
+midp.publication.insights.views problem problem_details
 midp.reading.cells Fault CellFault
 midp.reading.file_kinds Kind FileKind
 midp.reading.finding_log Log FindingLog
 midp.reading.finding_log Origin RowOrigin
+midp.reading.formats.workbook_process Unfit FileRefused
+midp.reading.numbers Style NumberStyle
 midp.reading.table_reader Table TableReader
 midp.runs.api.routes Timetable TimetableView
+midp.runs.balancing.directions take_directions split_off_directions
+midp.runs.balancing.loading Loaded LoadResult
+midp.runs.balancing.stacks is_stack mentions_a_stack
+midp.runs.pages.side_by_side run_period run_period_side_by_side
+midp.runs.pages.working contributions contributions_table
+midp.runs.results run_results results_download
+midp.runs.settling.compare Inputs PeriodInputs
+midp.runs.settling.compare Key InputKey
+midp.runs.settling.inputs Inputs RunInputs
 midp.runs.settling.inputs Prospect RunPreview
 midp.runs.settling.inputs prospect preview_run
 midp.runs.settling.publishing standings reasons_unpublished
 midp.runs.settling.publishing standings_of reasons_unpublished_on
+midp.runs.timetable.due HeldUp HeldUpRun
+midp.runs.timetable.due State DueRunState
 midp.statements.admin.forms ReviewForm RecordReviewForm
+midp.statements.documents store store_attachment
 midp.statements.lifecycle.comparison Row LinePair
+midp.statements.lifecycle.workflow log record_step
+midp.statements.lifecycle.workflow seal mark_approved
+midp.statements.lifecycle.workflow take lock_statement
+midp.submissions.intake.admission entitlement nomination_and_contract_errors
+midp.submissions.intake.admission gate_closure gate_closure_errors
+midp.submissions.intake.admission lateness lateness_warnings
+midp.submissions.intake.admission reason_for missing_reason_errors
 midp.submissions.intake.arrival_order Seen LedgerPosition
+midp.submissions.intake.history Imported ImportResult
+midp.submissions.intake.idd_exchange Incoming IncomingIddFile
+midp.submissions.intake.plausibility implausible likely_slips
+midp.submissions.intake.slips SMALLEST SMALLEST_PRICE
+midp.submissions.intake.slips THIN THIN_VOLUME
+midp.submissions.intake.slips middle median
 midp.submissions.intake.submit Outcome SubmissionResult
 midp.submissions.layouts Reading ParsedReport
 midp.submissions.layouts.assembly Reading ParsedReport
+midp.submissions.layouts.columns PLAIN ROW_PER_PERIOD
 midp.submissions.layouts.idd Header IddHeader
 midp.submissions.layouts.rows Row ReportRow
+midp.submissions.layouts.wide knows is_provider_heading
+midp.submissions.obligations.data_notices due notify_report_due
+midp.submissions.obligations.data_notices received notify_of_submission
+midp.submissions.obligations.data_notices zeroed notify_of_zeroings
+midp.submissions.output.day_tables versions versions_table
+midp.submissions.output.idd_files day day_download
+midp.submissions.output.idd_files response response_download
+midp.submissions.pages.receipts to_receipt redirect_to_receipt
+portal.celery name_the_task log_with_task_id
+portal.demo.figures SHAPE HOURLY_PRICES
+portal.operations.health probed_by_any_name allow_any_host_for_probes
+portal.serving.admission STALLED_SECONDS STALLED_REQUEST_SECONDS
 portal.serving.admission with_doorway with_admission_control
+portal.serving.embedded_queue Channel FolderChannel
 portal.site.http_caching cheap_to_poll etags_and_gzip
+portal.site.views failed server_error
 """

@@ -11,7 +11,7 @@ from django.utils.timezone import localtime
 
 from midp.common.findings import grouped
 from midp.common.output.quantities import in_unit, mwh, pounds, priced, unit_named_in
-from midp.common.output.tables import Link, Shown, Table, Tag, spreadsheet_value
+from midp.common.output.tables import Link, Table, TableCell, Tag, spreadsheet_value
 from midp.common.pages.ranges import days_beside, ranges
 from midp.runs import results
 from midp.runs.labels import code_name, rules_name
@@ -83,7 +83,7 @@ def figure(key: str, text: str | None) -> str:
     return in_unit(Decimal(text), unit_named_in(results.COLUMNS[key]))
 
 
-def _text_and_class(key: str, value: Shown, unit: str | None) -> tuple[str, str]:
+def _text_and_class(key: str, value: TableCell, unit: str | None) -> tuple[str, str]:
     """Return a cell's text and its CSS class.
 
     Short text has a class of its own, because a few words read badly when broken over lines.
