@@ -287,12 +287,14 @@ midp.statements.lifecycle.comparison Row LinePair
 midp.statements.lifecycle.workflow log record_step
 midp.statements.lifecycle.workflow seal mark_approved
 midp.statements.lifecycle.workflow take lock_statement
+midp.submissions.api.market_day state change_marker
 midp.submissions.intake.admission entitlement nomination_and_contract_errors
 midp.submissions.intake.admission gate_closure gate_closure_errors
 midp.submissions.intake.admission lateness lateness_warnings
 midp.submissions.intake.admission reason_for missing_reason_errors
 midp.submissions.intake.arrival_order Seen LedgerPosition
 midp.submissions.intake.history Imported ImportResult
+midp.submissions.intake.idd_exchange Answered RefusedWithResponse
 midp.submissions.intake.idd_exchange Incoming IncomingIddFile
 midp.submissions.intake.plausibility implausible likely_slips
 midp.submissions.intake.slips SMALLEST SMALLEST_PRICE
@@ -308,6 +310,10 @@ midp.submissions.layouts.wide knows is_provider_heading
 midp.submissions.obligations.data_notices due notify_report_due
 midp.submissions.obligations.data_notices received notify_of_submission
 midp.submissions.obligations.data_notices zeroed notify_of_zeroings
+midp.submissions.obligations.days owed outstanding_reports
+midp.submissions.obligations.excusals judged judge_misses
+midp.submissions.obligations.watch Watched WatchHistory
+midp.submissions.output.day_tables amounts price_and_volume
 midp.submissions.output.day_tables versions versions_table
 midp.submissions.output.idd_files day day_download
 midp.submissions.output.idd_files response response_download

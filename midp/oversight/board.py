@@ -22,7 +22,7 @@ from midp.statements.due import falling_due
 from midp.statements.governing import Terms
 from midp.statements.models import Statement
 from midp.submissions.models import DayReport, InabilityNotice, Submission
-from midp.submissions.obligations.days import DayState, owed
+from midp.submissions.obligations.days import DayState, outstanding_reports
 from midp.submissions.obligations.watch import SWEEP_STALE_AFTER, last_swept_at
 from midp.submissions.standing import Standing, standing_in
 from settlement import calendar
@@ -70,7 +70,9 @@ def _stalled_sweep(now: datetime) -> Iterator[AttentionItem]:
 
 
 def _overdue_reports(terms: Terms, now: datetime) -> Iterator[AttentionItem]:
-    overdue = [day for day in owed(terms=terms, now=now) if day.state is DayState.OVERDUE]
+    overdue = [
+        day for day in outstanding_reports(terms=terms, now=now) if day.state is DayState.OVERDUE
+    ]
     for provider in sorted({day.provider for day in overdue}):
         days = [day.settlement_date for day in overdue if day.provider == provider]
         message = f"{provider} has not reported in full for {name_days(days)}."

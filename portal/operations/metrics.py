@@ -22,7 +22,7 @@ from midp.notices.models import Delivery
 from midp.runs.models import Run
 from midp.statements.governing import Terms
 from midp.submissions.models import InabilityNotice, Submission
-from midp.submissions.obligations.days import DayState, owed
+from midp.submissions.obligations.days import DayState, outstanding_reports
 from midp.submissions.obligations.watch import last_swept_at
 
 
@@ -41,7 +41,10 @@ class PortalCollector(Collector):
             "midp_deliveries", "Emails and webhook calls.", labels=["status"]
         )
         yield _with_counts(deliveries, Delivery.objects.all(), "status")
-        overdue = sum(day.state is DayState.OVERDUE for day in owed(terms=Terms.load(), now=now))
+        overdue = sum(
+            day.state is DayState.OVERDUE
+            for day in outstanding_reports(terms=Terms.load(), now=now)
+        )
         yield GaugeMetricFamily(
             "midp_reports_overdue", "Daily reports past their deadline.", overdue
         )

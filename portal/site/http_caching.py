@@ -9,7 +9,7 @@ from django.utils.cache import get_conditional_response, patch_cache_control, se
 
 from midp.access.api.authentication import Public
 from midp.access.middleware import Handler
-from midp.submissions.api.market_day import state
+from midp.submissions.api.market_day import change_marker
 from settlement import calendar
 
 _DATA = ("application/json", "application/xml", "application/vnd.oai", "text/csv")
@@ -55,7 +55,7 @@ def _etag_of_stream(request: HttpRequest, response: HttpResponseBase) -> str:
     basis = (
         request.get_full_path(),
         response["Content-Type"],
-        state(),
+        change_marker(),
         calendar.period_at(timezone.now()),
     )
     return f'W/"{hashlib.sha256(ascii(basis).encode()).hexdigest()[:32]}"'

@@ -18,7 +18,7 @@ from midp.oversight.performance.figures import Figures, figures
 from midp.oversight.report import month_label
 from midp.statements.governing import Terms
 from midp.submissions.models import DayReport, Feed
-from midp.submissions.obligations.watch import Watched
+from midp.submissions.obligations.watch import WatchHistory
 from settlement import calendar
 
 MONTHS_PER_SWEEP = 12
@@ -37,7 +37,7 @@ def send_performance_reports(clock: Clock) -> None:
     entry, _ = trail.head()
     terms, remaining = Terms.load(), MONTHS_PER_SWEEP
     checked = dict(IssuedMonth.objects.values_list("month", "checked_entry"))
-    for month in _months(min([Watched().first_date, *checked]), now):
+    for month in _months(min([WatchHistory().first_date, *checked]), now):
         has_ended = terms.daily_report_deadline(month_end(month)) <= now
         is_due = _may_have_changed(month, checked[month]) if month in checked else has_ended
         if is_due:

@@ -14,7 +14,7 @@ from midp.oversight.report import Report, by_provider, headings
 from midp.statements.governing import Terms
 from midp.submissions.effective import Contribution, EffectivePeriod, effective_between
 from midp.submissions.models import Feed
-from midp.submissions.output.day_tables import amounts
+from midp.submissions.output.day_tables import price_and_volume
 from settlement.market_index import market_price
 
 KINDS = ("differs", "not_sent_to_bmra", "not_in_report")
@@ -115,8 +115,8 @@ def _differences(periods: list[_BothFeeds], index: int) -> Iterator[TableRow]:
             "settlement_period": daily.settlement_period,
             "provider": reported.provider,
             "kind": Tag(kind, "warning"),
-            **amounts("daily_", reported.submitted),
-            **amounts("bmra_", sent.submitted),
+            **price_and_volume("daily_", reported.submitted),
+            **price_and_volume("bmra_", sent.submitted),
             "market_price": system_price(settled),
             "market_price_with_bmra": system_price(other),
             "effect": None if settled is None or other is None else system_price(settled - other),

@@ -22,7 +22,7 @@ from midp.oversight.trades.files import TradeFile
 from midp.statements.governing import Terms, schedules
 from midp.statements.models import Statement
 from midp.submissions.models import DayReport, Feed
-from midp.submissions.output.day_tables import amounts
+from midp.submissions.output.day_tables import price_and_volume
 from midp.submissions.standing import standing_in
 from settlement import calendar
 from settlement.market_index import MarketIndex, effective_value
@@ -219,7 +219,7 @@ class Calculation:
                     "provider": self.provider,
                     "weighted_volume": self.index.values.get((day, period), value).volume,
                     **value._asdict(),
-                    **amounts("submitted_", sent),
+                    **price_and_volume("submitted_", sent),
                     "comparison": _compare(value, sent, thresholds[period]),
-                    **(amounts("draft_", drafted[day][period - 1]) if drafted else {}),
+                    **(price_and_volume("draft_", drafted[day][period - 1]) if drafted else {}),
                 }

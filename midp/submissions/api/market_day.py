@@ -28,7 +28,7 @@ class MarketDayJson(TypedDict):
     periods: list[EffectivePeriodJson]
 
 
-def state() -> object:
+def change_marker() -> object:
     """Return a value that changes whenever anything published may have, for use in cache keys."""
     with connection.cursor() as cursor:
         cursor.execute(_STATE)
@@ -42,7 +42,7 @@ def market_day(day: date, feed: Feed, now: datetime, as_of: datetime | None = No
     """
     # Every deadline falls on a half hour, so the answer is the same throughout a period.
     period_start = calendar.period_start(*calendar.period_at(now))
-    return _cached_json(day, feed, period_start, as_of, state())
+    return _cached_json(day, feed, period_start, as_of, change_marker())
 
 
 def market_days(

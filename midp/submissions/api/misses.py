@@ -93,7 +93,7 @@ class Misses(_Records):
 
     def paginate_queryset(self, queryset: Any) -> Any:
         page = super().paginate_queryset(queryset) or []
-        return excusals.judged(page, terms=Terms.load(), now=timezone.now())
+        return excusals.judge_misses(page, terms=Terms.load(), now=timezone.now())
 
 
 class Zeroings(_Records):

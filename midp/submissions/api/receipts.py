@@ -20,7 +20,7 @@ from midp.reading.limits import read_upload
 from midp.statements.governing import Terms
 from midp.submissions.api import serializers
 from midp.submissions.api.readings import pop_choices
-from midp.submissions.intake.idd_exchange import Answered
+from midp.submissions.intake.idd_exchange import RefusedWithResponse
 from midp.submissions.intake.submit import SubmissionResult, Upload, submit_period, submit_report
 from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, Feed, Submission
@@ -105,7 +105,7 @@ class Submissions(viewsets.ReadOnlyModelViewSet[Submission]):
         ).with_remembered_choices()
         try:
             outcome = submit_report(upload, clock=timezone.now, dry_run=dry_run)
-        except Answered as refusal:
+        except RefusedWithResponse as refusal:
             body = {
                 "findings": [finding.as_json() for finding in refusal.findings],
                 "idd": serializers.IddAnswerSerializer(refusal.exchange).data,

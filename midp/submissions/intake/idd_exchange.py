@@ -34,7 +34,7 @@ _CODES = {
 }
 
 
-class Answered(Refused):
+class RefusedWithResponse(Refused):
     """An IDD file was refused. None of its values is stored, but the exchange is."""
 
     def __init__(self, findings: Iterable[Finding], exchange: IddExchange) -> None:

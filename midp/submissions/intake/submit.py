@@ -20,7 +20,7 @@ from midp.submissions.intake import remembered_choices
 from midp.submissions.intake.arrival_order import LedgerPosition, receipt_time, record_repeats
 from midp.submissions.intake.changes import DayChange, store
 from midp.submissions.intake.drafts import drafted
-from midp.submissions.intake.idd_exchange import Answered, IncomingIddFile
+from midp.submissions.intake.idd_exchange import IncomingIddFile, RefusedWithResponse
 from midp.submissions.intake.planning import Plan, make_plan
 from midp.submissions.intake.received_file import Upload
 from midp.submissions.layouts import ParsedReport, read_report, read_value
@@ -177,7 +177,7 @@ def _submit_idd(
         except Refused as refusal:
             if dry_run and not answer_refusal:
                 raise
-            answered = Answered(refusal.findings, file.answer(now, refusal.findings))
+            answered = RefusedWithResponse(refusal.findings, file.answer(now, refusal.findings))
         else:
             if dry_run:
                 return result

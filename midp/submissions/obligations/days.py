@@ -99,7 +99,9 @@ def _state(each: Obligation, report: Duty, today: date) -> DayState:
     return DayState.DUE if report.owed else DayState.NO_DATA
 
 
-def owed(*, terms: Terms, now: datetime, provider: str | None = None) -> list[ProviderDay]:
+def outstanding_reports(
+    *, terms: Terms, now: datetime, provider: str | None = None
+) -> list[ProviderDay]:
     """Return the recent daily reports that are due or overdue, oldest first."""
     today = calendar.settlement_day(now)
     days = provider_days(today - OWED_WINDOW, today, terms=terms, now=now, provider=provider)

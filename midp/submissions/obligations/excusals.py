@@ -84,7 +84,7 @@ def withdraw(excusal: Excusal, reason: str, *, by: User, clock: Clock) -> Excusa
     return withdrawal
 
 
-def judged(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[JudgedMiss]:
+def judge_misses(misses: Iterable[Miss], *, terms: Terms, now: datetime) -> list[JudgedMiss]:
     """Return each recorded miss with the reason, if there is one, why it no longer counts."""
     misses = list(misses)
     owed = {

@@ -23,7 +23,7 @@ from midp.submissions.models import (
     ReportedValue,
     Submission,
 )
-from midp.submissions.obligations.watch import Watched
+from midp.submissions.obligations.watch import WatchHistory
 from settlement import calendar
 
 
@@ -159,7 +159,7 @@ def obligations(
     if not days:
         return []
     scope = _among(days) & Q(feed=feed) & (Q(provider=provider) if provider else Q())
-    watched = Watched(terms.as_of)
+    watched = WatchHistory(terms.as_of)
     records = _records(scope, watched, terms.as_of)
     excusals = Excusal.standing(terms.as_of).filter(
         feed__in=["", feed], first_date__lte=days[-1], last_date__gte=days[0]
@@ -206,7 +206,7 @@ def _duty(provider: str, record: _Record, period: int, due: _Deadline, now: date
     )
 
 
-def _deadlines(day: date, feed: Feed, terms: Terms, watched: Watched) -> list[_Deadline]:
+def _deadlines(day: date, feed: Feed, terms: Terms, watched: WatchHistory) -> list[_Deadline]:
     """Return the deadline of each of a day's periods on a feed, in order."""
 
     def deadline(at: datetime, first_at: datetime) -> _Deadline:
@@ -229,7 +229,7 @@ def _among(days: Sequence[date]) -> Q:
 
 
 def _records(
-    scope: Q, watched: Watched, as_of: datetime | None
+    scope: Q, watched: WatchHistory, as_of: datetime | None
 ) -> defaultdict[date, defaultdict[str, _Record]]:
     """Load when each period was first sent or imported, and its misses, by day and provider."""
     records: defaultdict[date, defaultdict[str, _Record]] = defaultdict(

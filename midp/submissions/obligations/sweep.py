@@ -7,7 +7,7 @@ from midp.common.ledger import Clock, ledger
 from midp.statements.governing import Terms
 from midp.submissions.models import Watch
 from midp.submissions.obligations import deadlines, miss_notices, zeroings
-from midp.submissions.obligations.watch import LONGEST_GRACE, Watched, started_watch
+from midp.submissions.obligations.watch import LONGEST_GRACE, WatchHistory, started_watch
 from settlement import calendar
 
 
@@ -22,7 +22,7 @@ def sweep(*, clock: Clock, after: int | None = None) -> int | None:
         watch = started_watch(calendar.settlement_day(now), now)
         if after not in (None, watch.batches):
             return None
-        terms, first_date = Terms.load(), Watched().first_date
+        terms, first_date = Terms.load(), WatchHistory().first_date
         _reopen_changed_days(watch, terms)
         if not watch.swept_at or calendar.period_at(watch.swept_at) != calendar.period_at(now):
             change_feed.catch_up(lambda: now)

@@ -14,7 +14,7 @@ SWEEP_STALE_AFTER = timedelta(minutes=5)
 LONGEST_GRACE = timedelta(days=14)
 
 
-class Watched:
+class WatchHistory:
     """The history of the watch, which says whose deadlines count.
 
     A deadline counts if its day was watched as it passed, or has been at any time since.

@@ -71,10 +71,10 @@ def shown_day(
             {
                 "settlement_period": period,
                 "time": clock_times(day, period),
-                **amounts("old_", old),
-                **amounts("submitted_", new),
+                **price_and_volume("old_", old),
+                **price_and_volume("submitted_", new),
                 "change": "" if new == old else change,
-                **amounts("", effective if thresholds else None),
+                **price_and_volume("", effective if thresholds else None),
                 "status": status if thresholds else Tag("not nominated"),
             }
         )
@@ -159,7 +159,9 @@ def _standing_tag(day: date, periods: list[int]) -> Tag:
     return Tag(f"stands for {name_periods(periods)}", "success")
 
 
-def amounts(prefix: str, value: MarketIndex | EffectiveValue | None) -> dict[str, Decimal | None]:
+def price_and_volume(
+    prefix: str, value: MarketIndex | EffectiveValue | None
+) -> dict[str, Decimal | None]:
     """Return a table row's price and volume cells, rounded, under keys that start with `prefix`."""
     return {
         f"{prefix}price": rounded(value.price, PRICE_PLACES) if value else None,

@@ -9,7 +9,7 @@ from midp.common.output.tables import Table, TableRow
 from midp.statements.governing import Terms
 from midp.submissions.effective import effective_between
 from midp.submissions.intake.changes import DayChange
-from midp.submissions.output.day_tables import amounts
+from midp.submissions.output.day_tables import price_and_volume
 from settlement.decimals import ZERO
 from settlement.market_index import effective_value, market_price
 
@@ -48,8 +48,8 @@ def effect(provider: str, changes: Sequence[DayChange], terms: Terms, now: datet
                     "settlement_date": day,
                     "settlement_period": period,
                     "time": clock_times(day, period),
-                    **amounts("old_", change.before.values[period]),
-                    **amounts("", new),
+                    **price_and_volume("old_", change.before.values[period]),
+                    **price_and_volume("", new),
                     "old_market_price": system_price(standing.market_price),
                     "market_price": system_price(market_price(after)),
                 }

@@ -18,7 +18,7 @@ from midp.submissions.intake import uploads
 from midp.submissions.intake.submit import Upload
 from midp.submissions.middleware import receives
 from midp.submissions.models import Channel, DayReport, Feed
-from midp.submissions.output.day_tables import amounts
+from midp.submissions.output.day_tables import price_and_volume
 from midp.submissions.pages.forms import UploadForm
 from midp.submissions.standing import standing_in
 from settlement import calendar
@@ -75,7 +75,7 @@ def _period_row(
 ) -> _PeriodRow:
     """Return a period's line as it was posted, or else with the value that stands."""
     texts = {}
-    for name, value in amounts("", standing).items():
+    for name, value in price_and_volume("", standing).items():
         was = posted.get(f"was-{name}-{period}", "" if value is None else f"{value:f}")
         texts[f"was_{name}"] = was
         texts[name] = posted.get(f"{name}-{period}", was).strip()

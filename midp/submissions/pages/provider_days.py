@@ -32,7 +32,7 @@ def provider_home(request: HttpRequest, day: date | None = None) -> HttpResponse
     states = {each.settlement_date.day: each for each in month}
     weeks = Calendar().monthdayscalendar(first.year, first.month)
     context = {
-        "owed": days.owed(terms=terms, now=now, provider=provider),
+        "owed": days.outstanding_reports(terms=terms, now=now, provider=provider),
         "nominated": provider in terms.nominated_on(calendar.settlement_day(now)),
         "window": days.OWED_WINDOW.days,
         "month": first,

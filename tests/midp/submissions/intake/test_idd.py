@@ -8,7 +8,7 @@ from django.db import connection
 from midp.common.findings import Conflict, Refused
 from midp.statements.starter import install_starter
 from midp.submissions.intake.history import import_history
-from midp.submissions.intake.idd_exchange import Answered
+from midp.submissions.intake.idd_exchange import RefusedWithResponse
 from midp.submissions.layouts import idd, read_report
 from midp.submissions.models import IddExchange, IddSequenceReset, Submission
 from midp.submissions.output.idd_export import export_day
@@ -25,7 +25,7 @@ def file(sequence=1, *, day="20240507", price="50.00", periods=48, **header):
 def answer(content, **options):
     try:
         return submit(content, **options).exchange.code
-    except Answered as refusal:
+    except RefusedWithResponse as refusal:
         return refusal.exchange.code
 
 

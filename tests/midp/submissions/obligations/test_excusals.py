@@ -8,7 +8,7 @@ from midp.common.findings import Conflict, Refused
 from midp.notices.models import Notice
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
-from midp.submissions.obligations.excusals import excuse, judged, withdraw
+from midp.submissions.obligations.excusals import excuse, judge_misses, withdraw
 from tests.factories import DAY, clock_at, user
 from tests.midp.rows import (
     AFTER,
@@ -49,7 +49,7 @@ def excused(by, **fields):
 
 
 def judgements():
-    return judged(Miss.objects.order_by("id"), terms=Terms.load(), now=LATER)
+    return judge_misses(Miss.objects.order_by("id"), terms=Terms.load(), now=LATER)
 
 
 def excuses():

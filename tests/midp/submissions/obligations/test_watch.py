@@ -7,7 +7,7 @@ from midp.submissions.models import Watch, WatchMove
 from midp.submissions.obligations.watch import (
     LONGEST_GRACE,
     SWEEP_STALE_AFTER,
-    Watched,
+    WatchHistory,
     current_watch,
     last_swept_at,
     started_watch,
@@ -39,30 +39,30 @@ def swept():
 
 
 def test_nothing_is_watched_until_the_watch_starts():
-    assert not Watched().covers(DAY, DEADLINE)
-    assert (Watched().started_at, Watched().first_date) == (None, calendar.LAST_DAY)
+    assert not WatchHistory().covers(DAY, DEADLINE)
+    assert (WatchHistory().started_at, WatchHistory().first_date) == (None, calendar.LAST_DAY)
     assert (current_watch(), last_swept_at()) == (None, None)
 
 
 @pytest.mark.parametrize("moved_at", [DEADLINE - TICK, DEADLINE, AFTER])
 def test_the_watch_covers_its_first_day_onwards_whenever_it_was_set(moved_at):
     watch(DAY, moved_at)
-    assert [Watched().covers(may(day), DEADLINE) for day in (6, 7, 8)] == [False, True, True]
-    assert Watched().was_live(DAY, DEADLINE) == (moved_at < DEADLINE)
+    assert [WatchHistory().covers(may(day), DEADLINE) for day in (6, 7, 8)] == [False, True, True]
+    assert WatchHistory().was_live(DAY, DEADLINE) == (moved_at < DEADLINE)
 
 
 def test_a_later_date_removes_no_deadline_that_has_passed():
     watch(DAY)
     watch(may(20), DEADLINE)
-    assert Watched().covers(DAY, DEADLINE)
-    assert not Watched().covers(DAY, DEADLINE + TICK)
+    assert WatchHistory().covers(DAY, DEADLINE)
+    assert not WatchHistory().covers(DAY, DEADLINE + TICK)
 
 
 def test_the_watch_started_with_its_first_move_and_reaches_its_earliest_date():
     watch(may(7), LONG_AGO)
     watch(may(1), BEFORE)
     watch(may(20), AFTER)
-    assert (Watched().started_at, Watched().first_date) == (LONG_AGO, may(1))
+    assert (WatchHistory().started_at, WatchHistory().first_date) == (LONG_AGO, may(1))
 
 
 def test_with_no_day_given_it_watches_from_today_and_then_stays():
@@ -122,7 +122,7 @@ def test_the_longest_grace_outlasts_easter_and_a_week_of_holidays():
 
 def test_as_of_an_instant_only_the_moves_made_by_then_count():
     watch(moved_at=AFTER)
-    assert [Watched(as_of).covers(DAY, DEADLINE) for as_of in (AFTER - TICK, AFTER)] == [
+    assert [WatchHistory(as_of).covers(DAY, DEADLINE) for as_of in (AFTER - TICK, AFTER)] == [
         False,
         True,
     ]
