@@ -225,12 +225,16 @@ midp.audit.accounts listen connect_signals
 midp.audit.change_feed note add_change
 midp.audit.standing_data check_first check_for_tampering
 midp.audit.standing_data followed audited_on_save
+midp.audit.trail note_tampering record_any_tampering
 midp.audit.trail serving current_request
+midp.common.admin Lines LabelledInline
 midp.common.findings Group FindingGroup
+midp.common.findings folded summary_lines
 midp.common.output.charts Reading Tooltip
 midp.common.output.tables Row TableRow
 midp.common.output.tables Shown TableCell
 midp.common.output.tables plain spreadsheet_value
+midp.common.pages.forms ask render_form_page
 midp.common.queue PATIENCE_SECONDS LONGEST_WAIT_SECONDS
 midp.notices.kinds Kind NoticeKind
 midp.notices.models Status DeliveryStatus
@@ -284,6 +288,7 @@ midp.runs.timetable.due State DueRunState
 midp.statements.admin.forms ReviewForm RecordReviewForm
 midp.statements.documents store store_attachment
 midp.statements.lifecycle.comparison Row LinePair
+midp.statements.lifecycle.workflow approvers_origin describe_who_invited
 midp.statements.lifecycle.workflow log record_step
 midp.statements.lifecycle.workflow seal mark_approved
 midp.statements.lifecycle.workflow take lock_statement

@@ -29,14 +29,14 @@ class Span(NamedTuple):
 
 # For each model, a function that returns the days which one of its records affects. It is given
 # the record, just written, and the instant. `oversight/affected_days.py` fills in both of these.
-REACH: dict[type[Model], Callable[[Any, datetime], Iterable[Span]]] = {}
+AFFECTED_DAYS: dict[type[Model], Callable[[Any, datetime], Iterable[Span]]] = {}
 # Functions that return the days which changed between two instants with no record being written.
 AS_TIME_PASSES: list[Callable[[datetime, datetime], Iterable[Span]]] = []
 
 
 def announce(record: Model, now: datetime) -> None:
     """Add to the feed the days that a record affects, if its model has declared any."""
-    if days_affected_by := REACH.get(type(record)):
+    if days_affected_by := AFFECTED_DAYS.get(type(record)):
         _add_spans(days_affected_by(record, now), now)
 
 
@@ -98,7 +98,7 @@ def add_change(
         )
 
 
-def runs_of(
+def spans_of_days(
     kind: ChangeKind, days: Iterable[date], provider: str = "", feed: str = ""
 ) -> Iterator[Span]:
     """Yield one Span for each unbroken run of these days."""

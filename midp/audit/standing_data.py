@@ -31,7 +31,7 @@ def check_for_tampering(
     New records, fixtures and the time of a sign-in are passed over.
     """
     if instance.pk and not raw and update_fields != {"last_login"}:
-        trail.note_tampering(instance, timezone.now())
+        trail.record_any_tampering(instance, timezone.now())
 
 
 def _saved(instance: Model, created: bool, raw: bool, **_: object) -> None:

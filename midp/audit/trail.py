@@ -90,7 +90,7 @@ def add_batch(event: Event, description: str, rows: Sequence[Model], *, now: dat
     change_feed.announce(rows[0], now)  # A batch that affects the feed covers only one day.
 
 
-def note_tampering(record: Model, now: datetime) -> None:
+def record_any_tampering(record: Model, now: datetime) -> None:
     """Add an entry if a record's stored row does not match its last entry, or has none.
 
     Call this before changing the record. Otherwise its next entry would hash the altered row, and

@@ -40,7 +40,7 @@ class LabelledFormSet(forms.BaseInlineFormSet):
                 widget.attrs["aria-label"] = field.label
 
 
-class Lines(admin.TabularInline):
+class LabelledInline(admin.TabularInline):
     """A tabular inline with labelled inputs and one blank row."""
 
     formset = LabelledFormSet

@@ -96,7 +96,7 @@ class Refused(Exception):
 
     def __init__(self, findings: Iterable[Finding]) -> None:
         self.findings = list(findings)
-        super().__init__("\n".join(folded(each for each in self.findings if each.is_error)))
+        super().__init__("\n".join(summary_lines(each for each in self.findings if each.is_error)))
 
     @classmethod
     def because(cls, code: str, message: str, **details: Unpack[Details]) -> Self:
@@ -162,7 +162,7 @@ def grouped(findings: Iterable[Finding], shown: int = 5) -> list[FindingGroup]:
     ]
 
 
-def folded(findings: Iterable[Finding], shown: int = 5) -> Iterator[str]:
+def summary_lines(findings: Iterable[Finding], shown: int = 5) -> Iterator[str]:
     """Yield lines for a terminal: the first few findings of each code, then a count of the rest."""
     for group in grouped(findings, shown):
         yield from map(str, group.shown)

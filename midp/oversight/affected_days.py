@@ -12,7 +12,7 @@ from django.db.models import Min
 from django.db.models.signals import post_save
 
 from midp.audit import change_feed
-from midp.audit.change_feed import Span, runs_of
+from midp.audit.change_feed import Span, spans_of_days
 from midp.audit.models import Change, ChangeKind
 from midp.runs.balancing.loading import standing_balancing
 from midp.runs.models import (
@@ -36,7 +36,7 @@ from settlement.calendar import DAY, FIRST_DAY
 
 def declare() -> None:
     """Register this module's functions with the change feed. Called once, at start-up."""
-    change_feed.REACH.update(
+    change_feed.AFFECTED_DAYS.update(
         {
             Submission: _submission_days,
             Statement: _statement_days,
@@ -58,13 +58,13 @@ def _submission_days(submission: Submission, now: datetime) -> Iterator[Span]:
     """Yield the days that a submission reports, and any that it adds to the published range."""
     days = list(submission.days.values_list("settlement_date", flat=True))
     feed = submission.feed
-    yield from runs_of(ChangeKind.MARKET_INDEX, days, submission.provider_id, feed)
+    yield from spans_of_days(ChangeKind.MARKET_INDEX, days, submission.provider_id, feed)
     # The published data begins with the first day held, so an earlier one adds the days after it.
     others = DayReport.objects.filter(feed=feed).exclude(submission=submission)
     began = others.aggregate(day=Min("settlement_date"))["day"]
     last = began - DAY if began else calendar.settlement_day(now) + DAY
     added = set(calendar.days(min(days), last)).difference(days)
-    yield from runs_of(ChangeKind.MARKET_INDEX, added, feed=feed)
+    yield from spans_of_days(ChangeKind.MARKET_INDEX, added, feed=feed)
 
 
 def _statement_days(statement: Statement, _: datetime) -> Iterator[Span]:

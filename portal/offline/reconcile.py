@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-from midp.common.findings import Refused, folded
+from midp.common.findings import Refused, summary_lines
 from midp.reading.raw_cells import excerpt
 from midp.runs.balancing.stacks import MAX_BYTES, STAGES, Publications, Published, Row
 from settlement.decimals import Exact, plain, text
@@ -82,7 +82,7 @@ def _read_files(paths: list[Path]) -> Publications | None:
     for path in paths:
         try:
             with path.open("rb") as file:
-                for warning in folded(publications.read(file.read(MAX_BYTES + 1))):
+                for warning in summary_lines(publications.read(file.read(MAX_BYTES + 1))):
                     print(f"{path}: {warning}", file=sys.stderr)
         except (OSError, Refused) as error:
             print(f"{path}: {getattr(error, 'strerror', error)}", file=sys.stderr)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from urllib import error, request
 from urllib.parse import urlsplit
 
-from midp.common.findings import Finding, folded
+from midp.common.findings import Finding, summary_lines
 from midp.reading.limits import MAX_BYTES
 from midp.reading.raw_cells import printable
 from midp.submissions.layouts.options import add_choices
@@ -206,5 +206,5 @@ def _print_answer(path: Path, answer: Answer, *, dry_run: bool) -> None:
     remarks = [f"Taken as {body['reading']['summary']}."] if body.get("reading") else []
     if kept := body.get("remembered_as"):
         remarks.append(f"Kept as remembered choices {kept}.")
-    for line in (*folded(findings), *remarks, f"{path}: {verdict}."):
+    for line in (*summary_lines(findings), *remarks, f"{path}: {verdict}."):
         print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from pathlib import Path
 
 from midp.common.arguments import iso_date, parse_threshold
-from midp.common.findings import Finding, Refused, folded
+from midp.common.findings import Finding, Refused, summary_lines
 from midp.common.garbage_collection import collector_paused
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.checks import DEFAULT_THRESHOLD, without_database
@@ -40,7 +40,7 @@ def _validate(options: argparse.Namespace) -> int:
         sys.stdout.buffer.write(findings_csv(findings).encode())
     else:
         remarks = [f"Taken as {reading.interpretation.summary}."] if reading.rows else []
-        text = "\n".join([*folded(findings), *remarks, _summary(reading.rows, findings)])
+        text = "\n".join([*summary_lines(findings), *remarks, _summary(reading.rows, findings)])
         # Findings quote the file, which may hold characters that the terminal lacks.
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -64,7 +64,7 @@ def test_the_feed_follows_every_table_that_a_public_route_reads():
     with CaptureQueriesContext(connection) as queries:
         list(map(fetched, ROUTES))
     read = set(re.findall(r'(?:FROM|JOIN) "?(\w+)', " ".join(each["sql"] for each in queries)))
-    followed = {*change_feed.REACH, *map(apps.get_model, PARTS.split())}
+    followed = {*change_feed.AFFECTED_DAYS, *map(apps.get_model, PARTS.split())}
     assert "runs_voiding" in read
     read.remove("django_migrations")  # It decides only whether there is an answer at all.
     assert read - {model._meta.db_table for model in followed} == set()

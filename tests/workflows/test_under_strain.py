@@ -18,7 +18,7 @@ from midp.oversight.long_jobs import LEASE, long_job
 from midp.oversight.models import Verification
 from midp.oversight.tasks import sweep_oversight
 from midp.reading.formats import workbook_process
-from midp.statements.lifecycle.workflow import approvers_origin
+from midp.statements.lifecycle.workflow import describe_who_invited
 from midp.submissions.intake import arrival_order
 from midp.submissions.layouts import read_report
 from midp.submissions.obligations.watch import watch_from
@@ -176,7 +176,9 @@ def test_an_approver_whom_the_drafter_invited_is_named_so():
         f"by {statement.drafted_by}, and has joined as {approver}"
         in Entry.objects.first().description
     )
-    assert approvers_origin(statement, approver).endswith(f"{statement.drafted_by} (the drafter).")
+    assert describe_who_invited(statement, approver).endswith(
+        f"{statement.drafted_by} (the drafter)."
+    )
 
 
 def test_idd_sequence_numbers_roll_over():

@@ -12,7 +12,7 @@ def posted(request: HttpRequest) -> tuple[Any, ...]:
     return (request.POST, request.FILES) if request.method == "POST" else ()
 
 
-def ask(
+def render_form_page(
     request: HttpRequest, form: forms.BaseForm, title: str, button: str, about: str = ""
 ) -> HttpResponse:
     """Render a page that is one short form. A bound form is taken to have failed, and gives 400."""

@@ -13,7 +13,7 @@ from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.downloads import csv_download
-from midp.common.pages.forms import ask, posted
+from midp.common.pages.forms import posted, render_form_page
 from midp.common.requests import show_refusal
 from midp.oversight.models import MonthlyReport, Verification
 from midp.oversight.registers import cases
@@ -155,7 +155,9 @@ def log_case(request: HttpRequest, register: Register) -> HttpResponse:
         case = cases.log(form.instance, by=caller(request), clock=timezone.now)
         messages.success(request, f"{case} is logged, and those concerned are told.")
         return redirect(register.name)
-    return ask(request, form, f"Log a new {register.model._meta.verbose_name}", "Log it")
+    return render_form_page(
+        request, form, f"Log a new {register.model._meta.verbose_name}", "Log it"
+    )
 
 
 @needs(Right.KEEP_REGISTERS)
@@ -170,4 +172,4 @@ def close_case(request: HttpRequest, register: Register, pk: int) -> HttpRespons
             return redirect(register.name)
     except Refused as refusal:
         show_refusal(form, refusal)
-    return ask(request, form, f"{case}: close it", "Close", case.description)
+    return render_form_page(request, form, f"{case}: close it", "Close", case.description)

@@ -35,7 +35,7 @@ def log(case: Case, *, by: User, clock: Clock) -> Case:
 def close(case: Case, outcome: str, *, by: User, clock: Clock) -> None:
     """Close a case with its outcome. Raises Conflict if it is closed already."""
     with ledger(clock) as now:
-        trail.note_tampering(case, now)
+        trail.record_any_tampering(case, now)
         still_open = type(case).objects.filter(pk=case.pk, closed_at=None)
         if not still_open.update(closed_by=by, closed_at=now, outcome=outcome):
             raise Conflict.because("already_closed", f"{case} is closed already.")

@@ -18,7 +18,7 @@ from midp.common.dates import clock_times
 from midp.common.findings import Refused
 from midp.common.ledger import ledger
 from midp.common.output.tables import Link, Table, Tag
-from midp.common.pages.forms import ask, posted
+from midp.common.pages.forms import posted, render_form_page
 from midp.common.requests import ReasonForm, show_refusal
 from midp.runs import results
 from midp.runs.engine import SettledJson
@@ -105,7 +105,7 @@ def void(request: HttpRequest, pk: int) -> HttpResponse:
     except Refused as refusal:
         show_refusal(form, refusal)
     about = "It is kept, and will never be published again. This cannot be undone."
-    return ask(request, form, f"Make {run} void", "Make it void", about)
+    return render_form_page(request, form, f"Make {run} void", "Make it void", about)
 
 
 @needs(Right.READ_RUNS)

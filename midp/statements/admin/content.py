@@ -10,7 +10,7 @@ from django.http import HttpRequest
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from midp.common.admin import LabelledFormSet, Lines, ReadOnly
+from midp.common.admin import LabelledFormSet, LabelledInline, ReadOnly
 from midp.statements.admin.base import admin_link, document_link
 from midp.statements.models import Nomination, Product, Representation, Step, Threshold
 from midp.statements.models.statement import read_numbers, validate_numbers
@@ -84,16 +84,16 @@ class ProductFormSet(LabelledFormSet):
                     form.add_error(None, _breach_message(breach))
 
 
-class NominationInline(Lines):
+class NominationInline(LabelledInline):
     model = Nomination
 
 
-class ProductInline(Lines):
+class ProductInline(LabelledInline):
     model = Product
     formset = ProductFormSet
 
 
-class ThresholdInline(Lines):
+class ThresholdInline(LabelledInline):
     model = Threshold
 
 

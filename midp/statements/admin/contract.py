@@ -11,7 +11,7 @@ from django.utils import timezone
 from simple_history.admin import SimpleHistoryAdmin
 
 from midp.access.models import User
-from midp.common.admin import Lines, ReadOnly
+from midp.common.admin import LabelledInline, ReadOnly
 from midp.statements.admin.base import StandingDataAdmin, admin_link, document_link, today
 from midp.statements.admin.forms import AmendmentForm, AttachmentField, RenewalForm, TerminationForm
 from midp.statements.contracts import amend_contract, renew_contract, terminate_contract
@@ -19,11 +19,11 @@ from midp.statements.documents import store_attachment
 from midp.statements.models import Amendment, Contact, Contract, ServiceLevel
 
 
-class ServiceLevelInline(Lines):
+class ServiceLevelInline(LabelledInline):
     model = ServiceLevel
 
 
-class ContactInline(Lines):
+class ContactInline(LabelledInline):
     model = Contact
 
 

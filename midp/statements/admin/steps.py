@@ -15,7 +15,7 @@ from midp.statements.governing import COMMENCEMENT_DATE, Terms
 from midp.statements.lifecycle import consultation, determination
 from midp.statements.lifecycle.approval import record_approval
 from midp.statements.lifecycle.drafting import start_draft
-from midp.statements.lifecycle.workflow import approvers_origin
+from midp.statements.lifecycle.workflow import describe_who_invited
 from midp.statements.models import Statement
 
 
@@ -135,6 +135,6 @@ class StatementSteps(StandingDataAdmin):
             done="Recorded the approval.",
             initial={"effective_date": statement.effective_date},
             template="statement/approve",
-            origin=approvers_origin(statement, caller(request)),
+            origin=describe_who_invited(statement, caller(request)),
             replaced=[(day, version) for day, version in coming if version != statement],
         )

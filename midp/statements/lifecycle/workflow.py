@@ -38,7 +38,7 @@ def record_step(statement: Statement, description: str, by: User, now: datetime)
     return statement.steps.create(description=description, recorded_by=by, recorded_at=now)
 
 
-def approvers_origin(statement: Statement, approver: User) -> str:
+def describe_who_invited(statement: Statement, approver: User) -> str:
     """Say who invited the approver, and who invited them in turn. Blank if no one did.
 
     It is shown because two accounts may be one person, if the drafter invited the approver.
@@ -68,7 +68,7 @@ def mark_approved(
         approved_by=by,
     )
     description = f"{statement} was approved, effective from {day}."
-    if by and (origin := approvers_origin(statement, by)):
+    if by and (origin := describe_who_invited(statement, by)):
         description += f" {origin}"
     trail.record(Event.APPROVAL, description, now=now, by=by, about=statement)
 

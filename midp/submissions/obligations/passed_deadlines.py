@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from midp.audit.change_feed import Span, runs_of
+from midp.audit.change_feed import Span, spans_of_days
 from midp.audit.models import ChangeKind
 from midp.statements.governing import Terms
 from midp.submissions.effective import deadline
@@ -39,4 +39,4 @@ def days_deemed_zero(since: datetime, now: datetime) -> Iterator[Span]:
                 if lapsed[day] - held[provider, day].values.keys():
                     lacking[provider].append(day)
         for provider, own in lacking.items():
-            yield from runs_of(ChangeKind.MARKET_INDEX, own, provider, feed)
+            yield from spans_of_days(ChangeKind.MARKET_INDEX, own, provider, feed)

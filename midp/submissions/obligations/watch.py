@@ -57,7 +57,7 @@ def watch_from(day: date | None, *, today: date, clock: Clock | None = None) -> 
     with ledger(clock or (lambda: calendar.day_start(today))) as now:
         watch = started_watch(day or today, now)
         if day and day != watch.from_date:
-            trail.note_tampering(watch, now)
+            trail.record_any_tampering(watch, now)
             if day < watch.from_date:
                 watch.daily_swept_date = watch.period_swept_at = watch.reminded_date = None
                 watch.caught_up = False

@@ -12,7 +12,7 @@ from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
 from midp.common.output.tables import Link, Table, TableRow, Tag
-from midp.common.pages.forms import ask, posted
+from midp.common.pages.forms import posted, render_form_page
 from midp.common.requests import ReasonForm, show_refusal
 from midp.submissions.models import Excusal
 from midp.submissions.obligations import excusals
@@ -63,7 +63,7 @@ def excuse(request: HttpRequest) -> HttpResponse:
     except Refused as refusal:
         show_refusal(form, refusal)
     about = "The misses stay on record, but count in no service level and carry no credit."
-    return ask(request, form, "Excuse a provider's misses", "Excuse them", about)
+    return render_form_page(request, form, "Excuse a provider's misses", "Excuse them", about)
 
 
 @needs(Right.EXCUSE)
@@ -80,4 +80,4 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     except Refused as refusal:
         show_refusal(form, refusal)
     about = f"Its misses from {excusal.first_date} to {excusal.last_date} will count again."
-    return ask(request, form, f"{excusal}: withdraw it", "Withdraw", about)
+    return render_form_page(request, form, f"{excusal}: withdraw it", "Withdraw", about)

@@ -10,7 +10,7 @@ from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
 from midp.common.findings import Refused
-from midp.common.pages.forms import ask, posted
+from midp.common.pages.forms import posted, render_form_page
 from midp.common.requests import show_refusal
 from midp.submissions.models import Channel, InabilityNotice
 from midp.submissions.obligations import inability
@@ -70,4 +70,4 @@ def withdraw_inability(request: HttpRequest, pk: int) -> HttpResponse:
     except Refused as refusal:
         show_refusal(form, refusal)
     about = "BSCCo, the SAA and the BMRA are told. The notice stays on record."
-    return ask(request, form, f"Withdraw inability notice {pk}", "Withdraw", about)
+    return render_form_page(request, form, f"Withdraw inability notice {pk}", "Withdraw", about)

@@ -10,7 +10,7 @@ from django.utils import timezone
 from midp.access.pages.decorators import needs
 from midp.access.permissions import Right, caller
 from midp.common.costs import Cost, costs
-from midp.common.pages.forms import ask
+from midp.common.pages.forms import render_form_page
 from midp.submissions.intake import remembered_choices
 from midp.submissions.models import RememberedChoices
 
@@ -36,4 +36,6 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
         f"Headings: {', '.join(kept.headings)}.\nChoices: {kept.choices.in_words()}.\n\n"
         "Files with these headings will need explaining again. Receipts do not change."
     )
-    return ask(request, forms.Form(), f"Remove remembered choices {pk}", "Remove", about)
+    return render_form_page(
+        request, forms.Form(), f"Remove remembered choices {pk}", "Remove", about
+    )

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from midp.common.commands import PortalCommand, progress, stop_printing
 from midp.common.dates import parse_day
-from midp.common.findings import Refused, folded
+from midp.common.findings import Refused, summary_lines
 from midp.reading.limits import MAX_BYTES
 from midp.submissions.intake.history import ImportResult, import_history
 from midp.submissions.layouts.options import add_choices, parse_choices
@@ -75,7 +75,7 @@ class Command(PortalCommand):
 
     def _report(self, path: Path, result: ImportResult) -> None:
         """Print a loaded file's warnings, its counts of rows, and each provider's totals."""
-        for finding in folded(result.findings):
+        for finding in summary_lines(result.findings):
             self.stderr.write(f"{path}: {finding}")
         self.stdout.write(
             f"{path}: {len(result.rows)} rows, {result.added} new, {result.altered} changed"
