@@ -269,6 +269,7 @@ midp.reading.finding_log Origin RowOrigin
 midp.reading.formats.workbook_process Unfit FileRefused
 midp.reading.numbers Style NumberStyle
 midp.reading.table_reader Table TableReader
+midp.reading.undeclared_columns ignored ignored_column_warning
 midp.runs.api.routes Timetable TimetableView
 midp.runs.balancing.directions take_directions split_off_directions
 midp.runs.balancing.loading Loaded LoadResult

@@ -23,7 +23,7 @@ DATE, PROVIDER = "date", "provider"
 _LONGEST = 500
 
 
-class Said(NamedTuple):
+class Quote(NamedTuple):
     """Some words of a file, and their line. A sheet's name and a heading have no line."""
 
     text: str
@@ -38,7 +38,7 @@ class StatedValues(NamedTuple):
     """The dates or providers that one line names. Two dates stand for the days between them."""
 
     values: frozenset[Value]
-    said: Said
+    said: Quote
     spelling: str  # Of a value, as a cell would hold it.
 
     def allows(self, value: object) -> bool:
@@ -56,7 +56,7 @@ class FirstPeriod(NamedTuple):
 
     hour: int
     zone: Zone | None
-    said: Said
+    said: Quote
 
 
 class Description:
@@ -65,10 +65,10 @@ class Description:
     def __init__(self, kind: FileKind) -> None:
         self.kind = kind
         self.claims: defaultdict[str, list[StatedValues]] = defaultdict(list)  # By subject.
-        self.zones: list[tuple[Zone, Said]] = []
-        self.marks: dict[str, Said] = {}  # Whether times are said to be starts or ends.
+        self.zones: list[tuple[Zone, Quote]] = []
+        self.marks: dict[str, Quote] = {}  # Whether times are said to be starts or ends.
         # Each (month, day) that a date such as "7 May" could be. These check rows but fill none.
-        self.loose_dates: list[tuple[set[tuple[int, int]], Said]] = []
+        self.loose_dates: list[tuple[set[tuple[int, int]], Quote]] = []
         self.first_periods: list[FirstPeriod] = []
         self.units_given: set[str] = set()  # Keys of the columns whose unit it names.
         self.findings: list[Finding] = []
@@ -80,7 +80,7 @@ class Description:
         limits.check_notes(self._lines_read)
         self._lines_read += 1
         texts = [" ".join(cell[:_LONGEST].split()) for cell in row[:WIDEST_HEADER] if cell.strip()]
-        quote = Said(", ".join(texts)[:_LONGEST], line)
+        quote = Quote(", ".join(texts)[:_LONGEST], line)
         if free_text.is_a_query(quote.text):
             return
         labelled = self._claim_labelled_values(texts, quote)
@@ -102,7 +102,7 @@ class Description:
 
     def read_heading(self, heading: str, column: Column) -> None:
         """Read what a heading says beside its column's name, as "N2EX Price" does."""
-        quote = Said(heading[:_LONGEST], None, is_heading=True)
+        quote = Quote(heading[:_LONGEST], None, is_heading=True)
         if column.unit:
             self._add_claim(DATE, free_text.dates(quote.text), quote)
             self._add_claim(PROVIDER, free_text.providers(quote.text), quote)
@@ -166,7 +166,7 @@ class Description:
             return max(agreed, key=lambda name: len(str(name)))  # One provider, spelt two ways.
         return agreed.pop() if len(agreed) == 1 else None
 
-    def _add_claim(self, subject: str, found: Iterable[tuple[Value, str]], quote: Said) -> None:
+    def _add_claim(self, subject: str, found: Iterable[tuple[Value, str]], quote: Quote) -> None:
         """Record the values that a line names, each of which is `found` with its spelling."""
         if not (spellings := dict(found)):
             return
@@ -181,7 +181,7 @@ class Description:
                 claims.clear()
         claims.append(StatedValues(frozenset(spellings), quote, min(spellings.values())))
 
-    def _claim_labelled_values(self, texts: list[str], quote: Said) -> set[str]:
+    def _claim_labelled_values(self, texts: list[str], quote: Quote) -> set[str]:
         """Claim each value that follows its column's name, as in "Date: 45419".
 
         Returns the subjects of those claims.
@@ -199,7 +199,7 @@ class Description:
                 self._add_claim(_subject(column), [(value, text)], quote)
         return subjects
 
-    def _check_units(self, quote: Said) -> None:
+    def _check_units(self, quote: Quote) -> None:
         """Record the units that a line names, with one error for each that is wrong."""
         reported = set()
         for column in self.kind.columns:
@@ -212,13 +212,13 @@ class Description:
                 self.findings.append(wrong_unit(column.noun, column.unit, quote.text, quote.line))
 
 
-def contradiction(said: Said, other: str) -> Finding:
+def contradiction(said: Quote, other: str) -> Finding:
     """Return the error for words of the file that conflict with the clause in `other`."""
     message = f"The file says {said}, but {other}. Correct whichever is wrong."
     return Finding.error("contradiction", message, line=said.line, given=excerpt(said.text))
 
 
-def _contradicted_by_rows(quote: Said, known: Iterable[object]) -> Finding:
+def _contradicted_by_rows(quote: Quote, known: Iterable[object]) -> Finding:
     return contradiction(quote, f"the rows are for {excerpt(', '.join(sorted(map(str, known))))}")
 
 

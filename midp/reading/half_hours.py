@@ -28,7 +28,7 @@ def period_of(half_hour: int) -> tuple[date, int]:
     return day, half_hour - first + 1
 
 
-def showing(day: date, clock: int, zone: tzinfo, *, as_end: bool) -> list[int]:
+def at_clock_time(day: date, clock: int, zone: tzinfo, *, as_end: bool) -> list[int]:
     """Return the half hours that start, or else end, when a zone's clock shows a day and time.
 
     `clock` counts half hours from midnight. There are two when the clocks go back, and none in the

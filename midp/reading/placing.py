@@ -16,7 +16,7 @@ from midp.reading.choices import Marks
 from midp.reading.time_readings import (
     DayAndPeriod,
     DayRule,
-    Known,
+    StatedAboutTimes,
     TimedRow,
     TimedRows,
     TimeReading,
@@ -61,7 +61,7 @@ class Placing(NamedTuple):
         return [doubt for doubt, each in self.verdicts.items() if each is verdict]
 
 
-def place(rows: Sequence[TimedRow], known: Known) -> Placing:
+def place(rows: Sequence[TimedRow], known: StatedAboutTimes) -> Placing:
     """Find each row's Settlement Day and Period. A row that has its number is only checked."""
     readings = TimedRows(rows, known).readings()
     best, verdicts = next(readings), {}

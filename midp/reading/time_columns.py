@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from midp.common.findings import Finding
 from midp.reading import half_hours, zones
 from midp.reading.choices import Marks
-from midp.reading.description import Said, contradiction
+from midp.reading.description import Quote, contradiction
 from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column
 from midp.reading.raw_cells import letters
@@ -102,7 +102,7 @@ def zones_by_row(table: TableReader) -> list[Zone | None]:
     return list(map(known.get, names))
 
 
-def marks_said(table: TableReader, key: str) -> Iterator[tuple[Marks, Said]]:
+def stated_marks(table: TableReader, key: str) -> Iterator[tuple[Marks, Quote]]:
     """Yield each place where the file says that a column's times are starts, or ends."""
     heading = table.headings[table.columns[key][0]]
     words = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", heading[:100])  # "validTo" is "valid To".
@@ -110,16 +110,16 @@ def marks_said(table: TableReader, key: str) -> Iterator[tuple[Marks, Said]]:
         marks for marks, pattern in _MARKS_IN_HEADING.items() if re.search(pattern, words, re.I)
     ]
     if len(named) == 1:
-        yield named[0], Said(heading, None)
+        yield named[0], Quote(heading, None)
     for marks, quote in table.description.marks.items():
         yield Marks(marks), quote
 
 
-def _stated_zones(table: TableReader, key: str) -> Iterator[tuple[Zone, Said]]:
+def _stated_zones(table: TableReader, key: str) -> Iterator[tuple[Zone, Quote]]:
     """Yield each zone named by the column's heading, a note or a constant Time Zone column."""
     heading = table.headings[table.columns[key][0]]
     if letters(heading) and (zone := zones.zone_of_heading(heading)):
-        yield zone, Said(heading, None)
+        yield zone, Quote(heading, None)
     # "Trade times are UTC; delivery times are CET" says one thing of each column.
     own, other = (_TRADING, _DELIVERY) if "trade" in key else (_DELIVERY, _TRADING)
     for zone, quote in table.description.zones:
@@ -128,7 +128,7 @@ def _stated_zones(table: TableReader, key: str) -> Iterator[tuple[Zone, Said]]:
             yield zone, quote
     if len(names := set(table.values.get(ZONE_COLUMN.key, [])) - {None}) == 1:
         name = str(names.pop())
-        quote = Said(f"{table.heading(ZONE_COLUMN.key)}: {name}", None)
+        quote = Quote(f"{table.heading(ZONE_COLUMN.key)}: {name}", None)
         read = zones.read_zone(name)
         yield (read if isinstance(read, Zone) else zones.UNKNOWN), quote
 
@@ -137,7 +137,7 @@ def _offsets(zone: Zone, day: date) -> set[int]:
     return {each for meaning in zone.meanings for each in half_hours.offsets_around(day, meaning)}
 
 
-def _unknown_zone(quote: Said, can_be_chosen: bool) -> Finding:
+def _unknown_zone(quote: Quote, can_be_chosen: bool) -> Finding:
     option = " (--zone NAME)" if can_be_chosen else ""
     message = (
         f"The file says {quote}, which names no time zone that we know. Give its IANA name, such "

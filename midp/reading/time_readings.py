@@ -52,7 +52,7 @@ class TimedRow(NamedTuple):
     series: Hashable  # Rows of one series, such as a provider's, are expected to run in order.
 
 
-class Known(NamedTuple):
+class StatedAboutTimes(NamedTuple):
     """What the file or its sender has stated about the times, and so need not be inferred."""
 
     zone: Zone | None = None  # Of the times that give none.
@@ -72,7 +72,7 @@ class DayRule(Enum):
 class TimedRows:
     """The rows, and what is the same for every reading of them."""
 
-    def __init__(self, rows: Sequence[TimedRow], known: Known) -> None:
+    def __init__(self, rows: Sequence[TimedRow], known: StatedAboutTimes) -> None:
         self.rows, self.known = rows, known
         self.is_numbered = all(row.number is not None for row in rows)
         self.is_dated = all(row.time.day for row in rows)  # Each time has a date in its own cell.
@@ -322,15 +322,15 @@ class TimeReading:
         """Return the half hours that a clock time could be, with `day` taken by `rule`."""
         as_end = self.marks is Marks.END
         if rule is DayRule.CALENDAR:
-            return half_hours.showing(day, clock, zone, as_end=as_end)
+            return half_hours.at_clock_time(day, clock, zone, as_end=as_end)
         if rule is DayRule.OF_THE_START:
-            return half_hours.showing(day, clock or half_hours.IN_A_DAY, zone, as_end=as_end)
+            return half_hours.at_clock_time(day, clock or half_hours.IN_A_DAY, zone, as_end=as_end)
         lead = _EXCHANGE_DAY_LEAD if rule is DayRule.EXCHANGE else 0
         first, after = (half_hours.first_of(each) - lead for each in (day, day + DAY))
         return [
             each
             for near in (day - DAY, day, day + DAY)
-            for each in half_hours.showing(near, clock, zone, as_end=as_end)
+            for each in half_hours.at_clock_time(near, clock, zone, as_end=as_end)
             if first <= each < after
         ]
 

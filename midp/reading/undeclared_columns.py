@@ -72,7 +72,7 @@ class UndeclaredColumns:
             if read and (fault := self._disagreement(column, shown, store, read)):
                 yield fault
                 return
-        yield ignored(heading, sample[0])
+        yield ignored_column_warning(heading, sample[0])
 
     def _is_harmless(self, name: str, sample: list[str]) -> bool:
         """Whether a column is known to change nothing, or only counts the rows."""
@@ -122,7 +122,7 @@ class UndeclaredColumns:
         return None
 
 
-def ignored(heading: str, example: str = "") -> Finding:
+def ignored_column_warning(heading: str, example: str = "") -> Finding:
     """Return the warning that a column was not read."""
     named = f'"{excerpt(heading)}"' if heading.strip() else "with no heading"
     message = f"The column {named} was not read. If it matters, give it a heading that we know."

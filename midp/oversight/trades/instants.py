@@ -147,7 +147,7 @@ class _TimeColumn:
         """
         clock, rest = divmod(since_midnight, PERIOD)
         likeliest, *others = (
-            half_hours.showing(day, clock, each, as_end=False) for each in zone.meanings
+            half_hours.at_clock_time(day, clock, each, as_end=False) for each in zone.meanings
         )
         if len(likeliest) != 1:
             return _NOT_ONCE

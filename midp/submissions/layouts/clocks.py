@@ -9,13 +9,13 @@ from midp.reading import cells, zones
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
 from midp.reading.description import DATE as ANY_DATE
-from midp.reading.description import Said, contradiction
+from midp.reading.description import Quote, contradiction
 from midp.reading.placing import Certainty, Placing, place
 from midp.reading.raw_cells import letters
 from midp.reading.table_reader import TableReader
 from midp.reading.time_cells import ClockTime
-from midp.reading.time_columns import StatedZone, marks_said, zones_by_row
-from midp.reading.time_readings import MISMATCH, NO_DATE, Known, TimedRow
+from midp.reading.time_columns import StatedZone, stated_marks, zones_by_row
+from midp.reading.time_readings import MISMATCH, NO_DATE, StatedAboutTimes, TimedRow
 from midp.reading.zones import Zone
 from midp.submissions.layouts import time_findings
 from midp.submissions.layouts.columns import DATE, END, PERIOD, PROVIDER, START
@@ -130,7 +130,7 @@ class Places:
             rows[index] = TimedRow(time, day, number, series[index])
         return rows
 
-    def _known_about(self, key: str, rows: list[TimedRow]) -> Known | None:
+    def _known_about(self, key: str, rows: list[TimedRow]) -> StatedAboutTimes | None:
         """Return what the file and its sender say of a column of times.
 
         If what they say is at fault, log that and return None.
@@ -147,7 +147,7 @@ class Places:
         marks, faults = self._marks(key, rows)
         faults = stated.faults + faults
         self.table.log.extend(faults)
-        return None if faults else Known(zone, marks, self._dates_are_settlement_days)
+        return None if faults else StatedAboutTimes(zone, marks, self._dates_are_settlement_days)
 
     def _marks(self, key: str, rows: list[TimedRow]) -> tuple[Marks | None, list[Finding]]:
         """Return whether a column's times are starts or ends, and an error if that is disputed.
@@ -159,9 +159,9 @@ class Places:
             return Marks.START, []
         if len(self.keys) > 1 and END in self.keys:
             return Marks.END if key == END else Marks.START, []
-        claims = list(marks_said(table, key))
+        claims = list(stated_marks(table, key))
         if key == END:
-            claims.insert(0, (Marks.END, Said(table.heading(key), None)))
+            claims.insert(0, (Marks.END, Quote(table.heading(key), None)))
         if not claims:
             return chosen, []
         marks, source = claims[0]

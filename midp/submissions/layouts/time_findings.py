@@ -7,7 +7,7 @@ from midp.reading import time_cells, zones
 from midp.reading.cells import CellFault
 from midp.reading.choices import Marks
 from midp.reading.placing import Certainty, Doubt, Placing
-from midp.reading.time_readings import DayRule, Known, TimedRow
+from midp.reading.time_readings import DayRule, StatedAboutTimes, TimedRow
 from settlement import calendar
 
 _DAY_RULES = {
@@ -48,7 +48,7 @@ def wrong_length(row: TimedRow) -> CellFault:
     )
 
 
-def doubts(placing: Placing, heading: str, known: Known) -> Iterator[Finding]:
+def doubts(placing: Placing, heading: str, known: StatedAboutTimes) -> Iterator[Finding]:
     """Yield an error if a column's times cannot be placed, or a warning of any assumptions."""
     column = f'"{heading}"' if heading else "the column with no heading"
     if unsettled := placing.doubts(Certainty.UNSETTLED):
@@ -84,7 +84,7 @@ def doubt_about_epochs(
         yield Finding.warning("time_assumed", message, column=heading or None)
 
 
-def _question(doubt: Doubt, known: Known) -> str:
+def _question(doubt: Doubt, known: StatedAboutTimes) -> str:
     """Return the end of a sentence that says why the times are in doubt and what to do."""
     if doubt is Doubt.CLOCK_CHANGE:
         return (

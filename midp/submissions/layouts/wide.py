@@ -17,7 +17,7 @@ from midp.reading.raw_cells import Record, excerpt, named_width
 from midp.reading.records import Part
 from midp.reading.tally import Skip
 from midp.reading.time_cells import ClockTime
-from midp.reading.undeclared_columns import ignored
+from midp.reading.undeclared_columns import ignored_column_warning
 from midp.reading.units import wrong_unit
 from midp.submissions.layouts.columns import (
     DATE,
@@ -77,7 +77,7 @@ def reshape(headings: list[str], body: Iterable[Record], part: Part) -> Reshaped
     if are_pairs and PROVIDER not in ordinary and (len(providers) > 1 or PRICE not in ordinary):
         # Beside each provider's own, a price or a volume with no provider is taken for a blend.
         blend = [ordinary[key] for key in (PRICE, VOLUME) if key in ordinary]
-        findings += [ignored(headings[index]) for index in blend]
+        findings += [ignored_column_warning(headings[index]) for index in blend]
         names = [_without_provider(heading) for heading in headings]
         return _stack_blocks(names, blocks, body, findings, providers, left_out=blend)
     names = [_NUMBERED.sub("", heading) for heading in headings]
