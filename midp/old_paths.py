@@ -87,6 +87,7 @@ midp.runs.indicative midp.runs.indicative.indicative_prices
 midp.runs.indicative_sweep midp.runs.indicative.sweep
 midp.runs.links midp.runs.results
 midp.runs.naming midp.runs.labels
+midp.runs.pages.working midp.runs.pages.why_this_price
 midp.runs.reruns midp.runs.settling.reruns
 midp.runs.rule_views midp.runs.pages.side_by_side
 midp.runs.rules midp.runs.engine
@@ -98,7 +99,7 @@ midp.runs.stacks midp.runs.balancing.stacks
 midp.runs.start midp.runs.settling.start
 midp.runs.timetable midp.runs.timetable.due
 midp.runs.views midp.runs.pages.timetable
-midp.runs.working midp.runs.pages.working
+midp.runs.working midp.runs.pages.why_this_price
 midp.spreadsheets midp.common.output.spreadsheets
 midp.statements.approval midp.statements.lifecycle.approval
 midp.statements.backdating midp.statements.lifecycle.backdating
@@ -273,9 +274,12 @@ midp.reading.undeclared_columns ignored ignored_column_warning
 midp.runs.api.routes Timetable TimetableView
 midp.runs.balancing.directions take_directions split_off_directions
 midp.runs.balancing.loading Loaded LoadResult
+midp.runs.balancing.stacks Published PublishedPeriod
+midp.runs.balancing.stacks Row PublishedRow
 midp.runs.balancing.stacks is_stack mentions_a_stack
+midp.runs.balancing.tables Tabulated BalancingTable
 midp.runs.pages.side_by_side run_period run_period_side_by_side
-midp.runs.pages.working contributions contributions_table
+midp.runs.pages.why_this_price contributions contributions_table
 midp.runs.results run_results results_download
 midp.runs.settling.compare Inputs PeriodInputs
 midp.runs.settling.compare Key InputKey
@@ -284,6 +288,7 @@ midp.runs.settling.inputs Prospect RunPreview
 midp.runs.settling.inputs prospect preview_run
 midp.runs.settling.publishing standings reasons_unpublished
 midp.runs.settling.publishing standings_of reasons_unpublished_on
+midp.runs.settling.reruns Progress RerunProgress
 midp.runs.timetable.due HeldUp HeldUpRun
 midp.runs.timetable.due State DueRunState
 midp.statements.admin.forms ReviewForm RecordReviewForm

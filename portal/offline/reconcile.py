@@ -10,7 +10,13 @@ from pathlib import Path
 
 from midp.common.findings import Refused, summary_lines
 from midp.reading.raw_cells import excerpt
-from midp.runs.balancing.stacks import MAX_BYTES, STAGES, Publications, Published, Row
+from midp.runs.balancing.stacks import (
+    MAX_BYTES,
+    STAGES,
+    Publications,
+    PublishedPeriod,
+    PublishedRow,
+)
 from settlement.decimals import Exact, plain, text
 from settlement.period import InvalidPeriod, parse_period
 from settlement.pricing import HISTORICAL, NAMES, parameters, price_period
@@ -90,7 +96,7 @@ def _read_files(paths: list[Path]) -> Publications | None:
     return publications
 
 
-def _why_no_price_was_compared(with_stacks: list[Published], price_days: list[date]) -> str:
+def _why_no_price_was_compared(with_stacks: list[PublishedPeriod], price_days: list[date]) -> str:
     if any(each.prices for each in with_stacks):
         return "Add the Market Index Data for those periods."
     stack_days = [each.settlement_date for each in with_stacks]
@@ -105,19 +111,21 @@ def _date_span(days: list[date]) -> str:
     return " to ".join(map(str, sorted({min(days), max(days)})))
 
 
-def _price(published: Published, rules: str, market: list[Row] | None = None) -> PricedPeriod:
+def _price(
+    published: PublishedPeriod, rules: str, market: list[PublishedRow] | None = None
+) -> PricedPeriod:
     """Price a published period, with `market`, if given, in place of its Market Index Data."""
     data = published.balancing(scarcity="voll" in parameters(rules, published.settlement_date))
     market = market or list(published.market.values())
     return price_period(parse_period(data | {"market_index": market}), rules)
 
 
-def _price_with_extreme_market(published: Published, rules: str) -> PricedPeriod:
+def _price_with_extreme_market(published: PublishedPeriod, rules: str) -> PricedPeriod:
     """Price a period with an extreme market price, to show which figures depend on that price."""
     return _price(published, rules, [{"provider": "ANY", "price": "999999", "volume": "1"}])
 
 
-def needs_market_data(published: Published, rules: str) -> bool:
+def needs_market_data(published: PublishedPeriod, rules: str) -> bool:
     """Return whether a period lacks Market Index Data on which its prices depend."""
     if published.market:
         return False
@@ -138,7 +146,7 @@ def _final_prices(result: PricedPeriod, side: str) -> list[Exact | None]:
     return list(prices_in(getattr(result.period, side), getattr(result.stages["after_niv"], side)))
 
 
-def differences(published: Published, rules: str) -> Iterator[str]:
+def differences(published: PublishedPeriod, rules: str) -> Iterator[str]:
     """Yield a sentence for each published row and price of a period that differs from ours."""
     try:
         result = _price(published, rules)
@@ -165,7 +173,7 @@ def differences(published: Published, rules: str) -> Iterator[str]:
 
 
 def _row_differences(
-    published: Published, result: PricedPeriod, moved: PricedPeriod, side: str
+    published: PublishedPeriod, result: PricedPeriod, moved: PricedPeriod, side: str
 ) -> Iterator[str]:
     """Yield a sentence for each offer, or each bid, whose published figures differ from ours.
 

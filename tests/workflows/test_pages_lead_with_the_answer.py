@@ -10,7 +10,7 @@ from pytest_django.asserts import assertContains, assertNotContains
 from midp.access.models import Provider
 from midp.oversight.board import needing_attention
 from midp.oversight.review.pack import days_to_review
-from midp.runs.pages import working
+from midp.runs.pages import why_this_price
 from midp.statements.governing import Terms
 from midp.submissions.models import ReportedValue
 from tests.factories import DAY, api, balancing, finished_run, load, report, signed_in, submit
@@ -46,7 +46,7 @@ def explained(market=None, rules="p78", **period):
     ],
 )
 def test_one_sentence_says_why(period, market, words):
-    assert re.search(words, working.answer(explained(market, **period), period))
+    assert re.search(words, why_this_price.answer(explained(market, **period), period))
 
 
 @pytest.mark.parametrize(
@@ -58,12 +58,12 @@ def test_one_sentence_says_why(period, market, words):
     ],
 )
 def test_the_sentence_for_a_single_price(period, words):
-    assert words in working.answer(explained("50", "p305", **period), period)
+    assert words in why_this_price.answer(explained("50", "p305", **period), period)
 
 
 def test_niv_is_marked_where_the_tagged_volume_starts():
     period = {"offers": OFFERS, "bids": BIDS}
-    chart = working.stacks(explained("50", **period), period)[0].chart
+    chart = why_this_price.stacks(explained("50", **period), period)[0].chart
     assert chart.readings == [
         ("50.00", "A, 1: 100.000 MWh at £60.00. Left for the price."),
         ("100.00", "B, 1: 100.000 MWh at £90.00. NIV tagged."),

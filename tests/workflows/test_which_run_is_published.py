@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from midp.runs.models import BlockedRun, Run, RunSchedule, RunTimetable
 from midp.runs.settling.execute import execute
-from midp.runs.settling.reruns import Progress
+from midp.runs.settling.reruns import RerunProgress
 from midp.runs.timetable.schedule import start_due_runs
 from tests.factories import (
     DAY,
@@ -157,7 +157,7 @@ def test_an_ad_hoc_run_is_published_once_its_decision_is_recorded():
 
 def test_a_resumed_rerun_runs_again_the_day_that_was_corrected_meanwhile():
     def rerun():
-        Progress(may(6), may(8), "R1", clock=timezone.now).carry_on(int, work)
+        RerunProgress(may(6), may(8), "R1", clock=timezone.now).carry_on(int, work)
         return sorted(run.settlement_date.day for run in Run.objects.all())
 
     load(day=may(6)), load()

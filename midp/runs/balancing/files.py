@@ -20,7 +20,7 @@ from midp.reading.formats.decoding import decode, opening
 from midp.reading.records import read_parts
 from midp.runs.balancing import stacks
 from midp.runs.balancing.loading import LoadResult, load_balancing
-from midp.runs.balancing.tables import BALANCING, TEMPLATE, Tabulated
+from midp.runs.balancing.tables import BALANCING, TEMPLATE, BalancingTable
 from midp.runs.engine import rules_on
 from midp.runs.models import BalancingKind
 from settlement import calendar
@@ -61,7 +61,7 @@ def load_file(
     elif (text := _json_body(content)) is not None:
         body = read_json(text)
     else:
-        table = Tabulated(day, content, sheet)
+        table = BalancingTable(day, content, sheet)
         body, warnings = {"periods": table.periods}, table.log.findings()
     try:
         loaded = load_balancing(day, body, content, sent_by=sent_by, clock=clock, kind=kind)

@@ -110,11 +110,11 @@ _MESSAGES = {
     "MID": dict.fromkeys(("MI", "SD", "SP", "M1", "M2"), True),
 }
 
-Row = dict[str, Any]  # By column key. Each value has the type that its column reads.
+PublishedRow = dict[str, Any]  # By column key. Each value has the type that its column reads.
 
 
 @dataclass
-class Published:
+class PublishedPeriod:
     """All that the files say of one period.
 
     `stacks` has each side's rows, `prices` the row of system prices, and `market` the Market Index
@@ -123,11 +123,13 @@ class Published:
 
     settlement_date: date
     settlement_period: int
-    stacks: dict[str, dict[object, Row]] = field(default_factory=lambda: {"offers": {}, "bids": {}})
-    prices: Row = field(default_factory=dict)
-    market: dict[str, Row] = field(default_factory=dict)
+    stacks: dict[str, dict[object, PublishedRow]] = field(
+        default_factory=lambda: {"offers": {}, "bids": {}}
+    )
+    prices: PublishedRow = field(default_factory=dict)
+    market: dict[str, PublishedRow] = field(default_factory=dict)
 
-    def rows(self, side: str) -> list[Row]:
+    def rows(self, side: str) -> list[PublishedRow]:
         return list(self.stacks[side].values())
 
     def balancing(self, *, scarcity: bool) -> dict[str, object]:
@@ -155,9 +157,9 @@ class Publications:
     """
 
     def __init__(self) -> None:
-        self.periods: dict[tuple[date, int], Published] = {}
+        self.periods: dict[tuple[date, int], PublishedPeriod] = {}
 
-    def with_stacks(self) -> list[Published]:
+    def with_stacks(self) -> list[PublishedPeriod]:
         """Return the periods that have at least one Offer or Bid, in order."""
         return [each for _, each in sorted(self.periods.items()) if any(each.stacks.values())]
 
@@ -186,8 +188,8 @@ class Publications:
         log.refuse_errors()
         return log.findings()
 
-    def _period(self, day: date, period: int) -> Published:
-        return self.periods.setdefault((day, period), Published(day, period))
+    def _period(self, day: date, period: int) -> PublishedPeriod:
+        return self.periods.setdefault((day, period), PublishedPeriod(day, period))
 
     def _add_stack_rows(self, table: TableReader) -> None:
         # For each stack that this table has started, where each of its rows came from.
@@ -270,12 +272,12 @@ def mentions_a_stack(text: str) -> bool:
     return bool(re.search(r"original[ _-]?price|SYSTEM\.ISPSTACK", text, re.I))
 
 
-def _rows(table: TableReader) -> Iterator[tuple[int, Row]]:
+def _rows(table: TableReader) -> Iterator[tuple[int, PublishedRow]]:
     """Return the index and values of each row that has no fault, typed as a Row."""
     return table.rows()
 
 
-def _side(row: Row) -> str:
+def _side(row: PublishedRow) -> str:
     """Return "offers" or "bids". An Insights download does not say which, so the sign decides."""
     if row["side"]:
         return "offers" if row["side"] == "O" else "bids"
@@ -283,7 +285,7 @@ def _side(row: Row) -> str:
     return "bids" if signed < 0 else "offers"
 
 
-def _action(row: Row) -> dict[str, object]:
+def _action(row: PublishedRow) -> dict[str, object]:
     """Return a stack's row as an action for the engine. A row with no pair is a BSAD item."""
     is_acceptance = row["pair"] is not None
     name = {"bm_unit": row["id"], "pair": row["pair"]} if is_acceptance else {"bsad_id": row["id"]}
@@ -297,11 +299,11 @@ def _action(row: Row) -> dict[str, object]:
     }
 
 
-def _describe(row: Row) -> str:
+def _describe(row: PublishedRow) -> str:
     return f"{row['volume']} MWh at {row['price']}"
 
 
-def _describe_prices(row: Row) -> str:
+def _describe_prices(row: PublishedRow) -> str:
     return f"SBP {row['sbp']}, SSP {row['ssp']}"
 
 

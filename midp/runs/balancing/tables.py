@@ -129,7 +129,7 @@ class _Period:
         return f"{self.path}.{key}[{len(entries) - 1}]"
 
 
-class Tabulated:
+class BalancingTable:
     """A table of balancing data, read into `periods` in the JSON form that the API takes.
 
     It remembers the line that each part came from, so that findings about the JSON can name it. A

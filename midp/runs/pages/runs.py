@@ -24,7 +24,7 @@ from midp.runs import results
 from midp.runs.engine import SettledJson
 from midp.runs.indicative import indicative_prices
 from midp.runs.models import Run, RunStatus
-from midp.runs.pages import working
+from midp.runs.pages import why_this_price
 from midp.runs.pages.forms import RunFilterForm
 from midp.runs.requests import StartRunForm
 from midp.runs.settling.execute import explain
@@ -184,9 +184,9 @@ def _render_explanation(
         "day": day,
         "time": clock_times(day, result["settlement_period"]),
         "result": result,
-        "answer": working.answer(result, balancing),
-        "providers": working.contributions_table(result),
-        "stacks": working.stacks(result, balancing),
+        "answer": why_this_price.answer(result, balancing),
+        "providers": why_this_price.contributions_table(result),
+        "stacks": why_this_price.stacks(result, balancing),
     }
     return render(request, "runs/period.html", context | more_context)
 

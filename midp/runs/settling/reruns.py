@@ -15,7 +15,7 @@ from settlement import calendar
 IN_FLIGHT = 16
 
 
-class Progress:
+class RerunProgress:
     """Starts a run for each day of a range, a few at a time, and tracks how far it has got.
 
     The runs that it started are recorded in a Rerun, so asking for the same range again resumes it.

@@ -8,7 +8,7 @@ from midp.common.findings import Refused
 from midp.oversight.trades.files import read_trades
 from midp.reading.finding_log import FindingLog
 from midp.reading.table_reader import read_tables
-from midp.runs.balancing.tables import BALANCING, Tabulated
+from midp.runs.balancing.tables import BALANCING, BalancingTable
 from midp.submissions.layouts import read_report
 from tests.factories import DAY, codes
 from tests.midp.reading.test_every_kind import (
@@ -209,4 +209,4 @@ def test_a_row_that_has_lost_its_commas_is_no_note():
 def test_a_period_whose_only_offer_was_not_accepted_has_no_actions():
     header, first, second, *_ = table(balancing)
     rows = [[*header, "Accepted"], [*first, "Y"], [*second, "N"]]
-    assert Tabulated(DAY, delimited(rows)).periods[1] == {"settlement_period": 2}
+    assert BalancingTable(DAY, delimited(rows)).periods[1] == {"settlement_period": 2}

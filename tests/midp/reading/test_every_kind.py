@@ -16,7 +16,7 @@ from midp.common.findings import Refused
 from midp.oversight.trades.files import read_trades
 from midp.reading import limits
 from midp.runs.balancing.stacks import Publications
-from midp.runs.balancing.tables import Tabulated
+from midp.runs.balancing.tables import BalancingTable
 from midp.submissions.layouts import read_report
 from tests.midp.submissions.layouts.spellings import workbook, zipped
 
@@ -38,7 +38,7 @@ def report(content):
 
 
 def balancing(content):
-    table = Tabulated(DAY, content)
+    table = BalancingTable(DAY, content)
     offers = [offer for period in table.periods for offer in period.get("offers", [])]
     return [(offer["price"], offer["volume"]) for offer in offers], table.log.findings()
 
@@ -271,7 +271,7 @@ def test_a_table_gives_the_rest_of_section_t():
         "1,offer,T_A-1,1,,100,80,,yes,\n1,demand control,,,DC-1,20,,,,yes\n"
         "1,STOR window,,,,,,no,,\n1,single price,,,,,,75,,\n"
     )
-    (period,) = Tabulated(DAY, text.encode()).periods
+    (period,) = BalancingTable(DAY, text.encode()).periods
     assert period["offers"][0]["emergency_flag"] is True
     assert period["demand_control"] == [{"id": "DC-1", "volume": 20, "system_flag": True}]
     assert (period["stor_window"], period["single_price"]) == (False, 75)

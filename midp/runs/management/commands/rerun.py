@@ -11,7 +11,7 @@ from midp.common.commands import PortalCommand, progress
 from midp.common.dates import check_range, parse_day
 from midp.runs.models import RunStatus, RunType
 from midp.runs.settling.publishing import EXPLANATIONS, Unpublished, reasons_unpublished_on
-from midp.runs.settling.reruns import Progress
+from midp.runs.settling.reruns import RerunProgress
 
 
 class Command(PortalCommand):
@@ -24,7 +24,7 @@ class Command(PortalCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         check_range(options["from"], options["to"])
-        work = Progress(
+        work = RerunProgress(
             options["from"], options["to"], RunType(options["type"]), clock=timezone.now
         )
         self.stdout.write(
