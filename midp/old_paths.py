@@ -71,7 +71,7 @@ midp.reading.kinds midp.reading.file_kinds
 midp.reading.log midp.reading.finding_log
 midp.reading.starts midp.reading.time_cells
 midp.reading.table midp.reading.table_reader
-midp.reading.tables midp.reading.raw_cells midp.reading.header_shape
+midp.reading.tables midp.reading.raw_cells midp.reading.header_shape midp.reading.excerpts
 midp.reading.unread midp.reading.undeclared_columns
 midp.runs.api midp.runs.api.routes
 midp.runs.balancing midp.runs.balancing.loading
@@ -173,6 +173,7 @@ midp.submissions.readers.headers midp.submissions.layouts.headers
 midp.submissions.readers.headers midp.reading.raw_cells
 midp.submissions.readers.headers midp.reading.units
 midp.submissions.readers.headers midp.reading.header_shape
+midp.submissions.readers.headers midp.reading.excerpts
 midp.submissions.readers.idd midp.submissions.layouts.idd
 midp.submissions.readers.json_records midp.reading.formats.json_records
 midp.submissions.readers.limits midp.reading.limits
@@ -184,6 +185,7 @@ midp.submissions.readers.tables midp.reading.raw_cells
 midp.submissions.readers.tables midp.submissions.layouts.columns
 midp.submissions.readers.tables midp.reading.table_reader
 midp.submissions.readers.tables midp.reading.header_shape
+midp.submissions.readers.tables midp.reading.excerpts
 midp.submissions.readers.tibco midp.reading.formats.tibco midp.submissions.layouts.tibco
 midp.submissions.readers.workbook_process midp.reading.formats.workbook_process
 midp.submissions.readers.workbooks midp.reading.formats.workbooks midp.reading.formats.xml_records

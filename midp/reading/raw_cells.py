@@ -3,9 +3,6 @@
 import re
 from collections.abc import Callable
 
-from midp.reading.excerpts import excerpt as excerpt
-from midp.reading.excerpts import printable as printable
-
 # A line number, and the cells on that line.
 Record = tuple[int | None, list[str]]
 # Counts the known columns that a record names.

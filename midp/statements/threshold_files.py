@@ -11,10 +11,11 @@ from django.core.exceptions import ValidationError
 from midp.access.models import Provider
 from midp.common.findings import Finding, Refused
 from midp.reading import cells
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind
 from midp.reading.finding_log import FindingLog
 from midp.reading.numbers import VOLUME
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.raw_cells import letters
 from midp.reading.table_reader import TableReader, read_tables
 from midp.reading.units import MWH
 from midp.statements.models import Statement, Threshold

@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from midp.common.findings import Refused, summary_lines
-from midp.reading.raw_cells import excerpt
+from midp.reading.excerpts import excerpt
 from midp.runs.balancing.stacks import (
     MAX_BYTES,
     STAGES,

@@ -15,8 +15,8 @@ from urllib import error, request
 from urllib.parse import urlsplit
 
 from midp.common.findings import Finding, summary_lines
+from midp.reading.excerpts import printable
 from midp.reading.limits import MAX_BYTES
-from midp.reading.raw_cells import printable
 from midp.submissions.layouts.options import add_choices
 
 # The exit statuses, from best to worst.

@@ -11,9 +11,9 @@ from midp.common.garbage_collection import collector_paused
 from midp.oversight.trades.instants import complete_instants, read_date_of, read_instant
 from midp.reading import cells, description, limits, numbers
 from midp.reading.cells import CellFault
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind
 from midp.reading.finding_log import FindingLog, RowOrigin
-from midp.reading.raw_cells import excerpt
 from midp.reading.table_reader import TableReader, read_tables
 from midp.reading.time_columns import ZONE_COLUMN
 from midp.reading.units import MW, PER_MWH

@@ -14,12 +14,13 @@ from typing import Any
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, limits
 from midp.reading.budget import Budget
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import WIDEST_HEADER, Column, FileKind
 from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.formats import tibco, workbooks
 from midp.reading.formats.decoding import opening
 from midp.reading.numbers import Quantity
-from midp.reading.raw_cells import Record, excerpt
+from midp.reading.raw_cells import Record
 from midp.reading.records import Part, read_parts
 from midp.reading.table_reader import TableReader
 from midp.reading.tally import Skip

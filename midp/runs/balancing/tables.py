@@ -8,10 +8,11 @@ from functools import partial
 from midp.common.findings import Finding
 from midp.reading import cells, numbers
 from midp.reading.cells import CellFault
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import Column, FileKind
 from midp.reading.finding_log import FindingLog, RowOrigin
 from midp.reading.headers import missing_column
-from midp.reading.raw_cells import excerpt, letters
+from midp.reading.raw_cells import letters
 from midp.reading.table_reader import TableReader, read_tables
 from midp.reading.units import MWH, PER_MWH
 from settlement.period import SCARCITY_KEYS, Bsad

@@ -9,7 +9,7 @@ from midp.audit.models import Event
 from midp.common.findings import Finding, Refused
 from midp.common.ledger import Clock, ledger
 from midp.reading.choices import Choices, header_key, heading_name, positions_of
-from midp.reading.raw_cells import printable
+from midp.reading.excerpts import printable
 from midp.submissions.layouts import ParsedReport
 from midp.submissions.layouts.first_rows import FirstRows, each_table, first_rows
 from midp.submissions.models import RememberedChoices

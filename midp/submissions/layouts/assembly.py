@@ -11,8 +11,8 @@ from operator import attrgetter, is_, is_not, itemgetter
 from midp.common.findings import Finding, Place, Refused
 from midp.reading import cells, limits
 from midp.reading.cells import CellFault, fault_finding
+from midp.reading.excerpts import excerpt
 from midp.reading.finding_log import FindingLog, RowOrigin, Source
-from midp.reading.raw_cells import excerpt
 from midp.reading.table_reader import TableReader, no_rows
 from midp.reading.tally import Skip
 from midp.submissions.layouts.clocks import Fault, Places, has_times

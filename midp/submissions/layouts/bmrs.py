@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from midp.common.findings import Finding
 from midp.reading.budget import FINDING
-from midp.reading.raw_cells import SEARCH_DEPTH, Record, excerpt
+from midp.reading.excerpts import excerpt
+from midp.reading.raw_cells import SEARCH_DEPTH, Record
 from midp.reading.records import Part
 from midp.submissions.layouts.columns import ROW_PER_PERIOD
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from midp.common.findings import Refused
 from midp.reading.choices import MOST_COLUMNS, header_key
+from midp.reading.excerpts import excerpt
 from midp.reading.finding_log import FindingLog
 from midp.reading.headers import find_header
-from midp.reading.raw_cells import Record, excerpt, named_width
+from midp.reading.raw_cells import Record, named_width
 from midp.reading.records import Part, read_parts
 from midp.submissions.layouts import bmrs
 from midp.submissions.layouts.headers import REPORT, inferred_columns, with_numbered_header

@@ -14,7 +14,8 @@ from operator import xor
 from typing import NamedTuple
 
 from midp.common.findings import Finding, Refused
-from midp.reading.raw_cells import Number, Record, excerpt
+from midp.reading.excerpts import excerpt
+from midp.reading.raw_cells import Number, Record
 from midp.reading.records import Part
 
 FILE_TYPE = "S0301001"

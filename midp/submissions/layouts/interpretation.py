@@ -7,8 +7,9 @@ from typing import NamedTuple, TypedDict
 
 from midp.reading import zones
 from midp.reading.choices import IGNORE, STATUS, Choices, ChoicesJson, noun_of, reference_to
+from midp.reading.excerpts import excerpt, printable
 from midp.reading.placing import Placing
-from midp.reading.raw_cells import excerpt, letters, printable
+from midp.reading.raw_cells import letters
 from midp.reading.table_reader import TableReader
 from midp.reading.tally import Skip, Tally
 from midp.submissions.layouts.columns import PRICE, ROW_PER_PERIOD, VOLUME

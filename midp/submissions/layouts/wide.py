@@ -11,9 +11,10 @@ from heapq import merge
 
 from midp.common.findings import Finding, Refused
 from midp.reading import cells, time_cells
+from midp.reading.excerpts import excerpt
 from midp.reading.file_kinds import WIDEST_HEADER, Reshaped
 from midp.reading.non_rows import is_rule
-from midp.reading.raw_cells import Record, excerpt, named_width
+from midp.reading.raw_cells import Record, named_width
 from midp.reading.records import Part
 from midp.reading.tally import Skip
 from midp.reading.time_cells import ClockTime

@@ -8,7 +8,7 @@ from django import forms
 from midp.common.findings import Finding, Refused
 from midp.reading import zones
 from midp.reading.choices import IGNORE, STATUS, Choices, Marks, reference_to
-from midp.reading.raw_cells import excerpt
+from midp.reading.excerpts import excerpt
 from midp.submissions.intake.submit import Upload
 from midp.submissions.layouts.columns import CHOOSABLE, ROW_PER_PERIOD
 from midp.submissions.layouts.first_rows import FirstRows
