@@ -81,7 +81,7 @@ def dataset_views(dataset: Dataset) -> tuple[View, View]:
             parameters=[RangeAsOfSerializer], responses={(200, "text/csv"): OpenApiTypes.STR}
         )
         def get(self, request: Request) -> HttpResponseBase:
-            """The same rows as CSV, for a range of any length."""  # noqa: D401
+            """The same rows as CSV, for a range of any length."""
             query = RangeAsOfSerializer.read(
                 request, *last_30_days(dataset, as_of_in(request)), None
             )
@@ -137,7 +137,7 @@ class Check(Public, APIView):
 
     @extend_schema(request=FileToCheckSerializer, responses=CheckedSerializer)
     def post(self, request: Request) -> HttpResponse:
-        """What `midp-portal validate --json` says of a file. Nothing is stored."""  # noqa: D401
+        """What `midp-portal validate --json` says of a file. Nothing is stored."""
         form = validated(FileToCheckSerializer, request.data)
         choices = pop_choices(form)
         checked = check_file(read_upload(form.pop("file")), **form, choices=choices)

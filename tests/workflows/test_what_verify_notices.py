@@ -16,7 +16,7 @@ from tests.midp.runs.timetable.test_timetable import DECISION
 from tests.midp.submissions.told import swept
 from tests.workflows.acts import may, with_credits
 
-# Each is vouched for with the record that it belongs to, or by its own hash.
+# Each is audited with the record that it belongs to, or by its own hash.
 PARTS = """
     statements.nomination statements.product statements.threshold statements.document
     submissions.dayreport submissions.reportedvalue submissions.storedfile submissions.watchmove
@@ -26,13 +26,13 @@ EXEMPT = {
     "Says who someone is or how they sign in, and what they may do follows from the user": """
         access.organisation access.invitation access.user_groups access.user_user_permissions
     """,
-    "Tells people of what is vouched for elsewhere": """
+    "Tells people of what is audited elsewhere": """
         notices.notice notices.delivery notices.courier notices.webhook notices.partyaddress
         notices.extraaddress submissions.iddexchange submissions.inabilityclosure audit.change
         access.keptanswer access.ticket oversight.lease audit.announced
         submissions.retractedzeroing
     """,
-    "Leads up to or explains a vouched record, and enters no calculation": """
+    "Leads up to or explains an audited record, and enters no calculation": """
         statements.step statements.representation statements.withdrawal statements.review
         statements.amendment statements.contact submissions.heldupload
         submissions.rememberedchoices submissions.repeat submissions.loadedrows
@@ -57,14 +57,14 @@ def alter(sql):
         cursor.execute(sql)
 
 
-def test_every_model_is_vouched_for_or_exempt_with_a_reason():
+def test_every_model_is_audited_or_exempt_with_a_reason():
     ours = {
         model._meta.label_lower
         for model in apps.get_models(include_auto_created=True)
         if model._meta.app_config.name.startswith("midp.") and not model._meta.proxy
     }
-    vouched = {model._meta.label_lower for model in (*trail.CONTENTS, *trail.BATCHES)}
-    assert ours - vouched == set(" ".join([PARTS, *EXEMPT.values()]).split())
+    audited = {model._meta.label_lower for model in (*trail.CONTENTS, *trail.BATCHES)}
+    assert ours - audited == set(" ".join([PARTS, *EXEMPT.values()]).split())
 
 
 ALTERATIONS = {

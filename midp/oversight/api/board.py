@@ -43,7 +43,7 @@ class Board(APIView):
 
     @extend_schema(responses=BoardSerializer)
     def get(self, request: Request) -> Response:
-        """What needs attention now, most urgent first. `days/` gives the providers by days."""  # noqa: D401
+        """What needs attention now, most urgent first. `days/` gives the providers by days."""
         terms, now = Terms.load(), timezone.now()
         board = {"matters": needing_attention(terms, now), "checklist": checklist(terms, now)}
         return Response(BoardSerializer(board).data)

@@ -1,8 +1,5 @@
 """The API's views of balancing data, indicative prices, the timetable, runs and pricing."""
 
-# The methods' docstrings describe the routes in the OpenAPI document, so need not be imperative.
-# ruff: noqa: D401
-
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils import timezone

@@ -19,7 +19,7 @@ class ReviewAdmin(ReadOnly, StandingDataAdmin):
     list_display = ["review_date", "trigger", "outcome", "statement"]
     list_filter = ["trigger", "outcome"]
 
-    def has_add_permission(self, request: HttpRequest, obj: Review | None = None) -> bool:
+    def has_add_permission(self, request: HttpRequest, obj: object = None) -> bool:
         return StandingDataAdmin.has_add_permission(self, request)
 
     def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:

@@ -43,7 +43,7 @@ class BlankReport(Public, APIView):
         },
     )
     def get(self, request: Request, date: str) -> HttpResponseBase:
-        """A daily report to fill in, with the day's periods and their clock times."""  # noqa: D401
+        """A daily report to fill in, with the day's periods and their clock times."""
         options = validated(BlankReportSerializer, request.query_params)
         return blank_report.download(parse_day(date), options["provider"], options["type"])
 
@@ -54,7 +54,7 @@ class OriginalFile(APIView):
 
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        """The bytes that were received. Of an import, a provider gets its own rows as CSV."""  # noqa: D401
+        """The bytes that were received. Of an import, a provider gets its own rows as CSV."""
         submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
         return file_download(*file_for(submission, caller(request).provider_id))
 
@@ -65,7 +65,7 @@ class ReceiptFindings(APIView):
 
     @extend_schema(responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
-        """A receipt's warnings, as CSV."""  # noqa: D401
+        """A receipt's warnings, as CSV."""
         submission = get_object_or_404(Submission.visible_to(caller(request)), pk=pk)
         return csv_download(
             f"findings-{pk}.csv",

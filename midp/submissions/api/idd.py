@@ -39,7 +39,7 @@ class IddExchanges(viewsets.ReadOnlyModelViewSet[IddExchange]):
     @extend_schema(responses=_FILE)
     @action(detail=True, url_path="response")
     def response_file(self, request: Request, pk: str) -> FileResponse:
-        """The ADT response, as a file."""  # noqa: D401
+        """The ADT response, as a file."""
         return idd_files.response_download(self.get_object())
 
 
@@ -57,7 +57,7 @@ class IddExport(APIView):
         responses={**_FILE, 400: RefusalSerializer, 409: RefusalSerializer},
     )
     def get(self, request: Request, date: str, provider: str) -> FileResponse:
-        """A provider's day as an SAA-I030 file: effective values, then those submitted."""  # noqa: D401
+        """A provider's day as an SAA-I030 file: effective values, then those submitted."""
         sequence = validated(IddExportSerializer, request.query_params).get("sequence", 1)
         return idd_files.day_download(
             caller(request), provider, parse_day(date), sequence, timezone.now()

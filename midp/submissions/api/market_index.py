@@ -70,7 +70,7 @@ class CalendarDay(Public, APIView):
 
     @extend_schema(responses={200: serializers.CalendarDaySerializer, 400: RefusalSerializer})
     def get(self, request: Request, date: str) -> Response:
-        """A Settlement Day's periods and the deadline for its daily report."""  # noqa: D401
+        """A Settlement Day's periods and the deadline for its daily report."""
         day, terms = parse_day(date), Terms.load()
         periods = [
             {

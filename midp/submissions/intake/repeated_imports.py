@@ -42,15 +42,16 @@ def record_load(
     receipts = _receipts_of(file_id, provider, feed)
     lines = {place: line for change in changes for place, line in _rows_as_text(change)}
     sheets = {_SHEET + name for name in reading["sheets"]}
-    key = {"provider_id": provider, "feed": feed, "sha256": file_id}
-    if kept := LoadedRows.objects.filter(**key).first():
+    if kept := LoadedRows.objects.filter(provider=provider, feed=feed, sha256=file_id).first():
         known = set(zlib.decompress(kept.packed).decode().splitlines())
     else:
         known = {lines[place] for place in _stood_after(receipts, provider, feed, changes)}
     listed = known.union(lines.values(), sheets)
     if not kept or listed != known:
         packed = zlib.compress("\n".join(listed).encode(), 1)
-        LoadedRows.objects.update_or_create(**key, defaults={"packed": packed})
+        LoadedRows.objects.update_or_create(
+            provider_id=provider, feed=feed, sha256=file_id, defaults={"packed": packed}
+        )
     replaced_since = _replaced_since(known, changes)
     known_sheets = {line for line in known if line.startswith(_SHEET)}
     if known_sheets and known_sheets.isdisjoint(sheets):
