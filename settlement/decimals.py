@@ -59,6 +59,9 @@ def system_price_text(value: Exact) -> str:
     return text(value, SYSTEM_PRICE_PLACES)
 
 
-def plain(value: Decimal) -> str:
+def exact_text(value: Decimal) -> str:
     """Every digit that matters and no other, so that equal values read the same."""
     return f"{value.normalize(EXACT):f}" if value else "0"
+
+
+plain = exact_text  # Its released name.

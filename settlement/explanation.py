@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from settlement.book import MainPrice
-from settlement.decimals import Exact, plain, system_price_text, volume_text
+from settlement.decimals import Exact, exact_text, system_price_text, volume_text
 from settlement.derivation import DERIVATIONS
 from settlement.market_index import Status
 from settlement.result import PricedPeriod, Stage, Step
@@ -29,7 +29,7 @@ def market_steps(result: PricedPeriod) -> Iterator[Step]:
                 f"under its threshold of {mwh(entry.threshold)}, so both are deemed zero"
             ),
         }[entry.effective.status]
-        given = f"{entry.provider} has {mwh(entry.volume)} at {plain(entry.price)} £/MWh"
+        given = f"{entry.provider} has {mwh(entry.volume)} at {exact_text(entry.price)} £/MWh"
         yield Step("market_index", entry.effective.clause or "T4.4.4B", f"{given}, {outcome}.")
     if result.market_price is None:
         yield Step("market_price", "T4.4.6A", "No Market Index Volume counts.")
@@ -50,7 +50,7 @@ def first_tagging_steps(result: PricedPeriod, dmat: Decimal) -> Iterator[Step]:
         "de_minimis",
         "Annex T-1 (de minimis)",
         f"{mwh(offers)} of Offers and {mwh(bids)} of Bids are left out, because the total "
-        f"for their BM Unit and pair is under {plain(dmat)} MWh.",
+        f"for their BM Unit and pair is under {exact_text(dmat)} MWh.",
     )
     matched = total(kept.offers) - total(result.stages["after_arbitrage"].offers)
     yield Step(
@@ -65,9 +65,7 @@ def first_tagging_steps(result: PricedPeriod, dmat: Decimal) -> Iterator[Step]:
 def par_steps(result: PricedPeriod, par: Decimal | None) -> Iterator[Step]:
     if par is not None:
         kept = sum(map(total, result.stages["after_par"]))
-        words = (
-            f"The dearest {mwh(kept)} sets the price, with ties pro rata. PAR is {plain(par)} MWh."
-        )
+        words = f"The dearest {mwh(kept)} sets the price, with ties pro rata. PAR is {exact_text(par)} MWh."
         yield Step("par_tagging", "Annex T-1 (PAR tagging)", words)
 
 
@@ -94,7 +92,7 @@ def prices_step(result: PricedPeriod, clause: str = "") -> Step:
     )
 
 
-class Working(NamedTuple):
+class P78Working(NamedTuple):
     """While BSAD is net: the intermediate figures quoted beside the result's own."""
 
     dmat: Decimal
@@ -154,3 +152,6 @@ class Working(NamedTuple):
             f"{mwh(volumes['tqpao'])} of Offers (TQPAO) and {mwh(volumes['tqpab'])} of Bids "
             f"(TQPAB) are left. The Total NIV Tagged Volume (TCQ) is {mwh(volumes['tcq'])}.",
         )
+
+
+Working = P78Working  # Its released name.

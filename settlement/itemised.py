@@ -5,9 +5,9 @@ from decimal import Decimal
 
 from settlement import tagging
 from settlement.book import MainPrice
-from settlement.decimals import NOTHING, ONE, ZERO, fraction, plain
+from settlement.decimals import NOTHING, ONE, ZERO, exact_text, fraction
 from settlement.derivation import dual_prices, single_price
-from settlement.itemised_explanation import Working
+from settlement.itemised_explanation import ItemisedWorking
 from settlement.market_index import market_price
 from settlement.period import Action, Fault, Period
 from settlement.result import PricedPeriod, Stage
@@ -20,15 +20,17 @@ def unsupported(period: Period) -> Iterator[Fault]:
     for name in _NET:
         if given := getattr(period.bsad, name):
             advice = "Give each item as an action with a bsad_id."
-            yield Fault.not_in_rules(f"bsad.{name}", plain(given), "net BSAD", advice)
+            yield Fault.not_in_rules(f"bsad.{name}", exact_text(given), "net BSAD", advice)
     for side, actions in (("offer", period.offers), ("bid", period.bids)):
         if given := getattr(period, path := f"unpriced_{side}_volume"):
             advice = "Give it as actions, flagged or with a null price."
-            yield Fault.not_in_rules(path, plain(given), "un-priced total", advice)
+            yield Fault.not_in_rules(path, exact_text(given), "un-priced total", advice)
         for index, action in enumerate(actions):
             if action.bsad_id and action.tlm != ONE:
                 path = f"{side}s[{index}].tlm"
-                yield Fault.not_in_rules(path, plain(action.tlm), "TLM for BSAD", "Leave it out.")
+                yield Fault.not_in_rules(
+                    path, exact_text(action.tlm), "TLM for BSAD", "Leave it out."
+                )
     if period.lolp is not None and period.reserve_scarcity_price is not None:
         yield Fault("conflicting_keys", "lolp", "Give lolp or reserve_scarcity_price, not both.")
 
@@ -98,7 +100,7 @@ def price(
             "after_niv": stage(left),
             "after_par": stage(kept),
         },
-        steps=Working(dmat, par, rpar, classified, main, voll, stor, lossless).steps,
+        steps=ItemisedWorking(dmat, par, rpar, classified, main, voll, stor, lossless).steps,
         final_prices=True,
         demand_control=demand,
     )

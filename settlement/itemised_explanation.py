@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from settlement import explanation
 from settlement.book import MainPrice
-from settlement.decimals import ZERO, plain
+from settlement.decimals import ZERO, exact_text
 from settlement.explanation import mwh, per_mwh
 from settlement.result import PricedPeriod, Stage, Step
 from settlement.tagging import total
@@ -26,7 +26,7 @@ def _renumbered(step: Step) -> str:
     return _MOVED.get(step.step, clause)
 
 
-class Working(NamedTuple):
+class ItemisedWorking(NamedTuple):
     dmat: Decimal
     par: Decimal
     rpar: Decimal
@@ -87,9 +87,12 @@ class Working(NamedTuple):
         )
         if (price := result.costs["replacement_price"]) is not None:
             source = (
-                f"the average of the dearest {plain(self.rpar)} MWh (RPAR) of priced volume left"
+                f"the average of the dearest {exact_text(self.rpar)} MWh (RPAR) of priced volume left"
                 if result.volumes["replacement_price_reference_volume"]
                 else "the market price, or zero with none, as no priced volume is left"
             )
             words = f"What is left without a price takes {per_mwh(price)}: {source}."
             yield Step("replacement_price", "Annex T-1 10", words)
+
+
+Working = ItemisedWorking  # Its released name.

@@ -8,7 +8,7 @@ from settlement import tagging
 from settlement.book import Book, MainPrice, Untagged
 from settlement.decimals import NOTHING, ZERO, fraction
 from settlement.derivation import dual_prices
-from settlement.explanation import Working
+from settlement.explanation import P78Working
 from settlement.market_index import market_price
 from settlement.period import FLAGS, Action, Bsad, Fault, Period
 from settlement.result import PricedPeriod, Stage
@@ -127,7 +127,7 @@ def price(
         },
         costs={"uebca": bought.energy_cost, "uesca": sold.energy_cost},
         stages=stages,
-        steps=Working(dmat, par, counted, niv_counts_de_minimis, ranked, main).steps,
+        steps=P78Working(dmat, par, counted, niv_counts_de_minimis, ranked, main).steps,
     )
 
 

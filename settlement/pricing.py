@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from settlement import itemised, p78
 from settlement import parameters as dated
-from settlement.decimals import EXACT, plain
+from settlement.decimals import EXACT, exact_text
 from settlement.explanation import per_mwh
 from settlement.period import SCARCITY_KEYS, Fault, InvalidPeriod, Period
 from settlement.reading import shown
@@ -99,7 +99,7 @@ def rule_set(rules: str, day: date = date.max) -> RuleSet:
 
 def parameters(rules: str, day: date) -> dict[str, str]:
     """The parameters in force on a day, for a run to record. A period may give its own DMAT."""
-    return {name: plain(value) for name, value in rule_set(rules, day).parameters(day).items()}
+    return {name: exact_text(value) for name, value in rule_set(rules, day).parameters(day).items()}
 
 
 def price_period(
@@ -139,7 +139,9 @@ def _in_force(rules: str, day: date) -> dict[str, Decimal]:
 def _scarcity(period: Period) -> Iterator[Fault]:
     for key in SCARCITY_KEYS:
         if (given := getattr(period, key)) is not None:
-            yield Fault.not_in_rules(key, plain(given), "reserve scarcity price", "Leave it out.")
+            yield Fault.not_in_rules(
+                key, exact_text(given), "reserve scarcity price", "Leave it out."
+            )
     if period.stor_window:
         yield Fault.not_in_rules("stor_window", "true", "STOR Actions", "Leave it out.")
     if period.demand_control:

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple, NoReturn
 
 from settlement import calendar
-from settlement.decimals import EXACT, ZERO, plain
+from settlement.decimals import EXACT, ZERO, exact_text
 
 WHOLE_DIGITS = 12
 DECIMAL_PLACES = 30
@@ -242,7 +242,7 @@ class Reader:
         with suppress(ArithmeticError):
             number = Decimal(value)
             if number.copy_abs() < _WHOLE_LIMIT:
-                return Decimal(plain(EXACT.quantize(number, _LAST_PLACE)))
+                return Decimal(exact_text(EXACT.quantize(number, _LAST_PLACE)))
         expected = f"at most {WHOLE_DIGITS} digits before the point and {DECIMAL_PLACES} after it"
         self.refuse("out_of_range", path, key, value, expected)
         return None

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple, cast
 
-from settlement.decimals import ONE, ZERO, plain
+from settlement.decimals import ONE, ZERO, exact_text
 from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 from settlement.reading import MISSING
 from settlement.shapes import ActionJson, PeriodJson
@@ -21,7 +21,7 @@ BSAD_SIGNS = {"ebva": 1, "sbva": 1, "esva": -1, "ssva": -1}
 def _json(record: "Action | Bsad | ProviderData | DemandControl") -> dict[str, Any]:
     defaults = record._field_defaults
     return {
-        key: plain(value) if isinstance(value, Decimal) else value
+        key: exact_text(value) if isinstance(value, Decimal) else value
         for key, value in record._asdict().items()
         if value != defaults.get(key, MISSING)
     }
@@ -61,7 +61,7 @@ class Bsad(NamedTuple):
     def inconsistencies(self) -> list[str]:
         """What fails V2.5.3: a net volume is a purchase or a sale, never both."""
         return [
-            f"{buy} is {plain(bought)} MWh and {sell} is {plain(sold)} MWh, "
+            f"{buy} is {exact_text(bought)} MWh and {sell} is {exact_text(sold)} MWh, "
             f"but one of the two {kind} volume adjustments must be zero."
             for kind, buy, bought, sell, sold in (
                 ("energy", "EBVA", self.ebva, "ESVA", self.esva),
@@ -73,7 +73,7 @@ class Bsad(NamedTuple):
     def costs_without_volume(self) -> list[str]:
         """Costs that have no price per MWh, and so no place in a stack."""
         return [
-            f"{cost_name} is {plain(cost)} but {volume_name} is zero, so the cost is not priced."
+            f"{cost_name} is {exact_text(cost)} but {volume_name} is zero, so the cost is not priced."
             for cost_name, cost, volume_name, volume in (
                 ("EBCA", self.ebca, "EBVA", self.ebva),
                 ("ESCA", self.esca, "ESVA", self.esva),
@@ -139,8 +139,8 @@ class Period:
             "settlement_period": self.settlement_period,
             "offers": [_json(offer) for offer in self.offers],
             "bids": [_json(bid) for bid in self.bids],
-            **{key: plain(volume) for key, volume in unpriced.items() if volume},
-            **{key: plain(value) for key, value in optional.items() if value is not None},
+            **{key: exact_text(volume) for key, volume in unpriced.items() if volume},
+            **{key: exact_text(value) for key, value in optional.items() if value is not None},
             "bsad": _json(self.bsad),
             "market_index": [_json(entry) for entry in self.market_index],
             "demand_control": [_json(event) for event in self.demand_control],

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from settlement.decimals import plain, volume_text
+from settlement.decimals import exact_text, volume_text
 
 
 @pytest.mark.parametrize(
@@ -21,5 +21,5 @@ def test_halves_round_away_from_zero_and_never_to_minus_zero(value, expected):
     assert volume_text(value) == expected
 
 
-def test_plain_text_has_no_exponent_and_no_trailing_zeros():
-    assert [plain(Decimal(text)) for text in ("1E+2", "1.50", "-0.0")] == ["100", "1.5", "0"]
+def test_exact_text_has_no_exponent_and_no_trailing_zeros():
+    assert [exact_text(Decimal(text)) for text in ("1E+2", "1.50", "-0.0")] == ["100", "1.5", "0"]
