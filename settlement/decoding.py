@@ -1,198 +1,154 @@
-"""Reading a sound period quickly, a column at a time. None means that `period.examine` must look.
+"""Read a sound period quickly, by checking its actions a column at a time.
 
-msgspec checks the keys and the types. Numbers are left as written for `plain_numbers`, as its own
-Decimals would take NaN, spaces and underscores.
+A column is one key's values in all the actions. Actions are nearly all of a period, so its few
+other keys are simply left to `checking`. Nothing here explains a fault: a result of None means
+that `checking.examine` must read the period.
 """
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
-from itertools import repeat
-from typing import Annotated, Any
+from itertools import islice
+from types import GenericAlias
+from typing import Any
 
 import msgspec
-from msgspec import UNSET, Meta, Struct, UnsetType
-from msgspec.structs import astuple
+from msgspec import UNSET, Struct
+from msgspec.structs import asdict, astuple
 
-from settlement import calendar
-from settlement.decimals import ONE, ZERO
-from settlement.reading import NAME_LENGTH, WHOLE_DIGITS, plain_numbers
-from settlement.records import (
-    BSAD_SIGNS,
-    OPTIONAL_SIGNS,
-    UNPRICED_SIGNS,
-    Action,
-    Bsad,
-    DemandControl,
-    Period,
-    ProviderData,
-)
-
-_Name = Annotated[str, Meta(min_length=1, max_length=NAME_LENGTH)]
-_Whole = Annotated[int, Meta(gt=-(10**WHOLE_DIGITS), lt=10**WHOLE_DIGITS)]
-_Flag = bool | UnsetType
+from settlement.checking import period_arguments
+from settlement.fields import Column, Field, NeedsExamining, check_sign
+from settlement.reading import MISSING, count_keys
+from settlement.records import ACTION_FIELDS, PERIOD_FIELDS, SIDE_SIGNS, Action, Period
 
 
-# A key that is left out is UNSET, so that the keys given can be counted.
-class _Action(Struct, forbid_unknown_fields=True, gc=False):
-    volume: Any
-    price: Any
-    bm_unit: _Name | UnsetType = UNSET
-    pair: _Whole | UnsetType = UNSET
-    tlm: Any = UNSET
-    acceptance: _Whole | UnsetType | None = UNSET
-    bsad_id: _Name | _Whole | UnsetType = UNSET
-    so_flag: _Flag = UNSET
-    cadl_flag: _Flag = UNSET
-    stor_flag: _Flag = UNSET
-    emergency_flag: _Flag = UNSET
+def _absent(field: Field) -> object:
+    """Return what stands for an optional key that is left out. No JSON value may decode to it.
+
+    The field's own default will not always do, because the keys that were given must be counted.
+    """
+    return None if field.default is None and not field.kind.nullable else UNSET
 
 
-class _Provider(Struct, forbid_unknown_fields=True, gc=False):
-    provider: _Name
-    price: Any
-    volume: Any
-    threshold: Any = UNSET
+def _action_struct() -> type[Struct]:
+    """Make the struct into which msgspec decodes an action, checking its keys and their types."""
+    definitions: list[Any] = []
+    for key, field in ACTION_FIELDS.items():
+        json_type: Any = field.kind.json_type
+        if field.kind.nullable and json_type is not Any:
+            json_type |= None
+        default = msgspec.NODEFAULT if field.default is MISSING else _absent(field)
+        definitions.append((key, json_type, default))
+    return msgspec.defstruct("JsonAction", definitions, forbid_unknown_fields=True, gc=False)
 
 
-class _Demand(Struct, forbid_unknown_fields=True, gc=False):
-    id: _Name
-    volume: Any
-    system_flag: _Flag = UNSET
-    cadl_flag: _Flag = UNSET
+def _period_struct() -> type[Struct]:
+    """Make the struct for a period, which leaves everything but the actions as plain JSON."""
+    actions = GenericAlias(list, _action_struct())
+    definitions: list[Any] = [
+        (key, actions if key in SIDE_SIGNS else Any, UNSET) for key in PERIOD_FIELDS
+    ]
+    return msgspec.defstruct("JsonPeriod", definitions, forbid_unknown_fields=True, gc=False)
 
 
-class _Period(Struct, forbid_unknown_fields=True, gc=False):
-    settlement_date: date
-    settlement_period: int
-    offers: list[_Action] | UnsetType = UNSET
-    bids: list[_Action] | UnsetType = UNSET
-    bsad: dict[str, Any] | UnsetType = UNSET
-    market_index: list[_Provider] | UnsetType = UNSET
-    demand_control: list[_Demand] | UnsetType = UNSET
-    stor_window: _Flag = UNSET
-    unpriced_offer_volume: Any = UNSET
-    unpriced_bid_volume: Any = UNSET
-    dmat: Any = UNSET
-    lolp: Any = UNSET
-    reserve_scarcity_price: Any = UNSET
-    single_price: Any = UNSET
-
-
-_decode = msgspec.json.Decoder(_Period, float_hook=Decimal).decode
-_SIGNS = UNPRICED_SIGNS | OPTIONAL_SIGNS
-_FIRST_FIGURE = len(_Period.__struct_fields__) - len(_SIGNS)
-_DEFAULTS = (None, None, "1", None, None, False, False, False, False)
+_ABSENT = {
+    key: _absent(field) for key, field in ACTION_FIELDS.items() if field.default is not MISSING
+}
+_JsonPeriod = _period_struct()
+_decode = msgspec.json.Decoder(_JsonPeriod, float_hook=Decimal).decode
 _UNSOUND = (ValueError, ArithmeticError, RecursionError, TypeError, msgspec.MsgspecError)
 
 
 def from_json(text: bytes) -> Period | None:
-    try:
-        period, keys = _period(_decode(text))
-    except _UNSOUND:
-        return None
-    # Every key has a colon. If each colon is accounted for, no key was repeated and lost.
-    return period if keys == text.count(b":") else None
+    """Return the period in a JSON text, or None if it is faulty or unusually written."""
+    periods = _all_from_json([text])
+    return periods[0] if periods else None
+
+
+def from_json_batch(texts: Sequence[bytes]) -> Sequence[Period | None]:
+    """Return what `from_json` would for each text.
+
+    This is quicker, because the periods share their columns and each column has a fixed cost.
+    """
+    return _all_from_json(texts) or [from_json(text) for text in texts]
 
 
 def from_mapping(data: object) -> Period | None:
+    """Return the period in parsed JSON, or None if it is faulty or unusually written."""
     try:
-        return _period(msgspec.convert(data, _Period))[0]
+        [period], _ = _periods([msgspec.convert(data, _JsonPeriod)])
     except _UNSOUND:
         return None
+    return period
 
 
-def _period(given: _Period) -> tuple[Period, int]:
-    day, number, fields = given.settlement_date, given.settlement_period, astuple(given)
-    _require(calendar.FIRST_DAY <= day <= calendar.LAST_DAY)
-    _require(1 <= number <= calendar.period_count(day))
-    offers, offer_keys = _actions(given.offers or [], 1)
-    bids, bid_keys = _actions(given.bids or [], -1)
-    keys = len(fields) - fields.count(UNSET) + offer_keys + bid_keys
-    contents: dict[str, Any] = {}
-    if fields[_FIRST_FIGURE:].count(UNSET) < len(_SIGNS):
-        named = zip(_SIGNS, fields[_FIRST_FIGURE:], strict=True)
-        contents = _figures({key: each for key, each in named if each is not UNSET}, _SIGNS)
-        _require(contents.get("lolp", ZERO) <= ONE)
-    if given.bsad:
-        contents["bsad"] = Bsad(**_figures(given.bsad, BSAD_SIGNS))
-        keys += len(given.bsad)
-    if given.stor_window is not UNSET:
-        contents["stor_window"] = given.stor_window
-    market = []
-    for entry in given.market_index or ():
-        stated = entry.threshold is not UNSET
-        figures = _numbers((entry.price, entry.volume, entry.threshold if stated else "0"))
-        _require(figures[1] >= ZERO <= figures[2])
-        market.append(ProviderData(entry.provider, *figures))
-        keys += 3 + stated
-    names = [entry.provider for entry in market]
-    _require(len(set(names)) == len(names))
-    events = []
-    for name, volume, *flags in map(astuple, given.demand_control or ()):
-        events.append(DemandControl(name, *_numbers([volume]), *map(bool, flags)))  # type: ignore[arg-type]
-        _require(events[-1].volume >= ZERO)
-        names.append(name)
-        keys += 4 - flags.count(UNSET)
-    _check_names(names)
-    contents |= {"market_index": tuple(market), "demand_control": tuple(events)}
-    return Period(day, number, offers, bids, **contents), keys
+def _all_from_json(texts: Sequence[bytes]) -> list[Period] | None:
+    """Return the period in each text, or None unless every one is sound."""
+    try:
+        periods, key_count = _periods(list(map(_decode, texts)))
+    except _UNSOUND:
+        return None
+    # Every key has a colon. If each colon is accounted for, no key was repeated and lost.
+    return periods if key_count == sum(text.count(b":") for text in texts) else None
 
 
-def _actions(given: list[_Action], sign: int) -> tuple[tuple[Action, ...], int]:
-    if not (count := len(given)):
-        return (), 0
-    written, quoted, *optional = zip(*map(astuple, given), strict=True)
-    absent = [column.count(UNSET) for column in optional]
-    columns: list[Any] = [
-        column
-        if not missing
-        else (default,) * count
-        if missing == count
-        else [default if each is UNSET else each for each in column]
-        for column, missing, default in zip(optional, absent, _DEFAULTS, strict=True)
-    ]
-    units, pairs, multipliers, _, items = columns[:5]
-    if absent[4] == count:
-        _require(not absent[0] and not absent[1])
-        _check_names(units)
-    else:  # Each is a BSAD item or a BM Unit's pair, and never both.
-        kinds = zip(units, pairs, items, strict=True)
-        _require(all((u is None) == (p is None) != (i is None) for u, p, i in kinds))
-        columns[4] = [each if each is None else str(each) for each in items]
-        _check_names([*filter(None, units), *filter(None, columns[4])])
-    volumes, columns[2] = _numbers(written), _numbers(multipliers, repeating=True)
-    _require(
-        min(columns[2]) > ZERO and (min(volumes) >= ZERO if sign > 0 else max(volumes) <= ZERO)
-    )
-    prices: Sequence[Decimal | None] | None = plain_numbers(quoted, repeating=True)
-    if prices is None:
-        read = iter(_numbers([each for each in quoted if each is not None]))
-        prices = [None if each is None else next(read) for each in quoted]
-    rows = zip(volumes, prices, *columns, strict=True)
-    return tuple(map(tuple.__new__, repeat(Action), rows)), count * len(Action._fields) - sum(
-        absent
-    )
+def _periods(decoded: list[Any]) -> tuple[list[Period], int]:
+    """Return the checked periods, and how many keys they were given at every depth."""
+    offers, bids = [], []
+    for period in decoded:
+        offers += period.offers or []
+        bids += period.bids or []
+    checked_offers, checked_bids, key_count = _actions(offers, bids)
+    periods = []
+    for period in decoded:
+        given = {key: value for key, value in asdict(period).items() if value is not UNSET}
+        sides = {}
+        for side, checked in (("offers", checked_offers), ("bids", checked_bids)):
+            if side in given:  # Each period takes back as many actions as it gave.
+                sides[side] = tuple(islice(checked, len(given.pop(side))))
+        key_count += len(sides) + count_keys(given)
+        periods.append(Period(**sides | period_arguments(given)))
+    return periods, key_count
 
 
-def _figures(given: dict[str, Any], signs: dict[str, int]) -> dict[str, Decimal]:
-    figures = dict(zip(given, _numbers(list(given.values())), strict=True))
-    for key, figure in figures.items():
-        _require(not figure or signs.get(key, 0) != (1 if figure.is_signed() else -1))
-    return figures
+def _actions(
+    offers: list[Struct], bids: list[Struct]
+) -> tuple[Iterator[Action], Iterator[Action], int]:
+    """Return the checked Offers, the checked Bids, and how many keys they were given."""
+    if not offers and not bids:
+        return iter(()), iter(()), 0
+    columns, key_count = _read_columns(offers + bids)
+    first_bid = len(offers)
+    check_sign(columns["volume"][:first_bid], SIDE_SIGNS["offers"])
+    check_sign(columns["volume"][first_bid:], SIDE_SIGNS["bids"])
+    actions = list(map(Action, *columns.values()))
+    _check_identities(actions)
+    return iter(actions[:first_bid]), iter(actions[first_bid:]), key_count
 
 
-def _numbers(column: Sequence[Any], *, repeating: bool = False) -> list[Decimal]:
-    if (numbers := plain_numbers(column, repeating=repeating)) is None:
-        raise ValueError
-    return numbers
+def _read_columns(actions: list[Struct]) -> tuple[dict[str, Column], int]:
+    """Return each key's checked column, in the order of Action's fields, and the keys given."""
+    columns: dict[str, Column] = {}
+    key_count = len(ACTION_FIELDS) * len(actions)
+    as_given = zip(*map(astuple, actions), strict=True)
+    column: Column
+    for (key, field), column in zip(ACTION_FIELDS.items(), as_given, strict=True):
+        left_out = column.count(_ABSENT[key]) if key in _ABSENT else 0
+        key_count -= left_out
+        if left_out == len(column):
+            columns[key] = (field.default,) * left_out
+            continue
+        if left_out and _ABSENT[key] is UNSET:
+            default = str(field.default) if isinstance(field.default, Decimal) else field.default
+            column = [default if value is UNSET else value for value in column]
+        columns[key] = field.kind.read_column(column)
+    return columns, key_count
 
 
-def _check_names(names: Sequence[str]) -> None:
-    joined = "".join(names)
-    _require(joined.isprintable() and (" " not in joined or all(n == n.strip() for n in names)))
-
-
-def _require(sound: bool) -> None:
-    if not sound:
-        raise ValueError
+def _check_identities(actions: Iterable[Action]) -> None:
+    """Check that each action has a BM Unit and a pair, or else a BSAD id, and never both."""
+    for action in actions:
+        if action.bsad_id is None:
+            if action.bm_unit is None or action.pair is None:
+                raise NeedsExamining
+        elif action.bm_unit is not None or action.pair is not None:
+            raise NeedsExamining

@@ -6,23 +6,23 @@ from fractions import Fraction
 
 from settlement import tagging
 from settlement.book import Book, MainPrice, Untagged
-from settlement.decimals import NOTHING, ZERO, fraction
+from settlement.decimals import NOTHING, fraction
 from settlement.derivation import dual_prices
 from settlement.explanation import P78Working
 from settlement.market_index import market_price
-from settlement.period import FLAGS, Action, Bsad, Fault, Period
+from settlement.period import FLAGS, Bsad, Fault, Period
 from settlement.result import PricedPeriod, Stage
 from settlement.tagging import Side, Stack, total
-
-_LATER = Action._fields.index("bsad_id")  # It and the flags.
-_UNUSED = Action(ZERO, None)[_LATER:]
 
 
 def unsupported(period: Period) -> Iterator[Fault]:
     """Input that only later rules can honour. To ignore it would give a wrong price."""
     for side, actions in (("offers", period.offers), ("bids", period.bids)):
         for index, action in enumerate(actions):
-            if action.price is not None and action[_LATER:] == _UNUSED:
+            flagged = (
+                action.so_flag or action.cadl_flag or action.stor_flag or action.emergency_flag
+            )
+            if action.price is not None and not action.bsad_id and not flagged:
                 continue
             path = f"{side}[{index}]"
             if action.price is None:

@@ -25,6 +25,10 @@ _within_limits = Context(
     prec=DECIMAL_PLACES + 1, Emin=0, Emax=WHOLE_DIGITS - 1, traps=[Inexact, InvalidOperation]
 ).create_decimal
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?").fullmatch
+# The usual spelling, which is within the limits by its length alone.
+_SHORT_NUMBER = re.compile(
+    rf"-?[0-9]{{1,{WHOLE_DIGITS}}}(?:\.[0-9]{{1,{DECIMAL_PLACES}}})?"
+).fullmatch
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}").fullmatch
 _LAST_PLACE = Decimal(f"1E-{DECIMAL_PLACES}")
 _WHOLE_LIMIT = 10**WHOLE_DIGITS
@@ -89,19 +93,23 @@ def skip_space(text: str, position: int) -> int:
     return match.end() if match else position
 
 
-def _keys_in(value: Any) -> int:
-    """At most the number of keys in a value, and exactly that for one shaped like a period."""
+def count_keys(value: object) -> int:
+    """Count the keys of a parsed period and of the objects inside it.
+
+    For a value of another shape the count may be too low, but it is never too high.
+    """
     if type(value) is not dict:
         return 0
+    count = len(value)
     try:
-        parts = [
-            part if type(part) is list else [part]
-            for part in value.values()
-            if type(part) in (list, dict)
-        ]
-        return len(value) + sum(sum(map(dict.__len__, part)) for part in parts)
-    except TypeError:
+        for part in value.values():
+            if type(part) is dict:
+                count += len(part)
+            elif type(part) is list:
+                count += sum(map(dict.__len__, part))
+    except TypeError:  # The list holds something other than objects.
         return 0
+    return count
 
 
 def decode_at(text: str, position: int) -> tuple[Any, int]:
@@ -110,7 +118,7 @@ def decode_at(text: str, position: int) -> tuple[Any, int]:
         start = skip_space(text, position)
         value, end = _UNCHECKED.raw_decode(text, start)
         # Every key has a colon. If each colon is accounted for, no key was repeated and lost.
-        if text.count(":", start, end) != _keys_in(value):
+        if text.count(":", start, end) != count_keys(value):
             value, end = _DECODER.raw_decode(text, start)
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
@@ -161,15 +169,14 @@ def plain_numbers(column: Sequence[Any], *, repeating: bool = False) -> list[Dec
         return None
 
 
-def are_names(column: Sequence[Any]) -> bool:
+def are_names(column: Sequence[object]) -> bool:
+    """Say whether there are some values, and every one is a string fit to be a name."""
+    return bool(column) and all(type(each) is str and _is_name(each) for each in column)
+
+
+def _is_name(text: str) -> bool:
     # A stray space would make one BM Unit two, which changes what is de minimis.
-    return (
-        set(map(type, column)) == {str}
-        and all(column)
-        and max(map(len, column)) <= NAME_LENGTH
-        and "".join(column).isprintable()
-        and list(map(str.strip, column)) == list(column)
-    )
+    return 0 < len(text) <= NAME_LENGTH and text.isprintable() and text == text.strip()
 
 
 class Reader:
@@ -223,7 +230,11 @@ class Reader:
 
     def number(self, value: Any, path: str, key: str, sign: int = 0) -> Decimal:
         """A decimal, which if sign is 1 or -1 must be zero or have that sign."""
-        if (number := self._any_number(value, path, key)) is None:
+        if type(value) is str and _SHORT_NUMBER(value):
+            number = Decimal(value)
+        elif (unusual := self._any_number(value, path, key)) is not None:
+            number = unusual
+        else:
             return ZERO
         if sign and number and number.is_signed() != (sign < 0):
             expected = "zero or a positive number" if sign > 0 else "zero or a negative number"
@@ -255,6 +266,8 @@ class Reader:
         return number
 
     def integer(self, value: Any, path: str, key: str) -> int | None:
+        if type(value) is int and abs(value) < _WHOLE_LIMIT:
+            return value
         trial = Reader()
         whole, denominator = trial.number(value, path, key).as_integer_ratio()
         if denominator == 1 and not trial.faults:
@@ -264,7 +277,7 @@ class Reader:
         return None
 
     def name(self, value: Any, path: str, key: str) -> str:
-        if isinstance(value, str) and are_names([str(value)]):
+        if isinstance(value, str) and _is_name(str(value)):
             return str(value)
         expected = f"a name of 1 to {NAME_LENGTH} printable characters with no space around it"
         self.refuse("bad_name", path, key, value, expected)
@@ -278,8 +291,10 @@ class Reader:
     def day(self, value: Any, key: str) -> date | None:
         day = value if type(value) is date else None
         if isinstance(value, str) and _DATE(value):
-            with suppress(ValueError):
+            try:
                 day = date.fromisoformat(value)
+            except ValueError:
+                day = None
         if day and calendar.FIRST_DAY <= day <= calendar.LAST_DAY:
             return day
         expected = f"a date as YYYY-MM-DD from {calendar.FIRST_DAY} to {calendar.LAST_DAY}"
