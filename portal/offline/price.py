@@ -24,7 +24,7 @@ from settlement.result import PricedPeriod
 
 CHUNK_BYTES = 1 << 20
 MOST_PROCESSES = 4
-BATCH_LINES = 16
+BATCH_LINES = 24
 
 # Whether a period was priced, and its result or one of its faults.
 Outcome = tuple[bool, str]

@@ -81,8 +81,8 @@ def test_faults_stop_at_the_cap():
 
 @pytest.mark.parametrize("indent", [None, 1])
 def test_an_array_is_streamed_with_each_items_line(indent, monkeypatch):
-    monkeypatch.setattr(json_values, "_BATCH", 3000)
-    monkeypatch.setattr(json_values, "_OPENING", 100)
+    monkeypatch.setattr(json_values, "_ARRAY_READ_BYTES", 3000)
+    monkeypatch.setattr(json_values, "_FIRST_READ_BYTES", 100)
     items = [made_up(Random(seed)) for seed in range(40)]
     items[20] = {"odd": 1}
     text = json.dumps(items, indent=indent)
