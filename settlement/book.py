@@ -2,15 +2,12 @@
 
 from decimal import Decimal
 from fractions import Fraction
-from operator import attrgetter
 from typing import NamedTuple
 
 from settlement import tagging
 from settlement.decimals import NOTHING, quotient
 from settlement.period import Action
 from settlement.tagging import Side, Stack
-
-_VOLUME = attrgetter("volume")
 
 
 class Book(NamedTuple):
@@ -27,7 +24,7 @@ class Book(NamedTuple):
     @property
     def volume(self) -> Decimal:
         """This side's part of NIV, which counts de minimis volume too (T4.4.4A)."""
-        return sum(map(_VOLUME, self.actions), self.adjustments)
+        return sum([action.volume for action in self.actions], self.adjustments)
 
     @property
     def adjustments(self) -> Decimal:

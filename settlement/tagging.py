@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from enum import Enum
 from fractions import Fraction
-from itertools import groupby, takewhile
+from itertools import takewhile
 from operator import attrgetter, mul
 from typing import Any
 
@@ -26,7 +26,7 @@ from settlement.decimals import ZERO, Exact, quotient
 from settlement.period import Action
 
 WHOLE = Fraction(1)
-_OWN_PRICE, _VOLUME, _LEFT = attrgetter("price"), attrgetter("volume"), attrgetter("left")
+_OWN_PRICE, _LEFT = attrgetter("price"), attrgetter("left")
 
 
 class Side(Enum):
@@ -54,7 +54,7 @@ Stack = list[Level]
 
 
 def total(stack: Stack) -> Decimal:
-    return sum(map(_LEFT, stack), ZERO)
+    return sum([level.left for level in stack], ZERO)
 
 
 def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
@@ -64,15 +64,21 @@ def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
     """
     # One side's volumes share a sign, so a row that reaches DMAT alone needs no adding up.
     small = [action for action in actions if action.volume.copy_abs() < dmat]
-    totals = {(action.bm_unit, action.pair): ZERO for action in small}
-    units = {unit for unit, _ in totals}
-    for action in actions if small else ():
-        if action.bm_unit in units and (key := (action.bm_unit, action.pair)) in totals:
-            totals[key] += action.volume
-    thin = {key for key, volume in totals.items() if key[0] is None or volume.copy_abs() < dmat}
-    if not thin:
+    if not small:
         return list(actions)
-    dropped = {id(action) for action in small if (action.bm_unit, action.pair) in thin}
+    units = {action.bm_unit for action in small}
+    totals: dict[tuple[str | None, int | None], Decimal] = {}
+    for action in actions:
+        if action.bm_unit in units:
+            key = action.bm_unit, action.pair
+            totals[key] = totals.get(key, ZERO) + action.volume
+    dropped = {
+        id(action)
+        for action in small
+        if action.bm_unit is None or totals[action.bm_unit, action.pair].copy_abs() < dmat
+    }
+    if not dropped:
+        return list(actions)
     return [action for action in actions if id(action) not in dropped]
 
 
@@ -81,11 +87,19 @@ def rank(
 ) -> Stack:
     """Gather priced actions into levels (3.1(b))."""
     stack: Stack = []
-    in_order = sorted(actions, key=price_of, reverse=side is Side.OFFERS)
-    for price, group in groupby(filter(_VOLUME, in_order), price_of):
-        tied = list(group)
-        volume = abs(sum(map(_VOLUME, tied), ZERO) if len(tied) > 1 else tied[0].volume)
-        stack.append(Level(price, volume, volume, tied))
+    level = None
+    tied: list[Action] = []
+    for action in sorted(actions, key=price_of, reverse=side is Side.OFFERS):
+        if not action.volume:
+            continue
+        price, volume = price_of(action), abs(action.volume)
+        if level is not None and price == level.price:
+            tied.append(action)
+            level.size = level.left = level.size + volume
+        else:
+            tied = [action]
+            level = Level(price, volume, volume, tied)
+            stack.append(level)
     return stack
 
 
@@ -140,14 +154,19 @@ def classify(stack: Stack) -> Stack:
 
     They and any null-priced actions become one level, so that tagging shares among them pro rata.
     """
-
-    def is_flagged(level: Level) -> bool:
-        flags = (a.so_flag or a.cadl_flag or a.emergency_flag for a in level.actions)
-        return level.price is None or all(flags)
-
-    block = list(takewhile(is_flagged, stack))
+    block = list(takewhile(_is_flagged, stack))
     volume = total(block)
     return [Level(None, volume, volume, parts=block), *stack[len(block) :]] if block else stack
+
+
+def _is_flagged(level: Level) -> bool:
+    """Say whether a level has no price, or has only flagged actions."""
+    if level.price is None:
+        return True
+    for action in level.actions:  # noqa: SIM110 (all() is slower, and this is a hot path)
+        if not (action.so_flag or action.cadl_flag or action.emergency_flag):
+            return False
+    return True
 
 
 def repriced(level: Level, price: Fraction) -> Level:
