@@ -21,7 +21,10 @@ class Origin(StrEnum):
 
 
 class Product(NamedTuple):
-    """`hours` is the length of its delivery. It has one weight a timeband, nearest first."""
+    """Something that is traded, such as a half-hour or a four-hour block.
+
+    `hours` is the length of its delivery. It has one weight for each timeband, nearest first.
+    """
 
     name: str
     hours: Decimal
@@ -29,6 +32,8 @@ class Product(NamedTuple):
 
 
 class Breach(NamedTuple):
+    """One way in which a methodology is unsound or breaks the Code."""
+
     code: str
     message: str
     clause: str = "T1.5.2(b)"
@@ -36,9 +41,15 @@ class Breach(NamedTuple):
 
 @dataclass(frozen=True)
 class Methodology:
-    """Each timeband runs from the end of the one before, or zero, to its own end, in hours.
+    """The weight that a trade has, by its product and by how long before delivery it was made.
 
-    An instant exactly on an edge belongs to the nearer band.
+    That time is divided into timebands. Each runs from the end of the one before, or from zero, to
+    its own end, in hours. An instant exactly on an edge belongs to the nearer band.
+
+    >>> too_long = Product("Weekend", hours=Decimal(48), weights=(Decimal(1),))
+    >>> method = Methodology(Origin.GATE_CLOSURE, (Decimal(8),), (too_long,))
+    >>> [(breach.code, breach.clause) for breach in method.breaches()]
+    [('block_too_long', 'T1.5.3(b)(v)')]
     """
 
     origin: Origin
@@ -47,10 +58,11 @@ class Methodology:
 
     @property
     def timebands(self) -> list[tuple[Decimal, Decimal]]:
+        """The start and end of each timeband, in hours before the origin."""
         return list(pairwise((Decimal(0), *self.timeband_ends)))
 
     def breaches(self) -> list[Breach]:
-        """Everything that bars it from a statement."""
+        """Return every reason why a statement could not use this methodology."""
         found = list(self.timeband_breaches())
         for product in self.products:
             found += self.product_breaches(product)
@@ -63,6 +75,7 @@ class Methodology:
         return found
 
     def timeband_breaches(self) -> Iterator[Breach]:
+        """Yield a breach if the timebands are out of order, or reach too far back."""
         if any(start >= end for start, end in self.timebands):
             message = "Each timeband must end further out than the one before, and above zero."
             yield Breach("timebands_out_of_order", message)
@@ -78,6 +91,7 @@ class Methodology:
             )
 
     def product_breaches(self, product: Product) -> Iterator[Breach]:
+        """Yield the breaches in one product's length and weights."""
         name, hours, weights = product
         if hours > LONGEST_BLOCK_HOURS:
             message = f"{name} lasts {hours} hours. A block is {LONGEST_BLOCK_HOURS} hours at most."

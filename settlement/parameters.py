@@ -1,4 +1,10 @@
-"""The Panel's pricing parameters, each value with its first Settlement Day and its source."""
+"""The Panel's pricing parameters, each value with its first Settlement Day and its source.
+
+- DMAT is the De Minimis Acceptance Threshold: smaller volumes are left out of the price.
+- PAR is the Price Average Reference volume: how much of the dearest volume sets the price.
+- RPAR is the like volume for the replacement price.
+- VoLL is the Value of Lost Load, in £/MWh. The others are in MWh.
+"""
 
 from collections.abc import Sequence
 from datetime import date
@@ -7,14 +13,25 @@ from typing import NamedTuple
 
 
 class Dated(NamedTuple):
+    """One value of a parameter, and the first Settlement Day to which it applies."""
+
     first_date: date
     value: Decimal
     source: str
 
 
 def in_force(values: Sequence[Dated], day: date) -> Decimal:
-    """A rule set tried on a day before its own time takes its first values."""
-    return next((each for each in reversed(values) if each.first_date <= day), values[0]).value
+    """Return the value that applies on a day, from values in order of date.
+
+    A day before them all takes the first, so that a rule set can be tried before its own time.
+
+    >>> in_force(P305_PAR, date(2018, 10, 31)), in_force(P305_PAR, date(2018, 11, 1))
+    (Decimal('50'), Decimal('1'))
+    """
+    for each in reversed(values):
+        if each.first_date <= day:
+            return each.value
+    return values[0].value
 
 
 P78_DATE = date(2003, 3, 11)

@@ -15,6 +15,8 @@ PROFILE_PERIODS = 48
 
 
 class DayType(StrEnum):
+    """The kind of day to which a threshold rule applies."""
+
     EVERY_DAY = "every_day"
     BUSINESS_DAY = "business_day"
     NON_BUSINESS_DAY = "non_business_day"
@@ -22,6 +24,7 @@ class DayType(StrEnum):
     WEEKEND = "weekend"
 
     def includes(self, day: date, extra_holidays: Container[date]) -> bool:
+        """Say whether a day is of this kind."""
         match self:
             case DayType.EVERY_DAY:
                 return True
@@ -36,10 +39,11 @@ class DayType(StrEnum):
 
 
 class Rule(NamedTuple):
-    """A volume for some periods of some days. Both ends are included, and None is open.
+    """A threshold volume, in MWh, for some periods of some days.
 
-    A rule for a single day is an override, and numbers the periods as that day does. Any other
-    rule numbers them as an ordinary day does.
+    Both ends of each range are included, and None leaves an end open. A rule for a single day is an
+    override, and numbers the periods as that day does. Any other rule numbers them as an ordinary
+    day does.
     """
 
     volume: Decimal
@@ -51,18 +55,24 @@ class Rule(NamedTuple):
 
     @property
     def single_date(self) -> date | None:
+        """The one day that the rule is for, if it is an override."""
         return self.first_date if self.first_date == self.last_date else None
 
     def applies_on(self, day: date, extra_holidays: Container[date]) -> bool:
+        """Say whether a day is within the rule's dates and of its type."""
         in_range = (self.first_date or day) <= day <= (self.last_date or day)
         return in_range and self.day_type.includes(day, extra_holidays)
 
     def covers(self, period: int) -> bool:
+        """Say whether a period's number is within the rule's range."""
         return self.first_period <= period <= (self.last_period or period)
 
 
 class CoverageFault(NamedTuple):
-    """Periods of a day with no threshold, or with several."""
+    """The periods of a day that have no threshold (uncovered), or several (ambiguous).
+
+    `only_if_holiday` means that the fault would appear only if the day were declared a holiday.
+    """
 
     day: date
     uncovered: tuple[int, ...]
@@ -71,7 +81,13 @@ class CoverageFault(NamedTuple):
 
 
 def profile_period(period: int, count: int) -> int:
-    """The period of an ordinary day at the same local time, on a day of count periods."""
+    """Return the period of an ordinary day at the same local time, on a day of count periods.
+
+    When the clocks go forward, period 3 starts at 02:00, as an ordinary day's period 5 does:
+
+    >>> profile_period(3, count=46)
+    5
+    """
     if count < PROFILE_PERIODS and period > 2:
         return period + 2
     if count > PROFILE_PERIODS and period > 4:
@@ -83,18 +99,30 @@ Fault = CoverageFault  # Its released name.
 
 
 class Schedule:
-    """One provider's thresholds under one statement."""
+    """One provider's thresholds under one statement.
+
+    >>> night = Rule(Decimal(10), last_period=14)
+    >>> daytime = Rule(Decimal(25), first_period=15)
+    >>> thresholds = Schedule([night, daytime]).on(date(2024, 1, 16))
+    >>> thresholds[14], thresholds[15]
+    (Decimal('10'), Decimal('25'))
+    >>> [fault.uncovered for fault in Schedule([daytime]).faults(date(2024, 1, 16))]
+    [(1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14)]
+    """
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         self._ranges: list[Rule] = []
         self._overrides: dict[date, list[Rule]] = defaultdict(list)
         for rule in rules:
-            (self._overrides[rule.single_date] if rule.single_date else self._ranges).append(rule)
+            if rule.single_date:
+                self._overrides[rule.single_date].append(rule)
+            else:
+                self._ranges.append(rule)
 
     def candidates(
         self, day: date, extra_holidays: Container[date] = ()
     ) -> tuple[tuple[Decimal, ...], ...]:
-        """For each period in order, the volumes that claim it. A sound schedule has one each."""
+        """Return the volumes that the rules give each period. A sound schedule gives one each."""
         return _candidates(
             tuple(r for r in self._overrides.get(day, ()) if r.applies_on(day, extra_holidays)),
             tuple(r for r in self._ranges if r.applies_on(day, extra_holidays)),
@@ -102,7 +130,7 @@ class Schedule:
         )
 
     def on(self, day: date, extra_holidays: Container[date] = ()) -> dict[int, Decimal]:
-        """The threshold of every period. Never guesses: a fault on the day is a ValueError."""
+        """Return each period's threshold, or raise ValueError if any has none or several."""
         candidates = self.candidates(day, extra_holidays)
         try:
             return {period: volume for period, (volume,) in enumerate(candidates, 1)}
@@ -110,14 +138,14 @@ class Schedule:
             raise ValueError(f"not every period of {day} has exactly one threshold") from None
 
     def faults(self, effective_date: date) -> list[CoverageFault]:
-        """Each distinct fault from a day onwards, on the first day that shows it.
+        """Return each distinct fault from a day onwards, on the first day that shows it.
 
         Any Business Day may yet be declared a holiday, so each is tried as one too.
         """
         found: dict[tuple[tuple[int, ...], tuple[int, ...]], CoverageFault] = {}
-        telling_days = list(self._telling_days(effective_date))
+        sample_days = list(self._sample_days(effective_date))
         for as_holiday in (False, True):
-            for day in telling_days:
+            for day in sample_days:
                 claims = list(enumerate(self.candidates(day, [day] if as_holiday else []), 1))
                 uncovered = tuple(period for period, volumes in claims if not volumes)
                 ambiguous = tuple(period for period, volumes in claims if len(volumes) > 1)
@@ -126,8 +154,8 @@ class Schedule:
                     found.setdefault((uncovered, ambiguous), fault)
         return list(found.values())
 
-    def _telling_days(self, first: date) -> Iterator[date]:
-        """The first fortnight after each change of rules: it holds every type of ordinary day."""
+    def _sample_days(self, first: date) -> Iterator[date]:
+        """Yield the fortnight after each change of rules, which holds every type of day."""
         edges = {first, LAST_DAY + DAY, *self._overrides, *(day + DAY for day in self._overrides)}
         edges |= {rule.first_date for rule in self._ranges if rule.first_date}
         edges |= {rule.last_date + DAY for rule in self._ranges if rule.last_date}
@@ -139,6 +167,7 @@ class Schedule:
 def _candidates(
     overrides: tuple[Rule, ...], ranges: tuple[Rule, ...], count: int
 ) -> tuple[tuple[Decimal, ...], ...]:
+    """Return each period's volumes: those of the overrides that cover it, or else of the ranges."""
     return tuple(
         tuple(rule.volume for rule in overrides if rule.covers(period))
         or tuple(rule.volume for rule in ranges if rule.covers(profile_period(period, count)))

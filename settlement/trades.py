@@ -15,12 +15,15 @@ from settlement.decimals import EXACT, PRICE_PLACES, VOLUME_PLACES, ZERO, rounde
 from settlement.market_index import MarketIndex
 from settlement.methodology import Methodology, Origin
 
-Place = tuple[date, int]
+Place = tuple[date, int]  # A Settlement Day and Period.
 _Weighting = tuple[list[timedelta], tuple[Decimal, ...]]  # Each timeband's end, and its weight.
 
 
 class Trade(NamedTuple):
-    """Its delivery starts and ends on the half hour, and its instants have zones."""
+    """One trade of `mw` for delivery from `start_at` to `end_at`, at a price in £/MWh.
+
+    Its delivery must start and end on the half hour, and its instants must have time zones.
+    """
 
     traded_at: datetime
     product: str
@@ -32,6 +35,8 @@ class Trade(NamedTuple):
 
 
 class Reason(StrEnum):
+    """Whether a trade counted towards the index, or why it did not."""
+
     COUNTED = "counted"
     PARTLY_COUNTED = "partly_counted"  # A block, only some of whose periods weigh anything.
     REVERSED = "reversed"
@@ -44,24 +49,43 @@ class Reason(StrEnum):
 
 
 class Index(NamedTuple):
-    """`values` has each period that a trade weighs in, before any threshold."""
+    """Market Index Data worked out from trades.
+
+    `values` has each period in which a trade has weight, before any threshold is applied. `reasons`
+    has one entry for each trade, in order.
+    """
 
     values: dict[Place, MarketIndex]
     reasons: list[Reason]
 
 
 class _Slot(NamedTuple):
-    """One period of a block: its timebands, and the running sums of w*MW and w*MW*price."""
+    """One period of a trade's delivery, with its timebands and its running totals."""
 
     origin: datetime
     ends: list[timedelta]
     weights: tuple[Decimal, ...]
-    sums: list[Decimal]
+    sums: list[Decimal]  # Of weight * MW, and of weight * MW * price. Shared by the period.
 
 
 def market_index(
     trades: Iterable[Trade], methodology_on: Callable[[date], Methodology | None]
 ) -> Index:
+    """Work out each period's Market Index Price and Volume from trades.
+
+    `methodology_on` gives the methodology for a Settlement Day, or None if no statement governs it.
+    Here 100 MW and 300 MW for half an hour make 200 MWh, at (2,500 + 9,000) / 200:
+
+    >>> from settlement.methodology import Product
+    >>> half_hour = Product("Half-hour", Decimal("0.5"), weights=(Decimal(1),))
+    >>> method = Methodology(Origin.PERIOD_START, (Decimal(8),), (half_hour,))
+    >>> noon = datetime(2024, 1, 16, 12, tzinfo=UTC)
+    >>> made, end = noon - timedelta(hours=2), noon + calendar.PERIOD
+    >>> first = Trade(made, "Half-hour", noon, end, mw=Decimal(100), price=Decimal(50))
+    >>> second = Trade(made, "Half-hour", noon, end, mw=Decimal(300), price=Decimal(60))
+    >>> market_index([first, second], lambda day: method).values[date(2024, 1, 16), 25]
+    MarketIndex(price=Decimal('57.50'), volume=Decimal('200.000'))
+    """
     sums: defaultdict[Place, list[Decimal]] = defaultdict(lambda: [ZERO, ZERO])
 
     @cache
@@ -81,13 +105,15 @@ def market_index(
 
     @cache
     def slots(name: str, start_at: datetime, end_at: datetime) -> list[_Slot | Reason]:
-        lengths = frozenset({end_at - start_at, _clock(end_at) - _clock(start_at)})
+        lengths = frozenset({end_at - start_at, _clock_time(end_at) - _clock_time(start_at)})
         start_at, count = start_at.astimezone(UTC), (end_at - start_at) // calendar.PERIOD
         return [slot(name, lengths, start_at + calendar.PERIOD * n) for n in range(count)]
 
     with localcontext(EXACT):
         reasons = [
-            Reason.REVERSED if trade.reversed else _add(trade, slots(*trade[1:4]))
+            Reason.REVERSED
+            if trade.reversed
+            else _add_to_totals(trade, slots(trade.product, trade.start_at, trade.end_at))
             for trade in trades
         ]
     values = {
@@ -102,15 +128,26 @@ def market_index(
 
 
 def to_submit(index: Index, day: date, thresholds: Mapping[int, Decimal]) -> list[MarketIndex]:
-    """Every period of a day. A volume under its threshold is submitted as zero (T1.5A.3)."""
+    """Return the value to submit for every period of a day, in order.
+
+    A volume under its threshold is submitted as zero, and so is its price (T1.5A.3).
+
+    >>> day = date(2024, 1, 16)
+    >>> index = Index({(day, 1): MarketIndex(Decimal(50), Decimal(24))}, reasons=[])
+    >>> to_submit(index, day, thresholds={1: Decimal(25)})[0]
+    MarketIndex(price=Decimal('0.00'), volume=Decimal('0.000'))
+    """
     nothing = MarketIndex(rounded(0, PRICE_PLACES), rounded(0, VOLUME_PLACES))
-    values = ((p, index.values.get((day, p), nothing)) for p in calendar.periods(day))
-    return [
-        value if value.volume and value.volume >= thresholds[p] else nothing for p, value in values
-    ]
+    values = []
+    for period in calendar.periods(day):
+        value = index.values.get((day, period), nothing)
+        counts = value.volume and value.volume >= thresholds[period]
+        values.append(value if counts else nothing)
+    return values
 
 
-def _add(trade: Trade, slots: list[_Slot | Reason]) -> Reason:
+def _add_to_totals(trade: Trade, slots: list[_Slot | Reason]) -> Reason:
+    """Add a trade to the totals of each period in which it has weight, and say how it counted."""
     counted, why_not = False, None
     traded_at, _, _, _, mw, price, _ = trade
     for slot in slots:
@@ -137,42 +174,52 @@ def _add(trade: Trade, slots: list[_Slot | Reason]) -> Reason:
 def _weighting(
     method: Methodology, name: str, lengths: frozenset[timedelta]
 ) -> _Weighting | Reason:
-    product = next((each for each in method.products if _key(each.name) == _key(name)), None)
+    """Return a product's timebands and weights, or why a trade of that name and length has none."""
+    product = next(
+        (each for each in method.products if _comparable_name(each.name) == _comparable_name(name)),
+        None,
+    )
     if product is None:
         return Reason.UNKNOWN_PRODUCT
     # Across a clock change, a block may keep either its hours or its clock times.
-    if _span(product.hours) not in lengths:
+    if _as_timedelta(product.hours) not in lengths:
         return Reason.WRONG_LENGTH
-    return list(map(_span, method.timeband_ends)), product.weights
+    return list(map(_as_timedelta, method.timeband_ends)), product.weights
 
 
-def _span(hours: Decimal) -> timedelta:
+def _as_timedelta(hours: Decimal) -> timedelta:
     return timedelta(microseconds=int(hours * 3_600_000_000))
 
 
-def _clock(instant: datetime) -> datetime:
+def _clock_time(instant: datetime) -> datetime:
+    """Return the time on London clocks, with no zone."""
     return instant.astimezone(calendar.LONDON).replace(tzinfo=None)
 
 
-def _key(name: str) -> str:
+def _comparable_name(name: str) -> str:
+    """Return a product's name without its case, spaces or punctuation, but for full stops."""
     return "".join(letter for letter in name.casefold() if letter.isalnum() or letter == ".")
 
 
 def whole_days(trades: Iterable[Trade]) -> set[date]:
-    """The days that a file of trades is about, as against those that a block only runs into.
+    """Return the days that a file of trades is about, leaving out those that it only touches.
 
-    A day is run into if all its deliveries lie in the part of it that blocks crossing midnight
-    take up. If every day is, the file is about the first that is mostly covered, or else the first.
+    A block that crosses midnight touches a neighbouring day. A day is kept if it has a delivery
+    outside the periods that such blocks take up, or if they cover all of it. If that keeps no day,
+    the result is the first day that is at least half covered, or else the first day.
     """
     own: defaultdict[date, set[int]] = defaultdict(set)
     crossed: defaultdict[date, set[int]] = defaultdict(set)
     for start_at, end_at in {(trade.start_at, trade.end_at) for trade in trades}:
         count = (end_at - start_at) // calendar.PERIOD
         places = [calendar.period_at(start_at + calendar.PERIOD * each) for each in range(count)]
+        crosses_midnight = len({day for day, _ in places}) > 1
+        delivered = crossed if crosses_midnight else own
         for day, period in places:
-            (own if places[0][0] == places[-1][0] else crossed)[day].add(period)
+            delivered[day].add(period)
     whole = {day for day, periods in own.items() if periods - crossed[day]}
     whole |= {day for day, periods in crossed.items() if len(periods) == calendar.period_count(day)}
-    return whole or {
-        min(crossed, key=lambda day: (len(crossed[day]) * 2 < calendar.period_count(day), day))
-    }
+    if whole:
+        return whole
+    half_covered = [day for day in crossed if len(crossed[day]) * 2 >= calendar.period_count(day)]
+    return {min(half_covered or crossed)}
