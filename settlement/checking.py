@@ -38,7 +38,7 @@ _OTHER_ACTION_FIELDS = in_order_of_kinds(
 )
 
 
-def examine(data: Mapping[str, object]) -> Period:
+def examine(data: object) -> Period:
     """Read a period value by value, or raise InvalidPeriod with every fault in it.
 
     Unlike `decoding`, it also reads an action's unusual spellings, such as a pair written "1".
@@ -46,14 +46,15 @@ def examine(data: Mapping[str, object]) -> Period:
     return Period(**period_arguments(data))
 
 
-def period_arguments(data: Mapping[str, object]) -> _Arguments:
+def period_arguments(data: object) -> _Arguments:
     """Return the arguments for `Period` that the data gives, or raise InvalidPeriod."""
     reader = Reader()
-    if reader.fields(data, "", PERIOD_FIELDS.keys()) is None:
+    given = reader.fields(data, "", PERIOD_FIELDS.keys())
+    if given is None:
         raise InvalidPeriod(reader.faults)
     values: _Arguments = {}
     for key, (kind, default) in PERIOD_FIELDS.items():
-        value = data.get(key, MISSING)
+        value = given.get(key, MISSING)
         if value is MISSING and default is not MISSING:
             continue
         if key in SIDE_SIGNS:
@@ -65,7 +66,7 @@ def period_arguments(data: Mapping[str, object]) -> _Arguments:
         if key == "settlement_period":
             _check_period_exists(reader, values["settlement_date"], values[key])
     if values.get("lolp", ZERO) > ONE:
-        reader.refuse("out_of_range", "", "lolp", data["lolp"], "a probability from 0 to 1")
+        reader.refuse("out_of_range", "", "lolp", given["lolp"], "a probability from 0 to 1")
     if reader.faults:
         raise InvalidPeriod(reader.faults)
     return values

@@ -1,8 +1,9 @@
 """Read a sound period quickly, by checking its actions a column at a time.
 
-A column is one key's values in all the actions. Actions are nearly all of a period, so its few
-other keys are simply left to `checking`. Nothing here explains a fault: a result of None means
-that `checking.examine` must read the period.
+msgspec decodes the JSON into structs that are made from the declarations in `records`. A column is
+one key's values in all the actions. Actions are nearly all of a period, so its few other keys are
+simply left to `checking`. Nothing here explains a fault: a result of None means that
+`checking.examine` must read the period.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -93,7 +94,8 @@ def _all_from_json(texts: Sequence[bytes]) -> list[Period] | None:
 
 def _periods(decoded: list[Any]) -> tuple[list[Period], int]:
     """Return the checked periods, and how many keys they were given at every depth."""
-    offers, bids = [], []
+    offers: list[Struct] = []
+    bids: list[Struct] = []
     for period in decoded:
         offers += period.offers or []
         bids += period.bids or []
@@ -101,7 +103,7 @@ def _periods(decoded: list[Any]) -> tuple[list[Period], int]:
     periods = []
     for period in decoded:
         given = {key: value for key, value in asdict(period).items() if value is not UNSET}
-        sides = {}
+        sides: dict[str, Any] = {}
         for side, checked in (("offers", checked_offers), ("bids", checked_bids)):
             if side in given:  # Each period takes back as many actions as it gave.
                 sides[side] = tuple(islice(checked, len(given.pop(side))))
@@ -129,15 +131,17 @@ def _read_columns(actions: list[Struct]) -> tuple[dict[str, Column], int]:
     """Return each key's checked column, in the order of Action's fields, and the keys given."""
     columns: dict[str, Column] = {}
     key_count = len(ACTION_FIELDS) * len(actions)
-    as_given = zip(*map(astuple, actions), strict=True)
-    column: Column
-    for (key, field), column in zip(ACTION_FIELDS.items(), as_given, strict=True):
+    names = actions[0].__struct_fields__
+    given = dict(zip(names, zip(*map(astuple, actions), strict=True), strict=True))
+    for key, field in ACTION_FIELDS.items():
+        column: Column = given[key]
         left_out = column.count(_ABSENT[key]) if key in _ABSENT else 0
         key_count -= left_out
         if left_out == len(column):
             columns[key] = (field.default,) * left_out
             continue
         if left_out and _ABSENT[key] is UNSET:
+            # A default number is put in as text, as the numbers around it are still text.
             default = str(field.default) if isinstance(field.default, Decimal) else field.default
             column = [default if value is UNSET else value for value in column]
         columns[key] = field.kind.read_column(column)

@@ -1,7 +1,5 @@
 """Turn JSON into a checked Period. The records and the faults can be imported from here too."""
 
-from collections.abc import Mapping
-
 from settlement import decoding
 from settlement.checking import examine
 from settlement.reading import Fault, InvalidPeriod, loads
@@ -31,7 +29,7 @@ __all__ = [
 ]
 
 
-def parse_period(data: Mapping[str, object]) -> Period:
+def parse_period(data: object) -> Period:
     """Read a period from parsed JSON, or raise InvalidPeriod with every fault in it.
 
     A float is refused, as it is not exact. Parse JSON text with `loads`, which makes none.

@@ -1,4 +1,4 @@
-"""Strict reading of JSON values, which collects every fault instead of stopping at the first."""
+"""Read JSON values strictly, collecting every fault instead of stopping at the first."""
 
 import json
 import re
@@ -18,9 +18,10 @@ DECIMAL_PLACES = 30
 NAME_LENGTH = 100
 MAX_FAULTS = 1000
 
-MISSING: Any = object()
+MISSING: Any = object()  # Stands for a key that was not given, as None stands for null.
 
-_FIGURES = b"0123456789.-+eE"
+_NUMBER_CHARACTERS = b"0123456789.-+eE"
+# Makes a Decimal, and raises if it has too many digits before the point, after it, or in all.
 _within_limits = Context(
     prec=DECIMAL_PLACES + 1, Emin=0, Emax=WHOLE_DIGITS - 1, traps=[Inexact, InvalidOperation]
 ).create_decimal
@@ -45,6 +46,7 @@ class Fault(NamedTuple):
 
     @classmethod
     def not_in_rules(cls, path: str, given: str, what: str, advice: str) -> "Fault":
+        """Make the fault for an input that the chosen rule set has no way to price."""
         return cls("not_in_rules", path, f"These rules have no {what}. {advice}", given)
 
     def __str__(self) -> str:
@@ -52,7 +54,7 @@ class Fault(NamedTuple):
 
 
 class InvalidPeriod(ValueError):
-    """A period cannot be priced, for each of these reasons."""
+    """Raised when a period cannot be read or priced. `faults` lists the reasons."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(islice(faults, MAX_FAULTS + 1))
@@ -69,7 +71,8 @@ TOO_MANY = Fault(
 )
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    """Make a JSON object into a dict, refusing a repeated key."""
     result = dict(pairs)
     if len(result) < len(pairs):
         [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
@@ -78,17 +81,19 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _constant(name: str) -> NoReturn:
+    """Refuse NaN and Infinity, which the standard parser would accept."""
     raise ValueError(f"{name} is not a number")
 
 
-_DECODER = json.JSONDecoder(
+_STRICT_DECODER = json.JSONDecoder(
     parse_float=Decimal, parse_constant=_constant, object_pairs_hook=_object
 )
-_UNCHECKED = json.JSONDecoder(parse_float=Decimal, parse_constant=_constant)
+_QUICK_DECODER = json.JSONDecoder(parse_float=Decimal, parse_constant=_constant)
 _SPACE = re.compile(r"[ \t\r\n]*")
 
 
 def skip_space(text: str, position: int) -> int:
+    """Return the position of the next character that is not JSON white space."""
     match = _SPACE.match(text, position)
     return match.end() if match else position
 
@@ -113,13 +118,13 @@ def count_keys(value: object) -> int:
 
 
 def decode_at(text: str, position: int) -> tuple[Any, int]:
-    """The JSON value at a position, and where whatever follows it starts."""
+    """Parse the JSON value at a position. Return it, and where whatever follows it starts."""
     try:
         start = skip_space(text, position)
-        value, end = _UNCHECKED.raw_decode(text, start)
+        value, end = _QUICK_DECODER.raw_decode(text, start)
         # Every key has a colon. If each colon is accounted for, no key was repeated and lost.
         if text.count(":", start, end) != count_keys(value):
-            value, end = _DECODER.raw_decode(text, start)
+            value, end = _STRICT_DECODER.raw_decode(text, start)
     except RecursionError:
         raise ValueError("the JSON is nested too deeply") from None
     except ArithmeticError:
@@ -128,7 +133,14 @@ def decode_at(text: str, position: int) -> tuple[Any, int]:
 
 
 def loads(source: str | bytes) -> Any:
-    """Parse JSON with Decimals for floats. NaN and a repeated key are ValueErrors too."""
+    """Parse JSON exactly, with Decimals for floats. NaN and a repeated key are ValueErrors.
+
+    >>> loads('{"price": 0.10}')
+    {'price': Decimal('0.10')}
+    >>> loads('{"price": 1, "price": 2}')
+    Traceback (most recent call last):
+    ValueError: the key 'price' appears more than once in one object
+    """
     text = (source if isinstance(source, str) else source.decode()).removeprefix("\ufeff")
     value, end = decode_at(text, 0)
     if end < len(text):
@@ -137,7 +149,7 @@ def loads(source: str | bytes) -> Any:
 
 
 def shown(value: object) -> str:
-    """A value as a message may quote it: short, and safe to print and to store."""
+    """Return a value as a message may quote it: short, and safe to print and to store."""
     if isinstance(value, Mapping):
         return "an object"
     if isinstance(value, list | tuple):
@@ -151,7 +163,10 @@ def shown(value: object) -> str:
 
 
 def plain_numbers(column: Sequence[Any], *, repeating: bool = False) -> list[Decimal] | None:
-    """A whole column at once, or None if any number needs a closer look."""
+    """Convert many values to Decimals at once, or return None if any is faulty or unusual.
+
+    With `repeating`, each distinct string is converted only once.
+    """
     try:
         try:
             text = "".join(column)
@@ -159,7 +174,9 @@ def plain_numbers(column: Sequence[Any], *, repeating: bool = False) -> list[Dec
             if not set(map(type, column)) <= {str, int, Decimal}:
                 return None
             text, repeating = "".join(map(str, column)), False
-        if text.encode().translate(None, _FIGURES):  # Decimal would take NaN, and any script.
+        if text.encode().translate(
+            None, _NUMBER_CHARACTERS
+        ):  # Decimal would take NaN, and any script.
             return None
         if not repeating:
             return list(map(_within_limits, column))
@@ -180,16 +197,19 @@ def _is_name(text: str) -> bool:
 
 
 class Reader:
-    """Each method returns the value, or notes a fault and returns a harmless stand-in.
+    """Checks values one at a time, and collects their faults.
 
-    A place is given as its parent's path and a key, which are joined only if there is a fault.
+    Each method that reads returns the value, or else records a fault and returns a harmless
+    stand-in. A place is given as its parent's path and a key, which are joined only if there is a
+    fault.
     """
 
     def __init__(self) -> None:
         self.faults: list[Fault] = []
 
     def refuse(self, code: str, path: str, key: str, value: object, expected: str) -> None:
-        place = f"{path}.{key}" if path and key else path or key
+        """Record that a value is missing, or is not what was expected."""
+        place = ".".join(part for part in (path, key) if part)
         if value is MISSING:
             fault = Fault(
                 "missing_key", place, f"This is missing. Give {expected}.", None, expected
@@ -200,11 +220,13 @@ class Reader:
         self.note(fault)
 
     def note(self, fault: Fault) -> None:
+        """Record a fault. Raise InvalidPeriod once there are too many to go on."""
         self.faults.append(fault)
         if len(self.faults) > MAX_FAULTS:
             raise InvalidPeriod(self.faults)
 
-    def fields(self, value: Any, path: str, known: Set[str]) -> Mapping[str, Any] | None:
+    def fields(self, value: object, path: str, known: Set[str]) -> Mapping[str, object] | None:
+        """Return the value if it is an object, recording a fault for each unknown key."""
         if type(value) is not dict and not isinstance(value, Mapping):
             self.refuse("wrong_type", path, "", value, "an object")
             return None
@@ -213,6 +235,7 @@ class Reader:
         return value
 
     def _unknown(self, keys: Iterable[str], path: str, known: list[str]) -> None:
+        """Record a fault for each unknown key, suggesting the nearest known one."""
         from difflib import get_close_matches
 
         expected = ", ".join(known)
@@ -222,14 +245,15 @@ class Reader:
             place = f"{path}.{key}" if path else key
             self.note(Fault("unknown_key", place, f"Unknown key '{key}'. {advice}", key, expected))
 
-    def items(self, value: Any, key: str) -> Sequence[Any]:
+    def items(self, value: object, key: str) -> Sequence[object]:
+        """Return the value if it is a list."""
         if isinstance(value, list | tuple):
             return value
         self.refuse("wrong_type", "", key, value, "a list")
         return ()
 
-    def number(self, value: Any, path: str, key: str, sign: int = 0) -> Decimal:
-        """A decimal, which if sign is 1 or -1 must be zero or have that sign."""
+    def number(self, value: object, path: str, key: str, sign: int = 0) -> Decimal:
+        """Read a decimal. If `sign` is 1 or -1, it must be zero or have that sign."""
         if type(value) is str and _SHORT_NUMBER(value):
             number = Decimal(value)
         elif (unusual := self._any_number(value, path, key)) is not None:
@@ -241,7 +265,8 @@ class Reader:
             self.refuse("wrong_sign", path, key, value, expected)
         return number
 
-    def _any_number(self, value: Any, path: str, key: str) -> Decimal | None:
+    def _any_number(self, value: object, path: str, key: str) -> Decimal | None:
+        """Read a decimal in any spelling, or record a fault and return None."""
         if not (
             (isinstance(value, Decimal) and value.is_finite())
             or type(value) is int
@@ -258,14 +283,16 @@ class Reader:
         self.refuse("out_of_range", path, key, value, expected)
         return None
 
-    def positive(self, value: Any, path: str, key: str) -> Decimal:
+    def positive(self, value: object, path: str, key: str) -> Decimal:
+        """Read a decimal that must be above zero."""
         faults = len(self.faults)
         number = self.number(value, path, key)
         if number <= ZERO and len(self.faults) == faults:
             self.refuse("wrong_sign", path, key, value, "a number above zero")
         return number
 
-    def integer(self, value: Any, path: str, key: str) -> int | None:
+    def integer(self, value: object, path: str, key: str) -> int | None:
+        """Read a whole number, which may be written as "1" or 1.0."""
         if type(value) is int and abs(value) < _WHOLE_LIMIT:
             return value
         trial = Reader()
@@ -276,19 +303,22 @@ class Reader:
         self.refuse("not_an_integer", path, key, value, expected)
         return None
 
-    def name(self, value: Any, path: str, key: str) -> str:
+    def name(self, value: object, path: str, key: str) -> str:
+        """Read a short printable string with no space around it."""
         if isinstance(value, str) and _is_name(str(value)):
             return str(value)
         expected = f"a name of 1 to {NAME_LENGTH} printable characters with no space around it"
         self.refuse("bad_name", path, key, value, expected)
         return ""
 
-    def flag(self, value: Any, path: str, key: str) -> bool:
+    def flag(self, value: object, path: str, key: str) -> bool:
+        """Read true or false."""
         if not isinstance(value, bool):
             self.refuse("wrong_type", path, key, value, "true or false")
         return value is True
 
-    def day(self, value: Any, key: str) -> date | None:
+    def day(self, value: object, key: str) -> date | None:
+        """Read a Settlement Day, given as YYYY-MM-DD or as a date."""
         day = value if type(value) is date else None
         if isinstance(value, str) and _DATE(value):
             try:

@@ -1,4 +1,8 @@
-"""The JSON forms of a period and of its result. Decimals are strings."""
+"""Types for the JSON forms of a period and of its result. Decimals are strings.
+
+These are for the type checker, which cannot derive them from `records`. Nothing reads or writes a
+period by them, and a test keeps their keys the same as the records'.
+"""
 
 from typing import NotRequired, Required, TypedDict
 
@@ -32,7 +36,7 @@ class ProviderJson(TypedDict):
 
 
 class PeriodJson(TypedDict, total=False):
-    """A figure that has its default is left out."""
+    """A period as `Period.as_json` writes it. A key that has its default is left out."""
 
     settlement_date: Required[str]
     settlement_period: Required[int]
@@ -51,7 +55,7 @@ class PeriodJson(TypedDict, total=False):
 
 
 class TaggedJson(TypedDict, total=False):
-    """With the signed volume that each step left."""
+    """The signed volume that each tagging step left of an action, and its final price."""
 
     after_de_minimis: str
     after_arbitrage: str
@@ -61,11 +65,11 @@ class TaggedJson(TypedDict, total=False):
 
 
 class TaggedActionJson(ActionJson, TaggedJson):
-    pass
+    """An action in an explanation."""
 
 
 class TaggedDemandJson(DemandControlJson, TaggedJson):
-    pass
+    """A demand control event in an explanation."""
 
 
 class StepJson(TypedDict):
@@ -83,7 +87,10 @@ class WarningJson(TypedDict):
 
 
 class ResultJson(TypedDict):
-    """Each rule set adds its own volumes and costs, and the last four come on request."""
+    """A priced period as `PricedPeriod.as_json` writes it.
+
+    Each rule set adds its own volumes and costs. The last four keys come only with an explanation.
+    """
 
     settlement_date: str
     settlement_period: int

@@ -13,7 +13,7 @@ from contextlib import nullcontext
 from io import BytesIO
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import msgspec
 
@@ -31,6 +31,7 @@ Outcome = tuple[bool, str]
 
 
 def main(argv: list[str]) -> int:
+    """Run the command, and return its exit status."""
     parser = argparse.ArgumentParser(
         prog="midp-portal price",
         description="Price Settlement Periods, printing one line of JSON for each, in order.",
@@ -73,23 +74,28 @@ def _report(message: str) -> None:
 
 
 def _price_all(source: BinaryIO, name: str, rules: str, explain: bool) -> int:
-    """Carry on past a bad period, so that one pass reports every fault."""
+    """Print a line for each period, and return the exit status.
+
+    It carries on past a bad period, so that one pass reports every fault.
+    """
     found = failed = False
     gc.set_threshold(100_000)  # A period's objects are freed as it ends, so searching is waste.
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    processes, awaited = min(cores or 1, MOST_PROCESSES), not source.seekable()
+    processes = min(_usable_cores(), MOST_PROCESSES)
+    is_pipe = not source.seekable()  # Its writer may be waiting for each answer.
     if processes > 1 and _is_many_lines(source):
         outcomes = _in_parallel(source, rules, explain, processes)
     else:
-        outcomes = _outcomes(entries(source), rules, explain, 1 if awaited else BATCH_LINES)
+        outcomes = _outcomes(entries(source), rules, explain, 1 if is_pipe else BATCH_LINES)
     waiting: list[str] = []
     for priced, text in outcomes:
-        found, failed = True, failed or not priced
+        found = True
         if priced:
             waiting.append(f"{text}\n")
-        if awaited or not priced or len(waiting) >= BATCH_LINES:
-            _write(waiting)
-        if not priced:
+            if is_pipe or len(waiting) >= BATCH_LINES:
+                _write(waiting)
+        else:
+            failed = True
+            _write(waiting)  # The results before a fault are printed before it.
             _report(f"{name}, {text}")
     _write(waiting)
     if not found:
@@ -97,7 +103,14 @@ def _price_all(source: BinaryIO, name: str, rules: str, explain: bool) -> int:
     return int(failed or not found)
 
 
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _write(lines: list[str]) -> None:
+    """Print the lines and empty the list."""
     print("".join(lines), end="", flush=True)
     lines.clear()
 
@@ -105,7 +118,10 @@ def _write(lines: list[str]) -> None:
 def _outcomes(
     values: Iterable[Entry], rules: str, explain: bool, size: int = BATCH_LINES
 ) -> Iterator[Outcome]:
-    """A batch goes through each stage together, which keeps that stage in the processor's cache."""
+    """Price each value, yielding its line of JSON or each of its faults.
+
+    A batch goes through each stage together, which keeps that stage in the processor's cache.
+    """
     values = iter(values)
     while batch := list(islice(values, size)):
         results = [_priced(value, rules) for _, value in batch]
@@ -116,23 +132,28 @@ def _outcomes(
                 yield True, _json_line(result.as_json(explain))
 
 
-def _priced(value: Any, rules: str) -> PricedPeriod | list[str]:
+def _priced(value: object, rules: str) -> PricedPeriod | list[str]:
+    """Return the priced period, or the messages that say why there is none."""
     if isinstance(value, ValueError):
         return [_unreadable(value)]
     try:
-        return price_period(value if isinstance(value, Period) else parse_period(value), rules)
+        period = value if isinstance(value, Period) else parse_period(value)
+        return price_period(period, rules)
     except InvalidPeriod as error:
         return list(map(str, error.faults))
 
 
 def _json_line(result: object) -> str:
-    """As json.dumps gives it, in a third of the time."""
+    """Return what json.dumps would, in a third of the time."""
     text = msgspec.json.format(msgspec.json.encode(result), indent=0)
     return text.decode() if text.isascii() else json.dumps(result)
 
 
 def _is_many_lines(source: BinaryIO) -> bool:
-    """A pipe is never shared out, as its writer may be waiting for each answer."""
+    """Say whether the source is a file of JSON Lines large enough to share among processes.
+
+    A pipe is never shared out, as its writer may be waiting for each answer.
+    """
     if not source.seekable():
         return False
     start = source.tell()
@@ -143,7 +164,7 @@ def _is_many_lines(source: BinaryIO) -> bool:
 
 
 def _in_parallel(source: BinaryIO, rules: str, explain: bool, processes: int) -> Iterator[Outcome]:
-    """In order, and with only a few chunks in memory at once."""
+    """Price a file in several processes, in order, with only a few chunks in memory at once."""
     from concurrent.futures import Future, ProcessPoolExecutor
 
     waiting: deque[Future[list[Outcome]]] = deque()
@@ -159,7 +180,7 @@ def _in_parallel(source: BinaryIO, rules: str, explain: bool, processes: int) ->
 
 
 def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
+    """Make a worker leave Ctrl-C to its parent, and end when the parent does, even if killed."""
     from multiprocessing import parent_process
 
     def wait() -> None:
@@ -176,6 +197,7 @@ def _price_chunk(chunk: bytes, line: int, rules: str, explain: bool) -> list[Out
 
 
 def _unreadable(error: ValueError) -> str:
+    """Say in words why some input could not be parsed."""
     if isinstance(error, UnicodeDecodeError):
         return "This is not UTF-8 text. Save the file as UTF-8."
     if isinstance(error, json.JSONDecodeError):
