@@ -1,4 +1,7 @@
-"""One side of a period while BSAD is net: its actions, un-priced volume and adjustments."""
+"""One side of a period under the rules up to P205, and the main price under any rules.
+
+Up to P205, BSAD is net: a few totals for each side, where later rules list its items.
+"""
 
 from decimal import Decimal
 from fractions import Fraction
@@ -11,15 +14,15 @@ from settlement.tagging import Side, Stack
 
 
 class Book(NamedTuple):
-    """One side of a period, signed as it was given."""
+    """The buying or the selling side of a period, signed as it was given."""
 
     side: Side
     actions: tuple[Action, ...]
-    unpriced: Decimal
-    system: Decimal
-    energy: Decimal
-    energy_cost: Decimal
-    adjuster: Decimal
+    unpriced: Decimal  # TQUAO or TQUAB.
+    system: Decimal  # SBVA or SSVA.
+    energy: Decimal  # EBVA or ESVA.
+    energy_cost: Decimal  # EBCA or ESCA.
+    adjuster: Decimal  # BPA or SPA.
 
     @property
     def volume(self) -> Decimal:
@@ -28,14 +31,19 @@ class Book(NamedTuple):
 
     @property
     def adjustments(self) -> Decimal:
+        """The volume that is not a priced action: BSAD and un-priced volume."""
         return self.energy + self.system + self.unpriced
 
     @property
     def energy_price(self) -> Fraction:
+        """Energy BSAD's cost per MWh, or zero if it has no volume."""
         return quotient(self.energy_cost, self.energy) if self.energy else NOTHING
 
     def ranked(self, accepted: Stack) -> Stack:
-        """The Ranked Offer Volumes or Ranked Bid Volumes of Annex T-1 3.1(b)."""
+        """Add the adjustments to a stack of accepted actions, in the order of NIV tagging.
+
+        The result is the Ranked Offer Volumes or Ranked Bid Volumes of Annex T-1 3.1(b).
+        """
         if not (self.energy or self.unpriced or self.system):
             return accepted
         for level in tagging.adjustment("energy", self.energy, self.energy_price):
@@ -58,7 +66,7 @@ class Untagged(NamedTuple):
 
 
 class MainPrice(NamedTuple):
-    """The terms of T4.4.5(a) or T4.4.6(a)."""
+    """The terms of the main price: cost / volume + adjuster (T4.4.5(a), T4.4.6(a))."""
 
     cost: Fraction
     volume: Fraction
@@ -66,6 +74,7 @@ class MainPrice(NamedTuple):
 
     @property
     def price(self) -> Fraction | None:
+        """The main price, or None if no priced volume is left."""
         if not self.volume:
             return None
         average = quotient(self.cost, self.volume)

@@ -17,6 +17,16 @@ _NET = {
 
 
 def convert(period: Period, rules: str) -> tuple[Period, list[str]]:
+    """Restate a period so that a rule set can price it. Return it with the assumptions made.
+
+    >>> from datetime import date
+    >>> item = Action(Decimal(10), Decimal(50), bsad_id="1")
+    >>> net, assumed = convert(Period(date(2016, 6, 1), 1, offers=(item,)), "p78")
+    >>> print(net.offers, net.bsad.ebva, net.bsad.ebca)
+    () 10 500
+    >>> assumed
+    ['Other BSAD items are energy volume, at their average price on each side.']
+    """
     chosen = rule_set(rules, period.settlement_date)
     assumed: list[str] = []
     if "voll" not in chosen.dated_parameters:
@@ -35,6 +45,7 @@ def convert(period: Period, rules: str) -> tuple[Period, list[str]]:
 
 
 def _to_net(period: Period, side: str, assumed: list[str]) -> Period:
+    """Fold one side's BSAD items and flags into the totals of P78, adding to `assumed`."""
     unpriced_key, system_key, energy_key, cost_key = _NET[side]
     unpriced, bsad, kept = getattr(period, unpriced_key), period.bsad._asdict(), []
     for action in getattr(period, side):
@@ -63,6 +74,7 @@ def _to_net(period: Period, side: str, assumed: list[str]) -> Period:
 
 
 def _to_items(period: Period, side: str, assumed: list[str]) -> Period:
+    """Turn one side's net BSAD and un-priced volume into items, adding to `assumed`."""
     unpriced_key, system_key, energy_key, cost_key = _NET[side]
     bsad = period.bsad._asdict()
     items = []

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class SystemPrices(NamedTuple):
+    """The System Buy Price, the System Sell Price, and the letter that says how they arose."""
+
     sbp: Fraction
     ssp: Fraction
     derivation_code: str
@@ -30,6 +32,18 @@ DERIVATIONS = {
 
 
 def dual_prices(niv: Fraction, main: Fraction | None, market: Fraction | None) -> SystemPrices:
+    """Return the two system prices, as they were set until P305.
+
+    The main price is SBP if the system is short (NIV is positive), and SSP if it is long. The
+    market price is the other, unless that would put SSP above SBP. None means that there is no such
+    price.
+
+    >>> dual_prices(niv=Fraction(100), main=Fraction(50), market=Fraction(40))
+    SystemPrices(sbp=Fraction(50, 1), ssp=Fraction(40, 1), derivation_code='A')
+    >>> dual_prices(niv=Fraction(100), main=Fraction(30), market=Fraction(40))
+    SystemPrices(sbp=Fraction(30, 1), ssp=Fraction(30, 1), derivation_code='B')
+    """
+
     def both(price: Fraction, if_short: str, if_long: str) -> SystemPrices:
         return SystemPrices(price, price, if_short if niv.numerator > 0 else if_long)
 
@@ -47,6 +61,13 @@ def dual_prices(niv: Fraction, main: Fraction | None, market: Fraction | None) -
 
 
 def single_price(niv: Fraction, main: Fraction | None, market: Fraction | None) -> SystemPrices:
+    """Return the one price of P305, as both SBP and SSP.
+
+    It is the main price. If there is none, or NIV is zero, it is the market price, or else zero.
+
+    >>> single_price(niv=Fraction(-100), main=Fraction(30), market=Fraction(40))
+    SystemPrices(sbp=Fraction(30, 1), ssp=Fraction(30, 1), derivation_code='N')
+    """
     if not niv:
         return dual_prices(niv, main, market)
     price = (market or Fraction()) if main is None else main

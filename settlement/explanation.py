@@ -13,14 +13,17 @@ from settlement.tagging import total
 
 
 def mwh(volume: Exact) -> str:
+    """Print a volume with its unit."""
     return f"{volume_text(volume)} MWh"
 
 
 def per_mwh(amount: Exact) -> str:
+    """Print a price with its unit."""
     return f"{system_price_text(amount)} £/MWh"
 
 
 def market_steps(result: PricedPeriod) -> Iterator[Step]:
+    """Explain what each provider's data counted for, and the market price."""
     for entry in result.period.market_index:
         outcome = {
             Status.SUBMITTED: f"which meets its threshold of {mwh(entry.threshold)}",
@@ -39,6 +42,7 @@ def market_steps(result: PricedPeriod) -> Iterator[Step]:
 
 
 def first_tagging_steps(result: PricedPeriod, dmat: Decimal) -> Iterator[Step]:
+    """Explain de minimis tagging and arbitrage tagging."""
     kept = result.stages["after_de_minimis"]
     offers, bids = (
         sum(abs(action.volume) for action in actions) - total(stack)
@@ -63,13 +67,18 @@ def first_tagging_steps(result: PricedPeriod, dmat: Decimal) -> Iterator[Step]:
 
 
 def par_steps(result: PricedPeriod, par: Decimal | None) -> Iterator[Step]:
+    """Explain PAR tagging, if the rules have it."""
     if par is not None:
         kept = sum(map(total, result.stages["after_par"]))
-        words = f"The dearest {mwh(kept)} sets the price, with ties pro rata. PAR is {exact_text(par)} MWh."
+        words = (
+            f"The dearest {mwh(kept)} sets the price, with ties pro rata. "
+            f"PAR is {exact_text(par)} MWh."
+        )
         yield Step("par_tagging", "Annex T-1 (PAR tagging)", words)
 
 
 def main_price_steps(result: PricedPeriod, main: MainPrice, clause: str = "") -> Iterator[Step]:
+    """Explain the main price, if there is one. A `clause` replaces P78's own."""
     if not result.niv or main.price is None:
         return
     own, actions, adjuster = (
@@ -85,6 +94,7 @@ def main_price_steps(result: PricedPeriod, main: MainPrice, clause: str = "") ->
 
 
 def prices_step(result: PricedPeriod, clause: str = "") -> Step:
+    """Explain the two prices and their derivation code. A `clause` replaces P78's own."""
     own, meaning = DERIVATIONS[result.derivation_code]
     prices = f"SBP is {per_mwh(result.sbp)} and SSP is {per_mwh(result.ssp)}."
     return Step(
@@ -93,7 +103,7 @@ def prices_step(result: PricedPeriod, clause: str = "") -> Step:
 
 
 class P78Working(NamedTuple):
-    """While BSAD is net: the intermediate figures quoted beside the result's own."""
+    """The intermediate figures that an explanation quotes, under the rules up to P205."""
 
     dmat: Decimal
     par: Decimal | None
@@ -103,6 +113,7 @@ class P78Working(NamedTuple):
     main: MainPrice
 
     def steps(self, result: PricedPeriod) -> list[Step]:
+        """Return the calculation in words, step by step."""
         return [
             *market_steps(result),
             self._niv(result),

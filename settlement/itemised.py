@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from settlement import tagging
 from settlement.book import MainPrice
-from settlement.decimals import NOTHING, ONE, ZERO, exact_text, fraction
+from settlement.decimals import NOTHING, ONE, ZERO, Exact, exact_text, fraction
 from settlement.derivation import dual_prices, single_price
 from settlement.itemised_explanation import ItemisedWorking
 from settlement.market_index import market_price
@@ -17,12 +17,14 @@ _NET = ("ebva", "ebca", "sbva", "esva", "esca", "ssva")
 
 
 def unsupported(period: Period) -> Iterator[Fault]:
+    """Yield a fault for each input that the rules from P217 on cannot price."""
     for name in _NET:
         if given := getattr(period.bsad, name):
             advice = "Give each item as an action with a bsad_id."
             yield Fault.not_in_rules(f"bsad.{name}", exact_text(given), "net BSAD", advice)
     for side, actions in (("offer", period.offers), ("bid", period.bids)):
-        if given := getattr(period, path := f"unpriced_{side}_volume"):
+        path = f"unpriced_{side}_volume"
+        if given := getattr(period, path):
             advice = "Give it as actions, flagged or with a null price."
             yield Fault.not_in_rules(path, exact_text(given), "un-priced total", advice)
         for index, action in enumerate(actions):
@@ -44,14 +46,18 @@ def price(
     voll: Decimal | None = None,
     stor_takes_tlm: bool = False,
 ) -> PricedPeriod:
-    """P305 brought both the Value of Lost Load and the single price."""
+    """Price a period under P217, or under P305. Call it through `pricing.price_period`.
+
+    Giving `voll` selects P305, which brought both the Value of Lost Load and the single price.
+    `stor_takes_tlm` repeats the engine's first revision.
+    """
     scarcity = period.reserve_scarcity_price
     if voll is not None and period.lolp is not None:
         scarcity = period.lolp * voll
     stor = voll is not None and period.in_stor_window
     demand = tuple(
-        Action(volume, voll, bsad_id=name, so_flag=system_flag, cadl_flag=cadl_flag)
-        for name, volume, system_flag, cadl_flag in period.demand_control
+        Action(cut.volume, voll, bsad_id=cut.id, so_flag=cut.system_flag, cadl_flag=cut.cadl_flag)
+        for cut in period.demand_control
     )
     offers = [*tagging.de_minimis(period.offers, dmat), *demand]
     after_de_minimis = Stage(
@@ -62,14 +68,16 @@ def price(
     classified = Stage(*map(tagging.classify, after_arbitrage))
     niv = total(classified.offers) - total(classified.bids)
     side = Side.OFFERS if niv > 0 else Side.BIDS
-    left = tagging.niv_tagging(*classified)[side is Side.BIDS]
+    offers_left, bids_left = tagging.niv_tagging(*classified)
+    left = offers_left if side is Side.OFFERS else bids_left
 
     market = market_price(entry.effective for entry in period.market_index)
     replacement, reference = None, None
     if left and left[0].price is None:
         dearest = tagging.dearest(left[1:], rpar)
         reference = total(dearest)
-        replacement = tagging.mean_price(dearest) if dearest else market or NOTHING
+        fallback = market or NOTHING
+        replacement = tagging.mean_price(dearest) if dearest else fallback
         left = tagging.insert(left[1:], tagging.repriced(left[0], replacement), side)
     kept = tagging.dearest(left, par)
 
@@ -77,7 +85,11 @@ def price(
     lossless = stor and side is Side.OFFERS and not stor_takes_tlm
     main = MainPrice(*tagging.loss_adjusted(kept, except_stor=lossless), fraction(adjuster))
     exact_niv = fraction(niv)
-    prices = (dual_prices if voll is None else single_price)(exact_niv, main.price, market)
+    derive_prices = dual_prices if voll is None else single_price
+    prices = derive_prices(exact_niv, main.price, market)
+    costs: dict[str, Exact | None] = {"replacement_price": replacement}
+    if voll is not None:
+        costs["reserve_scarcity_price"] = scarcity
 
     def stage(stack: Stack) -> Stage:
         return Stage(stack, []) if side is Side.OFFERS else Stage([], stack)
@@ -92,8 +104,7 @@ def price(
         derivation_code=prices.derivation_code,
         warnings=[],
         volumes={"replacement_price_reference_volume": reference},
-        costs={"replacement_price": replacement}
-        | ({} if voll is None else {"reserve_scarcity_price": scarcity}),
+        costs=costs,
         stages={
             "after_de_minimis": after_de_minimis,
             "after_arbitrage": after_arbitrage,
@@ -107,6 +118,8 @@ def price(
 
 
 def _ranked(actions: list[Action], side: Side, scarcity: Decimal | None) -> Stack:
+    """Rank one side, null prices first, raising STOR to the scarcity price if one is given."""
+
     def raised(action: Action) -> Decimal:
         given = action.price or ZERO
         return max(given, scarcity) if action.stor_flag and scarcity is not None else given

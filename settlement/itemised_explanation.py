@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from settlement import explanation
 from settlement.book import MainPrice
-from settlement.decimals import ZERO, exact_text
+from settlement.decimals import exact_text
 from settlement.explanation import mwh, per_mwh
 from settlement.result import PricedPeriod, Stage, Step
-from settlement.tagging import total
+from settlement.tagging import Stack, total
 
 _PRICES = "T4.4.2 to T4.4.4"
 # Steps that are shared with P78, and where the Code now has them.
@@ -22,11 +22,18 @@ _MOVED = {
 
 
 def _renumbered(step: Step) -> str:
+    """Return a step's clause as Section T version 45 numbers it."""
     clause = step.clause.replace("T1.5A.", "T1.6.").replace("T4.4.4B", "T4.3A.1")
     return _MOVED.get(step.step, clause)
 
 
+def _volume_without_price(stack: Stack) -> Decimal:
+    return total([level for level in stack if level.price is None])
+
+
 class ItemisedWorking(NamedTuple):
+    """The intermediate figures that an explanation quotes, under the rules from P217 on."""
+
     dmat: Decimal
     par: Decimal
     rpar: Decimal
@@ -34,9 +41,10 @@ class ItemisedWorking(NamedTuple):
     main: MainPrice
     voll: Decimal | None = None
     stor_window: bool = False
-    stor_is_lossless: bool = False
+    stor_is_lossless: bool = False  # Whether STOR Actions took no TLM.
 
     def steps(self, result: PricedPeriod) -> list[Step]:
+        """Return the calculation in words, step by step."""
         steps = [
             *explanation.market_steps(result),
             *self._scarcity(result),
@@ -49,6 +57,7 @@ class ItemisedWorking(NamedTuple):
         return [step._replace(clause=_renumbered(step)) for step in steps]
 
     def _scarcity(self, result: PricedPeriod) -> Iterator[Step]:
+        """Explain how STOR and demand control were priced."""
         price = result.costs.get("reserve_scarcity_price")
         if self.stor_window and price is not None:
             words = f"STOR costs at least the reserve scarcity price, {per_mwh(price)}."
@@ -70,7 +79,8 @@ class ItemisedWorking(NamedTuple):
             yield Step("demand_control", "T3.15", words)
 
     def _ranking(self, result: PricedPeriod) -> Iterator[Step]:
-        offers, bids = (s[0].left if s and s[0].price is None else ZERO for s in self.classified)
+        """Explain classification, NIV tagging and any replacement price."""
+        offers, bids = map(_volume_without_price, self.classified)
         yield Step(
             "classification",
             "Annex T-1 8",
@@ -87,7 +97,8 @@ class ItemisedWorking(NamedTuple):
         )
         if (price := result.costs["replacement_price"]) is not None:
             source = (
-                f"the average of the dearest {exact_text(self.rpar)} MWh (RPAR) of priced volume left"
+                f"the average of the dearest {exact_text(self.rpar)} MWh (RPAR) "
+                "of priced volume left"
                 if result.volumes["replacement_price_reference_volume"]
                 else "the market price, or zero with none, as no priced volume is left"
             )

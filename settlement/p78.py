@@ -16,7 +16,7 @@ from settlement.tagging import Side, Stack, total
 
 
 def unsupported(period: Period) -> Iterator[Fault]:
-    """Input that only later rules can honour. To ignore it would give a wrong price."""
+    """Yield a fault for each input that only later rules can price. Ignoring it would mislead."""
     for side, actions in (("offers", period.offers), ("bids", period.bids)):
         for index, action in enumerate(actions):
             flagged = (
@@ -45,7 +45,78 @@ def price(
     par: Decimal | None = None,
     niv_counts_de_minimis: bool = True,
 ) -> PricedPeriod:
-    """The last two arguments are the changes made while BSAD was still net."""
+    """Price a period under P78. Call it through `pricing.price_period`.
+
+    The last two arguments are later changes: P205 brought PAR, and NIV as operated left out de
+    minimis volume.
+    """
+    buy, sell = _books(period)
+    after_de_minimis = Stage(
+        tagging.rank(tagging.de_minimis(period.offers, dmat), Side.OFFERS),
+        tagging.rank(tagging.de_minimis(period.bids, dmat), Side.BIDS),
+    )
+    after_arbitrage = Stage(*tagging.arbitrage(*after_de_minimis))
+    ranked = Stage(buy.ranked(after_arbitrage.offers), sell.ranked(after_arbitrage.bids))
+    tagged = min(map(total, ranked))
+    after_niv = Stage(tagging.tag(ranked.offers, tagged), tagging.tag(ranked.bids, tagged))
+    bought, sold = _untagged(buy, after_niv.offers), _untagged(sell, after_niv.bids)
+
+    # NIV picks the side, even when de minimis volume leaves the other side the untagged one.
+    counted = (
+        (buy.volume, -sell.volume)
+        if niv_counts_de_minimis
+        else _less_de_minimis(buy, sell, after_de_minimis)
+    )
+    volume_bought, volume_sold = counted
+    niv = fraction(volume_bought - volume_sold)
+    stages = {
+        "after_de_minimis": after_de_minimis,
+        "after_arbitrage": after_arbitrage,
+        "after_niv": after_niv,
+    }
+    book, stack, left = (
+        (buy, after_niv.offers, bought) if niv.numerator > 0 else (sell, after_niv.bids, sold)
+    )
+    if par is not None:
+        priced = ([level for level in each if level.price is not None] for each in after_niv)
+        after_par = stages["after_par"] = Stage(*(tagging.dearest(each, par) for each in priced))
+        stack = after_par.offers if book is buy else after_par.bids
+        left = _untagged(book, stack)
+    main = _main_price(book, stack, left)
+    market = market_price(entry.effective for entry in period.market_index)
+    prices = dual_prices(niv, main.price, market)
+
+    return PricedPeriod(
+        period,
+        rules,
+        sbp=prices.sbp,
+        ssp=prices.ssp,
+        niv=niv,
+        market_price=market,
+        derivation_code=prices.derivation_code,
+        warnings=_warnings(period.bsad),
+        volumes={
+            # Both sides lose the same volume, so T4.4.10's halved difference is minus that.
+            "tcq": fraction(-tagged),
+            "tqpao": bought.accepted,
+            "tqpab": sold.accepted,
+            "tebva": _tagged_part(buy.energy, bought.energy),
+            "tesva": _tagged_part(sell.energy, sold.energy),
+            "tsbva": _tagged_part(buy.system, bought.system),
+            "tssva": _tagged_part(sell.system, sold.system),
+            "ttquao": _tagged_part(buy.unpriced, bought.unpriced),
+            "ttquab": _tagged_part(sell.unpriced, sold.unpriced),
+            "uebva": bought.energy,
+            "uesva": sold.energy,
+        },
+        costs={"uebca": bought.energy_cost, "uesca": sold.energy_cost},
+        stages=stages,
+        steps=P78Working(dmat, par, counted, niv_counts_de_minimis, ranked, main).steps,
+    )
+
+
+def _books(period: Period) -> tuple[Book, Book]:
+    """Return the buying side and the selling side."""
     bsad = period.bsad
     buy = Book(
         Side.OFFERS,
@@ -65,77 +136,24 @@ def price(
         energy_cost=bsad.esca,
         adjuster=bsad.spa,
     )
-    after_de_minimis = Stage(
-        tagging.rank(tagging.de_minimis(period.offers, dmat), Side.OFFERS),
-        tagging.rank(tagging.de_minimis(period.bids, dmat), Side.BIDS),
-    )
-    after_arbitrage = Stage(*tagging.arbitrage(*after_de_minimis))
-    ranked = Stage(buy.ranked(after_arbitrage.offers), sell.ranked(after_arbitrage.bids))
-    tagged = min(map(total, ranked))
-    after_niv = Stage(tagging.tag(ranked.offers, tagged), tagging.tag(ranked.bids, tagged))
-    bought, sold = _untagged(buy, after_niv.offers), _untagged(sell, after_niv.bids)
+    return buy, sell
 
-    # NIV picks the side, even when de minimis volume leaves the other side the untagged one.
-    counted = (
-        (buy.volume, -sell.volume)
-        if niv_counts_de_minimis
-        else _less_de_minimis(buy, sell, after_de_minimis)
-    )
-    niv = fraction(counted[0] - counted[1])
-    stages = {
-        "after_de_minimis": after_de_minimis,
-        "after_arbitrage": after_arbitrage,
-        "after_niv": after_niv,
-    }
-    book, stack, left = (
-        (buy, after_niv.offers, bought) if niv.numerator > 0 else (sell, after_niv.bids, sold)
-    )
-    if par is not None:
-        priced = ([level for level in each if level.price is not None] for each in after_niv)
-        stages["after_par"] = Stage(*(tagging.dearest(each, par) for each in priced))
-        stack = stages["after_par"][book is sell]
-        left = _untagged(book, stack)
+
+def _main_price(book: Book, stack: Stack, left: Untagged) -> MainPrice:
+    """Average what is left of a side's actions and energy BSAD (T4.4.5(a), T4.4.6(a))."""
     cost, volume = tagging.loss_adjusted(stack)
     if left.energy:
         cost, volume = cost + left.energy_cost, volume + left.energy
-    main = MainPrice(cost, volume, fraction(book.adjuster))
-    market = market_price(entry.effective for entry in period.market_index)
-    prices = dual_prices(niv, main.price, market)
-
-    return PricedPeriod(
-        period,
-        rules,
-        sbp=prices.sbp,
-        ssp=prices.ssp,
-        niv=niv,
-        market_price=market,
-        derivation_code=prices.derivation_code,
-        warnings=_warnings(bsad),
-        volumes={
-            # Both sides lose the same volume, so T4.4.10's halved difference is minus that.
-            "tcq": fraction(-tagged),
-            "tqpao": bought.accepted,
-            "tqpab": sold.accepted,
-            "tebva": _less(buy.energy, bought.energy),
-            "tesva": _less(sell.energy, sold.energy),
-            "tsbva": _less(buy.system, bought.system),
-            "tssva": _less(sell.system, sold.system),
-            "ttquao": _less(buy.unpriced, bought.unpriced),
-            "ttquab": _less(sell.unpriced, sold.unpriced),
-            "uebva": bought.energy,
-            "uesva": sold.energy,
-        },
-        costs={"uebca": bought.energy_cost, "uesca": sold.energy_cost},
-        stages=stages,
-        steps=P78Working(dmat, par, counted, niv_counts_de_minimis, ranked, main).steps,
-    )
+    return MainPrice(cost, volume, fraction(book.adjuster))
 
 
 def _less_de_minimis(buy: Book, sell: Book, kept: Stage) -> tuple[Decimal, Decimal]:
+    """Return the volumes bought and sold, as magnitudes, without their de minimis volume."""
     return buy.adjustments + total(kept.offers), total(kept.bids) - sell.adjustments
 
 
 def _untagged(book: Book, stack: Stack) -> Untagged:
+    """Split what is left in a stack into accepted volume and each adjustment."""
     if not (book.unpriced or book.system or book.energy):
         return Untagged(
             fraction(total(stack) if book.side is Side.OFFERS else -total(stack)),
@@ -157,11 +175,13 @@ def _untagged(book: Book, stack: Stack) -> Untagged:
     )
 
 
-def _less(given: Decimal, left: Fraction) -> Fraction:
+def _tagged_part(given: Decimal, left: Fraction) -> Fraction:
+    """Return the part of an adjustment that was tagged."""
     return fraction(given) - left if given else NOTHING
 
 
 def _warnings(bsad: Bsad) -> list[dict[str, str]]:
+    """Return the warnings about BSAD that is inconsistent, or has a cost with no volume."""
     if not any(bsad):
         return []
     return [

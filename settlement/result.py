@@ -23,6 +23,8 @@ STAGE_PLACES = 5
 
 
 class Step(NamedTuple):
+    """One step of an explanation: its code, the clause behind it, and what happened."""
+
     step: str
     clause: str
     description: str
@@ -37,22 +39,28 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True)
 class PricedPeriod:
+    """The prices of a Settlement Period, and everything needed to explain them."""
+
     period: Period
     rules: str
-    sbp: Fraction
-    ssp: Fraction
-    niv: Fraction
+    sbp: Fraction  # System Buy Price.
+    ssp: Fraction  # System Sell Price.
+    niv: Fraction  # Net Imbalance Volume, which is positive when the system is short.
     market_price: Fraction | None
     derivation_code: str
     warnings: list[dict[str, str]]
-    volumes: Mapping[str, Exact | None]
-    costs: Mapping[str, Exact | None]
-    stages: Mapping[str, Stage]
+    volumes: Mapping[str, Exact | None]  # The rule set's own figures in MWh, by JSON key.
+    costs: Mapping[str, Exact | None]  # The same for those in £ or £/MWh.
+    stages: Mapping[str, Stage]  # By JSON key, such as after_arbitrage.
     steps: Callable[["PricedPeriod"], list[Step]]  # Put into words only on request.
     final_prices: bool = False  # Whether an action's price can change on the way.
     demand_control: tuple[Action, ...] = ()  # As the actions that stand for it among the Offers.
 
     def as_json(self, explain: bool = False) -> ResultJson:
+        """Return the result as JSON, with its figures rounded and written as strings.
+
+        `explain` adds the steps in words, and what each tagging step left of each action.
+        """
         result: dict[str, object] = {
             "settlement_date": self.period.settlement_date.isoformat(),
             "settlement_period": self.period.settlement_period,
@@ -81,6 +89,7 @@ class PricedPeriod:
     def _rows(
         self, actions: Sequence[Action], rows: list[Any], side: str
     ) -> list[TaggedActionJson]:
+        """Add to each action's JSON row what every stage left of it, and return the rows."""
         for name, stage in self.stages.items():
             for row, left in zip(rows, volumes_left(actions, getattr(stage, side)), strict=True):
                 row[name] = text(left, STAGE_PLACES)

@@ -1,12 +1,15 @@
 """The tagging steps of Annex T-1, for rule sets to compose.
 
+To tag volume is to leave it out of the price. "Dear" means a high price for an Offer, and a low one
+for a Bid.
+
 A stack is one side's price levels, in the order that NIV tagging takes them: volume without a
-price, then the highest Offer or the lowest Bid. Volumes here are magnitudes. A step returns new
-stacks and changes none, so every stage can be shown afterwards.
+price, and then the dearest first. Volumes here are magnitudes. A step returns new stacks and
+changes none, so every stage can be shown afterwards.
 
 Ties share pro rata, so a step need only say how much of a level is left. That is always a sum or
-difference of inputs, exact as a Decimal; quotients appear only when a level is opened up.
-Call these under decimals.EXACT.
+difference of inputs, exact as a Decimal; quotients appear only when a level is opened up. Call
+these under decimals.EXACT.
 """
 
 from bisect import bisect_left
@@ -30,14 +33,17 @@ _OWN_PRICE, _LEFT = attrgetter("price"), attrgetter("left")
 
 
 class Side(Enum):
-    """The value is the sign of the side's volumes."""
+    """Offers or Bids. The value is the sign of the side's volumes."""
 
     OFFERS = 1
     BIDS = -1
 
 
 class Level(Struct, eq=False, gc=False):
-    """Volume at one price: of some actions, of tied levels, or of a named adjustment."""
+    """Volume at one price: of some actions, of tied levels (`parts`), or of a named adjustment.
+
+    `size` is its volume before any tagging, and `left` what is still untagged.
+    """
 
     price: Decimal | Fraction | None
     size: Decimal
@@ -47,6 +53,7 @@ class Level(Struct, eq=False, gc=False):
     name: str | None = None
 
     def less(self, volume: Decimal) -> "Level":
+        """Return a copy with this much more of its volume tagged."""
         return Level(self.price, self.size, self.left - volume, self.actions, self.parts, self.name)
 
 
@@ -54,11 +61,12 @@ Stack = list[Level]
 
 
 def total(stack: Stack) -> Decimal:
+    """Return the volume that is left in a stack."""
     return sum([level.left for level in stack], ZERO)
 
 
 def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
-    """One side's actions, less each BM Unit and pair whose total is strictly below DMAT.
+    """Return one side's actions, less each BM Unit and pair whose total is strictly below DMAT.
 
     BSAD items are judged one by one.
     """
@@ -85,7 +93,7 @@ def de_minimis(actions: Sequence[Action], dmat: Decimal) -> list[Action]:
 def rank(
     actions: Iterable[Action], side: Side, price_of: Callable[[Action], Any] = _OWN_PRICE
 ) -> Stack:
-    """Gather priced actions into levels (3.1(b))."""
+    """Make a stack of priced actions, with one level for each price, dearest first (3.1(b))."""
     stack: Stack = []
     level = None
     tied: list[Action] = []
@@ -104,13 +112,13 @@ def rank(
 
 
 def unpriced(actions: Sequence[Action]) -> Stack:
-    """Actions with a null price, as a stack of one level, or of none."""
+    """Make a stack of actions with a null price: one level, or none if they have no volume."""
     volume = sum((abs(action.volume) for action in actions), ZERO)
     return [Level(None, volume, volume, actions)] if volume else []
 
 
 def adjustment(name: str, volume: Decimal, price: Fraction | None = None) -> Stack:
-    """A volume that is no accepted action, as a stack of one level, or of none if it is zero."""
+    """Make a stack of a volume that is not an action: one level, or none if it is zero."""
     return [Level(price, abs(volume), abs(volume), name=name)] if volume else []
 
 
@@ -127,7 +135,7 @@ def insert(stack: Stack, level: Level, side: Side) -> Stack:
 
 
 def tag(stack: Stack, volume: Decimal) -> Stack:
-    """What is left after taking a volume from the front of a stack."""
+    """Return what is left after taking a volume from the front of a stack."""
     for index, level in enumerate(stack):
         if volume < level.left:
             return [level.less(volume), *stack[index + 1 :]]
@@ -150,7 +158,7 @@ def arbitrage(offers: Stack, bids: Stack) -> tuple[Stack, Stack]:
 
 
 def classify(stack: Stack) -> Stack:
-    """Take the price from flagged actions that are dearer than every unflagged one left.
+    """Remove the price of flagged actions that are dearer than every unflagged one left.
 
     They and any null-priced actions become one level, so that tagging shares among them pro rata.
     """
@@ -163,18 +171,19 @@ def _is_flagged(level: Level) -> bool:
     """Say whether a level has no price, or has only flagged actions."""
     if level.price is None:
         return True
-    for action in level.actions:  # noqa: SIM110 (all() is slower, and this is a hot path)
+    for action in level.actions:  # A loop, as all() is slower.
         if not (action.so_flag or action.cadl_flag or action.emergency_flag):
             return False
     return True
 
 
 def repriced(level: Level, price: Fraction) -> Level:
+    """Return a copy of a level, and of its parts, at another price."""
     return replace(level, price=price, parts=[repriced(part, price) for part in level.parts])
 
 
 def dearest(stack: Stack, volume: Decimal) -> Stack:
-    """A volume from the front of a priced stack, as PAR tagging keeps it."""
+    """Return a volume from the front of a priced stack, which is what PAR tagging keeps."""
     kept: Stack = []
     for level in stack:
         if volume <= level.left:
@@ -185,7 +194,7 @@ def dearest(stack: Stack, volume: Decimal) -> Stack:
 
 
 def mean_price(stack: Stack) -> Fraction:
-    """By volume, with no TLM."""
+    """Return a stack's average price, weighted by volume with no TLM."""
     prices: list[Any] = [level.price for level in stack]  # As given, so Decimals.
     return quotient(sum(map(mul, prices, map(_LEFT, stack)), ZERO), total(stack))
 
@@ -197,7 +206,7 @@ def niv_tagging(offers: Stack, bids: Stack) -> tuple[Stack, Stack]:
 
 
 def shares(stack: Iterable[Level], outer: Fraction = WHOLE) -> Iterator[tuple[Level, Fraction]]:
-    """Open up tied levels, giving each part with the share of its size that is left."""
+    """Yield each level, or each part of a tied one, with the share of its size that is left."""
     for level in stack:
         share = outer
         if level.left != level.size:
@@ -210,6 +219,7 @@ def shares(stack: Iterable[Level], outer: Fraction = WHOLE) -> Iterator[tuple[Le
 
 
 def adjustments_left(stack: Stack) -> defaultdict[str, Fraction]:
+    """Return the volume that is left of each named adjustment."""
     left: defaultdict[str, Fraction] = defaultdict(Fraction)
     for level, share in shares(level for level in stack if not level.actions):
         if level.name:
@@ -218,7 +228,10 @@ def adjustments_left(stack: Stack) -> defaultdict[str, Fraction]:
 
 
 def loss_adjusted(stack: Stack, *, except_stor: bool = False) -> tuple[Fraction, Fraction]:
-    """The sums of volume * price * TLM and of volume * TLM over the actions left, signed."""
+    """Return the signed sums of volume * price * TLM and of volume * TLM over the actions left.
+
+    With `except_stor`, a STOR flagged action takes no TLM.
+    """
     whole_cost = whole_volume = ZERO
     shared = []
     for level, share in shares(stack):
@@ -242,7 +255,7 @@ def loss_adjusted(stack: Stack, *, except_stor: bool = False) -> tuple[Fraction,
 
 
 def _plus(ratio: tuple[int, int], *factors: Exact) -> tuple[int, int]:
-    """A ratio plus a product, left unreduced."""
+    """Add a product to a ratio, leaving the result unreduced for speed."""
     top = bottom = 1
     for factor in factors:
         above, below = factor.as_integer_ratio()
@@ -251,12 +264,12 @@ def _plus(ratio: tuple[int, int], *factors: Exact) -> tuple[int, int]:
 
 
 def volumes_left(actions: Iterable[Action], stack: Stack) -> list[Fraction]:
-    """The signed volume that each action has left in a stack."""
+    """Return the signed volume that each action has left in a stack."""
     left = {id(action): share for level, share in shares(stack) for action in level.actions}
     return [Fraction(action.volume) * left.get(id(action), 0) for action in actions]
 
 
 def prices_in(actions: Iterable[Action], stack: Stack) -> list[Decimal | Fraction | None]:
-    """The price at which each action stands in a stack, if it is in it."""
+    """Return the price at which each action stands in a stack, or None if it is not there."""
     found = {id(action): level.price for level, _ in shares(stack) for action in level.actions}
     return [found.get(id(action)) for action in actions]
