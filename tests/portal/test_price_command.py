@@ -80,8 +80,11 @@ def test_an_empty_or_broken_file_fails(price, text, reason):
     assert reason in errors
 
 
-def test_utf16_is_read_and_another_encoding_is_named_once(price):
+def test_utf16_is_read(price):
     assert price("\n".join(LINES), encoding="utf-16") == price("\n".join(LINES))
+
+
+def test_another_encoding_is_named_once(price):
     status, _, errors = price("£" + "\n".join(LINES), encoding="cp1252")
     assert (status, errors.count("\n")) == (1, 1)
     assert "not UTF-8" in errors

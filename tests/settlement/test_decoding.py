@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from portal.offline import json_values
-from settlement.decoding import from_json, from_mapping
+from settlement.decoding import from_json, from_json_batch, from_mapping
 from settlement.period import InvalidPeriod, examine, loads, parse_period
 from settlement.reading import MAX_FAULTS
 from tests.benchmarks.made_up import actions
@@ -70,6 +70,26 @@ def test_a_repeated_key_is_never_lost(key):
     start = text.index(f'"{key}"')
     pair = text[start : text.index(",", start)].rstrip("}]")
     assert from_json(text.replace(pair, f"{pair}, {pair}", 1).encode()) is None
+
+
+def test_periods_decoded_together_keep_their_own_actions():
+    periods = [made_up(Random(1), 9), WHEN, made_up(Random(2), 4) | {"offers": []}]
+    texts = [json.dumps(period).encode() for period in periods]
+    assert from_json_batch(texts) == [examine(loads(text)) for text in texts]
+
+
+@pytest.mark.parametrize(("old", "new"), [('"lolp"', '"lolp": 0, "lolp"'), ('e": "-', 'e": "')])
+def test_a_faulty_period_spoils_no_other_in_its_batch(old, new):
+    sound = json.dumps(made_up(Random(1)))
+    texts = [text.encode() for text in (sound, sound.replace(old, new), sound)]
+    period = examine(loads(sound))
+    assert from_json_batch(texts) == [period, None, period]
+
+
+@pytest.mark.parametrize("key", ["price", "tlm"])
+def test_true_is_not_taken_for_a_repeated_one(key):
+    offer = {"bm_unit": "T_A", "pair": 1, "volume": "1", "price": "1"}
+    assert from_mapping(WHEN | {"offers": [offer | {key: each} for each in ("1", 1, True)]}) is None
 
 
 def test_faults_stop_at_the_cap():

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from settlement.period import InvalidPeriod, loads, parse_period
+from settlement.period import InvalidPeriod, examine, loads, parse_period
 from tests.settlement.periods import WHEN, action, random_period
 
 
@@ -64,8 +64,11 @@ def test_a_date_must_be_iso_and_within_the_calendar(value):
     assert faults(WHEN | {"settlement_date": value}) == {"settlement_date": "bad_date"}
 
 
-def test_a_period_must_be_an_object_with_a_date_and_number():
+def test_a_period_must_be_an_object():
     assert faults([]) == {"": "wrong_type"}
+
+
+def test_a_period_must_have_a_date_and_a_number():
     assert faults({}) == {"settlement_date": "missing_key", "settlement_period": "missing_key"}
 
 
@@ -123,9 +126,9 @@ def test_v253_checks_energy_and_system_volumes_separately():
 
 @pytest.mark.parametrize("key", ["bm_unit", "pair", "volume", "price", "tlm"])
 def test_reading_by_columns_and_by_rows_give_the_same_actions_and_faults(key):
-    def outcome(side, row):
+    def outcome(read, side, row):
         try:
-            return parse_period(WHEN | {side: [action("0", "1"), row]})
+            return read(WHEN | {side: [action("0", "1"), row]})
         except InvalidPeriod as error:
             return error.faults
 
@@ -134,5 +137,6 @@ def test_reading_by_columns_and_by_rows_give_the_same_actions_and_faults(key):
     for side in ("offers", "bids"):
         for value in texts + others:
             row = action("0", "1") | {key: value}
-            # A false flag changes nothing, but takes the list off the quick path.
-            assert outcome(side, row) == outcome(side, row | {"so_flag": False})
+            assert outcome(parse_period, side, row) == outcome(examine, side, row)
+            with_flag = row | {"so_flag": False}
+            assert outcome(parse_period, side, row) == outcome(parse_period, side, with_flag)

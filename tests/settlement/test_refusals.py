@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from settlement.period import InvalidPeriod
+from settlement.period import FLAGS, InvalidPeriod
 from settlement.pricing import price_period, resolve
 from tests.settlement.test_later_rules import CUT, action, period
 
@@ -40,6 +40,12 @@ def test_input_from_other_rules_is_named(rules, given, path, value, words):
     fault = only_fault(price_period, given, rules)
     assert (fault.code, fault.path, fault.given) == ("not_in_rules", path, value)
     assert words in fault.message
+
+
+@pytest.mark.parametrize("flag", FLAGS)
+def test_p78_refuses_every_flag(flag):
+    fault = only_fault(price_period, period(action(5, 9, **{flag: True})), "p78")
+    assert fault.path == f"offers[0].{flag}"
 
 
 def test_the_scarcity_price_may_be_given_only_one_way():
