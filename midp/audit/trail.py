@@ -16,7 +16,7 @@ from django.http import HttpRequest
 from midp.audit import change_feed
 from midp.audit.models import Entry, Event
 from midp.common.ledger import locked
-from settlement.decimals import plain
+from settlement.decimals import exact_text
 
 # The request being served, if there is one. Its user is the actor when no other is named.
 current_request: ContextVar[HttpRequest | None] = ContextVar("serving", default=None)
@@ -182,7 +182,7 @@ def digest(content: object) -> str:
 def _canonical(value: object) -> str:
     """Return the one text by which a Decimal, date or time is hashed. Instants are put in UTC."""
     if isinstance(value, Decimal):
-        return plain(value)
+        return exact_text(value)
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat()
     if isinstance(value, date | time):

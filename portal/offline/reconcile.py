@@ -17,7 +17,7 @@ from midp.runs.balancing.stacks import (
     PublishedPeriod,
     PublishedRow,
 )
-from settlement.decimals import Exact, plain, text
+from settlement.decimals import Exact, exact_text, text
 from settlement.period import InvalidPeriod, parse_period
 from settlement.pricing import HISTORICAL, NAMES, parameters, price_period
 from settlement.result import PricedPeriod
@@ -206,4 +206,4 @@ def _describe_difference(published: Decimal | None, ours: Exact, tolerance: Frac
     """Say how a published figure differs from ours, or return None if it is absent or agrees."""
     if published is None or abs(Fraction(published) - Fraction(ours)) <= tolerance:
         return None
-    return f"is published as {plain(published)} but comes to {text(ours, 5)}"
+    return f"is published as {exact_text(published)} but comes to {text(ours, 5)}"

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Unpack
 
 from midp.common.findings import Finding, Place
-from settlement.decimals import plain
+from settlement.decimals import exact_text
 from settlement.period import Period
 
 # Transmission losses are a few per cent, so this is generous.
@@ -23,15 +23,15 @@ def implausible_tlms(period: Period, **where: Unpack[Place]) -> Iterator[Finding
             continue
         tlm = actions[odd[0]].tlm
         meant = tlm / 100 if _is_usual(tlm / 100) else None
-        advice = f"If it is a percentage, write {plain(meant)}." if meant else "Check it."
+        advice = f"If it is a percentage, write {exact_text(meant)}." if meant else "Check it."
         if len(odd) > 1:
             advice += f" {len(odd) - 1:,} more of the period's {side} are as odd."
         place: Place = {**where, "column": f"{where.get('column')}.{side}[{odd[0]}].tlm"}
         yield Finding.warning(
             "implausible_tlm",
-            f"A TLM of {plain(tlm)} is used as given, but a TLM is close to 1. {advice}",
-            given=plain(tlm),
-            expected=plain(meant) if meant else f"{LOWEST_TLM} to {HIGHEST_TLM}",
+            f"A TLM of {exact_text(tlm)} is used as given, but a TLM is close to 1. {advice}",
+            given=exact_text(tlm),
+            expected=exact_text(meant) if meant else f"{LOWEST_TLM} to {HIGHEST_TLM}",
             **place,
         )
 

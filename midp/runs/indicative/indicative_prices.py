@@ -21,7 +21,7 @@ from midp.submissions.effective import EffectivePeriod, effective_periods, thres
 from midp.submissions.models import DayReport, Feed
 from midp.submissions.standing import standing_in
 from settlement import calendar
-from settlement.decimals import ONE, plain
+from settlement.decimals import ONE, exact_text
 from settlement.period import ProviderData
 from settlement.pricing import REVISION, parameters
 from settlement.shapes import ActionJson, WarningJson
@@ -192,8 +192,8 @@ def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> N
 def _submitted_json(market: EffectivePeriod) -> dict[str, SubmittedJson]:
     return {
         each.provider: {
-            "price": plain(each.submitted.price),
-            "volume": plain(each.submitted.volume),
+            "price": exact_text(each.submitted.price),
+            "volume": exact_text(each.submitted.volume),
             "submission": each.submission_id,
         }
         for each in market.providers

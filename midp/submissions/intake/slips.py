@@ -14,7 +14,7 @@ from typing import NamedTuple
 from midp.common.findings import Finding
 from midp.reading import limits
 from midp.submissions.layouts.rows import ReportRow
-from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, plain, price_text, rounded
+from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, exact_text, price_text, rounded
 
 PRICE, VOLUME = "implausible_price", "implausible_volume"
 
@@ -131,7 +131,7 @@ def volume_warning(row: ReportRow, usual: Decimal, compared: str) -> Finding:
     times = f"is {row.volume / usual:,.0f} times {compared}"
     if meant * _VOLUME_TIMES < usual:
         return warning(VOLUME, row, f"{times}.")
-    return warning(VOLUME, row, f"{times}; is it in kWh, for {plain(meant)}?", meant)
+    return warning(VOLUME, row, f"{times}; is it in kWh, for {exact_text(meant)}?", meant)
 
 
 def warning(code: str, row: ReportRow, why: str, meant: Decimal | None = None) -> Finding:
@@ -139,7 +139,7 @@ def warning(code: str, row: ReportRow, why: str, meant: Decimal | None = None) -
 
     `why` completes the sentence, and `meant` is the figure that was probably intended.
     """
-    as_text = price_text if code == PRICE else plain
+    as_text = price_text if code == PRICE else exact_text
     given = as_text(row.price if code == PRICE else row.volume)
     return Finding.warning(
         code,
