@@ -10,7 +10,14 @@ from typing import Any
 
 from settlement import calendar
 from settlement.decimals import ONE, ZERO
-from settlement.fields import Field, Flag, Name, Number, WholeNumber, in_order_of_kinds
+from settlement.fields import (
+    DecimalNumber,
+    Flag,
+    KeyDeclaration,
+    Name,
+    WholeNumber,
+    in_order_of_kinds,
+)
 from settlement.reading import MISSING, InvalidPeriod, Reader
 from settlement.records import (
     ACTION_FIELDS,
@@ -34,7 +41,7 @@ _MOST_PERIODS = 50
 _UNIT_FIELDS = {key: ACTION_FIELDS[key]._replace(default=MISSING) for key in ("bm_unit", "pair")}
 _OTHER_ACTION_FIELDS = in_order_of_kinds(
     {key: field for key, field in ACTION_FIELDS.items() if key not in _UNIT_FIELDS},
-    (Number, Flag, WholeNumber, Name),
+    (DecimalNumber, Flag, WholeNumber, Name),
 )
 
 
@@ -80,7 +87,7 @@ def _check_period_exists(reader: Reader, day: date | None, number: int | None) -
 
 
 def _read_fields(
-    reader: Reader, item: Mapping[str, object], path: str, fields: Mapping[str, Field]
+    reader: Reader, item: Mapping[str, object], path: str, fields: Mapping[str, KeyDeclaration]
 ) -> _Arguments:
     """Read each of these keys that the item has or must have."""
     values: _Arguments = {}
@@ -94,7 +101,7 @@ def _read_fields(
 
 
 def _objects(
-    reader: Reader, value: object, key: str, fields: Mapping[str, Field]
+    reader: Reader, value: object, key: str, fields: Mapping[str, KeyDeclaration]
 ) -> Iterator[tuple[str, Mapping[str, object]]]:
     """Yield the path and contents of each object in a list. Any other item is a fault."""
     for index, item in enumerate(reader.items(value, key)):
@@ -104,7 +111,7 @@ def _objects(
 
 
 def _actions(reader: Reader, value: object, side: str) -> tuple[Action, ...]:
-    signed_volume = Field(Number(sign=SIDE_SIGNS[side]), MISSING)
+    signed_volume = KeyDeclaration(DecimalNumber(sign=SIDE_SIGNS[side]), MISSING)
     bsad_item_fields = _OTHER_ACTION_FIELDS | {"volume": signed_volume}
     acceptance_fields = _UNIT_FIELDS | bsad_item_fields
     actions = []

@@ -17,12 +17,12 @@ from msgspec import UNSET, Struct
 from msgspec.structs import asdict, astuple
 
 from settlement.checking import period_arguments
-from settlement.fields import Column, Field, NeedsExamining, check_sign
+from settlement.fields import Column, KeyDeclaration, NeedsExamining, check_sign
 from settlement.reading import MISSING, count_keys
 from settlement.records import ACTION_FIELDS, PERIOD_FIELDS, SIDE_SIGNS, Action, Period
 
 
-def _absent(field: Field) -> object:
+def _absent(field: KeyDeclaration) -> object:
     """Return what stands for an optional key that is left out. No JSON value may decode to it.
 
     The field's own default will not always do, because the keys that were given must be counted.

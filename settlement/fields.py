@@ -51,7 +51,7 @@ class ValueKind:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Number(ValueKind):
+class DecimalNumber(ValueKind):
     """An exact decimal, given as a string or as a JSON number.
 
     msgspec leaves it as written, because its own Decimals would take NaN, spaces and underscores.
@@ -87,7 +87,7 @@ class Number(ValueKind):
         check_sign(numbers, self.sign)
 
 
-class AboveZero(Number):
+class AboveZero(DecimalNumber):
     """An exact decimal that is more than zero."""
 
     def read(self, reader: Reader, value: object, path: str, key: str) -> Decimal:
@@ -180,26 +180,26 @@ class Nested(ValueKind):
     """Another record, or a list of them, which `checking` reads with a function of its own."""
 
 
-class Field(NamedTuple):
+class KeyDeclaration(NamedTuple):
     """One key of a record. `default` is MISSING if the key must be given."""
 
     kind: ValueKind
     default: object
 
 
-def fields_of(record: type) -> dict[str, Field]:
+def fields_of(record: type) -> dict[str, KeyDeclaration]:
     """Return the keys that a record declares, in the order of its fields."""
     fields = {}
     for key, parameter in signature(record).parameters.items():
         _, kind = get_args(record.__annotations__[key])
         is_required = parameter.default is Parameter.empty
-        fields[key] = Field(kind, MISSING if is_required else parameter.default)
+        fields[key] = KeyDeclaration(kind, MISSING if is_required else parameter.default)
     return fields
 
 
 def in_order_of_kinds(
-    fields: Mapping[str, Field], kinds: Sequence[type[ValueKind]]
-) -> dict[str, Field]:
+    fields: Mapping[str, KeyDeclaration], kinds: Sequence[type[ValueKind]]
+) -> dict[str, KeyDeclaration]:
     """Return the fields sorted by kind. Those of one kind keep their order."""
 
     def position(key: str) -> int:
@@ -208,12 +208,12 @@ def in_order_of_kinds(
     return {key: fields[key] for key in sorted(fields, key=position)}
 
 
-def signs_of(fields: Mapping[str, Field], *, default: object) -> dict[str, int]:
+def signs_of(fields: Mapping[str, KeyDeclaration], *, default: object) -> dict[str, int]:
     """Return the declared sign of each number that has this default."""
     return {
         key: field.kind.sign
         for key, field in fields.items()
-        if isinstance(field.kind, Number) and field.default == default
+        if isinstance(field.kind, DecimalNumber) and field.default == default
     }
 
 

@@ -17,11 +17,11 @@ from settlement.fields import (
     Actions,
     BsadId,
     Day,
+    DecimalNumber,
     EventId,
     Flag,
     Name,
     Nested,
-    Number,
     WholeNumber,
     fields_of,
     in_order_of_kinds,
@@ -40,8 +40,8 @@ class Action(TupleStruct, frozen=True):
     price, a `bsad_id` and any flag that is true.
     """
 
-    volume: Annotated[Decimal, Number()]
-    price: Annotated[Decimal | None, Number(nullable=True, repeats=True)]
+    volume: Annotated[Decimal, DecimalNumber()]
+    price: Annotated[Decimal | None, DecimalNumber(nullable=True, repeats=True)]
     bm_unit: Annotated[str | None, Name()] = None
     pair: Annotated[int | None, WholeNumber()] = None  # The Bid-Offer Pair's number.
     tlm: Annotated[Decimal, AboveZero(repeats=True)] = ONE  # Transmission Loss Multiplier.
@@ -63,14 +63,18 @@ Action.name_fields()
 class Bsad(NamedTuple):
     """Balancing Services Adjustment Data (Q6.3.2): what was traded outside Offers and Bids."""
 
-    ebva: Annotated[Decimal, Number(sign=1)] = ZERO  # Energy volume bought.
-    ebca: Annotated[Decimal, Number()] = ZERO  # Its cost, in £.
-    sbva: Annotated[Decimal, Number(sign=1)] = ZERO  # System volume bought, which has no price.
-    esva: Annotated[Decimal, Number(sign=-1)] = ZERO  # Energy volume sold.
-    esca: Annotated[Decimal, Number()] = ZERO  # Its cost, in £.
-    ssva: Annotated[Decimal, Number(sign=-1)] = ZERO  # System volume sold, which has no price.
-    bpa: Annotated[Decimal, Number()] = ZERO  # Added to a main price that Offers set.
-    spa: Annotated[Decimal, Number()] = ZERO  # Added to a main price that Bids set.
+    ebva: Annotated[Decimal, DecimalNumber(sign=1)] = ZERO  # Energy volume bought.
+    ebca: Annotated[Decimal, DecimalNumber()] = ZERO  # Its cost, in £.
+    sbva: Annotated[Decimal, DecimalNumber(sign=1)] = (
+        ZERO  # System volume bought, which has no price.
+    )
+    esva: Annotated[Decimal, DecimalNumber(sign=-1)] = ZERO  # Energy volume sold.
+    esca: Annotated[Decimal, DecimalNumber()] = ZERO  # Its cost, in £.
+    ssva: Annotated[Decimal, DecimalNumber(sign=-1)] = (
+        ZERO  # System volume sold, which has no price.
+    )
+    bpa: Annotated[Decimal, DecimalNumber()] = ZERO  # Added to a main price that Offers set.
+    spa: Annotated[Decimal, DecimalNumber()] = ZERO  # Added to a main price that Bids set.
 
     def inconsistencies(self) -> list[str]:
         """Describe each breach of V2.5.3: a net volume is a purchase or a sale, never both."""
@@ -101,9 +105,9 @@ class ProviderData(NamedTuple):
     """Market Index Data as submitted, with the provider's Individual Liquidity Threshold."""
 
     provider: Annotated[str, Name()]
-    price: Annotated[Decimal, Number()]
-    volume: Annotated[Decimal, Number(sign=1)]
-    threshold: Annotated[Decimal, Number(sign=1)] = ZERO
+    price: Annotated[Decimal, DecimalNumber()]
+    volume: Annotated[Decimal, DecimalNumber(sign=1)]
+    threshold: Annotated[Decimal, DecimalNumber(sign=1)] = ZERO
 
     @property
     def effective(self) -> EffectiveValue:
@@ -115,7 +119,7 @@ class DemandControl(NamedTuple):
     """Demand that was cut on instruction, which is priced as if bought at VoLL (T3.15)."""
 
     id: Annotated[str, EventId()]
-    volume: Annotated[Decimal, Number(sign=1)]
+    volume: Annotated[Decimal, DecimalNumber(sign=1)]
     system_flag: Annotated[bool, Flag()] = False  # Has the effect of an action's `so_flag`.
     cadl_flag: Annotated[bool, Flag()] = False
 
@@ -134,16 +138,16 @@ class Period:
     settlement_period: Annotated[int, WholeNumber()]
     offers: Annotated[tuple[Action, ...], Actions(sign=1)] = ()
     bids: Annotated[tuple[Action, ...], Actions(sign=-1)] = ()
-    unpriced_offer_volume: Annotated[Decimal, Number(sign=1)] = ZERO  # TQUAO.
-    unpriced_bid_volume: Annotated[Decimal, Number(sign=-1)] = ZERO  # TQUAB.
-    dmat: Annotated[Decimal | None, Number(sign=1)] = None  # Replaces the rule set's DMAT.
+    unpriced_offer_volume: Annotated[Decimal, DecimalNumber(sign=1)] = ZERO  # TQUAO.
+    unpriced_bid_volume: Annotated[Decimal, DecimalNumber(sign=-1)] = ZERO  # TQUAB.
+    dmat: Annotated[Decimal | None, DecimalNumber(sign=1)] = None  # Replaces the rule set's DMAT.
     bsad: Annotated[Bsad, Nested()] = _NO_BSAD
     market_index: Annotated[tuple[ProviderData, ...], Nested()] = ()
-    lolp: Annotated[Decimal | None, Number(sign=1)] = None  # Loss of load probability.
-    reserve_scarcity_price: Annotated[Decimal | None, Number(sign=1)] = None
+    lolp: Annotated[Decimal | None, DecimalNumber(sign=1)] = None  # Loss of load probability.
+    reserve_scarcity_price: Annotated[Decimal | None, DecimalNumber(sign=1)] = None
     stor_window: Annotated[bool | None, Flag()] = None
     demand_control: Annotated[tuple[DemandControl, ...], Nested()] = ()
-    single_price: Annotated[Decimal | None, Number()] = None  # Set by the Panel (T1.7).
+    single_price: Annotated[Decimal | None, DecimalNumber()] = None  # Set by the Panel (T1.7).
 
     @property
     def in_stor_window(self) -> bool:
@@ -172,7 +176,7 @@ PROVIDER_FIELDS = fields_of(ProviderData)
 DEMAND_FIELDS = fields_of(DemandControl)
 # This is the order in which a period's keys are written, and in which their faults are listed.
 PERIOD_FIELDS = in_order_of_kinds(
-    fields_of(Period), (Day, WholeNumber, Actions, Number, Nested, Flag)
+    fields_of(Period), (Day, WholeNumber, Actions, DecimalNumber, Nested, Flag)
 )
 
 FLAGS = tuple(key for key, field in ACTION_FIELDS.items() if isinstance(field.kind, Flag))
