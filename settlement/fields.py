@@ -2,7 +2,7 @@
 
 A record in `records` declares a key by annotating a field with a kind:
 
-    volume: Annotated[Decimal, Number(sign=1)]
+    volume: Annotated[Decimal, DecimalNumber(sign=1)]
 
 `fields_of` gives those declarations to the readers. A kind's `read` checks one value, and words
 the fault if there is one. Its `read_column` checks one key of many actions at once, which is far
