@@ -155,7 +155,7 @@ def price_period(
     has_scarcity_pricing = "voll" in values
     faults = iter(chosen.unsupported(period))
     if not has_scarcity_pricing:
-        faults = chain(faults, _p305_input_faults(period))
+        faults = chain(faults, _faults_before_p305(period))
     if first := next(faults, None):
         raise InvalidPeriod(chain([first], faults))
     if recorded:
@@ -176,8 +176,8 @@ def _in_force(rules: str, day: date) -> dict[str, Decimal]:
     return RULE_SETS[rules].parameters(day)
 
 
-def _p305_input_faults(period: Period) -> Iterator[Fault]:
-    """Yield a fault for each input that only P305 can price."""
+def _faults_before_p305(period: Period) -> Iterator[Fault]:
+    """Yield a fault for each input that needs P305, for rules that came before it."""
     for key in SCARCITY_KEYS:
         if (given := getattr(period, key)) is not None:
             yield Fault.not_in_rules(

@@ -23,14 +23,15 @@ class Grid:
         records: Iterator[Record],
         *,
         typed: bool,
-        reads_last: bool,
+        last_column_is_read: bool,
         budget: Budget,
         row_memory: int,
     ) -> None:
         """Take in all the records, spending the budget on them. Raises Refused.
 
-        `typed` is whether a cell can be a Number, and `reads_last` whether the last column is one
-        that is read. `row_memory` is the bytes that each row will take as values.
+        `typed` is whether a cell can be a Number, and `row_memory` the bytes that each row will take
+        as values. Unless `last_column_is_read`, even an empty extra cell counts as an overflow: a
+        stray delimiter could have shifted the row's cells without any other sign.
         """
         self.headings, self.typed = headings, typed
         self.budget, self._row_memory = budget, row_memory
@@ -40,7 +41,7 @@ class Grid:
         # For each row that is wider than the header: its width, and the text of the extra cells.
         self.overflows: dict[int, tuple[int, str]] = {}
         while block := list(islice(records, BLOCK)):
-            self._add(block, reads_last)
+            self._add(block, last_column_is_read)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -77,7 +78,7 @@ class Grid:
             expected=f"{width} cells",
         )
 
-    def _add(self, block: list[Record], reads_last: bool) -> None:
+    def _add(self, block: list[Record], last_column_is_read: bool) -> None:
         """Store a block of records, padding short rows and recording those that overflow."""
         width = len(self.columns)
         self.budget.add_rows(len(block), width)
@@ -90,7 +91,7 @@ class Grid:
             for index, row in enumerate(rows, start=len(self)):
                 # An unquoted comma shifts the cells after it, each of which may still read. A
                 # trailing delimiter is harmless, unless an unread last column could hide a shift.
-                may_be_shifted = not reads_last and len(row) > len(self.headings)
+                may_be_shifted = not last_column_is_read and len(row) > len(self.headings)
                 if may_be_shifted or "".join(row[width:]).strip():
                     self.budget.make_room(size_of_texts(row))
                     extra = ",".join(row[width:])[:_LONGEST_OVERFLOW]

@@ -92,7 +92,7 @@ def _judge(best: TimeReading, every: list[TimeReading]) -> dict[Doubt, Certainty
 
 
 def _judge_clock_change(best: TimeReading) -> Certainty:
-    """Ask if times that misfit in an unstated zone all fit in UTC or Central Europe."""
+    """Return UNSETTLED if no zone is stated, and the times fit only UTC or Central Europe."""
     table = best.table
     if best.misfits and table.zone_is_unsaid:
         elsewhere = TimedRows(table.rows, table.known._replace(zone=_OTHER_CLOCKS))

@@ -176,12 +176,12 @@ class TableReader:
         self.description.lines_checked.update(each.line for each in above)
         # The keys of the columns whose unit the file names.
         self.stated = {key for key, (_, heading) in self.columns.items() if heading.unit}
-        reads_last = named_width(self.headings) - 1 in self._positions_read()
+        last_column_is_read = named_width(self.headings) - 1 in self._positions_read()
         self.grid = Grid(
             self.headings,
             iter(body),
             typed=self.part.typed,
-            reads_last=reads_last,
+            last_column_is_read=last_column_is_read,
             budget=self.part.budget,
             row_memory=self.kind.row_memory,
         )

@@ -83,13 +83,13 @@ class TimedRows:
         self.zones = list(dict.fromkeys(row.time.zone or self.zone for row in rows))
 
     @cached_property
-    def runs(self) -> list[list[int]]:
-        """The indexes of the rows of each series under each date.
+    def row_groups(self) -> list[list[int]]:
+        """The rows' indexes, grouped by series and date.
 
         Their order may show what their times mean. A row that has a period's number, or a date and
         an offset, needs no such help and is left out.
         """
-        runs: defaultdict[Hashable, list[int]] = defaultdict(list)
+        row_groups: defaultdict[Hashable, list[int]] = defaultdict(list)
         # By series: the date in its last time, and the row at which that date began.
         current_day: dict[Hashable, date | None] = {}
         began_at: dict[Hashable, int] = {}
@@ -100,13 +100,15 @@ class TimedRows:
             if series not in current_day or current_day[series] != time.day:
                 current_day[series], began_at[series] = time.day, index
             key = (series, time.day, began_at[series]) if time.day else (series, day, None)
-            runs[key].append(index)
-        return list(runs.values())
+            row_groups[key].append(index)
+        return list(row_groups.values())
 
     @cached_property
     def wraps(self) -> bool:
         """Whether times run past midnight under one date."""
-        clocks = ([self.rows[index].time.since_midnight for index in run] for run in self.runs)
+        clocks = (
+            [self.rows[index].time.since_midnight for index in group] for group in self.row_groups
+        )
         return any(map(row_order.wraps_past_midnight, clocks))
 
     @cached_property
@@ -152,8 +154,8 @@ class TimeReading:
     def __post_init__(self) -> None:
         options = list(map(self._options, self.table.rows))
         self.in_order = True
-        for run in self.table.runs:
-            readable = {at: each for at in run if not isinstance(each := options[at], CellFault)}
+        for group in self.table.row_groups:
+            readable = {at: each for at in group if not isinstance(each := options[at], CellFault)}
             narrowed = row_order.narrow_by_order(list(readable.values()))
             if narrowed is None:
                 self.in_order = False

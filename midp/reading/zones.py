@@ -98,7 +98,7 @@ def zone_of_heading(heading: str) -> Zone | None:
 
 @lru_cache(maxsize=256)
 def read_zone(cell: str) -> Zone | CellFault:
-    """Read a cell that names a zone and nothing else."""
+    """Return the zone named in a cell, preferring a definite one to a vague one, or a fault."""
     text = " ".join(cell.lower().split())
     text = {"z": "utc", "local": "local time"}.get(text, text)
     text = re.sub(f"^(uk|gb|london|{_CENTRAL_CITIES})$", r"\1 time", text)

@@ -62,7 +62,10 @@ def with_numbered_header(part: Part, kind: FileKind) -> Part:
 
 
 def tabulate(records: list[Record], findings: list[Finding]) -> TableReader:
-    """Return a reader for a report whose records have already been split into cells."""
+    """Return a reader for a report whose records have already been split into cells.
+
+    The portal does not call this itself. It is kept because version 0.1.0 offered it.
+    """
     return table_of(Part.of(records, findings), FindingLog())
 
 

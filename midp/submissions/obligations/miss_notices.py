@@ -106,7 +106,10 @@ def _add_changed_days(watch: Watch) -> None:
 
 
 def _days_with_failures(scope: Q) -> set[date]:
-    """Return the earliest days with a miss or a late version: a batch and more, if there are."""
+    """Return the earliest days with a miss or a late version.
+
+    There are more than BATCH of them if another batch remains.
+    """
     days: set[date] = set()
     for records in (Miss.objects.filter(scope), DayReport.objects.filter(scope, late=True)):
         dates = records.order_by("settlement_date").values_list("settlement_date", flat=True)
