@@ -310,6 +310,7 @@ midp.submissions.intake.history Imported ImportResult
 midp.submissions.intake.idd_exchange Answered RefusedWithResponse
 midp.submissions.intake.idd_exchange Incoming IncomingIddFile
 midp.submissions.intake.plausibility implausible likely_slips
+midp.submissions.intake.plausibility outside_band outside_stored_band
 midp.submissions.intake.slips SMALLEST SMALLEST_PRICE
 midp.submissions.intake.slips THIN THIN_VOLUME
 midp.submissions.intake.slips middle median
@@ -326,6 +327,7 @@ midp.submissions.obligations.data_notices zeroed notify_of_zeroings
 midp.submissions.obligations.days owed outstanding_reports
 midp.submissions.obligations.excusals judged judge_misses
 midp.submissions.obligations.watch Watched WatchHistory
+midp.submissions.output.day_tables Values ValuesByPeriod
 midp.submissions.output.day_tables amounts price_and_volume
 midp.submissions.output.day_tables versions versions_table
 midp.submissions.output.idd_files day day_download

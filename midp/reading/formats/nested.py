@@ -21,7 +21,7 @@ _FEWEST_IN_A_ROW = 3  # Known columns. A file's own header may well name a date 
 NODE_MEMORY, FIELD_MEMORY = 350, 110
 ENTRY_MEMORY = 40  # A field that is copied to a row shares its name and its text.
 
-Path = tuple[str, ...]  # The names of the nodes from a root down to one.
+NodePath = tuple[str, ...]  # The names of the nodes from a root down to one.
 Fields = dict[str, str]
 
 
@@ -60,14 +60,14 @@ class _Tree:
 
     def __init__(self, roots: list[Node], score: Score, budget: Budget) -> None:
         self.roots, self.score, self.budget = roots, score, budget
-        self.counts: Counter[Path] = Counter()
-        self.keys: defaultdict[Path, dict[str, str]] = defaultdict(dict)
-        self.lists: set[Path] = set()
+        self.counts: Counter[NodePath] = Counter()
+        self.keys: defaultdict[NodePath, dict[str, str]] = defaultdict(dict)
+        self.lists: set[NodePath] = set()
         self._survey(roots, ())
         self.row_path = self._find_rows()
         self.rows: list[tuple[int, Fields]] = []
         self.found = Flattened()
-        self._reported: set[Path] = set()
+        self._reported: set[NodePath] = set()
 
     def flatten(self) -> Flattened:
         for root in self.roots if self.row_path else ():
@@ -83,7 +83,7 @@ class _Tree:
         )
         return self.found
 
-    def _survey(self, siblings: list[Node], above: Path) -> None:
+    def _survey(self, siblings: list[Node], above: NodePath) -> None:
         """Record for each path how many nodes it has, their keys, and whether it is a list."""
         seen = set()
         for node in siblings:
@@ -101,21 +101,21 @@ class _Tree:
     def _count_known(self, keys: Iterable[str]) -> int:
         return self.score((None, list(keys)))
 
-    def _find_rows(self) -> Path:
+    def _find_rows(self) -> NodePath:
         """Return the path of the rows, or () if no node has a field.
 
         It is the path that names most known columns, counting those of the nodes around it,
         provided that it adds one. Failing that, it is a list with a usual name, and then the path
         with most cells.
         """
-        named: dict[Path, int] = {(): 0}
+        named: dict[NodePath, int] = {(): 0}
         for path in self.counts:
             paths = (path[:depth] for depth in range(len(path), 0, -1))
             named[path] = self._count_known(
                 dict.fromkeys(k for each in paths for k in self.keys[each])
             )
 
-        def rank(path: Path) -> tuple[int, bool, int]:
+        def rank(path: NodePath) -> tuple[int, bool, int]:
             adds_columns = named[path] > named[path[:-1]] and named[path] >= _FEWEST_IN_A_ROW
             is_usual = path[-1].lower() in USUAL_LISTS and path in self.lists
             is_usual &= len(self.keys[path]) >= _FEWEST_IN_A_ROW  # Or it only groups the rows.
@@ -124,7 +124,7 @@ class _Tree:
 
         return max(filter(self.keys.get, self.counts), key=rank, default=())
 
-    def _collect(self, node: Node, path: Path, outer: Fields) -> None:
+    def _collect(self, node: Node, path: NodePath, outer: Fields) -> None:
         """Gather the rows at or beneath a node. `outer` has the fields of the nodes around it.
 
         If the node is the only one at its path, its unknown fields are also read as a note.
@@ -168,7 +168,7 @@ class _Tree:
         limits.check_rows(len(self.rows))
         limits.check_cells(len(self.rows), len(fields))
 
-    def _columns(self, node: Node, path: Path) -> Fields:
+    def _columns(self, node: Node, path: NodePath) -> Fields:
         """Return a node's fields and those of all that it holds. A list becomes "[...]"."""
         fields = node.fields
         for child in node.children:
@@ -190,11 +190,11 @@ class _Tree:
             name if key in ("", "value") else f"{name} {key}": text for key, text in fields.items()
         }
 
-    def _is_like_a_row(self, path: Path) -> bool:
+    def _is_like_a_row(self, path: NodePath) -> bool:
         """Whether the nodes at a path name three known columns, or two if they are in a list."""
         return self._count_known(self.keys[path]) + (path in self.lists) >= _FEWEST_IN_A_ROW
 
-    def _set_aside(self, node: Node, path: Path) -> None:
+    def _set_aside(self, node: Node, path: NodePath) -> None:
         """Account for a node outside the rows: report a list or a row, or else make a note."""
         if node.fields and (path in self.lists or self._is_like_a_row(path)):
             self.found.skips[Skip.OTHER_SUBJECT] += 1
@@ -212,7 +212,7 @@ class _Tree:
             cells = [f"{key}: {text}" if key else text for key, text in fields.items()]
             self.found.notes.append((None, cells))
 
-    def _unread_finding(self, node: Node, path: Path) -> Finding:
+    def _unread_finding(self, node: Node, path: NodePath) -> Finding:
         name = _name(path)
         if self._is_like_a_row(path):
             message = (
@@ -240,5 +240,5 @@ def _merge_outer(outer: Fields, inner: Fields) -> Fields:
     return {f"outer {k}" if inner.get(k, v) != v else k: v for k, v in outer.items()} | inner
 
 
-def _name(path: Path) -> str:
+def _name(path: NodePath) -> str:
     return excerpt("/".join(filter(None, path)))

@@ -10,7 +10,10 @@ from midp.statements.models.statement import Statement
 
 
 class Step(AppendOnly):
-    """One line of a version's history, such as the opening of its consultation."""
+    """One line of a version's history, such as the opening of its consultation.
+
+    It has nothing to do with `settlement.result.Step`, a step in the working of a price.
+    """
 
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="steps")
     description = models.TextField()

@@ -34,7 +34,10 @@ class Nomination(Sealable):
 
 
 class Product(Sealable):
-    """A kind of traded product, with the weight of its trades in each timeband (T1.5.2(b))."""
+    """A kind of traded product, with the weight of its trades in each timeband (T1.5.2(b)).
+
+    This is the stored form of `settlement.methodology.Product`.
+    """
 
     statement = models.ForeignKey(Statement, models.CASCADE, related_name="products")
     name = models.CharField(max_length=60, help_text="As trade files name it.")

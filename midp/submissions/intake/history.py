@@ -104,7 +104,7 @@ def _check_file(reading: ParsedReport) -> ImportResult:
     refuse_errors(reading.findings)
     if any(finding.code == TEST_FILE for finding in reading.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
-    likely_slips = slips(reading.rows) + plausibility.outside_band(reading.rows)
+    likely_slips = slips(reading.rows) + plausibility.outside_stored_band(reading.rows)
     result = ImportResult(reading.rows, capped(reading.findings + likely_slips))
     result.taken_as = reading.interpretation.summary
     return result

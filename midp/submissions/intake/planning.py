@@ -86,7 +86,7 @@ def _assess(
     )
     findings += checks.swapped_columns(reading.rows)
     findings += plausibility.likely_slips(provider, changes, reading.rows, feed, terms)
-    findings += plausibility.outside_band(reading.rows)
+    findings += plausibility.outside_stored_band(reading.rows)
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)
         findings += plausibility.against_period_feed(provider, changes)

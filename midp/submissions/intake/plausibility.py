@@ -117,7 +117,7 @@ def _traded_periods(
     return {p: v for p, v in values.items() if v.volume and v.volume >= limits.get(p, 0)}
 
 
-def outside_band(rows: Iterable[ReportRow]) -> list[Finding]:
+def outside_stored_band(rows: Iterable[ReportRow]) -> list[Finding]:
     """Warn of each traded price outside the price band, if staff have set one."""
     band = PriceBand.objects.first()
     return checks.outside_band(rows, band.low, band.high) if band else []

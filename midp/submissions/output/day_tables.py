@@ -22,7 +22,7 @@ from settlement import calendar
 from settlement.decimals import PRICE_PLACES, VOLUME_PLACES, rounded
 from settlement.market_index import EffectiveValue, MarketIndex, Status, effective_value
 
-Values = Mapping[int, MarketIndex]  # By Settlement Period.
+ValuesByPeriod = Mapping[int, MarketIndex]  # By Settlement Period.
 
 _TONES = {Status.BELOW_THRESHOLD: "warning", Status.DEEMED_ZERO: "error"}
 
@@ -48,11 +48,11 @@ def _preview_tag(value: EffectiveValue) -> Tag:
 
 def shown_day(
     day: date,
-    values: Values,
+    values: ValuesByPeriod,
     thresholds: Mapping[int, Decimal],
     *,
     due: bool,
-    before: Values,
+    before: ValuesByPeriod,
     sent: bool = True,
 ) -> ShownDay:
     """Return the charts and table of a day's values, as submitted and as they count.
