@@ -241,14 +241,14 @@ class Publications:
                     latest[tuple(row[:3])] = line, row
                     part.tally.skip(line, Skip.REPEAT)  # Unless it gives a row.
                 part = part.holding(latest.values())
-            reading = assemble_all([table_of(part, own)], own, None, None)
+            parsed = assemble_all([table_of(part, own)], own, None, None)
         except Refused as refusal:
             if refusal.findings[0].code != "no_header":
                 raise log.refusal(refusal.findings) from None
             message = "This is not a published stack, system prices or Market Index Data."
             raise log.refusal([Finding.error("wrong_file_type", message)]) from None
-        log.extend(reading.findings)
-        for provider, day, period, price, volume, _ in reading.rows:
+        log.extend(parsed.findings)
+        for provider, day, period, price, volume, _ in parsed.rows:
             value = {"provider": provider, "price": price, "volume": volume}
             self._period(day, period).market[provider] = value
 

@@ -59,14 +59,14 @@ def import_history(
     Rows that were loaded from this file before are skipped. With `again` they are applied, and
     replace what has been imported since. `report` is called with the percentage done.
     """
-    reading = read_report(
+    parsed = read_report(
         content, provider=provider, settlement_date=settlement_date, sheet=sheet, choices=choices
     )
-    result = _check_file(reading)
+    result = _check_file(parsed)
     by_provider: defaultdict[str, list[ReportRow]] = defaultdict(list)
-    for row in reading.rows:
+    for row in parsed.rows:
         by_provider[row.provider].append(row)
-    file_id, how_read = sha256(content).hexdigest(), reading.interpretation.as_json()
+    file_id, how_read = sha256(content).hexdigest(), parsed.interpretation.as_json()
     with ledger(clock) as now:
         terms = Terms.load()
         for done, (provider, rows) in enumerate(sorted(by_provider.items())):
@@ -99,14 +99,14 @@ def import_history(
     return result
 
 
-def _check_file(reading: ParsedReport) -> ImportResult:
+def _check_file(parsed: ParsedReport) -> ImportResult:
     """Start a result with the file's warnings. Raise Refused if it has errors or is a test."""
-    refuse_errors(reading.findings)
-    if any(finding.code == TEST_FILE for finding in reading.findings):
+    refuse_errors(parsed.findings)
+    if any(finding.code == TEST_FILE for finding in parsed.findings):
         raise Refused.because(TEST_FILE, "This is a test file. Load one whose flag is OPER.")
-    likely_slips = slips(reading.rows) + plausibility.outside_stored_band(reading.rows)
-    result = ImportResult(reading.rows, capped(reading.findings + likely_slips))
-    result.taken_as = reading.interpretation.summary
+    likely_slips = slips(parsed.rows) + plausibility.outside_stored_band(parsed.rows)
+    result = ImportResult(parsed.rows, capped(parsed.findings + likely_slips))
+    result.taken_as = parsed.interpretation.summary
     return result
 
 

@@ -34,14 +34,14 @@ class Plan(NamedTuple):
         return any(finding.code == TEST_FILE for finding in self.findings)
 
 
-def make_plan(upload: Upload, reading: ParsedReport, feed: Feed, arrived_at: datetime) -> Plan:
+def make_plan(upload: Upload, parsed: ParsedReport, feed: Feed, arrived_at: datetime) -> Plan:
     """Compare a report with what stands and run every check. Raise Refused if any is an error."""
     terms = Terms.load()
-    changes = changes_from(reading.rows, upload.provider, feed, upload.arrived_at)
+    changes = changes_from(parsed.rows, upload.provider, feed, upload.arrived_at)
     if upload.arrived_at:
         mark_overtaken(changes, upload.provider, feed, arrived_at)
     _mark_lateness(changes, upload.provider, feed, terms, arrived_at)
-    findings = capped(reading.findings + _assess(upload, reading, feed, changes, terms, arrived_at))
+    findings = capped(parsed.findings + _assess(upload, parsed, feed, changes, terms, arrived_at))
     refuse_errors(findings)
     return Plan(terms, changes, findings)
 
@@ -60,7 +60,7 @@ def _mark_lateness(
 
 def _assess(
     upload: Upload,
-    reading: ParsedReport,
+    parsed: ParsedReport,
     feed: Feed,
     changes: list[DayChange],
     terms: Terms,
@@ -77,16 +77,16 @@ def _assess(
         findings += admission.missing_reason_errors(provider, change, upload.reason.strip())
         if feed is Feed.DAILY and not change.before.own:
             # Correcting imported history is allowed to leave its gaps, but is told of them.
-            present = {*reading.mentioned[provider, day], *change.before.values}
+            present = {*parsed.mentioned[provider, day], *change.before.values}
             allowed = upload.allow_gaps or bool(change.before.values)
             findings += checks.missing_periods(provider, day, present, allow_gaps=allowed)
     thresholds = {day: terms.thresholds(provider, day) for day in days}
     findings += checks.thin_volumes(
-        reading.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
+        parsed.rows, lambda row: thresholds[row.settlement_date].get(row.settlement_period)
     )
-    findings += checks.swapped_columns(reading.rows)
-    findings += plausibility.likely_slips(provider, changes, reading.rows, feed, terms)
-    findings += plausibility.outside_stored_band(reading.rows)
+    findings += checks.swapped_columns(parsed.rows)
+    findings += plausibility.likely_slips(provider, changes, parsed.rows, feed, terms)
+    findings += plausibility.outside_stored_band(parsed.rows)
     if feed is Feed.DAILY:
         findings += plausibility.copied_days(provider, changes)
         findings += plausibility.against_period_feed(provider, changes)

@@ -68,22 +68,22 @@ def submit_report(
     A dry run makes the same checks and stores nothing, except that with `answer_refusal` an IDD
     file that fails it still gets its response.
     """
-    reading = _read(upload)
+    parsed = _read(upload)
     file = IncomingIddFile.recognise(
         upload.content, upload.file_name, upload.sha256, upload.sent_by
     )
     if file:
-        result = _submit_idd(file, upload, reading, clock, dry_run, answer_refusal)
+        result = _submit_idd(file, upload, parsed, clock, dry_run, answer_refusal)
     elif dry_run:
-        result = _dry_run(upload, reading, upload.arrived_at or clock())
+        result = _dry_run(upload, parsed, upload.arrived_at or clock())
     else:
-        result = _submit(upload, reading, Feed.DAILY, clock)
+        result = _submit(upload, parsed, Feed.DAILY, clock)
     remembered_as = None
     if upload.remember and not dry_run:
         remembered_as = remembered_choices.remember(
             upload.content, upload.sheet, upload.choices, by=upload.sent_by, clock=clock
         )
-    return replace(result, reading=reading.interpretation.as_json(), remembered_as=remembered_as)
+    return replace(result, reading=parsed.interpretation.as_json(), remembered_as=remembered_as)
 
 
 def submit_period(
@@ -117,41 +117,41 @@ def submit_period(
 
 def _read(upload: Upload) -> ParsedReport:
     """Read a report's rows, and add any warnings about the provider's remembered choices."""
-    reading = read_report(
+    parsed = read_report(
         upload.content,
         provider=upload.provider,
         settlement_date=upload.settlement_date,
         sheet=upload.sheet or None,
         choices=upload.choices,
     )
-    reading.interpretation.remembered = upload.remembered
+    parsed.interpretation.remembered = upload.remembered
     if upload.remembered:
-        reading.findings += list(remembered_choices.doubts_about(upload.remembered, reading))
+        parsed.findings += list(remembered_choices.doubts_about(upload.remembered, parsed))
     elif not upload.choices:
-        reading.findings += remembered_choices.similar_header_warnings(
+        parsed.findings += remembered_choices.similar_header_warnings(
             upload.provider, upload.content, upload.sheet
         )
-    return reading
+    return parsed
 
 
-def _dry_run(upload: Upload, reading: ParsedReport, arrived_at: datetime) -> SubmissionResult:
+def _dry_run(upload: Upload, parsed: ParsedReport, arrived_at: datetime) -> SubmissionResult:
     """Check a daily report, and return what it would change."""
-    plan = make_plan(upload, reading, Feed.DAILY, arrived_at)
+    plan = make_plan(upload, parsed, Feed.DAILY, arrived_at)
     if result := _result_if_nothing_to_store(plan):
         return result
     return SubmissionResult(None, False, plan.findings, plan.changes)
 
 
-def _submit(upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock) -> SubmissionResult:
+def _submit(upload: Upload, parsed: ParsedReport, feed: Feed, clock: Clock) -> SubmissionResult:
     """Check and store a report. A long one is checked before the ledger is taken."""
-    with _prepare(upload, reading, feed, clock) as prepared, ledger(clock) as now:
-        return _receive(upload, reading, feed, now, prepared)
+    with _prepare(upload, parsed, feed, clock) as prepared, ledger(clock) as now:
+        return _receive(upload, parsed, feed, now, prepared)
 
 
 def _submit_idd(
     file: IncomingIddFile,
     upload: Upload,
-    reading: ParsedReport,
+    parsed: ParsedReport,
     clock: Clock,
     dry_run: bool,
     answer_refusal: bool,
@@ -160,20 +160,20 @@ def _submit_idd(
     with ExitStack() as stack:
         prepared = None
         # This look-up only saves drafting a long duplicate. The one under the ledger decides.
-        if _is_long(reading) and not dry_run and not file.received_before():
+        if _is_long(parsed) and not dry_run and not file.received_before():
             with suppress(Refused):  # It is refused below, after its header, and with a response.
-                prepared = stack.enter_context(_prepare(upload, reading, Feed.DAILY, clock))
+                prepared = stack.enter_context(_prepare(upload, parsed, Feed.DAILY, clock))
         now = stack.enter_context(ledger(clock))
         earlier = file.received_before()
         try:
             if not earlier:
-                file.admit(reading.findings)
+                file.admit(parsed.findings)
             if earlier and not _arrived_before(upload, earlier.submission):
-                result = _result_of_duplicate(earlier, reading)
+                result = _result_of_duplicate(earlier, parsed)
             elif dry_run:
-                result = _dry_run(upload, reading, upload.arrived_at or now)
+                result = _dry_run(upload, parsed, upload.arrived_at or now)
             else:
-                result = _receive(upload, reading, Feed.DAILY, now, prepared)
+                result = _receive(upload, parsed, Feed.DAILY, now, prepared)
         except Refused as refusal:
             if dry_run and not answer_refusal:
                 raise
@@ -192,23 +192,23 @@ def _arrived_before(upload: Upload, stored: Submission | None) -> bool:
     return bool(stored and upload.arrived_at and upload.arrived_at < stored.judged_at)
 
 
-def _is_long(reading: ParsedReport) -> bool:
-    return len(reading.rows) > LONG_REPORT
+def _is_long(parsed: ParsedReport) -> bool:
+    return len(parsed.rows) > LONG_REPORT
 
 
 @contextmanager
 def _prepare(
-    upload: Upload, reading: ParsedReport, feed: Feed, clock: Clock
+    upload: Upload, parsed: ParsedReport, feed: Feed, clock: Clock
 ) -> Iterator[_PreparedReport | None]:
     """Check a long report and draft its days, or yield None for a short one.
 
     This is done before taking the ledger, so that others do not wait for it.
     """
-    if not _is_long(reading):
+    if not _is_long(parsed):
         yield None
         return
     position = LedgerPosition.now()
-    plan = make_plan(upload, reading, feed, upload.arrived_at or clock())
+    plan = make_plan(upload, parsed, feed, upload.arrived_at or clock())
     to_draft = [] if plan.is_test_file else plan.to_store
     with drafted(upload.content, upload.provider, feed, to_draft, clock()) as drafts:
         yield _PreparedReport(position, plan, drafts)
@@ -216,7 +216,7 @@ def _prepare(
 
 def _receive(
     upload: Upload,
-    reading: ParsedReport,
+    parsed: ParsedReport,
     feed: Feed,
     now: datetime,
     prepared: _PreparedReport | None,
@@ -226,13 +226,13 @@ def _receive(
     if prepared and _is_plan_current(prepared, upload, feed):
         plan = prepared.plan
     else:
-        plan = make_plan(upload, reading, feed, arrived_at)
+        plan = make_plan(upload, parsed, feed, arrived_at)
     if not plan.is_test_file:
         record_repeats(plan.changes, upload.provider, feed, arrived_at)
     if result := _result_if_nothing_to_store(plan):
         return result
     drafts = prepared.drafts if prepared else {}
-    return _store(upload, plan, feed, arrived_at, now, reading, drafts)
+    return _store(upload, plan, feed, arrived_at, now, parsed, drafts)
 
 
 def _is_plan_current(prepared: _PreparedReport, upload: Upload, feed: Feed) -> bool:
@@ -243,10 +243,10 @@ def _is_plan_current(prepared: _PreparedReport, upload: Upload, feed: Feed) -> b
     return not prepared.position.is_overtaken(upload.provider, feed, days)
 
 
-def _result_of_duplicate(earlier: IddExchange, reading: ParsedReport) -> SubmissionResult:
+def _result_of_duplicate(earlier: IddExchange, parsed: ParsedReport) -> SubmissionResult:
     """Return the result for an IDD file whose very bytes have been accepted before."""
     repeat = Finding.warning("repeat", "This file has been received before, so nothing is stored.")
-    return SubmissionResult(earlier.submission, False, [repeat, *reading.findings], [])
+    return SubmissionResult(earlier.submission, False, [repeat, *parsed.findings], [])
 
 
 def _result_if_nothing_to_store(plan: Plan) -> SubmissionResult | None:
@@ -266,7 +266,7 @@ def _store(
     feed: Feed,
     arrived_at: datetime,
     now: datetime,
-    reading: ParsedReport,
+    parsed: ParsedReport,
     drafts: dict[date, int],
 ) -> SubmissionResult:
     """Save the receipt and its values, write its notices, and close answered inability notices."""
@@ -286,7 +286,7 @@ def _store(
         late=any(change.late for change in to_store),
         reason=upload.reason.strip(),
         findings=[finding.as_json() for finding in findings],
-        reading=reading.interpretation.as_json() if feed is Feed.DAILY else None,
+        reading=parsed.interpretation.as_json() if feed is Feed.DAILY else None,
     )
     store(submission, to_store, now, drafts)
     data_notices.notify_of_submission(submission, to_store, terms)
