@@ -6,6 +6,7 @@ from pathlib import Path
 from django.core.management import get_commands
 
 from midp.access.permissions import Right
+from midp.notices.kinds import NoticeKind
 from portal.celery import app
 from portal.cli import OFFLINE
 from portal.serving.web.pools import LIMITS
@@ -23,6 +24,11 @@ def test_the_manual_lists_every_finding_code():
     manual = "".join(path.read_text() for path in (ROOT / "docs").rglob("*.md"))
     assert "missing_periods" in used
     assert sorted(code for code in used if f"`{code}`" not in manual) == []
+
+
+def test_the_manual_lists_every_kind_of_notice():
+    page = (ROOT / "docs/settlement/notices.md").read_text()
+    assert [kind for kind in NoticeKind if f"`{kind}`" not in page] == []
 
 
 def test_the_table_of_clauses_names_tests_that_exist():

@@ -1,23 +1,6 @@
 """Write a notice and its deliveries in the transaction of their cause. A worker sends them later.
 
-To add a notice:
-
-1. Add a member to `NoticeKind` in `kinds.py`.
-2. In the function that records the event, inside its `with ledger(clock) as now:`, call `notify`.
-   Do not call it from a view, which is only one of the ways in. For example:
-
-       notify(
-           NoticeKind.INABILITY,
-           BSCCO_AND_AGENTS,
-           f"{notice.provider_id} cannot submit on time.",
-           key=str(notice.pk),
-           now=now,
-           provider=notice.provider_id,
-       )
-
-3. List the kind and its recipients in `docs/settlement/notices.md`.
-
-The inbox, the API, email and webhooks need no change.
+docs/architecture.md has the steps for adding a notice.
 """
 
 from collections.abc import Iterable
