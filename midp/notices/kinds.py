@@ -1,4 +1,4 @@
-"""The kinds of notice. To add one, add a member here and follow the steps in `outbox.py`."""
+"""The kinds of notice. docs/architecture.md has the steps for adding one."""
 
 from django.db import models
 

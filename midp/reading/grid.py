@@ -29,9 +29,9 @@ class Grid:
     ) -> None:
         """Take in all the records, spending the budget on them. Raises Refused.
 
-        `typed` is whether a cell can be a Number, and `row_memory` the bytes that each row will take
-        as values. Unless `last_column_is_read`, even an empty extra cell counts as an overflow: a
-        stray delimiter could have shifted the row's cells without any other sign.
+        `typed` is whether a cell can be a Number, and `row_memory` the bytes that each row will
+        take as values. Unless `last_column_is_read`, even an empty extra cell counts as an
+        overflow: a stray delimiter could have shifted the row's cells without any other sign.
         """
         self.headings, self.typed = headings, typed
         self.budget, self._row_memory = budget, row_memory
