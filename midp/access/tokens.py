@@ -14,7 +14,6 @@ from midp.common.ledger import Clock, ledger, locked
 
 # The colon keeps service users' names apart from people's, in which the forms do not allow one.
 SERVICE_PREFIX = "api:"
-_TOKEN_KEY = "midp.token"  # In `request.META`, once the token has been looked up.
 
 
 def digest(secret: str) -> str:
@@ -97,14 +96,11 @@ def token_holder(request: HttpRequest, now: datetime) -> User | None:
     """Return the user whose live token a request carries, or None.
 
     This is for middleware, which runs before the API has authenticated anyone. The token is looked
-    up once and kept on the request. The API's own check, which may come after a wait, looks again.
+    up on every call, as it may have been revoked while the request waited for earlier uploads.
     """
-    if _TOKEN_KEY not in request.META:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        has_token = scheme.lower() == "token"
-        request.META[_TOKEN_KEY] = live_token(secret.strip(), now) if has_token else None
-    token: ApiToken | None = request.META[_TOKEN_KEY]
-    return token.user if token and token.state(now) == "live" else None
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    token = live_token(secret.strip(), now) if scheme.lower() == "token" else None
+    return token.user if token else None
 
 
 def is_service_user(user: User) -> bool:

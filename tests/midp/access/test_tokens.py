@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 from django.utils import timezone
 
 from midp.access.models import ApiToken, Role, User
-from midp.access.tokens import issue_token, service_user, token_holder
+from midp.access.tokens import issue_token, revoke, service_user, token_holder
 from tests.factories import api
 
 pytestmark = pytest.mark.usefixtures("starter")
@@ -58,13 +58,13 @@ def test_a_token_stops_working_when_revoked_expired_or_its_user_is_inactive(end)
     assert client.get("/api/v1/runs/").status_code == 401
 
 
-def test_a_requests_token_is_looked_up_once_but_still_expires(rf, django_assert_num_queries):
-    user, now = service_user(Role.SAA), timezone.now()
-    expires_at = now + timedelta(minutes=1)
-    secret = issue_token(user, "Nightly", clock=timezone.now, expires_at=expires_at)
+def test_a_token_that_is_revoked_while_its_request_waits_has_no_holder(rf):
+    user = service_user(Role.SAA)
+    secret = issue_token(user, "job", clock=timezone.now)
     request = rf.post("/", headers={"Authorization": f"Token {secret}"})
-    with django_assert_num_queries(1):
-        assert [token_holder(request, at) for at in (now, now, expires_at)] == [user, user, None]
+    assert token_holder(request, timezone.now()) == user
+    revoke(ApiToken.objects.filter(user=user), timezone.now())
+    assert token_holder(request, timezone.now()) is None
 
 
 def test_the_first_administrator_belongs_to_bscco():
