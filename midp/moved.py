@@ -69,18 +69,20 @@ class _OldNamesLoader(Loader):
         else:
             warnings.warn(f"{name} is now {HOMES[name][0]}.", DeprecationWarning, stacklevel=2)
         vars(module)["__getattr__"] = partial(_look_up, module)
+        if "__all__" in vars(module):
+            vars(module)["__all__"] += RENAMED.get(name, {})
 
 
 def _look_up(module: ModuleType, name: str) -> object:
     """Return what `module` once held under `name`, and warn where it is now."""
     old = module.__name__
-    is_gone = "__file__" not in vars(module)
-    if name == "__all__" and is_gone:
-        return _public_names(HOMES[old][0])
+    homes = [old, *HOMES.get(old, [])]
+    if name == "__all__":  # Asked by `from module import *`.
+        return [each for home in homes for each in _public_names(home)]
     # `from package import submodule` asks here first, and must be left to import it.
     is_submodule = PathFinder.find_spec(name, vars(module).get("__path__", []))
     if not name.startswith("__") and not is_submodule:
-        for home in [old, *HOMES.get(old, [])]:
+        for home in homes:
             new_name = RENAMED.get(home, {}).get(name, name)
             names = vars(import_module(home))
             if new_name in names:
@@ -91,5 +93,6 @@ def _look_up(module: ModuleType, name: str) -> object:
 
 
 def _public_names(home: str) -> list[str]:
+    """Return the public names that a module has, and those that it once had."""
     present = [name for name in vars(import_module(home)) if not name.startswith("_")]
     return [*present, *RENAMED.get(home, {})]

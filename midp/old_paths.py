@@ -64,8 +64,9 @@ midp.oversight.verify midp.oversight.verification.verify
 midp.oversight.views midp.oversight.pages.jobs
 midp.oversight.vouched midp.oversight.verification.audited_fields
 midp.oversight.what_if midp.oversight.review.what_if
-midp.publication.file_check midp.publication.pages
-midp.publication.views midp.publication.pages
+midp.publication.file_check midp.publication.pages midp.publication.datasets
+midp.publication.pages midp.publication.datasets
+midp.publication.views midp.publication.pages midp.publication.datasets
 midp.reading.asides midp.reading.non_rows
 midp.reading.kinds midp.reading.file_kinds
 midp.reading.log midp.reading.finding_log

@@ -5,9 +5,11 @@ from importlib import import_module
 import pytest
 
 from midp import moved
+from midp.notices.kinds import NoticeKind
 from midp.reading.cells import CellFault
 from midp.runs.balancing.loading import load_balancing
 from midp.submissions.intake.submit import submit_report
+from portal.serving.admission import with_admission_control
 
 
 @pytest.mark.parametrize(
@@ -16,10 +18,12 @@ from midp.submissions.intake.submit import submit_report
         ("midp.submissions.submit", "submit_report", submit_report),
         ("midp.runs.balancing", "load_balancing", load_balancing),
         ("midp.submissions.readers.cells", "Fault", CellFault),
+        ("midp.notices.kinds", "Kind", NoticeKind),
+        ("portal.doorway", "with_doorway", with_admission_control),
     ],
 )
 def test_an_old_path_gives_the_same_thing_with_a_warning(module, name, now):
-    with pytest.warns(DeprecationWarning, match="is now midp"):
+    with pytest.warns(DeprecationWarning, match=" is now "):
         assert getattr(import_module(module), name) is now
 
 
@@ -28,6 +32,16 @@ def test_every_old_path_and_every_home_exists():
     for old, homes in moved.HOMES.items():
         assert all(map(import_module, [old, *homes]))
         assert not hasattr(import_module(old), "no_such_name")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_every_renamed_name_is_given_by_a_star_import():
+    assert "midp.notices.kinds" in moved.RENAMED
+    for module, renamed in moved.RENAMED.items():
+        names = {}
+        exec(f"from {module} import *", names)
+        for old, new in renamed.items():
+            assert names[old] is getattr(import_module(module), new)
 
 
 def test_an_offline_program_written_against_the_old_paths_still_needs_no_django():
