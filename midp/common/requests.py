@@ -123,7 +123,7 @@ class DayRangeFilter(django_filters.FilterSet):
         if first or last:
             days = first or date.min, last or date.max
             check_range(*days)
-            # Together, or a receipt could match on one day before the range and another after it.
+            # Test both bounds on one day, or a receipt with days on either side would match.
             within = queryset.model._base_manager.filter(**{f"{self.day_field}__range": days})
             queryset = queryset.filter(pk__in=within.values("pk"))
         return super().filter_queryset(queryset)

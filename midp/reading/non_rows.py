@@ -121,6 +121,7 @@ class NonRows:
             yield Finding.error("second_header", message, **where)
 
     def _check_units(self, line: int, row: list[str]) -> Iterator[Finding]:
+        """Record which columns a row gives units for, and yield an error for each wrong unit."""
         for position, column in self.columns.items():
             if column.unit and (unit := unit_in(row[position])):
                 self.units_given.add(column.key)

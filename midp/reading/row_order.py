@@ -9,7 +9,7 @@ _CLOCK_CHANGE = timedelta(hours=1)
 
 
 def narrow_by_order(options: Sequence[list[int]]) -> list[list[int]] | None:
-    """Narrow each row's possible half hours to those that keep the rows in order.
+    """Narrow each row's half hours to the earliest and latest that keep the rows in order.
 
     The rows may run forwards or backwards. Returns None if they can do neither. A row that only
     repeats an earlier one is passed over.

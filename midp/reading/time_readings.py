@@ -96,7 +96,7 @@ class TimedRows:
         for index, (time, day, number, series) in enumerate(self.rows):
             if number is not None or (time.day and time.zone and _is_an_offset(time.zone)):
                 continue
-            # A date within the times may come back, as when the days run backwards.
+            # Start a new group whenever the date changes, even to a date seen before.
             if series not in current_day or current_day[series] != time.day:
                 current_day[series], began_at[series] = time.day, index
             key = (series, time.day, began_at[series]) if time.day else (series, day, None)

@@ -79,7 +79,7 @@ def _price_all(source: BinaryIO, name: str, rules: str, explain: bool) -> int:
     It carries on past a bad period, so that one pass reports every fault.
     """
     found = failed = False
-    gc.set_threshold(100_000)  # A period's objects are freed as it ends, so searching is waste.
+    gc.set_threshold(100_000)  # Collect rarely: reference counts free each period's objects.
     processes = min(_usable_cores(), MOST_PROCESSES)
     is_pipe = not source.seekable()  # Its writer may be waiting for each answer.
     if processes > 1 and _is_many_lines(source):

@@ -66,7 +66,7 @@ class Scale:
 def without_outliers(values: Iterable[Decimal]) -> list[Decimal]:
     """Sort values, dropping any so extreme that they would flatten the rest of a chart.
 
-    Only the highest and lowest hundredth can be dropped, and none of fewer than ten values.
+    At most 1% (rounded up) is dropped from each end. Fewer than ten values are all kept.
     """
     ranked = sorted(values)
     if len(ranked) < 10:

@@ -96,7 +96,7 @@ class Calculation:
         last: date | None = None,
         draft: Statement | None = None,
     ) -> None:
-        """Calculate every day that the file covers whole, and any day that is asked for.
+        """Calculate the days from `first` to `last` that are covered whole, or asked for.
 
         Giving `first` or `last` asks for that day, and giving both asks for every day between them.
         With a `draft`, the values are also calculated under that version. Raises Refused.

@@ -128,10 +128,10 @@ class _TimeColumn:
         instant = self._from_clock(index, time.day, time.since_midnight, zone)
         if not isinstance(written, ClockTime) or written.day:
             return instant
-        # A delivery that is written under one date may run past midnight.
         if self.key == "start_at" and time.since_midnight >= _LATE_EVENING:
             assumption = "23:00 was taken as the evening of its date, and not of the day before."
             self.assumptions.setdefault(assumption, index)
+        # An end time at or before the start is on the next day.
         start = self.table.values["start_at"][index] if self.key == "end_at" else None
         if isinstance(start, datetime) and isinstance(instant, datetime) and instant <= start:
             return self._from_clock(index, time.day + DAY, time.since_midnight, zone)

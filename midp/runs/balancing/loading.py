@@ -123,7 +123,7 @@ def _notify_inconsistent_bsad(version: BalancingVersion, findings: list[Finding]
 
 
 def _read_body(day: date, body: object, kind: BalancingKind) -> tuple[Given, list[Finding]]:
-    """Return the valid periods of a body in the form to store, and all errors and warnings."""
+    """Return a body's valid periods as stored, and up to MAX_FAULTS findings. Raises Refused."""
     if not isinstance(body, dict) or not _lists_periods(body):
         raise Refused.because("bad_request", 'Send {"periods": [...]} with at least one period.')
     periods: Given = {}

@@ -136,7 +136,7 @@ def replay(price: IndicativePrice, *, explain: bool = False) -> SettledJson:
 
 
 def calculate_day(day: date, *, terms: Terms, watched: bool, now: datetime) -> None:
-    """Store a new price for each ended period of a day that has none, or whose inputs changed.
+    """Price a day's ended periods that have balancing data and no up-to-date price.
 
     If the day is `watched`, missing balancing data is reported in a notice. The caller holds the
     ledger.

@@ -112,6 +112,7 @@ def stacks(result: ResultJson, balancing: PeriodJson) -> list[ShownStack]:
 
 
 def _shown_stack(side: Side, result: ResultJson, balancing: PeriodJson) -> ShownStack:
+    """Build one side's chart and table. NIV and the main price are marked on the side of NIV."""
     actions = _in_tagging_order(side, result[side])
     stages = [stage for stage in _STAGES if any(stage in action for action in actions)]
     blocks = list(_adjustment_blocks(side, result, balancing))

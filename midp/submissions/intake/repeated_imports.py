@@ -145,7 +145,7 @@ def _days_left_behind(
 
 
 def _replaced_since(known: set[str], changes: list[DayChange]) -> set[tuple[date, int]]:
-    """Return each altered period that the `known` rows cover, but with no value that stands."""
+    """Return the periods of altered days where `known` has rows, but not the standing value."""
     altered = [change for change in changes if change.altered] if known else []
     covered = {line.rsplit(" ", 2)[0] for line in known} if altered else set()
     return {
