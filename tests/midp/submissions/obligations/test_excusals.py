@@ -2,13 +2,14 @@ from datetime import date
 
 import pytest
 
-from midp.access.models import Role
+from midp.access.models import Provider, Role
 from midp.audit.models import Entry
 from midp.common.findings import Conflict, Refused
 from midp.notices.models import Notice
 from midp.statements.governing import Terms
 from midp.submissions.models import Excusal, ExcusalWithdrawal, Feed, Miss
 from midp.submissions.obligations.excusals import excuse, judge_misses, withdraw
+from midp.submissions.obligations.miss_notices import EXCUSED
 from tests.factories import DAY, clock_at, user
 from tests.midp.rows import (
     AFTER,
@@ -167,3 +168,44 @@ def test_a_holiday_excuses_what_came_before_the_deadline_that_it_set():
     imported([2], AFTER)
     holiday(may(8), AFTER + HOUR)
     assert excuses() == ["holiday", "holiday", None]
+
+
+def notice_of_a_miss(**fields):
+    usual = {"kind": "daily_report_missing", "provider_id": APX, "feed": "daily"}
+    usual |= {"settlement_date": DAY, "message": f"It is missing. {EXCUSED}"}
+    Notice.objects.create(**usual | fields, recipient_id="saa", key="miss", created_at=AFTER)
+
+
+def told_of_withdrawal(staff, **fields):
+    withdraw(excused(staff, **fields), "Private", by=staff, clock=clock_at(LATER))
+    return Notice.objects.filter(kind="excusal", recipient__in=["saa", "bmra"]).order_by("id")
+
+
+@pytest.mark.parametrize("feed", ["", "daily"])
+def test_agents_who_heard_that_a_miss_was_excused_hear_of_the_withdrawal(staff, feed):
+    notice_of_a_miss()
+    saa, bmra = told_of_withdrawal(staff, feed=feed)
+    assert (saa.recipient_id, bmra.recipient_id) == ("saa", "bmra")
+    assert (saa.provider_id, saa.settlement_date, saa.feed) == (APX, DAY, feed)
+    assert "Private" not in saa.message
+
+
+def test_the_agents_hear_of_each_withdrawal(staff):
+    notice_of_a_miss(), told_of_withdrawal(staff)
+    assert told_of_withdrawal(staff).count() == 4
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"kind": "resubmission"},
+        {"provider_id": "OTHER"},
+        {"feed": "period"},
+        {"settlement_date": may(10)},
+        {"message": "It is missing."},
+    ],
+)
+def test_agents_who_never_heard_of_an_excusal_do_not_hear_of_its_withdrawal(staff, other):
+    Provider.objects.create(id="OTHER", name="Made up")
+    notice_of_a_miss(**other)
+    assert not told_of_withdrawal(staff, feed="daily")
