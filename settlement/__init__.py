@@ -19,7 +19,7 @@ arithmetic is exact. Import from its modules:
 
 The other modules do the work behind those:
 
-    Reading       records, fields, checking, decoding, reading, tuple_struct
+    Reading       records, fields, checking, decoding, reading
     Pricing       p78 and book (up to P205), itemised (from P217), tagging, parameters
     Explaining    explanation, itemised_explanation
 """

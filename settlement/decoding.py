@@ -8,6 +8,7 @@ simply left to `checking`. Nothing here explains a fault: a result of None means
 
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 from types import GenericAlias
 from typing import Any
@@ -54,6 +55,7 @@ def _period_struct() -> type[Struct]:
 _ABSENT = {
     key: _absent(field) for key, field in ACTION_FIELDS.items() if field.default is not MISSING
 }
+_make_action = partial(tuple.__new__, Action)  # As `Action._make`, with no call in Python.
 _JsonPeriod = _period_struct()
 _decode = msgspec.json.Decoder(_JsonPeriod, float_hook=Decimal).decode
 _UNSOUND = (ValueError, ArithmeticError, RecursionError, TypeError, msgspec.MsgspecError)
@@ -122,7 +124,7 @@ def _actions(
     first_bid = len(offers)
     check_sign(columns["volume"][:first_bid], SIDE_SIGNS["offers"])
     check_sign(columns["volume"][first_bid:], SIDE_SIGNS["bids"])
-    actions = list(map(Action, *columns.values()))
+    actions = list(map(_make_action, zip(*columns.values(), strict=True)))
     _check_identities(actions)
     return iter(actions[:first_bid]), iter(actions[first_bid:]), key_count
 

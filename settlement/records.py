@@ -30,10 +30,9 @@ from settlement.fields import (
 from settlement.market_index import EffectiveValue, MarketIndex, effective_value
 from settlement.reading import MISSING
 from settlement.shapes import ActionJson, PeriodJson
-from settlement.tuple_struct import TupleStruct
 
 
-class Action(TupleStruct, frozen=True):
+class Action(NamedTuple):
     """An accepted Offer or Bid, or from P217 on an item of BSAD.
 
     It has either a `bm_unit` and a `pair`, or a `bsad_id`. The rules up to P205 refuse a null
@@ -55,9 +54,6 @@ class Action(TupleStruct, frozen=True):
     def as_json(self) -> ActionJson:
         """Return the action as JSON, without the keys that have their defaults."""
         return cast(ActionJson, _record_json(self))
-
-
-Action.name_fields()
 
 
 class Bsad(NamedTuple):
